@@ -1,0 +1,47 @@
+# Development tools are pinned here and installed into bin/, outside go.mod.
+BUF        := github.com/bufbuild/buf/cmd/buf@v1.72.0
+LINT       := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
+GEN_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.11
+GEN_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.0
+INSTALL    := GOBIN=$(CURDIR)/bin go install
+FUZZTIME   ?= 10s
+
+.PHONY: build test race lint generate bench fuzz
+
+build:
+	CGO_ENABLED=0 go build -o bin/rwad ./cmd/rwad
+
+test:
+	go test ./...
+
+race:
+	go test -race ./...
+
+lint: bin/golangci-lint bin/buf
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
+	go vet ./...
+	bin/golangci-lint run
+	bin/buf lint
+
+generate: bin/buf bin/protoc-gen-go bin/protoc-gen-go-grpc
+	bin/buf generate
+
+bench:
+	go test -p 1 -run '^$$' -bench . -benchmem -timeout 30m ./...
+
+# Runs every fuzz target for FUZZTIME.
+fuzz:
+	@set -e; for package in $$(go list ./...); do \
+		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package; \
+		done; \
+	done
+
+bin/buf:
+	$(INSTALL) $(BUF)
+bin/golangci-lint:
+	$(INSTALL) $(LINT)
+bin/protoc-gen-go:
+	$(INSTALL) $(GEN_GO)
+bin/protoc-gen-go-grpc:
+	$(INSTALL) $(GEN_GRPC)
