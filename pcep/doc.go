@@ -1,0 +1,37 @@
+// Package pcep speaks the Path Computation Element Protocol (RFC 5440). It has
+// a codec, a session, a [Server] and a [Client], and knows nothing of graphs.
+//
+// # Messages
+//
+// A [Message] is a list of objects in wire order. Objects and TLVs are pointers
+// to plain structs; [Find] and [FindTLV] pick them out by type, and
+// [Message.Requests] and its siblings split a message into its groups. The
+// codec covers RFC 5440, exclusions (RFC 5521), objective functions (RFC 5541),
+// global concurrent optimization (RFC 5557), state reports (RFC 8231), GMPLS
+// (RFC 8779), wavelength assignment (RFC 8780), and the drafts
+// draft-lee-pce-wson-routing-wavelength-02, draft-leroux-pce-of-00 and
+// draft-lee-pce-global-concurrent-optimization-01, whose unassigned numbers are
+// in [CodePoints].
+//
+// Whatever the codec does not know is kept raw, so a decoded message encodes to
+// the same bytes, except that reserved fields and padding become zero and a
+// hop attribute's length takes the form of RFC 5420. Broken framing fails the
+// whole message with [ErrMalformed]. A bad object in a well-framed message
+// becomes a [RawObject], which [Fault] reports for its group alone.
+//
+// A [Decoder] reuses its memory and [Message.Append] writes into the caller's,
+// so ordinary requests and replies cost no allocations.
+//
+// # Sessions
+//
+// A [Session] does the handshake, keeps the timers and passes every other
+// message to a [Handler] on the goroutine that read it. Replies are written
+// together once the input runs dry. Any goroutine may call [Session.Send].
+//
+// # Limits
+//
+// A message holds at most [MaxMessageSize] bytes. [Config] bounds each session's
+// queue and [Server] the number of connections. Label sets hold 32-bit labels.
+// TLS is left to [Config.Secure]. A speaker either dials or listens, so the
+// collision of two simultaneous connections is not resolved here.
+package pcep
