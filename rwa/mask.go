@@ -1,0 +1,174 @@
+package rwa
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// A mask is the words of a channel set, changed in place. The searches work on
+// masks because they keep thousands of small sets in one array. All masks of a
+// network have the same length.
+type mask []uint64
+
+func (m mask) has(channel int) bool { return m[channel>>6]>>(channel&63)&1 != 0 }
+func (m mask) add(channel int)      { m[channel>>6] |= 1 << (channel & 63) }
+func (m mask) drop(channel int)     { m[channel>>6] &^= 1 << (channel & 63) }
+
+func (m mask) empty() bool {
+	for _, w := range m {
+		if w != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (m mask) count() int {
+	n := 0
+	for _, w := range m {
+		n += bits.OnesCount64(w)
+	}
+	return n
+}
+
+// first returns the lowest channel, or NoChannel.
+func (m mask) first() int {
+	for i, w := range m {
+		if w != 0 {
+			return i<<6 + bits.TrailingZeros64(w)
+		}
+	}
+	return NoChannel
+}
+
+// nth returns the channel that has n below it, or NoChannel.
+func (m mask) nth(n int) int {
+	for channel := range m.all {
+		if n--; n < 0 {
+			return channel
+		}
+	}
+	return NoChannel
+}
+
+func (m mask) all(yield func(int) bool) {
+	for i, w := range m {
+		for ; w != 0; w &= w - 1 {
+			if !yield(i<<6 + bits.TrailingZeros64(w)) {
+				return
+			}
+		}
+	}
+}
+
+// assign copies other. For a word or two a loop is quicker than copy.
+func (m mask) assign(other mask) {
+	other = other[:len(m)]
+	for i := 0; i < len(m); i++ {
+		m[i] = other[i]
+	}
+}
+
+// keep leaves the channels that other has too, and reports whether any is left.
+func (m mask) keep(other mask) bool {
+	other = other[:len(m)]
+	var left uint64
+	for i := range m {
+		m[i] &= other[i]
+		left |= m[i]
+	}
+	return left != 0
+}
+
+// keepSet is keep for the words of a set, which may be of any length.
+func (m mask) keepSet(words []uint64) {
+	n := min(len(m), len(words))
+	m[:n].keep(words)
+	clear(m[n:])
+}
+
+// remove takes away the channels in words, and reports whether any is left.
+func (m mask) remove(words []uint64) bool {
+	var left uint64
+	for i := range m {
+		if i < len(words) {
+			m[i] &^= words[i]
+		}
+		left |= m[i]
+	}
+	return left != 0
+}
+
+// merge adds the channels of other, and reports whether any was new.
+func (m mask) merge(other mask) bool {
+	other = other[:len(m)]
+	var added uint64
+	for i := range m {
+		added |= other[i] &^ m[i]
+		m[i] |= other[i]
+	}
+	return added != 0
+}
+
+func (m mask) within(other mask) bool {
+	other = other[:len(m)]
+	for i := range m {
+		if m[i]&^other[i] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// sameSingle reports whether both masks hold one and the same channel, and no other.
+func (m mask) sameSingle(other mask) bool { return slices.Equal(m, other) && m.count() == 1 }
+
+// spread adds every channel of the band that is within reach of one in m.
+func (m mask) spread(reach int, band mask) {
+	if reach >= len(m)*64 || reach >= band.count() {
+		if !m.empty() {
+			m.assign(band)
+		}
+		return
+	}
+	// A set that has spread by done can spread by done+1 more and leave no gap,
+	// even against the ends of the band.
+	for done := 0; done < reach; {
+		by := min(done+1, reach-done, 63)
+		var below uint64
+		for i, w := range m {
+			grown := w | w<<by | w>>by | below>>(64-by)
+			if i+1 < len(m) {
+				grown |= m[i+1] << (64 - by)
+			}
+			m[i], below = grown&band[i], w
+		}
+		done += by
+	}
+}
+
+// A maskArray keeps masks of one length side by side, and reuses its memory.
+type maskArray struct {
+	words []uint64
+	width int
+}
+
+// reset makes the array hold count empty masks.
+func (a *maskArray) reset(width, count int) {
+	a.width, a.words = width, zeroed(a.words, width*count)
+}
+
+func (a *maskArray) at(i int) mask { return a.words[i*a.width : (i+1)*a.width : (i+1)*a.width] }
+
+// push adds a copy of m and returns its index.
+func (a *maskArray) push(m mask) int {
+	a.words = append(a.words, m...)
+	return len(a.words)/a.width - 1
+}
+
+// zeroed returns n zero values, in the memory of s if that is large enough.
+func zeroed[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}

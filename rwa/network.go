@@ -1,0 +1,137 @@
+package rwa
+
+import (
+	"fmt"
+	"math"
+	"sync/atomic"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A network is a topology laid out for searching. States of one topology that
+// come from one [NewState] share it.
+type network struct {
+	topology *topology.Topology
+	channels int
+	words    int  // in a mask
+	band     mask // every channel
+
+	arcs     []arc // by LinkID
+	out, in  [][]topology.LinkID
+	capacity []int32
+	bySRLG   map[uint32][]topology.LinkID
+
+	hasConverters, hasParallel, hasTuning, hasOneWay bool
+	unknownKM                                        []string // names of links without a length
+
+	distances cache[distanceTable]
+	owners    atomic.Uint64 // the last owner number given to a state
+}
+
+// An arc is what a search needs of a link.
+type arc struct {
+	from, to topology.NodeID
+	reverse  topology.LinkID
+	tie      int64
+	weight   [metricCount]int64
+}
+
+// A distance orders routes: by cost, then by tie, which holds hops above metres.
+// Both are integers, so sums are exact and ties are real.
+type distance struct{ cost, tie int64 }
+
+const (
+	// hopShift leaves room for twice topology.MaxNodes links of topology.MaxKM.
+	hopShift = 45
+	mmPerKM  = 1e6
+)
+
+var unreachable = distance{math.MaxInt64, 0}
+
+func (d distance) plus(e distance) distance { return distance{d.cost + e.cost, d.tie + e.tie} }
+func (d distance) less(e distance) bool     { return d.cost < e.cost || d.cost == e.cost && d.tie < e.tie }
+func (d distance) hops() int                { return int(d.tie >> hopShift) }
+
+func (a *arc) length(m Metric) distance { return distance{a.weight[m%metricCount], a.tie} }
+
+// weight is a link's metric as an integer: lengths count in millimetres.
+func weight(link *topology.Link, m Metric) int64 {
+	switch m {
+	case MetricTE:
+		return int64(link.TEMetric)
+	case MetricIGP:
+		return int64(link.IGPMetric)
+	case MetricKM:
+		return int64(math.Round(link.KM * mmPerKM))
+	}
+	return 1
+}
+
+func (m Metric) fromWeight(w int64) float64 {
+	if m == MetricKM {
+		return float64(w) / mmPerKM
+	}
+	return float64(w)
+}
+
+// toWeight returns the greatest weight that is within a bound.
+func (m Metric) toWeight(bound float64) int64 {
+	const beyondAnyRoute = 1 << 60
+	if m == MetricKM {
+		bound = math.Round(bound * mmPerKM)
+	}
+	return int64(min(bound, beyondAnyRoute))
+}
+
+func newNetwork(t *topology.Topology) *network {
+	nodes, links := t.Nodes(), t.Links()
+	n := &network{
+		topology: t, channels: t.Grid().Channels(), band: t.Grid().All().Words(),
+		arcs: make([]arc, len(links)), capacity: make([]int32, len(links)), bySRLG: map[uint32][]topology.LinkID{},
+		out: make([][]topology.LinkID, len(nodes)), in: make([][]topology.LinkID, len(nodes)),
+	}
+	n.words = len(n.band)
+	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(metricCount), maxDistanceBytes
+	for i := range links {
+		n.addArc(&links[i])
+	}
+	lastSeenFrom := make([]int, len(nodes))
+	for i := range nodes {
+		node := &nodes[i]
+		n.out[i], n.in[i] = node.Out, node.In
+		n.hasConverters = n.hasConverters || node.Converters > 0
+		n.hasTuning = n.hasTuning || node.Tuning != nil
+		for _, link := range node.Out {
+			n.hasParallel = n.hasParallel || lastSeenFrom[n.arcs[link].to] == i+1
+			lastSeenFrom[n.arcs[link].to] = i + 1
+		}
+	}
+	return n
+}
+
+func (n *network) addArc(link *topology.Link) {
+	a := arc{from: link.From, to: link.To, reverse: link.Reverse, tie: 1<<hopShift + int64(math.Round(link.KM*1e3))}
+	for m := range metricCount {
+		a.weight[m] = weight(link, m)
+	}
+	n.arcs[link.ID] = a
+	n.capacity[link.ID] = int32(n.channels - link.Barred.Len())
+	n.hasOneWay = n.hasOneWay || link.Reverse == topology.NoLink
+	for _, group := range link.SRLGs {
+		n.bySRLG[group] = append(n.bySRLG[group], link.ID)
+	}
+	if last := len(n.unknownKM) - 1; !link.HasKM && (last < 0 || n.unknownKM[last] != link.Name) {
+		n.unknownKM = append(n.unknownKM, link.Name)
+	}
+}
+
+func (n *network) hasLink(id topology.LinkID) bool { return uint32(id) < uint32(len(n.arcs)) }
+func (n *network) hasNode(id topology.NodeID) bool { return uint32(id) < uint32(len(n.out)) }
+
+func (n *network) nodeName(id topology.NodeID) string { return n.topology.Node(id).Name }
+
+// describe names a link and its direction for people.
+func (n *network) describe(id topology.LinkID) string {
+	link := n.topology.Link(id)
+	return fmt.Sprintf("%q (%s to %s)", link.Name, n.nodeName(link.From), n.nodeName(link.To))
+}

@@ -1,0 +1,86 @@
+package rwa
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// ErrUnavailable is wrapped by the error for a path whose channel or converter is not free.
+var ErrUnavailable = errors.New("not free")
+
+// Occupy lights a path: all of its channels and converters, or on error none.
+// It looks only at what is free; [Check] says whether the path is a lightpath.
+func (s *State) Occupy(path Path) error { return s.light(path, true) }
+
+// Release undoes [State.Occupy]: all of the path, or on error none.
+func (s *State) Release(path Path) error { return s.light(path, false) }
+
+func (s *State) light(path Path, on bool) error {
+	for i := range path {
+		if err := s.canLight(path, i, on); err != nil {
+			for done := range i {
+				s.flipHop(path, done, !on)
+			}
+			return err
+		}
+		s.flipHop(path, i, on)
+	}
+	return nil
+}
+
+func (s *State) flipHop(path Path, i int, on bool) {
+	hop, arc := path[i], &s.net.arcs[path[i].Link]
+	s.flip(hop.Link, hop.Channel)
+	if hop.ReverseChannel != NoChannel {
+		s.flip(arc.reverse, hop.ReverseChannel)
+	}
+	if n := path.conversionsBefore(i); n > 0 {
+		if !on {
+			n = -n
+		}
+		s.SetConvertersInUse(arc.from, s.ConvertersInUse(arc.from)+n)
+	}
+}
+
+func (s *State) canLight(path Path, i int, on bool) error {
+	hop := path[i]
+	if !s.net.hasLink(hop.Link) {
+		return fmt.Errorf("hop %d: there is no link %d", i+1, hop.Link)
+	}
+	if err := s.canFlip(hop.Link, hop.Channel, on); err != nil {
+		return err
+	}
+	arc := &s.net.arcs[hop.Link]
+	if hop.ReverseChannel != NoChannel {
+		if arc.reverse == topology.NoLink {
+			return fmt.Errorf("link %s has no way back", s.net.describe(hop.Link))
+		}
+		if err := s.canFlip(arc.reverse, hop.ReverseChannel, on); err != nil {
+			return err
+		}
+	}
+	if n := path.conversionsBefore(i); n > 0 {
+		node, inUse := s.Topology().Node(arc.from), s.ConvertersInUse(arc.from)
+		if on && inUse+n > node.Converters {
+			return fmt.Errorf("a converter at %q is %w", node.Name, ErrUnavailable)
+		}
+		if !on && inUse < n {
+			return fmt.Errorf("a converter at %q is not in use", node.Name)
+		}
+	}
+	return nil
+}
+
+func (s *State) canFlip(link topology.LinkID, channel int, on bool) error {
+	switch {
+	case channel < 0 || channel >= s.net.channels:
+		return fmt.Errorf("channel %d of link %s is outside 0 to %d", channel, s.net.describe(link), s.net.channels-1)
+	case on && !s.set(link, freeSet).has(channel):
+		return fmt.Errorf("channel %d of link %s is %w", channel, s.net.describe(link), ErrUnavailable)
+	case !on && !s.set(link, occupiedSet).has(channel):
+		return fmt.Errorf("channel %d of link %s is not occupied", channel, s.net.describe(link))
+	}
+	return nil
+}

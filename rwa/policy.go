@@ -1,0 +1,103 @@
+package rwa
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// A Policy picks the channel once the route is known. It is asked once for each
+// signal and each stretch between conversions, and may be asked again with
+// fewer candidates. One that is shared between goroutines must be safe for that.
+type Policy interface {
+	// Choose returns one of c.Candidates. It must not change or keep c.
+	Choose(c *Choice) int
+}
+
+// A Choice is the question put to a [Policy].
+type Choice struct {
+	State *State
+	// Links are the fibres that the channel will occupy.
+	Links []topology.LinkID
+	// Candidates is never empty. Each candidate meets the request, with the
+	// fewest conversions.
+	Candidates wavelength.Set
+	// Rand is seeded from [Request.Seed].
+	Rand *rand.Rand
+}
+
+// A StandardPolicy is a built-in [Policy]. Ties go to the lowest channel.
+type StandardPolicy uint8
+
+const (
+	// FirstFit takes the lowest channel.
+	FirstFit StandardPolicy = iota
+	// MostUsed takes the channel that is occupied on the most links of the network.
+	MostUsed
+	// LeastUsed takes the channel that is occupied on the fewest.
+	LeastUsed
+	// Random takes any channel with equal chance (RFC 7689 §4.2.2).
+	Random
+	// LeastLoaded takes the channel that is free on the most parallel fibres of
+	// the hop where it has fewest (RFC 7689 §4.2.2). On single fibres it is FirstFit.
+	LeastLoaded
+)
+
+var policyNames = []string{"first-fit", "most-used", "least-used", "random", "least-loaded"}
+
+func (p StandardPolicy) String() string { return nameOf(p, policyNames) }
+
+// ParsePolicy returns the built-in policy with this name, such as "most-used".
+func ParsePolicy(name string) (StandardPolicy, error) {
+	return parse[StandardPolicy]("policy", name, policyNames)
+}
+
+// Choose implements [Policy].
+func (p StandardPolicy) Choose(c *Choice) int {
+	candidates, use := mask(c.Candidates.Words()), c.State.channelUse.count
+	switch p {
+	case FirstFit:
+		return candidates.first()
+	case MostUsed:
+		return highest(candidates, func(channel int) int { return int(use[channel]) })
+	case LeastUsed:
+		return highest(candidates, func(channel int) int { return -int(use[channel]) })
+	case Random:
+		return candidates.nth(c.Rand.IntN(candidates.count()))
+	case LeastLoaded:
+		if !c.State.net.hasParallel {
+			return candidates.first()
+		}
+		return highest(candidates, c.spareFibres)
+	}
+	return NoChannel
+}
+
+// highest returns the lowest of the channels with the highest score.
+func highest(candidates mask, score func(channel int) int) int {
+	best, bestScore := NoChannel, math.MinInt
+	for channel := range candidates.all {
+		if s := score(channel); s > bestScore {
+			best, bestScore = channel, s
+		}
+	}
+	return best
+}
+
+// spareFibres returns the fewest fibres on which any hop has the channel to
+// spare, besides its own.
+func (c *Choice) spareFibres(channel int) int {
+	net, fewest := c.State.net, math.MaxInt
+	for _, link := range c.Links {
+		spare := 0
+		for _, other := range net.out[net.arcs[link].from] {
+			if other != link && net.arcs[other].to == net.arcs[link].to && c.State.set(other, freeSet).has(channel) {
+				spare++
+			}
+		}
+		fewest = min(fewest, spare)
+	}
+	return fewest
+}

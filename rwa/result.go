@@ -1,0 +1,96 @@
+package rwa
+
+import (
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// NoChannel stands where a hop has no channel.
+const NoChannel = -1
+
+// A Hop is one link of a path, with its channels.
+type Hop struct {
+	Link           topology.LinkID
+	Channel        int // NoChannel if only a route was asked for
+	ReverseChannel int // on the link's reverse; NoChannel on a one-way path
+}
+
+// A Path is a route with its channels, from source to destination.
+type Path []Hop
+
+// Usage returns the channels and converters that the path holds when lit.
+func (p Path) Usage(t *topology.Topology) Usage {
+	var u Usage
+	for i, hop := range p {
+		link := t.Link(hop.Link)
+		if hop.Channel != NoChannel {
+			u.Slots = append(u.Slots, Slot{hop.Link, hop.Channel})
+		}
+		if hop.ReverseChannel != NoChannel {
+			u.Slots = append(u.Slots, Slot{link.Reverse, hop.ReverseChannel})
+		}
+		for range p.conversionsBefore(i) {
+			u.Converters = append(u.Converters, link.From)
+		}
+	}
+	return u
+}
+
+// conversionsBefore returns the converters used at the node where hop i starts.
+func (p Path) conversionsBefore(i int) int {
+	n := 0
+	if i > 0 && p[i].Channel != p[i-1].Channel {
+		n++
+	}
+	if i > 0 && p[i].ReverseChannel != p[i-1].ReverseChannel {
+		n++
+	}
+	return n
+}
+
+// Total returns the sum of a metric over the path's forward direction.
+func (p Path) Total(t *topology.Topology, m Metric) float64 {
+	var sum int64
+	for _, hop := range p {
+		sum += weight(t.Link(hop.Link), m)
+	}
+	return m.fromWeight(sum)
+}
+
+// A Result answers a [Request].
+type Result struct {
+	Found  bool
+	Reason Reason // why nothing was found
+
+	Path Path
+	Cost float64 // by the request's metric
+	// Lightable is false only for a [ModeRoute] answer that has no channels to light it.
+	Lightable bool
+	// Unavoided is set if the route uses something that a soft exclusion names.
+	Unavoided bool
+	// Usable has an entry for each hop, if the request asked.
+	Usable []UsableChannels
+}
+
+// UsableChannels are the channels of one hop that its signals can take and
+// still get through from end to end. On a route that is not lightable they are
+// the hop's free and allowed channels.
+type UsableChannels struct{ Channels, ReverseChannels wavelength.Set }
+
+// A Reason says why a request is blocked.
+type Reason uint8
+
+const (
+	// NotBlocked goes with an answer that was found.
+	NotBlocked Reason = iota
+	// NoRoute means that no route meets the request, even on an empty network.
+	NoRoute
+	// NoWavelength means that there is a route, but no channels to light it.
+	NoWavelength
+	// SearchLimit means that the budget ran out. Nothing was proved.
+	SearchLimit
+)
+
+var reasonNames = []string{"", "no_route", "no_wavelength", "search_limit"}
+
+func (r Reason) String() string { return nameOf(r, reasonNames) }

@@ -1,0 +1,159 @@
+package rwa
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// A State is what a search reads: the channels and converters in use, and what
+// is down. Any number of goroutines may read, search or clone a State while
+// none changes it. Its methods take ids of its own topology and channels of its
+// grid, as a slice takes indexes.
+type State struct {
+	net    *network
+	outage *outage
+
+	// Pages and counters are shared with clones until they are written to. A
+	// state may write only to those that carry its owner number.
+	owner      atomic.Uint64
+	pages      []*page
+	channelUse counters // links on which each channel is occupied
+	converters counters // in use at each node
+}
+
+const pageLinks = 32
+
+// A page holds three channel sets for each of pageLinks links: free, occupied,
+// and open (carried and up). Free is always open without occupied.
+type page struct {
+	owner uint64
+	words []uint64
+}
+
+const (
+	freeSet = iota
+	occupiedSet
+	openSet
+	setsPerLink
+)
+
+type counters struct {
+	owner uint64
+	count []int32
+}
+
+func (c *counters) writable(owner uint64) []int32 {
+	if c.owner != owner {
+		c.owner, c.count = owner, slices.Clone(c.count)
+	}
+	return c.count
+}
+
+// NewState returns a network with everything up, and only the channels
+// occupied that its topology lists.
+func NewState(t *topology.Topology) *State {
+	net := newNetwork(t)
+	s := &State{net: net, outage: newOutage(net)}
+	s.channelUse.count = make([]int32, net.channels)
+	s.converters.count = make([]int32, len(t.Nodes()))
+	for first := 0; first < len(t.Links()); first += pageLinks {
+		s.pages = append(s.pages, &page{words: make([]uint64, pageLinks*setsPerLink*net.words)})
+	}
+	for id := range topology.LinkID(len(t.Links())) {
+		s.refresh(id)
+		for c := range t.Link(id).Occupied.All() {
+			s.SetOccupied(id, c, true)
+		}
+	}
+	return s
+}
+
+// Clone returns an independent copy. It is cheap: the two share each page of
+// links until one of them changes it.
+func (s *State) Clone() *State {
+	clone := &State{net: s.net, outage: s.outage, pages: slices.Clone(s.pages), channelUse: s.channelUse, converters: s.converters}
+	s.owner.Store(s.net.owners.Add(1))
+	clone.owner.Store(s.net.owners.Add(1))
+	return clone
+}
+
+// Topology returns the network that the state is of.
+func (s *State) Topology() *topology.Topology { return s.net.topology }
+
+// Free returns the channels that a new signal can take on a link: none if it is
+// down. The set is valid until the state changes.
+func (s *State) Free(link topology.LinkID) wavelength.Set {
+	return wavelength.FromWords(s.set(link, freeSet))
+}
+
+// Occupied returns the channels in use on a link. The set is valid until the state changes.
+func (s *State) Occupied(link topology.LinkID) wavelength.Set {
+	return wavelength.FromWords(s.set(link, occupiedSet))
+}
+
+// Capacity returns the number of channels that a link carries.
+func (s *State) Capacity(link topology.LinkID) int { return int(s.net.capacity[link]) }
+
+// ChannelUse returns the number of links on which a channel is occupied.
+func (s *State) ChannelUse(channel int) int { return int(s.channelUse.count[channel]) }
+
+// ConvertersInUse returns how many of a node's converters are taken.
+func (s *State) ConvertersInUse(node topology.NodeID) int { return int(s.converters.count[node]) }
+
+// SetConvertersInUse records how many of a node's converters are taken. More
+// than it has leaves none free.
+func (s *State) SetConvertersInUse(node topology.NodeID, count int) {
+	s.converters.writable(s.owner.Load())[node] = int32(min(max(count, 0), topology.Unlimited))
+}
+
+// SetOccupied marks one channel of a link, whatever it was before.
+func (s *State) SetOccupied(link topology.LinkID, channel int, occupied bool) {
+	if s.set(link, occupiedSet).has(channel) != occupied {
+		s.flip(link, channel)
+	}
+}
+
+// flip occupies a channel that is not occupied, and the other way round.
+func (s *State) flip(link topology.LinkID, channel int) {
+	use := &s.channelUse.writable(s.owner.Load())[channel]
+	sets, w, i, bit := s.writable(link), s.net.words, channel>>6, uint64(1)<<(channel&63)
+	occupied := sets[occupiedSet*w+i] ^ bit
+	sets[occupiedSet*w+i], sets[freeSet*w+i] = occupied, sets[openSet*w+i]&^occupied
+	if occupied&bit != 0 {
+		*use++
+	} else {
+		*use--
+	}
+}
+
+// refresh works out a link's open and free channels.
+func (s *State) refresh(link topology.LinkID) {
+	s.writable(link)
+	open, free := s.set(link, openSet), s.set(link, freeSet)
+	clear(open)
+	if s.LinkUp(link) {
+		copy(open, s.net.band)
+		open.remove(s.net.topology.Link(link).Barred.Words())
+	}
+	copy(free, open)
+	free.remove(s.set(link, occupiedSet))
+}
+
+func (s *State) set(link topology.LinkID, which int) mask {
+	w := s.net.words
+	at := (int(uint32(link)%pageLinks)*setsPerLink + which) * w
+	return s.pages[uint32(link)/pageLinks].words[at : at+w : at+w]
+}
+
+// writable returns a link's sets, from a page that no clone shares.
+func (s *State) writable(link topology.LinkID) []uint64 {
+	p := s.pages[uint32(link)/pageLinks]
+	if owner := s.owner.Load(); p.owner != owner {
+		p = &page{owner, slices.Clone(p.words)}
+		s.pages[uint32(link)/pageLinks] = p
+	}
+	return p.words[int(uint32(link)%pageLinks)*setsPerLink*s.net.words:]
+}
