@@ -1,0 +1,135 @@
+package topofile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// maxMistakes bounds the mistakes that one error spells out.
+const maxMistakes = 1000
+
+// A draft is a network being read, with the place of each part in its file.
+type draft struct {
+	file string
+	spec topology.Spec
+
+	// root, nodeAt and linkAt give the lines of the spec and of its entries.
+	root           value
+	nodeAt, linkAt []value
+
+	mistakes   []mistake
+	unlisted   int  // mistakes past maxMistakes
+	unreadable bool // the spec is too incomplete to be worth checking
+	warnings   []string
+}
+
+// A mistake is something wrong in a file. Line 0 means the file as a whole.
+type mistake struct {
+	line    int
+	message string
+}
+
+func (d *draft) mistake(line int, format string, args ...any) {
+	if len(d.mistakes) == maxMistakes {
+		d.unlisted++
+		return
+	}
+	d.mistakes = append(d.mistakes, mistake{line, fmt.Sprintf(format, args...)})
+}
+
+// giveUp notes a mistake that leaves no network to check.
+func (d *draft) giveUp(line int, format string, args ...any) {
+	d.mistake(line, format, args...)
+	d.unreadable = true
+}
+
+func (d *draft) warn(format string, args ...any) {
+	d.warnings = append(d.warnings, fmt.Sprintf(format, args...))
+}
+
+// build returns the network, or the mistakes that the reader and the model found.
+func (d *draft) build(opts Options) (*topology.Topology, error) {
+	if d.unreadable {
+		return nil, d.report()
+	}
+	if err := d.setChannels(opts.Channels); err != nil {
+		return nil, err
+	}
+	t, err := topology.New(d.spec)
+	if invalid, ok := errors.AsType[*topology.SpecError](err); ok {
+		for _, p := range invalid.Problems {
+			d.addProblem(p)
+		}
+	}
+	if len(d.mistakes) > 0 {
+		return nil, d.report()
+	}
+	return t, err
+}
+
+func (d *draft) addProblem(p topology.Problem) {
+	entry := &d.root
+	switch p.List {
+	case "nodes":
+		entry = &d.nodeAt[p.Index]
+	case "links":
+		entry = &d.linkAt[p.Index]
+	}
+	at := cmp.Or(entry.get(p.Field), entry)
+	if !at.refused {
+		d.mistake(at.line(), "%s: %s", p.Field, p.Message)
+	}
+}
+
+func (d *draft) report() error {
+	slices.SortStableFunc(d.mistakes, func(a, b mistake) int { return cmp.Compare(a.line, b.line) })
+	var lines []string
+	for _, m := range d.mistakes {
+		if m.line == 0 {
+			lines = append(lines, fmt.Sprintf("%s: %s", d.file, m.message))
+		} else {
+			lines = append(lines, fmt.Sprintf("%s:%d: %s", d.file, m.line, m.message))
+		}
+	}
+	if d.unlisted > 0 {
+		lines = append(lines, fmt.Sprintf("%s: and %d more mistakes", d.file, d.unlisted))
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
+
+// setChannels changes the count of channels, and forgets what the file says of
+// those that go. A channel that the file's own grid lacks stays, to be reported.
+func (d *draft) setChannels(count int) (err error) {
+	if count == 0 {
+		return nil
+	}
+	own := cmp.Or(d.spec.Grid, wavelength.DefaultGrid())
+	if d.spec.Grid, err = wavelength.NewGrid(own.SpacingGHz(), own.THz(0), count); err != nil {
+		return err
+	}
+	gone, dropped := wavelength.Range(count, own.Channels()-1), false
+	trim := func(set *wavelength.Set) {
+		if set != nil && set.Max() >= count {
+			*set, dropped = set.Without(gone), true
+		}
+	}
+	for i := range d.spec.Nodes {
+		trim(d.spec.Nodes[i].Tuning)
+	}
+	for i := range d.spec.Links {
+		link := &d.spec.Links[i]
+		trim(&link.Barred)
+		trim(&link.Occupied)
+		trim(&link.OccupiedReverse)
+	}
+	if dropped {
+		d.warn("only %d channels are used, so what the file says of channels %s was dropped", count, gone)
+	}
+	return nil
+}

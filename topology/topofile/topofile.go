@@ -1,0 +1,100 @@
+// Package topofile reads networks from files and writes them back.
+//
+// It reads rwad's own YAML and JSON, edge lists and GNPy JSON, and tells them
+// apart by their content. A file may be in UTF-8, UTF-16 or Windows-1252. An
+// error lists every mistake in the file, one to a line, each with its place.
+// docs/topology.md describes the formats and the limits.
+package topofile
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// Options change how a file is read. The zero value takes the file as it is.
+type Options struct {
+	// Channels, unless 0, replaces the file's count of channels.
+	Channels int
+}
+
+// A File is a network and what was learnt in reading it.
+type File struct {
+	Topology *topology.Topology
+	// Format is "yaml", "json", "gnpy-json" or "edge-list".
+	Format string
+	// Warnings says what was dropped, renamed or assumed. It includes the
+	// warnings of the topology.
+	Warnings []string
+}
+
+// A format is one kind of file. Its reader fills a draft, and notes mistakes there.
+type format struct {
+	name    string
+	matches func(*source) bool
+	read    func(*draft, *source)
+}
+
+// formats is tried in order. The last takes whatever the others leave.
+var formats = []format{
+	{"json", (*source).isJSON, readNative},
+	{"yaml", func(*source) bool { return true }, readNative},
+}
+
+// ReadFile reads the network in the file at path.
+func ReadFile(path string, opts Options) (*File, error) {
+	data, err := textfile.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(path, data, opts)
+}
+
+// Read reads the network in data. The name only labels errors.
+func Read(name string, data []byte, opts Options) (*File, error) {
+	if opts.Channels < 0 || opts.Channels > wavelength.MaxChannels {
+		return nil, fmt.Errorf("%d channels is outside 1 to %d", opts.Channels, wavelength.MaxChannels)
+	}
+	text, warning, err := textfile.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	}
+	d := &draft{file: name}
+	if warning != "" {
+		d.warn("%s", warning)
+	}
+	src := newSource(text)
+	i := 0
+	for !formats[i].matches(src) {
+		i++
+	}
+	formats[i].read(d, src)
+	t, err := d.build(opts)
+	if err != nil {
+		return nil, err
+	}
+	return &File{Topology: t, Format: formats[i].name, Warnings: append(d.warnings, t.Warnings()...)}, nil
+}
+
+// A source is a file's text, which is parsed as JSON once for all formats.
+type source struct {
+	text    string
+	json    *value   // nil unless the text is a JSON object
+	notJSON *mistake // why not, if it starts like one
+}
+
+func newSource(text string) *source {
+	src := &source{text: text}
+	if strings.HasPrefix(strings.TrimSpace(text), "{") {
+		src.json, src.notJSON = parseJSON(text)
+	}
+	return src
+}
+
+func (s *source) isJSON() bool { return s.json != nil }

@@ -1,0 +1,82 @@
+package topofile
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/internal/textfile"
+)
+
+// parseJSON returns the values of a JSON document. encoding/json checks the
+// syntax; the walk is ours because that package does not tell a value's line.
+func parseJSON(text string) (*value, *mistake) {
+	if data := []byte(text); !json.Valid(data) {
+		err, line := json.Unmarshal(data, new(struct{})), 0
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			line = textfile.LineAt(text, int(syntax.Offset)-1)
+		}
+		return nil, &mistake{line, "not valid JSON: " + err.Error()}
+	}
+	var (
+		stack []value // open lists and mappings, each followed by its items so far
+		open  []int   // their places in stack
+		line  = 1
+	)
+	for i, count := 0, 0; i < len(text); i++ {
+		v := atLine(line)
+		switch text[i] {
+		case '\n':
+			line++
+			continue
+		case ' ', '\t', ',', ':':
+			continue
+		case '}', ']':
+			at := open[len(open)-1]
+			stack[at].items = slices.Clone(stack[at+1:])
+			stack, open = stack[:at+1], open[:len(open)-1]
+			continue
+		case '{':
+			v.kind, open = mapping, append(open, len(stack))
+		case '[':
+			v.kind, open = list, append(open, len(stack))
+		default:
+			i += v.setJSONScalar(text[i:]) - 1
+		}
+		if len(open) > maxDepth {
+			return nil, tooDeep(line)
+		}
+		if count++; count > maxValues {
+			return nil, tooMany(line)
+		}
+		stack = append(stack, v)
+	}
+	return &stack[0], nil
+}
+
+// setJSONScalar reads the scalar that starts valid JSON, and returns its length.
+func (v *value) setJSONScalar(text string) int {
+	end := 1
+	if text[0] != '"' {
+		for end < len(text) && text[end] > ' ' && text[end] != ',' && text[end] != ']' && text[end] != '}' {
+			end++
+		}
+		if text[:end] != "null" {
+			v.kind, v.text = scalar, text[:end]
+		}
+		return end
+	}
+	for ; text[end] != '"'; end++ {
+		if text[end] == '\\' {
+			end++
+		}
+	}
+	v.kind, v.text = scalar, text[1:end]
+	if strings.Contains(v.text, `\`) {
+		var unescaped string
+		_ = json.Unmarshal([]byte(text[:end+1]), &unescaped) // known to be valid
+		v.text = unescaped
+	}
+	return end + 1
+}
