@@ -1,0 +1,52 @@
+package pce
+
+import "github.com/rwad/rwad/pcep"
+
+// A dialect holds the numbers on which the drafts and the registry disagree.
+type dialect struct {
+	name string
+
+	supplyOF    pcep.RPFlags
+	failed      pcep.RPFlags // the path being replaced has failed
+	migration   pcep.RPFlags // D and M
+	unsupported pcep.RPFlags // these ask for another kind of answer than a path
+
+	noWavelength  pcep.NoPathFlags
+	alwaysDetails bool // a NO-PATH has its failure detail even without RC bits
+
+	unknownOF, unsupportedGCO pcep.ErrorCode
+}
+
+// rpFragment marks a request that goes on in the next message (RFC 8306 §3.3.1).
+const rpFragment pcep.RPFlags = 0x2000
+
+var (
+	rfcDialect = dialect{
+		name:           "rfc",
+		supplyOF:       pcep.RPSupplyOF,
+		migration:      pcep.RPReportOrder | pcep.RPMakeBeforeBreak,
+		unsupported:    pcep.RPVSPT | pcep.RPPathKey | pcep.RPP2MP | rpFragment,
+		noWavelength:   pcep.NoPathRWA,
+		unknownOF:      pcep.CodeUnsupportedParameter,
+		unsupportedGCO: pcep.CodeGCOUnsupported,
+	}
+	draftDialect = dialect{
+		name:           "draft",
+		supplyOF:       pcep.RPDraftSupplyOF,
+		failed:         pcep.RPDraftFailed,
+		migration:      pcep.RPDraftReportOrder | pcep.RPDraftMakeBeforeBreak | pcep.RPMakeBeforeBreak,
+		unsupported:    pcep.RPP2MP | rpFragment,
+		noWavelength:   pcep.NoPathDraftWavelength,
+		alwaysDetails:  true,
+		unknownOF:      pcep.CodeDraftUnknownOF,
+		unsupportedGCO: pcep.CodeDraftGCOUnsupported,
+	}
+)
+
+// dialectOf returns the dialect that a peer's Open asks for.
+func dialectOf(open *pcep.Open) *dialect {
+	if t := pcep.FindTLV[*pcep.Dialect](open.TLVs); t != nil && t.Flags&pcep.DialectDraft != 0 {
+		return &draftDialect
+	}
+	return &rfcDialect
+}

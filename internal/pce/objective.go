@@ -1,0 +1,82 @@
+package pce
+
+import (
+	"cmp"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+)
+
+// objectives maps the codes of RFC 5541 §4. To those for a set, a lone request is a set of one.
+var objectives = [...]rwa.Objective{
+	pcep.OFMinCost:           rwa.MinCost,
+	pcep.OFMinLoad:           rwa.MinLoad,
+	pcep.OFMaxResidual:       rwa.MaxResidual,
+	pcep.OFMinTotalBandwidth: rwa.MinLinkWavelengths,
+	pcep.OFMinBusiestLink:    rwa.MinMaxShare,
+	pcep.OFMinTotalCost:      rwa.MinCost,
+}
+
+// rwaObjectives maps the codes of the WSON draft's TLV, each with its nearest in RFC 5541.
+var rwaObjectives = [...]struct {
+	objective rwa.Objective
+	code      pcep.OFCode
+}{
+	1: {rwa.MinLinkWavelengths, pcep.OFMinTotalBandwidth},
+	2: {rwa.MinMaxLoad, pcep.OFMinBusiestLink},
+	3: {rwa.MinCost, pcep.OFMinTotalCost},
+}
+
+// An objectiveChoice is what a reply says of the objective.
+type objectiveChoice struct {
+	code       pcep.OFCode        // zero for the default
+	tlv        *pcep.RWAObjective // the request's, if it had one
+	draftClass bool               // the request's OF object was of class 18
+	replaced   bool               // another function is applied than the desired one
+}
+
+func (c *objectiveChoice) applied() pcep.OFCode { return cmp.Or(c.code, pcep.OFMinCost) }
+
+func supportedObjectives() *pcep.OFList {
+	var list pcep.OFList
+	for code := pcep.OFMinCost; int(code) < len(objectives); code++ {
+		list.Codes = append(list.Codes, code)
+	}
+	return &list
+}
+
+func (q *query) readRWAObjective(t *pcep.RWAObjective) pcep.ErrorCode {
+	switch earlier := q.objective.tlv; {
+	case t.Code == 0 || t.Code >= uint32(len(rwaObjectives)):
+		return q.session.dialect.unknownOF
+	case earlier != nil && earlier.Code != t.Code:
+		return pcep.CodeRWAEncoding
+	}
+	q.objective.tlv, q.objective.code = t, rwaObjectives[t.Code].code
+	q.request.Objective = rwaObjectives[t.Code].objective
+	return 0
+}
+
+// readOF follows RFC 5541 §3.1.1. The RP's objective TLV has no optional form,
+// so it stands against a function that is only desired.
+func (q *query) readOF(o *pcep.OF) pcep.ErrorCode {
+	if !q.first(kindOF) {
+		return pcep.CodeUnsupportedParameter
+	}
+	c := &q.objective
+	c.draftClass = o.Draft
+	var refusal pcep.ErrorCode
+	switch {
+	case o.Code == 0 || int(o.Code) >= len(objectives):
+		refusal = q.session.dialect.unknownOF
+	case c.tlv != nil && objectives[o.Code] != objectives[c.code]:
+		refusal = pcep.CodeRWAEncoding
+	default:
+		c.code, q.request.Objective = o.Code, objectives[o.Code]
+	}
+	if refusal != 0 && !o.Process {
+		c.replaced = true
+		return 0
+	}
+	return refusal
+}

@@ -1,0 +1,239 @@
+package pce
+
+import (
+	"net/netip"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// A query is a PCEP request in rwa's terms, with what its reply must say. Its
+// read methods return the error that refuses what they read, or zero.
+type query struct {
+	session  *session
+	topology *topology.Topology
+	rp       *pcep.RP
+	request  rwa.Request
+	ipv6     bool // the ends were given as IPv6 addresses
+
+	objective objectiveChoice
+	metrics   metricChoice
+
+	seen        objectKinds
+	failed      bool // the XRO says that the old path has failed
+	hasRate     bool // some bandwidth, old or new, is not zero
+	oldRoute    *pcep.RRO
+	excluded    int // resources, in the XRO and every EXRS
+	prefixes    int // exclusions that needed a pass over the network
+	unknownEnds pcep.NoPathFlags
+	impossible  bool          // no route can meet the request, as is plain without a search
+	ignored     []pcep.Object // optional objects that go back with the I flag
+}
+
+// objectKinds has a bit for each kind of object that a request may hold only once.
+type objectKinds uint8
+
+const (
+	kindOF objectKinds = 1 << iota
+	kindLSPA
+	kindERO
+	kindIRO
+	kindXRO
+	kindRRO
+)
+
+// first reports whether this is the first object of its kind.
+func (q *query) first(kind objectKinds) bool {
+	before := q.seen
+	q.seen |= kind
+	return before&kind == 0
+}
+
+// read fills q from a request.
+func (q *query) read(s *session, t *topology.Topology, g pcep.Group) pcep.ErrorCode {
+	*q = query{}
+	q.session, q.topology, q.rp = s, t, g.RP
+	if code := q.readRP(); code != 0 {
+		return code
+	}
+	if fault := pcep.Fault(g.Objects); fault != nil {
+		return fault.Code
+	}
+	if code := q.readEnds(g.Objects); code != 0 {
+		return code
+	}
+	for _, o := range g.Objects {
+		if isEndPoints(o) {
+			continue // only the first counts (RFC 5440 §7.6), and it has been read
+		}
+		if code := q.readOrIgnore(o); code != 0 {
+			return code
+		}
+	}
+	if q.request.Mode == rwa.ModeAssign && q.seen&kindERO == 0 {
+		return pcep.CodeMissingERO
+	}
+	return q.readOldRoute()
+}
+
+// readRP reads the RP's flags and TLVs.
+func (q *query) readRP() pcep.ErrorCode {
+	flags, points, d := q.rp.Flags, &q.session.points, q.session.dialect
+	switch {
+	case !q.rp.Process:
+		return pcep.CodeWrongPFlag
+	case flags&d.unsupported != 0:
+		return pcep.CodeUnsupportedParameter
+	case flags&(d.migration|points.RPComputed) != 0:
+		return d.unsupportedGCO
+	}
+	switch flags & (points.RPRoute | points.RPAssign) {
+	case points.RPRoute:
+		if flags&pcep.RPGranularity == pcep.RPGranularityLabel {
+			return pcep.CodeRWAEncoding // no wavelengths, and yet labels
+		}
+		q.request.Mode = rwa.ModeRoute
+	case points.RPAssign:
+		q.request.Mode = rwa.ModeAssign
+	}
+	if flags&pcep.RPBidirectional != 0 {
+		q.request.Bidirectional = rwa.AnyChannels
+	}
+	for _, t := range q.rp.TLVs {
+		if code := q.readTLV(t); code != 0 {
+			return code
+		}
+	}
+	return 0
+}
+
+func (q *query) readTLV(t pcep.TLV) pcep.ErrorCode {
+	switch t := t.(type) {
+	case *pcep.LightpathParams:
+		want := rwa.SameChannel
+		if t.Different {
+			want = rwa.DifferentChannels
+		}
+		switch q.request.Bidirectional {
+		case rwa.OneWay, want:
+		case rwa.AnyChannels:
+			q.request.Bidirectional = want
+		default:
+			return pcep.CodeRWAEncoding // two TLVs that disagree
+		}
+	case *pcep.RWAObjective:
+		return q.readRWAObjective(t)
+	case *pcep.PathSetupType:
+		if t.Type != 0 {
+			return pcep.CodeUnsupportedSetup
+		}
+	case *pcep.BackupChannel:
+		return pcep.CodeUnsupportedParameter
+	}
+	return 0
+}
+
+func isEndPoints(o pcep.Object) bool {
+	switch o := o.(type) {
+	case *pcep.EndPoints, *pcep.GeneralizedEndPoints:
+		return true
+	case *pcep.RawObject:
+		return o.Class == pcep.ClassEndPoints
+	}
+	return false
+}
+
+// readEnds finds the source and the destination. A clear P flag on END-POINTS
+// is tolerated, since clients in the field send one.
+func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
+	for _, o := range objects {
+		if ends, ok := o.(*pcep.EndPoints); ok {
+			q.setEnds(ends.Source, ends.Destination)
+			return 0
+		}
+		if isEndPoints(o) {
+			return q.session.refusalOf(o)
+		}
+	}
+	if ero := pcep.Find[*pcep.ERO](objects); ero != nil && q.request.Mode == rwa.ModeAssign {
+		return q.readEndsOfRoute(ero)
+	}
+	return pcep.CodeMissingEndPoints
+}
+
+func (q *query) setEnds(source, destination netip.Addr) {
+	var known bool
+	if q.request.From, known = nodeAt(q.topology, source); !known {
+		q.unknownEnds |= pcep.NoPathUnknownSource
+	}
+	if q.request.To, known = nodeAt(q.topology, destination); !known {
+		q.unknownEnds |= pcep.NoPathUnknownDestination
+	}
+	q.ipv6, q.impossible = destination.Is6(), q.unknownEnds != 0 || q.request.From == q.request.To
+}
+
+// readOrIgnore reads an object. One that is optional and cannot be honoured in
+// full leaves no trace on the request (RFC 5440 §7.2).
+func (q *query) readOrIgnore(o pcep.Object) pcep.ErrorCode {
+	if _, route := o.(*pcep.ERO); o.ObjectHeader().Process || route && q.request.Mode == rwa.ModeAssign {
+		return q.readObject(o)
+	}
+	before := *q
+	if q.readObject(o) != 0 {
+		*q = before
+		q.ignore(o)
+	}
+	return 0
+}
+
+func (q *query) readObject(o pcep.Object) pcep.ErrorCode {
+	switch o := o.(type) {
+	case *pcep.OF:
+		return q.readOF(o)
+	case *pcep.Metric:
+		return q.readMetric(o)
+	case *pcep.Bandwidth:
+		return q.readBandwidth(o)
+	case *pcep.LSPA:
+		return q.readLSPA(o)
+	case *pcep.ERO:
+		return q.readERO(o)
+	case *pcep.IRO:
+		return q.readIRO(o)
+	case *pcep.XRO:
+		return q.readXRO(o)
+	case *pcep.RRO:
+		return q.readRRO(o)
+	}
+	return q.session.refusalOf(o)
+}
+
+// refusalOf returns the error for an object that the PCE cannot use.
+func (s *session) refusalOf(o pcep.Object) pcep.ErrorCode {
+	switch o := o.(type) {
+	case *pcep.RawObject:
+		return o.Err.Code
+	case *pcep.GeneralizedEndPoints, *pcep.GeneralizedBandwidth:
+		return pcep.CodeUnsupportedType
+	case *pcep.GC, *pcep.GOF, *pcep.MSO:
+		return s.dialect.unsupportedGCO
+	}
+	return pcep.CodeUnsupportedClass
+}
+
+// ignore has the reply return a constraint with the I flag. Other objects, such
+// as a route, stay out of it, as they might be taken for part of the answer.
+func (q *query) ignore(o pcep.Object) {
+	switch o := o.(type) {
+	case *pcep.Metric, *pcep.Bandwidth, *pcep.GeneralizedBandwidth, *pcep.LSPA, *pcep.IRO, *pcep.XRO,
+		*pcep.LoadBalancing, *pcep.WA, *pcep.GC, *pcep.GOF, *pcep.Vendor:
+	case *pcep.RawObject:
+		if o.Err.Code != pcep.CodeUnknownClass {
+			return
+		}
+	default:
+		return
+	}
+	q.ignored = append(q.ignored, o)
+}

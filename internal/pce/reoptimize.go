@@ -1,0 +1,77 @@
+package pce
+
+import (
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// readRRO keeps the old route until the request's other objects say whether it is replaced.
+func (q *query) readRRO(o *pcep.RRO) pcep.ErrorCode {
+	if !q.first(kindRRO) {
+		return pcep.CodeUnsupportedParameter
+	}
+	q.oldRoute = o
+	return 0
+}
+
+// readOldRoute lets the answer reuse the channels of the path that it replaces
+// (RFC 5440 §7.4.1, RFC 5521 §2.1.1).
+func (q *query) readOldRoute() pcep.ErrorCode {
+	failed := q.failed || q.rp.Flags&q.session.dialect.failed != 0
+	switch {
+	case !failed && q.rp.Flags&pcep.RPReoptimize == 0:
+		return 0
+	case q.oldRoute == nil && (failed || q.hasRate):
+		return pcep.CodeMissingRRO
+	case q.oldRoute == nil || q.impossible:
+		return 0
+	}
+	slots, code := q.slotsOf(q.oldRoute.Subobjects)
+	if q.request.AssumeFree.Slots = slots; !q.oldRoute.Process {
+		return 0
+	}
+	return code
+}
+
+// slotsOf returns the channels that a recorded route holds. It must lead from
+// the source to the destination, or the channels may be another lightpath's.
+func (q *query) slotsOf(route []pcep.Subobject) (slots []rwa.Slot, code pcep.ErrorCode) {
+	w := q.walk()
+	for i := range route {
+		switch s := &route[i]; {
+		case namesPlace(s):
+			p, known := placeOf(q.topology, s)
+			if !known {
+				return nil, pcep.CodeUnacceptableRequest
+			}
+			from := w.at
+			if next := w.to(p); next.reach && !q.adjacent(from, next.node) {
+				return nil, pcep.CodeUnacceptableRequest
+			}
+		case s.Type == pcep.SubobjectLabel:
+			link := w.named
+			if s.Upstream && link != topology.NoLink {
+				link = q.topology.Link(link).Reverse
+			}
+			channel, ok := channelOf(q.topology, s)
+			if !ok || link == topology.NoLink {
+				return nil, pcep.CodeUnacceptableLabel
+			}
+			slots = append(slots, rwa.Slot{Link: link, Channel: channel})
+		}
+	}
+	if len(slots) > 0 && w.at != q.request.To && !q.adjacent(w.at, q.request.To) {
+		return nil, pcep.CodeUnacceptableRequest
+	}
+	return slots, 0
+}
+
+func (q *query) adjacent(from, to topology.NodeID) bool {
+	for _, id := range q.topology.Node(from).Out {
+		if q.topology.Link(id).To == to {
+			return true
+		}
+	}
+	return false
+}

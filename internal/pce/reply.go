@@ -1,0 +1,136 @@
+package pce
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+)
+
+// A reply holds the parts of a PCRep, for reuse.
+type reply struct {
+	message pcep.Message
+	rp      pcep.RP
+	ero     pcep.ERO
+	of      pcep.OF
+	metrics [len(metrics)]pcep.Metric
+	noPath  pcep.NoPath
+	vector  pcep.NoPathVector
+	detail  pcep.FailureDetail
+}
+
+// build returns the PCRep for a result. It lasts until the next call.
+func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Message {
+	r.message.Type, r.message.Objects = pcep.MessageReply, r.message.Objects[:0]
+	if set != nil {
+		r.add(set)
+	}
+	points := &q.session.points
+	echoed := pcep.RPPriority | pcep.RPReoptimize | pcep.RPBidirectional | points.RPRoute | points.RPAssign
+	r.rp.Process, r.rp.ID, r.rp.Flags, r.rp.TLVs = true, q.rp.ID, q.rp.Flags&echoed, r.rp.TLVs[:0]
+	r.add(&r.rp)
+	if result.Found {
+		r.addRoute(q, result.Path)
+		r.addAttributes(q, result)
+	} else {
+		r.addNoPath(q, result.Reason)
+	}
+	for _, o := range q.ignored {
+		*o.ObjectHeader() = pcep.Header{Ignored: true}
+		r.add(o)
+	}
+	return &r.message
+}
+
+func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
+
+// addRoute names each link by its near interface, with its labels, and then the destination.
+func (r *reply) addRoute(q *query, path rwa.Path) {
+	t, grid := q.topology, q.topology.Grid()
+	r.ero.Subobjects = slices.Grow(r.ero.Subobjects[:0], 3*len(path)+1)
+	for _, hop := range path {
+		if link := t.Link(hop.Link); link.FromAddress.IsValid() {
+			r.addAddress(link.FromAddress)
+		} else {
+			s := r.addHop(pcep.SubobjectUnnumbered)
+			s.Addr, s.ID = t.Node(link.From).RouterID, link.FromInterface
+		}
+		if hop.Channel != rwa.NoChannel {
+			r.addLabel(pcep.Label(grid.Label(hop.Channel)), false)
+		}
+		if hop.ReverseChannel != rwa.NoChannel {
+			r.addLabel(pcep.Label(grid.Label(hop.ReverseChannel)), true)
+		}
+	}
+	if end := t.Node(q.request.To); q.ipv6 && end.RouterIDv6.IsValid() {
+		r.addAddress(end.RouterIDv6)
+	} else {
+		r.addAddress(end.RouterID)
+	}
+	r.add(&r.ero)
+}
+
+// addHop extends the ERO, which has room. Subobjects are large, so they are
+// filled in where they lie: each caller sets every field that its type encodes.
+func (r *reply) addHop(typ pcep.SubobjectType) *pcep.Subobject {
+	n := len(r.ero.Subobjects)
+	r.ero.Subobjects = r.ero.Subobjects[:n+1]
+	s := &r.ero.Subobjects[n]
+	s.Type = typ
+	return s
+}
+
+func (r *reply) addAddress(a netip.Addr) {
+	s := r.addHop(pcep.SubobjectIPv4)
+	if s.Addr, s.PrefixLen = a, uint8(a.BitLen()); a.Is6() {
+		s.Type = pcep.SubobjectIPv6
+	}
+}
+
+func (r *reply) addLabel(label pcep.Label, upstream bool) {
+	s := r.addHop(pcep.SubobjectLabel)
+	s.CType, s.Label, s.Upstream = pcep.GeneralizedLabel, label, upstream
+}
+
+func (r *reply) addAttributes(q *query, result *rwa.Result) {
+	if q.objective.tlv != nil {
+		r.rp.TLVs = append(r.rp.TLVs, q.objective.tlv)
+	}
+	if q.request.Mode == rwa.ModeRoute && !result.Lightable {
+		r.detail.Flags = pcep.FailureNoWavelength
+		r.rp.TLVs = append(r.rp.TLVs, &r.detail)
+	}
+	if supply := q.session.dialect.supplyOF; q.rp.Flags&supply != 0 || q.objective.replaced {
+		r.rp.Flags |= supply
+		r.of = pcep.OF{Draft: q.objective.draftClass, Code: q.objective.applied()}
+		r.add(&r.of)
+	}
+	for typ, wanted := range q.metrics.computed {
+		if wanted {
+			total := result.Path.Total(q.topology, metrics[typ])
+			r.metrics[typ] = pcep.Metric{Type: pcep.MetricType(typ), Computed: true, Value: float32(total)}
+			r.add(&r.metrics[typ])
+		}
+	}
+}
+
+func (r *reply) addNoPath(q *query, reason rwa.Reason) {
+	d, points := q.session.dialect, &q.session.points
+	r.vector.Flags, r.detail.Flags = q.unknownEnds, pcep.FailureNoRoute
+	switch reason {
+	case rwa.NoWavelength:
+		r.vector.Flags, r.detail.Flags = d.noWavelength, pcep.FailureNoWavelength
+	case rwa.SearchLimit:
+		r.detail.Flags = pcep.FailureSearchLimit
+	}
+	r.noPath.TLVs = r.noPath.TLVs[:0]
+	if r.vector.Flags != 0 {
+		r.noPath.TLVs = append(r.noPath.TLVs, &r.vector)
+	}
+	// No registered flag tells a search that gave up from one that proved there is no route.
+	if d.alwaysDetails || q.rp.Flags&(points.RPRoute|points.RPAssign) != 0 || reason == rwa.SearchLimit {
+		r.noPath.TLVs = append(r.noPath.TLVs, &r.detail)
+	}
+	r.add(&r.noPath)
+}
