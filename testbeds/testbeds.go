@@ -30,7 +30,12 @@ type Info struct {
 }
 
 var published = []Info{
-	{"nsfnet", "NSFNET T1 backbone, United States: 14 nodes, 21 fibre pairs", "Net2Plan (BSD-2-Clause)"},
+	{"nsfnet", "NSFNET T1 backbone, United States: 14 nodes, 21 fibre pairs", "Net2Plan"},
+	{"cost239", "COST 239, Europe: 11 nodes, 26 fibre pairs", "XLRON, with the lengths of DeepRMSA"},
+	{"usnet", "USNET, United States: 24 nodes, 43 fibre pairs", "XLRON"},
+	{"germany50", "German backbone: 50 nodes, 88 fibre pairs", "SNDlib through TopoHub; great-circle lengths"},
+	{"cost266", "COST 266 pan-European backbone: 37 nodes, 57 fibre pairs", "SNDlib; great-circle lengths"},
+	{"coronet", "CORONET CONUS, United States: 75 nodes, 99 fibre pairs", "DARPA CORONET through GNPy"},
 }
 
 // List returns the published networks, and then an example of each generator.

@@ -4,15 +4,19 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
 
-// maxMistakes bounds the mistakes that one error spells out.
-const maxMistakes = 1000
+const (
+	maxMistakes    = 1000 // that one error spells out
+	maxSuggestions = 20   // each of which reads every known name
+)
 
 // A draft is a network being read, with the place of each part in its file.
 type draft struct {
@@ -23,10 +27,11 @@ type draft struct {
 	root           value
 	nodeAt, linkAt []value
 
-	mistakes   []mistake
-	unlisted   int  // mistakes past maxMistakes
-	unreadable bool // the spec is too incomplete to be worth checking
-	warnings   []string
+	mistakes    []mistake
+	unlisted    int  // mistakes past maxMistakes
+	unreadable  bool // the spec is too incomplete to be worth checking
+	suggestions int
+	warnings    []string
 }
 
 // A mistake is something wrong in a file. Line 0 means the file as a whole.
@@ -47,6 +52,14 @@ func (d *draft) mistake(line int, format string, args ...any) {
 func (d *draft) giveUp(line int, format string, args ...any) {
 	d.mistake(line, format, args...)
 	d.unreadable = true
+}
+
+// unknown words a name that is not known, and for the first few suggests another.
+func (d *draft) unknown(kind, name string, known iter.Seq[string]) error {
+	if d.suggestions++; d.suggestions > maxSuggestions {
+		known = slices.Values([]string(nil))
+	}
+	return suggest.Unknown(kind, name[:min(len(name), topology.MaxNameBytes)], known)
 }
 
 func (d *draft) warn(format string, args ...any) {

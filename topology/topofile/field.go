@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -102,9 +103,9 @@ func (f field) number() *float64 {
 	if !f.is(scalar) {
 		return nil
 	}
-	n, ok := parseNumber(f.v.text)
-	if !ok {
-		f.refuse("%.64q is not a number such as 80.5", f.v.text)
+	n, err := textfile.LocalNumber(f.v.text)
+	if err != nil {
+		f.refuse("%v", err)
 		return nil
 	}
 	return &n
@@ -190,12 +191,6 @@ func (f field) channels() wavelength.Set {
 		return wavelength.Of(singles...)
 	}
 	return ranges.Union(wavelength.Of(singles...))
-}
-
-// parseNumber reads a finite decimal number.
-func parseNumber(text string) (float64, bool) {
-	n, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	return n, err == nil && !strings.ContainsAny(text, "nNxX_") // Inf, NaN and hexadecimal
 }
 
 func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }

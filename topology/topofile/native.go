@@ -23,7 +23,7 @@ func readNative(d *draft, src *source) {
 		return
 	}
 	if root.kind != mapping {
-		d.giveUp(0, "not a topology in a known format: expected YAML or JSON with nodes and links, GNPy JSON, or lines of \"from to km\"")
+		d.giveUp(0, unknownFormat)
 		return
 	}
 	d.root = *root

@@ -38,9 +38,13 @@ type format struct {
 	read    func(*draft, *source)
 }
 
+const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GNPy JSON, or lines of "from to km"`
+
 // formats is tried in order. The last takes whatever the others leave.
 var formats = []format{
+	{"gnpy-json", (*source).isGNPy, readGNPy},
 	{"json", (*source).isJSON, readNative},
+	{"edge-list", (*source).isEdgeList, readEdgeList},
 	{"yaml", func(*source) bool { return true }, readNative},
 }
 

@@ -12,8 +12,8 @@ func tooDeep(line int) *mistake {
 	return &mistake{line, fmt.Sprintf("lists and mappings are nested more than %d deep", maxDepth)}
 }
 
-func tooMany(line int) *mistake {
-	return &mistake{line, fmt.Sprintf("the file holds more than the limit of %d values", maxValues)}
+func tooMany(line, limit int) *mistake {
+	return &mistake{line, fmt.Sprintf("the file holds more than the limit of %d values", limit)}
 }
 
 type kind uint8

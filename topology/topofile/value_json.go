@@ -48,7 +48,7 @@ func parseJSON(text string) (*value, *mistake) {
 			return nil, tooDeep(line)
 		}
 		if count++; count > maxValues {
-			return nil, tooMany(line)
+			return nil, tooMany(line, maxValues)
 		}
 		stack = append(stack, v)
 	}

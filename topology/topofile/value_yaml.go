@@ -9,15 +9,32 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// maxAliased bounds the values and bytes that aliases may add to a document.
-const maxAliased = 4_000_000
+const (
+	// maxAliased bounds the values and bytes that aliases may add to a document.
+	maxAliased = 4_000_000
+	// maxLibraryValues is below maxValues because the library's nodes are far larger than ours.
+	maxLibraryValues = 4_000_000
+)
 
 // parseYAML returns the values of a YAML document, with aliases and merge keys expanded.
 func parseYAML(text string) (*value, *mistake) {
-	// The library builds all its nodes at once, at several times the size of ours.
-	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, ":") > maxValues {
-		return nil, tooMany(0)
+	marks := 0 // about one for each value
+	for _, mark := range [...]string{",", ":", "\n", "- ", "? ", "["} {
+		marks += strings.Count(text, mark)
 	}
+	if marks > maxValues {
+		return nil, tooMany(0, maxValues)
+	}
+	if root := parseSimpleYAML(text); root != nil {
+		return root, nil
+	}
+	if marks > maxLibraryValues {
+		return nil, tooMany(0, maxLibraryValues)
+	}
+	return parseFullYAML(text)
+}
+
+func parseFullYAML(text string) (*value, *mistake) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root value
 	for {

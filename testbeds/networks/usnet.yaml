@@ -1,0 +1,72 @@
+# The 24-node USNET. Lengths: usnet_ptrnet_undirected.json in XLRON
+# (github.com/micdoh/XLRON, MIT), which numbers the nodes and gives no positions.
+name: usnet
+nodes:
+  - {name: "1"}
+  - {name: "2"}
+  - {name: "3"}
+  - {name: "4"}
+  - {name: "5"}
+  - {name: "6"}
+  - {name: "7"}
+  - {name: "8"}
+  - {name: "9"}
+  - {name: "10"}
+  - {name: "11"}
+  - {name: "12"}
+  - {name: "13"}
+  - {name: "14"}
+  - {name: "15"}
+  - {name: "16"}
+  - {name: "17"}
+  - {name: "18"}
+  - {name: "19"}
+  - {name: "20"}
+  - {name: "21"}
+  - {name: "22"}
+  - {name: "23"}
+  - {name: "24"}
+links:
+  - {from: "1", to: "2", km: 800}
+  - {from: "1", to: "6", km: 1000}
+  - {from: "2", to: "3", km: 1100}
+  - {from: "2", to: "6", km: 950}
+  - {from: "3", to: "4", km: 250}
+  - {from: "3", to: "5", km: 1000}
+  - {from: "3", to: "7", km: 1000}
+  - {from: "4", to: "5", km: 800}
+  - {from: "4", to: "7", km: 850}
+  - {from: "5", to: "8", km: 1200}
+  - {from: "6", to: "7", km: 1000}
+  - {from: "6", to: "9", km: 1200}
+  - {from: "6", to: "11", km: 1900}
+  - {from: "7", to: "8", km: 1150}
+  - {from: "7", to: "9", km: 1000}
+  - {from: "8", to: "10", km: 900}
+  - {from: "9", to: "10", km: 1000}
+  - {from: "9", to: "11", km: 1400}
+  - {from: "9", to: "12", km: 1000}
+  - {from: "10", to: "13", km: 950}
+  - {from: "10", to: "14", km: 850}
+  - {from: "11", to: "12", km: 900}
+  - {from: "11", to: "15", km: 1300}
+  - {from: "11", to: "19", km: 2800}
+  - {from: "12", to: "13", km: 1000}
+  - {from: "12", to: "16", km: 1100}
+  - {from: "13", to: "14", km: 650}
+  - {from: "13", to: "17", km: 1100}
+  - {from: "14", to: "18", km: 1200}
+  - {from: "15", to: "16", km: 800}
+  - {from: "15", to: "20", km: 1300}
+  - {from: "16", to: "17", km: 1000}
+  - {from: "16", to: "21", km: 1000}
+  - {from: "16", to: "22", km: 800}
+  - {from: "17", to: "18", km: 800}
+  - {from: "17", to: "22", km: 850}
+  - {from: "17", to: "23", km: 1000}
+  - {from: "18", to: "24", km: 900}
+  - {from: "19", to: "20", km: 700}
+  - {from: "20", to: "21", km: 700}
+  - {from: "21", to: "22", km: 300}
+  - {from: "22", to: "23", km: 600}
+  - {from: "23", to: "24", km: 900}

@@ -1,0 +1,194 @@
+package topofile
+
+import (
+	"cmp"
+	"iter"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/topology"
+)
+
+var (
+	// markup matches a first line of YAML, JSON, XML, GML, DOT or SNDlib.
+	markup      = regexp.MustCompile(`^([-{\[<?&!]|%(YAML|TAG)|Creator\s+"|graph$)|:(\s|$)|^"\w+":|[\[{(]$`)
+	edgeWord    = regexp.MustCompile(`"[^"]*"|[^\s\pZ]+`)
+	edgeHeading = regexp.MustCompile(`^(?i:(from|source|src|node_?[1a]) (to|target|destination|dest|dst|node_?[2bz])` +
+		`( (km|(length|distance|dist|weight)(_?km| ?\(km\))?))?)$`)
+)
+
+// edgeLines yields the number and the text of each line that is not blank or a comment.
+func edgeLines(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		number := 0
+		for line := range strings.Lines(text) {
+			number++
+			line = strings.TrimSpace(line)
+			isComment := line == "" || line[0] == '#' || strings.HasPrefix(line, "//") || line[0] == '%' && !markup.MatchString(line)
+			if !isComment && !yield(number, line) {
+				return
+			}
+		}
+	}
+}
+
+func (s *source) isEdgeList() bool {
+	for _, line := range edgeLines(s.text) {
+		return !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
+	}
+	return false
+}
+
+// edgeWords splits a line at spaces, or only at tabs if those give three columns.
+// It stops at a comment, or once there are too many words.
+func edgeWords(line string) []string {
+	line = line[:min(len(line), 16*topology.MaxNameBytes)]
+	words := edgeWord.FindAllString(line, 16)
+	if i := slices.IndexFunc(words, func(word string) bool { return word[0] == '#' }); i >= 0 {
+		words = words[:i]
+	} else if columns := strings.Split(line, "\t"); len(words) > 3 && len(columns) == 3 {
+		words = columns
+	}
+	for i, word := range words {
+		if word = strings.TrimSpace(word); len(word) > 1 && word[0] == '"' && word[len(word)-1] == '"' {
+			word = strings.TrimSpace(word[1 : len(word)-1])
+		}
+		words[i] = strings.Clone(word)
+	}
+	return words
+}
+
+// A declaredCount is a number of nodes or links at the top of an edge list.
+type declaredCount struct{ line, n int }
+
+// readEdgeList reads lines of "from to [km]". Above them may stand a count of
+// nodes, a count of links and a heading.
+func readEdgeList(d *draft, src *source) {
+	var counts []declaredCount
+	for number, line := range edgeLines(src.text) {
+		words, atTop := edgeWords(line), len(d.spec.Links) == 0
+		n, err := strconv.Atoi(strings.Join(words, " "))
+		switch {
+		case d.unlisted > 0 || d.unreadable:
+			d.giveUp(number, "the rest was not read")
+			return
+		case atTop && len(counts) < 2 && err == nil && n >= 0:
+			counts = append(counts, declaredCount{number, n})
+		case atTop && edgeHeading.MatchString(strings.Join(words, " ")):
+		case len(words) < 2 || len(words) > 3 || strings.HasSuffix(words[0], ",") || strings.HasSuffix(words[0], ";"):
+			d.mistake(number, "expected \"from to\" or \"from to km\", with spaces or tabs between, but found %.64q", line)
+		default:
+			d.addLink(number, readEdge(d, number, words))
+		}
+	}
+	if len(d.spec.Links) == 0 {
+		d.giveUp(0, unknownFormat)
+		return
+	}
+	if len(counts) == 0 && len(d.mistakes) == 0 {
+		counts = takeCountsLine(d)
+	}
+	addEdgeNodes(d)
+	if len(d.mistakes) == 0 {
+		checkTitle(d)
+		checkCounts(d, counts)
+	}
+	d.adapt(unstated)
+}
+
+func readEdge(d *draft, line int, words []string) topology.LinkSpec {
+	link := topology.LinkSpec{From: words[0], To: words[1]}
+	if len(words) == 3 {
+		km, err := textfile.LocalNumber(words[2])
+		if err != nil {
+			d.mistake(line, "km: %v", err)
+		}
+		link.KM = &km
+	}
+	return link
+}
+
+// takeCountsLine removes a first link that is really both counts on one line.
+func takeCountsLine(d *draft) []declaredCount {
+	first, rest, line := d.spec.Links[0], d.spec.Links[1:], d.linkAt[0].line()
+	nodes, nodesErr := strconv.Atoi(first.From)
+	links, linksErr := strconv.Atoi(first.To)
+	if first.KM != nil || len(rest) == 0 || nodesErr != nil || linksErr != nil {
+		return nil
+	}
+	if !slices.ContainsFunc(rest, func(link topology.LinkSpec) bool { return link.KM == nil }) {
+		d.keepLinks(func(i int) bool { return i > 0 })
+		return []declaredCount{{line, nodes}, {line, links}}
+	}
+	if links == len(rest) && nodes == len(firstMentions(rest)) {
+		d.mistake(line, "this may be a link, or the counts of nodes and links; move a link down, or put each count on its own line")
+	}
+	return nil
+}
+
+// A mention is a node's name and the position of a link that ends there.
+type mention struct {
+	name string
+	link int
+}
+
+func firstMentions(links []topology.LinkSpec) (mentions []mention) {
+	seen := map[string]bool{}
+	for i := range links {
+		for _, name := range [...]string{links[i].From, links[i].To} {
+			if !seen[name] {
+				seen[name], mentions = true, append(mentions, mention{name, i})
+			}
+		}
+	}
+	return mentions
+}
+
+// addEdgeNodes adds nodes as they first appear or, if all are numbers, in rising order.
+func addEdgeNodes(d *draft) {
+	mentions := firstMentions(d.spec.Links)
+	if !slices.ContainsFunc(mentions, func(m mention) bool { return !isDigits(m.name) }) {
+		slices.SortStableFunc(mentions, func(a, b mention) int {
+			x, y := strings.TrimLeft(a.name, "0"), strings.TrimLeft(b.name, "0")
+			return cmp.Or(len(x)-len(y), strings.Compare(x, y))
+		})
+	}
+	for _, m := range mentions {
+		d.addNode(d.linkAt[m.link].line(), topology.NodeSpec{Name: m.name})
+	}
+}
+
+// checkTitle looks for a title such as "Backbone 2026", which reads as a link
+// that touches no other.
+func checkTitle(d *draft) {
+	first, rest := d.spec.Links[0], d.spec.Links[1:]
+	if len(rest) == 0 || len(firstMentions(rest))+2 != len(d.spec.Nodes) {
+		return
+	}
+	if line := d.linkAt[0].line(); first.KM == nil && rest[0].KM != nil {
+		d.mistake(line, "this looks like a title, not a link; start it with #, or give it a length")
+	} else {
+		d.warn("line %d was read as a link, though it touches no other; if it is a title, start it with #", line)
+	}
+}
+
+// checkCounts holds a file to its counts, which shows up one that was cut short.
+func checkCounts(d *draft, counts []declaredCount) {
+	if len(counts) > 0 {
+		switch declared, found := counts[0], len(d.spec.Nodes); {
+		case declared.n < found:
+			d.mistake(declared.line, "the count of nodes is %d, but the links name %d", declared.n, found)
+		case declared.n > found:
+			d.warn("the count of nodes is %d, but only the %d that have links were kept", declared.n, found)
+		}
+	}
+	if len(counts) > 1 && counts[1].n != len(d.spec.Links) {
+		// The count may be of pairs, where both directions are listed.
+		if probe := (draft{spec: d.spec}); 2*counts[1].n != len(d.spec.Links) || probe.guessDirection() != directed {
+			d.mistake(counts[1].line, "the count of links is %d, but %d follow", counts[1].n, len(d.spec.Links))
+		}
+	}
+}

@@ -1,0 +1,251 @@
+package topofile
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A role is what a GNPy element means for routing.
+type role int
+
+const (
+	inline role = iota // passes light on, and has no length
+	fibre
+	roadm
+	transceiver
+)
+
+var gnpyRoles = map[string]role{
+	"Roadm": roadm, "Transceiver": transceiver, "Fiber": fibre, "RamanFiber": fibre,
+	"Edfa": inline, "Multiband_amplifier": inline, "Fused": inline,
+}
+
+// An element is a piece of equipment in a GNPy network.
+type element struct {
+	uid      string
+	line     int
+	role     role
+	km       *float64 // of a fibre
+	position *topology.Position
+
+	previous, next *element // of an element that is part of a line
+	used           bool     // it is part of a link, or of a transceiver's connection
+	site           *element // of a transceiver: its ROADM
+	ambiguous      bool     // a transceiver that reaches several ROADMs
+}
+
+func (e *element) endsLine() bool { return e.role == roadm || e.role == transceiver }
+
+type connection struct {
+	from, to *element
+	line     int
+}
+
+// gnpyRoot returns the mapping that holds a GNPy network, or nil.
+func (s *source) gnpyRoot() *value {
+	root := cmp.Or(s.json.get("gnpy-network-topology:topology"), s.json.get("gnpy-api:api", "gnpy-network-topology:topology"), s.json)
+	if elements := root.get("elements"); elements == nil || elements.kind != list || root.get("nodes") != nil {
+		return nil
+	}
+	return root
+}
+
+func (s *source) isGNPy() bool { return s.gnpyRoot() != nil }
+
+// readGNPy reads GNPy's network JSON, plain or wrapped as YANG data. The ROADMs
+// become nodes, and each chain of elements between two becomes a link.
+func readGNPy(d *draft, src *source) {
+	root := field{d, "the file", src.gnpyRoot()}
+	d.spec.Name = root.get("network_name").text()
+	elements, byUID := readElements(root.get("elements"))
+	starts := readConnections(root.get("connections"), elements, byUID)
+	if !slices.ContainsFunc(elements, (*element).endsLine) {
+		d.giveUp(0, "the network has no Roadm or Transceiver")
+		return
+	}
+	if !slices.ContainsFunc(elements, func(e *element) bool { return e.role == roadm }) {
+		d.warn("the network has no ROADM, so its transceivers are the nodes")
+		for _, e := range elements {
+			if e.role == transceiver {
+				e.role = roadm
+			}
+		}
+	}
+	for _, start := range starts {
+		followLine(d, start)
+	}
+	addGNPyNodes(d, elements)
+	d.adapt(directed)
+}
+
+func readElements(entries field) (elements []*element, byUID map[string]*element) {
+	byUID = map[string]*element{}
+	for f := range entries.items {
+		if !f.is(mapping) {
+			continue
+		}
+		e := readElement(f)
+		switch other := byUID[e.uid]; {
+		case e.uid == "":
+			f.d.mistake(e.line, "an element needs a uid")
+		case other != nil:
+			f.get("uid").refuse("%.256q already names the element on line %d", e.uid, other.line)
+		default:
+			elements, byUID[e.uid] = append(elements, e), e
+		}
+	}
+	return elements, byUID
+}
+
+func readElement(f field) *element {
+	e := &element{uid: f.get("uid").text(), line: f.v.line()}
+	typeName := f.get("type").text()
+	typeName = typeName[strings.LastIndex(typeName, ":")+1:] // YANG may put its module first
+	var known bool
+	if e.role, known = gnpyRoles[typeName]; !known {
+		types := slices.Sorted(maps.Keys(gnpyRoles))
+		f.d.mistake(cmp.Or(f.v.get("type"), f.v).line(), "%v", f.d.unknown("element type", typeName, slices.Values(types)))
+	}
+	if e.role == fibre {
+		e.km = readLength(f.get("params"))
+	}
+	if e.endsLine() {
+		location := f.get("metadata").get("location")
+		if lat, lon := yangLeaf(location.get("latitude")).number(), yangLeaf(location.get("longitude")).number(); lat != nil && lon != nil {
+			e.position = &topology.Position{Lat: *lat, Lon: *lon}
+		}
+	}
+	return e
+}
+
+// yangLeaf treats [null], which is YANG's empty value, as missing.
+func yangLeaf(f field) field {
+	if f.given() && f.v.kind == list && len(f.v.items) == 1 && f.v.items[0].kind == null {
+		f.v = nil
+	}
+	return f
+}
+
+func readLength(params field) *float64 {
+	length, units := yangLeaf(params.get("length")), yangLeaf(params.get("length_units"))
+	km := length.number()
+	switch unit := units.text(); {
+	case km == nil:
+	case *km < 0:
+		length.refuse("%g is below 0", *km)
+		*km = 0
+	case unit == "m":
+		*km /= 1000
+	case unit != "km" && unit != "":
+		units.refuse("%.64q is not km or m", unit)
+	}
+	return km
+}
+
+// readConnections chains the elements of each line, and returns the connections
+// that start a line.
+func readConnections(entries field, elements []*element, byUID map[string]*element) (starts []connection) {
+	uids := func(yield func(string) bool) {
+		for _, e := range elements {
+			if !yield(e.uid) {
+				return
+			}
+		}
+	}
+	find := func(f field, key string) *element {
+		uid := f.get(key).text()
+		if uid == "" {
+			f.d.mistake(f.v.line(), "a connection needs a %s", key)
+		} else if byUID[uid] == nil {
+			f.get(key).refuse("%v", f.d.unknown("element", uid, uids))
+		}
+		return byUID[uid]
+	}
+	seen := map[[2]*element]bool{}
+	for f := range entries.items {
+		if !f.is(mapping) {
+			continue
+		}
+		from, to := find(f, "from_node"), find(f, "to_node")
+		if from == nil || to == nil || seen[[2]*element{from, to}] {
+			continue
+		}
+		seen[[2]*element{from, to}] = true
+		switch {
+		case !from.endsLine() && from.next != nil:
+			f.refuse("%.256q already leads to %.256q; only a ROADM can split light", from.uid, from.next.uid)
+		case !to.endsLine() && to.previous != nil:
+			f.refuse("%.256q is already fed by %.256q; only a ROADM can join light", to.uid, to.previous.uid)
+		default:
+			if from.next, to.previous = to, from; from.endsLine() {
+				starts = append(starts, connection{from, to, f.v.line()})
+			}
+		}
+	}
+	return starts
+}
+
+// followLine adds the link that a connection starts, or ties a transceiver to
+// its ROADM. No element has two feeds, so the walk cannot enter a loop.
+func followLine(d *draft, start connection) {
+	from, to, km := start.from, start.to, new(0.0)
+	var passed []*element
+	for ; to != nil && !to.endsLine(); to = to.next {
+		if passed = append(passed, to); to.role == fibre && to.km == nil {
+			km = nil
+		} else if to.role == fibre && km != nil {
+			*km = roundKM(*km + *to.km)
+		}
+	}
+	switch {
+	case to == nil || from.role == transceiver && to.role == transceiver:
+		return
+	case from.role == transceiver:
+		from.attach(to)
+	case to.role == transceiver:
+		to.attach(from)
+	default:
+		d.addLink(start.line, topology.LinkSpec{From: from.uid, To: to.uid, KM: km})
+	}
+	for _, e := range passed {
+		e.used = e.role != fibre || from.role == to.role
+	}
+}
+
+func (e *element) attach(site *element) {
+	e.ambiguous = e.ambiguous || e.site != nil && e.site != site
+	e.site = site
+}
+
+func addGNPyNodes(d *draft, elements []*element) {
+	aliases := map[*element][]string{}
+	var loose, unused []string
+	amplified := false
+	for _, e := range elements {
+		switch {
+		case e.role == roadm:
+		case e.role == transceiver && e.site != nil && !e.ambiguous:
+			aliases[e.site] = append(aliases[e.site], e.uid)
+		case e.role == transceiver:
+			loose = append(loose, e.uid)
+		case !e.used:
+			unused = append(unused, e.uid)
+		case e.role == inline:
+			amplified = true
+		}
+	}
+	for _, e := range elements {
+		if e.role == roadm {
+			d.addNode(e.line, topology.NodeSpec{Name: e.uid, Aliases: aliases[e], Position: e.position})
+		}
+	}
+	if amplified {
+		d.warn("amplifiers and splices were folded into their links; gains, losses and bands are not used")
+	}
+	d.warnOf(loose, "transceivers that do not belong to exactly one ROADM were dropped:")
+	d.warnOf(unused, "elements that are not between two ROADMs were dropped:")
+}
