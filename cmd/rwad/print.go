@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -90,6 +91,23 @@ func (r *report) row(cells ...string) {
 		shown[i] = printable(cell)
 	}
 	fmt.Fprintln(r.table, strings.Join(shown, "\t"))
+}
+
+// filledColumns adds a table, without the columns that are empty in every row.
+func (r *report) filledColumns(header []string, rows [][]string) {
+	var filled []int
+	for column := range header {
+		if slices.ContainsFunc(rows, func(row []string) bool { return row[column] != "" }) {
+			filled = append(filled, column)
+		}
+	}
+	cells := make([]string, len(filled))
+	for _, row := range slices.Concat([][]string{header}, rows) {
+		for i, column := range filled {
+			cells[i] = row[column]
+		}
+		r.row(cells...)
+	}
 }
 
 func (r *report) endTable() {

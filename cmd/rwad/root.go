@@ -24,6 +24,11 @@ Exit status: 0 done, 1 blocked, 2 any error.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newRouteCommand(),
+		newServeCommand(),
+		newTopologyCommand(),
+		newTestbedsCommand(),
+		newAlgorithmsCommand(),
 		newVersionCommand(),
 	)
 	root.SetFlagErrorFunc(explainFlagError)

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// An answer is what "rwad route" prints. Its JSON form is a promise.
+type answer struct {
+	Found     bool        `json:"found"`
+	Reason    string      `json:"reason,omitzero"`
+	Detail    string      `json:"detail,omitzero"`
+	Cost      *float64    `json:"cost,omitzero"`
+	Metric    string      `json:"metric,omitzero"`
+	Lightable *bool       `json:"lightable,omitzero"`
+	Unavoided bool        `json:"unavoided,omitzero"`
+	Seed      *uint64     `json:"seed,omitzero"`
+	Hops      []answerHop `json:"hops,omitzero"`
+}
+
+type answerHop struct {
+	Link           string   `json:"link"`
+	From           string   `json:"from"`
+	To             string   `json:"to"`
+	Channel        *uint32  `json:"channel,omitzero"`
+	THz            float64  `json:"thz,omitzero"`
+	ReverseChannel *uint32  `json:"reverse_channel,omitzero"`
+	ReverseTHz     float64  `json:"reverse_thz,omitzero"`
+	Usable         []uint32 `json:"usable,omitzero"`
+	ReverseUsable  []uint32 `json:"reverse_usable,omitzero"`
+}
+
+func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
+	path := out.GetPath()
+	if path == nil {
+		return answer{Reason: enumWord(out.GetBlocked().GetReason()), Detail: out.GetBlocked().GetDetail()}
+	}
+	a := answer{
+		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
+		Unavoided: path.GetUnavoided(), Seed: out.Seed,
+	}
+	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
+		a.Lightable = &path.Lightable
+	}
+	for _, m := range path.GetHops() {
+		hop := answerHop{Link: m.GetLink(), From: m.GetFromNode(), To: m.GetToNode(), Usable: indexes(m.GetUsable()), ReverseUsable: indexes(m.GetReverseUsable())}
+		if c := m.GetChannel(); c != nil {
+			hop.Channel, hop.THz = c.Index, c.GetThz()
+		}
+		if c := m.GetReverseChannel(); c != nil {
+			hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
+		}
+		a.Hops = append(a.Hops, hop)
+	}
+	return a
+}
+
+// enumWord turns REASON_NO_ROUTE into no_route.
+func enumWord(value fmt.Stringer) string {
+	name := strings.ToLower(value.String())
+	return name[strings.IndexByte(name, '_')+1:]
+}
+
+// indexes returns nil only for an absent set.
+func indexes(set *rwav1.ChannelSet) []uint32 {
+	if set == nil {
+		return nil
+	}
+	return append([]uint32{}, set.GetIndexes()...)
+}
+
+func (a answer) report() *report {
+	r := &report{}
+	if !a.Found {
+		r.linef("Blocked (%s): %s", a.Reason, a.Detail)
+		return r
+	}
+	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
+	r.linef("")
+	rows := make([][]string, len(a.Hops))
+	for i, hop := range a.Hops {
+		rows[i] = []string{
+			hop.Link, hop.From, hop.To, channelText(hop.Channel, hop.THz), channelText(hop.ReverseChannel, hop.ReverseTHz),
+			setText(hop.Usable), setText(hop.ReverseUsable),
+		}
+	}
+	r.filledColumns([]string{"LINK", "FROM", "TO", "CHANNEL", "CHANNEL BACK", "USABLE", "USABLE BACK"}, rows)
+	if notes := a.notes(); len(notes) > 0 {
+		r.linef("")
+		for _, note := range notes {
+			r.linef("%s", note)
+		}
+	}
+	return r
+}
+
+func (a answer) notes() []string {
+	var notes []string
+	for i := 1; i < len(a.Hops); i++ {
+		if before, hop := a.Hops[i-1], a.Hops[i]; hop.THz != before.THz || hop.ReverseTHz != before.ReverseTHz {
+			notes = append(notes, fmt.Sprintf("The wavelength is converted at %s.", hop.From))
+		}
+	}
+	if a.Lightable != nil && !*a.Lightable {
+		notes = append(notes, "This route cannot be lit: each link has a free channel, but they do not join up.")
+	}
+	if a.Unavoided {
+		notes = append(notes, "This route uses something that it was asked to avoid: there is no other way.")
+	}
+	if a.Seed != nil {
+		notes = append(notes, fmt.Sprintf("--seed %d repeats this random choice.", *a.Seed))
+	}
+	return notes
+}
+
+func channelText(channel *uint32, thz float64) string {
+	if channel == nil {
+		return ""
+	}
+	return fmt.Sprintf("%d (%s THz)", *channel, decimal(thz))
+}
+
+func setText(indexes []uint32) string {
+	if len(indexes) == 0 {
+		return ""
+	}
+	channels := make([]int, len(indexes))
+	for i, index := range indexes {
+		channels[i] = int(index)
+	}
+	return wavelength.Of(channels...).String()
+}

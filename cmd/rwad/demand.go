@@ -1,0 +1,251 @@
+package main
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// demandFlags build a demand as they are parsed, so its lists keep the order of
+// the command line.
+type demandFlags struct {
+	demand rwav1.Demand
+	// origin maps a list entry, such as "exclude[2]", to the flag that made it.
+	origin map[string]string
+}
+
+func (f *demandFlags) register(cmd *cobra.Command) {
+	f.origin = map[string]string{}
+	f.registerMethod(cmd)
+	f.registerRoute(cmd.Flags())
+	f.registerBounds(cmd.Flags())
+	f.registerChannels(cmd.Flags())
+}
+
+func (f *demandFlags) registerMethod(cmd *cobra.Command) {
+	d, flags := &f.demand, cmd.Flags()
+	choiceFlag(cmd, "mode", "the `MODE`: both, route or assign (default both)",
+		[]string{"both", "route", "assign"}, setEnum(&d.Mode, rwa.ParseMode, "MODE_", rwav1.Mode_value))
+	choiceFlag(cmd, "bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
+		[]string{"no", "same", "different", "any"}, setEnum(&d.Bidirectional, rwa.ParseBidirectional, "BIDIRECTIONAL_", rwav1.Bidirectional_value))
+	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
+		[]string{"te", "igp", "hops", "km"}, setEnum(&d.Metric, rwa.ParseMetric, "METRIC_", rwav1.Metric_value))
+	choiceFlag(cmd, "objective", "which route is best: a `NAME` from \"rwad algorithms\" (default cost)",
+		objectiveNames(), setEnum(&d.Objective, rwa.ParseObjective, "OBJECTIVE_", rwav1.Objective_value))
+	// The service checks these two, since a server may know more of them.
+	choiceFlag(cmd, "algorithm", "a `NAME` from \"rwad algorithms\" (default layered)", algorithmNames(), setName(&d.Algorithm))
+	choiceFlag(cmd, "policy", "replace the algorithm's channel policy with this `NAME`", grpcapi.Algorithms().GetPolicies(), setName(&d.Policy))
+
+	flags.Func("k", fmt.Sprintf("try the `N` shortest routes, where the algorithm is not exact (default %d)", rwa.DefaultK), func(text string) error {
+		k, err := wholeNumber(text, 1, rwa.MaxK)
+		d.K = uint32(k)
+		return err
+	})
+	flags.Func("seed", "repeat the random choices of seed `N` (default a fresh one)", func(text string) error {
+		seed, err := wholeNumber(text, 0, math.MaxUint64)
+		d.Seed = &seed
+		return err
+	})
+	flags.Func("max-steps", fmt.Sprintf("give up the search after `N` steps (default %d)", rwa.DefaultMaxSteps), func(text string) (err error) {
+		d.MaxSteps, err = wholeNumber(text, 1, grpcapi.MaxSteps)
+		return err
+	})
+}
+
+func (f *demandFlags) registerRoute(flags *pflag.FlagSet) {
+	d := &f.demand
+	via := func(flag, usage string, parse resourceParser) {
+		flags.Func(flag, usage, func(text string) error {
+			names, err := splitNames(text)
+			if err != nil {
+				return err
+			}
+			for _, name := range names {
+				resource, err := parse(name)
+				if err != nil {
+					return err
+				}
+				d.Via = append(d.Via, resource)
+				f.note("via", len(d.Via), flag)
+			}
+			return nil
+		})
+	}
+	via("via", "the route for --mode assign, as `LINK,..`", linkResource)
+	via("via-nodes", "the route for --mode assign, as `NODE,..`", nodeResource)
+
+	include := func(flag, usage string, parse resourceParser, loose bool) {
+		flags.Func(flag, usage, func(text string) error {
+			resource, err := parse(text)
+			d.Include = append(d.Include, &rwav1.Waypoint{Resource: resource, Loose: loose})
+			f.note("include", len(d.Include), flag)
+			return err
+		})
+	}
+	include("include-node", "pass this `NODE`, after any other hops", nodeResource, true)
+	include("include-link", "cross this `LINK`, after any other hops", linkResource, true)
+	include("next-node", "go straight to this `NODE` from the last one included", nodeResource, false)
+	include("next-link", "cross this `LINK` straight after the last one included", linkResource, false)
+
+	exclude := func(flag, usage string, parse resourceParser, soft bool) {
+		flags.Func(flag, usage, func(text string) error {
+			resource, err := parse(text)
+			d.Exclude = append(d.Exclude, &rwav1.Exclusion{Resource: resource, Soft: soft})
+			f.note("exclude", len(d.Exclude), flag)
+			return err
+		})
+	}
+	exclude("exclude-node", "never pass this `NODE`", nodeResource, false)
+	exclude("exclude-link", "never use this `LINK`, in either direction", linkResource, false)
+	exclude("exclude-srlg", "never use a link of shared risk group `N`", srlgResource, false)
+	exclude("avoid-node", "pass this `NODE` only if there is no other way", nodeResource, true)
+	exclude("avoid-link", "use this `LINK` only if there is no other way", linkResource, true)
+	exclude("avoid-srlg", "use shared risk group `N` only if there is no other way", srlgResource, true)
+
+	groups := func(flag, usage string, field func(*rwav1.AdminGroups) *uint32) {
+		flags.Func(flag, usage, func(text string) error {
+			if d.AdminGroups == nil {
+				d.AdminGroups = &rwav1.AdminGroups{}
+			}
+			mask, err := strconv.ParseUint(text, 0, 32)
+			if err != nil {
+				return fmt.Errorf("%q is not a mask of 32 bits, such as 5 or 0x5", text)
+			}
+			*field(d.AdminGroups) |= uint32(mask)
+			return nil
+		})
+	}
+	groups("exclude-groups", "use no link in any admin group of this `MASK`", func(g *rwav1.AdminGroups) *uint32 { return &g.ExcludeAny })
+	groups("include-any-group", "use only links in some admin group of this `MASK`", func(g *rwav1.AdminGroups) *uint32 { return &g.IncludeAny })
+	groups("include-all-groups", "use only links in every admin group of this `MASK`", func(g *rwav1.AdminGroups) *uint32 { return &g.IncludeAll })
+}
+
+func (f *demandFlags) registerBounds(flags *pflag.FlagSet) {
+	d := &f.demand
+	bound := func(flag, usage string, metric rwav1.Metric) {
+		flags.Func(flag, usage, func(text string) error {
+			limit, err := amount(text)
+			d.Bounds = append(d.Bounds, &rwav1.Bound{Metric: metric, Max: limit})
+			f.note("bounds", len(d.Bounds), flag)
+			return err
+		})
+	}
+	bound("max-hops", "allow at most `N` links", rwav1.Metric_METRIC_HOPS)
+	bound("max-km", "allow a length of at most `KM`", rwav1.Metric_METRIC_KM)
+	bound("max-te", "allow a total te metric of at most `N`", rwav1.Metric_METRIC_TE)
+	bound("max-igp", "allow a total igp metric of at most `N`", rwav1.Metric_METRIC_IGP)
+	flags.Func("gbps", "the `BANDWIDTH` wanted, which must fit one channel", func(text string) (err error) {
+		d.Gbps, err = amount(text)
+		return err
+	})
+}
+
+func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {
+	d := &f.demand
+	rule := func(flag, usage string, direction rwav1.Direction) {
+		flags.Func(flag, usage, func(text string) error {
+			rule := &rwav1.ChannelRule{Direction: direction}
+			if i := strings.LastIndexByte(text, '='); i >= 0 {
+				if err := checkName(text[:i]); err != nil {
+					return err
+				}
+				rule.Links, text = []string{text[:i]}, text[i+1:]
+			}
+			if strings.TrimSpace(text) == "" {
+				return errors.New("give some channels, such as 0-3,7")
+			}
+			allowed, err := wavelength.ParseSet(text)
+			rule.Allowed = grpcapi.ChannelSetMessage(allowed)
+			d.Channels = append(d.Channels, rule)
+			f.note("channels", len(d.Channels), flag)
+			return err
+		})
+	}
+	rule("channels", "allow only these channels, everywhere or on one link: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_BOTH)
+	rule("downstream-channels", "the same for the way there alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_DOWNSTREAM)
+	rule("upstream-channels", "the same for the way back alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_UPSTREAM)
+}
+
+// note records the flag that has brought a list to this length.
+func (f *demandFlags) note(list string, length int, flag string) {
+	f.origin[fmt.Sprintf("%s[%d]", list, length-1)] = flag
+}
+
+// setEnds takes the arguments FROM and TO.
+func (f *demandFlags) setEnds(from, to string) error {
+	if err := setName(&f.demand.Source)(from); err != nil {
+		return fmt.Errorf("FROM: %w", err)
+	}
+	if err := setName(&f.demand.Destination)(to); err != nil {
+		return fmt.Errorf("TO: %w", err)
+	}
+	return nil
+}
+
+// blame rewords the service's complaint about a field as one about its flag.
+func (f *demandFlags) blame(flags *pflag.FlagSet, err error) error {
+	field, message, ok := grpcapi.Violation(err)
+	if !ok {
+		return err
+	}
+	field, _, _ = strings.Cut(strings.TrimPrefix(field, "demand."), ".")
+	switch flag := strings.ReplaceAll(field, "_", "-"); {
+	case field == "source":
+		field = "FROM"
+	case field == "destination":
+		field = "TO"
+	case f.origin[field] != "":
+		field = "--" + f.origin[field]
+	case flags.Lookup(flag) != nil:
+		field = "--" + flag
+	}
+	return fmt.Errorf("%s: %s", field, message)
+}
+
+type resourceParser func(text string) (*rwav1.Resource, error)
+
+func nodeResource(name string) (*rwav1.Resource, error) {
+	return &rwav1.Resource{Kind: &rwav1.Resource_Node{Node: name}}, checkName(name)
+}
+
+func linkResource(name string) (*rwav1.Resource, error) {
+	return &rwav1.Resource{Kind: &rwav1.Resource_Link{Link: name}}, checkName(name)
+}
+
+func srlgResource(text string) (*rwav1.Resource, error) {
+	group, err := wholeNumber(text, 0, math.MaxUint32)
+	return &rwav1.Resource{Kind: &rwav1.Resource_Srlg{Srlg: uint32(group)}}, err
+}
+
+// splitNames splits at commas. A name that has one goes in double quotes, as in CSV.
+func splitNames(text string) ([]string, error) {
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.LazyQuotes = true
+	records, err := reader.ReadAll()
+	if err != nil || len(records) != 1 {
+		return nil, fmt.Errorf("%q is not one line of names separated by commas", text)
+	}
+	return records[0], nil
+}
+
+func checkName(name string) error {
+	switch {
+	case name == "":
+		return errors.New("a name cannot be empty")
+	case !utf8.ValidString(name):
+		return fmt.Errorf("%q is not UTF-8 text", name)
+	}
+	return nil
+}

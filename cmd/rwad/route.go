@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/rwa"
+)
+
+func newRouteCommand() *cobra.Command {
+	var network networkFlags
+	var flags demandFlags
+	cmd := &cobra.Command{
+		Use:   "route FROM TO",
+		Short: "Find a lightpath between two nodes",
+		Long: `Find a route between two nodes, and a channel on each of its links. Nothing is reserved.
+
+The flags that name nodes, links, groups and channels may be repeated, and their order counts.
+Exit status: 0 found, 1 blocked, 2 any error.`,
+		Example: `  rwad route Seattle Princeton
+  rwad route A B --topology metro.yaml --bidirectional same --exclude-node C
+  rwad route A B --server 127.0.0.1:50051 --json`,
+		Args:              wantArgs("FROM", "TO"),
+		ValidArgsFunction: network.completeEnds,
+	}
+	cmd.Flags().SortFlags = false
+	network.register(cmd)
+	asJSON := addJSONFlag(cmd)
+	usable := cmd.Flags().Bool("usable", false, "show every channel that each hop could take")
+	flags.register(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := flags.setEnds(args[0], args[1]); err != nil {
+			return err
+		}
+		var out *rwav1.ComputeResponse
+		err := network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+			out, err = client.Compute(ctx, &rwav1.ComputeRequest{Demand: &flags.demand, Explain: true, WantUsable: *usable})
+			return flags.blame(cmd.Flags(), err)
+		})
+		if err != nil {
+			return err
+		}
+		warnOfIdleFlags(cmd, &flags.demand, out)
+		answer := newAnswer(&flags.demand, out)
+		if *asJSON {
+			err = writeJSON(cmd.OutOrStdout(), answer)
+		} else {
+			err = answer.report().writeTo(cmd.OutOrStdout())
+		}
+		if err == nil && !answer.Found {
+			return errBlocked
+		}
+		return err
+	}
+	return cmd
+}
+
+// warnOfIdleFlags points out settings that the chosen algorithm has no use for.
+func warnOfIdleFlags(cmd *cobra.Command, demand *rwav1.Demand, out *rwav1.ComputeResponse) {
+	for i, a := range grpcapi.Algorithms().GetAlgorithms() {
+		chosen := a.GetName() == demand.GetAlgorithm() || (i == 0 && demand.GetAlgorithm() == "")
+		if chosen && a.GetExact() && demand.GetK() != 0 {
+			warn(cmd, fmt.Sprintf("--k has no effect: %s considers every route", a.GetName()))
+		}
+	}
+	if demand.Seed != nil && out.GetPath() != nil && out.Seed == nil {
+		warn(cmd, fmt.Sprintf("--seed has no effect: only the policy %s uses it", rwa.Random))
+	}
+}

@@ -1,0 +1,66 @@
+package grpcapi
+
+import (
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// response returns an answer that shares no memory with result.
+func response(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rwav1.ComputeResponse {
+	if !result.Found {
+		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[result.Reason]}}}
+	}
+	all := new(struct { // one allocation for the three
+		response rwav1.ComputeResponse
+		answer   rwav1.ComputeResponse_Path
+		path     rwav1.Path
+	})
+	all.response.Answer, all.answer.Path = &all.answer, &all.path
+	all.path.Hops = hopMessages(t, result.Path)
+	all.path.Cost, all.path.Lightable, all.path.Unavoided = result.Cost, result.Lightable, result.Unavoided
+	if req.WantUsable {
+		for i, usable := range result.Usable {
+			all.path.Hops[i].Usable = ChannelSetMessage(usable.Channels)
+			if req.Bidirectional != rwa.OneWay {
+				all.path.Hops[i].ReverseUsable = ChannelSetMessage(usable.ReverseChannels)
+			}
+		}
+	}
+	if req.Policy == rwa.Random {
+		all.response.Seed = new(req.Seed)
+	}
+	return &all.response
+}
+
+// hopMessages allocates the hops together, and lets those on one channel share its message.
+func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
+	hops, out := make([]rwav1.Hop, len(path)), make([]*rwav1.Hop, len(path))
+	var forward, reverse *rwav1.Channel
+	for i, hop := range path {
+		forward = channelMessage(t.Grid(), hop.Channel, forward)
+		reverse = channelMessage(t.Grid(), hop.ReverseChannel, reverse)
+		link, m := t.Link(hop.Link), &hops[i]
+		m.Link, m.FromNode, m.ToNode = link.Name, t.Node(link.From).Name, t.Node(link.To).Name
+		m.Channel, m.ReverseChannel = forward, reverse
+		out[i] = m
+	}
+	return out
+}
+
+// channelMessage returns previous if that is the same channel.
+func channelMessage(grid wavelength.Grid, channel int, previous *rwav1.Channel) *rwav1.Channel {
+	switch {
+	case channel == rwa.NoChannel:
+		return nil
+	case previous != nil && previous.GetIndex() == uint32(channel):
+		return previous
+	}
+	both := new(struct {
+		message rwav1.Channel
+		index   uint32
+	})
+	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.THz(channel)
+	return &both.message
+}

@@ -1,0 +1,83 @@
+// Package web is rwad's HTTP endpoint.
+package web
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/sirupsen/logrus"
+)
+
+// stopGrace is how long requests in progress get to finish when the server stops.
+const stopGrace = 2 * time.Second
+
+// Options configure a [Server]. Every field is required.
+type Options struct {
+	Log logrus.FieldLogger
+	// Ready reports whether every listener is taking requests.
+	Ready func() bool
+}
+
+// A Server answers GET /healthz.
+type Server struct{ options Options }
+
+// New returns a server.
+func New(options Options) *Server { return &Server{options} }
+
+// Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	server := &http.Server{
+		Handler:        s.routes(),
+		ReadTimeout:    10 * time.Second,
+		WriteTimeout:   30 * time.Second,
+		IdleTimeout:    2 * time.Minute,
+		MaxHeaderBytes: 64 << 10,
+		ErrorLog:       log.New(warnings{s.options.Log}, "", 0),
+	}
+	defer server.Close()
+	served := make(chan error, 1)
+	go func() { served <- server.Serve(listener) }()
+	select {
+	case err := <-served:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+	defer cancel()
+	if err := server.Shutdown(grace); err != nil {
+		s.options.Log.WithError(err).Warn("closing HTTP connections that did not finish")
+	}
+	if err := <-served; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}
+
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /healthz", s.health)
+	return mux
+}
+
+func (s *Server) health(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Cache-Control", "no-store")
+	if !s.options.Ready() {
+		http.Error(w, "not ready", http.StatusServiceUnavailable)
+		return
+	}
+	_, _ = io.WriteString(w, "ok\n") // a client that has gone needs no answer
+}
+
+// warnings passes on what net/http logs.
+type warnings struct{ log logrus.FieldLogger }
+
+func (w warnings) Write(line []byte) (int, error) {
+	w.log.Warn(strings.TrimSpace(string(line)))
+	return len(line), nil
+}
