@@ -30,8 +30,12 @@ func (c *cursor) fail(format string, args ...any) {
 // within names the part that a failure, if there was one, lies in.
 func (c *cursor) within(part string, typ int) {
 	if c.fault != nil {
-		c.fault.Detail = fmt.Sprintf("%s %d: %s", part, typ, c.fault.Detail)
+		c.fault.prefix(part, typ)
 	}
+}
+
+func (e *DecodeError) prefix(part string, typ int) {
+	e.Detail = fmt.Sprintf("%s %d: %s", part, typ, e.Detail)
 }
 
 // take reads a field of at most 16 bytes.

@@ -77,12 +77,17 @@ type arena struct {
 	rps        slab[RP]
 	endPoints  slab[EndPoints]
 	eros       slab[ERO]
+	iros       slab[IRO]
+	xros       slab[XRO]
+	was        slab[WA]
 	noPaths    slab[NoPath]
 	metrics    slab[Metric]
 	bandwidths slab[Bandwidth]
 	ofs        slab[OF]
 	vectors    slab[NoPathVector]
 	params     slab[LightpathParams]
+	objectives slab[RWAObjective]
+	selections slab[WavelengthSelection]
 }
 
 // A slab hands out zeroed values. Those handed out before it grew stay valid.
@@ -99,7 +104,8 @@ func (a *arena) reset() {
 	a.messages, a.objects, a.tlvs, a.subobjects = a.messages[:0], a.objects[:0], a.tlvs[:0], a.subobjects[:0]
 	a.rps, a.endPoints, a.eros, a.noPaths = a.rps[:0], a.endPoints[:0], a.eros[:0], a.noPaths[:0]
 	a.metrics, a.bandwidths, a.ofs = a.metrics[:0], a.bandwidths[:0], a.ofs[:0]
-	a.vectors, a.params = a.vectors[:0], a.params[:0]
+	a.iros, a.xros, a.was = a.iros[:0], a.xros[:0], a.was[:0]
+	a.vectors, a.params, a.objectives, a.selections = a.vectors[:0], a.params[:0], a.objectives[:0], a.selections[:0]
 }
 
 // Decode decodes exactly one message. The result refers to b and lasts until

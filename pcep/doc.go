@@ -20,7 +20,8 @@
 // becomes a [RawObject], which [Fault] reports for its group alone.
 //
 // A [Decoder] reuses its memory and [Message.Append] writes into the caller's,
-// so ordinary requests and replies cost no allocations.
+// so ordinary requests and replies cost no allocations. Label sets, synchronized
+// sets and state reports do.
 //
 // # Sessions
 //

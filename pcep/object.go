@@ -102,6 +102,12 @@ func (d *Decoder) newPlainObject(class Class) Object {
 		return d.rps.next()
 	case ClassERO:
 		return d.eros.next()
+	case ClassIRO:
+		return d.iros.next()
+	case ClassXRO:
+		return d.xros.next()
+	case ClassWA:
+		return d.was.next()
 	case ClassNoPath:
 		return d.noPaths.next()
 	case ClassMetric:
@@ -129,18 +135,15 @@ var rareObjects = [256]func() Object{
 	ClassOpen:          func() Object { return new(Open) },
 	ClassRRO:           func() Object { return new(RRO) },
 	ClassLSPA:          func() Object { return new(LSPA) },
-	ClassIRO:           func() Object { return new(IRO) },
 	ClassSVEC:          func() Object { return new(SVEC) },
 	ClassNotification:  func() Object { return new(Notification) },
 	ClassError:         func() Object { return new(Error) },
 	ClassLoadBalancing: func() Object { return new(LoadBalancing) },
 	ClassClose:         func() Object { return new(Close) },
-	ClassXRO:           func() Object { return new(XRO) },
 	ClassGC:            func() Object { return new(GC) },
 	ClassLSP:           func() Object { return new(LSP) },
 	ClassSRP:           func() Object { return new(SRP) },
 	ClassVendor:        func() Object { return new(Vendor) },
-	ClassWA:            func() Object { return new(WA) },
 }
 
 // A RawObject is an object that is unknown or could not be decoded.

@@ -99,8 +99,12 @@ func (o *EndPoints) kind(*CodePoints) (Class, uint8) {
 }
 
 func (o *EndPoints) decode(d *Decoder) {
-	v6 := d.objectType() == 2
-	o.Source, o.Destination = d.addr(v6), d.addr(v6)
+	if d.objectType() == 2 {
+		o.Source, o.Destination = d.addr(true), d.addr(true)
+		return
+	}
+	v := d.take(8)
+	o.Source, o.Destination = netip.AddrFrom4([4]byte(v)), netip.AddrFrom4([4]byte(v[4:]))
 }
 
 func (o *EndPoints) appendBody(b []byte, _ *CodePoints) ([]byte, error) {

@@ -158,6 +158,18 @@ func (s *Subobject) checkPrefix() error {
 func appendRoute(b []byte, route []Subobject, k routeKind) ([]byte, error) {
 	for i := range route {
 		s, start := &route[i], len(b)
+		// A reply is mostly these three, which need none of the checks below.
+		switch plain := k == explicit && !s.Loose; {
+		case plain && s.Type == SubobjectLabel && len(s.Raw) == 0:
+			b = be.AppendUint64(b, 0x0308<<48|uint64(bit[uint32](s.Upstream, 0x8000)|uint32(s.CType))<<32|uint64(s.Label))
+			continue
+		case plain && s.Type == SubobjectUnnumbered && s.Addr.Is4():
+			b = be.AppendUint32(be.AppendUint64(b, 0x040c<<48|ipv4Bits(s.Addr)), s.ID)
+			continue
+		case plain && s.Type == SubobjectIPv4 && s.Addr.Is4() && s.PrefixLen == 32:
+			b = be.AppendUint64(b, 0x0108<<48|ipv4Bits(s.Addr)<<16|32<<8)
+			continue
+		}
 		var err error
 		b, err = s.appendBody(append(b, byte(s.Type)|bit[byte](s.Loose, 0x80), 0), k)
 		size := len(b) - start
@@ -178,6 +190,11 @@ func appendRoute(b []byte, route []Subobject, k routeKind) ([]byte, error) {
 		b[start+1] = byte(size)
 	}
 	return b, nil
+}
+
+func ipv4Bits(a netip.Addr) uint64 {
+	v := a.As4()
+	return uint64(be.Uint32(v[:]))
 }
 
 func (s *Subobject) appendBody(b []byte, k routeKind) ([]byte, error) {

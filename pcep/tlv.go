@@ -45,7 +45,6 @@ var rareTLVs = map[uint16]func() TLV{
 	tlvMissingRequest:        func() TLV { return new(MissingRequest) },
 	tlvOFList:                func() TLV { return new(OFList) },
 	tlvOrder:                 func() TLV { return new(Order) },
-	tlvWavelengthSelection:   func() TLV { return new(WavelengthSelection) },
 	tlvWavelengthRestriction: func() TLV { return new(WavelengthRestriction) },
 	tlvWavelengthAllocation:  func() TLV { return new(WavelengthAllocation) },
 	tlvInterfaceClasses:      func() TLV { return new(InterfaceClasses) },
@@ -71,12 +70,14 @@ func (d *Decoder) newTLV(typ uint16, cp *CodePoints) TLV {
 	switch typ {
 	case tlvNoPathVector:
 		return d.vectors.next()
+	case tlvWavelengthSelection:
+		return d.selections.next()
 	case cp.TLVLightpathParams:
 		return d.params.next()
 	case cp.TLVDialect:
 		return new(Dialect)
 	case cp.TLVRWAObjective:
-		return new(RWAObjective)
+		return d.objectives.next()
 	case cp.TLVBackupChannel:
 		return new(BackupChannel)
 	case cp.TLVFailureDetail:
@@ -95,7 +96,8 @@ func (d *Decoder) tlvType() uint16 { return be.Uint16(d.buf[d.pos-headerSize:]) 
 func (d *Decoder) tlvList() []TLV {
 	first := len(d.tlvs)
 	for d.more() {
-		typ, size := d.u16(), int(d.u16())
+		head := d.u32()
+		typ, size := uint16(head>>16), int(head&0xffff)
 		t := d.newTLV(typ, d.CodePoints.orDefault())
 		if t == nil {
 			t = &RawTLV{Type: typ}
@@ -103,7 +105,9 @@ func (d *Decoder) tlvList() []TLV {
 		outer := d.enter(size)
 		t.decode(d)
 		d.leave(outer)
-		d.take(-size & 3)
+		if size%4 != 0 {
+			d.take(-size & 3)
+		}
 		d.within("TLV", int(typ))
 		d.tlvs = append(d.tlvs, t)
 	}
