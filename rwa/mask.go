@@ -14,6 +14,12 @@ func (m mask) has(channel int) bool { return m[channel>>6]>>(channel&63)&1 != 0 
 func (m mask) add(channel int)      { m[channel>>6] |= 1 << (channel & 63) }
 func (m mask) drop(channel int)     { m[channel>>6] &^= 1 << (channel & 63) }
 
+func (m mask) put(channel int, on bool) {
+	if m.drop(channel); on {
+		m.add(channel)
+	}
+}
+
 func (m mask) empty() bool {
 	for _, w := range m {
 		if w != 0 {
@@ -158,6 +164,22 @@ func (a *maskArray) reset(width, count int) {
 	a.width, a.words = width, zeroed(a.words, width*count)
 }
 
+// resize makes the array hold count masks of any content.
+func (a *maskArray) resize(width, count int) {
+	a.width, a.words = width, resized(a.words, width*count)
+}
+
+// spare returns the mask after the last, which keepSpare adds to the array.
+func (a *maskArray) spare() mask {
+	n := len(a.words)
+	if cap(a.words)-n < a.width {
+		a.words = slices.Grow(a.words, a.width)
+	}
+	return a.words[n : n+a.width]
+}
+
+func (a *maskArray) keepSpare() { a.words = a.words[:len(a.words)+a.width] }
+
 func (a *maskArray) at(i int) mask { return a.words[i*a.width : (i+1)*a.width : (i+1)*a.width] }
 
 // push adds a copy of m and returns its index.
@@ -166,9 +188,17 @@ func (a *maskArray) push(m mask) int {
 	return len(a.words)/a.width - 1
 }
 
-// zeroed returns n zero values, in the memory of s if that is large enough.
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
+// resized returns n values of any content, in the memory of s if that is large enough.
+func resized[S ~[]T, T any](s S, n int) S {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return make(S, n, n+n/4)
+}
+
+// zeroed is resized, with zero values.
+func zeroed[S ~[]T, T any](s S, n int) S {
+	s = resized(s, n)
 	clear(s)
 	return s
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"github.com/rwad/rwad/topology"
 )
 
@@ -16,10 +18,12 @@ type network struct {
 	words    int  // in a mask
 	band     mask // every channel
 
-	arcs     []arc // by LinkID
-	out, in  [][]topology.LinkID
-	capacity []int32
-	bySRLG   map[uint32][]topology.LinkID
+	arcs      []arc // by LinkID
+	out, in   [][]topology.LinkID
+	capacity  []int32
+	bySRLG    map[uint32][]topology.LinkID
+	oneWay    bitset.BitSet // links with no way back
+	bansTurns []bool        // by node; nil if none does
 
 	hasConverters, hasParallel, hasTuning, hasOneWay bool
 	unknownKM                                        []string // names of links without a length
@@ -106,6 +110,11 @@ func newNetwork(t *topology.Topology) *network {
 			lastSeenFrom[n.arcs[link].to] = i + 1
 		}
 	}
+	if t.HasBannedTurns() {
+		for _, node := range t.Spec().Nodes {
+			n.bansTurns = append(n.bansTurns, len(node.BannedTurns) > 0)
+		}
+	}
 	return n
 }
 
@@ -116,7 +125,10 @@ func (n *network) addArc(link *topology.Link) {
 	}
 	n.arcs[link.ID] = a
 	n.capacity[link.ID] = int32(n.channels - link.Barred.Len())
-	n.hasOneWay = n.hasOneWay || link.Reverse == topology.NoLink
+	if link.Reverse == topology.NoLink {
+		n.hasOneWay = true
+		n.oneWay.Set(uint(link.ID))
+	}
 	for _, group := range link.SRLGs {
 		n.bySRLG[group] = append(n.bySRLG[group], link.ID)
 	}
@@ -134,4 +146,14 @@ func (n *network) nodeName(id topology.NodeID) string { return n.topology.Node(i
 func (n *network) describe(id topology.LinkID) string {
 	link := n.topology.Link(id)
 	return fmt.Sprintf("%q (%s to %s)", link.Name, n.nodeName(link.From), n.nodeName(link.To))
+}
+
+func (n *network) describeResource(r Resource) string {
+	switch r.kind {
+	case nodeKind:
+		return fmt.Sprintf("node %q", n.nodeName(topology.NodeID(r.id)))
+	case linkKind:
+		return "link " + n.describe(topology.LinkID(r.id))
+	}
+	return fmt.Sprintf("SRLG %d", r.id)
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-// A Policy picks the channel once the route is known. It is asked once for each
-// signal and each stretch between conversions, and may be asked again with
-// fewer candidates. One that is shared between goroutines must be safe for that.
+// A Policy picks the channel once the route is known. It is asked for each
+// signal and each stretch between conversions, and may be asked about paths that
+// a better one then replaces. One that goroutines share must be safe for that.
 type Policy interface {
 	// Choose returns one of c.Candidates. It must not change or keep c.
 	Choose(c *Choice) int
@@ -19,7 +19,7 @@ type Policy interface {
 // A Choice is the question put to a [Policy].
 type Choice struct {
 	State *State
-	// Links are the fibres that the channel will occupy.
+	// Links are the fibres that the channel will occupy, whichever is chosen.
 	Links []topology.LinkID
 	// Candidates is never empty. Each candidate meets the request, with the
 	// fewest conversions.

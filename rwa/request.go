@@ -9,10 +9,11 @@ import (
 
 // Defaults and limits of a [Request].
 const (
-	DefaultK        = 5
-	MaxK            = 10_000
-	DefaultMaxSteps = 50_000_000
-	MaxListed       = 65_536 // entries in any one list
+	DefaultK          = 5
+	MaxK              = 10_000
+	DefaultMaxSteps   = 50_000_000
+	MaxListed         = 65_536 // hops, exclusions, bounds or channel rules
+	MaxLooseWaypoints = 256
 )
 
 // A Request asks for one lightpath. With only From and To set, it asks for the

@@ -73,7 +73,8 @@ type Result struct {
 }
 
 // UsableChannels are the channels of one hop that its signals can take and
-// still get through from end to end. On a route that is not lightable they are
+// still get through from end to end; with converters, each signal taken by itself.
+// On a route that is not lightable they are
 // the hop's free and allowed channels.
 type UsableChannels struct{ Channels, ReverseChannels wavelength.Set }
 

@@ -1,0 +1,243 @@
+package rwa
+
+import (
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// A channelView says which channels and converters one request may use. It
+// lays the request's rules and assumptions over a state without copying it.
+//
+// Its sets hold a mask for each signal that picks its own channel: one for
+// [OneWay] and [SameChannel], else downstream and then upstream.
+type channelView struct {
+	state   *State
+	net     *network
+	way     Bidirectional
+	signals int
+
+	hasRules bool
+	allowed  maskArray // downstream and upstream, on every hop
+
+	// overlays holds overlayMasks masks for each hop that differs from the state.
+	overlays  maskArray
+	overlayAt []int32 // by link: 1 + the index of its first mask, or 0
+	overlaid  []topology.LinkID
+
+	converters map[topology.NodeID]int // in use, where that differs from the state
+	scratch    maskArray
+}
+
+const (
+	downOverlay = iota
+	upOverlay
+	freeOverlay // of the hop's own fibre, before any rule
+	overlayMasks
+)
+
+func (v *channelView) reset(state *State, way Bidirectional) {
+	v.state, v.net, v.way, v.signals, v.hasRules = state, state.net, way, 1, false
+	if way == DifferentChannels || way == AnyChannels {
+		v.signals = 2
+	}
+	for _, link := range v.overlaid {
+		v.overlayAt[link] = 0
+	}
+	v.overlaid = v.overlaid[:0]
+	if len(v.converters) > 0 {
+		clear(v.converters)
+	}
+}
+
+func (v *channelView) applyChannelConstraints(req *Request) {
+	v.assume(&req.AssumeFree, true)
+	v.assume(&req.AssumeTaken, false)
+	for i := range req.Channels {
+		rule := &req.Channels[i]
+		for _, link := range rule.Links {
+			at := v.overlay(link)
+			restrict(v.overlays.at(at+downOverlay), v.overlays.at(at+upOverlay), rule.Direction, rule.Allowed)
+		}
+		if len(rule.Links) > 0 {
+			continue
+		}
+		if !v.hasRules {
+			v.hasRules = true
+			v.allowed.reset(v.net.words, 0)
+			v.allowed.push(v.net.band)
+			v.allowed.push(v.net.band)
+		}
+		restrict(v.allowed.at(0), v.allowed.at(1), rule.Direction, rule.Allowed)
+	}
+}
+
+func restrict(down, up mask, direction Direction, allowed wavelength.Set) {
+	if direction != Upstream {
+		down.keepSet(allowed.Words())
+	}
+	if direction != Downstream {
+		up.keepSet(allowed.Words())
+	}
+}
+
+func (v *channelView) assume(u *Usage, free bool) {
+	for _, slot := range u.Slots {
+		on := free && v.state.set(slot.Link, openSet).has(slot.Channel)
+		at := v.overlay(slot.Link)
+		v.overlays.at(at+downOverlay).put(slot.Channel, on)
+		v.overlays.at(at+freeOverlay).put(slot.Channel, on)
+		if reverse := v.net.arcs[slot.Link].reverse; reverse != topology.NoLink {
+			at = v.overlay(reverse)
+			v.overlays.at(at+upOverlay).put(slot.Channel, on)
+		}
+	}
+	for _, node := range u.Converters {
+		if v.converters == nil {
+			v.converters = map[topology.NodeID]int{}
+		}
+		if free {
+			v.converters[node] = max(v.convertersInUse(node)-1, 0)
+		} else {
+			v.converters[node] = v.convertersInUse(node) + 1
+		}
+	}
+}
+
+// applyTuning restricts the first and last hops. A route never comes back to
+// its source or leaves its destination, so those are simply the links there.
+func (v *channelView) applyTuning(from, to topology.NodeID) {
+	v.tune(from, v.net.out[from])
+	v.tune(to, v.net.in[to])
+}
+
+func (v *channelView) tune(node topology.NodeID, hops []topology.LinkID) {
+	if tuning := v.net.topology.Node(node).Tuning; tuning != nil {
+		for _, link := range hops {
+			at := v.overlay(link)
+			restrict(v.overlays.at(at+downOverlay), v.overlays.at(at+upOverlay), BothDirections, *tuning)
+		}
+	}
+}
+
+// overlay returns the index of a hop's first overlay mask, making them if need be.
+func (v *channelView) overlay(link topology.LinkID) int {
+	if len(v.overlaid) == 0 {
+		v.overlays.reset(v.net.words, 0)
+		if len(v.overlayAt) < len(v.net.arcs) {
+			v.overlayAt = make([]int32, len(v.net.arcs))
+		}
+	}
+	if v.overlayAt[link] == 0 {
+		free, back := v.state.set(link, freeSet), v.net.band
+		if reverse := v.net.arcs[link].reverse; reverse != topology.NoLink {
+			back = v.state.set(reverse, freeSet)
+		}
+		v.overlayAt[link] = int32(v.overlays.push(free)) + 1
+		v.overlays.push(back)
+		v.overlays.push(free)
+		v.overlaid = append(v.overlaid, link)
+	}
+	return int(v.overlayAt[link]) - 1
+}
+
+func (v *channelView) isOverlaid(link topology.LinkID) bool {
+	return len(v.overlaid) > 0 && v.overlayAt[link] != 0
+}
+
+// freeCount returns the number of free channels on a fibre, whatever the rules.
+func (v *channelView) freeCount(link topology.LinkID) int {
+	if v.isOverlaid(link) {
+		return v.overlays.at(v.overlay(link) + freeOverlay).count()
+	}
+	return v.state.set(link, freeSet).count()
+}
+
+// width returns the number of words in a set.
+func (v *channelView) width() int { return v.signals * v.net.words }
+
+// signal returns one signal's part of a set.
+func (v *channelView) signal(set mask, i int) mask { return set[i*v.net.words : (i+1)*v.net.words] }
+
+// fill gives every signal of a set the whole band.
+func (v *channelView) fill(set mask) {
+	for i := range v.signals {
+		v.signal(set, i).assign(v.net.band)
+	}
+}
+
+// narrow keeps the channels of a set that a hop can carry, and reports whether
+// the signals still have a choice that suits them.
+func (v *channelView) narrow(set mask, link topology.LinkID) bool {
+	if v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules {
+		return set.keep(v.state.set(link, freeSet))
+	}
+	down, up := v.signal(set, 0), v.signal(set, v.signals-1)
+	return v.narrowFibres(down, up, link) && (v.way != DifferentChannels || !down.sameSingle(up))
+}
+
+// narrowFibres narrows each direction by itself, unless down and up are one mask.
+func (v *channelView) narrowFibres(down, up mask, link topology.LinkID) bool {
+	twoWay := v.way != OneWay
+	if v.hasRules {
+		down.keep(v.allowed.at(0))
+		if twoWay {
+			up.keep(v.allowed.at(1))
+		}
+	}
+	if v.isOverlaid(link) {
+		at := v.overlay(link)
+		left := down.keep(v.overlays.at(at + downOverlay))
+		return (!twoWay || up.keep(v.overlays.at(at+upOverlay))) && left
+	}
+	left := down.keep(v.state.set(link, freeSet))
+	return (!twoWay || up.keep(v.state.set(v.net.arcs[link].reverse, freeSet))) && left
+}
+
+// fibreChannels returns the free and allowed channels of each fibre of a hop.
+// They are valid until the next call.
+func (v *channelView) fibreChannels(link topology.LinkID) (down, up mask) {
+	v.scratch.reset(v.net.words, 0)
+	v.scratch.push(v.net.band)
+	v.scratch.push(v.net.band)
+	down, up = v.scratch.at(0), v.scratch.at(1)
+	v.narrowFibres(down, up, link)
+	return down, up
+}
+
+func (v *channelView) hasFreeChannels(link topology.LinkID) bool {
+	down, up := v.fibreChannels(link)
+	return !down.empty() && !up.empty()
+}
+
+func (v *channelView) convertersInUse(node topology.NodeID) int {
+	if inUse, ok := v.converters[node]; ok {
+		return inUse
+	}
+	return v.state.ConvertersInUse(node)
+}
+
+// conversions returns how many of the signals can change channel at a node,
+// and by how far. A [SameChannel] signal takes a converter in each direction.
+func (v *channelView) conversions(id topology.NodeID) (signals, reach int) {
+	if !v.net.hasConverters {
+		return 0, 0
+	}
+	node := v.net.topology.Node(id)
+	if node.Converters == 0 {
+		return 0, 0
+	}
+	spare := max(node.Converters-v.convertersInUse(id), 0)
+	if v.way == SameChannel {
+		spare /= 2
+	}
+	return min(spare, v.signals), node.ConverterRange
+}
+
+// spreadAt widens each signal of a set by what a node could do for it alone.
+func (v *channelView) spreadAt(set mask, node topology.NodeID) {
+	if signals, reach := v.conversions(node); signals > 0 {
+		for i := range v.signals {
+			v.signal(set, i).spread(reach, v.net.band)
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package rwa
+
+import (
+	"github.com/bits-and-blooms/bitset"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// settled is what a label search has already brought to each node.
+type settled struct {
+	// simple is set when labels at a node differ only in length and channels, so
+	// that one mask for each node stands for all of them.
+	simple  bool
+	reached bitset.BitSet // nodes whose entries below are valid
+	covered maskArray     // by node, if simple
+	latest  []int32       // by node otherwise: the last label settled there
+}
+
+func (s *labelSearch) forgetSettled() {
+	q := s.q
+	s.simple = (!s.lit || q.signals == 1) && len(s.stages) == 1 && len(s.critical) == 0 && len(q.bounded) == 0 && q.net.bansTurns == nil
+	s.reached.ClearAll()
+	if s.simple {
+		s.covered.resize(s.sets.width, len(q.net.out))
+	} else {
+		s.latest = resized(s.latest, len(q.net.out))
+	}
+}
+
+// uncovered takes from a set the channels that are settled at a node, and reports whether any is left.
+func (s *labelSearch) uncovered(set mask, node topology.NodeID) bool {
+	return !s.reached.Test(uint(node)) || set.remove(s.covered.at(int(node)))
+}
+
+// settle takes from a label what better labels offer too, and keeps it if anything is left.
+func (s *labelSearch) settle(id int32) bool {
+	l, set := &s.labels[id], s.sets.at(int(id))
+	node, first := int(l.node), !s.reached.Test(uint(l.node))
+	s.reached.Set(uint(node))
+	switch {
+	case s.simple && first:
+		s.covered.at(node).assign(set)
+	case s.simple:
+		if !set.remove(s.covered.at(node)) {
+			return false
+		}
+		s.covered.at(node).merge(set)
+	case first:
+		s.latest[node] = id
+	default:
+		for other := s.latest[node]; other != noLabel; other = s.labels[other].earlier {
+			if !s.q.spend(1+len(set)/4) || s.goesAsFar(other, id) && !s.subtract(set, s.sets.at(int(other))) {
+				return false
+			}
+		}
+		l.earlier, s.latest[node] = s.latest[node], id
+	}
+	return true
+}
+
+// goesAsFar reports whether, channels aside, every way on from label b is open
+// to label a, which was settled at the same node before it.
+func (s *labelSearch) goesAsFar(a, b int32) bool {
+	q, la, lb := s.q, &s.labels[a], &s.labels[b]
+	if la.stage != lb.stage || la.critical&^lb.critical != 0 || q.net.bansTurns != nil && q.net.bansTurns[la.node] && la.link != lb.link {
+		return false
+	}
+	for _, m := range q.bounded {
+		if s.totals[a][m] > s.totals[b][m] {
+			return false
+		}
+	}
+	return true
+}
+
+// subtract takes from a set what other covers, and reports whether anything is
+// left. A set of two signals stands for all pairs of their channels, so one
+// signal loses channels only if other has all of the second's.
+func (s *labelSearch) subtract(set, other mask) bool {
+	q := s.q
+	if !s.lit || q.signals == 1 {
+		return set.remove(other)
+	}
+	for i := range 2 {
+		if q.signal(set, 1-i).within(q.signal(other, 1-i)) {
+			return q.signal(set, i).remove(q.signal(other, i))
+		}
+	}
+	return true
+}

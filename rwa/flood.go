@@ -1,0 +1,70 @@
+package rwa
+
+import (
+	"github.com/bits-and-blooms/bitset"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A flood spreads channel sets back from the destination, to learn on which
+// channels each node can reach it at all. That proves most blocked requests
+// blocked, and keeps a hard search out of dead ends. It ignores turns, bounds
+// and waypoints, so it only ever errs towards keeping a channel.
+type flood struct {
+	q       *query
+	done    bool
+	reach   maskArray // by node
+	queue   []topology.NodeID
+	queued  bitset.BitSet
+	scratch mask
+}
+
+// floodAfter returns the number of labels past which a search has dragged on
+// for long enough to be worth a flood.
+func floodAfter(net *network) int { return 16 + len(net.arcs)/16 }
+
+func (f *flood) run(q *query) {
+	net, to := q.net, q.req.To
+	f.q, f.done = q, true
+	f.reach.reset(q.width(), len(net.out))
+	f.scratch = resized(f.scratch, q.width())
+	f.queued.ClearAll()
+	q.fill(f.reach.at(int(to)))
+
+	// The queue is a ring, since no node is in it twice.
+	f.queue = resized(f.queue, len(net.out))
+	f.queue[0] = to
+	for head, tail, waiting := 0, 1, 1; waiting > 0; waiting-- {
+		node := f.queue[head]
+		if head++; head == len(f.queue) {
+			head = 0
+		}
+		f.queued.Clear(uint(node))
+		if !q.spend(len(net.in[node]) * (1 + len(f.scratch)/4)) {
+			return
+		}
+		reach := f.reach.at(int(node))
+		for _, link := range net.in[node] {
+			from := net.arcs[link].from
+			f.scratch.assign(reach)
+			if !q.permits(link) || !q.narrow(f.scratch, link) {
+				continue
+			}
+			q.spreadAt(f.scratch, from)
+			if f.reach.at(int(from)).merge(f.scratch) && from != q.req.From && !f.queued.Test(uint(from)) {
+				f.queued.Set(uint(from))
+				f.queue[tail] = from
+				if tail++; tail == len(f.queue) {
+					tail = 0
+				}
+				waiting++
+			}
+		}
+	}
+}
+
+// narrow keeps the channels of a set that lead on from a node, and reports whether each signal has one.
+func (f *flood) narrow(set mask, node topology.NodeID) bool {
+	left := set.keep(f.reach.at(int(node)))
+	return left && (f.q.signals == 1 || !f.q.signal(set, 0).empty() && !f.q.signal(set, 1).empty())
+}

@@ -1,0 +1,127 @@
+package rwa
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// bestOfKShortest lights the first of the k shortest routes that it can or,
+// under another objective than cost, the one with the best score.
+func (s *Searcher) bestOfKShortest() bool {
+	q := &s.query
+	found, best := false, math.Inf(1)
+	routes := s.shortestRoutes()
+	for i := range cmp.Or(q.req.K, DefaultK) {
+		route := routes.at(i)
+		if route == nil {
+			break
+		}
+		if q.req.Objective == MinCost {
+			if s.accept(route) {
+				return true
+			}
+		} else if score := q.score(route); score < best && s.accept(route) {
+			found, best = true, score
+		}
+	}
+	return found
+}
+
+// A routeCursor yields the shortest routes of a query, whatever is occupied.
+// Those of a request without route constraints depend only on what is down, and
+// are shared. Their steps are charged all the same, so that an answer never
+// depends on what was asked before.
+type routeCursor struct {
+	s      *Searcher
+	shared bool
+	key    uint64
+	list   *routeList
+}
+
+// A routeList holds the first routes of a pair. If it ends with a nil route, there are no more.
+type routeList []rankedRoute
+
+type rankedRoute struct {
+	links []topology.LinkID
+	steps int // that finding it took, after the one before
+}
+
+const (
+	maxRouteBytes    = 64 << 20
+	rankedRouteBytes = 48
+)
+
+func newRouteCache(net *network) *cache[routeList] {
+	nodes := uint64(len(net.out))
+	return &cache[routeList]{keys: nodes * nodes * uint64(metricCount) * 2, maxBytes: maxRouteBytes}
+}
+
+func (s *Searcher) shortestRoutes() routeCursor {
+	q := &s.query
+	if q.req.hasRouteConstraints() {
+		return routeCursor{s: s}
+	}
+	nodes := uint64(len(q.net.out))
+	kind := uint64(q.req.Metric)*2 + uint64(min(q.way, SameChannel))
+	key := (kind*nodes+uint64(q.req.From))*nodes + uint64(q.req.To)
+	return routeCursor{s, true, key, q.state.outage.routes.get(key)}
+}
+
+// at returns the route of a rank, or nil. Ranks must be asked for in order, from 0.
+func (c *routeCursor) at(rank int) []topology.LinkID {
+	if !c.shared {
+		return c.s.rank(rank)
+	}
+	if (c.list == nil || rank >= len(*c.list)) && !c.grow(rank) {
+		return nil
+	}
+	if route := &(*c.list)[rank]; c.s.query.spend(route.steps) {
+		return route.links
+	}
+	return nil
+}
+
+// rank searches for the route of a rank, after that of the rank before.
+func (s *Searcher) rank(rank int) []topology.LinkID {
+	q := &s.query
+	need := q.need
+	q.need = needNothing
+	if rank == 0 {
+		s.ranking.start(q)
+	}
+	route := s.ranking.next()
+	q.need = need
+	return route
+}
+
+// grow shares a list that reaches to a rank, and about as far again.
+func (c *routeCursor) grow(rank int) bool {
+	q := &c.s.query
+	if q.stopped {
+		return false
+	}
+	left := q.left()
+	q.setLeft(cmp.Or(q.req.MaxSteps, DefaultMaxSteps))
+	var list routeList
+	bytes := 0
+	for len(list) < min(2*rank+1, cmp.Or(q.req.K, DefaultK)) {
+		before := q.left()
+		route := c.s.rank(len(list))
+		if !q.spend(0) {
+			break
+		}
+		list = append(list, rankedRoute{slices.Clone(route), before - q.left()})
+		if bytes += rankedRouteBytes + 4*len(route); route == nil {
+			break
+		}
+	}
+	if len(list) <= rank {
+		return q.stop()
+	}
+	q.setLeft(left)
+	c.list = q.state.outage.routes.put(c.key, list, bytes+2*rankedRouteBytes)
+	return true
+}

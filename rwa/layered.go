@@ -1,0 +1,313 @@
+package rwa
+
+import (
+	"slices"
+
+	"github.com/bits-and-blooms/bitset"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A labelSearch finds the cheapest route over all channel layers in one A* pass.
+//
+// A label is a walk from the source, with the channels on which it can arrive.
+// Labels are settled in order of least possible total, and each loses the
+// channels that better labels have already brought to its node. In the simple
+// case a node so settles each channel once: O(channels × links) at worst, and
+// far less in practice, as one label carries many channels.
+//
+// With converters, banned turns or waypoints the best walk may visit a node
+// twice. Such nodes become critical, labels record which of them they have
+// passed, and the search runs again: the state-space augmentation of Boland,
+// Dethridge and Dumitrescu (Operations Research Letters 34, 2006).
+type labelSearch struct {
+	q      *query
+	stages []stage
+	guides []guide // by stage, and one for the destination
+	whole  [1]stage
+	toEnd  [metricCount]*distanceTable // for the bounded metrics
+	lit    bool                        // channels count
+
+	prefix     []topology.LinkID // the links that the route must begin with
+	notNext    []topology.LinkID // those that must not follow them
+	closed     bitset.BitSet     // nodes that only the prefix or their own stage may enter
+	critical   []topology.NodeID
+	isCritical bitset.BitSet
+
+	labels []label
+	sets   maskArray            // by label
+	totals [][metricCount]int64 // by label, if there are bounds
+	queue  heap
+	settled
+	flood flood
+
+	moved mask
+	route []topology.LinkID
+	seen  bitset.BitSet
+}
+
+type label struct {
+	length   distance
+	critical uint64 // a bit for each critical node that it has passed
+	node     topology.NodeID
+	link     topology.LinkID
+	parent   int32
+	stage    int32
+	earlier  int32 // the label that was settled before it at its node, or noLabel
+}
+
+const (
+	noLabel     = -1
+	labelBytes  = 128 // with its totals and its place in the queue, without its set
+	maxCritical = 64
+)
+
+// A guide is a lower bound on the rest of a route, from within one stage.
+type guide struct {
+	table *distanceTable // to the stage's node, if the stage is loose
+	rest  distance       // after the table's part
+}
+
+func (g *guide) from(node topology.NodeID) distance {
+	if g.table == nil {
+		return g.rest
+	}
+	if d := g.table.from[node]; d != unreachable {
+		return d.plus(g.rest)
+	}
+	return unreachable
+}
+
+// start prepares for searches under the query as it is now, and reports false
+// if there can be no route.
+func (s *labelSearch) start(q *query) bool {
+	s.q, s.stages, s.lit = q, q.stages, q.need == needLight
+	if len(s.stages) == 0 {
+		s.whole[0] = stage{node: q.req.To, link: topology.NoLink, loose: true}
+		s.stages = s.whole[:]
+	}
+	for _, m := range q.bounded {
+		s.toEnd[m] = q.net.distancesTo(q.req.To, m)
+	}
+	s.critical = s.critical[:0]
+	s.isCritical.ClearAll()
+	s.flood.done = false
+
+	s.guides = zeroed(s.guides, len(s.stages)+1)
+	var rest distance
+	for i := len(s.stages) - 1; i >= 0; i-- {
+		s.guides[i].rest = rest
+		if !s.stages[i].loose {
+			continue
+		}
+		if i < len(s.stages)-1 && !q.spend(len(q.net.arcs)) {
+			return false
+		}
+		s.guides[i].table = q.net.distancesTo(s.stages[i].node, q.req.Metric)
+		previous := q.req.From
+		if i > 0 {
+			previous = s.stages[i-1].node
+		}
+		if rest = s.guides[i].from(previous); rest == unreachable {
+			return false
+		}
+	}
+	return true
+}
+
+// search returns the best route that begins with prefix and does not go on by
+// one of notNext, or nil. The route is valid until the next search.
+func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.LinkID, distance) {
+	s.prefix, s.notNext = prefix, notNext
+	s.closed.ClearAll().Set(uint(s.q.req.From))
+	for i := range s.stages {
+		s.closed.Set(uint(s.stages[i].node))
+	}
+	for _, link := range prefix {
+		s.closed.Set(uint(s.q.net.arcs[link].to))
+	}
+	for s.q.spend(len(s.stages) + len(s.q.net.out)/256) {
+		end := s.bestWalk()
+		if end == noLabel {
+			break
+		}
+		s.route = s.route[:0]
+		for id := end; s.labels[id].parent != noLabel; id = s.labels[id].parent {
+			s.route = append(s.route, s.labels[id].link)
+		}
+		slices.Reverse(s.route)
+		if !s.forbidRepeats() {
+			return s.route, s.labels[end].length
+		}
+	}
+	return nil, unreachable
+}
+
+// forbidRepeats makes the nodes critical that the walk visits twice, and reports whether there are any.
+func (s *labelSearch) forbidRepeats() bool {
+	before := len(s.critical)
+	s.seen.ClearAll()
+	for _, link := range s.route {
+		node := s.q.net.arcs[link].to
+		if s.seen.Test(uint(node)) && !s.isCritical.Test(uint(node)) {
+			s.critical = append(s.critical, node)
+			s.isCritical.Set(uint(node))
+		}
+		s.seen.Set(uint(node))
+	}
+	if len(s.critical) > maxCritical {
+		s.q.stop()
+	}
+	return len(s.critical) > before
+}
+
+// bestWalk returns the label that reaches the destination first, or noLabel.
+func (s *labelSearch) bestWalk() int32 {
+	q := s.q
+	s.begin()
+	maxLabels := maxWorkingBytes / (labelBytes + 8*s.sets.width)
+	floodAt := len(s.labels) + floodAfter(q.net)
+	for !s.queue.empty() {
+		id := s.queue.pop().id
+		l := &s.labels[id]
+		if int(l.stage) == len(s.stages) {
+			return id
+		}
+		if s.lit && !s.flood.done && len(s.labels) > floodAt {
+			if s.flood.run(q); !s.flood.narrow(s.sets.at(0), q.req.From) {
+				return noLabel
+			}
+		}
+		if s.flood.done && !s.flood.narrow(s.sets.at(int(id)), l.node) || !s.settle(id) {
+			continue
+		}
+		if len(s.labels) > maxLabels {
+			q.stop()
+		}
+		if !q.spend(len(q.net.out[l.node]) * (1 + s.sets.width/4)) {
+			break
+		}
+		s.expand(id)
+	}
+	return noLabel
+}
+
+// begin leaves one label, at the source. Where channels do not count, a set is
+// one bit that nothing narrows.
+func (s *labelSearch) begin() {
+	q := s.q
+	if s.lit {
+		s.sets.reset(q.width(), 1)
+		q.fill(s.sets.at(0))
+	} else {
+		s.sets.reset(1, 1)
+		s.sets.at(0).add(0)
+	}
+	s.labels = append(s.labels[:0], label{node: q.req.From, link: topology.NoLink, parent: noLabel})
+	s.totals = zeroed(s.totals, 1)
+	s.queue.reset(s)
+	s.queue.push(distance{}, 0)
+	s.forgetSettled()
+}
+
+// expand extends a label by each hop, after each conversion that its node offers.
+func (s *labelSearch) expand(id int32) {
+	q, set := s.q, s.sets.at(int(id))
+	signals, reach := 0, 0
+	if s.lit && id != 0 {
+		signals, reach = q.conversions(s.labels[id].node)
+	}
+	switch signals {
+	case 0:
+		s.extend(id, set)
+	case q.signals:
+		s.moved = append(s.moved[:0], set...)
+		q.spreadAt(s.moved, s.labels[id].node)
+		s.extend(id, s.moved)
+	default: // one converter, for either signal
+		for i := range q.signals {
+			s.moved = append(s.moved[:0], set...)
+			q.signal(s.moved, i).spread(reach, q.net.band)
+			s.extend(id, s.moved)
+		}
+	}
+}
+
+func (s *labelSearch) extend(id int32, set mask) {
+	q, parent := s.q, s.labels[id]
+	stage, depth := &s.stages[parent.stage], parent.length.hops()
+	links := q.net.out[parent.node]
+	if depth < len(s.prefix) {
+		links = s.prefix[depth : depth+1]
+	} else if depth+1 >= len(q.net.out) {
+		return
+	}
+	for _, link := range links {
+		arc := &q.net.arcs[link]
+		if depth >= len(s.prefix) && arc.to != stage.node && s.closed.Test(uint(arc.to)) ||
+			depth == len(s.prefix) && slices.Contains(s.notNext, link) ||
+			!q.permits(link) || !q.canTurn(parent.link, link) ||
+			len(q.stages) > 0 && !q.stagePermits(stage, link) {
+			continue
+		}
+		next := s.sets.spare()
+		next.assign(set)
+		if s.lit && !q.narrow(next, link) || s.flood.done && !s.flood.narrow(next, arc.to) || s.simple && !s.uncovered(next, arc.to) {
+			continue
+		}
+		l := label{parent.length.plus(arc.length(q.req.Metric)), parent.critical, arc.to, link, id, parent.stage, noLabel}
+		if arc.to == stage.node {
+			l.stage++
+		}
+		rest := s.guides[l.stage].from(arc.to)
+		if rest == unreachable || len(s.critical) > 0 && !s.passCritical(&l) || len(q.bounded) > 0 && !s.withinBounds(id, arc) {
+			continue
+		}
+		s.sets.keepSpare()
+		s.labels = append(s.labels, l)
+		s.queue.push(l.length.plus(rest), int32(len(s.labels)-1))
+	}
+}
+
+// passCritical records a label's node if that is critical, and reports false on a second visit.
+func (s *labelSearch) passCritical(l *label) bool {
+	if !s.isCritical.Test(uint(l.node)) {
+		return true
+	}
+	bit := uint64(1) << slices.Index(s.critical, l.node)
+	l.critical ^= bit
+	return l.critical&bit != 0
+}
+
+// withinBounds adds the totals of a new label, unless they already rule it out.
+func (s *labelSearch) withinBounds(parent int32, arc *arc) bool {
+	totals := s.totals[parent]
+	for _, m := range s.q.bounded {
+		totals[m] += arc.weight[m]
+		if s.toEnd[m].from[arc.to].cost > s.q.limit[m]-totals[m] {
+			return false
+		}
+	}
+	s.totals = append(s.totals, totals)
+	return true
+}
+
+// before orders two labels by their links from the source on.
+func (s *labelSearch) before(a, b int32) bool {
+	labels := s.labels
+	depthA, depthB := labels[a].length.hops(), labels[b].length.hops()
+	s.q.fuel -= max(depthA, depthB) / 4
+	first := depthA < depthB
+	for ; depthA > depthB; depthA-- {
+		a = labels[a].parent
+	}
+	for ; depthB > depthA; depthB-- {
+		b = labels[b].parent
+	}
+	for ; a != b; a, b = labels[a].parent, labels[b].parent {
+		if labels[a].link != labels[b].link {
+			first = labels[a].link < labels[b].link
+		}
+	}
+	return first
+}

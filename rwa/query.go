@@ -1,0 +1,202 @@
+package rwa
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/bits-and-blooms/bitset"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A query is a checked request, laid out for searching one state.
+type query struct {
+	budget
+	channelView
+	req  *Request
+	need need
+
+	// impossible is set when the request contradicts itself or the channel rate.
+	impossible bool
+	// ideal pretends that every link is up and has a way back, and every turn can be made.
+	ideal bool
+
+	banned  bitset.BitSet // hops
+	hasBans bool
+	// avoiding says which soft exclusions are in force: the request's own, then its waypoints'.
+	avoiding []bool
+
+	stages  []stage       // none if the request has no hops to pass
+	visited bitset.BitSet // nodes of the stages
+
+	bounded []Metric
+	limit   [metricCount]int64 // of the bounded metrics
+	// ceiling bans the hops whose load is at or above it, if hasCeiling is set.
+	ceiling    float64
+	hasCeiling bool
+}
+
+// A need is what a search asks of a route's channels.
+type need uint8
+
+const (
+	needLight    need = iota // it can be lit
+	needFreeHops             // each of its fibres has a free channel
+	needNothing
+)
+
+func (q *query) start(ctx context.Context, state *State, req *Request) error {
+	net := state.net
+	if err := net.validateOptions(req); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	q.budget = budget{ctx: ctx, reserve: cmp.Or(req.MaxSteps, DefaultMaxSteps)}
+	q.req, q.ideal, q.hasBans, q.hasCeiling = req, false, false, false
+	q.stages, q.bounded, q.avoiding = q.stages[:0], q.bounded[:0], q.avoiding[:0]
+	q.impossible = req.Gbps > 0 && net.tooSlowFor(req.Gbps)
+	q.channelView.reset(state, req.Bidirectional)
+
+	if req.hasRouteConstraints() || req.hasChannelConstraints() {
+		if err := net.validateLists(req); err != nil {
+			return err
+		}
+		if err := q.planStages(); err != nil {
+			return err
+		}
+		for _, bound := range req.Bounds {
+			q.tighten(bound.Metric, bound.Metric.toWeight(bound.Max))
+		}
+		q.listSoftExclusions()
+		q.applyChannelConstraints(req)
+	} else if !state.outage.any && !net.hasOneWay && !net.hasTuning {
+		return nil
+	}
+	q.applyTuning(req.From, req.To)
+	q.ban()
+	return nil
+}
+
+func (r *Request) hasRouteConstraints() bool {
+	return len(r.Via)|len(r.Include)|len(r.Exclude)|len(r.Bounds) != 0 || r.AdminGroups != AdminGroups{}
+}
+
+func (r *Request) hasChannelConstraints() bool {
+	return len(r.Channels)|len(r.AssumeFree.Slots)|len(r.AssumeFree.Converters)|
+		len(r.AssumeTaken.Slots)|len(r.AssumeTaken.Converters) != 0
+}
+
+// tooSlowFor allows for a bandwidth that has been through a 32-bit float.
+func (n *network) tooSlowFor(gbps float64) bool {
+	rate := n.topology.RateGbps()
+	return rate > 0 && gbps > rate*(1+1e-6)
+}
+
+// tighten lowers the limit on a metric.
+func (q *query) tighten(m Metric, limit int64) {
+	if !slices.Contains(q.bounded, m) {
+		q.bounded, q.limit[m] = append(q.bounded, m), math.MaxInt64
+	}
+	q.limit[m] = min(q.limit[m], limit)
+}
+
+// ban works out the hops that no stage may take.
+func (q *query) ban() {
+	net, req := q.net, q.req
+	q.banned.ClearAll()
+	if !q.ideal {
+		for link := range q.state.outage.dead.EachSet() {
+			q.banFibre(topology.LinkID(link))
+		}
+		if q.way != OneWay {
+			q.banned.InPlaceUnion(&net.oneWay)
+		}
+	}
+	soft := q.avoiding
+	for _, x := range req.Exclude {
+		if inForce(x, &soft) {
+			q.banResource(x.Resource)
+		}
+	}
+	if groups := req.AdminGroups; groups != (AdminGroups{}) {
+		links := net.topology.Links()
+		for i := range links {
+			if !groups.admit(links[i].AdminGroups) {
+				q.banFibre(links[i].ID)
+			}
+		}
+	}
+	q.hasBans = q.banned.Any()
+}
+
+func (g AdminGroups) admit(groups uint32) bool {
+	return groups&g.ExcludeAny == 0 && (g.IncludeAny == 0 || groups&g.IncludeAny != 0) && groups&g.IncludeAll == g.IncludeAll
+}
+
+func (q *query) banResource(r Resource) {
+	switch r.kind {
+	case nodeKind:
+		q.banFibres(q.net.in[r.id])
+		q.banFibres(q.net.out[r.id])
+	case linkKind:
+		q.banFibre(topology.LinkID(r.id))
+	case srlgKind:
+		q.banFibres(q.net.bySRLG[r.id])
+	}
+}
+
+func (q *query) banFibres(links []topology.LinkID) {
+	if q.spend(1 + len(links)) {
+		for _, link := range links {
+			q.banFibre(link)
+		}
+	}
+}
+
+// banFibre bans the hops that would light a fibre.
+func (q *query) banFibre(link topology.LinkID) {
+	q.banned.Set(uint(link))
+	if reverse := q.net.arcs[link].reverse; q.way != OneWay && reverse != topology.NoLink {
+		q.banned.Set(uint(reverse))
+	}
+}
+
+// uses reports whether a hop touches a resource.
+func (q *query) uses(link topology.LinkID, r Resource) bool {
+	arc := &q.net.arcs[link]
+	switch r.kind {
+	case nodeKind:
+		return uint32(arc.from) == r.id || uint32(arc.to) == r.id
+	case linkKind:
+		return uint32(link) == r.id || q.way != OneWay && uint32(arc.reverse) == r.id
+	}
+	return slices.Contains(q.net.topology.Link(link).SRLGs, r.id)
+}
+
+// permits reports whether a hop may be part of the route, wherever it stands.
+func (q *query) permits(link topology.LinkID) bool {
+	return !q.hasBans && !q.hasCeiling && q.need != needFreeHops || q.passesFilters(link)
+}
+
+func (q *query) passesFilters(link topology.LinkID) bool {
+	return !(q.hasBans && q.banned.Test(uint(link))) &&
+		!(q.hasCeiling && q.load(link) >= q.ceiling) &&
+		(q.need != needFreeHops || q.hasFreeChannels(link))
+}
+
+// canTurn reports whether every signal can pass from one hop to the next.
+func (q *query) canTurn(in, out topology.LinkID) bool {
+	return q.net.bansTurns == nil || in == topology.NoLink || q.turnAllowed(in, out)
+}
+
+func (q *query) turnAllowed(in, out topology.LinkID) bool {
+	net := q.net
+	if q.ideal || !net.bansTurns[net.arcs[out].from] {
+		return true
+	}
+	return net.topology.CanTurn(in, out) && (q.way == OneWay || net.topology.CanTurn(net.arcs[out].reverse, net.arcs[in].reverse))
+}

@@ -1,0 +1,39 @@
+package rwa
+
+import "github.com/rwad/rwad/wavelength"
+
+// listUsable fills in [Result.Usable]: on each hop, the channels that a signal
+// can both arrive on from the source and leave on for the destination.
+func (a *assigner) listUsable(result *Result) {
+	q, path := a.q, result.Path
+	a.usable.resize(q.width(), len(path))
+	a.common = resized(a.common, q.width())
+	if result.Lightable {
+		q.fill(a.common)
+		for i, hop := range path {
+			q.spreadAt(a.common, q.net.arcs[hop.Link].from)
+			q.narrow(a.common, hop.Link)
+			a.usable.at(i).assign(a.common)
+		}
+		for i := len(path) - 1; i >= 0; i-- {
+			a.common.keep(a.usable.at(i))
+			a.usable.at(i).assign(a.common)
+			q.spreadAt(a.common, q.net.arcs[path[i].Link].from)
+		}
+	}
+	result.Usable = resized(result.Usable, len(path))
+	for i, hop := range path {
+		down, up := q.signal(a.usable.at(i), 0), q.signal(a.usable.at(i), q.signals-1)
+		switch {
+		case !result.Lightable:
+			down, up = q.fibreChannels(hop.Link)
+		case q.way == DifferentChannels && up.count() == 1:
+			down.drop(up.first())
+		case q.way == DifferentChannels && down.count() == 1:
+			up.drop(down.first())
+		}
+		if result.Usable[i] = (UsableChannels{Channels: wavelength.FromWords(down).Clone()}); q.way != OneWay {
+			result.Usable[i].ReverseChannels = wavelength.FromWords(up).Clone()
+		}
+	}
+}
