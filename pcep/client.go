@@ -60,6 +60,10 @@ func (d *Dialer) Dial(ctx context.Context, address string) (*Client, error) {
 	case <-c.up:
 		return c, nil
 	case <-c.session.ctx.Done():
+		select { // a caller that exits at once must not cost the PCE the reason
+		case <-c.done:
+		case <-ctx.Done():
+		}
 		return nil, context.Cause(c.session.ctx)
 	case <-ctx.Done():
 		c.session.Close(CloseNoReason)

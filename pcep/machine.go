@@ -305,6 +305,13 @@ func (m *machine) unknownRequest(now time.Time, rp *RP) {
 	}
 }
 
+// probe sends a Keepalive ahead of time, unless this end has promised to send none.
+func (m *machine) probe(now time.Time) {
+	if m.state == StateUp && m.local.Keepalive != 0 {
+		m.send(now, MessageKeepalive)
+	}
+}
+
 // recent holds the times of the last minute's events.
 type recent []time.Time
 

@@ -29,8 +29,9 @@ const (
 	maxPeerConnections = 32
 )
 
-// A Server accepts sessions, one for each peer address. Set its fields before
-// the first call to Serve.
+// A Server accepts sessions, one for each peer address. A second connection waits
+// half a second for the first session to prove dead, and is then refused with
+// error 9. Set the fields before the first call to Serve.
 type Server struct {
 	// Accept returns the settings and the handler for a new connection, or an
 	// error to drop it unanswered. It is required, and may be called from several
@@ -173,13 +174,29 @@ func (srv *Server) claim(s *Session) (id uint8, ok bool) {
 			return srv.lastID, true
 		}
 		srv.mu.Unlock()
-		select {
-		case <-old.ctx.Done():
-			<-old.down
-		case <-time.After(reconnectGrace):
+		if !old.endsSoon() {
 			return 0, false
 		}
+		<-old.down
 	}
+}
+
+// endsSoon reports whether s ends within reconnectGrace. A session cannot hear
+// that its peer has restarted, or has hung up while the handler is busy, until
+// it writes: so one Keepalive draws the peer's reset, and a second meets it.
+func (s *Session) endsSoon() bool {
+	const rounds = 3
+	for round := range rounds {
+		if round > 0 {
+			s.step((*machine).probe)
+		}
+		select {
+		case <-s.ctx.Done():
+			return true
+		case <-time.After(reconnectGrace / rounds):
+		}
+	}
+	return false
 }
 
 func (s *Session) isDown() bool {

@@ -91,7 +91,8 @@ func addrPort(a net.Addr) netip.AddrPort {
 func (s *Session) Peer() netip.AddrPort { return s.peer }
 
 // Context returns a context that ends with the session, even while the handler
-// is busy. Its cause is a [*ClosedError].
+// is busy, although a peer's hang-up then shows only when a write fails. Its
+// cause is a [*ClosedError].
 func (s *Session) Context() context.Context { return s.ctx }
 
 // CodePoints returns the numbers that the session encodes and decodes with.
