@@ -1,0 +1,224 @@
+package pce
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/rwad/rwad/internal/testenv"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/testbeds"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+func wantSummaries(t *testing.T, results []pcep.Result, want ...string) {
+	t.Helper()
+	var got []string
+	for _, r := range results {
+		got = append(got, summary(t, square(), r))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOpenListsObjectives(t *testing.T) {
+	open := dial(t, newServer(square())).Session().Status().Peer
+	if list := pcep.FindTLV[*pcep.OFList](open.TLVs); list == nil || !slices.Equal(list.Codes, []pcep.OFCode{1, 2, 3, 4, 5, 6}) {
+		t.Errorf("OF-List is %v", list)
+	}
+}
+
+func TestBadRPs(t *testing.T) {
+	client, ac := dial(t, newServer(square())), ends('A', 'C')
+	wantSummaries(t, do(t, client, pcreq(rp(0, 0), ac, optional(rp(1, 0)), ac, rp(2, 0), ac)), "error 8/0", "error 10/1", byB)
+	wantSummaries(t, do(t, client, pcreq(unknownObject(), rp(3, 0), ac)), "error 3/1")
+	wantSummaries(t, do(t, client, pcreq(rp(4, 0, &pcep.PathSetupType{Type: 1}), ac)), "error 21/1")
+	<-client.Session().Context().Done()
+}
+
+func TestSetsAreRefusedOrMarkedIgnored(t *testing.T) {
+	client, ac := dial(t, newServer(square())), ends('A', 'C')
+	svec := func(ids ...uint32) *pcep.SVEC { return &pcep.SVEC{Header: must, Flags: pcep.SVECLinkDiverse, IDs: ids} }
+	wantSummaries(t, do(t, client, pcreq(svec(1, 3), rp(1, 0), ac, rp(2, 0), ac), pcreq(rp(3, 0), ac)), "error 4/1", byB, "error 4/1")
+	wantSummaries(t, do(t, client, pcreq(optional(svec(4)), of(6), rp(4, 0), ac)), "error 15/2")
+	wantSummaries(t, do(t, client, pcreq(optional(svec(5)), rp(5, 0), ac)), "ignored=SVEC "+byB)
+	wantSummaries(t, do(t, client, pcreq(svec(6), optional(svec(6)), rp(6, 0), ac)), "error 4/1")
+
+	many := make([]uint32, maxMembers/2+1)
+	for i := range many {
+		many[i] = uint32(100 + i)
+	}
+	if _, err := client.Do(t.Context(), pcreq(svec(many...)), pcreq(svec(many...), rp(7, 0), ac)); !errors.Is(err, pcep.ErrClosed) {
+		t.Errorf("past the limit on members: %v", err)
+	}
+}
+
+func TestSearchLimitClaimsNothing(t *testing.T) {
+	server := newServer(square())
+	server.inlineSteps, server.fullSteps = 1, 1
+	wantSummaries(t, do(t, dial(t, server), pcreq(rp(1, 0), ends('A', 'C'), bound(pcep.MetricHops, 1))), "no-path detail=4")
+}
+
+// loaded returns a testbed on which each channel of each link is occupied with some chance.
+func loaded(name string, share float64) *topology.Topology {
+	spec, random := check(testbeds.Load(name)).Spec(), rand.New(rand.NewPCG(1, 2))
+	some := func() wavelength.Set {
+		var channels []int
+		for c := range spec.Grid.Channels() {
+			if random.Float64() < share {
+				channels = append(channels, c)
+			}
+		}
+		return wavelength.Of(channels...)
+	}
+	for i := range spec.Links {
+		spec.Links[i].Occupied, spec.Links[i].OccupiedReverse = some(), some()
+	}
+	return check(topology.New(spec))
+}
+
+// Random requests, all in flight at once and more than a backlog holds, get the
+// answers that rwa gives directly, and those pass the checker.
+func TestAnswersAreValidLightpaths(t *testing.T) {
+	network, random := loaded("nsfnet", 0.75), rand.New(rand.NewPCG(3, 4))
+	state, nodes := rwa.NewState(network), network.Nodes()
+	var requests []rwa.Request
+	var messages []*pcep.Message
+	for id := range uint32(4 * maxBacklog) {
+		order, code, hops := random.Perm(len(nodes)), pcep.OFCode(1+random.IntN(6)), float32(2+random.IntN(5))
+		from, to, avoid := &nodes[order[0]], &nodes[order[1]], &nodes[order[2]]
+		request := rwa.Request{
+			From: from.ID, To: to.ID, Bidirectional: rwa.Bidirectional(random.IntN(4)), Objective: objectives[code],
+			Exclude: []rwa.Exclusion{{Resource: rwa.Node(avoid.ID)}}, Bounds: []rwa.Bound{{Metric: rwa.MetricHops, Max: float64(hops)}},
+		}
+		head := []*pcep.RP{
+			rwa.OneWay: rp(id+1, both), rwa.AnyChannels: rp(id+1, duplex),
+			rwa.SameChannel:       rp(id+1, duplex, &pcep.LightpathParams{}),
+			rwa.DifferentChannels: rp(id+1, duplex, &pcep.LightpathParams{Different: true}),
+		}[request.Bidirectional]
+		requests = append(requests, request)
+		messages = append(messages, pcreq(head, &pcep.EndPoints{Header: must, Source: from.RouterID, Destination: to.RouterID},
+			computed(pcep.MetricTE), bound(pcep.MetricHops, hops), of(code), xro(as(pcep.AttributeNode, pcep.AddrHop(avoid.RouterID)))))
+	}
+	for _, steps := range []int{inlineSteps, 1, 20} {
+		server, found := newServer(network), 0
+		server.inlineSteps = steps
+		for i, r := range do(t, dial(t, server), messages...) {
+			want, route := check(rwa.Compute(t.Context(), state, requests[i])), pcep.Find[*pcep.ERO](r.Response.Objects)
+			if r.Err != nil || want.Found != (route != nil) {
+				t.Fatalf("%+v: got %v, want %+v", requests[i], r.Message, want)
+			}
+			if route == nil {
+				continue
+			}
+			found++
+			got := rwa.Result{Found: true, Lightable: true, Path: pathOf(t, network, route), Cost: float64(pcep.Find[*pcep.Metric](r.Response.Objects).Value)}
+			if err := rwa.Check(state, &requests[i], &got); err != nil || !slices.Equal(got.Path, want.Path) {
+				t.Fatalf("%+v: got %v, want %v: %v", requests[i], got.Path, want.Path, err)
+			}
+		}
+		if found == 0 || found == len(requests) {
+			t.Errorf("%d of %d found; want some of each kind", found, len(requests))
+		}
+	}
+}
+
+func TestPlainRequestAllocatesNothing(t *testing.T) {
+	s := &session{server: newServer(square()), points: points, dialect: &rfcDialect}
+	var v solver
+	var wire []byte
+	write := func(m *pcep.Message) (err error) { wire, err = m.Append(wire[:0], nil); return err }
+	for _, to := range []byte("CEFX") {
+		g := pcep.Group{RP: rp(1, both|duplex, &pcep.LightpathParams{}), Objects: []pcep.Object{ends('A', to)}}
+		allocations := testing.AllocsPerRun(20, func() {
+			if err := v.solve(t.Context(), s, g, inlineSteps); err != nil {
+				t.Fatal(err)
+			}
+			v.send(write, nil)
+		})
+		if allocations != 0 {
+			t.Errorf("to %c: %v allocations", to, allocations)
+		}
+	}
+}
+
+func TestWiresharkDecodesReplies(t *testing.T) {
+	tshark, text2pcap := testenv.Need(t, "tshark"), testenv.Need(t, "text2pcap")
+	var mu sync.Mutex
+	var dump strings.Builder
+	client := dialWith(t, newServer(square()), &pcep.Dialer{Config: pcep.Config{Trace: func(m *pcep.Message, sent bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		if !sent {
+			fmt.Fprintf(&dump, "000000 % x\n", check(m.Append(nil, nil)))
+		}
+	}}})
+	do(t, client, pcreq(rp(1, duplex|pcep.RPSupplyOF), ends('A', 'C'), computed(pcep.MetricTE), rp(2, both), ends('A', 'F'), rp(3, 0)))
+	client.Close()
+
+	text, capture := filepath.Join(t.TempDir(), "dump"), filepath.Join(t.TempDir(), "capture")
+	if err := os.WriteFile(text, []byte(dump.String()), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	check(exec.Command(text2pcap, "-q", "-T", "4189,40000", text, capture).Output())
+	args := []string{"-r", capture, "-T", "fields", "-E", "separator=;"}
+	for _, field := range []string{"pcep.msg", "pcep.subobj.label_control.label", "pcep.obj.of.code", "pcep.obj.metric.metric_value", "pcep.error.type", "_ws.malformed"} {
+		args = append(args, "-e", field)
+	}
+	want := "1;;;;;\n2;;;;;\n4;24000002,24000001,24000002,24000001;1;2;;\n4;;;;;\n6;;;;6;\n"
+	if got := string(check(exec.Command(tshark, args...).Output())); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+// opening is a client's Open and Keepalive.
+var opening = []byte{0x20, 1, 0, 12, 1, 0x10, 0, 8, 0x20, 30, 120, 1, 0x20, 2, 0, 4}
+
+// Whatever a peer sends, the PCE answers in whole messages, hangs up when the
+// peer does, and is ready for the next.
+func FuzzSession(f *testing.F) {
+	for _, list := range exchanges {
+		for _, e := range list {
+			f.Add(check(pcreq(e.request(1)...).Append(nil, nil)))
+		}
+	}
+	f.Add(check(pcreq(&pcep.SVEC{IDs: []uint32{1}}, ends('A', 'C'), rp(1, 0), ends('A', 'C')).Append(nil, nil)))
+	f.Add(check(pcep.NewNotification(pcep.EventPCCCancels, rp(1, 0)).Append(nil, nil)))
+	f.Add([]byte{0x20, 3, 0, 8, 2, 0x12, 0, 0})
+	server := newServer(square())
+	server.inlineSteps = 12 // so that both the reader and the pool search
+	address := serve(f, server.Serve)
+	f.Fuzz(func(t *testing.T, input []byte) {
+		conn := check(net.Dial("tcp", address)).(*net.TCPConn)
+		defer conn.Close()
+		_ = conn.SetDeadline(time.Now().Add(10 * time.Second))
+		go func() {
+			_, _ = conn.Write(slices.Concat(opening, input)) // the PCE may hang up first
+			_ = conn.CloseWrite()
+		}()
+		output, err := io.ReadAll(conn)
+		if err != nil || len(output) < 2 || pcep.MessageType(output[1]) != pcep.MessageOpen {
+			t.Fatalf("read %x: %v", output, err)
+		}
+		for len(output) > 0 {
+			size := check(pcep.MessageSize(output))
+			if _, err := pcep.Parse(output[:min(size, len(output))]); err != nil {
+				t.Fatalf("sent %x: %v", output, err)
+			}
+			output = output[size:]
+		}
+	})
+}
