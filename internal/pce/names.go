@@ -31,10 +31,30 @@ func placeAt(t *topology.Topology, a netip.Addr) (place, bool) {
 	return place{t.Link(id).From, id}, true
 }
 
+// A directory remembers the nodes of some IPv4 addresses, by their last byte.
+// Hashing the two ends of each request would cost over half as much as an easy search.
+type directory [256]struct {
+	topology *topology.Topology
+	address  [4]byte
+	node     topology.NodeID
+}
+
 // nodeAt returns the node that has an address.
-func nodeAt(t *topology.Topology, a netip.Addr) (topology.NodeID, bool) {
-	p, ok := placeAt(t, a)
-	return p.node, ok
+func (d *directory) nodeAt(t *topology.Topology, a netip.Addr) (topology.NodeID, bool) {
+	if !a.Is4() {
+		p, ok := placeAt(t, a)
+		return p.node, ok
+	}
+	address := a.As4()
+	entry := &d[address[3]]
+	if entry.topology != t || entry.address != address {
+		p, ok := placeAt(t, a)
+		if !ok {
+			return 0, false
+		}
+		entry.topology, entry.address, entry.node = t, address, p.node
+	}
+	return entry.node, true
 }
 
 // namesPlace reports whether a subobject names one node or interface, rather

@@ -11,11 +11,12 @@ import (
 // A query is a PCEP request in rwa's terms, with what its reply must say. Its
 // read methods return the error that refuses what they read, or zero.
 type query struct {
-	session  *session
-	topology *topology.Topology
-	rp       *pcep.RP
-	request  rwa.Request
-	ipv6     bool // the ends were given as IPv6 addresses
+	session   *session
+	topology  *topology.Topology
+	directory *directory
+	rp        *pcep.RP
+	request   rwa.Request
+	ipv6      bool // the ends were given as IPv6 addresses
 
 	objective objectiveChoice
 	metrics   metricChoice
@@ -51,9 +52,9 @@ func (q *query) first(kind objectKinds) bool {
 }
 
 // read fills q from a request.
-func (q *query) read(s *session, t *topology.Topology, g pcep.Group) pcep.ErrorCode {
+func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Group) pcep.ErrorCode {
 	*q = query{}
-	q.session, q.topology, q.rp = s, t, g.RP
+	q.session, q.topology, q.directory, q.rp = s, t, d, g.RP
 	if code := q.readRP(); code != 0 {
 		return code
 	}
@@ -164,10 +165,10 @@ func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
 
 func (q *query) setEnds(source, destination netip.Addr) {
 	var known bool
-	if q.request.From, known = nodeAt(q.topology, source); !known {
+	if q.request.From, known = q.directory.nodeAt(q.topology, source); !known {
 		q.unknownEnds |= pcep.NoPathUnknownSource
 	}
-	if q.request.To, known = nodeAt(q.topology, destination); !known {
+	if q.request.To, known = q.directory.nodeAt(q.topology, destination); !known {
 		q.unknownEnds |= pcep.NoPathUnknownDestination
 	}
 	q.ipv6, q.impossible = destination.Is6(), q.unknownEnds != 0 || q.request.From == q.request.To

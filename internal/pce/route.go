@@ -58,7 +58,7 @@ func (q *query) readERO(o *pcep.ERO) pcep.ErrorCode {
 
 // readIRO reads hops to pass, in order and each strict or loose (RFC 7896).
 func (q *query) readIRO(o *pcep.IRO) (code pcep.ErrorCode) {
-	if !q.first(kindIRO) {
+	if !q.first(kindIRO) || q.request.Mode == rwa.ModeAssign {
 		return pcep.CodeUnsupportedParameter
 	}
 	q.request.Include, code = q.readWaypoints(o.Subobjects)

@@ -14,6 +14,7 @@ type solver struct {
 	refusal pcep.ErrorCode
 	cause   error // of the refusal, if rwa gave one
 
+	nodes    directory
 	searcher rwa.Searcher
 	result   rwa.Result
 	reply    reply
@@ -22,7 +23,7 @@ type solver struct {
 // solve reads a request and searches the network as it is now. It fails only if ctx has ended.
 func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int) error {
 	state := s.server.db.Snapshot()
-	v.refusal, v.cause = v.read(s, state.Topology(), g), nil
+	v.refusal, v.cause = v.read(s, state.Topology(), &v.nodes, g), nil
 	if v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
