@@ -57,11 +57,11 @@ func TestRequests(t *testing.T) {
 
 func TestPreambleAndSets(t *testing.T) {
 	m := sketch("METRIC SVEC OF METRIC badSVEC OF RP OF")
-	got := fmt.Sprint(classes(m.Preamble()))
+	got := fmt.Sprintf("preamble%v", classes(m.Preamble()))
 	for s := range m.Sets() {
 		got += fmt.Sprintf(" %t%v", s.SVEC != nil, classes(s.Objects))
 	}
-	if want := "[METRIC] true[OF METRIC] false[SVEC OF]"; got != want {
+	if want := "preamble[METRIC] true[OF METRIC] false[SVEC OF]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

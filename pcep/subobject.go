@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 )
 
 // SubobjectType says which fields of a [Subobject] count.
@@ -156,20 +157,12 @@ func (s *Subobject) checkPrefix() error {
 }
 
 func appendRoute(b []byte, route []Subobject, k routeKind) ([]byte, error) {
-	for i := range route {
+	first := 0
+	if k == explicit {
+		b, first = appendPlainHops(b, route)
+	}
+	for i := first; i < len(route); i++ {
 		s, start := &route[i], len(b)
-		// A reply is mostly these three, which need none of the checks below.
-		switch plain := k == explicit && !s.Loose; {
-		case plain && s.Type == SubobjectLabel && len(s.Raw) == 0:
-			b = be.AppendUint64(b, 0x0308<<48|uint64(bit[uint32](s.Upstream, 0x8000)|uint32(s.CType))<<32|uint64(s.Label))
-			continue
-		case plain && s.Type == SubobjectUnnumbered && s.Addr.Is4():
-			b = be.AppendUint32(be.AppendUint64(b, 0x040c<<48|ipv4Bits(s.Addr)), s.ID)
-			continue
-		case plain && s.Type == SubobjectIPv4 && s.Addr.Is4() && s.PrefixLen == 32:
-			b = be.AppendUint64(b, 0x0108<<48|ipv4Bits(s.Addr)<<16|32<<8)
-			continue
-		}
 		var err error
 		b, err = s.appendBody(append(b, byte(s.Type)|bit[byte](s.Loose, 0x80), 0), k)
 		size := len(b) - start
@@ -190,6 +183,33 @@ func appendRoute(b []byte, route []Subobject, k routeKind) ([]byte, error) {
 		b[start+1] = byte(size)
 	}
 	return b, nil
+}
+
+// appendPlainHops is the short way to write the start of an explicit route, as
+// far as it holds only what lightpaths are made of. It returns how far that is.
+func appendPlainHops(b []byte, route []Subobject) ([]byte, int) {
+	n := len(b)
+	b = slices.Grow(b, 12*len(route))
+	b = b[:cap(b)]
+	for i := range route {
+		switch s := &route[i]; {
+		case s.Loose:
+			return b[:n], i
+		case s.Type == SubobjectLabel && len(s.Raw) == 0:
+			be.PutUint64(b[n:], 0x0308<<48|uint64(bit[uint32](s.Upstream, 0x8000)|uint32(s.CType))<<32|uint64(s.Label))
+			n += 8
+		case s.Type == SubobjectUnnumbered && s.Addr.Is4():
+			be.PutUint64(b[n:], 0x040c<<48|ipv4Bits(s.Addr))
+			be.PutUint32(b[n+8:], s.ID)
+			n += 12
+		case s.Type == SubobjectIPv4 && s.Addr.Is4() && s.PrefixLen == 32:
+			be.PutUint64(b[n:], 0x0108<<48|ipv4Bits(s.Addr)<<16|32<<8)
+			n += 8
+		default:
+			return b[:n], i
+		}
+	}
+	return b[:n], len(route)
 }
 
 func ipv4Bits(a netip.Addr) uint64 {

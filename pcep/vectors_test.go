@@ -1,6 +1,11 @@
 package pcep
 
-import "testing"
+import (
+	"bytes"
+	"math/rand/v2"
+	"net/netip"
+	"testing"
+)
 
 func TestMessages(t *testing.T)   { testBothWays(t, messageVectors()) }
 func TestObjects(t *testing.T)    { testBothWays(t, objectVectors()) }
@@ -189,5 +194,25 @@ func subobjectVectors() []vector {
 		xro("AS", "2004 fbf0", Subobject{Type: SubobjectAS, ID: 64496}),
 		xro("SRLG", "2208 01020304 0002", Subobject{Type: SubobjectSRLG, ID: 0x01020304, Attribute: AttributeSRLG}),
 		xro("EXRS does not nest", "2104 0000", Subobject{Type: SubobjectEXRS, Raw: []byte{0, 0}}),
+	}
+}
+
+func TestPlainHopsAgreeWithTheGeneralEncoder(t *testing.T) {
+	random, detour := rand.New(rand.NewPCG(1, 2)), Subobject{Type: SubobjectAS}
+	for range 1000 {
+		route := make([]Subobject, random.IntN(8))
+		for i := range route {
+			route[i] = Subobject{
+				Type: []SubobjectType{SubobjectIPv4, SubobjectLabel, SubobjectUnnumbered}[random.IntN(3)],
+				Addr: netip.AddrFrom4([4]byte(be.AppendUint32(nil, random.Uint32()))), PrefixLen: uint8(32 - random.IntN(8)/7),
+				ID: random.Uint32(), Label: Label(random.Uint32()), CType: uint8(random.Uint32()),
+				Upstream: random.IntN(2) == 0, Loose: random.IntN(8) == 0,
+			}
+		}
+		got, errGot := appendRoute(nil, route, explicit)
+		want, errWant := appendRoute(nil, append([]Subobject{detour}, route...), explicit)
+		if errGot != nil || errWant != nil || !bytes.Equal(got, want[4:]) {
+			t.Fatalf("got %x, %v; want %x, %v", got, errGot, want, errWant)
+		}
 	}
 }
