@@ -161,7 +161,8 @@ func (s *labelSearch) forbidRepeats() bool {
 	return len(s.critical) > before
 }
 
-// bestWalk returns the label that reaches the destination first, or noLabel.
+// bestWalk returns the label that reaches the destination first, or noLabel. It
+// gives up early with a walk that is too long to be a route.
 func (s *labelSearch) bestWalk() int32 {
 	q := s.q
 	s.begin()
@@ -170,7 +171,7 @@ func (s *labelSearch) bestWalk() int32 {
 	for !s.queue.empty() {
 		id := s.queue.pop().id
 		l := &s.labels[id]
-		if int(l.stage) == len(s.stages) {
+		if int(l.stage) == len(s.stages) || l.length.hops() >= len(q.net.out) {
 			return id
 		}
 		if s.lit && !s.flood.done && len(s.labels) > floodAt {
@@ -239,8 +240,6 @@ func (s *labelSearch) extend(id int32, set mask) {
 	links := q.net.out[parent.node]
 	if depth < len(s.prefix) {
 		links = s.prefix[depth : depth+1]
-	} else if depth+1 >= len(q.net.out) {
-		return
 	}
 	for _, link := range links {
 		arc := &q.net.arcs[link]

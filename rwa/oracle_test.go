@@ -1,0 +1,218 @@
+package rwa_test
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// allRoutes lists every route that visits no node twice.
+func allRoutes(t *topology.Topology, from, to topology.NodeID) []rwa.Path {
+	var routes []rwa.Path
+	var walk func(nodes []topology.NodeID, path rwa.Path)
+	walk = func(nodes []topology.NodeID, path rwa.Path) {
+		at := nodes[len(nodes)-1]
+		if at == to {
+			routes = append(routes, slices.Clone(path))
+			return
+		}
+		for _, link := range t.Node(at).Out {
+			if next := t.Link(link).To; !slices.Contains(nodes, next) {
+				walk(append(nodes, next), append(path, rwa.Hop{Link: link, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel}))
+			}
+		}
+	}
+	walk([]topology.NodeID{from}, nil)
+	return routes
+}
+
+// An oracle answers a request by trying every route and every pair of channels.
+type oracle struct {
+	state *rwa.State
+	topo  *topology.Topology
+	req   rwa.Request
+	live  []int
+}
+
+func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
+	if route = o.avoiding(true); route != nil {
+		return route, true, rwa.NotBlocked
+	}
+	if o.req.Mode == rwa.ModeRoute {
+		if route = o.avoiding(false); route != nil {
+			return route, false, rwa.NotBlocked
+		}
+	}
+	if len(o.routes()) == 0 {
+		return nil, false, rwa.NoRoute
+	}
+	return nil, false, rwa.NoWavelength
+}
+
+// avoiding hardens each soft exclusion in turn, and keeps it if a route is left.
+func (o oracle) avoiding(lit bool) rwa.Path {
+	o.req.Exclude, o.req.Include = slices.Clone(o.req.Exclude), slices.Clone(o.req.Include)
+	lists := [][]rwa.Exclusion{o.req.Exclude}
+	for i := range o.req.Include {
+		o.req.Include[i].Exclude = slices.Clone(o.req.Include[i].Exclude)
+		lists = append(lists, o.req.Include[i].Exclude)
+	}
+	var soft []*bool
+	for _, list := range lists {
+		for i := range list {
+			if list[i].Soft {
+				soft, list[i].Soft = append(soft, &list[i].Soft), false
+			}
+		}
+	}
+	if route := o.best(lit); route != nil {
+		return route
+	}
+	for _, flag := range soft {
+		*flag = true
+	}
+	if o.best(lit) == nil {
+		return nil
+	}
+	for _, flag := range soft {
+		*flag = false
+		*flag = o.best(lit) == nil
+	}
+	return o.best(lit)
+}
+
+// routes returns those that meet the hard route constraints, in order.
+func (o oracle) routes() []rwa.Path {
+	req := o.req
+	req.Mode = rwa.ModeRoute
+	routes := slices.DeleteFunc(allRoutes(o.topo, req.From, req.To), func(p rwa.Path) bool {
+		return rwa.Check(o.state, &req, &rwa.Result{Found: true, Path: p, Cost: p.Total(o.topo, req.Metric), Unavoided: true}) != nil
+	})
+	slices.SortFunc(routes, func(a, b rwa.Path) int {
+		return cmp.Or(
+			cmp.Compare(a.Total(o.topo, req.Metric), b.Total(o.topo, req.Metric)), cmp.Compare(len(a), len(b)),
+			cmp.Compare(a.Total(o.topo, rwa.MetricKM), b.Total(o.topo, rwa.MetricKM)), slices.Compare(linksOf(a), linksOf(b)))
+	})
+	return routes
+}
+
+func linksOf(p rwa.Path) []topology.LinkID {
+	var links []topology.LinkID
+	for _, hop := range p {
+		links = append(links, hop.Link)
+	}
+	return links
+}
+
+func (o oracle) best(lit bool) rwa.Path {
+	routes := o.routes()
+	if lit && o.req.Search == rwa.KShortest && o.req.Mode != rwa.ModeAssign {
+		routes = routes[:min(len(routes), cmp.Or(o.req.K, rwa.DefaultK))]
+	}
+	routes = slices.DeleteFunc(routes, func(p rwa.Path) bool {
+		if lit {
+			return o.fewestConversions(p, nil) < 0
+		}
+		return slices.ContainsFunc(p, func(h rwa.Hop) bool {
+			return len(o.channels(h.Link, rwa.Downstream)) == 0 || len(o.channels(h.Link, rwa.Upstream)) == 0
+		})
+	})
+	if len(routes) == 0 {
+		return nil
+	}
+	return slices.MinFunc(routes, func(a, b rwa.Path) int { return cmp.Compare(o.score(a), o.score(b)) })
+}
+
+func (o oracle) score(p rwa.Path) float64 {
+	worst := math.Inf(-1)
+	for _, hop := range p {
+		fibres := []topology.LinkID{hop.Link, o.topo.Link(hop.Link).Reverse}
+		for _, fibre := range fibres[:1+min(o.req.Bidirectional, 1)] {
+			free, capacity := float64(len(o.free(fibre))), float64(o.state.Capacity(fibre))
+			worst = max(worst, map[rwa.Objective]float64{
+				rwa.MinLoad: (capacity - free) / capacity, rwa.MaxResidual: -free, rwa.MinLinkWavelengths: float64(len(p)),
+				rwa.MinMaxLoad: capacity - free, rwa.MinMaxShare: (capacity - free + 1) / capacity,
+			}[o.req.Objective])
+		}
+	}
+	return worst
+}
+
+func (o oracle) free(fibre topology.LinkID) []int {
+	return slices.DeleteFunc(slices.Clone(o.live), func(c int) bool {
+		slot := rwa.Slot{Link: fibre, Channel: c}
+		return o.topo.Link(fibre).Barred.Has(c) || slices.Contains(o.req.AssumeTaken.Slots, slot) ||
+			o.state.Occupied(fibre).Has(c) && !slices.Contains(o.req.AssumeFree.Slots, slot)
+	})
+}
+
+// channels lists what one signal may use on a hop.
+func (o oracle) channels(hop topology.LinkID, direction rwa.Direction) []int {
+	link, fibre := o.topo.Link(hop), hop
+	if direction == rwa.Upstream {
+		if fibre = link.Reverse; o.req.Bidirectional == rwa.OneWay {
+			return []int{rwa.NoChannel}
+		}
+	}
+	return slices.DeleteFunc(o.free(fibre), func(c int) bool {
+		for _, end := range []topology.NodeID{o.req.From, o.req.To} {
+			if tuning := o.topo.Node(end).Tuning; (link.From == end || link.To == end) && tuning != nil && !tuning.Has(c) {
+				return true
+			}
+		}
+		return slices.ContainsFunc(o.req.Channels, func(r rwa.ChannelRule) bool {
+			return (len(r.Links) == 0 || slices.Contains(r.Links, hop)) && (r.Direction == rwa.BothDirections || r.Direction == direction) && !r.Allowed.Has(c)
+		})
+	})
+}
+
+// fewestConversions returns -1 if the route cannot be lit by pairs that pass the filter.
+func (o oracle) fewestConversions(p rwa.Path, filter func(hop int, pair [2]int) bool) int {
+	var best map[[2]int]int
+	for i, hop := range p {
+		next, way := map[[2]int]int{}, o.req.Bidirectional
+		for _, down := range o.channels(hop.Link, rwa.Downstream) {
+			for _, up := range o.channels(hop.Link, rwa.Upstream) {
+				pair := [2]int{down, up}
+				if way == rwa.SameChannel && down != up || way == rwa.DifferentChannels && down == up || filter != nil && !filter(i, pair) {
+					continue
+				}
+				if i == 0 {
+					next[pair] = 0
+				}
+				for before, n := range best {
+					moves, ok := o.moves(o.topo.Node(o.topo.Link(hop.Link).From), before, pair)
+					if old, seen := next[pair]; ok && (!seen || n+moves < old) {
+						next[pair] = n + moves
+					}
+				}
+			}
+		}
+		best = next
+	}
+	fewest := -1
+	for _, n := range best {
+		if fewest < 0 || n < fewest {
+			fewest = n
+		}
+	}
+	return fewest
+}
+
+func (o oracle) moves(node *topology.Node, from, to [2]int) (moves int, possible bool) {
+	for i := range from {
+		if by := max(from[i]-to[i], to[i]-from[i]); by > node.ConverterRange {
+			return 0, false
+		} else if by > 0 {
+			moves++
+		}
+	}
+	count := func(nodes []topology.NodeID) int {
+		return len(slices.DeleteFunc(slices.Clone(nodes), func(n topology.NodeID) bool { return n != node.ID }))
+	}
+	inUse := max(o.state.ConvertersInUse(node.ID)-count(o.req.AssumeFree.Converters), 0) + count(o.req.AssumeTaken.Converters)
+	return moves, moves == 0 || inUse+moves <= node.Converters
+}

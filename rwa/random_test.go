@@ -1,0 +1,169 @@
+package rwa_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// A dice makes small random networks and requests. Whatever the width of the
+// grid, only a few channels are live, often on both sides of a word's edge.
+type dice struct {
+	*rand.Rand
+	live []int
+}
+
+func (d *dice) oneIn(n int) bool { return d.IntN(n) == 0 }
+
+func (d *dice) channels(share float64) wavelength.Set {
+	return wavelength.Of(slices.DeleteFunc(slices.Clone(d.live), func(int) bool { return d.Float64() >= share })...)
+}
+
+func (d *dice) network(t testing.TB) *rwa.State {
+	width, first := 1+d.IntN(4), 0
+	live := width
+	if d.oneIn(3) {
+		width, first, live = 66+d.IntN(70), 62, 4
+	}
+	d.live = slices.Collect(wavelength.Range(first, first+live-1).All())
+	grid, err := wavelength.NewGrid(50, 191.35, width)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spec := topology.Spec{Grid: grid, RateGbps: 100}
+	converters, turns, tuning, oneWay := d.oneIn(2), d.oneIn(3), d.oneIn(5), d.oneIn(4)
+	for i := range 3 + d.IntN(6) {
+		node := topology.NodeSpec{Name: fmt.Sprint("n", i)}
+		if converters && d.oneIn(2) {
+			node.Converters = &topology.Converters{Count: new(1 + d.IntN(3))}
+			if d.oneIn(2) {
+				node.Converters.Range = new(1)
+			}
+		}
+		if tuning && d.oneIn(2) {
+			node.Tuning = new(d.channels(0.7).Union(wavelength.Of(first)))
+		}
+		spec.Nodes = append(spec.Nodes, node)
+	}
+	busy, costs := d.Float64()*0.6, 1+d.IntN(6)
+	dark := grid.All().Without(wavelength.Of(d.live...))
+	for i := range len(spec.Nodes) + d.IntN(8) {
+		ends := d.Perm(len(spec.Nodes))
+		link := topology.LinkSpec{
+			Name: fmt.Sprint("l", i), From: spec.Nodes[ends[0]].Name, To: spec.Nodes[ends[1]].Name, OneWay: oneWay && d.oneIn(4),
+			KM: new(float64(1+d.IntN(costs)) / 2), TEMetric: new(uint32(1 + d.IntN(costs))), IGPMetric: new(uint32(1 + d.IntN(9))),
+			SRLGs: []uint32{d.Uint32N(6)}, AdminGroups: d.Uint32N(8) | d.Uint32N(8), Barred: d.channels(0.05),
+		}
+		link.Occupied = d.channels(busy).Without(link.Barred).Union(dark)
+		if !link.OneWay {
+			if link.OccupiedReverse = link.Occupied; d.oneIn(2) {
+				link.OccupiedReverse = d.channels(busy).Without(link.Barred).Union(dark)
+			}
+		}
+		spec.Links = append(spec.Links, link)
+	}
+	topo := build(t, spec)
+	if turns {
+		for i, node := range topo.Nodes() {
+			for _, in := range node.In {
+				for _, out := range node.Out {
+					if from, to := topo.Link(in).Name, topo.Link(out).Name; from != to && d.oneIn(6) {
+						spec.Nodes[i].BannedTurns = append(spec.Nodes[i].BannedTurns, topology.Turn{From: from, To: to})
+					}
+				}
+			}
+		}
+		topo = build(t, spec)
+	}
+	state := rwa.NewState(topo)
+	if d.oneIn(4) {
+		state.SetLinkUp(d.link(topo), false)
+	}
+	if d.oneIn(12) {
+		state.SetNodeUp(d.node(topo), false)
+	}
+	if converters {
+		state.SetConvertersInUse(d.node(topo), 1)
+	}
+	return state
+}
+
+func build(t testing.TB, spec topology.Spec) *topology.Topology {
+	t.Helper()
+	topo, err := topology.New(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return topo
+}
+
+func (d *dice) node(t *topology.Topology) topology.NodeID {
+	return topology.NodeID(d.IntN(len(t.Nodes())))
+}
+func (d *dice) link(t *topology.Topology) topology.LinkID {
+	return topology.LinkID(d.IntN(len(t.Links())))
+}
+
+// some returns a list that is empty in most requests, and otherwise short.
+func some[T any](d *dice, rarity int, item func() T) []T {
+	var list []T
+	for more := d.oneIn(rarity); more && len(list) < 3; more = d.oneIn(2) {
+		list = append(list, item())
+	}
+	return list
+}
+
+func (d *dice) request(t *topology.Topology) rwa.Request {
+	ends := d.Perm(len(t.Nodes()))
+	r := rwa.Request{
+		From: topology.NodeID(ends[0]), To: topology.NodeID(ends[1]), Bidirectional: rwa.Bidirectional(d.IntN(4)),
+		Search: rwa.Search(d.IntN(3) / 2), K: d.IntN(5), Policy: rwa.StandardPolicy(d.IntN(5)), Metric: rwa.Metric(d.IntN(4)),
+		WantUsable: d.oneIn(2), Seed: d.Uint64(), Gbps: float64(d.IntN(103)),
+	}
+	if d.oneIn(3) {
+		r.Objective = rwa.Objective(d.IntN(6))
+	}
+	if d.oneIn(8) {
+		r.AdminGroups = []rwa.AdminGroups{{ExcludeAny: 1}, {IncludeAny: 6}, {IncludeAll: 1}}[d.IntN(3)]
+	}
+	hop := func() rwa.Resource { return []rwa.Resource{rwa.Node(d.node(t)), rwa.Link(d.link(t))}[d.IntN(3)/2] }
+	exclusion := func() rwa.Exclusion {
+		return rwa.Exclusion{Resource: []rwa.Resource{hop(), rwa.Link(d.link(t)), rwa.SRLG(d.Uint32N(6))}[d.IntN(3)], Soft: d.oneIn(2)}
+	}
+	r.Exclude = some(d, 4, exclusion)
+	r.Include = some(d, 4, func() rwa.Waypoint {
+		return rwa.Waypoint{Resource: hop(), Loose: !d.oneIn(4), Exclude: some(d, 4, exclusion)}
+	})
+	r.Bounds = some(d, 5, func() rwa.Bound { return rwa.Bound{Metric: rwa.Metric(d.IntN(4)), Max: float64(2+d.IntN(20)) / 2} })
+	r.Channels = some(d, 5, func() rwa.ChannelRule {
+		return rwa.ChannelRule{
+			Links:     some(d, 2, func() topology.LinkID { return d.link(t) }),
+			Direction: rwa.Direction(d.IntN(min(2+int(r.Bidirectional), 3))), Allowed: d.channels(0.7),
+		}
+	})
+	for _, usage := range []*rwa.Usage{&r.AssumeFree, &r.AssumeTaken} {
+		usage.Slots = some(d, 5, func() rwa.Slot { return rwa.Slot{Link: d.link(t), Channel: d.live[d.IntN(len(d.live))]} })
+		usage.Converters = some(d, 8, func() topology.NodeID { return d.node(t) })
+	}
+	if r.Mode = rwa.Mode(max(d.IntN(6)-3, 0)); r.Mode == rwa.ModeAssign {
+		d.giveRoute(t, &r)
+	}
+	return r
+}
+
+func (d *dice) giveRoute(t *topology.Topology, r *rwa.Request) {
+	routes := allRoutes(t, r.From, r.To)
+	if len(routes) == 0 {
+		r.Mode = rwa.ModeBoth
+		return
+	}
+	r.Include = nil
+	for _, hop := range routes[d.IntN(len(routes))] {
+		r.Via = append(r.Via, []rwa.Resource{rwa.Link(hop.Link), rwa.Node(t.Link(hop.Link).To)}[d.IntN(2)])
+	}
+}

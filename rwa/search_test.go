@@ -1,0 +1,145 @@
+package rwa_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+var networks = flag.Int("networks", 600, "random networks on which to compare with brute force")
+
+// One Searcher and one Result serve every case, so that nothing may linger in them.
+func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
+	var searcher rwa.Searcher
+	var result rwa.Result
+	outcomes := map[rwa.Reason]int{}
+	for seed := range uint64(*networks) {
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 1))}
+		state := d.network(t)
+		for i := range 25 {
+			req := d.request(state.Topology())
+			err := searcher.Compute(t.Context(), state, &req, &result)
+			if err == nil {
+				err = oracle{state, state.Topology(), req, d.live}.judge(&result)
+			}
+			if err != nil {
+				t.Fatalf("network %d, request %d: %v\n%+v\n%+v", seed, i, err, req, result)
+			}
+			outcomes[result.Reason]++
+			if detail, err := searcher.Explain(t.Context(), state, &req); err != nil || (detail == "") != result.Found {
+				t.Fatalf("network %d, request %d: found is %v, but Explain gives %q, %v", seed, i, result.Found, detail, err)
+			}
+		}
+	}
+	for _, reason := range []rwa.Reason{rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength} {
+		if outcomes[reason] < *networks {
+			t.Errorf("too few cases end in %q: %v", reason, outcomes)
+		}
+	}
+}
+
+func (o oracle) judge(result *rwa.Result) error {
+	if err := rwa.Check(o.state, &o.req, result); err != nil {
+		return err
+	}
+	route, lightable, reason := o.answer()
+	if result.Reason != reason || result.Lightable != lightable || !slices.Equal(linksOf(result.Path), linksOf(route)) {
+		return fmt.Errorf("want route %v, lightable %v, reason %q", linksOf(route), lightable, reason)
+	}
+	if !lightable {
+		return nil
+	}
+	if result.Unavoided && rwa.Check(o.state, &o.req, &rwa.Result{Found: true, Path: result.Path, Cost: result.Cost}) == nil {
+		return fmt.Errorf("the route avoids everything, but is marked as if it did not")
+	}
+	if err := o.judgeUsable(route, result); err != nil || o.req.Mode == rwa.ModeRoute {
+		return err
+	}
+	fewest := o.fewestConversions(route, nil)
+	if got := len(result.Path.Usage(o.topo).Converters); got != fewest {
+		return fmt.Errorf("%d conversions, want %d", got, fewest)
+	}
+	candidates := slices.DeleteFunc(slices.Clone(o.live), func(c int) bool {
+		return o.fewestConversions(route, func(hop int, pair [2]int) bool { return hop > 0 || pair[0] == c }) != fewest
+	})
+	weight, ranked := map[rwa.Policy]int{rwa.FirstFit: 0, rwa.MostUsed: -1, rwa.LeastUsed: 1}[o.req.Policy]
+	want := slices.MinFunc(candidates, func(a, b int) int { return weight * (o.use(a) - o.use(b)) })
+	if ranked && result.Path[0].Channel != want {
+		return fmt.Errorf("want channel %d first", want)
+	}
+	return nil
+}
+
+func (o oracle) use(channel int) int {
+	links := 0
+	for link := range topology.LinkID(len(o.topo.Links())) {
+		if o.state.Occupied(link).Has(channel) {
+			links++
+		}
+	}
+	return links
+}
+
+// judgeUsable wants exact sets, except that two signals which may convert are not taken together.
+func (o oracle) judgeUsable(route rwa.Path, result *rwa.Result) error {
+	if !o.req.WantUsable {
+		return nil
+	}
+	exact := o.req.Bidirectional <= rwa.SameChannel || !slices.ContainsFunc(o.topo.Nodes(), func(n topology.Node) bool { return n.Converters > 0 })
+	for i := range route {
+		for signal, got := range []wavelength.Set{result.Usable[i].Channels, result.Usable[i].ReverseChannels} {
+			want := wavelength.Of(slices.DeleteFunc(slices.Clone(o.live), func(c int) bool {
+				return o.fewestConversions(route, func(hop int, pair [2]int) bool { return hop != i || pair[signal] == c }) < 0
+			})...)
+			if !want.Without(got).Empty() || exact && !got.Equal(want) {
+				return fmt.Errorf("hop %d, signal %d: usable %v, want %v", i, signal, got, want)
+			}
+		}
+	}
+	return nil
+}
+
+// A small budget may only turn an answer into search_limit, and must do so
+// whether or not other requests have filled the caches.
+func TestBudgetsNeverChangeAnAnswer(t *testing.T) {
+	limited := 0
+	for seed := range uint64(300) {
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 2))}
+		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2))}).network(t)
+		for range 10 {
+			req := d.request(warm.Topology())
+			full := compute(t, warm, req)
+			req.MaxSteps = 1 + d.IntN(60)
+			short, again := compute(t, cold, req), compute(t, warm, req)
+			if short.Reason != again.Reason {
+				t.Fatalf("network %d: %q at first, and %q once warm\n%+v", seed, short.Reason, again.Reason, req)
+			}
+			if short.Reason == rwa.SearchLimit {
+				limited++
+			} else if short.Reason != full.Reason || !slices.Equal(short.Path, full.Path) {
+				t.Fatalf("network %d: %+v on a small budget, but %+v on a full one", seed, short, full)
+			}
+		}
+	}
+	if limited < 100 {
+		t.Errorf("only %d requests reached their limit", limited)
+	}
+}
+
+func compute(t testing.TB, state *rwa.State, req rwa.Request) rwa.Result {
+	t.Helper()
+	result, err := rwa.Compute(t.Context(), state, req)
+	if err == nil {
+		err = rwa.Check(state, &req, &result)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
