@@ -20,7 +20,7 @@ const (
 	stepsPerDegree = 11_120
 
 	// meshNeighbours is how many of its nearest nodes each node is joined to. It
-	// gives a mean degree near 3.8, as in national backbones.
+	// gives a mean degree near 3.7, as in national backbones.
 	meshNeighbours = 3
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Number reads a finite number with a decimal point.
-func Number(text string) (float64, error) {
+// parseDecimal reads a finite number with a decimal point.
+func parseDecimal(text string) (float64, error) {
 	n, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	if err != nil || strings.ContainsAny(text, "nNxX_") { // Inf, NaN and Go's own spellings
 		return 0, fmt.Errorf("%.64q is not a number such as 80.5", text)
@@ -15,13 +15,13 @@ func Number(text string) (float64, error) {
 	return n, nil
 }
 
-// LocalNumber reads a finite number with a decimal point or a decimal comma. It
+// Number reads a finite number with a decimal point or a decimal comma. It
 // refuses one such as 1,200, where the comma may group thousands.
-func LocalNumber(text string) (float64, error) {
+func Number(text string) (float64, error) {
 	whole, fraction, hasComma := strings.Cut(strings.TrimSpace(text), ",")
-	n, err := Number(whole + "." + fraction)
+	n, err := parseDecimal(whole + "." + fraction)
 	if !hasComma || err != nil {
-		return Number(text)
+		return parseDecimal(text)
 	}
 	if digits := strings.TrimLeft(whole, "+-"); len(fraction) == 3 && len(digits) <= 3 && strings.Trim(digits, "0") != "" {
 		return 0, fmt.Errorf("%q is ambiguous; write %s%s or %[2]s.%[3]s", text, whole, fraction)

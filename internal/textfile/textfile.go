@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
 )
 
 // MaxBytes is the size of the largest file that is read.
@@ -46,8 +47,9 @@ func ReadFile(path string) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
-// Decode returns a file's text in UTF-8, with no byte-order mark and with "\n"
-// for each line end. The warning is empty unless the encoding was a guess.
+// Decode returns a file's text in UTF-8, with no byte-order mark, "\n" for each
+// line end, and accents composed as keyboards type them (NFC). The warning is
+// empty unless the encoding was a guess.
 func Decode(data []byte) (text, warning string, err error) {
 	if len(data) > MaxBytes {
 		return "", "", ErrTooLarge
@@ -69,6 +71,7 @@ func Decode(data []byte) (text, warning string, err error) {
 			return "", "", err
 		}
 	}
+	text = norm.NFC.String(text)
 	// Old DOS programs end a file with Control-Z.
 	return strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x1a"), warning, nil
 }

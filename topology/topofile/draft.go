@@ -94,7 +94,7 @@ func (d *draft) addProblem(p topology.Problem) {
 	case "links":
 		entry = &d.linkAt[p.Index]
 	}
-	at := cmp.Or(entry.get(p.Field), entry)
+	at := cmp.Or(entry.get(p.Field), entry.get("grid", p.Field), entry)
 	if !at.refused {
 		d.mistake(at.line(), "%s: %s", p.Field, p.Message)
 	}

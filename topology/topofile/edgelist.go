@@ -14,8 +14,9 @@ import (
 
 var (
 	// markup matches a first line of YAML, JSON, XML, GML, DOT or SNDlib.
-	markup      = regexp.MustCompile(`^([-{\[<?&!]|%(YAML|TAG)|Creator\s+"|graph$)|:(\s|$)|^"\w+":|[\[{(]$`)
+	markup      = regexp.MustCompile(`^([-{\[<?&!\x60]|%(YAML|TAG)|Creator\s+"|graph$)|:(\s|$)|^"\w+":|[\[{(]$`)
 	edgeWord    = regexp.MustCompile(`"[^"]*"|[^\s\pZ]+`)
+	cellError   = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])$`) // a spreadsheet's, which is no comment
 	edgeHeading = regexp.MustCompile(`^(?i:(from|source|src|node_?[1a]) (to|target|destination|dest|dst|node_?[2bz])` +
 		`( (km|(length|distance|dist|weight)(_?km| ?\(km\))?))?)$`)
 )
@@ -43,11 +44,13 @@ func (s *source) isEdgeList() bool {
 }
 
 // edgeWords splits a line at spaces, or only at tabs if those give three columns.
-// It stops at a comment, or once there are too many words.
+// It stops at a comment, and finds no words in a line far too long for a link.
 func edgeWords(line string) []string {
-	line = line[:min(len(line), 16*topology.MaxNameBytes)]
+	if len(line) > 16*topology.MaxNameBytes {
+		return nil
+	}
 	words := edgeWord.FindAllString(line, 16)
-	if i := slices.IndexFunc(words, func(word string) bool { return word[0] == '#' }); i >= 0 {
+	if i := slices.IndexFunc(words, func(word string) bool { return word[0] == '#' && !cellError.MatchString(word) }); i >= 0 {
 		words = words[:i]
 	} else if columns := strings.Split(line, "\t"); len(words) > 3 && len(columns) == 3 {
 		words = columns
@@ -68,6 +71,7 @@ type declaredCount struct{ line, n int }
 // nodes, a count of links and a heading.
 func readEdgeList(d *draft, src *source) {
 	var counts []declaredCount
+	markLines := map[byte]int{} // the last line with each decimal mark
 	for number, line := range edgeLines(src.text) {
 		words, atTop := edgeWords(line), len(d.spec.Links) == 0
 		n, err := strconv.Atoi(strings.Join(words, " "))
@@ -82,11 +86,18 @@ func readEdgeList(d *draft, src *source) {
 			d.mistake(number, "expected \"from to\" or \"from to km\", with spaces or tabs between, but found %.64q", line)
 		default:
 			d.addLink(number, readEdge(d, number, words))
+			if i := strings.IndexAny(words[len(words)-1], ".,"); i >= 0 && len(words) == 3 {
+				markLines[words[2][i]] = number
+			}
 		}
 	}
 	if len(d.spec.Links) == 0 {
+		d.mistakes = d.mistakes[:min(len(d.mistakes), 1)]
 		d.giveUp(0, unknownFormat)
 		return
+	}
+	if len(markLines) > 1 && len(d.mistakes) == 0 {
+		d.mistake(markLines['.'], "km: this point may group thousands, since line %d has a decimal comma; use one mark throughout", markLines[','])
 	}
 	if len(counts) == 0 && len(d.mistakes) == 0 {
 		counts = takeCountsLine(d)
@@ -94,6 +105,7 @@ func readEdgeList(d *draft, src *source) {
 	addEdgeNodes(d)
 	if len(d.mistakes) == 0 {
 		checkTitle(d)
+		checkMissingEnds(d)
 		checkCounts(d, counts)
 	}
 	d.adapt(unstated)
@@ -102,7 +114,7 @@ func readEdgeList(d *draft, src *source) {
 func readEdge(d *draft, line int, words []string) topology.LinkSpec {
 	link := topology.LinkSpec{From: words[0], To: words[1]}
 	if len(words) == 3 {
-		km, err := textfile.LocalNumber(words[2])
+		km, err := textfile.Number(words[2])
 		if err != nil {
 			d.mistake(line, "km: %v", err)
 		}
@@ -172,6 +184,29 @@ func checkTitle(d *draft) {
 		d.mistake(line, "this looks like a title, not a link; start it with #, or give it a length")
 	} else {
 		d.warn("line %d was read as a link, though it touches no other; if it is a title, start it with #", line)
+	}
+}
+
+// checkMissingEnds looks for lines such as "Total 1613.5", whose length reads as
+// the name of a node that no other line has.
+func checkMissingEnds(d *draft) {
+	if len(d.mistakes) > 0 {
+		return
+	}
+	degree, anyLength := map[string]int{}, false
+	for _, link := range d.spec.Links {
+		degree[link.From]++
+		degree[link.To]++
+		anyLength = anyLength || link.KM != nil
+	}
+	for i, link := range d.spec.Links {
+		if link.KM != nil || degree[link.To] > 1 || !anyLength && isDigits(link.To) {
+			continue
+		}
+		_, fromErr := textfile.Number(link.From)
+		if _, toErr := textfile.Number(link.To); toErr == nil && (fromErr != nil || anyLength) {
+			d.mistake(d.linkAt[i].line(), "%q looks like a length, so an end is missing; if it is a node, give the link a length", link.To)
+		}
 	}
 }
 

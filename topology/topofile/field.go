@@ -103,7 +103,7 @@ func (f field) number() *float64 {
 	if !f.is(scalar) {
 		return nil
 	}
-	n, err := textfile.LocalNumber(f.v.text)
+	n, err := textfile.Number(f.v.text)
 	if err != nil {
 		f.refuse("%v", err)
 		return nil

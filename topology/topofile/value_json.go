@@ -30,7 +30,7 @@ func parseJSON(text string) (*value, *mistake) {
 		case '\n':
 			line++
 			continue
-		case ' ', '\t', ',', ':':
+		case ' ', '\t', '\r', ',', ':':
 			continue
 		case '}', ']':
 			at := open[len(open)-1]

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -147,6 +149,9 @@ var (
 
 // quote spells a name so that every YAML reader takes it for text.
 func quote(name string) string {
+	if !norm.NFC.IsNormalString(strconv.Quote(name)) {
+		return strconv.QuoteToASCII(name) // or reading would compose its accents
+	}
 	if plainName.MatchString(name) && !yamlWord.MatchString(name) {
 		return name
 	}
