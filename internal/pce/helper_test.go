@@ -91,8 +91,8 @@ func pcreq(objects ...pcep.Object) *pcep.Message {
 // serve runs a PCE on loopback until the test ends, and returns its address.
 func serve(t testing.TB, run func(context.Context, net.Listener) error) string {
 	l := check(net.Listen("tcp", "127.0.0.1:0"))
-	done := make(chan error, 1)
-	go func() { done <- run(t.Context(), l) }()
+	ctx, done := t.Context(), make(chan error, 1)
+	go func() { done <- run(ctx, l) }()
 	t.Cleanup(func() {
 		if err := <-done; err != nil {
 			t.Error(err)
