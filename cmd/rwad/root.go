@@ -111,6 +111,8 @@ func badValue(e *pflag.InvalidValueError) error {
 		return fmt.Errorf("%q is not a whole number", e.GetValue())
 	case strings.HasPrefix(kind, "float"):
 		return fmt.Errorf("%q is not a number", e.GetValue())
+	case kind == "duration":
+		return fmt.Errorf("%q is not a duration, such as 30s", e.GetValue())
 	case kind == "bool":
 		return fmt.Errorf("%q is neither true nor false", e.GetValue())
 	}

@@ -92,6 +92,7 @@ var computeCases = []struct{ demand, beside, want string }{
 	{`include {resource {node: "D"}}`, ``, "AD:3 =100"},
 	{`include {resource {node: "C"} loose: true} include {resource {link: "BC"} loose: true}`, ``, "AC:0 BC:0 DB:0 =45"},
 	{`include {resource {link: "DB"} loose: true exclude {resource {link: "AB"}}}`, ``, "AC:0 BC:0 DB:0 =45"},
+	{`include {resource {link: "AB"}} include {resource {link: "AC"} loose: true}`, ``, "REASON_NO_ROUTE"},
 	{`exclude {resource {node: "B"}}`, ``, "AC:0 CD:0 =40"},
 	{`exclude {resource {link: "DB"}}`, ``, "AC:0 CD:0 =40"},
 	{`exclude {resource {srlg: 7}}`, ``, "AC:0 CD:0 =40"},

@@ -101,7 +101,7 @@ func (r resolver) waypoints(list []*rwav1.Waypoint, source, destination topology
 	return each("include", list, func(m *rwav1.Waypoint) (rwa.Waypoint, error) {
 		resource, err := r.passed(m.GetResource())
 		if link, ok := resource.Link(); ok && err == nil {
-			link, err = r.crossing(link, m.GetLoose(), at, destination)
+			link, err = r.crossing(link, m.GetLoose(), source, at, destination)
 			resource, err = rwa.Link(link), within("link", err)
 		}
 		if err != nil {
@@ -115,17 +115,18 @@ func (r resolver) waypoints(list []*rwav1.Waypoint, source, destination topology
 
 // crossing returns the direction in which a route that has come as far as a node
 // must cross an included link. Since no node is visited twice, a link that
-// touches that node leaves it, and one that touches the destination enters it.
-func (r resolver) crossing(id topology.LinkID, loose bool, at, destination topology.NodeID) (topology.LinkID, error) {
+// touches that node or the source leaves it, and one that touches the destination
+// enters it.
+func (r resolver) crossing(id topology.LinkID, loose bool, source, at, destination topology.NodeID) (topology.LinkID, error) {
 	link := r.t.Link(id)
 	switch onward, ok := r.leaving(id, at); {
 	case ok:
 		return onward, nil
 	case !loose:
 		return id, r.doesNotLeave(id, at)
-	case link.Reverse == topology.NoLink, link.To == destination:
+	case link.Reverse == topology.NoLink, link.From == source, link.To == destination:
 		return id, nil
-	case link.From == destination:
+	case link.To == source, link.From == destination:
 		return link.Reverse, nil
 	}
 	return id, fmt.Errorf("link %q could be crossed either way: include %q or %q just before it",
