@@ -87,6 +87,10 @@ func (d *draft) build(opts Options) (*topology.Topology, error) {
 }
 
 func (d *draft) addProblem(p topology.Problem) {
+	if len(d.mistakes) == maxMistakes { // spares the search of an entry with very many keys
+		d.unlisted++
+		return
+	}
 	entry := &d.root
 	switch p.List {
 	case "nodes":
