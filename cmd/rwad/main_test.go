@@ -82,7 +82,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		route + "--server 127.0.0.1:0":          "--topology cannot go with --server",
 		route + "--algorizm x":                  `unknown flag "--algorizm"; did you mean "--algorithm"?`,
 		route + "--algorithm frst-fit":          `--algorithm: unknown algorithm "frst-fit"; did you mean "first-fit"?`,
-		route + "--mode assijn":                  `--mode: unknown mode "assijn"; did you mean "assign"?`,
+		route + "--mode assijn":                 `--mode: unknown mode "assijn"; did you mean "assign"?`,
 		route + "--k 0":                         `--k: "0" is not a whole number from 1`,
 		route + "--wavelengths 0":               "--wavelengths: 0 is not from 1",
 		route + "--wavelengths many":            `--wavelengths: "many" is not a whole number`,
