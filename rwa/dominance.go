@@ -37,6 +37,13 @@ func (s *labelSearch) settle(id int32) bool {
 	l, set := &s.labels[id], s.sets.at(int(id))
 	node, first := int(l.node), !s.reached.Test(uint(l.node))
 	s.reached.Set(uint(node))
+	if !s.simple && s.lit && id != 0 {
+		// Labels are compared by the channels on which they can leave, which
+		// differ far less than those on which they arrive.
+		if signals, _ := s.q.conversions(l.node); signals == s.q.signals {
+			s.q.spreadAt(set, l.node)
+		}
+	}
 	switch {
 	case s.simple && first:
 		s.covered.at(node).assign(set)

@@ -196,6 +196,12 @@ func (e *explainer) noWavelength() string {
 		named = append(named, "link "+e.net.describe(link)+" "+channels)
 	}
 	text += joinNamed(named)
+	if len(named) > 1 {
+		text += "; no choice of channels suits all of these links"
+		if e.net.hasConverters {
+			text += ", even with the spare converters"
+		}
+	}
 	if q.way == SameChannel || q.way == DifferentChannels {
 		text += fmt.Sprintf("; the two directions need %s", map[Bidirectional]string{SameChannel: "one channel", DifferentChannels: "different channels"}[q.way])
 	}

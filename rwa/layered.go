@@ -33,13 +33,17 @@ type labelSearch struct {
 	closed     bitset.BitSet     // nodes that only the prefix or their own stage may enter
 	critical   []topology.NodeID
 	isCritical bitset.BitSet
+	// recordedLast has the critical nodes that labels record in the last stage too.
+	// Of the others it is enough to know whether an earlier stage has passed them.
+	recordedLast uint64
 
 	labels []label
 	sets   maskArray            // by label
 	totals [][metricCount]int64 // by label, if there are bounds
 	queue  heap
 	settled
-	flood flood
+	flood    flood
+	deadEnds deadEnds
 
 	moved mask
 	route []topology.LinkID
@@ -89,9 +93,9 @@ func (s *labelSearch) start(q *query) bool {
 	for _, m := range q.bounded {
 		s.toEnd[m] = q.net.distancesTo(q.req.To, m)
 	}
-	s.critical = s.critical[:0]
+	s.critical, s.recordedLast = s.critical[:0], 0
 	s.isCritical.ClearAll()
-	s.flood.done = false
+	s.flood.done, s.deadEnds.done = false, false
 
 	s.guides = zeroed(s.guides, len(s.stages)+1)
 	var rest distance
@@ -127,6 +131,12 @@ func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.Link
 		s.closed.Set(uint(s.q.net.arcs[link].to))
 	}
 	for s.q.spend(len(s.stages) + len(s.q.net.out)/256) {
+		if len(s.critical) > 0 && !s.deadEnds.done {
+			s.deadEnds.find(s.q)
+		}
+		if s.q.stopped || s.deadEnds.done && !s.closeDeadEnds() {
+			break
+		}
 		end := s.bestWalk()
 		if end == noLabel {
 			break
@@ -145,20 +155,29 @@ func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.Link
 
 // forbidRepeats makes the nodes critical that the walk visits twice, and reports whether there are any.
 func (s *labelSearch) forbidRepeats() bool {
-	before := len(s.critical)
+	repeats := false
 	s.seen.ClearAll()
 	for _, link := range s.route {
 		node := s.q.net.arcs[link].to
-		if s.seen.Test(uint(node)) && !s.isCritical.Test(uint(node)) {
+		if !s.seen.Test(uint(node)) {
+			s.seen.Set(uint(node))
+			continue
+		}
+		repeats = true
+		known := s.isCritical.Test(uint(node))
+		if !known {
+			if len(s.critical) == maxCritical {
+				s.q.stop()
+				break
+			}
 			s.critical = append(s.critical, node)
 			s.isCritical.Set(uint(node))
 		}
-		s.seen.Set(uint(node))
+		if known || len(s.stages) == 1 {
+			s.recordedLast |= 1 << slices.Index(s.critical, node)
+		}
 	}
-	if len(s.critical) > maxCritical {
-		s.q.stop()
-	}
-	return len(s.critical) > before
+	return repeats
 }
 
 // bestWalk returns the label that reaches the destination first, or noLabel. It
@@ -222,6 +241,10 @@ func (s *labelSearch) expand(id int32) {
 	case 0:
 		s.extend(id, set)
 	case q.signals:
+		if !s.simple { // settle has converted it
+			s.extend(id, set)
+			break
+		}
 		s.moved = append(s.moved[:0], set...)
 		q.spreadAt(s.moved, s.labels[id].node)
 		s.extend(id, s.moved)
@@ -240,6 +263,8 @@ func (s *labelSearch) extend(id int32, set mask) {
 	links := q.net.out[parent.node]
 	if depth < len(s.prefix) {
 		links = s.prefix[depth : depth+1]
+	} else if depth == len(s.prefix) {
+		q.fuel -= len(links) * len(s.notNext) / 16
 	}
 	for _, link := range links {
 		arc := &q.net.arcs[link]
@@ -274,8 +299,13 @@ func (s *labelSearch) passCritical(l *label) bool {
 		return true
 	}
 	bit := uint64(1) << slices.Index(s.critical, l.node)
-	l.critical ^= bit
-	return l.critical&bit != 0
+	if l.critical&bit != 0 {
+		return false
+	}
+	if int(l.stage) < len(s.stages)-1 || s.recordedLast&bit != 0 {
+		l.critical |= bit
+	}
+	return true
 }
 
 // withinBounds adds the totals of a new label, unless they already rule it out.
