@@ -18,7 +18,7 @@ type settled struct {
 
 func (s *labelSearch) forgetSettled() {
 	q := s.q
-	s.simple = (!s.lit || q.signals == 1) && len(s.stages) == 1 && len(s.critical) == 0 && len(q.bounded) == 0 && q.net.bansTurns == nil
+	s.simple = (!s.lit || q.signals == 1) && len(s.stages) == 1 && len(s.critical) == 0 && !s.noUTurns && len(q.bounded) == 0 && q.net.bansTurns == nil
 	s.reached.ClearAll()
 	if s.simple {
 		s.covered.resize(s.sets.width, len(q.net.out))
@@ -70,6 +70,9 @@ func (s *labelSearch) settle(id int32) bool {
 func (s *labelSearch) goesAsFar(a, b int32) bool {
 	q, la, lb := s.q, &s.labels[a], &s.labels[b]
 	if la.stage != lb.stage || la.critical&^lb.critical != 0 || q.net.bansTurns != nil && q.net.bansTurns[la.node] && la.link != lb.link {
+		return false
+	}
+	if s.noUTurns && q.net.arcs[la.link].from != q.net.arcs[lb.link].from {
 		return false
 	}
 	for _, m := range q.bounded {

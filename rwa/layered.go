@@ -36,6 +36,9 @@ type labelSearch struct {
 	// recordedLast has the critical nodes that labels record in the last stage too.
 	// Of the others it is enough to know whether an earlier stage has passed them.
 	recordedLast uint64
+	// noUTurns keeps a walk from going straight back, as the cheapest often would
+	// to pass a converter once more. It is set when a walk has repeated a node.
+	noUTurns bool
 
 	labels []label
 	sets   maskArray            // by label
@@ -93,7 +96,7 @@ func (s *labelSearch) start(q *query) bool {
 	for _, m := range q.bounded {
 		s.toEnd[m] = q.net.distancesTo(q.req.To, m)
 	}
-	s.critical, s.recordedLast = s.critical[:0], 0
+	s.critical, s.recordedLast, s.noUTurns = s.critical[:0], 0, false
 	s.isCritical.ClearAll()
 	s.flood.done, s.deadEnds.done = false, false
 
@@ -131,7 +134,7 @@ func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.Link
 		s.closed.Set(uint(s.q.net.arcs[link].to))
 	}
 	for s.q.spend(len(s.stages) + len(s.q.net.out)/256) {
-		if len(s.critical) > 0 && !s.deadEnds.done {
+		if (s.noUTurns || len(s.critical) > 0) && !s.deadEnds.done {
 			s.deadEnds.find(s.q)
 		}
 		if s.q.stopped || s.deadEnds.done && !s.closeDeadEnds() {
@@ -153,9 +156,10 @@ func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.Link
 	return nil, unreachable
 }
 
-// forbidRepeats makes the nodes critical that the walk visits twice, and reports whether there are any.
+// forbidRepeats reports whether the walk visits a node twice, and if so makes the
+// next search stricter: by banning U-turns, or by making such nodes critical.
 func (s *labelSearch) forbidRepeats() bool {
-	repeats := false
+	repeats, critical, recordedLast := false, len(s.critical), s.recordedLast
 	s.seen.ClearAll()
 	for _, link := range s.route {
 		node := s.q.net.arcs[link].to
@@ -163,12 +167,15 @@ func (s *labelSearch) forbidRepeats() bool {
 			s.seen.Set(uint(node))
 			continue
 		}
+		if s.lit && s.q.net.hasConverters && !s.noUTurns {
+			s.noUTurns = true
+			return true
+		}
 		repeats = true
 		known := s.isCritical.Test(uint(node))
 		if !known {
 			if len(s.critical) == maxCritical {
-				s.q.stop()
-				break
+				continue
 			}
 			s.critical = append(s.critical, node)
 			s.isCritical.Set(uint(node))
@@ -176,6 +183,9 @@ func (s *labelSearch) forbidRepeats() bool {
 		if known || len(s.stages) == 1 {
 			s.recordedLast |= 1 << slices.Index(s.critical, node)
 		}
+	}
+	if repeats && len(s.critical) == critical && s.recordedLast == recordedLast {
+		s.q.stop() // there is no room for another critical node
 	}
 	return repeats
 }
@@ -270,6 +280,7 @@ func (s *labelSearch) extend(id int32, set mask) {
 		arc := &q.net.arcs[link]
 		if depth >= len(s.prefix) && arc.to != stage.node && s.closed.Test(uint(arc.to)) ||
 			depth == len(s.prefix) && slices.Contains(s.notNext, link) ||
+			s.noUTurns && id != 0 && arc.to == q.net.arcs[parent.link].from ||
 			!q.permits(link) || !q.canTurn(parent.link, link) ||
 			len(q.stages) > 0 && !q.stagePermits(stage, link) {
 			continue
