@@ -59,7 +59,7 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 	q.req, q.ideal, q.hasBans, q.hasCeiling = req, false, false, false
 	q.stages, q.bounded, q.avoiding = q.stages[:0], q.bounded[:0], q.avoiding[:0]
 	q.impossible = req.Gbps > 0 && net.tooSlowFor(req.Gbps)
-	q.channelView.reset(state, req.Bidirectional)
+	q.reset(state, req.Bidirectional)
 
 	if req.hasRouteConstraints() || req.hasChannelConstraints() {
 		if err := net.validateLists(req); err != nil {
@@ -183,8 +183,8 @@ func (q *query) permits(link topology.LinkID) bool {
 }
 
 func (q *query) passesFilters(link topology.LinkID) bool {
-	return !(q.hasBans && q.banned.Test(uint(link))) &&
-		!(q.hasCeiling && q.load(link) >= q.ceiling) &&
+	return (!q.hasBans || !q.banned.Test(uint(link))) &&
+		(!q.hasCeiling || q.load(link) < q.ceiling) &&
 		(q.need != needFreeHops || q.hasFreeChannels(link))
 }
 
