@@ -20,7 +20,7 @@ type Dialer struct {
 	Config Config
 	// Source, if valid, is the local address to connect from.
 	Source netip.Addr
-	// Control, if set, sets socket options as in [net.Dialer].
+	// Control, if set, sets socket options as in [net.Dialer]; see [MD5Control].
 	Control func(network, address string, c syscall.RawConn) error
 	// OnMessage, if set, sees every message that a [Handler] would, before it is
 	// matched to requests. The message lasts until it returns. It must not wait
@@ -34,8 +34,19 @@ func Dial(ctx context.Context, address string) (*Client, error) {
 }
 
 // Dial connects to host:port, or to a host on [Port], and returns once the
-// session is up. From then on ctx has no effect. It makes one attempt.
+// session is up. From then on ctx has no effect. It makes one attempt, and a
+// second only as [TLS.AllowPlain] says.
 func (d *Dialer) Dial(ctx context.Context, address string) (*Client, error) {
+	c, err := d.dial(ctx, address)
+	if errors.Is(err, errRetryPlain) {
+		plain := *d
+		plain.Config.Secure = nil
+		return plain.dial(ctx, address)
+	}
+	return c, err
+}
+
+func (d *Dialer) dial(ctx context.Context, address string) (*Client, error) {
 	if err := d.Config.Validate(); err != nil {
 		return nil, err
 	}

@@ -42,7 +42,7 @@ type Config struct {
 	WriteTimeout time.Duration
 
 	// Secure, if set, runs before the first Open and returns the connection to
-	// use from then on. It is the place for StartTLS (RFC 8253). The connection
+	// use from then on. See [TLS.Accept] and [TLS.Connect]. The connection
 	// is closed if ctx ends first.
 	Secure func(ctx context.Context, conn net.Conn) (net.Conn, error)
 	// Trace, if set, sees each message that is received or queued, possibly from

@@ -30,10 +30,15 @@
 // together, after every 32 messages and once the input runs dry. Any goroutine
 // may call [Session.Send].
 //
+// # Security
+//
+// [TLS] is PCEPS (RFC 8253), with mutual certificates. [ListenMD5] and
+// [MD5Control] sign TCP segments (RFC 2385), on Linux only.
+//
 // # Limits
 //
 // A message holds at most [MaxMessageSize] bytes. [Config] bounds each session's
 // queue and [Server] the number of connections. Label sets hold 32-bit labels.
-// TLS is left to [Config.Secure]. A speaker either dials or listens, so the
-// collision of two simultaneous connections is not resolved here.
+// Certificates are not checked for revocation. A speaker either dials or listens,
+// so the collision of two simultaneous connections is not resolved here.
 package pcep

@@ -2,6 +2,7 @@ package pcep
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/netip"
 	"sync"
@@ -216,7 +217,11 @@ func (s *Session) fail(err error) {
 // run serves the session until it has ended and its connection is closed.
 func (s *Session) run(id uint8) {
 	if err := s.secure(); err != nil {
-		s.fail(err)
+		why, ok := errors.AsType[*ClosedError](err)
+		if !ok {
+			why = &ClosedError{Err: err}
+		}
+		s.step(func(m *machine, _ time.Time) { m.stop(why) })
 	}
 	s.step(func(m *machine, now time.Time) { m.start(now, &s.config, id) })
 	r := reader{session: s, decoder: Decoder{CodePoints: s.config.CodePoints}}
@@ -243,5 +248,8 @@ func (s *Session) secure() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.conn = conn
+	if s.machine.end != nil {
+		s.windUp(time.Now()) // Secure may have lifted the deadlines
+	}
 	return nil
 }
