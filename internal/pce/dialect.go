@@ -14,7 +14,8 @@ type dialect struct {
 	noWavelength  pcep.NoPathFlags
 	alwaysDetails bool // a NO-PATH has its failure detail even without RC bits
 
-	unknownOF, unsupportedGCO pcep.ErrorCode
+	unknownOF, unsupportedRWA, rwaPolicy, gcoPolicy pcep.ErrorCode
+	unsupportedGCO                                  pcep.ErrorCode // gcoPolicy, for a peer that may not ask
 }
 
 // rpFragment marks a request that goes on in the next message (RFC 8306 §3.3.1).
@@ -29,6 +30,9 @@ var (
 		noWavelength:   pcep.NoPathRWA,
 		unknownOF:      pcep.CodeUnsupportedParameter,
 		unsupportedGCO: pcep.CodeGCOUnsupported,
+		unsupportedRWA: pcep.CodeRWAUnsupported,
+		rwaPolicy:      pcep.CodePolicy,
+		gcoPolicy:      pcep.CodePolicyGCO,
 	}
 	draftDialect = dialect{
 		name:           "draft",
@@ -40,13 +44,20 @@ var (
 		alwaysDetails:  true,
 		unknownOF:      pcep.CodeDraftUnknownOF,
 		unsupportedGCO: pcep.CodeDraftGCOUnsupported,
+		unsupportedRWA: pcep.CodeDraftRWAUnsupported,
+		rwaPolicy:      pcep.CodeDraftRWARefused,
+		gcoPolicy:      pcep.CodeDraftGCOPolicy,
 	}
 )
 
-// dialectOf returns the dialect that a peer's Open asks for.
-func dialectOf(open *pcep.Open) *dialect {
-	if t := pcep.FindTLV[*pcep.Dialect](open.TLVs); t != nil && t.Flags&pcep.DialectDraft != 0 {
-		return &draftDialect
+// dialectFor returns the dialect of a session. The policy's choice stands against the peer's.
+func (s *settings) dialectFor(peer *pcep.Open) *dialect {
+	d, asked := rfcDialect, pcep.FindTLV[*pcep.Dialect](peer.TLVs)
+	if s.dialect == DialectDraft || s.dialect == DialectPeer && asked != nil && asked.Flags&pcep.DialectDraft != 0 {
+		d = draftDialect
 	}
-	return &rfcDialect
+	if !s.gco {
+		d.unsupportedGCO = d.gcoPolicy
+	}
+	return &d
 }

@@ -37,18 +37,19 @@ type objectiveChoice struct {
 
 func (c *objectiveChoice) applied() pcep.OFCode { return cmp.Or(c.code, pcep.OFMinCost) }
 
-func supportedObjectives() *pcep.OFList {
-	var list pcep.OFList
+func supportedObjectives() (codes []pcep.OFCode) {
 	for code := pcep.OFMinCost; int(code) < len(objectives); code++ {
-		list.Codes = append(list.Codes, code)
+		codes = append(codes, code)
 	}
-	return &list
+	return codes
 }
 
 func (q *query) readRWAObjective(t *pcep.RWAObjective) pcep.ErrorCode {
 	switch earlier := q.objective.tlv; {
 	case t.Code == 0 || t.Code >= uint32(len(rwaObjectives)):
 		return q.session.dialect.unknownOF
+	case !q.session.settings.allows(rwaObjectives[t.Code].code):
+		return pcep.CodePolicyOF
 	case earlier != nil && earlier.Code != t.Code:
 		return pcep.CodeRWAEncoding
 	}
@@ -67,8 +68,10 @@ func (q *query) readOF(o *pcep.OF) pcep.ErrorCode {
 	c.draftClass = o.Draft
 	var refusal pcep.ErrorCode
 	switch {
-	case o.Code == 0 || int(o.Code) >= len(objectives):
+	case !knownObjective(o.Code):
 		refusal = q.session.dialect.unknownOF
+	case !q.session.settings.allows(o.Code):
+		refusal = pcep.CodePolicyOF
 	case c.tlv != nil && objectives[o.Code] != objectives[c.code]:
 		refusal = pcep.CodeRWAEncoding
 	default:

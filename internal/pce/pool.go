@@ -16,10 +16,11 @@ const maxBacklog = 128
 // turns, and within a session the highest priority goes first.
 type pool struct {
 	maxWorkers int
+	maxShare   int // of the workers, for one backlog; zero for all
 
 	mu      sync.Mutex // never held around a search
 	workers int
-	turns   []*backlog // those with a waiting job
+	turns   []*backlog // those that are ready
 }
 
 // A backlog is one session's share of the pool.
@@ -27,47 +28,63 @@ type backlog struct {
 	slots chan struct{} // holds a token for each job; made by the first submit
 	busy  sync.WaitGroup
 
-	waiting, running []*job // guarded by pool.mu
+	// These are guarded by pool.mu.
+	waiting, running []*job
+	listed           bool // in pool.turns
 }
 
 type job struct {
-	id       uint32
-	priority pcep.RPFlags
-	run      func()
-	cancel   context.CancelFunc
+	id        uint32
+	priority  pcep.RPFlags
+	run, done func()
+	cancel    context.CancelFunc
 }
 
 // submit queues work for a request, once the backlog has room. The work is
-// dropped, or its context ended, when ctx ends or the request is cancelled. One
-// goroutine at a time may submit to a backlog.
-func (p *pool) submit(ctx context.Context, b *backlog, rp *pcep.RP, work func(context.Context)) {
+// dropped, or its context ended, when ctx ends or the request is cancelled. Either
+// way done is called, and must not call the pool. One goroutine at a time may
+// submit to a backlog.
+func (p *pool) submit(ctx context.Context, b *backlog, rp *pcep.RP, work func(context.Context), done func()) {
 	if b.slots == nil {
 		b.slots = make(chan struct{}, maxBacklog)
 	}
 	select {
 	case b.slots <- struct{}{}:
 	case <-ctx.Done():
+		done()
 		return
 	}
 	b.busy.Add(1)
 	ctx, cancel := context.WithCancel(ctx)
-	j := &job{id: rp.ID, priority: rp.Flags & pcep.RPPriority, run: func() { work(ctx) }, cancel: cancel}
+	j := &job{id: rp.ID, priority: rp.Flags & pcep.RPPriority, run: func() { work(ctx) }, done: done, cancel: cancel}
 
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	context.AfterFunc(ctx, func() { p.withdraw(b, j) })
-	if len(b.waiting) == 0 {
-		p.turns = append(p.turns, b)
-	}
 	at := len(b.waiting)
 	for at > 0 && b.waiting[at-1].priority < j.priority {
 		at--
 	}
 	b.waiting = slices.Insert(b.waiting, at, j)
-	if p.workers < p.maxWorkers {
+	p.enlist(b)
+	if b.listed && p.workers < p.maxWorkers {
 		p.workers++
 		go p.work()
 	}
+}
+
+// enlist gives a backlog a turn, if it has none and a job of its could start.
+func (p *pool) enlist(b *backlog) {
+	if !b.listed && len(b.waiting) > 0 && (p.maxShare == 0 || len(b.running) < p.maxShare) {
+		p.turns, b.listed = append(p.turns, b), true
+	}
+}
+
+// size returns the number of a backlog's jobs.
+func (p *pool) size(b *backlog) int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(b.waiting) + len(b.running)
 }
 
 func (p *pool) work() {
@@ -77,15 +94,15 @@ func (p *pool) work() {
 		b := p.turns[0]
 		j := b.waiting[0]
 		p.turns, b.waiting, b.running = p.turns[1:], slices.Delete(b.waiting, 0, 1), append(b.running, j)
-		if len(b.waiting) > 0 {
-			p.turns = append(p.turns, b)
-		}
+		b.listed = false
+		p.enlist(b)
 		p.mu.Unlock()
 		j.run()
 		j.cancel()
 		p.mu.Lock()
 		b.running, _ = without(b.running, j)
-		b.release()
+		p.enlist(b)
+		b.release(j)
 	}
 	p.workers--
 }
@@ -100,8 +117,9 @@ func (p *pool) withdraw(b *backlog, j *job) {
 	}
 	if len(b.waiting) == 0 {
 		p.turns, _ = without(p.turns, b)
+		b.listed = false
 	}
-	b.release()
+	b.release(j)
 }
 
 // cancel ends the jobs of some requests (RFC 5440 §7.14).
@@ -116,7 +134,8 @@ func (p *pool) cancel(b *backlog, requests []*pcep.RP) {
 	}
 }
 
-func (b *backlog) release() {
+func (b *backlog) release(j *job) {
+	j.done()
 	<-b.slots
 	b.busy.Done()
 }

@@ -11,7 +11,7 @@ import (
 
 // hold keeps a pool's one worker busy until request 99 of b is cancelled.
 func hold(ctx context.Context, p *pool, b *backlog) {
-	p.submit(ctx, b, rp(99, 0), func(ctx context.Context) { <-ctx.Done() })
+	p.submit(ctx, b, rp(99, 0), func(ctx context.Context) { <-ctx.Done() }, func() {})
 	synctest.Wait()
 }
 
@@ -21,7 +21,7 @@ func TestPoolTakesTurnsAndHonoursPriorityAndCancellation(t *testing.T) {
 		var busy, quiet backlog
 		var order []uint32
 		submit := func(b *backlog, id uint32, priority pcep.RPFlags) {
-			p.submit(t.Context(), b, rp(id, priority), func(context.Context) { order = append(order, id) })
+			p.submit(t.Context(), b, rp(id, priority), func(context.Context) { order = append(order, id) }, func() {})
 		}
 		hold(t.Context(), &p, &busy)
 		submit(&busy, 1, 0)
@@ -49,7 +49,7 @@ func TestFullBacklogWaitsAndEndsWithItsSession(t *testing.T) {
 		submitted := make(chan struct{}, maxBacklog+1)
 		go func() {
 			for id := range uint32(maxBacklog + 1) {
-				p.submit(ctx, &b, rp(id, 0), func(context.Context) { t.Error("a job outlived its session") })
+				p.submit(ctx, &b, rp(id, 0), func(context.Context) { t.Error("a job outlived its session") }, func() {})
 				submitted <- struct{}{}
 			}
 		}()

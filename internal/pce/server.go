@@ -12,6 +12,8 @@ package pce
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"net"
 	"net/netip"
@@ -25,47 +27,109 @@ import (
 	"github.com/rwad/rwad/rwa"
 )
 
-// inlineSteps is the budget of a search on a session's reader: well under a millisecond.
-const inlineSteps = 50_000
+const (
+	// inlineSteps is the budget of a search on a session's reader: well under a millisecond.
+	inlineSteps = 50_000
+	// maxWaiters bounds the requests that wait on a hold or a second PCE at once,
+	// and maxSessionWaiters one session's share of them.
+	maxWaiters, maxSessionWaiters = 1024, 32
+)
+
+var errNotAllowed = errors.New("the policy does not let this peer connect")
 
 // Options configure a [Server].
 type Options struct {
-	Log logrus.FieldLogger // nil discards the log
+	// Log receives each decoded message too, if its level is debug. Nil discards the log.
+	Log logrus.FieldLogger
+	// Policy must not be changed afterwards. If it is not valid, Serve fails.
+	Policy Policy
+	// Secure, if set, returns a peer's [pcep.Config.Secure], or nil for plain TCP.
+	Secure func(peer netip.AddrPort) func(context.Context, net.Conn) (net.Conn, error)
+	// DialAssigner opens the sessions to each [Assigner].
+	DialAssigner pcep.Dialer
 }
 
 // A Server is a PCE.
 type Server struct {
 	db       *ted.DB
 	log      logrus.FieldLogger
+	options  Options
 	sessions pcep.Server
-	pool     pool
+	pool     pool      // for long searches
+	waiters  pool      // for requests that wait on I/O
 	solvers  sync.Pool // of *solver; an idle session holds none
+	tandem   tandem
 
 	inlineSteps, fullSteps int
+
+	mu      sync.Mutex
+	serving int // calls of Serve
+	up      map[*pcep.Session]*session
+	past    Totals // without the counters of the sessions in up
 }
 
 // New returns a PCE that computes on db.
 func New(db *ted.DB, options Options) *Server {
-	s := &Server{db: db, log: options.Log, inlineSteps: inlineSteps, fullSteps: rwa.DefaultMaxSteps}
+	s := &Server{
+		db: db, log: options.Log, options: options, up: map[*pcep.Session]*session{},
+		inlineSteps: inlineSteps, fullSteps: rwa.DefaultMaxSteps,
+	}
 	if s.log == nil {
 		quiet := logrus.New()
 		quiet.SetOutput(io.Discard)
 		s.log = quiet
 	}
 	s.pool.maxWorkers = runtime.GOMAXPROCS(0)
+	s.waiters.maxWorkers, s.waiters.maxShare = maxWaiters, maxSessionWaiters
 	s.solvers.New = func() any { return new(solver) }
-	s.sessions.Accept = s.accept
-	s.sessions.Refused = func(peer netip.AddrPort, err error) {
-		s.log.WithField("peer", peer.String()).WithError(err).Warn("PCEP connection refused")
-	}
+	s.sessions.Accept, s.sessions.Refused = s.accept, s.refused
 	return s
 }
 
 // Serve accepts sessions until ctx ends, when it returns nil, or until l fails.
-// Before it returns it closes l and its sessions, and ends their searches.
-func (s *Server) Serve(ctx context.Context, l net.Listener) error { return s.sessions.Serve(ctx, l) }
+// Before it returns it closes l and its sessions, and ends their searches. It may
+// be called for several listeners at once.
+func (s *Server) Serve(ctx context.Context, l net.Listener) error {
+	if err := s.options.Policy.Validate(); err != nil {
+		return errors.Join(fmt.Errorf("PCEP policy: %w", err), l.Close())
+	}
+	s.addListeners(1)
+	defer func() {
+		if s.addListeners(-1) == 0 {
+			s.tandem.close()
+		}
+	}()
+	return s.sessions.Serve(ctx, l)
+}
+
+func (s *Server) addListeners(n int) (total int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.serving += n
+	return s.serving
+}
 
 func (s *Server) accept(peer netip.AddrPort) (pcep.Config, pcep.Handler, error) {
-	config := pcep.Config{TLVs: []pcep.TLV{supportedObjectives()}}
-	return config, &session{server: s, log: s.log.WithField("peer", peer.String())}, nil
+	handler := s.newSession(peer)
+	if !handler.settings.connect {
+		return pcep.Config{}, nil, errNotAllowed
+	}
+	config := handler.settings.config()
+	if s.options.Secure != nil {
+		config.Secure = s.options.Secure(peer)
+		handler.secure = config.Secure != nil
+	}
+	if handler.debug {
+		config.Trace = handler.trace
+	}
+	return config, handler, nil
+}
+
+func (s *Server) refused(peer netip.AddrPort, err error) {
+	s.log.WithField("peer", peer.String()).WithError(err).Warn("PCEP connection refused")
+	if peer.IsValid() { // otherwise it is the listener that failed
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.past.Refused++
+	}
 }

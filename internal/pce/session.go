@@ -3,50 +3,101 @@ package pce
 import (
 	"context"
 	"errors"
+	"net/netip"
 
 	"github.com/sirupsen/logrus"
+	"golang.org/x/time/rate"
 
 	"github.com/rwad/rwad/pcep"
 )
 
 // A session is the PCE's end of one PCEP session.
 type session struct {
-	server *Server
-	log    logrus.FieldLogger
+	server   *Server
+	name     string // the peer's address, without its port
+	settings settings
+	points   pcep.CodePoints
+	secure   bool
+	log      logrus.FieldLogger
+	debug    bool
 
 	// These are fixed once the session is up.
-	link    *pcep.Session
-	points  pcep.CodePoints
-	dialect *dialect
+	link       *pcep.Session
+	dialect    *dialect
+	rwaRefusal pcep.ErrorCode // zero if the peer may ask for wavelengths
 
 	// These belong to the reader.
 	solver  *solver // borrowed for one batch of messages
 	members members
+	reports reportState
 
-	backlog backlog
+	backlog, waiting backlog // its shares of Server.pool and Server.waiters
+	overload         overload
+	counters         counters
+}
+
+func (s *Server) newSession(peer netip.AddrPort) *session {
+	log := s.log.WithField("peer", peer.String())
+	n := &session{
+		server: s, name: peer.Addr().String(), settings: s.options.Policy.resolve(peer.Addr()),
+		log: log, debug: log.Logger.IsLevelEnabled(logrus.DebugLevel), dialect: &rfcDialect,
+	}
+	n.points = n.settings.points
+	if n.settings.rate > 0 {
+		n.overload.limiter = rate.NewLimiter(rate.Limit(n.settings.rate), n.settings.burst)
+	}
+	return n
 }
 
 func (s *session) Up(link *pcep.Session) {
-	s.link, s.points, s.dialect = link, link.CodePoints(), dialectOf(link.Status().Peer)
+	s.link, s.dialect = link, s.settings.dialectFor(link.Status().Peer)
+	if s.server.options.Policy.DisableRWA {
+		s.rwaRefusal = s.dialect.unsupportedRWA
+	} else if !s.settings.rwa {
+		s.rwaRefusal = s.points.DraftError(pcep.DraftRWARefused)
+	}
+	s.server.enter(s)
 	s.log.WithField("dialect", s.dialect.name).Info("PCEP session up")
+	s.startReports()
 }
 
-func (s *session) Down(_ *pcep.Session, err error) {
+func (s *session) Down(link *pcep.Session, err error) {
 	s.backlog.wait()
+	s.waiting.wait()
+	if s.link != nil {
+		s.stopReports()
+	}
+	if _, corrupt := errors.AsType[*pcep.DecodeError](err); corrupt {
+		s.counters.batch.Corrupt++
+	}
+	s.counters.publish()
+	s.server.leave(link, &s.counters)
 	s.log.WithField("cause", err.Error()).Info("PCEP session down")
 }
 
 func (s *session) Flush(*pcep.Session) {
+	s.flushReports()
+	s.counters.publish()
 	if s.solver != nil {
 		s.server.solvers.Put(s.solver)
 		s.solver = nil
 	}
 }
 
+func (s *session) trace(m *pcep.Message, sent bool) {
+	verb := "received"
+	if sent {
+		verb = "sent"
+	}
+	s.log.WithField("message", m.String()).Debug("PCEP message ", verb)
+}
+
 func (s *session) Message(_ *pcep.Session, m *pcep.Message) {
 	switch m.Type {
 	case pcep.MessageRequest:
 		s.requests(m)
+	case pcep.MessageReport:
+		s.report(m)
 	case pcep.MessageNotification, pcep.MessageError:
 		for _, n := range m.Notices() {
 			s.notice(n)
@@ -63,6 +114,7 @@ func (s *session) notice(n pcep.Notice) {
 	for _, o := range n.Notifications {
 		if o.Event == pcep.EventPCCCancels {
 			s.server.pool.cancel(&s.backlog, n.RPs)
+			s.server.waiters.cancel(&s.waiting, n.RPs)
 			return
 		}
 	}
@@ -71,10 +123,12 @@ func (s *session) notice(n pcep.Notice) {
 func (s *session) requests(m *pcep.Message) {
 	common := s.readSets(m)
 	for g := range m.Requests() {
+		s.counters.batch.Requests++
 		switch {
 		case g.RP == nil:
 			s.refuse(nil, missingRP(g))
 		case g.RP.ID == 0:
+			s.counters.batch.UnknownRequests++
 			s.link.UnknownRequest(g.RP)
 		case common != 0:
 			s.refuse(g.RP, common)
@@ -100,63 +154,110 @@ func (s *session) request(g pcep.Group) {
 		s.refuse(g.RP, set.refusal)
 		return
 	}
+	if limiter := s.overload.limiter; limiter != nil && !limiter.Allow() {
+		s.shed(g.RP)
+		return
+	}
 	if s.solver == nil {
 		s.solver = s.server.solvers.Get().(*solver)
 	}
 	v := s.solver
 	if err := v.solve(s.link.Context(), s, g, s.server.inlineSteps); err != nil {
-		return // the session has ended
+		s.counters.batch.Abandoned++ // the session has ended
+		return
 	}
 	if v.unfinished() {
-		s.postpone(g, set.ignored)
+		s.postpone(g, set.ignored, v.waits())
 		return
 	}
 	v.send(s.link.Reply, set.ignored)
+	s.counters.batch.answered(s, v)
 	if v.refusal == pcep.CodeUnsupportedSetup {
 		s.link.Close(pcep.CloseNoReason) // RFC 8408 §5
 	}
 }
 
-// postpone has the pool answer a request. The request waits in its wire form,
+// postpone has a pool answer a request. The request waits in its wire form,
 // which is compact and outlives the reader's buffer.
-func (s *session) postpone(g pcep.Group, ignored *pcep.SVEC) {
+func (s *session) postpone(g pcep.Group, ignored *pcep.SVEC, waits bool) {
 	m := pcep.Message{Type: pcep.MessageRequest, Objects: append([]pcep.Object{g.RP}, g.Objects...)}
 	wire, err := m.Append(nil, &s.points)
 	if err != nil {
 		s.refuse(g.RP, pcep.CodeMalformedObject)
 		return
 	}
-	s.server.pool.submit(s.link.Context(), &s.backlog, g.RP, func(ctx context.Context) {
-		m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(wire)
-		if err != nil {
-			s.log.WithError(err).Error("PCEP request lost")
-			return
+	p, b := &s.server.pool, &s.backlog
+	if waits {
+		p, b = &s.server.waiters, &s.waiting
+	}
+	if p.size(b) == maxBacklog {
+		s.warn()
+	}
+	s.counters.batch.Pending++
+	s.counters.publish() // before the job counts its end
+	var outcome Counters
+	p.submit(s.link.Context(), b, g.RP,
+		func(ctx context.Context) { s.answer(ctx, wire, ignored, &outcome) },
+		func() { s.settle(&outcome) })
+}
+
+// answer is the job of a postponed request.
+func (s *session) answer(ctx context.Context, wire []byte, ignored *pcep.SVEC, outcome *Counters) {
+	m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(wire)
+	if err != nil {
+		s.log.WithError(err).Error("PCEP request lost")
+		return
+	}
+	v := s.server.solvers.Get().(*solver)
+	defer s.server.solvers.Put(v)
+	for g := range m.Requests() {
+		if v.solve(ctx, s, g, s.server.fullSteps) == nil && ctx.Err() == nil {
+			v.send(s.link.Send, ignored)
+			outcome.answered(s, v)
 		}
-		v := s.server.solvers.Get().(*solver)
-		defer s.server.solvers.Put(v)
-		for g := range m.Requests() {
-			if v.solve(ctx, s, g, s.server.fullSteps) == nil && ctx.Err() == nil {
-				v.send(s.link.Send, ignored)
-			}
-		}
+	}
+}
+
+// settle counts the end of a postponed request.
+func (s *session) settle(outcome *Counters) {
+	switch {
+	case *outcome != Counters{}:
+	case s.link.Context().Err() != nil:
+		outcome.Abandoned++
+	default:
+		outcome.CancelReceived++
+	}
+	s.counters.update(func(c *Counters) {
+		c.add(outcome)
+		c.Pending--
 	})
 }
 
+// refuse answers a request with an error. It is for the reader.
 func (s *session) refuse(rp *pcep.RP, code pcep.ErrorCode) {
+	s.counters.batch.refused(s, code)
 	s.sent(s.link.Reply(s.errorMessage(rp, code, nil)))
 }
 
 // errorMessage logs a refusal, with its cause if there is more to say than the code.
 func (s *session) errorMessage(rp *pcep.RP, code pcep.ErrorCode, cause error) *pcep.Message {
-	fields := logrus.Fields{"code": code.String()}
-	if rp != nil {
-		fields["request"] = rp.ID
+	if s.debug {
+		fields := logrus.Fields{"code": code.String()}
+		if rp != nil {
+			fields["request"] = rp.ID
+		}
+		if cause != nil {
+			fields["cause"] = cause.Error()
+		}
+		s.log.WithFields(fields).Debug("PCEP request refused")
 	}
-	if cause != nil {
-		fields["cause"] = cause.Error()
+	if code != s.points.DraftError(pcep.DraftRWARefused) {
+		return pcep.NewError(code, rp)
 	}
-	s.log.WithFields(fields).Debug("PCEP request refused")
-	return pcep.NewError(code, rp)
+	// Neither dialect has a number that means only this, so a second error says which.
+	m := pcep.NewError(s.dialect.rwaPolicy, rp)
+	m.Objects = append(m.Objects, &pcep.Error{Code: code})
+	return m
 }
 
 // sent logs a message that was lost for another reason than the session's end.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -137,7 +138,7 @@ func TestAnswersAreValidLightpaths(t *testing.T) {
 }
 
 func TestPlainRequestAllocatesNothing(t *testing.T) {
-	s := &session{server: newServer(square()), points: points, dialect: &rfcDialect}
+	s := newServer(square()).newSession(netip.MustParseAddrPort("127.0.0.1:4189"))
 	var v solver
 	var wire []byte
 	write := func(m *pcep.Message) (err error) { wire, err = m.Append(wire[:0], nil); return err }

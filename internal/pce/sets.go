@@ -61,6 +61,8 @@ func (s *session) readSets(m *pcep.Message) (common pcep.ErrorCode) {
 
 // noteSet records a set's members, and reports whether there was room.
 func (s *session) noteSet(set pcep.Set) bool {
+	s.counters.batch.Sets++
+	s.counters.batch.SetRequests += uint64(len(set.SVEC.IDs))
 	entry := member{refusal: s.setRefusal(set), listed: time.Now()}
 	if s.members == nil {
 		s.members = members{}
@@ -99,6 +101,8 @@ func (s *session) setRefusal(set pcep.Set) pcep.ErrorCode {
 	switch {
 	case !required:
 		return 0
+	case len(set.SVEC.IDs) > s.settings.maxSet && (s.settings.gco || !concurrent):
+		return pcep.CodePolicy
 	case concurrent:
 		return s.dialect.unsupportedGCO
 	}

@@ -1,0 +1,126 @@
+package pce
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+)
+
+// Counters are those of RFC 7420 §4.1 that a PCE has, and more for RWA. Each
+// request that was received is pending, or has been counted under one of the
+// fields from EROSent to UnknownRequests, or under Abandoned.
+type Counters struct {
+	Sent, Received pcep.Counts // messages by type; unknown ones are under zero
+	Corrupt        uint64      // messages that could not be decoded
+
+	Requests          uint64 // NumReqRcvd
+	Sets, SetRequests uint64 // NumSvecRcvd, NumSvecReqRcvd
+	Pending           uint64 // NumReqRcvdPendRep
+	EROSent           uint64 // NumReqRcvdEroSent
+	NoPathSent        uint64 // NumReqRcvdNoPathSent
+	CancelSent        uint64 // NumReqRcvdCancelSent: requests past the rate limit
+	ErrorSent         uint64 // NumReqRcvdErrorSent
+	CancelReceived    uint64 // NumReqRcvdCancelRcvd
+	UnknownRequests   uint64 // NumReqRcvdUnknown
+	Abandoned         uint64 // requests that were pending when their session ended
+
+	PolicyRefusals                     uint64                     // of ErrorSent
+	NoRoute, NoWavelength, SearchLimit uint64                     // NoPathSent by reason
+	ByMode                             [rwa.ModeAssign + 1]uint64 // answers by [rwa.Mode]
+	ByObjective                        [len(objectives)]uint64    // answers by the [pcep.OFCode] applied
+
+	Overloads        uint64 // times that the peer was told to hold back
+	Reports, Clashes uint64 // state reports, and those that named a channel in use
+}
+
+func (c *Counters) add(o *Counters) {
+	addEach(c.Sent[:], o.Sent[:])
+	addEach(c.Received[:], o.Received[:])
+	addEach(c.ByMode[:], o.ByMode[:])
+	addEach(c.ByObjective[:], o.ByObjective[:])
+	c.Corrupt += o.Corrupt
+	c.Requests += o.Requests
+	c.Sets += o.Sets
+	c.SetRequests += o.SetRequests
+	c.Pending += o.Pending
+	c.EROSent += o.EROSent
+	c.NoPathSent += o.NoPathSent
+	c.CancelSent += o.CancelSent
+	c.ErrorSent += o.ErrorSent
+	c.CancelReceived += o.CancelReceived
+	c.UnknownRequests += o.UnknownRequests
+	c.Abandoned += o.Abandoned
+	c.PolicyRefusals += o.PolicyRefusals
+	c.NoRoute += o.NoRoute
+	c.NoWavelength += o.NoWavelength
+	c.SearchLimit += o.SearchLimit
+	c.Overloads += o.Overloads
+	c.Reports += o.Reports
+	c.Clashes += o.Clashes
+}
+
+func addEach(sums, more []uint64) {
+	for i, n := range more {
+		sums[i] += n
+	}
+}
+
+// answered counts what a solver has sent.
+func (c *Counters) answered(s *session, v *solver) {
+	if v.refusal != 0 {
+		c.refused(s, v.refusal)
+		return
+	}
+	c.ByMode[v.request.Mode]++
+	c.ByObjective[v.objective.applied()]++
+	if v.result.Found {
+		c.EROSent++
+		return
+	}
+	c.NoPathSent++
+	switch v.result.Reason {
+	case rwa.NoWavelength:
+		c.NoWavelength++
+	case rwa.SearchLimit:
+		c.SearchLimit++
+	default:
+		c.NoRoute++
+	}
+}
+
+func (c *Counters) refused(s *session, code pcep.ErrorCode) {
+	c.ErrorSent++
+	if code.Type() == pcep.CodePolicy.Type() || code == s.dialect.gcoPolicy || code == s.points.DraftError(pcep.DraftRWARefused) {
+		c.PolicyRefusals++
+	}
+}
+
+// counters are a session's. The reader counts without locks, and publishes once for each batch.
+type counters struct {
+	reports, clashes atomic.Uint64
+
+	batch Counters // belongs to the reader
+
+	mu        sync.Mutex
+	published Counters
+}
+
+func (c *counters) update(change func(*Counters)) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	change(&c.published)
+}
+
+// publish is for the reader to call.
+func (c *counters) publish() {
+	c.update(func(all *Counters) { all.add(&c.batch) })
+	c.batch = Counters{}
+}
+
+func (c *counters) read(status *pcep.Status) (all Counters) {
+	c.update(func(published *Counters) { all = *published })
+	all.Sent, all.Received, all.Reports, all.Clashes = status.Sent, status.Received, c.reports.Load(), c.clashes.Load()
+	return all
+}

@@ -1,0 +1,75 @@
+package pce
+
+import (
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/rwad/rwad/pcep"
+)
+
+// overloadCheck is how often an overloaded session looks whether it has recovered.
+const overloadCheck = 100 * time.Millisecond
+
+// overload is a session's state under RFC 5440 §7.14. It begins when the peer
+// passes its rate or fills a backlog. So that it does not flap, it ends only when
+// half of the burst is available and the backlogs are half empty.
+type overload struct {
+	limiter *rate.Limiter // nil if there is no limit
+
+	mu    sync.Mutex  // never held around a write that can block
+	timer *time.Timer // not nil while overloaded
+}
+
+func (s *session) overloaded() bool {
+	s.overload.mu.Lock()
+	defer s.overload.mu.Unlock()
+	return s.overload.timer != nil
+}
+
+// shed cancels a request that is past the rate limit.
+func (s *session) shed(rp *pcep.RP) {
+	s.counters.batch.CancelSent++
+	// Writing may block, so it is done without the lock. If a recovery overtakes the
+	// notification, the overload that begins after it brings another.
+	s.sent(s.link.Reply(pcep.NewNotification(pcep.EventOverloaded, rp)))
+	s.overload.mu.Lock()
+	defer s.overload.mu.Unlock()
+	s.beginOverload()
+}
+
+// warn asks the peer to send no more for now. What it has sent will be answered.
+func (s *session) warn() {
+	s.overload.mu.Lock()
+	defer s.overload.mu.Unlock()
+	if s.beginOverload() {
+		s.sent(s.link.Send(pcep.NewNotification(pcep.EventOverloaded)))
+	}
+}
+
+// beginOverload reports whether the overload is new. The caller is the reader, and holds the lock.
+func (s *session) beginOverload() bool {
+	if s.overload.timer != nil {
+		return false
+	}
+	s.counters.batch.Overloads++
+	s.log.Debug("PCEP session overloaded")
+	s.overload.timer = time.AfterFunc(overloadCheck, s.checkOverload)
+	return true
+}
+
+func (s *session) checkOverload() {
+	o := &s.overload
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	switch {
+	case s.link.Context().Err() != nil:
+	case o.limiter != nil && o.limiter.Tokens() < max(1, float64(o.limiter.Burst())/2),
+		s.server.pool.size(&s.backlog) > maxBacklog/2, s.server.waiters.size(&s.waiting) > maxBacklog/2:
+		o.timer.Reset(overloadCheck)
+	default:
+		o.timer = nil
+		s.sent(s.link.Send(pcep.NewNotification(pcep.EventRecovered)))
+	}
+}

@@ -1,0 +1,103 @@
+package pce
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+)
+
+// A Policy says what each peer may do. A peer's settings are Default, overridden
+// field by field by each group that holds its address, from the shortest prefix
+// to the longest, and last by its own entry. The zero value allows everything.
+type Policy struct {
+	// DisableRWA makes this a PCE that gives routes alone. It tells every peer
+	// that RWA is not supported, whatever [Settings.RWA] says.
+	DisableRWA bool
+
+	Default Settings
+	Groups  []GroupPolicy
+	Peers   []PeerPolicy
+}
+
+// A GroupPolicy holds the settings of the peers within some prefixes.
+type GroupPolicy struct {
+	Name     string
+	Prefixes []netip.Prefix
+	Settings Settings
+}
+
+// A PeerPolicy holds the settings of one peer.
+type PeerPolicy struct {
+	Address  netip.Addr
+	Settings Settings
+}
+
+// Settings are one level of a [Policy]. A nil field is inherited.
+type Settings struct {
+	Connect            *bool // may open a session; by default true
+	RWA                *bool // may ask for wavelengths; by default true
+	GlobalOptimization *bool // may ask for a set to be optimized as a whole; by default true
+
+	Objectives        []pcep.OFCode // the functions that may be applied; by default all
+	DiscloseObjective *bool         // may learn which was applied; by default true
+	DefaultObjective  *pcep.OFCode  // by default the lowest code in Objectives
+	DefaultMode       *rwa.Mode     // for a request without RC bits: ModeBoth, the default, or ModeRoute
+
+	Rate   *float64 // requests a second; by default zero, for no limit
+	Burst  *int     // requests at once; by default a second's worth
+	MaxSet *int     // requests in one SVEC; by default and at most 16,384
+
+	Reports      *bool          // may report its lightpaths (RFC 8231); by default true
+	StateTimeout *time.Duration // how long they outlast its session; by default a minute
+	Hold         *time.Duration // how long an answer's channels are kept; by default zero, for not at all
+	Assigner     *Assigner      // the PCE that assigns wavelengths; by default this one
+
+	Dialect    *Dialect         // by default the peer's choice
+	CodePoints *pcep.CodePoints // a field that is zero is inherited
+
+	// Timers are whole seconds up to 255. The ranges bound the timers in a peer's
+	// Open, and those that it proposes for this end. By default they allow any.
+	Keepalive                    *time.Duration // by default 30 seconds; zero for none
+	DeadTimer                    *time.Duration // by default four times Keepalive
+	PeerKeepalive, PeerDeadTimer *TimerRange
+}
+
+// An Assigner is a second PCE, which assigns wavelengths to this one's routes.
+type Assigner struct {
+	Address string     // host and port; empty to assign here
+	Source  netip.Addr // if valid, the local address to connect from
+}
+
+// A TimerRange includes both ends. A timer of zero is none, so only a Min of
+// zero admits a peer that sends no keepalives.
+type TimerRange struct{ Min, Max time.Duration }
+
+// A Dialect chooses between the registered numbers and those of the drafts.
+type Dialect uint8
+
+// Dialects.
+const (
+	DialectPeer  Dialect = iota // the drafts' if the peer's Open asks for it
+	DialectRFC                  // the registry's
+	DialectDraft                // the drafts'
+)
+
+// applyPolicy refuses what the peer may not ask for, and supplies its default objective.
+func (q *query) applyPolicy(g pcep.Group) pcep.ErrorCode {
+	s, c := q.session, &q.objective
+	if s.rwaRefusal != 0 && (q.request.Mode != rwa.ModeRoute || pcep.Find[*pcep.WA](g.Objects) != nil) {
+		return s.rwaRefusal
+	}
+	if !s.settings.disclose {
+		if q.rp.Flags&s.dialect.supplyOF != 0 {
+			return pcep.CodePolicyOFDisclosure
+		}
+		c.replaced = false
+	}
+	if code := s.settings.defaultObjective; c.code == 0 && code > pcep.OFMinCost {
+		c.code, q.request.Objective = code, objectives[code]
+	}
+	return 0
+}

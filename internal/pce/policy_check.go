@@ -1,0 +1,144 @@
+package pce
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+)
+
+const (
+	minRate, maxRate = 0.001, 1e9
+	maxHold          = time.Hour
+)
+
+// Validate reports every fault, each after its place: "default", `group "name"` or "peer address".
+func (p *Policy) Validate() error {
+	var c policyCheck
+	c.level("default", &p.Default, p.inherited(netip.Prefix{}).completed())
+
+	names, owners := map[string]bool{}, map[netip.Prefix]string{}
+	for i := range p.Groups {
+		g := &p.Groups[i]
+		c.place = fmt.Sprintf("group %q", g.Name)
+		if g.Name == "" {
+			c.place = fmt.Sprintf("group %d", i+1)
+		}
+		c.want(g.Name != "", "it has no name")
+		c.want(g.Name == "" || !names[g.Name], "another group has that name")
+		c.want(len(g.Prefixes) > 0, "it has no prefixes")
+		names[g.Name] = true
+		var effects []settings
+		for _, prefix := range g.Prefixes {
+			owner, taken := owners[prefix]
+			c.want(prefix.IsValid() && !prefix.Addr().Is4In6(), "%v is not an IPv4 or IPv6 prefix", prefix)
+			c.want(!prefix.IsValid() || prefix == prefix.Masked(), "prefix %v has host bits; its network is %v", prefix, prefix.Masked())
+			c.want(!taken, "prefix %v is already in %s", prefix, owner)
+			owners[prefix], effects = c.place, append(effects, p.inherited(prefix).completed())
+		}
+		c.level(c.place, &g.Settings, effects...)
+	}
+
+	listed := map[netip.Addr]bool{}
+	for i := range p.Peers {
+		address := p.Peers[i].Address
+		if c.place = "peer " + address.String(); !address.IsValid() {
+			c.place = fmt.Sprintf("peer %d", i+1)
+		}
+		c.want(address.IsValid(), "it has no address")
+		c.want(address.Zone() == "", "a policy cannot tell zones apart")
+		c.want(!listed[plain(address)], "it is listed twice")
+		listed[plain(address)] = true
+		c.level(c.place, &p.Peers[i].Settings, p.resolve(address))
+	}
+	return errors.Join(c.faults...)
+}
+
+// A policyCheck collects faults.
+type policyCheck struct {
+	place     string
+	faults    []error
+	conflicts []string // those reported, so that the levels that inherit one do not repeat it
+}
+
+func (c *policyCheck) want(ok bool, format string, args ...any) {
+	if !ok {
+		c.faults = append(c.faults, fmt.Errorf("%s: %s", c.place, fmt.Sprintf(format, args...)))
+	}
+}
+
+// level checks the values that one level gives, and how they fit with those that it inherits.
+func (c *policyCheck) level(place string, own *Settings, effects ...settings) {
+	c.place = place
+	c.values(own)
+	for i := range effects {
+		for _, conflict := range effects[i].conflicts() {
+			c.want(slices.Contains(c.conflicts, conflict), "%s", conflict)
+			c.conflicts = append(c.conflicts, conflict)
+		}
+	}
+}
+
+func (c *policyCheck) values(own *Settings) {
+	s := builtIn()
+	s.override(own)
+	last := len(objectives) - 1
+	c.want(len(s.objectives) > 0, "no objective function is allowed")
+	for _, code := range s.objectives {
+		c.want(knownObjective(code), "objective function %d is unknown, want 1 to %d", uint16(code), last)
+	}
+	c.want(own.DefaultObjective == nil || knownObjective(s.defaultObjective),
+		"default objective function %d is unknown, want 1 to %d", uint16(s.defaultObjective), last)
+	c.want(s.defaultMode == rwa.ModeBoth || s.defaultMode == rwa.ModeRoute, "default mode is %v, want both or route", s.defaultMode)
+	c.want(s.rate == 0 || s.rate >= minRate && s.rate <= maxRate, "rate is %g, want 0 for no limit, or %g to %g", s.rate, minRate, maxRate)
+	c.want(own.Burst == nil || s.burst >= 1 && s.burst <= maxRate, "burst is %d, want 1 to %g", s.burst, maxRate)
+	c.want(s.maxSet >= 0 && s.maxSet <= maxMembers, "largest set is %d, want 0 to %d", s.maxSet, maxMembers)
+	c.want(s.stateTimeout >= 0, "state timeout is %v, want 0 or more", s.stateTimeout)
+	c.want(s.hold >= 0 && s.hold <= maxHold, "hold is %v, want 0 to %v", s.hold, maxHold)
+	c.want(s.dialect <= DialectDraft, "dialect %d is unknown", s.dialect)
+	if a := s.assigner; a != (Assigner{}) {
+		host, port, _ := net.SplitHostPort(a.Address) // both are empty if it fails
+		n, err := strconv.ParseUint(port, 10, 16)
+		c.want(host != "" && err == nil && n != 0, "assigner is %q, want a host and port such as 192.0.2.1:4189", a.Address)
+	}
+	c.timer("keepalive", s.keepalive)
+	c.timer("dead timer", s.deadTimer)
+	c.want(own.DeadTimer == nil || s.deadTimer != 0 || s.keepalive == 0, "dead timer is 0, which needs a keepalive of 0 beside it")
+	c.timers("peer keepalive", s.peerKeepalive)
+	c.timers("peer dead timer", s.peerDeadTimer)
+}
+
+func (c *policyCheck) timer(name string, d time.Duration) {
+	c.want(d >= 0 && d <= maxTimer && d%time.Second == 0, "%s is %v, want whole seconds up to 255", name, d)
+}
+
+func (c *policyCheck) timers(name string, r TimerRange) {
+	c.timer("least "+name, r.Min)
+	c.timer("greatest "+name, r.Max)
+	c.want(r.Min <= r.Max, "%s range %v to %v is empty", name, r.Min, r.Max)
+}
+
+// conflicts lists the settings that are wrong only in combination.
+func (s *settings) conflicts() (list []string) {
+	if code := s.defaultObjective; knownObjective(code) && !s.allows(code) {
+		list = append(list, fmt.Sprintf("default objective function %v is not among those allowed, %v", code, s.objectives))
+	}
+	if s.keepalive <= maxTimer && s.deadTimer < s.keepalive {
+		list = append(list, fmt.Sprintf("dead timer %v is below keepalive %v", s.deadTimer, s.keepalive))
+	}
+	if s.peerDeadTimer.Max < s.peerKeepalive.Min {
+		list = append(list, fmt.Sprintf("greatest peer dead timer %v is below least peer keepalive %v", s.peerDeadTimer.Max, s.peerKeepalive.Min))
+	}
+	if err := s.points.Validate(); err != nil {
+		list = append(list, "code points: "+err.Error())
+	}
+	return list
+}
+
+func knownObjective(code pcep.OFCode) bool { return code != 0 && int(code) < len(objectives) }
