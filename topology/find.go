@@ -24,6 +24,12 @@ func (t *Topology) FindLink(name string) (LinkID, error) {
 	return NoLink, suggest.Unknown("link", name, t.linkNames)
 }
 
+// LinkByName is [Topology.FindLink] without the cost of a suggestion.
+func (t *Topology) LinkByName(name string) (LinkID, bool) {
+	id, ok := t.linkByName[name]
+	return id, ok
+}
+
 // NodeByRouterID returns the node with an IPv4 or IPv6 router id.
 func (t *Topology) NodeByRouterID(routerID netip.Addr) (NodeID, bool) {
 	id, ok := t.nodeByRouterID[routerID]

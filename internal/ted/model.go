@@ -1,0 +1,159 @@
+package ted
+
+import (
+	"container/heap"
+	"slices"
+	"time"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// A model is a topology with what its records add up to.
+type model struct {
+	topology *topology.Topology
+	state    *rwa.State
+	entries  map[string]*entry // by key
+
+	// A channel is free when the topology does not list it as occupied and it has
+	// no claim, so ending one claim never frees another's.
+	claims [][]claim // by link
+	// conversions counts the claims on each converter. Records of one lightpath share theirs.
+	conversions map[conversion]int
+
+	reports  map[string]*peerReports
+	schedule schedule
+}
+
+// An entry is a record, placed in the model's topology.
+type entry struct {
+	record
+	key  string
+	path rwa.Path // as much of its route as the topology has
+
+	due   time.Time
+	index int // in the schedule, if due is set
+}
+
+type claim struct {
+	channel int
+	by      *entry
+}
+
+// A conversion is a signal that changes channel between two fibres.
+type conversion struct{ in, out rwa.Slot }
+
+func newModel(t *topology.Topology) *model {
+	return &model{
+		topology: t, state: rwa.NewState(t), entries: map[string]*entry{}, claims: make([][]claim, len(t.Links())),
+		conversions: map[conversion]int{}, reports: map[string]*peerReports{},
+	}
+}
+
+// set puts a record under a key, or with nil removes the one there. It returns what was there.
+func (m *model) set(key string, r *record) *record {
+	var before *record
+	if old := m.entries[key]; old != nil {
+		m.remove(old)
+		before = &old.record
+	}
+	if r != nil {
+		m.add(&entry{record: *r, key: key})
+	}
+	return before
+}
+
+func (m *model) add(e *entry) {
+	m.entries[e.key] = e
+	e.path, _ = e.route().Path(m.topology)
+	for slot := range m.slots(e.path) {
+		m.claims[slot.Link] = append(m.claims[slot.Link], claim{slot.Channel, e})
+		m.state.SetOccupied(slot.Link, slot.Channel, true)
+	}
+	m.countConversions(e.path, 1)
+	if e.due = e.record.due(); !e.due.IsZero() {
+		heap.Push(&m.schedule, e)
+	}
+	if e.Report != nil {
+		m.indexReport(e)
+	}
+}
+
+func (m *model) remove(e *entry) {
+	delete(m.entries, e.key)
+	for slot := range m.slots(e.path) {
+		claims := m.claims[slot.Link]
+		i, last := slices.Index(claims, claim{slot.Channel, e}), len(claims)-1
+		claims[i], claims[last] = claims[last], claim{}
+		m.claims[slot.Link] = claims[:last]
+		m.state.SetOccupied(slot.Link, slot.Channel, m.isClaimed(slot))
+	}
+	m.countConversions(e.path, -1)
+	if !e.due.IsZero() {
+		heap.Remove(&m.schedule, e.index)
+	}
+	if e.Report != nil {
+		m.unindexReport(e)
+	}
+}
+
+// slots yields the channels of a path, in which any hop may lack either.
+func (m *model) slots(path rwa.Path) func(func(rwa.Slot) bool) {
+	return func(yield func(rwa.Slot) bool) {
+		for _, hop := range path {
+			for _, slot := range m.slotsOf(hop) {
+				if slot.Channel != rwa.NoChannel && !yield(slot) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (m *model) slotsOf(hop rwa.Hop) [2]rwa.Slot {
+	return [2]rwa.Slot{{Link: hop.Link, Channel: hop.Channel}, {Link: m.topology.Link(hop.Link).Reverse, Channel: hop.ReverseChannel}}
+}
+
+func (m *model) isClaimed(slot rwa.Slot) bool {
+	for range m.claimants(slot) {
+		return true
+	}
+	return m.topology.Link(slot.Link).Occupied.Has(slot.Channel)
+}
+
+func (m *model) claimants(slot rwa.Slot) func(func(*entry) bool) {
+	return func(yield func(*entry) bool) {
+		for _, c := range m.claims[slot.Link] {
+			if c.channel == slot.Channel && !yield(c.by) {
+				return
+			}
+		}
+	}
+}
+
+// conversionsOf yields each conversion of a path, with its node.
+func (m *model) conversionsOf(path rwa.Path) func(func(topology.NodeID, conversion) bool) {
+	return func(yield func(topology.NodeID, conversion) bool) {
+		for i := 1; i < len(path); i++ {
+			node, before, after := m.topology.Link(path[i].Link).From, m.slotsOf(path[i-1]), m.slotsOf(path[i])
+			for _, c := range [2]conversion{{before[0], after[0]}, {after[1], before[1]}} {
+				changes := c.in.Channel != c.out.Channel && c.in.Channel != rwa.NoChannel && c.out.Channel != rwa.NoChannel
+				if changes && m.topology.Link(path[i-1].Link).To == node && !yield(node, c) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (m *model) countConversions(path rwa.Path, by int) {
+	for node, c := range m.conversionsOf(path) {
+		before := m.conversions[c]
+		if m.conversions[c] = before + by; before+by == 0 {
+			delete(m.conversions, c)
+		}
+		if before == 0 || before+by == 0 {
+			m.state.SetConvertersInUse(node, m.state.ConvertersInUse(node)+by)
+		}
+	}
+}

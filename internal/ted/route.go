@@ -1,0 +1,84 @@
+package ted
+
+import (
+	"fmt"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// A Route is a path by names and frequencies, so that it means the same in
+// another version of the topology.
+type Route []Hop
+
+// A Hop is one link of a [Route].
+type Hop struct {
+	Link       string `json:"link"`
+	From       string `json:"from"`
+	To         string `json:"to"`
+	MHz        int64  `json:"mhz,omitempty"`         // 0 if there is no channel
+	ReverseMHz int64  `json:"reverse_mhz,omitempty"` // on the way back
+}
+
+// RouteOf names a path. Its hops need not join up.
+func RouteOf(t *topology.Topology, path rwa.Path) Route {
+	frequency := func(channel int) int64 {
+		if channel == rwa.NoChannel {
+			return 0
+		}
+		return t.Grid().MHz(channel)
+	}
+	route := make(Route, len(path))
+	for i, hop := range path {
+		link := t.Link(hop.Link)
+		route[i] = Hop{
+			Link: link.Name, From: t.Node(link.From).Name, To: t.Node(link.To).Name,
+			MHz: frequency(hop.Channel), ReverseMHz: frequency(hop.ReverseChannel),
+		}
+	}
+	return route
+}
+
+// Path returns as much of the route as a topology has, and an error for the first thing that it lacks.
+func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
+	lacks := func(format string, args ...any) {
+		if err == nil {
+			err = fmt.Errorf(format, args...)
+		}
+	}
+	path = make(rwa.Path, 0, len(r))
+	for _, hop := range r {
+		link := findLink(t, hop.Link, hop.From)
+		if link == nil || t.Node(link.To).Name != hop.To {
+			lacks("there is no link %q from %q to %q", hop.Link, hop.From, hop.To)
+			continue
+		}
+		channel := func(mhz int64, fibre topology.LinkID) int {
+			c, onGrid := t.Grid().ChannelAt(mhz)
+			switch {
+			case mhz == 0:
+			case fibre == topology.NoLink:
+				lacks("link %q has no way back", hop.Link)
+			case !onGrid:
+				lacks("%v THz is not on the grid", float64(mhz)/1e6)
+			default:
+				return c
+			}
+			return rwa.NoChannel
+		}
+		path = append(path, rwa.Hop{Link: link.ID, Channel: channel(hop.MHz, link.ID), ReverseChannel: channel(hop.ReverseMHz, link.Reverse)})
+	}
+	return path, err
+}
+
+// findLink returns the direction of a named link that leaves a node, or nil.
+func findLink(t *topology.Topology, name, from string) *topology.Link {
+	id, ok := t.LinkByName(name)
+	if ok && t.Node(t.Link(id).From).Name != from {
+		id = t.Link(id).Reverse
+	}
+	if !ok || id == topology.NoLink || t.Node(t.Link(id).From).Name != from {
+		return nil
+	}
+	return t.Link(id)
+}
