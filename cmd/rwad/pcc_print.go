@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -17,21 +18,69 @@ type pccAnswer struct {
 }
 
 type pccAnswerHop struct {
-	Address       string  `json:"address"`
-	Interface     *uint32 `json:"interface,omitempty"`
-	Loose         bool    `json:"loose,omitempty"`
-	Label         string  `json:"label,omitempty"`
-	UpstreamLabel string  `json:"upstream_label,omitempty"`
+	Address       string        `json:"address"`
+	Interface     *uint32       `json:"interface,omitempty"`
+	Loose         bool          `json:"loose,omitempty"`
+	Label         string        `json:"label,omitempty"`
+	UpstreamLabel string        `json:"upstream_label,omitempty"`
+	LabelSets     []pccLabelSet `json:"label_sets,omitempty"` // for distributed assignment
+}
+
+// A pccLabelSet is a label set, with a range or bitmap that it allows spelled out.
+type pccLabelSet struct {
+	Action string   `json:"action"` // include, exclude or exclude_range
+	Labels []string `json:"labels"`
+}
+
+func pccLabelText(l pcep.Label) string { return fmt.Sprintf("%#08x", uint32(l)) }
+
+func pccLabelSets(tlvs []pcep.TLV) (sets []pccLabelSet) {
+	for _, t := range tlvs {
+		allocation, ok := t.(*pcep.WavelengthAllocation)
+		if !ok {
+			continue
+		}
+		set := pccLabelSet{Action: "include", Labels: []string{}}
+		labels, ok := pcc.Members(&allocation.Labels)
+		if !ok {
+			set.Action, labels = "exclude", allocation.Labels.Labels
+		}
+		if allocation.Labels.Action == pcep.ExcludeRange {
+			set.Action = "exclude_range"
+		}
+		for _, l := range labels {
+			set.Labels = append(set.Labels, pccLabelText(l))
+		}
+		sets = append(sets, set)
+	}
+	return sets
+}
+
+// pccBitmaps spells out the bitmaps of a route, which cannot be read at a glance as lists and ranges can.
+func pccBitmaps(route []pcep.Subobject) (text string) {
+	for _, s := range route {
+		for _, t := range s.TLVs {
+			if a, ok := t.(*pcep.WavelengthAllocation); ok && a.Labels.Action == pcep.LabelBitmap {
+				if text += "\nusable on " + a.Link.Addr.String(); a.Link.Unnumbered {
+					text += fmt.Sprint("#", a.Link.Interface)
+				}
+				text += ": " + pcc.Runs(&a.Labels)
+			}
+		}
+	}
+	return text
 }
 
 func pccAnswerHops(route []pcep.Subobject) (hops []pccAnswerHop) {
 	for _, s := range route {
-		switch label := fmt.Sprintf("%#08x", uint32(s.Label)); {
+		switch label := pccLabelText(s.Label); {
 		case s.Type == pcep.SubobjectUnnumbered:
 			hops = append(hops, pccAnswerHop{Address: s.Addr.String(), Interface: &s.ID, Loose: s.Loose})
 		case s.Addr.IsValid():
 			hops = append(hops, pccAnswerHop{Address: s.Addr.String(), Loose: s.Loose})
-		case s.Type != pcep.SubobjectLabel || hops == nil:
+		case hops == nil:
+		case s.Type != pcep.SubobjectLabel:
+			hops[len(hops)-1].LabelSets = append(hops[len(hops)-1].LabelSets, pccLabelSets(s.TLVs)...)
 		case s.Upstream:
 			hops[len(hops)-1].UpstreamLabel = label
 		default:
@@ -42,24 +91,28 @@ func pccAnswerHops(route []pcep.Subobject) (hops []pccAnswerHop) {
 }
 
 // printPCCResult prints a reply, and returns errBlocked if it is a NO-PATH.
-func printPCCResult(cmd *cobra.Command, asked *pcep.RP, result pcep.Result, asJSON bool) error {
+func printPCCResult(cmd *cobra.Command, asked *pcep.RP, result pcep.Result, points *pcep.CodePoints, asJSON bool) error {
 	response := result.Response
-	wire, err := result.Message.Append(nil, nil)
+	wire, err := result.Message.Append(nil, points)
 	if err != nil {
 		return err
 	}
 	answer, blocked := pccAnswer{Hex: fmt.Sprintf("%x", wire)}, pcep.Find[*pcep.NoPath](response.Objects) != nil
+	text := result.Message.String()
 	if ero := pcep.Find[*pcep.ERO](response.Objects); ero != nil && !blocked {
 		answer.Found, answer.Hops = true, pccAnswerHops(ero.Subobjects)
+		text += pccBitmaps(ero.Subobjects)
 	}
 	if asJSON {
 		err = writeJSON(cmd.OutOrStdout(), answer)
 	} else {
-		_, err = fmt.Fprintln(cmd.OutOrStdout(), printableLines(result.Message.String()))
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), printableLines(text))
 	}
-	points := pcep.DefaultCodePoints()
-	if rc := points.RPRoute | points.RPAssign; response.RP.Flags&rc != asked.Flags&rc {
+	if rc := points.RPRoute | points.RPAssign; asked.Flags&rc != 0 && response.RP.Flags&rc != asked.Flags&rc {
 		warn(cmd, "the PCE did not echo the RC bits, so it may have ignored --mode, --rwa-objective and the choice of channels in --bidirectional")
+	}
+	if want := asked.Flags & pcep.RPGranularity; answer.Found && want != 0 && response.RP.Flags&pcep.RPGranularity != want {
+		warn(cmd, "the PCE did not apply --granularity")
 	}
 	switch {
 	case err != nil:

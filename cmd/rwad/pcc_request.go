@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"net/netip"
 	"slices"
 	"strconv"
 
@@ -28,6 +27,9 @@ var (
 		"cost": pcep.OFMinCost, "load": pcep.OFMinLoad, "residual": pcep.OFMaxResidual,
 		"link-wavelengths": pcep.OFMinTotalBandwidth, "max-share": pcep.OFMinBusiestLink,
 	}
+	pccGranularities = map[string]pcep.RPFlags{
+		"any": 0, "node": pcep.RPGranularityNode, "link": pcep.RPGranularityLink, "label": pcep.RPGranularityLabel,
+	}
 	pccRWAObjectives = map[string]uint32{"link-wavelengths": 1, "max-load": 2, "cost": 3}
 )
 
@@ -43,6 +45,10 @@ type pccRequest struct {
 	gbps                    float64
 	lspa                    pcep.LSPA
 	routes                  pccRoutes
+	ends                    pccEnds
+	wa                      pccWA
+	granularity             string
+	rfcOnly                 bool
 }
 
 func (r *pccRequest) addFlags(cmd *cobra.Command) {
@@ -63,7 +69,11 @@ func (r *pccRequest) addFlags(cmd *cobra.Command) {
 	f.Uint32Var(&r.lspa.ExcludeAny, "exclude-any", 0, "use no link in any admin group of this `MASK`")
 	f.Uint32Var(&r.lspa.IncludeAny, "include-any", 0, "use only links in some admin group of this `MASK`")
 	f.Uint32Var(&r.lspa.IncludeAll, "include-all", 0, "use only links in every admin group of this `MASK`")
+	f.StringVar(&r.granularity, "granularity", "any", "the detail wanted in the route: any, node, link or label")
+	f.BoolVar(&r.rfcOnly, "rfc-only", false, "send none of the WSON draft's bits and TLVs")
 	r.routes.addFlags(f)
+	r.ends.addFlags(f)
+	r.wa.addFlags(f)
 }
 
 func pccChoice[T any](flag, name string, choices map[string]T) (T, error) {
@@ -75,38 +85,26 @@ func pccChoice[T any](flag, name string, choices map[string]T) (T, error) {
 }
 
 // message returns the PCReq, with its objects in the order of the RFCs' grammars.
-func (r *pccRequest) message(f *pflag.FlagSet, from, to string, draft bool) (*pcep.Message, error) {
-	rp, rpErr := r.rp(draft)
-	ends, endsErr := pccEnds(from, to)
+func (r *pccRequest) message(f *pflag.FlagSet, from, to string, draft bool, points *pcep.CodePoints) (*pcep.Message, error) {
+	mode, modeErr := rwa.ParseMode(r.mode)
+	bidirectional, bidirectionalErr := rwa.ParseBidirectional(r.bidirectional)
+	if err := errors.Join(modeErr, bidirectionalErr); err != nil {
+		return nil, err
+	}
+	rp, rpErr := r.rp(mode, bidirectional, draft, points)
+	ends, endsErr := r.ends.object(from, to)
+	wa, waErr := r.wa.objects(bidirectional, r.rfcOnly)
 	attributes, attributesErr := r.attributes()
 	metrics, metricsErr := r.metrics(f)
 	of, ofErr := r.of()
 	routes, routesErr := r.routes.objects()
-	objects := slices.Concat([]pcep.Object{rp, ends}, attributes, metrics, of, routes)
+	objects := slices.Concat([]pcep.Object{rp, ends}, wa, attributes, metrics, of, routes)
 	return &pcep.Message{Type: pcep.MessageRequest, Objects: objects},
-		errors.Join(endsErr, rpErr, attributesErr, metricsErr, ofErr, routesErr)
+		errors.Join(endsErr, rpErr, waErr, attributesErr, metricsErr, ofErr, routesErr)
 }
 
-func pccEnds(from, to string) (*pcep.EndPoints, error) {
-	var ends [2]netip.Addr
-	for i, text := range []string{from, to} {
-		var err error
-		if ends[i], err = netip.ParseAddr(text); err != nil || ends[i].Zone() != "" {
-			return nil, fmt.Errorf("%q is not a router id, such as 10.0.0.1", text)
-		}
-	}
-	if ends[0].Is6() != ends[1].Is6() {
-		return nil, fmt.Errorf("%s and %s are not both IPv4 or both IPv6", from, to)
-	}
-	return &pcep.EndPoints{Header: pccRequired, Source: ends[0], Destination: ends[1]}, nil
-}
-
-func (r *pccRequest) rp(draft bool) (*pcep.RP, error) {
-	mode, err := rwa.ParseMode(r.mode)
-	if err != nil {
-		return nil, err
-	}
-	bidirectional, err := rwa.ParseBidirectional(r.bidirectional)
+func (r *pccRequest) rp(mode rwa.Mode, bidirectional rwa.Bidirectional, draft bool, points *pcep.CodePoints) (*pcep.RP, error) {
+	granularity, err := pccChoice("granularity", r.granularity, pccGranularities)
 	switch {
 	case err != nil:
 		return nil, err
@@ -114,12 +112,15 @@ func (r *pccRequest) rp(draft bool) (*pcep.RP, error) {
 		return nil, fmt.Errorf("--priority: %d is above 7", r.priority)
 	case (mode == rwa.ModeAssign) != (len(r.routes.via) > 0):
 		return nil, errors.New("--mode assign and --via go together")
+	case r.wa.distributed && mode == rwa.ModeAssign:
+		return nil, errors.New("--distributed leaves the assignment to the nodes, so it cannot go with --mode assign")
+	case r.rfcOnly && (draft || mode != rwa.ModeBoth || bidirectional == rwa.DifferentChannels || r.rwaObjective != ""):
+		return nil, errors.New("--rfc-only cannot go with --dialect draft, --mode, --bidirectional different or --rwa-objective")
 	}
-	points := pcep.DefaultCodePoints()
-	rp := &pcep.RP{Header: pccRequired, ID: 1, Flags: pcep.RPFlags(r.priority)}
+	rp := &pcep.RP{Header: pccRequired, ID: 1, Flags: pcep.RPFlags(r.priority) | granularity}
 	for flag, set := range map[pcep.RPFlags]bool{
-		points.RPRoute:       mode != rwa.ModeAssign,
-		points.RPAssign:      mode != rwa.ModeRoute,
+		points.RPRoute:       mode != rwa.ModeAssign && !r.rfcOnly,
+		points.RPAssign:      mode != rwa.ModeRoute && !r.rfcOnly && !r.wa.distributed,
 		pcep.RPBidirectional: bidirectional != rwa.OneWay,
 		pcep.RPReoptimize:    len(r.routes.old) > 0,
 		pcep.RPSupplyOF:      r.supplyOF && !draft,
@@ -129,7 +130,7 @@ func (r *pccRequest) rp(draft bool) (*pcep.RP, error) {
 			rp.Flags |= flag
 		}
 	}
-	if bidirectional == rwa.SameChannel || bidirectional == rwa.DifferentChannels {
+	if bidirectional == rwa.SameChannel && !r.rfcOnly || bidirectional == rwa.DifferentChannels {
 		rp.TLVs = append(rp.TLVs, &pcep.LightpathParams{Different: bidirectional == rwa.DifferentChannels})
 	}
 	if r.rwaObjective != "" {

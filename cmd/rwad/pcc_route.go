@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -10,12 +11,14 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/pcep"
 )
 
 // pccRoutes holds the flags that become an ERO, RRO, IRO and XRO.
 type pccRoutes struct {
 	via, old, include []string
+	failed            bool
 	exclude, avoid    [len(pccResources)][]string
 }
 
@@ -25,6 +28,7 @@ var pccResources = [...]string{pcep.AttributeInterface: "link", pcep.AttributeNo
 func (r *pccRoutes) addFlags(f *pflag.FlagSet) {
 	f.StringSliceVar(&r.via, "via", nil, "each `HOP` of the route for --mode assign")
 	f.StringSliceVar(&r.old, "reoptimize", nil, "each `HOP`, with its labels, of the lightpath to replace")
+	f.BoolVar(&r.failed, "failed", false, "the lightpath of --reoptimize has failed")
 	f.StringSliceVar(&r.include, "include", nil,
 		"pass each `HOP` in order; strict:HOP must come next, and not-node:X, not-link:X or not-srlg:X holds until the next")
 	for i, kind := range pccResources {
@@ -63,42 +67,54 @@ func (r *pccRoutes) objects() (objects []pcep.Object, err error) {
 			parse("exclude-"+kind, r.exclude[i], pccExclusion(pcep.Attribute(i), false)),
 			parse("avoid-"+kind, r.avoid[i], pccExclusion(pcep.Attribute(i), true)))
 	}
-	if excluded != nil {
-		objects = append(objects, &pcep.XRO{Header: pccRequired, Subobjects: excluded})
+	if r.failed && len(r.old) == 0 {
+		err = errors.Join(err, errors.New("--failed needs --reoptimize"))
+	}
+	if excluded != nil || r.failed {
+		objects = append(objects, &pcep.XRO{Header: pccRequired, Failed: r.failed, Subobjects: excluded})
 	}
 	return objects, err
 }
 
 // pccPlace reads ADDRESS or ROUTER#ID.
 func pccPlace(text string) (pcep.Subobject, error) {
-	router, id, unnumbered := strings.Cut(text, "#")
-	addr, err := netip.ParseAddr(router)
-	number, idErr := strconv.ParseUint(id, 10, 32)
-	switch {
-	case err != nil || addr.Zone() != "" || unnumbered && (idErr != nil || !addr.Is4()):
-		return pcep.Subobject{}, fmt.Errorf("%q is not a hop, such as 10.0.0.1 or 10.0.0.1#2", text)
-	case unnumbered:
-		return pcep.UnnumberedHop(addr, uint32(number)), nil
+	link, err := pcc.Link(text)
+	if link.Unnumbered {
+		return pcep.UnnumberedHop(link.Addr, link.Interface), err
 	}
-	return pcep.AddrHop(addr), nil
+	return pcep.AddrHop(link.Addr), err
+}
+
+// pccLabels reads what follows a place: @LABELS, and then @UPSTREAM. The first may be empty.
+func pccLabels(text string, typ pcep.SubobjectType, soft bool) (all []pcep.Subobject, err error) {
+	for i, part := range strings.SplitN(text, "@", 3)[1:] {
+		if part == "" && i == 0 && !strings.HasSuffix(text, "@") {
+			continue
+		}
+		labels, err := pcc.Labels(part, "+")
+		if err != nil {
+			return nil, err
+		}
+		if typ == pcep.SubobjectLabel && len(labels) > 1 {
+			return nil, fmt.Errorf("%q: a route has one label in each direction", text)
+		}
+		for _, label := range labels {
+			s := pcep.LabelHop(label, i == 1)
+			s.Type, s.Loose = typ, soft
+			all = append(all, s)
+		}
+	}
+	return all, nil
 }
 
 // pccHop reads a place and its labels.
-func pccHop(text string) ([]pcep.Subobject, error) {
-	parts := strings.SplitN(text, "@", 3)
-	place, err := pccPlace(parts[0])
-	if err != nil {
-		return nil, err
-	}
-	hop := []pcep.Subobject{place}
-	for i, text := range parts[1:] {
-		label, err := strconv.ParseUint(text, 0, 32)
-		if err != nil {
-			return nil, fmt.Errorf("%q is not a label, such as 0x24000005", text)
-		}
-		hop = append(hop, pcep.LabelHop(pcep.Label(label), i == 1))
-	}
-	return hop, nil
+func pccHop(text string) ([]pcep.Subobject, error) { return pccLabelled(text, pcep.SubobjectLabel) }
+
+func pccLabelled(text string, typ pcep.SubobjectType) ([]pcep.Subobject, error) {
+	name, _, _ := strings.Cut(text, "@")
+	place, placeErr := pccPlace(name)
+	labels, labelsErr := pccLabels(text, typ, false)
+	return append([]pcep.Subobject{place}, labels...), cmp.Or(placeErr, labelsErr)
 }
 
 func pccWaypoint(text string) ([]pcep.Subobject, error) {
@@ -109,7 +125,7 @@ func pccWaypoint(text string) ([]pcep.Subobject, error) {
 		}
 	}
 	text, strict := strings.CutPrefix(text, "strict:")
-	hop, err := pccHop(text)
+	hop, err := pccLabelled(text, pcep.SubobjectLabelFilter)
 	if err == nil {
 		hop[0].Loose = !strict
 	}
@@ -118,6 +134,11 @@ func pccWaypoint(text string) ([]pcep.Subobject, error) {
 
 func pccExclusion(attribute pcep.Attribute, soft bool) func(string) ([]pcep.Subobject, error) {
 	return func(text string) ([]pcep.Subobject, error) {
+		labels, labelsErr := pccLabels(text, pcep.SubobjectLabelFilter, soft)
+		if labels != nil && attribute != pcep.AttributeInterface {
+			labelsErr = fmt.Errorf("%q: only a link has labels", text)
+		}
+		text, _, _ = strings.Cut(text, "@")
 		s, err := pccPlace(text)
 		if prefix, bad := netip.ParsePrefix(text); bad == nil {
 			s, err = pcep.AddrHop(prefix.Addr()), nil
@@ -127,6 +148,6 @@ func pccExclusion(attribute pcep.Attribute, soft bool) func(string) ([]pcep.Subo
 			s, err = pcep.Subobject{Type: pcep.SubobjectSRLG, ID: uint32(group)}, nil
 		}
 		s.Attribute, s.Loose = attribute, soft
-		return []pcep.Subobject{s}, err
+		return append([]pcep.Subobject{s}, labels...), cmp.Or(err, labelsErr)
 	}
 }

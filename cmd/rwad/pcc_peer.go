@@ -1,0 +1,173 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/pcep"
+)
+
+// A pccPeer says how to reach a PCE.
+type pccPeer struct {
+	address, source, dialect string
+	timeout                  time.Duration
+	points                   pccPoints
+	cert, key, ca, name      string
+	md5File                  string
+}
+
+func (p *pccPeer) addFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVar(&p.address, "pce", fmt.Sprintf("127.0.0.1:%d", pcep.Port), "the PCE's `ADDRESS`")
+	f.StringVar(&p.source, "source", "", "connect from this `IP`; a PCE keeps one session for each")
+	f.StringVar(&p.dialect, "dialect", "rfc", "whose numbers to use where they collide: rfc or draft")
+	f.DurationVar(&p.timeout, "timeout", 30*time.Second, "how long to wait for the session and the reply")
+	f.StringVar(&p.cert, "tls-cert", "", "use PCEPS, with the certificate in this PEM `FILE`")
+	f.StringVar(&p.key, "tls-key", "", "the PEM `FILE` with that certificate's key")
+	f.StringVar(&p.ca, "tls-ca", "", "the PEM `FILE` of the authorities that vouch for the PCE")
+	f.StringVar(&p.name, "tls-name", "", "the `NAME` in the PCE's certificate, if it is not the host of --pce")
+	f.StringVar(&p.md5File, "md5-key-file", "", "sign the connection with the TCP-MD5 key in this `FILE`")
+	p.points.addFlag(cmd)
+}
+
+func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
+	d = new(pcep.Dialer)
+	if p.timeout <= 0 {
+		return nil, fmt.Errorf("--timeout: %v is not above zero", p.timeout)
+	}
+	if p.source != "" {
+		if d.Source, err = netip.ParseAddr(p.source); err != nil {
+			return nil, fmt.Errorf("--source: %q is not an IP address", p.source)
+		}
+	}
+	if d.Config.CodePoints, err = p.points.parse(); err != nil {
+		return nil, err
+	}
+	if p.cert+p.key+p.ca+p.name != "" {
+		config, err := p.tlsConfig()
+		if err != nil {
+			return nil, err
+		}
+		d.Config.Secure = pcep.TLS{Config: config}.Connect
+	}
+	if p.md5File != "" {
+		key, err := textfile.ReadFile(p.md5File)
+		if err != nil {
+			return nil, fmt.Errorf("--md5-key-file: %w", err)
+		}
+		if key = bytes.TrimRight(key, "\r\n"); len(key) == 0 {
+			return nil, fmt.Errorf("--md5-key-file: %s is empty", p.md5File)
+		}
+		d.Control = pcep.MD5Control(key)
+	}
+	draft, err := pccChoice("dialect", p.dialect, map[string]bool{"rfc": false, "draft": true})
+	if draft {
+		d.Config.TLVs = []pcep.TLV{&pcep.Dialect{Flags: pcep.DialectDraft}}
+	}
+	return d, err
+}
+
+func (p *pccPeer) tlsConfig() (*tls.Config, error) {
+	if p.cert == "" || p.key == "" || p.ca == "" {
+		return nil, errors.New("PCEPS needs all of --tls-cert, --tls-key and --tls-ca")
+	}
+	pair, err := tls.LoadX509KeyPair(p.cert, p.key)
+	if err != nil {
+		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
+	}
+	authorities, err := textfile.ReadFile(p.ca)
+	if err != nil {
+		return nil, fmt.Errorf("--tls-ca: %w", err)
+	}
+	config := &tls.Config{Certificates: []tls.Certificate{pair}, RootCAs: x509.NewCertPool(), ServerName: p.name}
+	if !config.RootCAs.AppendCertsFromPEM(authorities) {
+		return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", p.ca)
+	}
+	return config, nil
+}
+
+// open brings a session up and runs start on it, both within the timeout. On success the caller closes the client.
+func (p *pccPeer) open(ctx context.Context, d *pcep.Dialer, start func(context.Context, *pcep.Client) error) (*pcep.Client, error) {
+	ctx, cancel := context.WithTimeout(ctx, p.timeout)
+	defer cancel()
+	client, err := d.Dial(ctx, p.address)
+	if err == nil {
+		if err = start(ctx, client); err != nil {
+			client.Close()
+		}
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("no answer from %s within %v; see --timeout", p.address, p.timeout)
+	}
+	return client, err
+}
+
+func (p *pccPeer) ask(ctx context.Context, d *pcep.Dialer, m *pcep.Message) (pcep.Result, error) {
+	if _, err := m.Append(nil, d.Config.CodePoints); err != nil {
+		return pcep.Result{}, err
+	}
+	var results []pcep.Result
+	client, err := p.open(ctx, d, func(ctx context.Context, c *pcep.Client) (err error) {
+		results, err = c.Do(ctx, m)
+		return err
+	})
+	if err != nil {
+		return pcep.Result{}, err
+	}
+	client.Close()
+	return results[0], results[0].Err
+}
+
+// pccPoints holds the values of --code-point.
+type pccPoints []string
+
+func (p *pccPoints) addFlag(cmd *cobra.Command) {
+	cmd.Flags().StringSliceVar((*[]string)(p), "code-point", nil, "`NAME=NUMBER` for one that the drafts leave blank, such as rp_route=0x800000")
+}
+
+func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
+	return func(text string) error {
+		n, err := strconv.ParseUint(text, 0, 32)
+		if *field = T(n); err != nil || uint64(*field) != n {
+			return fmt.Errorf("%q is not a number from 0 to %d", text, uint32(^T(0)))
+		}
+		return nil
+	}
+}
+
+func (p pccPoints) parse() (*pcep.CodePoints, error) {
+	c := pcep.DefaultCodePoints()
+	setters := map[string]func(string) error{
+		"class_gof": pccSetter(&c.ClassGOF), "class_mso": pccSetter(&c.ClassMSO), "class_draft_gc": pccSetter(&c.ClassDraftGC),
+		"tlv_dialect": pccSetter(&c.TLVDialect), "tlv_lightpath_params": pccSetter(&c.TLVLightpathParams),
+		"tlv_rwa_objective": pccSetter(&c.TLVRWAObjective), "tlv_backup_channel": pccSetter(&c.TLVBackupChannel),
+		"tlv_failure_detail": pccSetter(&c.TLVFailureDetail), "error_type": pccSetter(&c.ErrorType),
+		"rp_route": pccSetter(&c.RPRoute), "rp_assign": pccSetter(&c.RPAssign), "rp_computed": pccSetter(&c.RPComputed),
+		"svec_concurrent": pccSetter(&c.SVECConcurrent),
+	}
+	for _, setting := range p {
+		name, number, _ := strings.Cut(setting, "=")
+		set, err := pccChoice("code-point", name, setters)
+		if err != nil {
+			return nil, err
+		}
+		if err := set(number); err != nil {
+			return nil, fmt.Errorf("--code-point %s: %w", name, err)
+		}
+	}
+	if err := c.Validate(); err != nil {
+		return nil, fmt.Errorf("--code-point: %w", err)
+	}
+	return &c, nil
+}

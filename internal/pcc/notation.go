@@ -1,0 +1,149 @@
+package pcc
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/rwad/rwad/pcep"
+)
+
+// Link reads ADDRESS or ROUTER#ID.
+func Link(text string) (pcep.LinkID, error) {
+	router, id, unnumbered := strings.Cut(text, "#")
+	addr, err := netip.ParseAddr(router)
+	number, idErr := strconv.ParseUint(id, 10, 32)
+	if err != nil || addr.Zone() != "" || unnumbered && (idErr != nil || !addr.Is4()) {
+		return pcep.LinkID{}, fmt.Errorf("%q is not a hop, such as 10.0.0.1 or 10.0.0.1#2", text)
+	}
+	return pcep.LinkID{Addr: addr, Unnumbered: unnumbered, Interface: uint32(number)}, nil
+}
+
+// Labels reads labels that are joined by sep.
+func Labels(text, sep string) (labels []pcep.Label, err error) {
+	for word := range strings.SplitSeq(text, sep) {
+		label, err := strconv.ParseUint(word, 0, 32)
+		if err != nil {
+			return nil, fmt.Errorf("%q is not a label, such as 0x24000005", word)
+		}
+		labels = append(labels, pcep.Label(label))
+	}
+	return labels, nil
+}
+
+// LabelSet reads LABEL+LABEL.. or FIRST-LAST, either of which may follow "not:", or BASE/BITS.
+func LabelSet(text string) (set pcep.LabelSet, err error) {
+	if base, bits, ok := strings.Cut(text, "/"); ok {
+		set = pcep.LabelSet{Action: pcep.LabelBitmap, Bits: len(bits), Bitmap: make([]uint32, (len(bits)+31)/32)}
+		if set.Labels, err = Labels(base, "+"); err == nil && (len(set.Labels) != 1 || bits == "" || strings.Trim(bits, "01") != "") {
+			err = fmt.Errorf("%q is not a bitmap, such as 0x24000000/1011", text)
+		}
+		for i := range len(bits) {
+			set.Bitmap[i/32] |= uint32(bits[i]&1) << (31 - i%32)
+		}
+		return set, err
+	}
+	text, not := strings.CutPrefix(text, "not:")
+	sep, include, exclude := "+", pcep.IncludeList, pcep.ExcludeList
+	if strings.Count(text, "-") == 1 {
+		sep, include, exclude = "-", pcep.IncludeRange, pcep.ExcludeRange
+	}
+	if set.Action = include; not {
+		set.Action = exclude
+	}
+	set.Labels, err = Labels(text, sep)
+	return set, err
+}
+
+// EndpointLabels reads a label set that may follow any of "prefer:", "up:" and "old:".
+func EndpointLabels(text string) (*pcep.EndpointLabels, error) {
+	t := &pcep.EndpointLabels{LabelType: pcep.GeneralizedLabel}
+	flags := map[string]*bool{"prefer": &t.Loose, "up": &t.Upstream, "old": &t.Old}
+	for {
+		word, rest, _ := strings.Cut(text, ":")
+		if flags[word] == nil {
+			break
+		}
+		*flags[word], text = true, rest
+	}
+	set, err := LabelSet(text)
+	if set.Action == pcep.LabelBitmap {
+		err = errors.New("an endpoint takes a list or a range, but no bitmap")
+	}
+	t.Action, t.Labels = set.Action, set.Labels
+	return t, err
+}
+
+// Restriction reads a label set for all links, or one that follows LINK+LINK..@ or FIRST-LAST@.
+func Restriction(text string) (r pcep.Restriction, err error) {
+	if links, set, ok := strings.Cut(text, "@"); ok {
+		sep := "+"
+		if r.Range = strings.Count(links, "-") == 1; r.Range {
+			sep = "-"
+		}
+		for word := range strings.SplitSeq(links, sep) {
+			link, err := Link(word)
+			if err != nil {
+				return r, err
+			}
+			r.Links = append(r.Links, link)
+		}
+		text = set
+	}
+	r.Labels, err = LabelSet(text)
+	return r, err
+}
+
+// InterfaceClass reads FAMILY:CODE, where family 0 stands for a vendor's own code.
+func InterfaceClass(text string) (pcep.InterfaceClass, error) {
+	left, right, _ := strings.Cut(text, ":")
+	family, familyErr := strconv.ParseUint(left, 0, 16)
+	code, codeErr := strconv.ParseUint(right, 0, 64)
+	if familyErr != nil || codeErr != nil {
+		return pcep.InterfaceClass{}, fmt.Errorf("%q is not an interface class, such as 2:0x8000000000000000", text)
+	}
+	return pcep.InterfaceClass{Standard: family != 0, Family: uint16(family), Class: code}, nil
+}
+
+// Members lists the labels that a set allows. It returns false for a set that
+// only excludes, as that depends on the grid.
+func Members(set *pcep.LabelSet) (labels []pcep.Label, ok bool) {
+	var span int
+	switch set.Action {
+	case pcep.IncludeList:
+		return set.Labels, true
+	case pcep.IncludeRange:
+		span = int(int16(set.Labels[1])) - int(int16(set.Labels[0])) + 1
+	case pcep.LabelBitmap:
+		span = set.Bits
+	default:
+		return nil, false
+	}
+	base := set.Labels[0]
+	for i := range span {
+		if l := base&^0xffff | (base+pcep.Label(i))&0xffff; set.Contains(l) { // n wraps from -1 to 0
+			labels = append(labels, l)
+		}
+	}
+	return labels, true
+}
+
+// Runs writes the labels that a set allows as FIRST-LAST for each run of neighbours.
+func Runs(set *pcep.LabelSet) string {
+	labels, _ := Members(set)
+	var runs []string
+	for len(labels) > 0 {
+		n := 1
+		for n < len(labels) && int16(labels[n]) == int16(labels[n-1])+1 {
+			n++
+		}
+		run := fmt.Sprintf("%#08x", uint32(labels[0]))
+		if n > 1 {
+			run += fmt.Sprintf("-%#08x", uint32(labels[n-1]))
+		}
+		runs, labels = append(runs, run), labels[n:]
+	}
+	return strings.Join(runs, " ")
+}
