@@ -103,6 +103,32 @@ func serve(t testing.TB, run func(context.Context, net.Listener) error) string {
 
 func newServer(network *topology.Topology) *Server { return New(ted.New(network), Options{}) }
 
+// serverWith returns a PCE on the square with the same settings for every peer.
+func serverWith(s Settings) *Server {
+	return New(ted.New(square()), Options{Policy: Policy{Default: s}})
+}
+
+// loopback returns the nth source address of 127/8, or skips the test where there is only one.
+func loopback(t testing.TB, n int) netip.Addr {
+	address := netip.AddrFrom4([4]byte{127, 1, byte(n / 250), byte(1 + n%250)})
+	l, err := net.Listen("tcp", netip.AddrPortFrom(address, 0).String())
+	if err != nil {
+		t.Skipf("this system does not put all of 127/8 on loopback: %v", err)
+	}
+	_ = l.Close()
+	return address
+}
+
+// await returns once a condition holds.
+func await(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(time.Millisecond) {
+		if time.Since(start) > 20*time.Second {
+			t.Fatalf("still waiting for %s", what)
+		}
+	}
+}
+
 func dial(t testing.TB, s *Server, tlvs ...pcep.TLV) *pcep.Client {
 	return dialWith(t, s, &pcep.Dialer{Config: pcep.Config{TLVs: tlvs}})
 }

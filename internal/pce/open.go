@@ -17,7 +17,10 @@ func (s *settings) config() pcep.Config {
 	if s.reports {
 		c.TLVs = append(c.TLVs, &pcep.StatefulCapability{})
 	}
-	c.TLVs = append(c.TLVs, &pcep.OFList{Codes: s.objectives}, &pcep.GMPLSCapability{})
+	if s.listObjectives {
+		c.TLVs = append(c.TLVs, &pcep.OFList{Codes: s.objectives})
+	}
+	c.TLVs = append(c.TLVs, &pcep.GMPLSCapability{})
 	return c
 }
 

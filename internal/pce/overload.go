@@ -1,6 +1,7 @@
 package pce
 
 import (
+	"maps"
 	"sync"
 	"time"
 
@@ -9,8 +10,12 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
-// overloadCheck is how often an overloaded session looks whether it has recovered.
-const overloadCheck = 100 * time.Millisecond
+const (
+	// overloadCheck is how often an overloaded session looks whether it has recovered.
+	overloadCheck = 100 * time.Millisecond
+	// maxSpent bounds the peers whose use of their rate is remembered after their session.
+	maxSpent = 4096
+)
 
 // overload is a session's state under RFC 5440 §7.14. It begins when the peer
 // passes its rate or fills a backlog. So that it does not flap, it ends only when
@@ -22,18 +27,50 @@ type overload struct {
 	timer *time.Timer // not nil while overloaded
 }
 
+// takeLimiter returns a peer's limiter, or nil if it has no limit. It is that of
+// its last session, so that connecting again does not renew the burst.
+func (s *Server) takeLimiter(peer string, of *settings) *rate.Limiter {
+	if of.rate == 0 {
+		return nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if l := s.spent[peer]; l != nil {
+		delete(s.spent, peer)
+		return l
+	}
+	return rate.NewLimiter(rate.Limit(of.rate), of.burst)
+}
+
+func (s *Server) keepLimiter(peer string, l *rate.Limiter) {
+	if l == nil {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.spent) >= maxSpent {
+		maps.DeleteFunc(s.spent, func(_ string, l *rate.Limiter) bool { return l.Tokens() >= float64(l.Burst()) })
+	}
+	if len(s.spent) < maxSpent {
+		s.spent[peer] = l
+	}
+}
+
 func (s *session) overloaded() bool {
 	s.overload.mu.Lock()
 	defer s.overload.mu.Unlock()
 	return s.overload.timer != nil
 }
 
-// shed cancels a request that is past the rate limit.
+// shed cancels a request that is past the rate limit. An overload with an RP
+// implies the cancellation, but not every client reads it so.
 func (s *session) shed(rp *pcep.RP) {
 	s.counters.batch.CancelSent++
+	m := pcep.NewNotification(pcep.EventOverloaded, rp)
+	m.Objects = append(m.Objects, &pcep.Notification{Event: pcep.EventPCECancels})
 	// Writing may block, so it is done without the lock. If a recovery overtakes the
 	// notification, the overload that begins after it brings another.
-	s.sent(s.link.Reply(pcep.NewNotification(pcep.EventOverloaded, rp)))
+	s.sent(s.link.Reply(m))
 	s.overload.mu.Lock()
 	defer s.overload.mu.Unlock()
 	s.beginOverload()

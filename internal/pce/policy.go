@@ -12,8 +12,8 @@ import (
 // field by field by each group that holds its address, from the shortest prefix
 // to the longest, and last by its own entry. The zero value allows everything.
 type Policy struct {
-	// DisableRWA makes this a PCE that gives routes alone. It tells every peer
-	// that RWA is not supported, whatever [Settings.RWA] says.
+	// DisableRWA makes this a PCE that gives routes alone. A peer that asks for
+	// wavelengths is told that RWA is not supported, whatever its RWA and DefaultMode.
 	DisableRWA bool
 
 	Default Settings
@@ -41,6 +41,7 @@ type Settings struct {
 	GlobalOptimization *bool // may ask for a set to be optimized as a whole; by default true
 
 	Objectives        []pcep.OFCode // the functions that may be applied; by default all
+	ListObjectives    *bool         // the Open lists them; by default true
 	DiscloseObjective *bool         // may learn which was applied; by default true
 	DefaultObjective  *pcep.OFCode  // by default the lowest code in Objectives
 	DefaultMode       *rwa.Mode     // for a request without RC bits: ModeBoth, the default, or ModeRoute

@@ -19,10 +19,10 @@ type settings struct {
 
 	connect, rwa, gco bool
 
-	objectives       []pcep.OFCode
-	disclose         bool
-	defaultObjective pcep.OFCode
-	defaultMode      rwa.Mode
+	objectives               []pcep.OFCode
+	listObjectives, disclose bool
+	defaultObjective         pcep.OFCode
+	defaultMode              rwa.Mode
 
 	rate          float64
 	burst, maxSet int
@@ -46,6 +46,9 @@ func (p *Policy) resolve(peer netip.Addr) settings {
 		if plain(p.Peers[i].Address) == peer {
 			s.override(&p.Peers[i].Settings)
 		}
+	}
+	if p.DisableRWA {
+		s.defaultMode = rwa.ModeRoute
 	}
 	return s.completed()
 }
@@ -83,7 +86,7 @@ func (p *Policy) inherited(within netip.Prefix) settings {
 
 func builtIn() settings {
 	return settings{
-		connect: true, rwa: true, gco: true, objectives: supportedObjectives(), disclose: true,
+		connect: true, rwa: true, gco: true, objectives: supportedObjectives(), listObjectives: true, disclose: true,
 		maxSet: maxMembers, reports: true, stateTimeout: time.Minute, points: pcep.DefaultCodePoints(),
 		keepalive: 30 * time.Second, peerKeepalive: TimerRange{Max: maxTimer}, peerDeadTimer: TimerRange{Max: maxTimer},
 	}
@@ -96,6 +99,7 @@ func (s *settings) override(o *Settings) {
 	if o.Objectives != nil {
 		s.objectives = slices.Compact(slices.Sorted(slices.Values(o.Objectives)))
 	}
+	inherit(&s.listObjectives, o.ListObjectives)
 	inherit(&s.disclose, o.DiscloseObjective)
 	inherit(&s.defaultObjective, o.DefaultObjective)
 	inherit(&s.defaultMode, o.DefaultMode)

@@ -3,6 +3,7 @@ package pce
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 
@@ -59,5 +60,25 @@ func TestFullBacklogWaitsAndEndsWithItsSession(t *testing.T) {
 		end()
 		synctest.Wait()
 		b.wait()
+	})
+}
+
+func TestOneSessionCannotTakeEveryWaiter(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := pool{maxWorkers: 3, maxShare: 2}
+		var stuck, other backlog
+		var started, done atomic.Int32
+		release := make(chan struct{})
+		for id := range uint32(5) {
+			p.submit(t.Context(), &stuck, rp(id, 0), func(context.Context) { started.Add(1); <-release }, func() { done.Add(1) })
+		}
+		p.submit(t.Context(), &other, rp(1, 0), func(context.Context) {}, func() { done.Add(1) })
+		if synctest.Wait(); started.Load() != 2 || done.Load() != 1 {
+			t.Errorf("%d started and %d done, want 2 and 1", started.Load(), done.Load())
+		}
+		close(release)
+		if stuck.wait(); started.Load() != 5 || done.Load() != 6 {
+			t.Errorf("%d started and %d done, want 5 and 6", started.Load(), done.Load())
+		}
 	})
 }

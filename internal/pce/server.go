@@ -21,6 +21,7 @@ import (
 	"sync"
 
 	"github.com/sirupsen/logrus"
+	"golang.org/x/time/rate"
 
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
@@ -65,13 +66,14 @@ type Server struct {
 	mu      sync.Mutex
 	serving int // calls of Serve
 	up      map[*pcep.Session]*session
-	past    Totals // without the counters of the sessions in up
+	spent   map[string]*rate.Limiter // of peers that have left, by name
+	past    Totals                   // without the counters of the sessions in up
 }
 
 // New returns a PCE that computes on db.
 func New(db *ted.DB, options Options) *Server {
 	s := &Server{
-		db: db, log: options.Log, options: options, up: map[*pcep.Session]*session{},
+		db: db, log: options.Log, options: options, up: map[*pcep.Session]*session{}, spent: map[string]*rate.Limiter{},
 		inlineSteps: inlineSteps, fullSteps: rwa.DefaultMaxSteps,
 	}
 	if s.log == nil {

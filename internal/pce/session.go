@@ -6,7 +6,6 @@ import (
 	"net/netip"
 
 	"github.com/sirupsen/logrus"
-	"golang.org/x/time/rate"
 
 	"github.com/rwad/rwad/pcep"
 )
@@ -43,9 +42,6 @@ func (s *Server) newSession(peer netip.AddrPort) *session {
 		log: log, debug: log.Logger.IsLevelEnabled(logrus.DebugLevel), dialect: &rfcDialect,
 	}
 	n.points = n.settings.points
-	if n.settings.rate > 0 {
-		n.overload.limiter = rate.NewLimiter(rate.Limit(n.settings.rate), n.settings.burst)
-	}
 	return n
 }
 
@@ -56,6 +52,7 @@ func (s *session) Up(link *pcep.Session) {
 	} else if !s.settings.rwa {
 		s.rwaRefusal = s.points.DraftError(pcep.DraftRWARefused)
 	}
+	s.overload.limiter = s.server.takeLimiter(s.name, &s.settings)
 	s.server.enter(s)
 	s.log.WithField("dialect", s.dialect.name).Info("PCEP session up")
 	s.startReports()
@@ -66,6 +63,7 @@ func (s *session) Down(link *pcep.Session, err error) {
 	s.waiting.wait()
 	if s.link != nil {
 		s.stopReports()
+		s.server.keepLimiter(s.name, s.overload.limiter)
 	}
 	if _, corrupt := errors.AsType[*pcep.DecodeError](err); corrupt {
 		s.counters.batch.Corrupt++
