@@ -178,9 +178,10 @@ func (d *Decoder) object(start, end int) Object {
 
 func (d *Decoder) objectError(start int, class Class, typ uint8) *DecodeError {
 	if e := d.fault; e != nil {
-		e.Class, e.Code = class, CodeMalformedObject
-		if class == ClassWA {
+		if e.Class = class; class == ClassWA {
 			e.Code = CodeRWAEncoding
+		} else if e.Code != CodeRWAEncoding {
+			e.Code = CodeMalformedObject
 		}
 		return e
 	}

@@ -124,6 +124,9 @@ func (t *WavelengthRestriction) decode(d *Decoder) {
 		}
 		r.Labels.decode(d)
 		t.Entries = append(t.Entries, r)
+		if d.fault != nil {
+			d.fault.Code = CodeRWAEncoding // in any object (RFC 8780 §4.3)
+		}
 	}
 }
 

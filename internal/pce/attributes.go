@@ -1,6 +1,7 @@
 package pce
 
 import (
+	"encoding/binary"
 	"math"
 
 	"github.com/rwad/rwad/pcep"
@@ -10,16 +11,84 @@ import (
 const bytesPerGigabit = 1e9 / 8
 
 func (q *query) readBandwidth(o *pcep.Bandwidth) pcep.ErrorCode {
-	gbps := float64(o.BytesPerSecond) / bytesPerGigabit
-	if !(gbps >= 0) || math.IsInf(gbps, 0) {
+	if !isRate(o.BytesPerSecond) {
 		return pcep.CodeMalformedObject
 	}
+	q.setRate(o, o.BytesPerSecond, o.Existing)
+	return 0
+}
+
+func isRate(v float32) bool { return v >= 0 && v <= math.MaxFloat32 }
+
+// setRate takes the rate of a BANDWIDTH object, and reports whether it asks for more than a channel carries.
+func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (tooHigh bool) {
+	gbps, rate := float64(bytesPerSecond)/bytesPerGigabit, q.topology.RateGbps()
 	// The wire rounds a bandwidth to 24 bits, and may so put a channel's own rate above it.
-	if rate := q.topology.RateGbps(); o.BytesPerSecond == float32(rate*bytesPerGigabit) {
+	if bytesPerSecond == float32(rate*bytesPerGigabit) {
 		gbps = rate
 	}
-	if q.hasRate = q.hasRate || gbps > 0; !o.Existing {
-		q.request.Gbps = max(q.request.Gbps, gbps)
+	if q.hasRate = q.hasRate || gbps > 0; existing {
+		return false
+	}
+	q.request.Gbps = max(q.request.Gbps, gbps)
+	if tooHigh = rate > 0 && gbps > rate; tooHigh {
+		q.unmet = append(q.unmet, o)
+	}
+	return tooHigh
+}
+
+// readGeneralizedBandwidth reads the one kind of traffic specification that is
+// a plain rate. The others ask for time slots, frames or a flexible grid (RFC 8779 §2.3).
+func (q *query) readGeneralizedBandwidth(o *pcep.GeneralizedBandwidth) pcep.ErrorCode {
+	const intserv = 2
+	switch {
+	case len(o.Spec) == 0, len(o.Reverse) > 0 && q.request.Bidirectional == rwa.OneWay:
+		return pcep.CodeBadBandwidth
+	case o.SpecType != intserv:
+		return pcep.CodeUnacceptableBandwidth
+	}
+	rate, ok := intservRate(o.Spec)
+	if ok && len(o.Reverse) > 0 {
+		var back float32
+		back, ok = intservRate(o.Reverse)
+		rate = max(rate, back)
+	}
+	if !ok {
+		return pcep.CodeBadBandwidth
+	}
+	if q.setRate(o, rate, o.Existing) {
+		q.noPath |= pcep.NoPathResource
+	}
+	return 0
+}
+
+// intservRate reads a token bucket (RFC 2210 §3.1). GMPLS puts its bandwidth in
+// the peak rate (RFC 3473 §2.2), which others may leave infinite.
+func intservRate(spec []byte) (float32, bool) {
+	const size, tokenBucket = 32, 127
+	if len(spec) != size || spec[8] != tokenBucket {
+		return 0, false
+	}
+	mean := math.Float32frombits(binary.BigEndian.Uint32(spec[12:]))
+	peak := math.Float32frombits(binary.BigEndian.Uint32(spec[20:]))
+	if math.IsInf(float64(peak), 1) {
+		peak = mean
+	}
+	return max(mean, peak), isRate(mean) && isRate(peak)
+}
+
+// protectionRefusal accepts only a PROTECTION-ATTRIBUTE that an unprotected lightpath meets (RFC 8779 §2.8).
+func protectionRefusal(t *pcep.Protection) pcep.ErrorCode {
+	const secondary, lspFlags, linkFlags, unprotectedLink = 1 << 31, 0x3f << 16, 0x3f, 0x02
+	switch {
+	case t.EndToEnd&secondary != 0:
+		return pcep.NewErrorCode(10, 26)
+	case t.EndToEnd&lspFlags != 0:
+		return pcep.NewErrorCode(10, 25)
+	case t.EndToEnd&linkFlags != 0 && t.EndToEnd&unprotectedLink == 0:
+		return pcep.NewErrorCode(10, 27)
+	case t.EndToEnd&^linkFlags != 0, t.Segment != 0:
+		return pcep.CodeUnsupportedParameter
 	}
 	return 0
 }
@@ -27,9 +96,13 @@ func (q *query) readBandwidth(o *pcep.Bandwidth) pcep.ErrorCode {
 // readLSPA reads the admin groups. The priorities allow preemption and do not
 // demand it, so a path over free channels honours any.
 func (q *query) readLSPA(o *pcep.LSPA) pcep.ErrorCode {
-	protection := pcep.FindTLV[*pcep.Protection](o.TLVs)
-	if !q.first(kindLSPA) || o.LocalProtection || protection != nil && *protection != (pcep.Protection{}) {
+	if !q.first(kindLSPA) || o.LocalProtection {
 		return pcep.CodeUnsupportedParameter
+	}
+	if t := pcep.FindTLV[*pcep.Protection](o.TLVs); t != nil {
+		if code := protectionRefusal(t); code != 0 {
+			return code
+		}
 	}
 	q.request.AdminGroups = rwa.AdminGroups{ExcludeAny: o.ExcludeAny, IncludeAny: o.IncludeAny, IncludeAll: o.IncludeAll}
 	return 0

@@ -8,13 +8,8 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// maxPrefixes bounds a request's exclusions by prefix, each of which takes a pass over the network.
+// maxPrefixes bounds a request's exclusions by prefix and ranges of links, each of which takes a pass over the network.
 const maxPrefixes = 256
-
-func unknownInXRO(pcep.SubobjectType) pcep.ErrorCode { return pcep.CodeUnsupportedParameter }
-
-// unknownInEXRS is the error of RFC 5521 §2.2.2.
-func unknownInEXRS(t pcep.SubobjectType) pcep.ErrorCode { return pcep.NewErrorCode(11, uint8(t)) }
 
 func (q *query) readXRO(o *pcep.XRO) (code pcep.ErrorCode) {
 	if !q.first(kindXRO) {
@@ -22,23 +17,37 @@ func (q *query) readXRO(o *pcep.XRO) (code pcep.ErrorCode) {
 		return 0
 	}
 	q.failed = o.Failed
-	q.request.Exclude, code = q.readExclusions(nil, o.Subobjects, unknownInXRO)
+	q.request.Exclude, code = q.readExclusions(nil, o.Subobjects, false)
 	return code
 }
 
 // readExclusions appends to list. What is not in the network is avoided by any route.
-func (q *query) readExclusions(
-	list []rwa.Exclusion, subobjects []pcep.Subobject, unknown func(pcep.SubobjectType) pcep.ErrorCode,
-) ([]rwa.Exclusion, pcep.ErrorCode) {
-	for i := range subobjects {
+// Labels cannot be excluded in an EXRS, as a channel rule holds for the whole route.
+func (q *query) readExclusions(list []rwa.Exclusion, subobjects []pcep.Subobject, inEXRS bool) ([]rwa.Exclusion, pcep.ErrorCode) {
+	for i := 0; i < len(subobjects); i++ {
 		s := &subobjects[i]
+		if namesPlace(s) && i+1 < len(subobjects) && subobjects[i+1].Type == pcep.SubobjectLabelFilter {
+			if inEXRS {
+				continue // the link stays open; its labels come next
+			}
+			labels := leadingFilters(subobjects[i+1:])
+			if code := q.excludeLabels(s, labels); code != 0 {
+				return nil, code
+			}
+			i += len(labels)
+			continue
+		}
 		x := excluder{topology: q.topology, attribute: s.Attribute, soft: s.Loose, list: list}
 		switch {
 		case s.Type == pcep.SubobjectSRLG:
 			x.add(rwa.SRLG(s.ID))
+		case s.Type == pcep.SubobjectLabelFilter && !inEXRS:
+			return nil, pcep.CodeMalformedObject // it follows no link
 		case !namesPlace(s) && !isPrefix(s), s.Attribute > pcep.AttributeSRLG:
-			if !s.Loose {
-				return nil, unknown(s.Type)
+			if !s.Loose && inEXRS {
+				return nil, pcep.NewErrorCode(11, uint8(s.Type)) // RFC 5521 §2.2.2
+			} else if !s.Loose {
+				return nil, pcep.CodeUnsupportedParameter
 			}
 		case s.Type == pcep.SubobjectUnnumbered && s.Attribute == pcep.AttributeNode:
 			if node, ok := q.topology.NodeByRouterID(s.Addr); ok {

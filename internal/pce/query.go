@@ -20,16 +20,18 @@ type query struct {
 
 	objective objectiveChoice
 	metrics   metricChoice
+	optical   opticalChoice
 
-	seen        objectKinds
-	failed      bool // the XRO says that the old path has failed
-	hasRate     bool // some bandwidth, old or new, is not zero
-	oldRoute    *pcep.RRO
-	excluded    int // resources, in the XRO and every EXRS
-	prefixes    int // exclusions that needed a pass over the network
-	unknownEnds pcep.NoPathFlags
-	impossible  bool          // no route can meet the request, as is plain without a search
-	ignored     []pcep.Object // optional objects that go back with the I flag
+	seen       objectKinds
+	failed     bool // the XRO says that the old path has failed
+	hasRate    bool // some bandwidth, old or new, is not zero
+	oldRoute   *pcep.RRO
+	excluded   int              // resources, in the XRO and every EXRS
+	prefixes   int              // exclusions and link ranges that needed a pass over the network
+	noPath     pcep.NoPathFlags // what is known to stand in the way, without a search
+	impossible bool             // no route can meet the request, as is plain without a search
+	ignored    []pcep.Object    // optional objects that go back with the I flag
+	unmet      []pcep.Object    // constraints that no path can meet, each by itself
 }
 
 // objectKinds has a bit for each kind of object that a request may hold only once.
@@ -42,6 +44,7 @@ const (
 	kindIRO
 	kindXRO
 	kindRRO
+	kindWA
 )
 
 // first reports whether this is the first object of its kind.
@@ -68,14 +71,27 @@ func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Grou
 		if isEndPoints(o) {
 			continue // only the first counts (RFC 5440 §7.6), and it has been read
 		}
+		if isGMPLS(o) {
+			if code := q.requireGMPLS(); code != 0 {
+				return code
+			}
+		}
+		possible := !q.impossible
 		if code := q.readOrIgnore(o); code != 0 {
 			return code
+		}
+		if _, route := o.(*pcep.ERO); possible && q.impossible && !route {
+			q.unmet = append(q.unmet, o)
 		}
 	}
 	if q.request.Mode == rwa.ModeAssign && q.seen&kindERO == 0 {
 		return pcep.CodeMissingERO
 	}
-	return q.readOldRoute()
+	if code := q.readOldRoute(); code != 0 {
+		return code
+	}
+	q.settleMode()
+	return q.applyPolicy(g)
 }
 
 // readRP reads the RP's flags and TLVs.
@@ -153,6 +169,9 @@ func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
 			q.setEnds(ends.Source, ends.Destination)
 			return 0
 		}
+		if ends, ok := o.(*pcep.GeneralizedEndPoints); ok {
+			return q.readGeneralizedEnds(ends)
+		}
 		if isEndPoints(o) {
 			return q.session.refusalOf(o)
 		}
@@ -166,12 +185,12 @@ func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
 func (q *query) setEnds(source, destination netip.Addr) {
 	var known bool
 	if q.request.From, known = q.directory.nodeAt(q.topology, source); !known {
-		q.unknownEnds |= pcep.NoPathUnknownSource
+		q.noPath |= pcep.NoPathUnknownSource
 	}
 	if q.request.To, known = q.directory.nodeAt(q.topology, destination); !known {
-		q.unknownEnds |= pcep.NoPathUnknownDestination
+		q.noPath |= pcep.NoPathUnknownDestination
 	}
-	q.ipv6, q.impossible = destination.Is6(), q.unknownEnds != 0 || q.request.From == q.request.To
+	q.ipv6, q.impossible = destination.Is6(), q.noPath != 0 || q.request.From == q.request.To
 }
 
 // readOrIgnore reads an object. One that is optional and cannot be honoured in
@@ -196,6 +215,10 @@ func (q *query) readObject(o pcep.Object) pcep.ErrorCode {
 		return q.readMetric(o)
 	case *pcep.Bandwidth:
 		return q.readBandwidth(o)
+	case *pcep.GeneralizedBandwidth:
+		return q.readGeneralizedBandwidth(o)
+	case *pcep.WA:
+		return q.readWA(o)
 	case *pcep.LSPA:
 		return q.readLSPA(o)
 	case *pcep.ERO:
@@ -215,8 +238,6 @@ func (s *session) refusalOf(o pcep.Object) pcep.ErrorCode {
 	switch o := o.(type) {
 	case *pcep.RawObject:
 		return o.Err.Code
-	case *pcep.GeneralizedEndPoints, *pcep.GeneralizedBandwidth:
-		return pcep.CodeUnsupportedType
 	case *pcep.GC, *pcep.GOF, *pcep.MSO:
 		return s.dialect.unsupportedGCO
 	}

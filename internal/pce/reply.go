@@ -6,6 +6,7 @@ import (
 
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
 )
 
 // A reply holds the parts of a PCRep, for reuse.
@@ -31,7 +32,7 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 	r.rp.Process, r.rp.ID, r.rp.Flags, r.rp.TLVs = true, q.rp.ID, q.rp.Flags&echoed, r.rp.TLVs[:0]
 	r.add(&r.rp)
 	if result.Found {
-		r.addRoute(q, result.Path)
+		r.addRoute(q, result)
 		r.addAttributes(q, result)
 	} else {
 		r.addNoPath(q, result.Reason)
@@ -45,16 +46,26 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 
 func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
 
-// addRoute names each link by its near interface, with its labels, and then the destination.
-func (r *reply) addRoute(q *query, path rwa.Path) {
-	t, grid := q.topology, q.topology.Grid()
-	r.ero.Subobjects = slices.Grow(r.ero.Subobjects[:0], 3*len(path)+1)
-	for _, hop := range path {
-		if link := t.Link(hop.Link); link.FromAddress.IsValid() {
+// addRoute names each link by its near interface, with its labels or label sets,
+// and then the destination. At node granularity it names only the nodes.
+func (r *reply) addRoute(q *query, result *rwa.Result) {
+	t, grid, granularity := q.topology, q.topology.Grid(), q.granularity()
+	r.rp.Flags |= granularity
+	r.ero.Subobjects = r.ero.Subobjects[:0]
+	for i, hop := range result.Path {
+		link := t.Link(hop.Link)
+		switch {
+		case granularity == pcep.RPGranularityNode:
+			r.addNode(q, link.From)
+		case link.FromAddress.IsValid():
 			r.addAddress(link.FromAddress)
-		} else {
+		default:
 			s := r.addHop(pcep.SubobjectUnnumbered)
 			s.Addr, s.ID = t.Node(link.From).RouterID, link.FromInterface
+		}
+		if q.request.WantUsable && i < len(result.Usable) {
+			r.addLabelSets(q, link, &result.Usable[i])
+			continue
 		}
 		if hop.Channel != rwa.NoChannel {
 			r.addLabel(pcep.Label(grid.Label(hop.Channel)), false)
@@ -63,19 +74,23 @@ func (r *reply) addRoute(q *query, path rwa.Path) {
 			r.addLabel(pcep.Label(grid.Label(hop.ReverseChannel)), true)
 		}
 	}
-	if end := t.Node(q.request.To); q.ipv6 && end.RouterIDv6.IsValid() {
-		r.addAddress(end.RouterIDv6)
-	} else {
-		r.addAddress(end.RouterID)
-	}
+	r.addNode(q, q.request.To)
 	r.add(&r.ero)
 }
 
-// addHop extends the ERO, which has room. Subobjects are large, so they are
+func (r *reply) addNode(q *query, id topology.NodeID) {
+	if node := q.topology.Node(id); q.ipv6 && node.RouterIDv6.IsValid() {
+		r.addAddress(node.RouterIDv6)
+	} else {
+		r.addAddress(node.RouterID)
+	}
+}
+
+// addHop extends the ERO. Subobjects are large, so they are
 // filled in where they lie: each caller sets every field that its type encodes.
 func (r *reply) addHop(typ pcep.SubobjectType) *pcep.Subobject {
 	n := len(r.ero.Subobjects)
-	r.ero.Subobjects = r.ero.Subobjects[:n+1]
+	r.ero.Subobjects = slices.Grow(r.ero.Subobjects, 1)[:n+1]
 	s := &r.ero.Subobjects[n]
 	s.Type = typ
 	return s
@@ -115,12 +130,14 @@ func (r *reply) addAttributes(q *query, result *rwa.Result) {
 	}
 }
 
+const unknownEnds = pcep.NoPathUnknownSource | pcep.NoPathUnknownDestination
+
 func (r *reply) addNoPath(q *query, reason rwa.Reason) {
 	d, points := q.session.dialect, &q.session.points
-	r.vector.Flags, r.detail.Flags = q.unknownEnds, pcep.FailureNoRoute
+	r.vector.Flags, r.detail.Flags = q.noPath, pcep.FailureNoRoute
 	switch reason {
 	case rwa.NoWavelength:
-		r.vector.Flags, r.detail.Flags = d.noWavelength, pcep.FailureNoWavelength
+		r.vector.Flags, r.detail.Flags = d.noWavelength|q.optical.restricted, pcep.FailureNoWavelength
 	case rwa.SearchLimit:
 		r.detail.Flags = pcep.FailureSearchLimit
 	}
@@ -132,5 +149,10 @@ func (r *reply) addNoPath(q *query, reason rwa.Reason) {
 	if d.alwaysDetails || q.rp.Flags&(points.RPRoute|points.RPAssign) != 0 || reason == rwa.SearchLimit {
 		r.noPath.TLVs = append(r.noPath.TLVs, &r.detail)
 	}
+	r.noPath.Unmet = len(q.unmet) > 0
 	r.add(&r.noPath)
+	if len(q.optical.unmetEnds) > 0 && (q.noPath&unknownEnds != 0 || reason == rwa.NoWavelength) {
+		r.add(&pcep.GeneralizedEndPoints{TLVs: q.optical.unmetEnds})
+	}
+	r.message.Objects = append(r.message.Objects, q.unmet...)
 }

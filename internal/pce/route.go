@@ -89,8 +89,12 @@ func (q *query) readWaypoints(route []pcep.Subobject) (waypoints []rwa.Waypoint,
 			}
 		case s.Type == pcep.SubobjectLabel:
 			code = q.readLabel(s, w.named)
+		case s.Type == pcep.SubobjectLabelFilter:
+			labels := leadingFilters(route[i:])
+			code = q.includeLabels(w.named, labels)
+			i += len(labels) - 1
 		case s.Type == pcep.SubobjectEXRS:
-			avoid, code = q.readExclusions(avoid, s.Exclusions, unknownInEXRS)
+			avoid, code = q.readExclusions(avoid, s.Exclusions, true)
 		case s.Type != pcep.SubobjectHopAttributes || s.Required:
 			code = pcep.CodeUnsupportedParameter
 		}
