@@ -41,7 +41,27 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 		*o.ObjectHeader() = pcep.Header{Ignored: true}
 		r.add(o)
 	}
+	if len(q.ignored)+len(q.unmet) > 0 {
+		slices.SortStableFunc(r.message.Objects, func(a, b pcep.Object) int { return rank(a) - rank(b) })
+	}
 	return &r.message
+}
+
+// rank is an object's place in a response (RFC 5440 §6.5, RFC 5541 §3.2).
+func rank(o pcep.Object) int {
+	switch o.(type) {
+	case *pcep.SVEC, *pcep.RP, *pcep.NoPath, *pcep.GeneralizedEndPoints, *pcep.ERO, *pcep.OF:
+		return 0 // these are added in order
+	case *pcep.LSPA:
+		return 1
+	case *pcep.Bandwidth, *pcep.GeneralizedBandwidth:
+		return 2
+	case *pcep.Metric:
+		return 3
+	case *pcep.IRO:
+		return 4
+	}
+	return 5
 }
 
 func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
