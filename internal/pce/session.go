@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/netip"
+	"slices"
 
 	"github.com/sirupsen/logrus"
 
@@ -124,7 +125,7 @@ func (s *session) requests(m *pcep.Message) {
 		s.counters.batch.Requests++
 		switch {
 		case g.RP == nil:
-			s.refuse(nil, missingRP(g))
+			s.refuseWithoutRP(g)
 		case g.RP.ID == 0:
 			s.counters.batch.UnknownRequests++
 			s.link.UnknownRequest(g.RP)
@@ -134,6 +135,17 @@ func (s *session) requests(m *pcep.Message) {
 			s.request(g)
 		}
 	}
+}
+
+// refuseWithoutRP reports each mandatory object that is missing (RFC 5440 §6.4).
+func (s *session) refuseWithoutRP(g pcep.Group) {
+	code := missingRP(g)
+	m := s.errorMessage(nil, code, nil)
+	if code == pcep.CodeMissingRP && !slices.ContainsFunc(g.Objects, isEndPoints) {
+		m.Objects = append(m.Objects, &pcep.Error{Code: pcep.CodeMissingEndPoints})
+	}
+	s.counters.batch.refused(s, code)
+	s.sent(s.link.Reply(m))
 }
 
 func missingRP(g pcep.Group) pcep.ErrorCode {
