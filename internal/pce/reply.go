@@ -7,6 +7,7 @@ import (
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // A reply holds the parts of a PCRep, for reuse.
@@ -66,12 +67,15 @@ func rank(o pcep.Object) int {
 
 func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
 
+// mostPerHop is the subobjects that one link may need: its name, and two labels or all its label sets.
+const mostPerHop = 1 + max(2, (wavelength.MaxChannels+maxBitmap-1)/maxBitmap)
+
 // addRoute names each link by its near interface, with its labels or label sets,
 // and then the destination. At node granularity it names only the nodes.
 func (r *reply) addRoute(q *query, result *rwa.Result) {
 	t, grid, granularity := q.topology, q.topology.Grid(), q.granularity()
 	r.rp.Flags |= granularity
-	r.ero.Subobjects = r.ero.Subobjects[:0]
+	r.ero.Subobjects = slices.Grow(r.ero.Subobjects[:0], mostPerHop*len(result.Path)+1)
 	for i, hop := range result.Path {
 		link := t.Link(hop.Link)
 		switch {
@@ -106,11 +110,11 @@ func (r *reply) addNode(q *query, id topology.NodeID) {
 	}
 }
 
-// addHop extends the ERO. Subobjects are large, so they are
+// addHop extends the ERO, which has room. Subobjects are large, so they are
 // filled in where they lie: each caller sets every field that its type encodes.
 func (r *reply) addHop(typ pcep.SubobjectType) *pcep.Subobject {
 	n := len(r.ero.Subobjects)
-	r.ero.Subobjects = slices.Grow(r.ero.Subobjects, 1)[:n+1]
+	r.ero.Subobjects = r.ero.Subobjects[:n+1]
 	s := &r.ero.Subobjects[n]
 	s.Type = typ
 	return s
