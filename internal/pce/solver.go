@@ -3,16 +3,24 @@ package pce
 import (
 	"context"
 	"errors"
+	"slices"
+	"time"
 
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
+
+// maxRereads bounds how often a request is read again because the topology was replaced meanwhile.
+const maxRereads = 3
 
 // A solver takes one request at a time to its reply, and keeps its memory for the next.
 type solver struct {
 	query
 	refusal pcep.ErrorCode
 	cause   error // of the refusal, if rwa gave one
+	putOff  bool  // the request waits, and was not searched
+	failure error // why the PCE could not answer, whatever the network holds
 
 	nodes    directory
 	searcher rwa.Searcher
@@ -20,33 +28,89 @@ type solver struct {
 	reply    reply
 }
 
-// solve reads a request and searches the network as it is now. It fails only if ctx has ended.
+// solve reads a request and searches the network as it is now. On less than the
+// full budget it leaves one that waits unfinished. It fails only if ctx has ended.
 func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int) error {
+	if s.reports.reporter != nil {
+		g.Objects = withoutLSP(g.Objects)
+		if steps < s.server.fullSteps { // so this is the reader
+			s.flushReports() // a request sees the reports that came before it
+		}
+	}
+	err := v.attempt(ctx, s, g, steps)
+	for n := 0; err != nil && n < maxRereads && errors.Is(err, ted.ErrTopologyChanged); n++ {
+		err = v.attempt(ctx, s, g, steps)
+	}
+	if err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if _, bad := errors.AsType[*rwa.RequestError](err); bad {
+		v.refusal, v.cause = pcep.CodeUnacceptableRequest, err
+		return nil
+	}
+	s.log.WithField("request", g.RP.ID).WithError(err).Warn("PCEP request could not be computed")
+	v.failure, v.result.Found, v.result.Reason = err, false, rwa.NoRoute
+	return nil
+}
+
+func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
 	state := s.server.db.Snapshot()
-	v.refusal, v.cause = v.read(s, state.Topology(), &v.nodes, g), nil
-	if v.refusal != 0 || v.impossible {
+	v.cause, v.putOff, v.failure = nil, false, nil
+	if v.refusal = v.read(s, state.Topology(), &v.nodes, g); v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}
 	v.request.MaxSteps = steps
-	err := v.searcher.Compute(ctx, state, &v.request, &v.result)
-	if err == nil {
-		return nil
+	switch {
+	case !v.waits():
+		err = v.searcher.Compute(ctx, state, &v.request, &v.result)
+	case steps < s.server.fullSteps:
+		v.putOff = true
+	case v.inTandem():
+		v.result, err = v.solveInTandem(ctx)
+	default:
+		v.result, err = v.offer(ctx, &v.request)
 	}
-	if _, bad := errors.AsType[*rwa.RequestError](err); !bad {
-		return err
-	}
-	v.refusal, v.cause = pcep.CodeUnacceptableRequest, err
-	return nil
+	return err
 }
 
-// unfinished reports whether a greater budget might give another answer.
-func (v *solver) unfinished() bool { return v.refusal == 0 && v.result.Reason == rwa.SearchLimit }
+// waits reports whether the request needs the database's writer or another PCE,
+// for which a session's reader must not wait.
+func (v *solver) waits() bool {
+	return len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
+}
+
+// hold returns how long the answer's channels are kept. One that leaves the choice to the nodes has none.
+func (v *solver) hold() time.Duration {
+	if v.request.Mode == rwa.ModeRoute || v.request.WantUsable {
+		return 0
+	}
+	return v.session.settings.hold
+}
+
+// offer searches without reusing what another lightpath holds, and keeps the
+// answer's channels for the session's hold.
+func (v *solver) offer(ctx context.Context, request *rwa.Request) (rwa.Result, error) {
+	s := v.session
+	return s.server.db.Offer(ctx, v.topology, request, v.hold(), s.name)
+}
+
+// unfinished reports whether the pool might give another answer.
+func (v *solver) unfinished() bool {
+	return v.putOff || v.refusal == 0 && v.result.Reason == rwa.SearchLimit
+}
 
 // send passes the answer to write. The set, if not nil, is an optional one that was ignored.
 func (v *solver) send(write func(*pcep.Message) error, set *pcep.SVEC) {
 	if v.refusal == 0 {
-		err := write(v.reply.build(&v.query, &v.result, set))
+		m := v.reply.build(&v.query, &v.result, set)
+		if v.failure != nil {
+			blamePCE(m, v.failure)
+		}
+		err := write(m)
 		if err == nil || !errors.Is(err, pcep.ErrTooLong) {
 			v.session.sent(err)
 			return
@@ -54,4 +118,27 @@ func (v *solver) send(write func(*pcep.Message) error, set *pcep.SVEC) {
 		v.refusal, v.cause = pcep.CodeRWAMemory, err
 	}
 	v.session.sent(write(v.session.errorMessage(v.rp, v.refusal, v.cause)))
+}
+
+// blamePCE makes a reply's NO-PATH say that a PCE failed, and not the network (RFC 5440 §7.5).
+func blamePCE(m *pcep.Message, failure error) {
+	noPath := &pcep.NoPath{TLVs: []pcep.TLV{&pcep.NoPathVector{Flags: pcep.NoPathUnavailable}}}
+	if errors.Is(failure, errChainBroken) {
+		noPath.Nature = pcep.NatureChainBroken
+	}
+	m.Objects[slices.IndexFunc(m.Objects, is[*pcep.NoPath])] = noPath
+}
+
+// withoutLSP drops a request's LSP object, which names the lightpath and
+// constrains nothing, whatever its P flag says (RFC 8231 §6.4, §7).
+func withoutLSP(objects []pcep.Object) []pcep.Object {
+	if !slices.ContainsFunc(objects, is[*pcep.LSP]) {
+		return objects
+	}
+	return slices.DeleteFunc(slices.Clone(objects), is[*pcep.LSP])
+}
+
+func is[T pcep.Object](o pcep.Object) bool {
+	_, ok := o.(T)
+	return ok
 }

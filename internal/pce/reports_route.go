@@ -1,0 +1,171 @@
+package pce
+
+import (
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+const (
+	nowhere   topology.NodeID = -1
+	mplsLabel                 = 1 // the C-Type of a packet label (RFC 3209 §4.1)
+)
+
+// reportedRoute returns the channels that an LSP holds, and how many of its
+// labels fit no link or channel. The recorded route counts if it has labels. The
+// intended one then only supplies those that it lacks.
+func reportedRoute(t *topology.Topology, ids *pcep.LSPIdentifiers, ero *pcep.ERO, rro *pcep.RRO) (ted.Route, int) {
+	source, end := nodeOrNowhere(placeAt(t, ids.Sender)), nodeOrNowhere(placeAt(t, ids.Endpoint))
+	intended := traceRoute(t, source, end, ero.Subobjects)
+	actual := intended
+	if rro != nil {
+		if recorded := traceRoute(t, source, end, rro.Subobjects); recorded.labels > 0 {
+			actual = recorded
+			actual.complete(intended)
+		}
+	}
+	var lit rwa.Path
+	for _, hop := range actual.path {
+		if hop.Channel != rwa.NoChannel || hop.ReverseChannel != rwa.NoChannel {
+			lit = append(lit, hop)
+		}
+	}
+	return ted.RouteOf(t, lit), actual.unplaced
+}
+
+// A trace is as much of a reported route as the topology has.
+type trace struct {
+	topology         *topology.Topology
+	path             rwa.Path // may have gaps
+	labels, unplaced int
+}
+
+// traceRoute follows a route. A label is for the link that the place before it
+// names. After a node it is for the link that arrives there, as RSVP records it,
+// unless the first label follows the source: then each is for the link that leaves.
+func traceRoute(t *topology.Topology, source, end topology.NodeID, route []pcep.Subobject) *trace {
+	r := &trace{topology: t}
+	w := walk{topology: t, at: source, end: end, arrival: topology.NoLink, named: topology.NoLink}
+	var (
+		link    = topology.NoLink // that the next label is for
+		leaving bool
+	)
+	for i := range route {
+		switch s := &route[i]; {
+		case namesPlace(s):
+			p, known := placeOf(t, s)
+			if !known {
+				w.at, w.arrival, link = nodeOrNowhere(placeAt(t, s.Addr)), topology.NoLink, topology.NoLink
+				continue
+			}
+			from := w.at
+			if w.to(p); w.named != topology.NoLink {
+				link = w.named
+			} else if w.at != from {
+				link = onlyLink(t, from, w.at)
+			}
+			r.cross(link)
+		case s.Type == pcep.SubobjectLabel && s.CType != mplsLabel:
+			leaving = leaving || r.labels == 0 && w.at == source && source != nowhere
+			if leaving && w.named == topology.NoLink {
+				r.light(onlyLink(t, w.at, nextNode(t, route[i:], end)), s)
+			} else {
+				r.light(link, s)
+			}
+		}
+	}
+	return r
+}
+
+// cross returns the hop over a link, which is added unless it is the last one.
+func (r *trace) cross(link topology.LinkID) *rwa.Hop {
+	if link == topology.NoLink {
+		return nil
+	}
+	if n := len(r.path); n == 0 || r.path[n-1].Link != link {
+		r.path = append(r.path, rwa.Hop{Link: link, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel})
+	}
+	return &r.path[len(r.path)-1]
+}
+
+func (r *trace) light(link topology.LinkID, s *pcep.Subobject) {
+	r.labels++
+	hop := r.cross(link)
+	channel, ok := channelOf(r.topology, s)
+	if !ok || hop == nil || s.Upstream && r.topology.Link(link).Reverse == topology.NoLink {
+		r.unplaced++
+		return
+	}
+	slot := &hop.Channel
+	if s.Upstream {
+		slot = &hop.ReverseChannel
+	}
+	if *slot != rwa.NoChannel && *slot != channel {
+		r.unplaced++
+		return
+	}
+	*slot = channel
+}
+
+// complete takes from the intended route the labels that were not recorded: on
+// the same links, and on a first hop that the record starts after.
+func (r *trace) complete(intended *trace) {
+	planned := make(map[topology.LinkID]rwa.Hop, len(intended.path))
+	for _, hop := range intended.path {
+		planned[hop.Link] = hop
+	}
+	for i := range r.path {
+		hop := &r.path[i]
+		plan, ok := planned[hop.Link]
+		if ok && hop.Channel == rwa.NoChannel {
+			hop.Channel = plan.Channel
+		}
+		if ok && hop.ReverseChannel == rwa.NoChannel {
+			hop.ReverseChannel = plan.ReverseChannel
+		}
+	}
+	if len(r.path) > 0 && len(intended.path) > 0 {
+		if first := intended.path[0]; r.topology.Link(first.Link).To == r.topology.Link(r.path[0].Link).From {
+			r.path = append(rwa.Path{first}, r.path...)
+		}
+	}
+}
+
+func nodeOrNowhere(p place, known bool) topology.NodeID {
+	if !known {
+		return nowhere
+	}
+	return p.node
+}
+
+// nextNode returns the node of the first place in the rest of a route, or end if it has none.
+func nextNode(t *topology.Topology, rest []pcep.Subobject, end topology.NodeID) topology.NodeID {
+	const window = 4 // a hop's two labels and its attributes
+	for i := range rest[:min(len(rest), window)] {
+		if namesPlace(&rest[i]) {
+			return nodeOrNowhere(placeOf(t, &rest[i]))
+		}
+	}
+	if len(rest) > window {
+		return nowhere
+	}
+	return end
+}
+
+// onlyLink returns the link between two nodes, or NoLink unless there is exactly one.
+func onlyLink(t *topology.Topology, from, to topology.NodeID) topology.LinkID {
+	only := topology.NoLink
+	if from == nowhere {
+		return only
+	}
+	for _, id := range t.Node(from).Out {
+		if t.Link(id).To == to {
+			if only != topology.NoLink {
+				return topology.NoLink
+			}
+			only = id
+		}
+	}
+	return only
+}

@@ -1,0 +1,180 @@
+package pce
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+func routerFor(assigner string) *Server {
+	return serverWith(Settings{Assigner: &Assigner{Address: assigner}})
+}
+
+func wantChainBroken(t *testing.T, client *pcep.Client) {
+	t.Helper()
+	result := wantAnswer(t, client, "no-path vector=0x1", rp(client.NextID(), 0), ends('A', 'C'))
+	if nature := pcep.Find[*pcep.NoPath](result.Response.Objects).Nature; nature != pcep.NatureChainBroken {
+		t.Errorf("nature %d", nature)
+	}
+}
+
+// The routing PCE sees an empty mesh, and the assigning one a loaded one. With
+// fewer routes than are tried, the pair must answer as the second would alone.
+func TestTandemAnswersAsOnePCEWould(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var found, blocked int
+	for range 12 {
+		spec := topology.Spec{Grid: square().Grid()}
+		for i := range 5 {
+			spec.Nodes = append(spec.Nodes, topology.NodeSpec{Name: string(rune('A' + i))})
+			for j := range i {
+				te := uint32(1) << len(spec.Links) // so no two routes cost the same
+				spec.Links = append(spec.Links, topology.LinkSpec{From: spec.Nodes[j].Name, To: spec.Nodes[i].Name, TEMetric: &te})
+			}
+		}
+		empty := check(topology.New(spec))
+		spec.Links = slices.Clone(spec.Links)
+		some := func() wavelength.Set { return wavelength.FromWords([]uint64{random.Uint64N(16) | random.Uint64N(16)}) }
+		for i := range spec.Links {
+			spec.Links[i].Occupied, spec.Links[i].OccupiedReverse = some(), some()
+		}
+		loaded := check(topology.New(spec))
+		policy := Policy{Default: Settings{Assigner: &Assigner{Address: serve(t, newServer(loaded).Serve)}}}
+		pair, alone := dial(t, New(ted.New(empty), Options{Policy: policy})), dial(t, newServer(loaded))
+		for id := range uint32(16) {
+			kinds := []*pcep.RP{
+				rp(id+1, 0), rp(id+1, pcep.RPBidirectional), rp(id+1, pcep.RPBidirectional, &pcep.LightpathParams{}),
+				rp(id+1, pcep.RPBidirectional, &pcep.LightpathParams{Different: true}),
+			}
+			m := pcreq(kinds[id%4], ends('A', byte('B'+id/4)))
+			result := do(t, alone, m)[0]
+			if got, want := summary(t, empty, do(t, pair, m)[0]), summary(t, loaded, result); got != want {
+				t.Fatalf("%v: got %q, want %q", m, got, want)
+			}
+			if pcep.Find[*pcep.ERO](result.Response.Objects) != nil {
+				found++
+			} else {
+				blocked++
+			}
+		}
+	}
+	if found < 20 || blocked < 20 {
+		t.Errorf("%d found and %d blocked prove little", found, blocked)
+	}
+}
+
+func TestTandemPassesOnWhatConstrainsChannels(t *testing.T) {
+	address := serve(t, newServer(square()).Serve)
+	s := routerFor(address)
+	client := dial(t, s)
+	only := func(channel int) *pcep.WA {
+		entry := pcep.Restriction{Labels: pcep.LabelSet{Labels: []pcep.Label{label(channel).Label}}}
+		return &pcep.WA{Header: must, Explicit: true, TLVs: []pcep.TLV{&pcep.WavelengthRestriction{Entries: []pcep.Restriction{entry}}}}
+	}
+	wantAnswer(t, client, "A 3 B 3 C", rp(1, 0), ends('A', 'C'), only(3))
+	wantAnswer(t, client, "A 1 D 1 C", rp(2, 0), ends('A', 'C'), only(1))
+	wantAnswer(t, client, "A 3/1 D 3/1 C", rp(3, pcep.RPBidirectional), ends('A', 'C'), iro(port('A', 2), label(3), upstream(label(1))))
+
+	// What only the routing PCE knows to be lit counts too, but not against that lightpath itself.
+	reporting(t, serve(t, s.Serve), 0).report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
+	wantAnswer(t, client, "A 3 B 3 C", rp(4, 0), ends('A', 'C'))
+	reporting(t, address, 0).report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
+	wantAnswer(t, client, "A 2 B 2 C", rp(5, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
+}
+
+func TestTandemHolds(t *testing.T) {
+	assigner := &Assigner{Address: serve(t, newServer(square()).Serve)}
+	wantAllDifferent(t, dial(t, serverWith(Settings{Assigner: assigner, Hold: new(time.Minute)})))
+}
+
+func TestTandemDistrustsItsAssigner(t *testing.T) {
+	for name, c := range map[string]struct {
+		flags  pcep.RPFlags
+		answer pcep.Object
+	}{
+		"another route":       {assignOnly, ero(byWayOfD(0)...)},
+		"a channel in use":    {assignOnly, ero(byWayOfB(0)...)},
+		"no continuity":       {assignOnly, ero(port('A', 1), label(2), port('B', 2), label(3), node('C'))},
+		"no labels":           {assignOnly, ero(port('A', 1), port('B', 2), node('C'))},
+		"no route":            {assignOnly, &pcep.Metric{Type: pcep.MetricTE}},
+		"RC bits not echoed":  {0, ero(byWayOfB(2)...)},
+		"its own chain broke": {assignOnly, &pcep.NoPath{Nature: pcep.NatureChainBroken}},
+		"silence":             {},
+	} {
+		t.Run(name, func(t *testing.T) {
+			handler := pcep.HandlerFunc(func(s *pcep.Session, m *pcep.Message) {
+				if m.Type == pcep.MessageRequest && c.answer != nil {
+					id := pcep.Find[*pcep.RP](m.Objects).ID
+					_ = s.Reply(&pcep.Message{Type: pcep.MessageReply, Objects: []pcep.Object{rp(id, c.flags), c.answer}})
+				}
+			})
+			mock := pcep.Server{Accept: func(netip.AddrPort) (pcep.Config, pcep.Handler, error) { return pcep.Config{}, handler, nil }}
+			s := routerFor(serve(t, mock.Serve))
+			if c.answer == nil {
+				s.tandem.timeout = 50 * time.Millisecond
+			}
+			client := dial(t, s)
+			wantChainBroken(t, client)
+			wantAnswer(t, client, "A B C", rp(9, routeOnly), ends('A', 'C'))
+		})
+	}
+}
+
+func TestTandemReconnects(t *testing.T) {
+	start := func(address string) (string, func()) {
+		l := check(net.Listen("tcp", address))
+		ctx, cancel := context.WithCancel(t.Context())
+		done := make(chan error, 1)
+		go func() { done <- newServer(square()).Serve(ctx, l) }()
+		return l.Addr().String(), func() { cancel(); <-done }
+	}
+	address, stop := start("127.0.0.1:0")
+	client := dial(t, routerFor(address))
+	wantAnswer(t, client, "A 2 B 2 C", rp(1, 0), ends('A', 'C'))
+	stop()
+	wantChainBroken(t, client)
+	_, stop = start(address)
+	defer stop()
+	await(t, "a new session", func() bool { return summary(t, square(), do(t, client, plainRequests(1))[0]) == "A 2 B 2 C" })
+}
+
+func TestTandemWithItselfDoesNotLoop(t *testing.T) {
+	l := check(net.Listen("tcp", "127.0.0.1:0"))
+	s := serverWith(Settings{Assigner: &Assigner{Address: l.Addr().String(), Source: loopback(t, 0)}})
+	done := make(chan error, 1)
+	go func() { done <- s.Serve(t.Context(), l) }()
+	t.Cleanup(func() { <-done })
+	for _, result := range do(t, dial(t, s), plainRequests(100)) {
+		if got := summary(t, square(), result); got != "A 2 B 2 C" {
+			t.Fatal(got)
+		}
+	}
+}
+
+func TestRouteQueueFollowsTheObjective(t *testing.T) {
+	state := rwa.NewState(square())
+	for objective, want := range map[rwa.Objective]string{
+		rwa.MinCost: "[2 10 50]", rwa.MinLinkWavelengths: "[50 2 10]", rwa.MinLoad: "[10 50 2]", rwa.MaxResidual: "[10 50 2]",
+	} {
+		q := routeQueue{state: state, request: rwa.Request{From: 0, To: 2, Objective: objective}}
+		q.compute = func(ctx context.Context, r *rwa.Request) (rwa.Result, error) { return rwa.Compute(ctx, state, *r) }
+		var costs []float64
+		for route := check(q.next(t.Context())); route.Found; route = check(q.next(t.Context())) {
+			costs = append(costs, route.Cost)
+		}
+		if got := fmt.Sprint(costs); got != want {
+			t.Errorf("%v: routes cost %s, want %s", objective, got, want)
+		}
+	}
+}

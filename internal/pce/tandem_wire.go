@@ -1,0 +1,165 @@
+package pce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// assign asks the assigning PCE for channels on a route, which has its usable channels.
+func (v *solver) assign(ctx context.Context, route rwa.Result, deadline time.Time) (rwa.Result, error) {
+	ctx, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	if err := ctx.Err(); err != nil {
+		return rwa.Result{}, err
+	}
+	server := v.session.server
+	client, err := server.tandem.client(ctx, server.options.DialAssigner, v.session.settings.assigner)
+	if err != nil {
+		return rwa.Result{}, err
+	}
+	points := client.Session().CodePoints()
+	rp, objects := v.assignment(route, &points)
+	response, err := client.Request(ctx, rp, objects...)
+	if err != nil {
+		return rwa.Result{}, err
+	}
+	// A PCE that does not know the RC bits ignores them, and answers another question.
+	if response.RP.Flags&(points.RPRoute|points.RPAssign) != points.RPAssign {
+		return rwa.Result{}, errors.New("it does not echo the request for assignment alone")
+	}
+	if noPath := pcep.Find[*pcep.NoPath](response.Objects); noPath != nil {
+		return readBlocked(noPath)
+	}
+	return v.readAssignment(route, pcep.Find[*pcep.ERO](response.Objects))
+}
+
+// assignment returns the request for a route's channels (WSON draft §4.1). The
+// usable channels sum up every restriction of the client's, and all that this
+// PCE knows to be lit, so they are passed on in place of the client's objects.
+func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP, []pcep.Object) {
+	t, grid, required := v.topology, v.topology.Grid(), pcep.Header{Process: true}
+	rp := pcep.RP{Flags: points.RPAssign | v.rp.Flags&pcep.RPPriority}
+	both := v.request.Bidirectional
+	if both != rwa.OneWay {
+		rp.Flags |= pcep.RPBidirectional
+	}
+	if both == rwa.SameChannel || both == rwa.DifferentChannels {
+		rp.TLVs = append(rp.TLVs, &pcep.LightpathParams{Different: both == rwa.DifferentChannels})
+	}
+
+	ero, xro := &pcep.ERO{Header: required}, &pcep.XRO{Header: required}
+	var restriction pcep.WavelengthRestriction
+	for i, hop := range route.Path {
+		named, id := nameLink(t, hop.Link)
+		ero.Subobjects = append(ero.Subobjects, named)
+		down, up := route.Usable[i].Channels, route.Usable[i].ReverseChannels
+		either := down.Union(up)
+		if either.Len() < grid.Channels() {
+			restriction.Entries = append(restriction.Entries, pcep.Restriction{Links: []pcep.LinkID{id}, Labels: labelSetOf(grid, either)})
+		}
+		// A wavelength restriction has no direction, so what only one may use is excluded for the other.
+		if both != rwa.OneWay && !down.Equal(up) {
+			xro.Subobjects = appendFilters(append(xro.Subobjects, named), grid, either.Without(down), false)
+			xro.Subobjects = appendFilters(xro.Subobjects, grid, either.Without(up), true)
+		}
+	}
+	from, to := t.Node(v.request.From).RouterID, t.Node(v.request.To).RouterID
+	ero.Subobjects = append(ero.Subobjects, pcep.AddrHop(to))
+
+	wa := &pcep.WA{Header: required, Explicit: true}
+	if method := selectionOf(v.request.Policy); method != pcep.SelectAny {
+		wa.TLVs = append(wa.TLVs, &pcep.WavelengthSelection{MayDiffer: both != rwa.SameChannel, Method: method})
+	}
+	if len(restriction.Entries) > 0 {
+		wa.TLVs = append(wa.TLVs, &restriction)
+	}
+	objects := []pcep.Object{&pcep.EndPoints{Header: required, Source: from, Destination: to}}
+	if len(wa.TLVs) > 0 {
+		objects = append(objects, wa)
+	}
+	objects = append(objects, ero)
+	if len(v.request.AssumeFree.Slots) > 0 && v.oldRoute != nil {
+		rp.Flags |= pcep.RPReoptimize
+		objects = append(objects, v.oldRoute)
+	}
+	if len(xro.Subobjects) > 0 {
+		objects = append(objects, xro)
+	}
+	return rp, objects
+}
+
+// nameLink names a link by its near interface, for a route and for a restriction.
+func nameLink(t *topology.Topology, id topology.LinkID) (pcep.Subobject, pcep.LinkID) {
+	link := t.Link(id)
+	if link.FromAddress.IsValid() {
+		return pcep.AddrHop(link.FromAddress), pcep.LinkID{Addr: link.FromAddress}
+	}
+	router := t.Node(link.From).RouterID
+	return pcep.UnnumberedHop(router, link.FromInterface), pcep.LinkID{Addr: router, Unnumbered: true, Interface: link.FromInterface}
+}
+
+func appendFilters(list []pcep.Subobject, grid wavelength.Grid, channels wavelength.Set, upstream bool) []pcep.Subobject {
+	for channel := range channels.All() {
+		filter := pcep.LabelHop(pcep.Label(grid.Label(channel)), upstream)
+		filter.Type = pcep.SubobjectLabelFilter
+		list = append(list, filter)
+	}
+	return list
+}
+
+func selectionOf(policy rwa.Policy) pcep.SelectionMethod {
+	if wishes, ok := policy.(*preferring); ok {
+		policy = wishes.then // wishes bind no one, and are not passed on
+	}
+	if standard, ok := policy.(rwa.StandardPolicy); ok {
+		switch standard {
+		case rwa.FirstFit:
+			return pcep.SelectFirstFit
+		case rwa.Random:
+			return pcep.SelectRandom
+		case rwa.LeastLoaded:
+			return pcep.SelectLeastLoaded
+		}
+	}
+	return pcep.SelectAny
+}
+
+func readBlocked(o *pcep.NoPath) (rwa.Result, error) {
+	vector, detail := pcep.FindTLV[*pcep.NoPathVector](o.TLVs), pcep.FindTLV[*pcep.FailureDetail](o.TLVs)
+	switch {
+	case o.Nature == pcep.NatureChainBroken, vector != nil && vector.Flags&pcep.NoPathUnavailable != 0:
+		return rwa.Result{}, errors.New("it is unavailable")
+	case vector != nil && vector.Flags&(pcep.NoPathUnknownSource|pcep.NoPathUnknownDestination) != 0:
+		return rwa.Result{}, errors.New("its network lacks an end of the route")
+	case detail != nil && detail.Flags&pcep.FailureSearchLimit != 0:
+		return rwa.Result{Reason: rwa.SearchLimit}, nil
+	}
+	return rwa.Result{Reason: rwa.NoWavelength}, nil
+}
+
+// readAssignment returns the route with the channels of a reply, if it keeps to what was asked.
+func (v *solver) readAssignment(route rwa.Result, ero *pcep.ERO) (rwa.Result, error) {
+	if ero == nil {
+		return rwa.Result{}, errors.New("its reply has no route")
+	}
+	answer := traceRoute(v.topology, v.request.From, v.request.To, ero.Subobjects)
+	if answer.unplaced > 0 || !sameLinks(answer.path, route.Path) {
+		return rwa.Result{}, errors.New("its reply has another route, or a label that is not on the grid")
+	}
+	for i, hop := range answer.path {
+		usable := route.Usable[i]
+		if hop.Channel == rwa.NoChannel || !usable.Channels.Has(hop.Channel) ||
+			hop.ReverseChannel != rwa.NoChannel && !usable.ReverseChannels.Has(hop.ReverseChannel) {
+			return rwa.Result{}, fmt.Errorf("its reply has no allowed channel on link %q", v.topology.Link(hop.Link).Name)
+		}
+	}
+	route.Path, route.Usable = answer.path, nil
+	return route, nil
+}
