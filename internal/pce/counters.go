@@ -28,6 +28,7 @@ type Counters struct {
 
 	PolicyRefusals                     uint64                     // of ErrorSent
 	NoRoute, NoWavelength, SearchLimit uint64                     // NoPathSent by reason
+	Unavailable                        uint64                     // NoPathSent because this PCE or its assigner failed
 	ByMode                             [rwa.ModeAssign + 1]uint64 // answers by [rwa.Mode]
 	ByObjective                        [len(objectives)]uint64    // answers by the [pcep.OFCode] applied
 
@@ -56,6 +57,7 @@ func (c *Counters) add(o *Counters) {
 	c.NoRoute += o.NoRoute
 	c.NoWavelength += o.NoWavelength
 	c.SearchLimit += o.SearchLimit
+	c.Unavailable += o.Unavailable
 	c.Overloads += o.Overloads
 	c.Reports += o.Reports
 	c.Clashes += o.Clashes
@@ -80,10 +82,12 @@ func (c *Counters) answered(s *session, v *solver) {
 		return
 	}
 	c.NoPathSent++
-	switch v.result.Reason {
-	case rwa.NoWavelength:
+	switch {
+	case v.failure != nil:
+		c.Unavailable++
+	case v.result.Reason == rwa.NoWavelength:
 		c.NoWavelength++
-	case rwa.SearchLimit:
+	case v.result.Reason == rwa.SearchLimit:
 		c.SearchLimit++
 	default:
 		c.NoRoute++
