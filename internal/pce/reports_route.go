@@ -7,10 +7,11 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-const (
-	nowhere   topology.NodeID = -1
-	mplsLabel                 = 1 // the C-Type of a packet label (RFC 3209 §4.1)
-)
+// nowhere stands for a node that the topology does not have.
+const nowhere topology.NodeID = -1
+
+// mplsLabel is the C-Type of a packet label (RFC 3209 §4.1).
+const mplsLabel = 1
 
 // reportedRoute returns the channels that an LSP holds, and how many of its
 // labels fit no link or channel. The recorded route counts if it has labels. The
