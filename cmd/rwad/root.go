@@ -26,6 +26,7 @@ Exit status: 0 done, 1 blocked, 2 any error.`,
 	root.AddCommand(
 		newRouteCommand(),
 		newServeCommand(),
+		newPeersCommand(),
 		newPCCCommand(),
 		newPCEDCommand(),
 		newTopologyCommand(),

@@ -1,45 +1,108 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/rwad/rwad/internal/server"
+	"github.com/rwad/rwad/wavelength"
 )
 
+type serveFlags struct {
+	config             string
+	check, allowAnyone bool
+	network            topologyFlags
+	listen             server.Addresses
+	logging            logFlags
+}
+
 func newServeCommand() *cobra.Command {
-	var network topologyFlags
-	var logging logFlags
-	listen := server.DefaultAddresses()
+	f := serveFlags{listen: server.DefaultAddresses()}
 	cmd := &cobra.Command{
-		Use:   "serve --topology TOPOLOGY",
+		Use:   "serve {--topology TOPOLOGY | --config FILE}",
 		Short: "Answer requests over gRPC and PCEP",
 		Long: `Answer requests over gRPC and PCEP, on one network, until SIGTERM or Ctrl-C.
-GET /healthz on the HTTP address gives 200 once every listener is ready.`,
-		Example:           "  rwad serve --topology nsfnet",
+GET /healthz on the HTTP address gives 200 once every listener is ready.
+Flags override the configuration file.`,
+		Example:           "  rwad serve --topology nsfnet\n  rwad serve --config rwad.yaml --check",
 		Args:              wantArgs(),
 		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	cmd.Flags().SortFlags = false
-	network.register(cmd, "")
-	cmd.Flags().StringVar(&listen.GRPC, "grpc", listen.GRPC, "listen for gRPC on `HOST:PORT`")
-	cmd.Flags().StringVar(&listen.PCEP, "pcep", listen.PCEP, "listen for PCEP on `HOST:PORT`")
-	cmd.Flags().StringVar(&listen.HTTP, "http", listen.HTTP, "listen for HTTP on `HOST:PORT`")
-	logging.register(cmd)
-
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		file, err := network.open(cmd)
-		if err != nil {
-			return err
-		}
-		log := logging.logger(cmd.ErrOrStderr())
-		for _, warning := range file.Warnings {
-			log.WithField("topology", network.name).Warn(warning)
-		}
-		s, err := server.Listen(server.Config{Topology: file.Topology, Listen: listen, Log: log})
-		if err != nil {
-			return err
-		}
-		return s.Serve(cmd.Context())
-	}
+	cmd.Flags().StringVar(&f.config, "config", "", "read settings from this YAML `FILE`")
+	cmd.Flags().BoolVar(&f.check, "check", false, "check the settings and the files that they name, and exit")
+	f.network.register(cmd, "")
+	cmd.Flags().StringVar(&f.listen.GRPC, "grpc", f.listen.GRPC, "listen for gRPC on `HOST:PORT`")
+	cmd.Flags().StringVar(&f.listen.PCEP, "pcep", f.listen.PCEP, "listen for PCEP on `HOST:PORT`")
+	cmd.Flags().StringVar(&f.listen.HTTP, "http", f.listen.HTTP, "listen for HTTP on `HOST:PORT`")
+	cmd.Flags().BoolVar(&f.allowAnyone, "pcep-allow-anyone", false, "listen for PCEP beyond loopback with neither TLS nor a peer list")
+	f.logging.register(cmd)
 	return cmd
+}
+
+func (f *serveFlags) run(cmd *cobra.Command) error {
+	overrides, err := f.overrides(cmd)
+	if err != nil {
+		return err
+	}
+	file, err := server.Load(f.config, overrides)
+	if err != nil {
+		return err
+	}
+	if f.check {
+		return printCheck(cmd, file)
+	}
+	log := (&logFlags{level: file.LogLevel, json: file.LogJSON}).logger(cmd.ErrOrStderr())
+	for _, warning := range file.Warnings {
+		log.Warn(warning)
+	}
+	file.Config.Log = log
+	s, err := server.Listen(file.Config)
+	if err != nil {
+		return err
+	}
+	return s.Serve(cmd.Context())
+}
+
+// overrides returns the flags that were given.
+func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
+	given := cmd.Flags().Changed
+	o := server.Flags{Topology: f.network.name, Wavelengths: f.network.wavelengths}
+	for _, name := range []string{"config", "topology", "grpc", "pcep", "http"} {
+		if given(name) && cmd.Flag(name).Value.String() == "" {
+			return o, fmt.Errorf("--%s is empty", name)
+		}
+	}
+	if given("wavelengths") && (o.Wavelengths < 1 || o.Wavelengths > wavelength.MaxChannels) {
+		return o, fmt.Errorf("--wavelengths: %d is not from 1 to %d", o.Wavelengths, wavelength.MaxChannels)
+	}
+	for name, take := range map[string]func(){
+		"grpc":              func() { o.Listen.GRPC = f.listen.GRPC },
+		"pcep":              func() { o.Listen.PCEP = f.listen.PCEP },
+		"http":              func() { o.Listen.HTTP = f.listen.HTTP },
+		"pcep-allow-anyone": func() { o.AllowAnyone = &f.allowAnyone },
+		"log-level":         func() { o.LogLevel = &f.logging.level },
+		"log-format":        func() { o.LogJSON = &f.logging.json },
+	} {
+		if given(name) {
+			take()
+		}
+	}
+	return o, nil
+}
+
+func printCheck(cmd *cobra.Command, file *server.File) error {
+	for _, warning := range file.Warnings {
+		warn(cmd, warning)
+	}
+	c, r := &file.Config, &report{}
+	r.linef("The configuration is valid.")
+	r.row("topology", fmt.Sprintf("%s, %s, %s", counted(len(c.Topology.Nodes()), "node"),
+		counted(len(c.Topology.Links()), "link"), counted(c.Topology.Grid().Channels(), "channel")))
+	r.row("grpc", c.Listen.GRPC)
+	r.row("pcep", fmt.Sprintf("%s, %s, %s", c.Listen.PCEP, counted(len(c.PCEP.Policy.Groups), "group"), counted(len(c.PCEP.Policy.Peers), "peer")))
+	r.row("http", c.Listen.HTTP)
+	return r.writeTo(cmd.OutOrStdout())
 }

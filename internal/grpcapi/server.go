@@ -32,16 +32,20 @@ const (
 // Options configure a [Server].
 type Options struct {
 	Log logrus.FieldLogger // required
+	PCE PCE                // if nil, there are no peers
 }
 
 // A Server offers RWAService, the standard health service and reflection.
 type Server struct {
 	db  *ted.DB
+	pce PCE
 	log logrus.FieldLogger
 }
 
 // New returns a server that answers from db.
-func New(db *ted.DB, options Options) *Server { return &Server{db: db, log: options.Log} }
+func New(db *ted.DB, options Options) *Server {
+	return &Server{db: db, pce: options.PCE, log: options.Log}
+}
 
 // Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
@@ -53,7 +57,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		// Workers keep their stacks, which a new goroutine would grow for each call.
 		grpc.NumStreamWorkers(uint32(4*runtime.GOMAXPROCS(0))),
 	)
-	rwav1.RegisterRWAServiceServer(server, &service{db: s.db})
+	rwav1.RegisterRWAServiceServer(server, &service{db: s.db, pce: s.pce})
 	checks := health.NewServer()
 	checks.SetServingStatus(rwav1.RWAService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
 	grpc_health_v1.RegisterHealthServer(server, checks)

@@ -21,7 +21,8 @@ const (
 // service implements the RPCs. Its errors are plain ones, for statusOf to convert.
 type service struct {
 	rwav1.UnimplementedRWAServiceServer
-	db *ted.DB
+	db  *ted.DB
+	pce PCE // may be nil
 }
 
 // A workspace is the memory of one computation, kept for the next.

@@ -1,4 +1,5 @@
-// Package server starts, wires and stops rwad's listeners, which share one network.
+// Package server reads the configuration file, and starts, wires and stops rwad's
+// listeners, which share one network.
 package server
 
 import (
@@ -11,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rwad/rwad/internal/grpcapi"
-	"github.com/rwad/rwad/internal/pce"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/internal/web"
 	"github.com/rwad/rwad/topology"
@@ -25,27 +25,32 @@ func DefaultAddresses() Addresses {
 	return Addresses{GRPC: "127.0.0.1:50051", PCEP: "127.0.0.1:4189", HTTP: "127.0.0.1:8189"}
 }
 
-// A Config describes a [Server]. Every field is required.
+// A Config describes a [Server]. Every field but PCEP is required.
 type Config struct {
 	Topology *topology.Topology
 	Listen   Addresses
+	PCEP     PCEP
 	Log      logrus.FieldLogger
 }
 
 // A Server is a network with its listeners bound.
 type Server struct {
 	db               *ted.DB
+	settings         PCEP
 	log              logrus.FieldLogger
 	grpc, pcep, http net.Listener
 }
 
 // Listen binds every address, or none. The caller must then call [Server.Serve].
 func Listen(config Config) (*Server, error) {
-	s := &Server{db: ted.New(config.Topology), log: config.Log}
+	if err := errors.Join(config.checkExposure(), config.PCEP.Policy.Validate()); err != nil {
+		return nil, fmt.Errorf("pcep: %w", err)
+	}
+	s := &Server{db: ted.New(config.Topology), settings: config.PCEP, log: config.Log}
 	var grpcErr, pcepErr, httpErr error
-	s.grpc, grpcErr = listen("grpc", config.Listen.GRPC)
-	s.pcep, pcepErr = listen("pcep", config.Listen.PCEP)
-	s.http, httpErr = listen("http", config.Listen.HTTP)
+	s.grpc, grpcErr = listen("grpc", config.Listen.GRPC, net.Listen)
+	s.pcep, pcepErr = listen("pcep", config.Listen.PCEP, config.PCEP.security.listen)
+	s.http, httpErr = listen("http", config.Listen.HTTP, net.Listen)
 	if err := errors.Join(grpcErr, pcepErr, httpErr); err != nil {
 		s.close()
 		return nil, err
@@ -53,12 +58,12 @@ func Listen(config Config) (*Server, error) {
 	return s, nil
 }
 
-func listen(name, address string) (net.Listener, error) {
+func listen(name, address string, bind func(network, address string) (net.Listener, error)) (net.Listener, error) {
 	// net.Listen would take an empty address for any port of every interface.
-	if _, port, err := net.SplitHostPort(address); err != nil || port == "" {
+	if !isHostPort(address) {
 		return nil, fmt.Errorf("%s: address %q is not HOST:PORT", name, address)
 	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := bind("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -84,7 +89,8 @@ func (s *Server) Serve(ctx context.Context) error {
 	defer s.close()
 	group, ctx := errgroup.WithContext(ctx)
 	start := func(name string, listener net.Listener, serve func(context.Context, net.Listener) error) {
-		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() {
+		guarded := listener == s.pcep && !s.settings.open()
+		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && !guarded {
 			s.log.WithField(name, address.String()).Warn("listening beyond loopback, with no encryption or authentication")
 		}
 		group.Go(func() error {
@@ -96,8 +102,9 @@ func (s *Server) Serve(ctx context.Context) error {
 	}
 	// Every listener is bound by now, so the server is ready until it starts to stop.
 	ready := func() bool { return ctx.Err() == nil }
-	start("grpc", s.grpc, grpcapi.New(s.db, grpcapi.Options{Log: s.log}).Serve)
-	start("pcep", s.pcep, pce.New(s.db, pce.Options{Log: s.log}).Serve)
+	element := newPCE(s.db, &s.settings, s.log)
+	start("grpc", s.grpc, grpcapi.New(s.db, grpcapi.Options{Log: s.log, PCE: element}).Serve)
+	start("pcep", s.pcep, element.Serve)
 	start("http", s.http, web.New(web.Options{Log: s.log, Ready: ready}).Serve)
 
 	t, bound := s.db.Snapshot().Topology(), s.Addresses()

@@ -577,11 +577,100 @@ func (x *ObjectiveInfo) GetAcronym() string {
 	return ""
 }
 
+type ListPeersRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListPeersRequest) Reset() {
+	*x = ListPeersRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListPeersRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListPeersRequest) ProtoMessage() {}
+
+func (x *ListPeersRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListPeersRequest.ProtoReflect.Descriptor instead.
+func (*ListPeersRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{10}
+}
+
+type ListPeersResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In order of address.
+	Peers         []*Peer     `protobuf:"bytes,1,rep,name=peers,proto3" json:"peers,omitempty"`
+	Totals        *PeerTotals `protobuf:"bytes,2,opt,name=totals,proto3" json:"totals,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListPeersResponse) Reset() {
+	*x = ListPeersResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListPeersResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListPeersResponse) ProtoMessage() {}
+
+func (x *ListPeersResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListPeersResponse.ProtoReflect.Descriptor instead.
+func (*ListPeersResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *ListPeersResponse) GetPeers() []*Peer {
+	if x != nil {
+		return x.Peers
+	}
+	return nil
+}
+
+func (x *ListPeersResponse) GetTotals() *PeerTotals {
+	if x != nil {
+		return x.Totals
+	}
+	return nil
+}
+
 var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -618,13 +707,18 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\tobjective\x18\x01 \x01(\x0e2\x11.rwa.v1.ObjectiveR\tobjective\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x03 \x01(\tR\asummary\x12\x18\n" +
-	"\aacronym\x18\x04 \x01(\tR\aacronym2\xc6\x02\n" +
+	"\aacronym\x18\x04 \x01(\tR\aacronym\"\x12\n" +
+	"\x10ListPeersRequest\"c\n" +
+	"\x11ListPeersResponse\x12\"\n" +
+	"\x05peers\x18\x01 \x03(\v2\f.rwa.v1.PeerR\x05peers\x12*\n" +
+	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals2\x8d\x03\n" +
 	"\n" +
 	"RWAService\x12?\n" +
 	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12K\n" +
 	"\vGetTopology\x12\x1a.rwa.v1.GetTopologyRequest\x1a\x1b.rwa.v1.GetTopologyResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
-	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
+	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_service_proto_rawDescOnce sync.Once
@@ -638,7 +732,7 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_rwa_v1_service_proto_goTypes = []any{
 	(*ComputeRequest)(nil),         // 0: rwa.v1.ComputeRequest
 	(*ComputeResponse)(nil),        // 1: rwa.v1.ComputeResponse
@@ -650,36 +744,44 @@ var file_rwa_v1_service_proto_goTypes = []any{
 	(*ListObjectivesRequest)(nil),  // 7: rwa.v1.ListObjectivesRequest
 	(*ListObjectivesResponse)(nil), // 8: rwa.v1.ListObjectivesResponse
 	(*ObjectiveInfo)(nil),          // 9: rwa.v1.ObjectiveInfo
-	(*Demand)(nil),                 // 10: rwa.v1.Demand
-	(*Usage)(nil),                  // 11: rwa.v1.Usage
-	(*Path)(nil),                   // 12: rwa.v1.Path
-	(*Blocked)(nil),                // 13: rwa.v1.Blocked
-	(*Topology)(nil),               // 14: rwa.v1.Topology
-	(Objective)(0),                 // 15: rwa.v1.Objective
+	(*ListPeersRequest)(nil),       // 10: rwa.v1.ListPeersRequest
+	(*ListPeersResponse)(nil),      // 11: rwa.v1.ListPeersResponse
+	(*Demand)(nil),                 // 12: rwa.v1.Demand
+	(*Usage)(nil),                  // 13: rwa.v1.Usage
+	(*Path)(nil),                   // 14: rwa.v1.Path
+	(*Blocked)(nil),                // 15: rwa.v1.Blocked
+	(*Topology)(nil),               // 16: rwa.v1.Topology
+	(Objective)(0),                 // 17: rwa.v1.Objective
+	(*Peer)(nil),                   // 18: rwa.v1.Peer
+	(*PeerTotals)(nil),             // 19: rwa.v1.PeerTotals
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	10, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	11, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	11, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	12, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	13, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	14, // 5: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	12, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	13, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	13, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	14, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	15, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	16, // 5: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
 	6,  // 6: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
 	9,  // 7: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	15, // 8: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	0,  // 9: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 10: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	4,  // 11: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	7,  // 12: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	1,  // 13: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 14: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	5,  // 15: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	8,  // 16: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	13, // [13:17] is the sub-list for method output_type
-	9,  // [9:13] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	17, // 8: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	18, // 9: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	19, // 10: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	0,  // 11: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 12: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	4,  // 13: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	7,  // 14: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	10, // 15: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	1,  // 16: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 17: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	5,  // 18: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	8,  // 19: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	11, // 20: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	16, // [16:21] is the sub-list for method output_type
+	11, // [11:16] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -689,6 +791,7 @@ func file_rwa_v1_service_proto_init() {
 	}
 	file_rwa_v1_demand_proto_init()
 	file_rwa_v1_path_proto_init()
+	file_rwa_v1_peer_proto_init()
 	file_rwa_v1_topology_proto_init()
 	file_rwa_v1_service_proto_msgTypes[1].OneofWrappers = []any{
 		(*ComputeResponse_Path)(nil),
@@ -700,7 +803,7 @@ func file_rwa_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -23,6 +23,7 @@ const (
 	RWAService_GetTopology_FullMethodName    = "/rwa.v1.RWAService/GetTopology"
 	RWAService_ListAlgorithms_FullMethodName = "/rwa.v1.RWAService/ListAlgorithms"
 	RWAService_ListObjectives_FullMethodName = "/rwa.v1.RWAService/ListObjectives"
+	RWAService_ListPeers_FullMethodName      = "/rwa.v1.RWAService/ListPeers"
 )
 
 // RWAServiceClient is the client API for RWAService service.
@@ -40,6 +41,8 @@ type RWAServiceClient interface {
 	ListAlgorithms(ctx context.Context, in *ListAlgorithmsRequest, opts ...grpc.CallOption) (*ListAlgorithmsResponse, error)
 	// ListObjectives returns the objectives that a demand may have.
 	ListObjectives(ctx context.Context, in *ListObjectivesRequest, opts ...grpc.CallOption) (*ListObjectivesResponse, error)
+	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
+	ListPeers(ctx context.Context, in *ListPeersRequest, opts ...grpc.CallOption) (*ListPeersResponse, error)
 }
 
 type rWAServiceClient struct {
@@ -90,6 +93,16 @@ func (c *rWAServiceClient) ListObjectives(ctx context.Context, in *ListObjective
 	return out, nil
 }
 
+func (c *rWAServiceClient) ListPeers(ctx context.Context, in *ListPeersRequest, opts ...grpc.CallOption) (*ListPeersResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListPeersResponse)
+	err := c.cc.Invoke(ctx, RWAService_ListPeers_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // RWAServiceServer is the server API for RWAService service.
 // All implementations must embed UnimplementedRWAServiceServer
 // for forward compatibility.
@@ -105,6 +118,8 @@ type RWAServiceServer interface {
 	ListAlgorithms(context.Context, *ListAlgorithmsRequest) (*ListAlgorithmsResponse, error)
 	// ListObjectives returns the objectives that a demand may have.
 	ListObjectives(context.Context, *ListObjectivesRequest) (*ListObjectivesResponse, error)
+	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
+	ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error)
 	mustEmbedUnimplementedRWAServiceServer()
 }
 
@@ -126,6 +141,9 @@ func (UnimplementedRWAServiceServer) ListAlgorithms(context.Context, *ListAlgori
 }
 func (UnimplementedRWAServiceServer) ListObjectives(context.Context, *ListObjectivesRequest) (*ListObjectivesResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListObjectives not implemented")
+}
+func (UnimplementedRWAServiceServer) ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListPeers not implemented")
 }
 func (UnimplementedRWAServiceServer) mustEmbedUnimplementedRWAServiceServer() {}
 func (UnimplementedRWAServiceServer) testEmbeddedByValue()                    {}
@@ -220,6 +238,24 @@ func _RWAService_ListObjectives_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RWAService_ListPeers_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListPeersRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ListPeers(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ListPeers_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ListPeers(ctx, req.(*ListPeersRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // RWAService_ServiceDesc is the grpc.ServiceDesc for RWAService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -242,6 +278,10 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ListObjectives",
 			Handler:    _RWAService_ListObjectives_Handler,
+		},
+		{
+			MethodName: "ListPeers",
+			Handler:    _RWAService_ListPeers_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

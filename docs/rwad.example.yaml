@@ -1,0 +1,80 @@
+# An example for "rwad serve --config FILE"; configuration.md explains every key.
+# Only "version" and a topology are required. The lines with no space after
+# their "#" need files of your own: remove the "#" to use them.
+version: 1
+
+topology: nsfnet            # a testbed, or a file, relative to this one
+wavelengths: 80             # replaces the topology's number of channels
+
+log:
+  level: info               # debug also logs each PCEP message
+  format: text              # or json
+
+grpc:
+  listen: 127.0.0.1:50051
+http:
+  listen: 127.0.0.1:8189
+
+pcep:
+  listen: 127.0.0.1:4189
+  allow_anyone: false       # true to go beyond loopback with neither TLS nor a peer list
+  disable_rwa: false        # true for a PCE that gives routes alone
+
+  # PCEPS. With a certificate here, every peer needs one too, unless its entry says otherwise.
+  #tls:
+  #  cert_file: pce.crt
+  #  key_file: pce.key
+  #  ca_file: ca.crt
+
+  # How rwad secures its own connections to an assigner.
+  #tandem:
+  #  tls: required
+  #  tls_name: assigner.example.net
+
+  # A peer's settings are these, then those of its groups, then its own.
+  default:
+    connect: false          # so only the groups and peers below may
+    rwa: true
+    global_optimization: false
+    objectives: [MCP, MLP, MBP, MBC, MLL, MCC]
+    list_objectives: true   # in the Open
+    default_objective: MCP
+    disclose_objective: true
+    default_mode: both      # or route, for requests that do not say
+    rate: 1000              # requests a second; 0 for no limit
+    burst: 2000
+    max_set: 256
+    reports: true           # reported lightpaths occupy their channels
+    state_timeout: 1m       # and outlast their session by this long
+    hold: 0s
+    dialect: peer           # or rfc, or draft
+    keepalive: 30s
+    dead_timer: 120s
+    peer_keepalive: {min: 0s, max: 255s}
+    peer_dead_timer: {min: 0s, max: 255s}
+
+  groups:
+    - name: local
+      prefixes: [127.0.0.0/8, "::1/128"]
+      connect: true
+      global_optimization: true
+      #tls: optional
+
+    - name: core
+      prefixes: [192.0.2.0/24]
+      connect: true
+      hold: 5s              # two nodes that ask at once get different channels
+      peer_keepalive: {min: 5s, max: 60s}
+
+  peers:
+    - address: 192.0.2.7    # in "core", so it may connect
+      assigner: {address: "192.0.2.100:4189"}   # a second PCE picks its channels
+      hold: 0s
+      #tls_name: roadm7.example.net
+
+    - address: 198.51.100.9
+      connect: true
+      dialect: draft
+      code_points: {gof_class: 251, rp_route_flag: 0x800000}
+      #tls: "off"
+      #md5_key_file: old-roadm.key

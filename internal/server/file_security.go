@@ -1,0 +1,166 @@
+package server
+
+import (
+	"crypto/sha256"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/hex"
+	"encoding/pem"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/pcep"
+)
+
+// No message in this file may quote what a key file holds.
+
+// fileText returns the text of the file that v names, and whether it could be read.
+func (l *loader) fileText(v value) (string, bool) {
+	path := v.path()
+	if path == "" {
+		return "", false
+	}
+	data, err := l.readFile(path)
+	if !v.check(err) {
+		return "", false
+	}
+	text, _, err := textfile.Decode(data)
+	if err != nil {
+		v.failf("%s is not a text file", path)
+	}
+	return text, err == nil
+}
+
+func (p *pcepLoader) readTLS(v value) {
+	p.hasTLS, p.security.tls = true, &tls.Config{}
+	var cert, key string
+	var hasCert, hasKey bool
+	v.fields(fields{
+		"cert_file": func(v value) { cert, hasCert = p.fileText(v) },
+		"key_file":  func(v value) { key, hasKey = p.fileText(v) },
+		"ca_file": func(v value) {
+			pool := p.readAuthorities(v)
+			p.security.tls.ClientCAs, p.security.tls.RootCAs = pool, pool
+		},
+	}, "cert_file", "key_file")
+	if !hasCert || !hasKey {
+		return
+	}
+	pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
+	if !v.check(err) {
+		return
+	}
+	p.security.tls.Certificates = []tls.Certificate{pair}
+	if now, leaf := time.Now(), pair.Leaf; leaf != nil && (now.Before(leaf.NotBefore) || now.After(leaf.NotAfter)) {
+		p.warnf("%s: the certificate is valid only from %s to %s", v.name, leaf.NotBefore.Format(time.RFC3339), leaf.NotAfter.Format(time.RFC3339))
+	}
+}
+
+func (l *loader) readAuthorities(v value) *x509.CertPool {
+	pool := x509.NewCertPool()
+	text, ok := l.fileText(v)
+	if !ok {
+		return pool
+	}
+	blocks := 0
+	for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
+		blocks++
+		if cert, err := x509.ParseCertificate(block.Bytes); err != nil {
+			v.failf("block %d of %s is not a certificate", blocks, v.path())
+		} else {
+			pool.AddCert(cert)
+		}
+	}
+	if blocks == 0 || blocks != strings.Count(text, "-----BEGIN") {
+		v.failf("%s is not a series of certificates in PEM form", v.path())
+	}
+	return pool
+}
+
+func (p *pcepLoader) accessFields(a *access) fields {
+	needsTLS := func(v value) {
+		if !p.hasTLS {
+			v.failf("this needs a certificate in pcep.tls")
+		}
+	}
+	return fields{
+		"tls": func(v value) {
+			if a.mode = tlsMode(v.choice(string(tlsRequired), string(tlsOptional), string(tlsOff))); a.mode.on() {
+				needsTLS(v)
+			}
+			if a.mode == tlsOptional {
+				p.warnf("%s is optional, so a session may run in the clear", v.name)
+			}
+		},
+		"tls_name": func(v value) {
+			needsTLS(v)
+			a.name = v.text()
+		},
+		"tls_fingerprints": func(v value) {
+			needsTLS(v)
+			a.fingerprints = list(v, readFingerprint)
+		},
+		"md5_key_file": func(v value) { a.md5 = p.readMD5Key(v) },
+	}
+}
+
+func readFingerprint(v value) [sha256.Size]byte {
+	return parse(v, "a SHA-256 fingerprint of 64 hexadecimal digits", func(s string) (sum [sha256.Size]byte, ok bool) {
+		b, err := hex.DecodeString(strings.ReplaceAll(s, ":", ""))
+		copy(sum[:], b)
+		return sum, err == nil && len(b) == len(sum)
+	})
+}
+
+func (l *loader) readMD5Key(v value) []byte {
+	text, ok := l.fileText(v)
+	key := strings.TrimRight(text, "\n")
+	switch {
+	case !ok:
+	case key == "" || len(key) > pcep.MaxMD5Key || strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
+		v.failf("%s must hold one line of 1 to %d printable ASCII characters", v.path(), pcep.MaxMD5Key)
+	case key != strings.TrimSpace(key):
+		v.failf("the key in %s starts or ends with a space", v.path())
+	default:
+		return []byte(key)
+	}
+	return nil
+}
+
+// checkAccess finds the levels whose TLS settings cannot work, or would be ignored.
+func (p *pcepLoader) checkAccess(section, tandem value) {
+	s := &p.security
+	// Being stable, this keeps a peer after a group that has its address as a prefix.
+	slices.SortStableFunc(s.rules, func(a, b rule) int { return a.peers.Bits() - b.peers.Bits() })
+	if !p.hasTLS {
+		return
+	}
+	check := func(place value, own, effect access, used bool) {
+		switch {
+		case !effect.mode.on() && (own.name != "" || len(own.fingerprints) > 0):
+			place.failf("tls_name and tls_fingerprints have no effect, as tls is off")
+		case used && effect.mode.on() && s.tls.ClientCAs == nil && len(effect.fingerprints) == 0:
+			place.failf("no certificate is trusted; give pcep.tls.ca_file or tls_fingerprints")
+		}
+	}
+	byDefault, ok := p.places["default"]
+	if !ok {
+		byDefault = section
+	}
+	check(byDefault, s.base, s.base, p.connects(netip.Prefix{}))
+	assigns := func(a *pce.Assigner) bool { return a != nil && a.Address != "" }
+	inTandem := assigns(p.Policy.Default.Assigner) ||
+		slices.ContainsFunc(p.Policy.Groups, func(g pce.GroupPolicy) bool { return assigns(g.Settings.Assigner) }) ||
+		slices.ContainsFunc(p.Policy.Peers, func(q pce.PeerPolicy) bool { return assigns(q.Settings.Assigner) })
+	if !tandem.given() {
+		tandem = value{source: section.source, node: section.node, name: "pcep.tandem", line: section.line}
+	}
+	check(tandem, s.tandem, s.tandem, inTandem)
+	for _, r := range s.rules {
+		check(r.entry, r.access, s.within(r.peers), s.tls.ClientCAs == nil && p.connects(r.peers))
+	}
+}
