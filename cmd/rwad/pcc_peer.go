@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -107,7 +108,7 @@ func (p *pccPeer) open(ctx context.Context, d *pcep.Dialer, start func(context.C
 			client.Close()
 		}
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded) {
 		err = fmt.Errorf("no answer from %s within %v; see --timeout", p.address, p.timeout)
 	}
 	return client, err
@@ -133,7 +134,7 @@ func (p *pccPeer) ask(ctx context.Context, d *pcep.Dialer, m *pcep.Message) (pce
 type pccPoints []string
 
 func (p *pccPoints) addFlag(cmd *cobra.Command) {
-	cmd.Flags().StringSliceVar((*[]string)(p), "code-point", nil, "`NAME=NUMBER` for one that the drafts leave blank, such as rp_route=0x800000")
+	cmd.Flags().StringSliceVar((*[]string)(p), "code-point", nil, "`NAME=NUMBER` for one that the drafts leave blank, such as rp_route_flag=0x800000")
 }
 
 func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
@@ -149,12 +150,12 @@ func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
 func (p pccPoints) parse() (*pcep.CodePoints, error) {
 	c := pcep.DefaultCodePoints()
 	setters := map[string]func(string) error{
-		"class_gof": pccSetter(&c.ClassGOF), "class_mso": pccSetter(&c.ClassMSO), "class_draft_gc": pccSetter(&c.ClassDraftGC),
-		"tlv_dialect": pccSetter(&c.TLVDialect), "tlv_lightpath_params": pccSetter(&c.TLVLightpathParams),
-		"tlv_rwa_objective": pccSetter(&c.TLVRWAObjective), "tlv_backup_channel": pccSetter(&c.TLVBackupChannel),
-		"tlv_failure_detail": pccSetter(&c.TLVFailureDetail), "error_type": pccSetter(&c.ErrorType),
-		"rp_route": pccSetter(&c.RPRoute), "rp_assign": pccSetter(&c.RPAssign), "rp_computed": pccSetter(&c.RPComputed),
-		"svec_concurrent": pccSetter(&c.SVECConcurrent),
+		"gof_class": pccSetter(&c.ClassGOF), "mso_class": pccSetter(&c.ClassMSO), "gc_class": pccSetter(&c.ClassDraftGC),
+		"dialect_tlv": pccSetter(&c.TLVDialect), "lightpath_params_tlv": pccSetter(&c.TLVLightpathParams),
+		"rwa_objective_tlv": pccSetter(&c.TLVRWAObjective), "backup_channel_tlv": pccSetter(&c.TLVBackupChannel),
+		"failure_detail_tlv": pccSetter(&c.TLVFailureDetail), "error_type": pccSetter(&c.ErrorType),
+		"rp_route_flag": pccSetter(&c.RPRoute), "rp_assign_flag": pccSetter(&c.RPAssign), "rp_computed_flag": pccSetter(&c.RPComputed),
+		"svec_concurrent_flag": pccSetter(&c.SVECConcurrent),
 	}
 	for _, setting := range p {
 		name, number, _ := strings.Cut(setting, "=")

@@ -87,7 +87,7 @@ func TestPCC(t *testing.T) {
 		{"--distributed --select any", 2, "cannot go with --select"},
 		{"--rfc-only --mode route", 2, "--rfc-only cannot"},
 		{"--exclude-node 10.0.0.2@1", 2, "only a link has labels"},
-		{"--code-point rp_route=3", 2, "is not free"},
+		{"--code-point rp_route_flag=3", 2, "is not free"},
 		{"--code-point error_type=256", 2, "from 0 to 255"},
 		{"--gbps NaN", 2, "--gbps"},
 		{"--priority 8", 2, "--priority"},
@@ -99,4 +99,10 @@ func TestPCC(t *testing.T) {
 			t.Errorf("%s: status %d and %q, want %d and %q", c.flags, status, got, c.status, c.want)
 		}
 	}
+}
+
+func TestPCCReportOccupiesChannels(t *testing.T) {
+	address := startTrianglePCE(t)
+	expectOutput(t, "pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x2400ffde,10.0.0.2 --keep 100ms --pce "+address, 0, "")
+	expectOutput(t, "pcc 10.0.0.1 10.0.0.3 --pce "+address, 0, "10.0.0.1 interface 1 label 0x2400ffdf")
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/server"
 	"github.com/rwad/rwad/pcep/pced"
 )
 
@@ -60,13 +60,23 @@ IS-IS (RFC 5089), in hex and decoded. rwad does not flood it.`,
 	form.addFlags(cmd, "ospf")
 	addresses := cmd.Flags().StringSlice("address", nil, "the `IP` at which nodes reach rwad; one of each family at most")
 	preference := cmd.Flags().Uint8("preference", 0, "against other PCEs, from 0 to 7, the highest")
+	config := cmd.Flags().String("config", "", "follow the default policy in this `FILE`, as given to rwad serve")
+	tls := cmd.Flags().Bool("tls", false, "announce PCEPS; --config does not imply it")
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		codec, err := form.codec(cmd, nil)
 		if err != nil {
 			return err
 		}
-		a := pce.Advertise(nil, false)
+		// Neither setting bears on the result, and a file may leave both to the flags of serve.
+		file, err := server.Load(*config, server.Flags{Topology: "nsfnet", AllowAnyone: new(true)})
+		if err != nil {
+			return err
+		}
+		a := file.Config.PCEP.Policy.Advertise(*tls)
+		if form.ofList && a.Objectives == nil {
+			return errors.New("--of-list: the default policy does not list its objective functions")
+		}
 		if err := pcedSetAddresses(&a, *addresses); err != nil {
 			return err
 		}

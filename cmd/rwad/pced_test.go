@@ -1,6 +1,10 @@
 package main
 
-import "testing"
+import (
+	"os"
+	"path/filepath"
+	"testing"
+)
 
 func TestPCED(t *testing.T) {
 	const at = "pced --address 192.0.2.1 "
@@ -19,4 +23,13 @@ func TestPCEDDecode(t *testing.T) {
 	expectOutput(t, line+"--of-list", 0, "objectives 1 (MCP)")
 	expectOutput(t, line+"--igp ospf", 2, "byte 0")
 	expectOutput(t, "pced decode 2002", 2, "starts with 0006")
+}
+
+func TestPCEDFollowsTheConfiguration(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "rwad.yaml")
+	if err := os.WriteFile(file, []byte("version: 1\npcep: {default: {objectives: [2], reports: false}}"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	expectOutput(t, "pced --address 192.0.2.1 --of-list --tls --config", 0,
+		"gmpls, bidirectional, additive-constraints, priority, multiple-requests, tls objectives 2 (MLP) rwad: warning", file)
 }

@@ -3,29 +3,28 @@ package pce
 import (
 	"slices"
 
-	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/pcep/pced"
 )
 
 // Advertise returns what a router should announce for this PCE (RFC 5088, 5089),
-// all but its address. If allowed is nil, so is every objective function.
-func Advertise(allowed []pcep.OFCode, tls bool) pced.Advertisement {
+// all but its address. Every node hears it, so it follows the default settings.
+func (p *Policy) Advertise(tls bool) pced.Advertisement {
+	s := builtIn()
+	s.override(&p.Default)
 	a := pced.Advertisement{
-		Scope:      pced.Scope{IntraArea: pced.Role{Capable: true}},
-		Objectives: slices.Clone(supportedObjectives()),
-		Capabilities: []pced.Capability{
-			pced.GMPLS, pced.Bidirectional, pced.AdditiveConstraints, pced.Priority, pced.MultipleRequests, pced.PassiveStateful,
-		},
+		Scope:        pced.Scope{IntraArea: pced.Role{Capable: true}},
+		Capabilities: []pced.Capability{pced.GMPLS, pced.Bidirectional, pced.AdditiveConstraints, pced.Priority, pced.MultipleRequests},
 	}
-	if allowed != nil {
-		a.Objectives = slices.DeleteFunc(a.Objectives, func(code pcep.OFCode) bool { return !slices.Contains(allowed, code) })
-	}
-	if len(a.Objectives) > 1 {
-		a.Capabilities = append(a.Capabilities, pced.MultipleObjectives)
-	}
-	if tls {
-		a.Capabilities = append(a.Capabilities, pced.TLS)
+	for capability, has := range map[pced.Capability]bool{
+		pced.MultipleObjectives: len(s.objectives) > 1, pced.PassiveStateful: s.reports, pced.TLS: tls,
+	} {
+		if has {
+			a.Capabilities = append(a.Capabilities, capability)
+		}
 	}
 	slices.Sort(a.Capabilities)
+	if s.listObjectives {
+		a.Objectives = slices.Clone(s.objectives)
+	}
 	return a
 }
