@@ -134,12 +134,15 @@ func TestEveryMistakeInOnePass(t *testing.T) {
 func TestRefusedFiles(t *testing.T) {
 	s := newSite(t)
 	for text, want := range map[string]string{
-		"":                       `:1: "version" is missing`,
-		"version: 1":             "--topology: give a file",
-		"[]":                     "want keys with values",
-		head + "log: 'x":         "not valid YAML",
-		head + "---\na: b":       "a second document",
-		head + "pcep: {peers: }": "want a list",
+		"":                           `:1: "version" is missing`,
+		"version: 1":                 "--topology: give a file",
+		"[]":                         "want keys with values",
+		head + "log: 'x":             "not valid YAML",
+		head + "log:\n\tlevel: info": "line 4 is indented with a tab",
+		"version:\u00a01\na: b":      "line 1 has a no-break space",
+		"```yaml\n" + head:           "line 1 is a Markdown fence",
+		head + "---\na: b":           "a second document",
+		head + "pcep: {peers: }":     "want a list",
 		head + "pcep: {default: {tls: required}}":                     "needs a certificate",
 		head + "pcep: {tls: {cert_file: pce.crt, key_file: pce.key}}": "no certificate is trusted",
 		head + "http: {listen: '127.0.0.1:4189'}":                     "two listeners",

@@ -63,7 +63,7 @@ func (s *source) document(text string) (root value, ok bool) {
 			if _, err := fmt.Sscanf(message, "line %d:", &line); err == nil {
 				_, message, _ = strings.Cut(message, ": ")
 			}
-			s.mistakes = append(s.mistakes, mistake{line, "not valid YAML: " + message})
+			s.mistakes = append(s.mistakes, mistake{line, "not valid YAML: " + message + syntaxHint(text)})
 			return root, false
 		case document.Content[0].Tag == "!!null":
 		case ok:
@@ -73,6 +73,21 @@ func (s *source) document(text string) (root value, ok bool) {
 			root.node, ok = document.Content[0], true
 		}
 	}
+}
+
+// syntaxHint names the first line with a common cause of YAML's vaguer errors.
+func syntaxHint(text string) string {
+	for i, line := range strings.Split(text, "\n") {
+		switch line, _, _ = strings.Cut(strings.TrimLeft(line, " "), "#"); {
+		case strings.HasPrefix(line, "\t") && strings.TrimSpace(line) != "":
+			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
+		case strings.Contains(line, "\u00a0"):
+			return fmt.Sprintf("; line %d has a no-break space, where YAML needs a plain one", i+1)
+		case strings.HasPrefix(line, "```"):
+			return fmt.Sprintf("; line %d is a Markdown fence", i+1)
+		}
+	}
+	return ""
 }
 
 // A value is one place in the file. Its methods note a mistake and return a zero
