@@ -1,6 +1,10 @@
 package pce
 
 import (
+	"slices"
+
+	"slices"
+
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -34,10 +38,12 @@ func (q *query) readOldRoute() pcep.ErrorCode {
 	return code
 }
 
-// slotsOf returns the channels that a recorded route holds. It must lead from
-// the source to the destination, or the channels may be another lightpath's.
+// slotsOf returns the channels that a recorded route holds. It must be one
+// lightpath, with labels on a link from the source and on one to the
+// destination, or the channels may be another's.
 func (q *query) slotsOf(route []pcep.Subobject) (slots []rwa.Slot, code pcep.ErrorCode) {
-	w := q.walk()
+	w, first, last := q.walk(), topology.NoLink, topology.NoLink
+	visited, lit := map[topology.NodeID]bool{w.at: true}, map[topology.LinkID]bool{}
 	for i := range route {
 		switch s := &route[i]; {
 		case namesPlace(s):
@@ -46,8 +52,12 @@ func (q *query) slotsOf(route []pcep.Subobject) (slots []rwa.Slot, code pcep.Err
 				return nil, pcep.CodeUnacceptableRequest
 			}
 			from := w.at
-			if next := w.to(p); next.reach && !q.adjacent(from, next.node) {
+			next := w.to(p)
+			if next.reach && (visited[next.node] || !q.adjacent(from, next.node)) || next.cross && visited[w.at] {
 				return nil, pcep.CodeUnacceptableRequest
+			}
+			if visited[w.at] = true; next.reach {
+				visited[next.node] = true
 			}
 		case s.Type == pcep.SubobjectLabel:
 			link := w.named
@@ -55,13 +65,20 @@ func (q *query) slotsOf(route []pcep.Subobject) (slots []rwa.Slot, code pcep.Err
 				link = q.topology.Link(link).Reverse
 			}
 			channel, ok := channelOf(q.topology, s)
-			if !ok || link == topology.NoLink {
+			slot := rwa.Slot{Link: link, Channel: channel}
+			if ok && slices.Contains(slots[max(0, len(slots)-2):], slot) {
+				continue // recorded at both interfaces of the link
+			}
+			if !ok || link == topology.NoLink || lit[link] {
 				return nil, pcep.CodeUnacceptableLabel
 			}
-			slots = append(slots, rwa.Slot{Link: link, Channel: channel})
+			if last = w.named; first == topology.NoLink {
+				first = last
+			}
+			slots, lit[link] = append(slots, slot), true
 		}
 	}
-	if len(slots) > 0 && w.at != q.request.To && !q.adjacent(w.at, q.request.To) {
+	if len(slots) > 0 && (q.topology.Link(first).From != q.request.From || q.topology.Link(last).To != q.request.To) {
 		return nil, pcep.CodeUnacceptableRequest
 	}
 	return slots, 0
