@@ -84,7 +84,7 @@ func TestEveryMistakeInOnePass(t *testing.T) {
 	lines := [][2]string{
 		{"version: 2", `version: "2" is not`},
 		{"topology: missing.yaml", "missing.yaml"},
-		{"wavelenghts: 4", `did you mean "wavelengths"?`},
+		{"wave_lengths: 4", `did you mean "wavelengths"?`},
 		{"log: {level: loud}", `log.level: "loud" is not one of`},
 		{"grpc: {listen: 50051}", "is not HOST:PORT"},
 		{"grpc: {}", "already set on line 5"},
