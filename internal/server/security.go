@@ -160,3 +160,6 @@ func isHostPort(address string) bool {
 	_, err := strconv.ParseUint(port, 10, 16)
 	return err == nil && !strings.ContainsAny(host, " /")
 }
+
+// OffersTLS reports whether a peer that no rule names may use PCEPS.
+func (p *PCEP) OffersTLS() bool { return p.security.base.mode.on() }
