@@ -54,7 +54,7 @@ func TestPCC(t *testing.T) {
 		{"--mode assign --via 10.0.0.1#2@0x24000000", 0, direct + " label 0x24000000"},
 		{"--bidirectional same --json", 0, `"interface": 1, "label": "0x2400ffde", "upstream_label": "0x2400ffde"`},
 		{"--bidirectional any --json", 0, `"label": "0x2400ffde", "upstream_label": "0x2400ffdd"`},
-		{"--reoptimize 10.0.0.1#1@0x2400ffdd,10.0.0.3", 0, byB + " label 0x2400ffdd"},
+		{"--reoptimize 10.0.0.1#1@0x2400ffdd,10.0.0.2#2@0x2400ffdd,10.0.0.3", 0, byB + " label 0x2400ffdd"},
 		{"--objective mbp", 0, direct},
 		{"--objective 999 --desired", 0, "code=1 (MCP)"},
 		{"--dialect draft --supply-of", 0, "code=1 (MCP)"},

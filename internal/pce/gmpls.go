@@ -15,6 +15,7 @@ type opticalChoice struct {
 	unmetEnds   []pcep.TLV
 	ruleLinks   int
 	restricted  pcep.NoPathFlags // the kinds of label restriction that there are
+	bare        bool             // the reply gives the route alone, though it was searched with wavelengths
 	needsLabels bool             // an IRO wants a label to be allocated
 }
 
@@ -52,6 +53,11 @@ func (q *query) settleMode() {
 		q.impossible = true // RFC 8779 §2.6
 		q.noPath |= pcep.NoPathLabelRange
 	}
+	if q.optical.restricted != 0 && q.request.Mode == rwa.ModeRoute && !q.request.WantUsable && !q.impossible {
+		// Only a search with wavelengths can honour label restrictions (RFC 8779 §2.5.1, §2.7).
+		// Asking for the usable ones leaves the choice to the nodes: nothing is held or passed on.
+		q.request.Mode, q.request.WantUsable, q.optical.bare = rwa.ModeBoth, true, true
+	}
 	if len(q.optical.preferences) > 0 {
 		q.request.Policy = &preferring{q.optical.preferences, q.request.Policy}
 	}
@@ -61,6 +67,9 @@ func (q *query) settleMode() {
 // the route will have, and otherwise zero (RFC 8779 §2.2).
 func (q *query) granularity() pcep.RPFlags {
 	asked := q.rp.Flags & pcep.RPGranularity
+	if q.optical.bare {
+		return asked
+	}
 	if q.request.WantUsable || (asked == pcep.RPGranularityLabel) == (q.request.Mode == rwa.ModeRoute) {
 		return 0
 	}

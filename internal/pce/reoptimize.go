@@ -3,8 +3,6 @@ package pce
 import (
 	"slices"
 
-	"slices"
-
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"

@@ -87,6 +87,9 @@ func (r *reply) addRoute(q *query, result *rwa.Result) {
 			s := r.addHop(pcep.SubobjectUnnumbered)
 			s.Addr, s.ID = t.Node(link.From).RouterID, link.FromInterface
 		}
+		if q.optical.bare {
+			continue
+		}
 		if q.request.WantUsable && i < len(result.Usable) {
 			r.addLabelSets(q, link, &result.Usable[i])
 			continue

@@ -198,7 +198,8 @@ var exchanges = map[string][]exchange{
 	"reoptimization": {
 		ask("reuses its channels", "A 0 B 0 C", pcep.RPReoptimize, oldRoute),
 		ask("an RRO alone frees nothing", byB, 0, oldRoute),
-		ask("upstream too", "A 0/0 B 0/0 C", pcep.RPReoptimize|duplex, rro(port('A', 1), label(0), upstream(label(0)), node('C'))),
+		ask("upstream too", "A 0/0 B 0/0 C", pcep.RPReoptimize|duplex,
+			rro(port('A', 1), label(0), upstream(label(0)), port('B', 2), label(0), upstream(label(0)), node('C'))),
 		ask("after a failure", "A 0 B 0 C", 0, oldRoute, &pcep.XRO{Header: must, Failed: true, Subobjects: []pcep.Subobject{srlg(78)}}),
 		ask("a failure without an RRO", "error 6/2", 0, &pcep.XRO{Header: must, Failed: true}),
 		ask("without an RRO", "error 6/2", pcep.RPReoptimize, gbps(10)),

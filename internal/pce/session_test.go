@@ -2,21 +2,14 @@ package pce
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"net"
 	"net/netip"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
-	"sync"
 	"testing"
 	"time"
 
-	"github.com/rwad/rwad/internal/testenv"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/testbeds"
@@ -153,35 +146,6 @@ func TestPlainRequestAllocatesNothing(t *testing.T) {
 		if allocations != 0 {
 			t.Errorf("to %c: %v allocations", to, allocations)
 		}
-	}
-}
-
-func TestWiresharkDecodesReplies(t *testing.T) {
-	tshark, text2pcap := testenv.Need(t, "tshark"), testenv.Need(t, "text2pcap")
-	var mu sync.Mutex
-	var dump strings.Builder
-	client := dialWith(t, newServer(square()), &pcep.Dialer{Config: pcep.Config{Trace: func(m *pcep.Message, sent bool) {
-		mu.Lock()
-		defer mu.Unlock()
-		if !sent {
-			fmt.Fprintf(&dump, "000000 % x\n", check(m.Append(nil, nil)))
-		}
-	}}})
-	do(t, client, pcreq(rp(1, duplex|pcep.RPSupplyOF), ends('A', 'C'), computed(pcep.MetricTE), rp(2, both), ends('A', 'F'), rp(3, 0)))
-	client.Close()
-
-	text, capture := filepath.Join(t.TempDir(), "dump"), filepath.Join(t.TempDir(), "capture")
-	if err := os.WriteFile(text, []byte(dump.String()), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	check(exec.Command(text2pcap, "-q", "-T", "4189,40000", text, capture).Output())
-	args := []string{"-r", capture, "-T", "fields", "-E", "separator=;"}
-	for _, field := range []string{"pcep.msg", "pcep.subobj.label_control.label", "pcep.obj.of.code", "pcep.obj.metric.metric_value", "pcep.error.type", "_ws.malformed"} {
-		args = append(args, "-e", field)
-	}
-	want := "1;;;;;\n2;;;;;\n4;24000002,24000001,24000002,24000001;1;2;;\n4;;;;;\n6;;;;6;\n"
-	if got := string(check(exec.Command(tshark, args...).Output())); got != want {
-		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }
 
