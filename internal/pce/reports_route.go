@@ -5,6 +5,7 @@ import (
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // nowhere stands for a node that the topology does not have.
@@ -32,7 +33,7 @@ func reportedRoute(t *topology.Topology, ids *pcep.LSPIdentifiers, ero *pcep.ERO
 			lit = append(lit, hop)
 		}
 	}
-	return ted.RouteOf(t, lit), actual.unplaced
+	return ted.RouteOf(t, append(lit, actual.suspects...)), actual.unplaced
 }
 
 // A trace is as much of a reported route as the topology has.
@@ -40,7 +41,12 @@ type trace struct {
 	topology         *topology.Topology
 	path             rwa.Path // may have gaps
 	labels, unplaced int
+	// suspects has a hop for each channel that an unplaced label may be lighting.
+	suspects rwa.Path
 }
+
+// maxSuspects is far above what a real route needs, and keeps a strange report small.
+const maxSuspects = 1024
 
 // traceRoute follows a route. A label is for the link that the place before it
 // names. After a node it is for the link that arrives there, as RSVP records it,
@@ -49,7 +55,7 @@ func traceRoute(t *topology.Topology, source, end topology.NodeID, route []pcep.
 	r := &trace{topology: t}
 	w := walk{topology: t, at: source, end: end, arrival: topology.NoLink, named: topology.NoLink}
 	var (
-		link    = topology.NoLink // that the next label is for
+		links   []topology.LinkID // that the next label may be for
 		leaving bool
 	)
 	for i := range route {
@@ -57,56 +63,73 @@ func traceRoute(t *topology.Topology, source, end topology.NodeID, route []pcep.
 		case namesPlace(s):
 			p, known := placeOf(t, s)
 			if !known {
-				w.at, w.arrival, link = nodeOrNowhere(placeAt(t, s.Addr)), topology.NoLink, topology.NoLink
+				w.at, w.arrival, links = nodeOrNowhere(placeAt(t, s.Addr)), topology.NoLink, nil
 				continue
 			}
 			from := w.at
 			if w.to(p); w.named != topology.NoLink {
-				link = w.named
+				links = []topology.LinkID{w.named}
 			} else if w.at != from {
-				link = onlyLink(t, from, w.at)
+				links = linksBetween(t, from, w.at)
 			}
-			r.cross(link)
+			r.cross(links)
 		case s.Type == pcep.SubobjectLabel && s.CType != mplsLabel:
 			leaving = leaving || r.labels == 0 && w.at == source && source != nowhere
 			if leaving && w.named == topology.NoLink {
-				r.light(onlyLink(t, w.at, nextNode(t, route[i:], end)), s)
+				r.light(linksBetween(t, w.at, nextNode(t, route[i:], end)), s)
 			} else {
-				r.light(link, s)
+				r.light(links, s)
 			}
 		}
 	}
 	return r
 }
 
-// cross returns the hop over a link, which is added unless it is the last one.
-func (r *trace) cross(link topology.LinkID) *rwa.Hop {
-	if link == topology.NoLink {
+// cross returns the hop over a link, which is added unless it is the last one,
+// or nil if it is not clear which link is meant.
+func (r *trace) cross(links []topology.LinkID) *rwa.Hop {
+	if len(links) != 1 {
 		return nil
 	}
-	if n := len(r.path); n == 0 || r.path[n-1].Link != link {
-		r.path = append(r.path, rwa.Hop{Link: link, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel})
+	if n := len(r.path); n == 0 || r.path[n-1].Link != links[0] {
+		r.path = append(r.path, rwa.Hop{Link: links[0], Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel})
 	}
 	return &r.path[len(r.path)-1]
 }
 
-func (r *trace) light(link topology.LinkID, s *pcep.Subobject) {
+func (r *trace) light(links []topology.LinkID, s *pcep.Subobject) {
 	r.labels++
-	hop := r.cross(link)
-	channel, ok := channelOf(r.topology, s)
-	if !ok || hop == nil || s.Upstream && r.topology.Link(link).Reverse == topology.NoLink {
-		r.unplaced++
-		return
+	hop := r.cross(links)
+	if channel, ok := channelOf(r.topology, s); ok && hop != nil && (!s.Upstream || r.topology.Link(hop.Link).Reverse != topology.NoLink) {
+		slot := &hop.Channel
+		if s.Upstream {
+			slot = &hop.ReverseChannel
+		}
+		if *slot == rwa.NoChannel || *slot == channel {
+			*slot = channel
+			return
+		}
 	}
-	slot := &hop.Channel
-	if s.Upstream {
-		slot = &hop.ReverseChannel
+	r.unplaced++
+	r.suspect(links, s)
+}
+
+// suspect claims every channel that a label's slot overlaps, on every link that it may be for.
+func (r *trace) suspect(links []topology.LinkID, s *pcep.Subobject) {
+	grid, label := r.topology.Grid(), wavelength.Label(s.Label)
+	centre, ok := label.MHz()
+	spacing := grid.MHz(1) - grid.MHz(0)
+	reach := (label.SpacingMHz() + spacing) / 2
+	for channel := int(max(centre-reach-grid.MHz(0), 0) / spacing); ok && channel < grid.Channels() && grid.MHz(channel) < centre+reach; channel++ {
+		for _, link := range links {
+			if s.Upstream {
+				link = r.topology.Link(link).Reverse
+			}
+			if link != topology.NoLink && grid.MHz(channel) > centre-reach && len(r.suspects) < maxSuspects {
+				r.suspects = append(r.suspects, rwa.Hop{Link: link, Channel: channel, ReverseChannel: rwa.NoChannel})
+			}
+		}
 	}
-	if *slot != rwa.NoChannel && *slot != channel {
-		r.unplaced++
-		return
-	}
-	*slot = channel
 }
 
 // complete takes from the intended route the labels that were not recorded: on
@@ -154,19 +177,15 @@ func nextNode(t *topology.Topology, rest []pcep.Subobject, end topology.NodeID) 
 	return end
 }
 
-// onlyLink returns the link between two nodes, or NoLink unless there is exactly one.
-func onlyLink(t *topology.Topology, from, to topology.NodeID) topology.LinkID {
-	only := topology.NoLink
+func linksBetween(t *topology.Topology, from, to topology.NodeID) []topology.LinkID {
 	if from == nowhere {
-		return only
+		return nil
 	}
+	var links []topology.LinkID
 	for _, id := range t.Node(from).Out {
 		if t.Link(id).To == to {
-			if only != topology.NoLink {
-				return topology.NoLink
-			}
-			only = id
+			links = append(links, id)
 		}
 	}
-	return only
+	return links
 }
