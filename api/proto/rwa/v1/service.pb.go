@@ -9,6 +9,7 @@ package rwav1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -666,11 +667,1521 @@ func (x *ListPeersResponse) GetTotals() *PeerTotals {
 	return nil
 }
 
+type AddLightpathRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Up to 128 bytes. If empty, the server makes one, and a repeat adds another lightpath.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Required.
+	//
+	// Types that are valid to be assigned to What:
+	//
+	//	*AddLightpathRequest_Demand
+	//	*AddLightpathRequest_Path
+	What isAddLightpathRequest_What `protobuf_oneof:"what"`
+	// The caller's own notes, by which it can list. Up to 32.
+	Labels map[string]string `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// If set, the lightpath lapses after this long unless it is confirmed. Up to 24 hours.
+	Hold *durationpb.Duration `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	// Asks for Blocked.detail, which takes further searches.
+	Explain       bool `protobuf:"varint,6,opt,name=explain,proto3" json:"explain,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddLightpathRequest) Reset() {
+	*x = AddLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddLightpathRequest) ProtoMessage() {}
+
+func (x *AddLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddLightpathRequest.ProtoReflect.Descriptor instead.
+func (*AddLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *AddLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *AddLightpathRequest) GetWhat() isAddLightpathRequest_What {
+	if x != nil {
+		return x.What
+	}
+	return nil
+}
+
+func (x *AddLightpathRequest) GetDemand() *Demand {
+	if x != nil {
+		if x, ok := x.What.(*AddLightpathRequest_Demand); ok {
+			return x.Demand
+		}
+	}
+	return nil
+}
+
+func (x *AddLightpathRequest) GetPath() *GivenPath {
+	if x != nil {
+		if x, ok := x.What.(*AddLightpathRequest_Path); ok {
+			return x.Path
+		}
+	}
+	return nil
+}
+
+func (x *AddLightpathRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *AddLightpathRequest) GetHold() *durationpb.Duration {
+	if x != nil {
+		return x.Hold
+	}
+	return nil
+}
+
+func (x *AddLightpathRequest) GetExplain() bool {
+	if x != nil {
+		return x.Explain
+	}
+	return false
+}
+
+type isAddLightpathRequest_What interface {
+	isAddLightpathRequest_What()
+}
+
+type AddLightpathRequest_Demand struct {
+	// MODE_ROUTE is refused, since it gives no channels.
+	Demand *Demand `protobuf:"bytes,2,opt,name=demand,proto3,oneof"`
+}
+
+type AddLightpathRequest_Path struct {
+	Path *GivenPath `protobuf:"bytes,3,opt,name=path,proto3,oneof"`
+}
+
+func (*AddLightpathRequest_Demand) isAddLightpathRequest_What() {}
+
+func (*AddLightpathRequest_Path) isAddLightpathRequest_What() {}
+
+type AddLightpathResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Answer:
+	//
+	//	*AddLightpathResponse_Lightpath
+	//	*AddLightpathResponse_Blocked
+	Answer isAddLightpathResponse_Answer `protobuf_oneof:"answer"`
+	// An earlier request added the lightpath, and this one changed nothing.
+	Repeated bool `protobuf:"varint,3,opt,name=repeated,proto3" json:"repeated,omitempty"`
+	// The seed that a random policy used. Absent on a repeat.
+	Seed          *uint64 `protobuf:"varint,4,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddLightpathResponse) Reset() {
+	*x = AddLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddLightpathResponse) ProtoMessage() {}
+
+func (x *AddLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddLightpathResponse.ProtoReflect.Descriptor instead.
+func (*AddLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *AddLightpathResponse) GetAnswer() isAddLightpathResponse_Answer {
+	if x != nil {
+		return x.Answer
+	}
+	return nil
+}
+
+func (x *AddLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		if x, ok := x.Answer.(*AddLightpathResponse_Lightpath); ok {
+			return x.Lightpath
+		}
+	}
+	return nil
+}
+
+func (x *AddLightpathResponse) GetBlocked() *Blocked {
+	if x != nil {
+		if x, ok := x.Answer.(*AddLightpathResponse_Blocked); ok {
+			return x.Blocked
+		}
+	}
+	return nil
+}
+
+func (x *AddLightpathResponse) GetRepeated() bool {
+	if x != nil {
+		return x.Repeated
+	}
+	return false
+}
+
+func (x *AddLightpathResponse) GetSeed() uint64 {
+	if x != nil && x.Seed != nil {
+		return *x.Seed
+	}
+	return 0
+}
+
+type isAddLightpathResponse_Answer interface {
+	isAddLightpathResponse_Answer()
+}
+
+type AddLightpathResponse_Lightpath struct {
+	Lightpath *Lightpath `protobuf:"bytes,1,opt,name=lightpath,proto3,oneof"`
+}
+
+type AddLightpathResponse_Blocked struct {
+	Blocked *Blocked `protobuf:"bytes,2,opt,name=blocked,proto3,oneof"`
+}
+
+func (*AddLightpathResponse_Lightpath) isAddLightpathResponse_Answer() {}
+
+func (*AddLightpathResponse_Blocked) isAddLightpathResponse_Answer() {}
+
+type ConfirmLightpathRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmLightpathRequest) Reset() {
+	*x = ConfirmLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmLightpathRequest) ProtoMessage() {}
+
+func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmLightpathRequest.ProtoReflect.Descriptor instead.
+func (*ConfirmLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ConfirmLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type ConfirmLightpathResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lightpath     *Lightpath             `protobuf:"bytes,1,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmLightpathResponse) Reset() {
+	*x = ConfirmLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmLightpathResponse) ProtoMessage() {}
+
+func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmLightpathResponse.ProtoReflect.Descriptor instead.
+func (*ConfirmLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ConfirmLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		return x.Lightpath
+	}
+	return nil
+}
+
+type GetLightpathRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetLightpathRequest) Reset() {
+	*x = GetLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetLightpathRequest) ProtoMessage() {}
+
+func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetLightpathRequest.ProtoReflect.Descriptor instead.
+func (*GetLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *GetLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type GetLightpathResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lightpath     *Lightpath             `protobuf:"bytes,1,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetLightpathResponse) Reset() {
+	*x = GetLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetLightpathResponse) ProtoMessage() {}
+
+func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetLightpathResponse.ProtoReflect.Descriptor instead.
+func (*GetLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *GetLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		return x.Lightpath
+	}
+	return nil
+}
+
+// A lightpath must pass every filter that is set.
+type ListLightpathsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Only those that cross this link, either way.
+	Link string `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
+	// Only those that start at, pass or end at this node.
+	Node string `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
+	// Only those with all these labels.
+	Labels map[string]string `protobuf:"bytes,3,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Also those that nodes reported over PCEP.
+	IncludeReported bool `protobuf:"varint,4,opt,name=include_reported,json=includeReported,proto3" json:"include_reported,omitempty"`
+	// 0 means 1,000; more than 10,000 is refused. A page may be shorter, to stay under 4 MiB.
+	PageSize uint32 `protobuf:"varint,5,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	// The previous page's next_page_token.
+	PageToken     string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListLightpathsRequest) Reset() {
+	*x = ListLightpathsRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListLightpathsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListLightpathsRequest) ProtoMessage() {}
+
+func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListLightpathsRequest.ProtoReflect.Descriptor instead.
+func (*ListLightpathsRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *ListLightpathsRequest) GetLink() string {
+	if x != nil {
+		return x.Link
+	}
+	return ""
+}
+
+func (x *ListLightpathsRequest) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *ListLightpathsRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *ListLightpathsRequest) GetIncludeReported() bool {
+	if x != nil {
+		return x.IncludeReported
+	}
+	return false
+}
+
+func (x *ListLightpathsRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *ListLightpathsRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
+type ListLightpathsResponse struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Lightpaths []*Lightpath           `protobuf:"bytes,1,rep,name=lightpaths,proto3" json:"lightpaths,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// The revision of the first page. Watch from it to miss no change.
+	Revision      uint64 `protobuf:"varint,3,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListLightpathsResponse) Reset() {
+	*x = ListLightpathsResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListLightpathsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListLightpathsResponse) ProtoMessage() {}
+
+func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListLightpathsResponse.ProtoReflect.Descriptor instead.
+func (*ListLightpathsResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *ListLightpathsResponse) GetLightpaths() []*Lightpath {
+	if x != nil {
+		return x.Lightpaths
+	}
+	return nil
+}
+
+func (x *ListLightpathsResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
+func (x *ListLightpathsResponse) GetRevision() uint64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+type RemoveLightpathRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveLightpathRequest) Reset() {
+	*x = RemoveLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveLightpathRequest) ProtoMessage() {}
+
+func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveLightpathRequest.ProtoReflect.Descriptor instead.
+func (*RemoveLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *RemoveLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type RemoveLightpathResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As it was.
+	Lightpath     *Lightpath `protobuf:"bytes,1,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveLightpathResponse) Reset() {
+	*x = RemoveLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveLightpathResponse) ProtoMessage() {}
+
+func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveLightpathResponse.ProtoReflect.Descriptor instead.
+func (*RemoveLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *RemoveLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		return x.Lightpath
+	}
+	return nil
+}
+
+type RerouteLightpathRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// For this move only. It must have the lightpath's ends, and a way back exactly if
+	// the lightpath has one. The default is the demand that it was added with or, if its
+	// path was given, the cheapest route.
+	Demand *Demand `protobuf:"bytes,2,opt,name=demand,proto3" json:"demand,omitempty"`
+	// Asks for Blocked.detail, which takes further searches.
+	Explain       bool `protobuf:"varint,3,opt,name=explain,proto3" json:"explain,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RerouteLightpathRequest) Reset() {
+	*x = RerouteLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RerouteLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RerouteLightpathRequest) ProtoMessage() {}
+
+func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RerouteLightpathRequest.ProtoReflect.Descriptor instead.
+func (*RerouteLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *RerouteLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *RerouteLightpathRequest) GetDemand() *Demand {
+	if x != nil {
+		return x.Demand
+	}
+	return nil
+}
+
+func (x *RerouteLightpathRequest) GetExplain() bool {
+	if x != nil {
+		return x.Explain
+	}
+	return false
+}
+
+type RerouteLightpathResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Answer:
+	//
+	//	*RerouteLightpathResponse_Lightpath
+	//	*RerouteLightpathResponse_Blocked
+	Answer isRerouteLightpathResponse_Answer `protobuf_oneof:"answer"`
+	// The seed that a random policy used.
+	Seed          *uint64 `protobuf:"varint,3,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RerouteLightpathResponse) Reset() {
+	*x = RerouteLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RerouteLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RerouteLightpathResponse) ProtoMessage() {}
+
+func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RerouteLightpathResponse.ProtoReflect.Descriptor instead.
+func (*RerouteLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *RerouteLightpathResponse) GetAnswer() isRerouteLightpathResponse_Answer {
+	if x != nil {
+		return x.Answer
+	}
+	return nil
+}
+
+func (x *RerouteLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		if x, ok := x.Answer.(*RerouteLightpathResponse_Lightpath); ok {
+			return x.Lightpath
+		}
+	}
+	return nil
+}
+
+func (x *RerouteLightpathResponse) GetBlocked() *Blocked {
+	if x != nil {
+		if x, ok := x.Answer.(*RerouteLightpathResponse_Blocked); ok {
+			return x.Blocked
+		}
+	}
+	return nil
+}
+
+func (x *RerouteLightpathResponse) GetSeed() uint64 {
+	if x != nil && x.Seed != nil {
+		return *x.Seed
+	}
+	return 0
+}
+
+type isRerouteLightpathResponse_Answer interface {
+	isRerouteLightpathResponse_Answer()
+}
+
+type RerouteLightpathResponse_Lightpath struct {
+	Lightpath *Lightpath `protobuf:"bytes,1,opt,name=lightpath,proto3,oneof"`
+}
+
+type RerouteLightpathResponse_Blocked struct {
+	Blocked *Blocked `protobuf:"bytes,2,opt,name=blocked,proto3,oneof"`
+}
+
+func (*RerouteLightpathResponse_Lightpath) isRerouteLightpathResponse_Answer() {}
+
+func (*RerouteLightpathResponse_Blocked) isRerouteLightpathResponse_Answer() {}
+
+type SetLinkStateRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Link  string                 `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
+	// The node that the light leaves. Empty for both directions.
+	FromNode string `protobuf:"bytes,2,opt,name=from_node,json=fromNode,proto3" json:"from_node,omitempty"`
+	// Required.
+	Down          *bool `protobuf:"varint,3,opt,name=down,proto3,oneof" json:"down,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetLinkStateRequest) Reset() {
+	*x = SetLinkStateRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetLinkStateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetLinkStateRequest) ProtoMessage() {}
+
+func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetLinkStateRequest.ProtoReflect.Descriptor instead.
+func (*SetLinkStateRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *SetLinkStateRequest) GetLink() string {
+	if x != nil {
+		return x.Link
+	}
+	return ""
+}
+
+func (x *SetLinkStateRequest) GetFromNode() string {
+	if x != nil {
+		return x.FromNode
+	}
+	return ""
+}
+
+func (x *SetLinkStateRequest) GetDown() bool {
+	if x != nil && x.Down != nil {
+		return *x.Down
+	}
+	return false
+}
+
+type SetLinkStateResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The lightpaths that use the link.
+	Affected      *Affected `protobuf:"bytes,1,opt,name=affected,proto3" json:"affected,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetLinkStateResponse) Reset() {
+	*x = SetLinkStateResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetLinkStateResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetLinkStateResponse) ProtoMessage() {}
+
+func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetLinkStateResponse.ProtoReflect.Descriptor instead.
+func (*SetLinkStateResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *SetLinkStateResponse) GetAffected() *Affected {
+	if x != nil {
+		return x.Affected
+	}
+	return nil
+}
+
+type SetNodeStateRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Node  string                 `protobuf:"bytes,1,opt,name=node,proto3" json:"node,omitempty"`
+	// Required.
+	Down          *bool `protobuf:"varint,2,opt,name=down,proto3,oneof" json:"down,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetNodeStateRequest) Reset() {
+	*x = SetNodeStateRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetNodeStateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetNodeStateRequest) ProtoMessage() {}
+
+func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetNodeStateRequest.ProtoReflect.Descriptor instead.
+func (*SetNodeStateRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *SetNodeStateRequest) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *SetNodeStateRequest) GetDown() bool {
+	if x != nil && x.Down != nil {
+		return *x.Down
+	}
+	return false
+}
+
+type SetNodeStateResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The lightpaths that use the node.
+	Affected      *Affected `protobuf:"bytes,1,opt,name=affected,proto3" json:"affected,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetNodeStateResponse) Reset() {
+	*x = SetNodeStateResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetNodeStateResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetNodeStateResponse) ProtoMessage() {}
+
+func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetNodeStateResponse.ProtoReflect.Descriptor instead.
+func (*SetNodeStateResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *SetNodeStateResponse) GetAffected() *Affected {
+	if x != nil {
+		return x.Affected
+	}
+	return nil
+}
+
+type MarkChannelsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Link  string                 `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
+	// The node that the light leaves. Empty for both directions.
+	FromNode string `protobuf:"bytes,2,opt,name=from_node,json=fromNode,proto3" json:"from_node,omitempty"`
+	// Required.
+	Channels *ChannelSet `protobuf:"bytes,3,opt,name=channels,proto3" json:"channels,omitempty"`
+	// Required. False takes marks away, and never frees a channel that has another user.
+	Used          *bool `protobuf:"varint,4,opt,name=used,proto3,oneof" json:"used,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MarkChannelsRequest) Reset() {
+	*x = MarkChannelsRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MarkChannelsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MarkChannelsRequest) ProtoMessage() {}
+
+func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MarkChannelsRequest.ProtoReflect.Descriptor instead.
+func (*MarkChannelsRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *MarkChannelsRequest) GetLink() string {
+	if x != nil {
+		return x.Link
+	}
+	return ""
+}
+
+func (x *MarkChannelsRequest) GetFromNode() string {
+	if x != nil {
+		return x.FromNode
+	}
+	return ""
+}
+
+func (x *MarkChannelsRequest) GetChannels() *ChannelSet {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
+func (x *MarkChannelsRequest) GetUsed() bool {
+	if x != nil && x.Used != nil {
+		return *x.Used
+	}
+	return false
+}
+
+type MarkChannelsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The lightpaths that have one of the channels.
+	Affected      *Affected `protobuf:"bytes,1,opt,name=affected,proto3" json:"affected,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MarkChannelsResponse) Reset() {
+	*x = MarkChannelsResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MarkChannelsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MarkChannelsResponse) ProtoMessage() {}
+
+func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MarkChannelsResponse.ProtoReflect.Descriptor instead.
+func (*MarkChannelsResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *MarkChannelsResponse) GetAffected() *Affected {
+	if x != nil {
+		return x.Affected
+	}
+	return nil
+}
+
+type ReplaceTopologyRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A topology file, in any format that rwad reads.
+	Content []byte `protobuf:"bytes,1,opt,name=content,proto3" json:"content,omitempty"`
+	// The file's name, for messages, and for a topology that has no name of its own.
+	FileName string `protobuf:"bytes,2,opt,name=file_name,json=fileName,proto3" json:"file_name,omitempty"`
+	// If not 0, replaces the file's channel count.
+	Channels uint32 `protobuf:"varint,3,opt,name=channels,proto3" json:"channels,omitempty"`
+	// Goes ahead even if lightpaths are stranded. They stay until removed or rerouted.
+	Force         bool `protobuf:"varint,4,opt,name=force,proto3" json:"force,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReplaceTopologyRequest) Reset() {
+	*x = ReplaceTopologyRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReplaceTopologyRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReplaceTopologyRequest) ProtoMessage() {}
+
+func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReplaceTopologyRequest.ProtoReflect.Descriptor instead.
+func (*ReplaceTopologyRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *ReplaceTopologyRequest) GetContent() []byte {
+	if x != nil {
+		return x.Content
+	}
+	return nil
+}
+
+func (x *ReplaceTopologyRequest) GetFileName() string {
+	if x != nil {
+		return x.FileName
+	}
+	return ""
+}
+
+func (x *ReplaceTopologyRequest) GetChannels() uint32 {
+	if x != nil {
+		return x.Channels
+	}
+	return 0
+}
+
+func (x *ReplaceTopologyRequest) GetForce() bool {
+	if x != nil {
+		return x.Force
+	}
+	return false
+}
+
+type ReplaceTopologyResponse struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Stranded *Stranded              `protobuf:"bytes,1,opt,name=stranded,proto3" json:"stranded,omitempty"`
+	// What was dropped, renamed or assumed in reading the file.
+	Warnings      []string `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReplaceTopologyResponse) Reset() {
+	*x = ReplaceTopologyResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReplaceTopologyResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReplaceTopologyResponse) ProtoMessage() {}
+
+func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReplaceTopologyResponse.ProtoReflect.Descriptor instead.
+func (*ReplaceTopologyResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *ReplaceTopologyResponse) GetStranded() *Stranded {
+	if x != nil {
+		return x.Stranded
+	}
+	return nil
+}
+
+func (x *ReplaceTopologyResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+type WatchRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A revision from ListLightpaths or Watch. If absent, the stream starts now.
+	After         *uint64 `protobuf:"varint,1,opt,name=after,proto3,oneof" json:"after,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WatchRequest) Reset() {
+	*x = WatchRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WatchRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WatchRequest) ProtoMessage() {}
+
+func (x *WatchRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
+func (*WatchRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *WatchRequest) GetAfter() uint64 {
+	if x != nil && x.After != nil {
+		return *x.After
+	}
+	return 0
+}
+
+type WatchResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Absent in the first response, which only says where the stream starts.
+	Event *Event `protobuf:"bytes,1,opt,name=event,proto3" json:"event,omitempty"`
+	// Where to resume, once this response is dealt with.
+	Revision      uint64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WatchResponse) Reset() {
+	*x = WatchResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WatchResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WatchResponse) ProtoMessage() {}
+
+func (x *WatchResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
+func (*WatchResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *WatchResponse) GetEvent() *Event {
+	if x != nil {
+		return x.Event
+	}
+	return nil
+}
+
+func (x *WatchResponse) GetRevision() uint64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+type ExportStateRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ExportStateRequest) Reset() {
+	*x = ExportStateRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ExportStateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ExportStateRequest) ProtoMessage() {}
+
+func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ExportStateRequest.ProtoReflect.Descriptor instead.
+func (*ExportStateRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
+}
+
+type ExportStateResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next part of the document, which is whole only if the stream ends without an error.
+	Chunk         []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ExportStateResponse) Reset() {
+	*x = ExportStateResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ExportStateResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ExportStateResponse) ProtoMessage() {}
+
+func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ExportStateResponse.ProtoReflect.Descriptor instead.
+func (*ExportStateResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
+}
+
+func (x *ExportStateResponse) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+type ImportStateRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next part of the document.
+	Chunk         []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportStateRequest) Reset() {
+	*x = ImportStateRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportStateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportStateRequest) ProtoMessage() {}
+
+func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportStateRequest.ProtoReflect.Descriptor instead.
+func (*ImportStateRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
+}
+
+func (x *ImportStateRequest) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+type ImportStateResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many records were new.
+	Added         uint32 `protobuf:"varint,1,opt,name=added,proto3" json:"added,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportStateResponse) Reset() {
+	*x = ImportStateResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportStateResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportStateResponse) ProtoMessage() {}
+
+func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportStateResponse.ProtoReflect.Descriptor instead.
+func (*ImportStateResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
+}
+
+func (x *ImportStateResponse) GetAdded() uint32 {
+	if x != nil {
+		return x.Added
+	}
+	return 0
+}
+
 var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -711,14 +2222,126 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x10ListPeersRequest\"c\n" +
 	"\x11ListPeersResponse\x12\"\n" +
 	"\x05peers\x18\x01 \x03(\v2\f.rwa.v1.PeerR\x05peers\x12*\n" +
-	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals2\x8d\x03\n" +
+	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals\"\xc5\x02\n" +
+	"\x13AddLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12(\n" +
+	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandH\x00R\x06demand\x12'\n" +
+	"\x04path\x18\x03 \x01(\v2\x11.rwa.v1.GivenPathH\x00R\x04path\x12?\n" +
+	"\x06labels\x18\x04 \x03(\v2'.rwa.v1.AddLightpathRequest.LabelsEntryR\x06labels\x12-\n" +
+	"\x04hold\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x12\x18\n" +
+	"\aexplain\x18\x06 \x01(\bR\aexplain\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x06\n" +
+	"\x04what\"\xbe\x01\n" +
+	"\x14AddLightpathResponse\x121\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathH\x00R\tlightpath\x12+\n" +
+	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x1a\n" +
+	"\brepeated\x18\x03 \x01(\bR\brepeated\x12\x17\n" +
+	"\x04seed\x18\x04 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
+	"\x06answerB\a\n" +
+	"\x05_seed\")\n" +
+	"\x17ConfirmLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"K\n" +
+	"\x18ConfirmLightpathResponse\x12/\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"%\n" +
+	"\x13GetLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"G\n" +
+	"\x14GetLightpathResponse\x12/\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xa4\x02\n" +
+	"\x15ListLightpathsRequest\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\tR\x04link\x12\x12\n" +
+	"\x04node\x18\x02 \x01(\tR\x04node\x12A\n" +
+	"\x06labels\x18\x03 \x03(\v2).rwa.v1.ListLightpathsRequest.LabelsEntryR\x06labels\x12)\n" +
+	"\x10include_reported\x18\x04 \x01(\bR\x0fincludeReported\x12\x1b\n" +
+	"\tpage_size\x18\x05 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x06 \x01(\tR\tpageToken\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x8f\x01\n" +
+	"\x16ListLightpathsResponse\x121\n" +
+	"\n" +
+	"lightpaths\x18\x01 \x03(\v2\x11.rwa.v1.LightpathR\n" +
+	"lightpaths\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x1a\n" +
+	"\brevision\x18\x03 \x01(\x04R\brevision\"(\n" +
+	"\x16RemoveLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"J\n" +
+	"\x17RemoveLightpathResponse\x12/\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"k\n" +
+	"\x17RerouteLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12&\n" +
+	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
+	"\aexplain\x18\x03 \x01(\bR\aexplain\"\xa6\x01\n" +
+	"\x18RerouteLightpathResponse\x121\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathH\x00R\tlightpath\x12+\n" +
+	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
+	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
+	"\x06answerB\a\n" +
+	"\x05_seed\"h\n" +
+	"\x13SetLinkStateRequest\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
+	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
+	"\x04down\x18\x03 \x01(\bH\x00R\x04down\x88\x01\x01B\a\n" +
+	"\x05_down\"D\n" +
+	"\x14SetLinkStateResponse\x12,\n" +
+	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"K\n" +
+	"\x13SetNodeStateRequest\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\tR\x04node\x12\x17\n" +
+	"\x04down\x18\x02 \x01(\bH\x00R\x04down\x88\x01\x01B\a\n" +
+	"\x05_down\"D\n" +
+	"\x14SetNodeStateResponse\x12,\n" +
+	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\x98\x01\n" +
+	"\x13MarkChannelsRequest\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
+	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12.\n" +
+	"\bchannels\x18\x03 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels\x12\x17\n" +
+	"\x04used\x18\x04 \x01(\bH\x00R\x04used\x88\x01\x01B\a\n" +
+	"\x05_used\"D\n" +
+	"\x14MarkChannelsResponse\x12,\n" +
+	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\x81\x01\n" +
+	"\x16ReplaceTopologyRequest\x12\x18\n" +
+	"\acontent\x18\x01 \x01(\fR\acontent\x12\x1b\n" +
+	"\tfile_name\x18\x02 \x01(\tR\bfileName\x12\x1a\n" +
+	"\bchannels\x18\x03 \x01(\rR\bchannels\x12\x14\n" +
+	"\x05force\x18\x04 \x01(\bR\x05force\"c\n" +
+	"\x17ReplaceTopologyResponse\x12,\n" +
+	"\bstranded\x18\x01 \x01(\v2\x10.rwa.v1.StrandedR\bstranded\x12\x1a\n" +
+	"\bwarnings\x18\x02 \x03(\tR\bwarnings\"3\n" +
+	"\fWatchRequest\x12\x19\n" +
+	"\x05after\x18\x01 \x01(\x04H\x00R\x05after\x88\x01\x01B\b\n" +
+	"\x06_after\"P\n" +
+	"\rWatchResponse\x12#\n" +
+	"\x05event\x18\x01 \x01(\v2\r.rwa.v1.EventR\x05event\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\x04R\brevision\"\x14\n" +
+	"\x12ExportStateRequest\"+\n" +
+	"\x13ExportStateResponse\x12\x14\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"*\n" +
+	"\x12ImportStateRequest\x12\x14\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"+\n" +
+	"\x13ImportStateResponse\x12\x14\n" +
+	"\x05added\x18\x01 \x01(\rR\x05added2\x8b\v\n" +
 	"\n" +
 	"RWAService\x12?\n" +
 	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12K\n" +
 	"\vGetTopology\x12\x1a.rwa.v1.GetTopologyRequest\x1a\x1b.rwa.v1.GetTopologyResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
-	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01\x12I\n" +
+	"\fAddLightpath\x12\x1b.rwa.v1.AddLightpathRequest\x1a\x1c.rwa.v1.AddLightpathResponse\x12U\n" +
+	"\x10ConfirmLightpath\x12\x1f.rwa.v1.ConfirmLightpathRequest\x1a .rwa.v1.ConfirmLightpathResponse\x12N\n" +
+	"\fGetLightpath\x12\x1b.rwa.v1.GetLightpathRequest\x1a\x1c.rwa.v1.GetLightpathResponse\"\x03\x90\x02\x01\x12T\n" +
+	"\x0eListLightpaths\x12\x1d.rwa.v1.ListLightpathsRequest\x1a\x1e.rwa.v1.ListLightpathsResponse\"\x03\x90\x02\x01\x12R\n" +
+	"\x0fRemoveLightpath\x12\x1e.rwa.v1.RemoveLightpathRequest\x1a\x1f.rwa.v1.RemoveLightpathResponse\x12U\n" +
+	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12I\n" +
+	"\fSetLinkState\x12\x1b.rwa.v1.SetLinkStateRequest\x1a\x1c.rwa.v1.SetLinkStateResponse\x12I\n" +
+	"\fSetNodeState\x12\x1b.rwa.v1.SetNodeStateRequest\x1a\x1c.rwa.v1.SetNodeStateResponse\x12I\n" +
+	"\fMarkChannels\x12\x1b.rwa.v1.MarkChannelsRequest\x1a\x1c.rwa.v1.MarkChannelsResponse\x12R\n" +
+	"\x0fReplaceTopology\x12\x1e.rwa.v1.ReplaceTopologyRequest\x1a\x1f.rwa.v1.ReplaceTopologyResponse\x12;\n" +
+	"\x05Watch\x12\x14.rwa.v1.WatchRequest\x1a\x15.rwa.v1.WatchResponse\"\x03\x90\x02\x010\x01\x12M\n" +
+	"\vExportState\x12\x1a.rwa.v1.ExportStateRequest\x1a\x1b.rwa.v1.ExportStateResponse\"\x03\x90\x02\x010\x01\x12H\n" +
+	"\vImportState\x12\x1a.rwa.v1.ImportStateRequest\x1a\x1b.rwa.v1.ImportStateResponse(\x01B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_service_proto_rawDescOnce sync.Once
@@ -732,56 +2355,137 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
 var file_rwa_v1_service_proto_goTypes = []any{
-	(*ComputeRequest)(nil),         // 0: rwa.v1.ComputeRequest
-	(*ComputeResponse)(nil),        // 1: rwa.v1.ComputeResponse
-	(*GetTopologyRequest)(nil),     // 2: rwa.v1.GetTopologyRequest
-	(*GetTopologyResponse)(nil),    // 3: rwa.v1.GetTopologyResponse
-	(*ListAlgorithmsRequest)(nil),  // 4: rwa.v1.ListAlgorithmsRequest
-	(*ListAlgorithmsResponse)(nil), // 5: rwa.v1.ListAlgorithmsResponse
-	(*AlgorithmInfo)(nil),          // 6: rwa.v1.AlgorithmInfo
-	(*ListObjectivesRequest)(nil),  // 7: rwa.v1.ListObjectivesRequest
-	(*ListObjectivesResponse)(nil), // 8: rwa.v1.ListObjectivesResponse
-	(*ObjectiveInfo)(nil),          // 9: rwa.v1.ObjectiveInfo
-	(*ListPeersRequest)(nil),       // 10: rwa.v1.ListPeersRequest
-	(*ListPeersResponse)(nil),      // 11: rwa.v1.ListPeersResponse
-	(*Demand)(nil),                 // 12: rwa.v1.Demand
-	(*Usage)(nil),                  // 13: rwa.v1.Usage
-	(*Path)(nil),                   // 14: rwa.v1.Path
-	(*Blocked)(nil),                // 15: rwa.v1.Blocked
-	(*Topology)(nil),               // 16: rwa.v1.Topology
-	(Objective)(0),                 // 17: rwa.v1.Objective
-	(*Peer)(nil),                   // 18: rwa.v1.Peer
-	(*PeerTotals)(nil),             // 19: rwa.v1.PeerTotals
+	(*ComputeRequest)(nil),           // 0: rwa.v1.ComputeRequest
+	(*ComputeResponse)(nil),          // 1: rwa.v1.ComputeResponse
+	(*GetTopologyRequest)(nil),       // 2: rwa.v1.GetTopologyRequest
+	(*GetTopologyResponse)(nil),      // 3: rwa.v1.GetTopologyResponse
+	(*ListAlgorithmsRequest)(nil),    // 4: rwa.v1.ListAlgorithmsRequest
+	(*ListAlgorithmsResponse)(nil),   // 5: rwa.v1.ListAlgorithmsResponse
+	(*AlgorithmInfo)(nil),            // 6: rwa.v1.AlgorithmInfo
+	(*ListObjectivesRequest)(nil),    // 7: rwa.v1.ListObjectivesRequest
+	(*ListObjectivesResponse)(nil),   // 8: rwa.v1.ListObjectivesResponse
+	(*ObjectiveInfo)(nil),            // 9: rwa.v1.ObjectiveInfo
+	(*ListPeersRequest)(nil),         // 10: rwa.v1.ListPeersRequest
+	(*ListPeersResponse)(nil),        // 11: rwa.v1.ListPeersResponse
+	(*AddLightpathRequest)(nil),      // 12: rwa.v1.AddLightpathRequest
+	(*AddLightpathResponse)(nil),     // 13: rwa.v1.AddLightpathResponse
+	(*ConfirmLightpathRequest)(nil),  // 14: rwa.v1.ConfirmLightpathRequest
+	(*ConfirmLightpathResponse)(nil), // 15: rwa.v1.ConfirmLightpathResponse
+	(*GetLightpathRequest)(nil),      // 16: rwa.v1.GetLightpathRequest
+	(*GetLightpathResponse)(nil),     // 17: rwa.v1.GetLightpathResponse
+	(*ListLightpathsRequest)(nil),    // 18: rwa.v1.ListLightpathsRequest
+	(*ListLightpathsResponse)(nil),   // 19: rwa.v1.ListLightpathsResponse
+	(*RemoveLightpathRequest)(nil),   // 20: rwa.v1.RemoveLightpathRequest
+	(*RemoveLightpathResponse)(nil),  // 21: rwa.v1.RemoveLightpathResponse
+	(*RerouteLightpathRequest)(nil),  // 22: rwa.v1.RerouteLightpathRequest
+	(*RerouteLightpathResponse)(nil), // 23: rwa.v1.RerouteLightpathResponse
+	(*SetLinkStateRequest)(nil),      // 24: rwa.v1.SetLinkStateRequest
+	(*SetLinkStateResponse)(nil),     // 25: rwa.v1.SetLinkStateResponse
+	(*SetNodeStateRequest)(nil),      // 26: rwa.v1.SetNodeStateRequest
+	(*SetNodeStateResponse)(nil),     // 27: rwa.v1.SetNodeStateResponse
+	(*MarkChannelsRequest)(nil),      // 28: rwa.v1.MarkChannelsRequest
+	(*MarkChannelsResponse)(nil),     // 29: rwa.v1.MarkChannelsResponse
+	(*ReplaceTopologyRequest)(nil),   // 30: rwa.v1.ReplaceTopologyRequest
+	(*ReplaceTopologyResponse)(nil),  // 31: rwa.v1.ReplaceTopologyResponse
+	(*WatchRequest)(nil),             // 32: rwa.v1.WatchRequest
+	(*WatchResponse)(nil),            // 33: rwa.v1.WatchResponse
+	(*ExportStateRequest)(nil),       // 34: rwa.v1.ExportStateRequest
+	(*ExportStateResponse)(nil),      // 35: rwa.v1.ExportStateResponse
+	(*ImportStateRequest)(nil),       // 36: rwa.v1.ImportStateRequest
+	(*ImportStateResponse)(nil),      // 37: rwa.v1.ImportStateResponse
+	nil,                              // 38: rwa.v1.AddLightpathRequest.LabelsEntry
+	nil,                              // 39: rwa.v1.ListLightpathsRequest.LabelsEntry
+	(*Demand)(nil),                   // 40: rwa.v1.Demand
+	(*Usage)(nil),                    // 41: rwa.v1.Usage
+	(*Path)(nil),                     // 42: rwa.v1.Path
+	(*Blocked)(nil),                  // 43: rwa.v1.Blocked
+	(*Topology)(nil),                 // 44: rwa.v1.Topology
+	(Objective)(0),                   // 45: rwa.v1.Objective
+	(*Peer)(nil),                     // 46: rwa.v1.Peer
+	(*PeerTotals)(nil),               // 47: rwa.v1.PeerTotals
+	(*GivenPath)(nil),                // 48: rwa.v1.GivenPath
+	(*durationpb.Duration)(nil),      // 49: google.protobuf.Duration
+	(*Lightpath)(nil),                // 50: rwa.v1.Lightpath
+	(*Affected)(nil),                 // 51: rwa.v1.Affected
+	(*ChannelSet)(nil),               // 52: rwa.v1.ChannelSet
+	(*Stranded)(nil),                 // 53: rwa.v1.Stranded
+	(*Event)(nil),                    // 54: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	12, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	13, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	13, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	14, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	15, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	16, // 5: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	40, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	41, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	41, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	42, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	43, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	44, // 5: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
 	6,  // 6: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
 	9,  // 7: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	17, // 8: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	18, // 9: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	19, // 10: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	0,  // 11: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 12: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	4,  // 13: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	7,  // 14: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	10, // 15: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	1,  // 16: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 17: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	5,  // 18: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	8,  // 19: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	11, // 20: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	16, // [16:21] is the sub-list for method output_type
-	11, // [11:16] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	45, // 8: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	46, // 9: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	47, // 10: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	40, // 11: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	48, // 12: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	38, // 13: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	49, // 14: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	50, // 15: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	43, // 16: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	50, // 17: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	50, // 18: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	39, // 19: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	50, // 20: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	50, // 21: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	40, // 22: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	50, // 23: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	43, // 24: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	51, // 25: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	51, // 26: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	52, // 27: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	51, // 28: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	53, // 29: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	54, // 30: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 31: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 32: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	4,  // 33: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	7,  // 34: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	10, // 35: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	12, // 36: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	14, // 37: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	16, // 38: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	18, // 39: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	20, // 40: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	22, // 41: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	24, // 42: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	26, // 43: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	28, // 44: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	30, // 45: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	32, // 46: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	34, // 47: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	36, // 48: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	1,  // 49: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 50: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	5,  // 51: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	8,  // 52: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	11, // 53: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	13, // 54: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	15, // 55: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	17, // 56: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	19, // 57: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	21, // 58: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	23, // 59: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	25, // 60: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	27, // 61: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	29, // 62: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	31, // 63: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	33, // 64: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	35, // 65: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	37, // 66: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	49, // [49:67] is the sub-list for method output_type
+	31, // [31:49] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -790,20 +2494,38 @@ func file_rwa_v1_service_proto_init() {
 		return
 	}
 	file_rwa_v1_demand_proto_init()
+	file_rwa_v1_lightpath_proto_init()
 	file_rwa_v1_path_proto_init()
 	file_rwa_v1_peer_proto_init()
+	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_topology_proto_init()
 	file_rwa_v1_service_proto_msgTypes[1].OneofWrappers = []any{
 		(*ComputeResponse_Path)(nil),
 		(*ComputeResponse_Blocked)(nil),
 	}
+	file_rwa_v1_service_proto_msgTypes[12].OneofWrappers = []any{
+		(*AddLightpathRequest_Demand)(nil),
+		(*AddLightpathRequest_Path)(nil),
+	}
+	file_rwa_v1_service_proto_msgTypes[13].OneofWrappers = []any{
+		(*AddLightpathResponse_Lightpath)(nil),
+		(*AddLightpathResponse_Blocked)(nil),
+	}
+	file_rwa_v1_service_proto_msgTypes[23].OneofWrappers = []any{
+		(*RerouteLightpathResponse_Lightpath)(nil),
+		(*RerouteLightpathResponse_Blocked)(nil),
+	}
+	file_rwa_v1_service_proto_msgTypes[24].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[26].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[28].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[32].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   12,
+			NumMessages:   40,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

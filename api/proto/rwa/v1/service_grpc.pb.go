@@ -19,11 +19,24 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	RWAService_Compute_FullMethodName        = "/rwa.v1.RWAService/Compute"
-	RWAService_GetTopology_FullMethodName    = "/rwa.v1.RWAService/GetTopology"
-	RWAService_ListAlgorithms_FullMethodName = "/rwa.v1.RWAService/ListAlgorithms"
-	RWAService_ListObjectives_FullMethodName = "/rwa.v1.RWAService/ListObjectives"
-	RWAService_ListPeers_FullMethodName      = "/rwa.v1.RWAService/ListPeers"
+	RWAService_Compute_FullMethodName          = "/rwa.v1.RWAService/Compute"
+	RWAService_GetTopology_FullMethodName      = "/rwa.v1.RWAService/GetTopology"
+	RWAService_ListAlgorithms_FullMethodName   = "/rwa.v1.RWAService/ListAlgorithms"
+	RWAService_ListObjectives_FullMethodName   = "/rwa.v1.RWAService/ListObjectives"
+	RWAService_ListPeers_FullMethodName        = "/rwa.v1.RWAService/ListPeers"
+	RWAService_AddLightpath_FullMethodName     = "/rwa.v1.RWAService/AddLightpath"
+	RWAService_ConfirmLightpath_FullMethodName = "/rwa.v1.RWAService/ConfirmLightpath"
+	RWAService_GetLightpath_FullMethodName     = "/rwa.v1.RWAService/GetLightpath"
+	RWAService_ListLightpaths_FullMethodName   = "/rwa.v1.RWAService/ListLightpaths"
+	RWAService_RemoveLightpath_FullMethodName  = "/rwa.v1.RWAService/RemoveLightpath"
+	RWAService_RerouteLightpath_FullMethodName = "/rwa.v1.RWAService/RerouteLightpath"
+	RWAService_SetLinkState_FullMethodName     = "/rwa.v1.RWAService/SetLinkState"
+	RWAService_SetNodeState_FullMethodName     = "/rwa.v1.RWAService/SetNodeState"
+	RWAService_MarkChannels_FullMethodName     = "/rwa.v1.RWAService/MarkChannels"
+	RWAService_ReplaceTopology_FullMethodName  = "/rwa.v1.RWAService/ReplaceTopology"
+	RWAService_Watch_FullMethodName            = "/rwa.v1.RWAService/Watch"
+	RWAService_ExportState_FullMethodName      = "/rwa.v1.RWAService/ExportState"
+	RWAService_ImportState_FullMethodName      = "/rwa.v1.RWAService/ImportState"
 )
 
 // RWAServiceClient is the client API for RWAService service.
@@ -43,6 +56,38 @@ type RWAServiceClient interface {
 	ListObjectives(ctx context.Context, in *ListObjectivesRequest, opts ...grpc.CallOption) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(ctx context.Context, in *ListPeersRequest, opts ...grpc.CallOption) (*ListPeersResponse, error)
+	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
+	// an answer, not an error. With an id it is safe to repeat; a different request with
+	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
+	AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error)
+	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
+	ConfirmLightpath(ctx context.Context, in *ConfirmLightpathRequest, opts ...grpc.CallOption) (*ConfirmLightpathResponse, error)
+	// GetLightpath returns one lightpath, or NOT_FOUND.
+	GetLightpath(ctx context.Context, in *GetLightpathRequest, opts ...grpc.CallOption) (*GetLightpathResponse, error)
+	// ListLightpaths returns a page of lightpaths, in order of id.
+	ListLightpaths(ctx context.Context, in *ListLightpathsRequest, opts ...grpc.CallOption) (*ListLightpathsResponse, error)
+	// RemoveLightpath frees a lightpath's channels and converters. A repeat gets NOT_FOUND.
+	RemoveLightpath(ctx context.Context, in *RemoveLightpathRequest, opts ...grpc.CallOption) (*RemoveLightpathResponse, error)
+	// RerouteLightpath moves a lightpath in one step. Its own channels count as free.
+	// If it is blocked, it stays as it was.
+	RerouteLightpath(ctx context.Context, in *RerouteLightpathRequest, opts ...grpc.CallOption) (*RerouteLightpathResponse, error)
+	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
+	SetLinkState(ctx context.Context, in *SetLinkStateRequest, opts ...grpc.CallOption) (*SetLinkStateResponse, error)
+	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
+	SetNodeState(ctx context.Context, in *SetNodeStateRequest, opts ...grpc.CallOption) (*SetNodeStateResponse, error)
+	// MarkChannels records that something else uses channels, or no longer does.
+	MarkChannels(ctx context.Context, in *MarkChannelsRequest, opts ...grpc.CallOption) (*MarkChannelsResponse, error)
+	// ReplaceTopology changes the network. Unless forced, a topology that would strand
+	// lightpaths gets FAILED_PRECONDITION, with a Stranded detail.
+	ReplaceTopology(ctx context.Context, in *ReplaceTopologyRequest, opts ...grpc.CallOption) (*ReplaceTopologyResponse, error)
+	// Watch streams changes as they happen. OUT_OF_RANGE means that the events asked
+	// for are gone: list again. After UNAVAILABLE, resume from the last revision.
+	Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error)
+	// ExportState streams the stored state as one JSON document, in chunks.
+	ExportState(ctx context.Context, in *ExportStateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ExportStateResponse], error)
+	// ImportState adds what ExportState gave, up to 256 MiB. It checks everything
+	// first, and is safe to repeat.
+	ImportState(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[ImportStateRequest, ImportStateResponse], error)
 }
 
 type rWAServiceClient struct {
@@ -103,6 +148,157 @@ func (c *rWAServiceClient) ListPeers(ctx context.Context, in *ListPeersRequest, 
 	return out, nil
 }
 
+func (c *rWAServiceClient) AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(AddLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_AddLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) ConfirmLightpath(ctx context.Context, in *ConfirmLightpathRequest, opts ...grpc.CallOption) (*ConfirmLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ConfirmLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_ConfirmLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) GetLightpath(ctx context.Context, in *GetLightpathRequest, opts ...grpc.CallOption) (*GetLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_GetLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) ListLightpaths(ctx context.Context, in *ListLightpathsRequest, opts ...grpc.CallOption) (*ListLightpathsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListLightpathsResponse)
+	err := c.cc.Invoke(ctx, RWAService_ListLightpaths_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) RemoveLightpath(ctx context.Context, in *RemoveLightpathRequest, opts ...grpc.CallOption) (*RemoveLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RemoveLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_RemoveLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) RerouteLightpath(ctx context.Context, in *RerouteLightpathRequest, opts ...grpc.CallOption) (*RerouteLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RerouteLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_RerouteLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) SetLinkState(ctx context.Context, in *SetLinkStateRequest, opts ...grpc.CallOption) (*SetLinkStateResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SetLinkStateResponse)
+	err := c.cc.Invoke(ctx, RWAService_SetLinkState_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) SetNodeState(ctx context.Context, in *SetNodeStateRequest, opts ...grpc.CallOption) (*SetNodeStateResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SetNodeStateResponse)
+	err := c.cc.Invoke(ctx, RWAService_SetNodeState_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) MarkChannels(ctx context.Context, in *MarkChannelsRequest, opts ...grpc.CallOption) (*MarkChannelsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(MarkChannelsResponse)
+	err := c.cc.Invoke(ctx, RWAService_MarkChannels_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) ReplaceTopology(ctx context.Context, in *ReplaceTopologyRequest, opts ...grpc.CallOption) (*ReplaceTopologyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReplaceTopologyResponse)
+	err := c.cc.Invoke(ctx, RWAService_ReplaceTopology_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RWAService_ServiceDesc.Streams[0], RWAService_Watch_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[WatchRequest, WatchResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_WatchClient = grpc.ServerStreamingClient[WatchResponse]
+
+func (c *rWAServiceClient) ExportState(ctx context.Context, in *ExportStateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ExportStateResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RWAService_ServiceDesc.Streams[1], RWAService_ExportState_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ExportStateRequest, ExportStateResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_ExportStateClient = grpc.ServerStreamingClient[ExportStateResponse]
+
+func (c *rWAServiceClient) ImportState(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[ImportStateRequest, ImportStateResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RWAService_ServiceDesc.Streams[2], RWAService_ImportState_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ImportStateRequest, ImportStateResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_ImportStateClient = grpc.ClientStreamingClient[ImportStateRequest, ImportStateResponse]
+
 // RWAServiceServer is the server API for RWAService service.
 // All implementations must embed UnimplementedRWAServiceServer
 // for forward compatibility.
@@ -120,6 +316,38 @@ type RWAServiceServer interface {
 	ListObjectives(context.Context, *ListObjectivesRequest) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error)
+	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
+	// an answer, not an error. With an id it is safe to repeat; a different request with
+	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
+	AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error)
+	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
+	ConfirmLightpath(context.Context, *ConfirmLightpathRequest) (*ConfirmLightpathResponse, error)
+	// GetLightpath returns one lightpath, or NOT_FOUND.
+	GetLightpath(context.Context, *GetLightpathRequest) (*GetLightpathResponse, error)
+	// ListLightpaths returns a page of lightpaths, in order of id.
+	ListLightpaths(context.Context, *ListLightpathsRequest) (*ListLightpathsResponse, error)
+	// RemoveLightpath frees a lightpath's channels and converters. A repeat gets NOT_FOUND.
+	RemoveLightpath(context.Context, *RemoveLightpathRequest) (*RemoveLightpathResponse, error)
+	// RerouteLightpath moves a lightpath in one step. Its own channels count as free.
+	// If it is blocked, it stays as it was.
+	RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error)
+	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
+	SetLinkState(context.Context, *SetLinkStateRequest) (*SetLinkStateResponse, error)
+	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
+	SetNodeState(context.Context, *SetNodeStateRequest) (*SetNodeStateResponse, error)
+	// MarkChannels records that something else uses channels, or no longer does.
+	MarkChannels(context.Context, *MarkChannelsRequest) (*MarkChannelsResponse, error)
+	// ReplaceTopology changes the network. Unless forced, a topology that would strand
+	// lightpaths gets FAILED_PRECONDITION, with a Stranded detail.
+	ReplaceTopology(context.Context, *ReplaceTopologyRequest) (*ReplaceTopologyResponse, error)
+	// Watch streams changes as they happen. OUT_OF_RANGE means that the events asked
+	// for are gone: list again. After UNAVAILABLE, resume from the last revision.
+	Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error
+	// ExportState streams the stored state as one JSON document, in chunks.
+	ExportState(*ExportStateRequest, grpc.ServerStreamingServer[ExportStateResponse]) error
+	// ImportState adds what ExportState gave, up to 256 MiB. It checks everything
+	// first, and is safe to repeat.
+	ImportState(grpc.ClientStreamingServer[ImportStateRequest, ImportStateResponse]) error
 	mustEmbedUnimplementedRWAServiceServer()
 }
 
@@ -144,6 +372,45 @@ func (UnimplementedRWAServiceServer) ListObjectives(context.Context, *ListObject
 }
 func (UnimplementedRWAServiceServer) ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListPeers not implemented")
+}
+func (UnimplementedRWAServiceServer) AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method AddLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) ConfirmLightpath(context.Context, *ConfirmLightpathRequest) (*ConfirmLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ConfirmLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) GetLightpath(context.Context, *GetLightpathRequest) (*GetLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) ListLightpaths(context.Context, *ListLightpathsRequest) (*ListLightpathsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListLightpaths not implemented")
+}
+func (UnimplementedRWAServiceServer) RemoveLightpath(context.Context, *RemoveLightpathRequest) (*RemoveLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RemoveLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RerouteLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) SetLinkState(context.Context, *SetLinkStateRequest) (*SetLinkStateResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetLinkState not implemented")
+}
+func (UnimplementedRWAServiceServer) SetNodeState(context.Context, *SetNodeStateRequest) (*SetNodeStateResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetNodeState not implemented")
+}
+func (UnimplementedRWAServiceServer) MarkChannels(context.Context, *MarkChannelsRequest) (*MarkChannelsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method MarkChannels not implemented")
+}
+func (UnimplementedRWAServiceServer) ReplaceTopology(context.Context, *ReplaceTopologyRequest) (*ReplaceTopologyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ReplaceTopology not implemented")
+}
+func (UnimplementedRWAServiceServer) Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error {
+	return status.Error(codes.Unimplemented, "method Watch not implemented")
+}
+func (UnimplementedRWAServiceServer) ExportState(*ExportStateRequest, grpc.ServerStreamingServer[ExportStateResponse]) error {
+	return status.Error(codes.Unimplemented, "method ExportState not implemented")
+}
+func (UnimplementedRWAServiceServer) ImportState(grpc.ClientStreamingServer[ImportStateRequest, ImportStateResponse]) error {
+	return status.Error(codes.Unimplemented, "method ImportState not implemented")
 }
 func (UnimplementedRWAServiceServer) mustEmbedUnimplementedRWAServiceServer() {}
 func (UnimplementedRWAServiceServer) testEmbeddedByValue()                    {}
@@ -256,6 +523,215 @@ func _RWAService_ListPeers_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RWAService_AddLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AddLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).AddLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_AddLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).AddLightpath(ctx, req.(*AddLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_ConfirmLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ConfirmLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ConfirmLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ConfirmLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ConfirmLightpath(ctx, req.(*ConfirmLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_GetLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).GetLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_GetLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).GetLightpath(ctx, req.(*GetLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_ListLightpaths_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListLightpathsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ListLightpaths(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ListLightpaths_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ListLightpaths(ctx, req.(*ListLightpathsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_RemoveLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RemoveLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).RemoveLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_RemoveLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).RemoveLightpath(ctx, req.(*RemoveLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_RerouteLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RerouteLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).RerouteLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_RerouteLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).RerouteLightpath(ctx, req.(*RerouteLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_SetLinkState_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SetLinkStateRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).SetLinkState(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_SetLinkState_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).SetLinkState(ctx, req.(*SetLinkStateRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_SetNodeState_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SetNodeStateRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).SetNodeState(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_SetNodeState_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).SetNodeState(ctx, req.(*SetNodeStateRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_MarkChannels_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MarkChannelsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).MarkChannels(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_MarkChannels_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).MarkChannels(ctx, req.(*MarkChannelsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_ReplaceTopology_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReplaceTopologyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ReplaceTopology(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ReplaceTopology_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ReplaceTopology(ctx, req.(*ReplaceTopologyRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_Watch_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(WatchRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(RWAServiceServer).Watch(m, &grpc.GenericServerStream[WatchRequest, WatchResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_WatchServer = grpc.ServerStreamingServer[WatchResponse]
+
+func _RWAService_ExportState_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ExportStateRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(RWAServiceServer).ExportState(m, &grpc.GenericServerStream[ExportStateRequest, ExportStateResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_ExportStateServer = grpc.ServerStreamingServer[ExportStateResponse]
+
+func _RWAService_ImportState_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(RWAServiceServer).ImportState(&grpc.GenericServerStream[ImportStateRequest, ImportStateResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RWAService_ImportStateServer = grpc.ClientStreamingServer[ImportStateRequest, ImportStateResponse]
+
 // RWAService_ServiceDesc is the grpc.ServiceDesc for RWAService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -283,7 +759,63 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 			MethodName: "ListPeers",
 			Handler:    _RWAService_ListPeers_Handler,
 		},
+		{
+			MethodName: "AddLightpath",
+			Handler:    _RWAService_AddLightpath_Handler,
+		},
+		{
+			MethodName: "ConfirmLightpath",
+			Handler:    _RWAService_ConfirmLightpath_Handler,
+		},
+		{
+			MethodName: "GetLightpath",
+			Handler:    _RWAService_GetLightpath_Handler,
+		},
+		{
+			MethodName: "ListLightpaths",
+			Handler:    _RWAService_ListLightpaths_Handler,
+		},
+		{
+			MethodName: "RemoveLightpath",
+			Handler:    _RWAService_RemoveLightpath_Handler,
+		},
+		{
+			MethodName: "RerouteLightpath",
+			Handler:    _RWAService_RerouteLightpath_Handler,
+		},
+		{
+			MethodName: "SetLinkState",
+			Handler:    _RWAService_SetLinkState_Handler,
+		},
+		{
+			MethodName: "SetNodeState",
+			Handler:    _RWAService_SetNodeState_Handler,
+		},
+		{
+			MethodName: "MarkChannels",
+			Handler:    _RWAService_MarkChannels_Handler,
+		},
+		{
+			MethodName: "ReplaceTopology",
+			Handler:    _RWAService_ReplaceTopology_Handler,
+		},
 	},
-	Streams:  []grpc.StreamDesc{},
+	Streams: []grpc.StreamDesc{
+		{
+			StreamName:    "Watch",
+			Handler:       _RWAService_Watch_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "ExportState",
+			Handler:       _RWAService_ExportState_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "ImportState",
+			Handler:       _RWAService_ImportState_Handler,
+			ClientStreams: true,
+		},
+	},
 	Metadata: "rwa/v1/service.proto",
 }
