@@ -1,0 +1,126 @@
+package store
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+
+	"go.etcd.io/bbolt"
+)
+
+// The file has two buckets. "data" holds the caller's keys, and "meta" holds
+// "format" (32 bits) and "summary" (three times 64 bits). Every value is sealed:
+// a CRC-32C of the key and the value follows it. Numbers are big-endian.
+const boltFormat = 1
+
+var (
+	dataBucket = []byte("data")
+	metaBucket = []byte("meta")
+	formatKey  = []byte("format")
+	summaryKey = []byte("summary")
+)
+
+// A summary tells whether the data bucket has lost a key or kept an old value.
+type summary struct {
+	revision Revision
+	keys     uint64
+	sum      uint64 // of their checksums
+}
+
+func (s *summary) add(sum uint32)    { s.keys, s.sum = s.keys+1, s.sum+uint64(sum) }
+func (s *summary) remove(sum uint32) { s.keys, s.sum = s.keys-1, s.sum-uint64(sum) }
+
+func checksum(key, value []byte) uint32 {
+	return crc32.Update(crc32.Update(uint32(len(key)), castagnoli, key), castagnoli, value)
+}
+
+func seal(key, value []byte) (sealed []byte, sum uint32) {
+	sum = checksum(key, value)
+	sealed = append(make([]byte, 0, len(value)+crc32.Size), value...)
+	return binary.BigEndian.AppendUint32(sealed, sum), sum
+}
+
+func unseal(key, sealed []byte) (value []byte, sum uint32, err error) {
+	if n := len(sealed) - crc32.Size; n >= 0 {
+		if value, sum = sealed[:n:n], binary.BigEndian.Uint32(sealed[n:]); sum == checksum(key, value) {
+			return value, sum, nil
+		}
+	}
+	return nil, 0, damaged("the value of %.100q does not match its checksum", key)
+}
+
+func writeEmpty(tx *bbolt.Tx) error {
+	if _, err := tx.CreateBucket(dataBucket); err != nil {
+		return err
+	}
+	meta, err := tx.CreateBucket(metaBucket)
+	if err != nil {
+		return err
+	}
+	sealed, _ := seal(formatKey, binary.BigEndian.AppendUint32(nil, boltFormat))
+	if err := meta.Put(formatKey, sealed); err != nil {
+		return err
+	}
+	return writeSummary(tx, summary{})
+}
+
+func writeSummary(tx *bbolt.Tx, s summary) error {
+	value := binary.BigEndian.AppendUint64(nil, uint64(s.revision))
+	value = binary.BigEndian.AppendUint64(value, s.keys)
+	sealed, _ := seal(summaryKey, binary.BigEndian.AppendUint64(value, s.sum))
+	return tx.Bucket(metaBucket).Put(summaryKey, sealed)
+}
+
+// readSummary also checks the format, and that both buckets are there.
+func readSummary(tx *bbolt.Tx) (summary, error) {
+	meta := tx.Bucket(metaBucket)
+	if meta == nil {
+		return summary{}, damaged("it has no format version, and may belong to another program")
+	}
+	value, _, err := unseal(formatKey, meta.Get(formatKey))
+	if err != nil || len(value) != 4 {
+		return summary{}, damaged("its format version is unreadable")
+	}
+	if err := checkFormat(binary.BigEndian.Uint32(value), boltFormat); err != nil {
+		return summary{}, err
+	}
+	value, _, err = unseal(summaryKey, meta.Get(summaryKey))
+	if err != nil || len(value) != 24 || tx.Bucket(dataBucket) == nil {
+		return summary{}, damaged("its revision or its data is missing")
+	}
+	number := binary.BigEndian.Uint64
+	return summary{Revision(number(value)), number(value[8:]), number(value[16:])}, nil
+}
+
+func applyChanges(tx *bbolt.Tx, after Revision, changes []Change) error {
+	s, err := readSummary(tx)
+	if err != nil {
+		return err
+	}
+	if s.revision != after {
+		return ErrConflict
+	}
+	data := tx.Bucket(dataBucket)
+	// In the order of their keys, since bbolt inserts into an unsplit slice.
+	for _, c := range netChanges(changes) {
+		key := []byte(c.Key)
+		if old := data.Get(key); old != nil {
+			_, sum, err := unseal(key, old)
+			if err != nil {
+				return err
+			}
+			s.remove(sum)
+		}
+		if c.Value == nil {
+			err = data.Delete(key)
+		} else {
+			sealed, sum := seal(key, c.Value)
+			s.add(sum)
+			err = data.Put(key, sealed)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	s.revision += Revision(len(changes))
+	return writeSummary(tx, s)
+}
