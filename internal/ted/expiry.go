@@ -28,18 +28,25 @@ func (s *schedule) Pop() any {
 	return e
 }
 
+// setTimer plans the writer's next turn: for what is due, and to look at a store
+// that is shared or has failed.
 func (db *DB) setTimer() {
 	if db.timer != nil {
 		db.timer.Stop()
 	}
-	if s := db.model.schedule; len(s) > 0 {
-		db.timer = time.AfterFunc(time.Until(s[0].due), func() { db.submit(db.expire) })
+	wait, due := pollInterval, db.model.schedule
+	switch healthy := db.Ready() == nil; {
+	case db.closed.Load(), healthy && len(due) == 0 && !db.shared:
+		return
+	case healthy && len(due) > 0 && (!db.shared || time.Until(due[0].due) < wait):
+		wait = time.Until(due[0].due)
 	}
+	db.timer = time.AfterFunc(wait, func() { db.submit("timeout", db.expire) })
 }
 
-// expire ends what has run out.
+// expire ends what has run out, or a fair share of it.
 func (db *DB) expire(tx *txn) error {
-	for len(tx.schedule) > 0 && !tx.schedule[0].due.After(tx.now) {
+	for limit := len(tx.changes) + maxDeletions; len(tx.changes) < limit && len(tx.schedule) > 0 && !tx.schedule[0].due.After(tx.now); {
 		if e := tx.schedule[0]; e.Lease != nil {
 			db.reviewLease(tx, e)
 		} else {
@@ -50,18 +57,20 @@ func (db *DB) expire(tx *txn) error {
 }
 
 func (db *DB) reviewLease(tx *txn, e *entry) {
-	peer := e.Lease.Peer
+	peer, until := e.Lease.Peer, e.Lease.Until
+	// While rwad or its store was away, no node could come back and no lease be renewed.
+	if earliest := db.healthySince.Add(e.Lease.Timeout); until.Before(earliest) {
+		until = earliest
+	}
 	switch r := db.reporter(peer); {
 	case tx.reports[peer] == nil:
 		tx.delete(e.key)
 	case r != nil:
 		r.renew(tx)
-	case e.Lease.Until.After(tx.now):
-		e.due = e.Lease.Until
+	case until.After(tx.now):
+		e.due = until
 		heap.Fix(&tx.schedule, e.index)
 	default:
-		for _, report := range tx.reportsOf(peer) {
-			tx.delete(report.key)
-		}
+		tx.deleteSome(tx.reportsOf(peer))
 	}
 }

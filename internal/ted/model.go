@@ -11,9 +11,11 @@ import (
 
 // A model is a topology with what its records add up to.
 type model struct {
-	topology *topology.Topology
-	state    *rwa.State
-	entries  map[string]*entry // by key
+	base      *topology.Topology // counts while there is no record of another
+	topology  *topology.Topology
+	state     *rwa.State
+	idleState *rwa.State        // made on first use
+	entries   map[string]*entry // by key
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
@@ -21,8 +23,9 @@ type model struct {
 	// conversions counts the claims on each converter. Records of one lightpath share theirs.
 	conversions map[conversion]int
 
-	reports  map[string]*peerReports
-	schedule schedule
+	lightpaths, held, reported int
+	reports                    map[string]*peerReports
+	schedule                   schedule
 }
 
 // An entry is a record, placed in the model's topology.
@@ -45,7 +48,7 @@ type conversion struct{ in, out rwa.Slot }
 
 func newModel(t *topology.Topology) *model {
 	return &model{
-		topology: t, state: rwa.NewState(t), entries: map[string]*entry{}, claims: make([][]claim, len(t.Links())),
+		base: t, topology: t, state: rwa.NewState(t), entries: map[string]*entry{}, claims: make([][]claim, len(t.Links())),
 		conversions: map[conversion]int{}, reports: map[string]*peerReports{},
 	}
 }
@@ -60,12 +63,49 @@ func (m *model) set(key string, r *record) *record {
 	if r != nil {
 		m.add(&entry{record: *r, key: key})
 	}
+	if key == topologyKey {
+		m.rebuild(m.entries)
+	}
 	return before
+}
+
+// rebuild starts again from some entries, in the topology that they name.
+func (m *model) rebuild(entries map[string]*entry) {
+	base, t := m.base, m.base
+	if e := entries[topologyKey]; e != nil {
+		t = e.Topology.parsed
+	}
+	*m = *newModel(t)
+	m.base, m.entries = base, make(map[string]*entry, len(entries))
+	for _, e := range entries {
+		m.add(e)
+	}
+}
+
+// tally counts an entry in or out, and sets what it says is down.
+func (m *model) tally(e *entry, by int) {
+	switch {
+	case e.Lightpath != nil:
+		if m.lightpaths += by; !e.Lightpath.HeldUntil.IsZero() {
+			m.held += by
+		}
+	case e.Report != nil:
+		m.reported += by
+	case e.Down != nil:
+		if node, ok := e.Down.node(m.topology); ok {
+			m.state.SetNodeUp(node, by < 0)
+		} else if link := findLink(m.topology, e.Down.Link, e.Down.From); link != nil {
+			m.state.SetLinkUp(link.ID, by < 0)
+		}
+	}
 }
 
 func (m *model) add(e *entry) {
 	m.entries[e.key] = e
-	e.path, _ = e.route().Path(m.topology)
+	if e.path, _ = e.route().Path(m.topology); e.Used != nil {
+		e.path = e.Used.path(m.topology)
+	}
+	m.tally(e, 1)
 	for slot := range m.slots(e.path) {
 		m.claims[slot.Link] = append(m.claims[slot.Link], claim{slot.Channel, e})
 		m.state.SetOccupied(slot.Link, slot.Channel, true)
@@ -81,6 +121,7 @@ func (m *model) add(e *entry) {
 
 func (m *model) remove(e *entry) {
 	delete(m.entries, e.key)
+	m.tally(e, -1)
 	for slot := range m.slots(e.path) {
 		claims := m.claims[slot.Link]
 		i, last := slices.Index(claims, claim{slot.Channel, e}), len(claims)-1
@@ -156,4 +197,12 @@ func (m *model) countConversions(path rwa.Path, by int) {
 			m.state.SetConvertersInUse(node, m.state.ConvertersInUse(node)+by)
 		}
 	}
+}
+
+// idle returns the topology's state with everything up and nothing reserved.
+func (m *model) idle() *rwa.State {
+	if m.idleState == nil {
+		m.idleState = rwa.NewState(m.topology)
+	}
+	return m.idleState
 }

@@ -15,7 +15,7 @@ import (
 // only where no other lightpath has them. With a hold, the answer's channels are
 // kept for that long, or until a node reports the lightpath.
 func (db *DB) Offer(ctx context.Context, t *topology.Topology, req *rwa.Request, hold time.Duration, peer string) (rwa.Result, error) {
-	outcome, err := db.place(ctx, t, func(tx *txn) (*rwa.Request, error) {
+	outcome, err := db.place(WithActor(ctx, peer), t, func(tx *txn) (*rwa.Request, error) {
 		trimmed := *req
 		trimmed.AssumeFree = tx.reusable(req.AssumeFree.Slots)
 		return &trimmed, nil
@@ -48,6 +48,9 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 	for _, slot := range slots {
 		reusable := true
 		for e := range m.claimants(slot) {
+			if e.Used != nil {
+				continue // like the topology's own occupied channels, a mark does not say whose it is
+			}
 			if reusable = same(e) && reusable; same(e) {
 				known = e
 			}

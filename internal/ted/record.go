@@ -2,15 +2,21 @@ package ted
 
 import (
 	"fmt"
+	"strings"
 	"time"
 )
 
 // A record is one fact about the network. Exactly one field is set, and a
-// record is never changed, only replaced.
+// record is never changed, only replaced. Its JSON is what stores and exports
+// hold, so every later release must read it.
 type record struct {
-	Report *reported `json:"report,omitempty"`
-	Lease  *lease    `json:"lease,omitempty"`
-	Offer  *offer    `json:"offer,omitempty"`
+	Lightpath *Lightpath      `json:"lightpath,omitempty"`
+	Down      *Element        `json:"down,omitempty"`
+	Used      *used           `json:"used,omitempty"`
+	Topology  *storedTopology `json:"topology,omitempty"`
+	Report    *reported       `json:"report,omitempty"`
+	Lease     *lease          `json:"lease,omitempty"`
+	Offer     *offer          `json:"offer,omitempty"`
 }
 
 // reported is a lightpath that a node says it has.
@@ -40,11 +46,28 @@ type offer struct {
 	Route Route     `json:"route"`
 }
 
-func leaseKey(peer string) string { return "lease/" + peer }
+// used lists the channels of one fibre that something else has.
+type used struct {
+	Element
+	MHz []int64 `json:"mhz"` // rising
+}
+
+const topologyKey = "topology"
+
+func lightpathKey(id string) string { return "lightpath/" + id }
+func leaseKey(peer string) string   { return "lease/" + peer }
 
 // key names what the record is about. A record replaces the one with its key.
 func (r *record) key() string {
 	switch {
+	case r.Lightpath != nil:
+		return lightpathKey(r.Lightpath.ID)
+	case r.Down != nil:
+		return "down/" + r.Down.key()
+	case r.Used != nil:
+		return "used/" + r.Used.key()
+	case r.Topology != nil:
+		return topologyKey
 	case r.Report != nil:
 		return fmt.Sprintf("report/%s/%s/%d/%d", r.Report.Peer, r.Report.Session, r.Report.LSP, r.Report.Instance)
 	case r.Lease != nil:
@@ -58,6 +81,8 @@ func (r *record) key() string {
 // route returns the channels that the record claims.
 func (r *record) route() Route {
 	switch {
+	case r.Lightpath != nil:
+		return r.Lightpath.Route
 	case r.Report != nil:
 		return r.Report.Route
 	case r.Offer != nil:
@@ -69,6 +94,8 @@ func (r *record) route() Route {
 // due returns when the record next needs a look, or the zero time.
 func (r *record) due() time.Time {
 	switch {
+	case r.Lightpath != nil:
+		return r.Lightpath.HeldUntil
 	case r.Lease != nil:
 		return r.Lease.Until.Add(-r.Lease.Timeout)
 	case r.Offer != nil:
@@ -80,10 +107,34 @@ func (r *record) due() time.Time {
 // String names the record for people.
 func (r *record) String() string {
 	switch {
+	case r.Lightpath != nil:
+		return fmt.Sprintf("lightpath %q", r.Lightpath.ID)
+	case r.Used != nil:
+		return "the mark on " + r.Used.Element.String()
 	case r.Report != nil:
 		return fmt.Sprintf("LSP %d %q of %s", r.Report.LSP, r.Report.Name, r.Report.Peer)
 	case r.Offer != nil:
 		return "the answer held for " + r.Offer.Peer
 	}
 	return r.key()
+}
+
+// lightpath returns the reserved or reported lightpath that the record is, or nil.
+func (r *record) lightpath() *Lightpath {
+	if r.Report == nil {
+		return r.Lightpath
+	}
+	id := reportedPrefix + strings.TrimPrefix(r.key(), "report/")
+	return &Lightpath{ID: id, Route: r.Report.Route, Peer: r.Report.Peer, Name: r.Report.Name}
+}
+
+// valid reports whether exactly one field is set.
+func (r *record) valid() bool {
+	set := 0
+	for _, is := range [...]bool{r.Lightpath != nil, r.Down != nil, r.Used != nil, r.Topology != nil, r.Report != nil, r.Lease != nil, r.Offer != nil} {
+		if is {
+			set++
+		}
+	}
+	return set == 1
 }

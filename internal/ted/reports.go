@@ -67,7 +67,7 @@ func (db *DB) reporter(peer string) *Reporter {
 
 // Report applies reports in order, and returns at most one clash for each.
 func (r *Reporter) Report(ctx context.Context, reports []Report) (clashes []Clash, err error) {
-	err = r.db.update(ctx, func(tx *txn) error {
+	err = r.db.update(WithActor(ctx, r.peer), func(tx *txn) error {
 		clashes = nil
 		for _, report := range reports {
 			if report.Removed {
@@ -108,7 +108,7 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 			switch same := slices.Equal(other.path, e.path); {
 			case same && (earlier || other.Offer != nil):
 				superseded = append(superseded, other.key)
-			case same && other.Report == nil, earlier, own && other.Report.LSP == report.ID.LSP:
+			case same && other.Report == nil, other.Used != nil, earlier, own && other.Report.LSP == report.ID.LSP:
 			case !clashed:
 				link := tx.topology.Link(slot.Link)
 				clashed, *clashes = true, append(*clashes,
@@ -127,14 +127,16 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 
 // Synchronized drops what the peer reported in earlier sessions.
 func (r *Reporter) Synchronized(ctx context.Context) error {
-	return r.db.update(ctx, func(tx *txn) error {
-		for _, e := range tx.reportsOf(r.peer) {
-			if e.Report.Session != r.session {
-				tx.delete(e.key)
-			}
+	for more := true; more; {
+		if err := r.db.update(WithActor(ctx, r.peer), func(tx *txn) error {
+			stale := slices.DeleteFunc(tx.reportsOf(r.peer), func(e *entry) bool { return e.Report.Session == r.session })
+			more = tx.deleteSome(stale)
+			return nil
+		}); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // Close ends the session, and starts the timeout. It does not wait.
@@ -144,7 +146,7 @@ func (r *Reporter) Close() {
 		delete(r.db.attached, r.peer)
 	}
 	r.db.mu.Unlock()
-	r.db.submit(func(tx *txn) error {
+	r.db.submit(r.peer, func(tx *txn) error {
 		if tx.reports[r.peer] != nil {
 			tx.put(record{Lease: &lease{r.peer, tx.now.Add(r.timeout), r.timeout}})
 		}

@@ -2,9 +2,14 @@ package ted
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"sync/atomic"
 	"time"
+
+	"github.com/rwad/rwad/internal/store"
 )
 
 // maxBatch bounds the operations that share one commit, and so the wait of the first.
@@ -13,50 +18,22 @@ const maxBatch = 1024
 // An operation waits for its turn at the model.
 type operation struct {
 	run   func(*txn) error
+	actor string
 	taken atomic.Bool // by the writer, or back by its caller
 	err   error
 	done  chan struct{}
 }
 
-// A txn is a batch of changes to the model, which can be undone.
-type txn struct {
-	*model
-	now     time.Time
-	changes []change
-}
-
-type change struct {
-	key           string
-	before, after *record
-}
-
-func (tx *txn) put(r record) {
-	key := r.key()
-	tx.changes = append(tx.changes, change{key, tx.set(key, &r), &r})
-}
-
-func (tx *txn) delete(key string) {
-	if before := tx.set(key, nil); before != nil {
-		tx.changes = append(tx.changes, change{key, before, nil})
-	}
-}
-
-// undo takes back all but the first n changes.
-func (tx *txn) undo(n int) {
-	for _, c := range slices.Backward(tx.changes[n:]) {
-		tx.set(c.key, c.before)
-	}
-	tx.changes = tx.changes[:n]
-}
-
 // update runs a function with the model to itself, and returns once its changes
-// show in the snapshot. If it fails they are undone. The context can only
-// withdraw it while it waits.
+// are stored and show in the snapshot. If it fails they are undone. It may run
+// more than once, and the last run counts; that one sees everything that any
+// replica had acknowledged before the call. The context can only withdraw it
+// while it waits.
 func (db *DB) update(ctx context.Context, run func(*txn) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	op := db.submit(run)
+	op := db.submit(actorOf(ctx), run)
 	select {
 	case <-op.done:
 	case <-ctx.Done():
@@ -68,10 +45,20 @@ func (db *DB) update(ctx context.Context, run func(*txn) error) error {
 	return op.err
 }
 
-func (db *DB) submit(run func(*txn) error) *operation {
-	op := &operation{run: run, done: make(chan struct{})}
+func (db *DB) submit(actor string, run func(*txn) error) *operation {
+	return db.enqueue(&operation{run: run, actor: actor}, false)
+}
+
+func (db *DB) enqueue(op *operation, last bool) *operation {
+	op.done = make(chan struct{})
 	db.mu.Lock()
 	defer db.mu.Unlock()
+	if db.closed.Load() {
+		op.err = errClosed
+		close(op.done)
+		return op
+	}
+	db.closed.Store(last)
 	if db.queue = append(db.queue, op); !db.writing {
 		db.writing = true
 		go db.write()
@@ -81,19 +68,13 @@ func (db *DB) submit(run func(*txn) error) *operation {
 
 func (db *DB) write() {
 	for batch := db.nextBatch(); len(batch) > 0; batch = db.nextBatch() {
-		tx := &txn{model: db.model, now: time.Now()}
-		for _, op := range batch {
-			n := len(tx.changes)
-			if op.err = op.run(tx); op.err != nil {
-				tx.undo(n)
+		for len(batch) > 0 {
+			n := db.commit(batch)
+			db.setTimer()
+			for _, op := range batch[:n] {
+				close(op.done)
 			}
-		}
-		if len(tx.changes) > 0 {
-			db.snapshot.Store(db.model.state.Clone())
-		}
-		db.setTimer()
-		for _, op := range batch {
-			close(op.done)
+			batch = batch[n:]
 		}
 	}
 }
@@ -111,4 +92,86 @@ func (db *DB) nextBatch() []*operation {
 	}
 	db.writing = len(batch) > 0
 	return batch
+}
+
+// commit settles as many operations as fit one commit, and returns their number.
+func (db *DB) commit(batch []*operation) int {
+	deadline, fresh := time.Now().Add(storeTimeout), false
+	for races := 0; ; races++ {
+		tx := &txn{model: db.model, now: time.Now()}
+		n := db.run(tx, batch)
+		var err error
+		if db.store != nil && len(tx.changes) > 0 {
+			err = db.useStore(deadline, func(ctx context.Context) error { return db.store.Commit(ctx, db.revision, tx.encoded) })
+		} else if db.store != nil && !fresh {
+			err = errUnconfirmed
+		}
+		if err == nil {
+			if len(tx.changes) > 0 {
+				db.revision += store.Revision(len(tx.changes))
+				db.publish(tx.changes)
+				db.logChanges(tx.changes)
+			}
+			return n
+		}
+
+		tx.undo(0)
+		if errors.Is(err, store.ErrConflict) || errors.Is(err, errUnconfirmed) {
+			if races > 1 {
+				time.Sleep(rand.N(time.Duration(races) * time.Millisecond))
+			}
+			seen, onlyRead := db.revision, errors.Is(err, errUnconfirmed)
+			if err = db.catchUp(deadline); err == nil && onlyRead && db.revision == seen {
+				return n
+			}
+			if fresh = true; err == nil && time.Now().After(deadline) {
+				err = errors.New("other replicas kept coming first")
+			}
+		}
+		if err != nil {
+			for _, op := range batch[:n] {
+				op.err = fmt.Errorf("%w: %v", ErrUnavailable, err) //nolint:errorlint // the store's deadline is not the caller's
+			}
+			return n
+		}
+	}
+}
+
+// errUnconfirmed stands for a batch that changed nothing, on a model that may be behind the store.
+var errUnconfirmed = errors.New("unconfirmed")
+
+// run applies operations until the commit is full, and returns how many it took.
+func (db *DB) run(tx *txn, batch []*operation) int {
+	for i, op := range batch {
+		before := len(tx.changes)
+		tx.actor = op.actor
+		if op.err = op.run(tx); op.err == nil && db.store != nil {
+			op.err = tx.encode()
+		}
+		if db.store != nil && tx.bytes > db.store.MaxCommitBytes() {
+			if before > 0 {
+				tx.undo(before)
+				return i
+			}
+			op.err = fmt.Errorf("%w: the change takes %d bytes, and the store takes %d at once", ErrLimit, tx.bytes, db.store.MaxCommitBytes())
+		}
+		if op.err != nil {
+			tx.undo(before)
+		}
+	}
+	return len(batch)
+}
+
+// publish shows the model as it is after some committed changes, the last of which has its revision.
+func (db *DB) publish(changes []change) {
+	m := db.model
+	db.snapshot.Store(m.state.Clone())
+	db.events.append(changes, uint64(db.revision))
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	s := &db.stats
+	s.Lightpaths, s.Held, s.Reported, s.Revision = m.lightpaths, m.held, m.reported, uint64(db.revision)
+	if slices.ContainsFunc(changes, func(c change) bool { return c.actor != replicaActor }) {
+		s.Commits++
+	}
 }

@@ -1,0 +1,176 @@
+package ted
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// An Element is a node or a link, by name.
+type Element struct {
+	Node string `json:"node,omitempty"`
+	Link string `json:"link,omitempty"`
+	From string `json:"from,omitempty"` // picks one direction of the link; records always have it
+}
+
+func (e Element) String() string {
+	switch {
+	case e.Node != "":
+		return fmt.Sprintf("node %q", e.Node)
+	case e.From == "":
+		return fmt.Sprintf("link %q", e.Link)
+	}
+	return fmt.Sprintf("link %q from %q", e.Link, e.From)
+}
+
+func (e Element) key() string {
+	if e.Node != "" {
+		return "node/" + e.Node
+	}
+	return fmt.Sprintf("link/%d/%s/%s", len(e.Link), e.Link, e.From) // a name may hold any character
+}
+
+func (e Element) node(t *topology.Topology) (topology.NodeID, bool) {
+	if e.Node == "" {
+		return 0, false
+	}
+	id, err := t.FindNode(e.Node)
+	return id, err == nil
+}
+
+// links returns the fibres of a link, or all those of a node.
+func (e Element) links(t *topology.Topology) ([]topology.LinkID, error) {
+	if e.Node != "" {
+		id, err := t.FindNode(e.Node)
+		if err != nil {
+			return nil, invalid("node", "%v", err)
+		}
+		return slices.Concat(t.Node(id).Out, t.Node(id).In), nil
+	}
+	id, err := t.FindLink(e.Link)
+	if err != nil {
+		return nil, invalid("link", "%v", err)
+	}
+	links := slices.DeleteFunc([]topology.LinkID{id, t.Link(id).Reverse}, func(id topology.LinkID) bool { return id == topology.NoLink })
+	if e.From == "" {
+		return links, nil
+	}
+	from, err := t.FindNode(e.From)
+	if err != nil {
+		return nil, invalid("from_node", "%v", err)
+	}
+	if links = slices.DeleteFunc(links, func(id topology.LinkID) bool { return t.Link(id).From != from }); len(links) == 0 {
+		return nil, invalid("from_node", "link %q does not leave %q", e.Link, e.From)
+	}
+	return links, nil
+}
+
+func fibre(t *topology.Topology, id topology.LinkID) Element {
+	return Element{Link: t.Link(id).Name, From: t.Node(t.Link(id).From).Name}
+}
+
+// SetDown sets a node or a link down or up, and returns the lightpaths that use it. They keep their channels.
+func (db *DB) SetDown(ctx context.Context, e Element, down bool) (hit []*Lightpath, err error) {
+	if err := db.update(ctx, func(tx *txn) error {
+		links, err := e.links(tx.topology)
+		if err != nil {
+			return err
+		}
+		var elements []Element
+		if node, ok := e.node(tx.topology); ok {
+			// A node's record may carry a name that is now only an alias.
+			for _, name := range append([]string{tx.topology.Node(node).Name}, tx.topology.Spec().Nodes[node].Aliases...) {
+				if !down || len(elements) == 0 {
+					elements = append(elements, Element{Node: name})
+				}
+			}
+		} else {
+			for _, link := range links {
+				elements = append(elements, fibre(tx.topology, link))
+			}
+		}
+		for _, element := range elements {
+			if r := (record{Down: &element}); !down {
+				tx.delete(r.key())
+			} else if tx.entries[r.key()] == nil {
+				tx.put(r)
+			}
+		}
+		hit = lightpathsAmong(tx.entriesOn(links, nil))
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	return hit, nil
+}
+
+// MarkUsed says that something else uses channels of a link, or no longer does.
+// It returns the lightpaths that have those channels too, and keep them.
+func (db *DB) MarkUsed(ctx context.Context, t *topology.Topology, e Element, channels wavelength.Set, mark bool) (overlapping []*Lightpath, err error) {
+	links, err := Element{Link: e.Link, From: e.From}.links(t)
+	if err != nil {
+		return nil, err
+	}
+	if channels.Empty() || channels.Max() >= t.Grid().Channels() {
+		return nil, invalid("channels", "give some from 0 to %d", t.Grid().Channels()-1)
+	}
+	for _, link := range links {
+		if listed := channels.Intersect(t.Link(link).Occupied); !mark && !listed.Empty() {
+			return nil, invalid("channels", "the topology lists %v as occupied on %v; replace it to free them", listed, fibre(t, link))
+		}
+	}
+	if err := db.update(ctx, func(tx *txn) error {
+		if tx.topology != t {
+			return ErrTopologyChanged
+		}
+		var frequencies []int64
+		for channel := range channels.All() {
+			frequencies = append(frequencies, t.Grid().MHz(channel))
+		}
+		for _, link := range links {
+			tx.mark(fibre(t, link), frequencies, mark)
+		}
+		overlapping = lightpathsAmong(tx.entriesOn(links, channels.Has))
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	return overlapping, nil
+}
+
+func (tx *txn) mark(e Element, frequencies []int64, on bool) {
+	r := record{Used: &used{Element: e}}
+	var before []int64
+	if old := tx.entries[r.key()]; old != nil {
+		before = old.Used.MHz
+	}
+	frequencies = slices.Sorted(slices.Values(frequencies))
+	if on {
+		r.Used.MHz = slices.Compact(slices.Sorted(slices.Values(slices.Concat(before, frequencies))))
+	} else {
+		r.Used.MHz = slices.DeleteFunc(slices.Clone(before), func(mhz int64) bool {
+			_, listed := slices.BinarySearch(frequencies, mhz)
+			return listed
+		})
+	}
+	if len(r.Used.MHz) == 0 {
+		tx.delete(r.key())
+	} else if !slices.Equal(r.Used.MHz, before) {
+		tx.put(r)
+	}
+}
+
+// path has a hop for each marked channel that the topology has.
+func (u *used) path(t *topology.Topology) (path rwa.Path) {
+	link := findLink(t, u.Link, u.From)
+	for _, mhz := range u.MHz {
+		if channel, ok := t.Grid().ChannelAt(mhz); ok && link != nil {
+			path = append(path, rwa.Hop{Link: link.ID, Channel: channel, ReverseChannel: rwa.NoChannel})
+		}
+	}
+	return path
+}

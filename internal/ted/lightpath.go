@@ -1,0 +1,89 @@
+package ted
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+var (
+	// ErrDown is the problem of a lightpath that crosses a link or node that is down.
+	ErrDown = errors.New("down")
+	// ErrStranded is the problem of a lightpath that the topology no longer fits.
+	ErrStranded = errors.New("stranded")
+)
+
+// reportedPrefix starts the id of each lightpath that a node has reported.
+const reportedPrefix = "pcep/"
+
+// A Lightpath is reserved, held, or reported by a node. It is never changed, only replaced.
+type Lightpath struct {
+	ID        string            `json:"id"`
+	Labels    map[string]string `json:"labels,omitempty"`
+	Route     Route             `json:"route"`
+	Cost      float64           `json:"cost,omitempty"`
+	Unavoided bool              `json:"unavoided,omitempty"`
+
+	// Request and Hold are those of its [Reservation].
+	Request []byte        `json:"request,omitempty"`
+	Hold    time.Duration `json:"hold_ns,omitempty"`
+
+	Owner     string    `json:"owner,omitempty"`
+	Created   time.Time `json:"created,omitzero"`
+	HeldUntil time.Time `json:"held_until,omitzero"` // zero once it is confirmed
+
+	// Peer and Name are set if it was reported over PCEP.
+	Peer string `json:"-"`
+	Name string `json:"-"`
+}
+
+// Problem returns nil if the lightpath can carry light in a state that includes
+// it, or an error that wraps [ErrDown] or [ErrStranded].
+func (l *Lightpath) Problem(state *rwa.State) error {
+	t := state.Topology()
+	path, err := l.Route.Path(t)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrStranded, err)
+	}
+	usage := path.Usage(t)
+	for _, slot := range usage.Slots {
+		if link := t.Link(slot.Link); !state.LinkUp(slot.Link) {
+			return fmt.Errorf("link %q from %q is %w", link.Name, t.Node(link.From).Name, ErrDown)
+		}
+	}
+	if l.Peer != "" {
+		return nil // a report is a fact, and may be a part of a route
+	}
+	if err := checkPath(state, path, usage); err != nil {
+		return fmt.Errorf("%w: %w", ErrStranded, err)
+	}
+	return nil
+}
+
+// checkPath says why a path is no lightpath on a state, given what counts as free.
+func checkPath(state *rwa.State, path rwa.Path, free rwa.Usage) error {
+	t := state.Topology()
+	if len(path) == 0 {
+		return errors.New("it has no hops")
+	}
+	for _, hop := range path {
+		if hop.Link < 0 || int(hop.Link) >= len(t.Links()) {
+			return fmt.Errorf("there is no link %d", hop.Link)
+		}
+	}
+	req := requestFor(t, path)
+	req.AssumeFree = free
+	return rwa.Check(state, &req, &rwa.Result{Found: true, Path: path, Cost: path.Total(t, req.Metric)})
+}
+
+// requestFor returns the plainest request that a path answers.
+func requestFor(t *topology.Topology, path rwa.Path) rwa.Request {
+	req := rwa.Request{From: t.Link(path[0].Link).From, To: t.Link(path[len(path)-1].Link).To}
+	if path[0].ReverseChannel != rwa.NoChannel {
+		req.Bidirectional = rwa.AnyChannels
+	}
+	return req
+}

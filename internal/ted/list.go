@@ -1,0 +1,145 @@
+package ted
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// Sizes of a [Page].
+const (
+	DefaultPage = 1000
+	MaxPage     = 10_000
+)
+
+// A Filter selects lightpaths. Every field that is set must match.
+type Filter struct {
+	Link, Node string
+	Labels     map[string]string
+	Reported   bool // those that nodes have reported count too
+
+	After string // only ids after this one
+	Limit int    // 0 means DefaultPage; more than MaxPage means that
+}
+
+// A Page lists lightpaths in order of id.
+type Page struct {
+	Lightpaths []*Lightpath
+	More       bool
+	Revision   uint64 // from which to watch
+}
+
+// Get returns a lightpath, reserved or reported.
+func (db *DB) Get(ctx context.Context, id string) (l *Lightpath, err error) {
+	key := lightpathKey(id)
+	if rest, ok := strings.CutPrefix(id, reportedPrefix); ok {
+		key = "report/" + rest
+	}
+	if err := db.update(ctx, func(tx *txn) error {
+		e := tx.entries[key]
+		if e == nil {
+			return fmt.Errorf("%.200q: %w", id, ErrNotFound)
+		}
+		l = e.lightpath()
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+// List returns the first lightpaths that pass a filter.
+func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
+	limit := min(cmp.Or(max(f.Limit, 0), DefaultPage), MaxPage)
+	if err := db.update(ctx, func(tx *txn) error {
+		candidates := maps.Values(tx.entries)
+		for _, e := range []Element{{Node: f.Node}, {Link: f.Link}} {
+			if e == (Element{}) {
+				continue
+			}
+			links, err := e.links(tx.topology)
+			if err != nil {
+				return err
+			}
+			candidates = maps.Keys(tx.entriesOn(links, nil))
+		}
+		page = Page{Revision: db.revisionIn(tx)}
+		node, _ := Element{Node: f.Node}.node(tx.topology)
+		var last string // ids past this one cannot be on the page
+		for e := range candidates {
+			if e.Lightpath == nil && (e.Report == nil || !f.Reported) {
+				continue
+			}
+			l := e.lightpath()
+			if l.ID <= f.After || page.More && l.ID > last || !hasLabels(l, f.Labels) || f.Node != "" && !tx.passes(e, node) {
+				continue
+			}
+			if page.Lightpaths = append(page.Lightpaths, l); len(page.Lightpaths) > 2*limit {
+				page.cut(limit)
+				last = page.Lightpaths[limit-1].ID
+			}
+		}
+		return nil
+	}); err != nil {
+		return Page{}, err
+	}
+	page.cut(limit)
+	return page, nil
+}
+
+func (p *Page) cut(limit int) {
+	if sortByID(p.Lightpaths); len(p.Lightpaths) > limit {
+		p.Lightpaths, p.More = p.Lightpaths[:limit], true
+	}
+}
+
+func sortByID(lightpaths []*Lightpath) {
+	slices.SortFunc(lightpaths, func(a, b *Lightpath) int { return strings.Compare(a.ID, b.ID) })
+}
+
+func hasLabels(l *Lightpath, labels map[string]string) bool {
+	for key, want := range labels {
+		if value, ok := l.Labels[key]; !ok || value != want {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *model) passes(e *entry, node topology.NodeID) bool {
+	for _, hop := range e.path {
+		if link := m.topology.Link(hop.Link); link.From == node || link.To == node {
+			return true
+		}
+	}
+	return false
+}
+
+// entriesOn returns the entries that claim a channel of some links: any, or one that passes a test.
+func (m *model) entriesOn(links []topology.LinkID, test func(channel int) bool) map[*entry]bool {
+	on := map[*entry]bool{}
+	for _, link := range links {
+		for _, c := range m.claims[link] {
+			if test == nil || test(c.channel) {
+				on[c.by] = true
+			}
+		}
+	}
+	return on
+}
+
+func lightpathsAmong(entries map[*entry]bool) []*Lightpath {
+	var lightpaths []*Lightpath
+	for e := range entries {
+		if l := e.lightpath(); l != nil {
+			lightpaths = append(lightpaths, l)
+		}
+	}
+	sortByID(lightpaths)
+	return lightpaths
+}

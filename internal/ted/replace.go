@@ -1,0 +1,191 @@
+package ted
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile"
+)
+
+// A storedTopology lets replicas share one topology, and a replacement outlive a restart.
+type storedTopology struct {
+	Digest string `json:"digest"`
+	// FileDigest is that of the last topology that came from a server's own file.
+	FileDigest string `json:"file_digest"`
+	Gzip       []byte `json:"yaml_gzip"`
+
+	parsed *topology.Topology
+}
+
+func storeTopology(t *topology.Topology) (*storedTopology, error) {
+	var packed bytes.Buffer
+	digest := sha256.New()
+	w, _ := gzip.NewWriterLevel(&packed, 3) // the level is valid
+	if err := errors.Join(topofile.Write(io.MultiWriter(w, digest), t), w.Close()); err != nil {
+		return nil, err
+	}
+	return &storedTopology{Digest: hex.EncodeToString(digest.Sum(nil)), Gzip: packed.Bytes(), parsed: t}, nil
+}
+
+func (s *storedTopology) parse(known *storedTopology) error {
+	if known != nil && known.Digest == s.Digest {
+		s.parsed = known.parsed
+		return nil
+	}
+	r, err := gzip.NewReader(bytes.NewReader(s.Gzip))
+	if err != nil {
+		return err
+	}
+	text, err := io.ReadAll(io.LimitReader(r, 1<<30))
+	if err != nil {
+		return err
+	}
+	file, err := topofile.Read("the stored topology", text, topofile.Options{})
+	if err == nil {
+		s.parsed = file.Topology
+	}
+	return err
+}
+
+// ReplaceOptions configure [DB.Replace].
+type ReplaceOptions struct {
+	// Force keeps stranded lightpaths, with whatever channels they still have.
+	Force bool
+	// FromFile says that this is the file that the server starts with. Any other
+	// topology stays through restarts, until that file changes.
+	FromFile bool
+}
+
+// A StrandedError lists the lightpaths that a new topology does not fit.
+type StrandedError struct {
+	Lightpaths []*Lightpath
+	Reasons    []string // one for each
+}
+
+func (e *StrandedError) Error() string {
+	const most = 20
+	var text strings.Builder
+	fmt.Fprintf(&text, "the new topology would strand %d of the lightpaths; remove them, or force it", len(e.Lightpaths))
+	for i, l := range e.Lightpaths[:min(len(e.Lightpaths), most)] {
+		fmt.Fprintf(&text, "\n  %q: %s", l.ID, e.Reasons[i])
+	}
+	if len(e.Lightpaths) > most {
+		fmt.Fprintf(&text, "\n  and %d more", len(e.Lightpaths)-most)
+	}
+	return text.String()
+}
+
+// Replace changes the topology. If that strands lightpaths the error is a
+// [*StrandedError], unless it is forced; then they are returned.
+func (db *DB) Replace(ctx context.Context, t *topology.Topology, options ReplaceOptions) ([]*Lightpath, error) {
+	stored, err := storeTopology(t)
+	if err != nil {
+		return nil, err
+	}
+	return db.replace(ctx, stored, options, false)
+}
+
+func (db *DB) replace(ctx context.Context, stored *storedTopology, options ReplaceOptions, starting bool) ([]*Lightpath, error) {
+	var stranded StrandedError
+	if err := db.update(ctx, func(tx *txn) error {
+		next, current := *stored, storedTopology{}
+		if e := tx.entries[topologyKey]; e != nil {
+			current = *e.Topology
+		}
+		if next.FileDigest = current.FileDigest; options.FromFile {
+			next.FileDigest = next.Digest
+		}
+		stranded = StrandedError{}
+		if current.FileDigest == next.FileDigest && (starting || current.Digest == next.Digest) {
+			if current.Digest != next.Digest && db.log != nil {
+				db.log.Warn("the topology file is unchanged, so the stored topology that replaced it stays; SIGHUP loads the file")
+			}
+			return nil
+		}
+		old, before := tx.topology, tx.misfits(nil)
+		tx.put(record{Topology: &next})
+		after := tx.misfits(old)
+		for e := range after {
+			if before[e] == "" {
+				stranded.Lightpaths = append(stranded.Lightpaths, e.lightpath())
+			}
+		}
+		reasons := map[string]string{}
+		for e, reason := range after {
+			reasons[e.lightpath().ID] = reason
+		}
+		sortByID(stranded.Lightpaths)
+		for _, l := range stranded.Lightpaths {
+			stranded.Reasons = append(stranded.Reasons, reasons[l.ID])
+		}
+		if len(stranded.Lightpaths) > 0 && !options.Force {
+			return &stranded
+		}
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	return stranded.Lightpaths, nil
+}
+
+// misfits says of each lightpath that does not fit the topology why not. Given
+// the topology before, it also finds those whose names have changed their meaning.
+func (m *model) misfits(old *topology.Topology) map[*entry]string {
+	state := m.idle().Clone()
+	for node := range topology.NodeID(len(m.topology.Nodes())) {
+		state.SetConvertersInUse(node, m.state.ConvertersInUse(node))
+	}
+	misfits := map[*entry]string{}
+	for _, e := range m.entries {
+		l := e.lightpath()
+		if l == nil {
+			continue
+		}
+		if err := l.Problem(state); err != nil {
+			misfits[e] = strings.TrimPrefix(err.Error(), ErrStranded.Error()+": ")
+		} else if old != nil {
+			if reason := changedMeaning(old, m.topology, e.path); reason != "" {
+				misfits[e] = reason
+			}
+		}
+	}
+	return misfits
+}
+
+func changedMeaning(old, t *topology.Topology, path rwa.Path) string {
+	if old.Grid().SpacingGHz() != t.Grid().SpacingGHz() {
+		return "the channels have another width"
+	}
+	// Parallel links without names are named by their order, which an edit may have changed.
+	for _, hop := range path {
+		link := t.Link(hop.Link)
+		from, to := t.Node(link.From).Name, t.Node(link.To).Name
+		was := findLink(old, link.Name, from)
+		if was == nil || alike(was, link) || !strings.HasPrefix(link.Name, from+"-"+to) && !strings.HasPrefix(link.Name, to+"-"+from) {
+			continue
+		}
+		for _, id := range t.Node(link.From).Out {
+			twin := t.Link(id)
+			if twinWas := findLink(old, twin.Name, from); twin.To == link.To && alike(was, twin) && (twinWas == nil || !alike(twinWas, twin)) {
+				return fmt.Sprintf("link %q seems to be %q now; give parallel links names of their own", link.Name, twin.Name)
+			}
+		}
+	}
+	return ""
+}
+
+// alike leaves out interface ids, which also go by order unless they are given.
+func alike(a, b *topology.Link) bool {
+	return a.KM == b.KM && a.TEMetric == b.TEMetric && a.IGPMetric == b.IGPMetric && a.FromAddress == b.FromAddress &&
+		a.AdminGroups == b.AdminGroups && slices.Equal(a.SRLGs, b.SRLGs)
+}

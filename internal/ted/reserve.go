@@ -1,0 +1,280 @@
+package ted
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// Limits on a [Reservation].
+const (
+	MaxIDBytes      = 128
+	MaxLabels       = 32
+	MaxLabelBytes   = 256 // of a key, and of a value
+	MaxHold         = 24 * time.Hour
+	MaxRequestBytes = 64 << 10
+)
+
+var (
+	// ErrNotFound means that no lightpath has an id.
+	ErrNotFound = errors.New("no such lightpath")
+	// ErrIDInUse means that an id belongs to a lightpath from another request.
+	ErrIDInUse = errors.New("the id belongs to a different request")
+	// ErrTaken means that a given path is in use or down, or that a lightpath changed under a request.
+	ErrTaken = errors.New("not available")
+)
+
+// A Reservation is what a caller says of a new lightpath, besides its route.
+type Reservation struct {
+	ID     string // empty to have one made
+	Labels map[string]string
+	// Hold makes it lapse after so long, unless it is confirmed.
+	Hold time.Duration
+	// Request is the caller's own form of what was asked. A reservation that
+	// equals the one that made the lightpath with its id is a retry.
+	Request []byte
+}
+
+// An Outcome is a lightpath, or the reason why there is none.
+type Outcome struct {
+	Lightpath *Lightpath
+	Repeated  bool // the lightpath is from an earlier try
+
+	Reason rwa.Reason
+	// State and Request are what was searched, if the request is blocked.
+	State   *rwa.State
+	Request *rwa.Request
+}
+
+func (r *Reservation) validate() error {
+	switch {
+	case len(r.ID) > MaxIDBytes || !printable(r.ID):
+		return invalid("id", "it must be at most %d bytes of printable text", MaxIDBytes)
+	case strings.HasPrefix(r.ID, reportedPrefix):
+		return invalid("id", "%q starts the ids of lightpaths that nodes report", reportedPrefix)
+	case r.Hold < 0 || r.Hold > MaxHold:
+		return invalid("hold", "%v is outside 0 to %v", r.Hold, MaxHold)
+	case len(r.Labels) > MaxLabels:
+		return invalid("labels", "%d are more than the limit of %d", len(r.Labels), MaxLabels)
+	case len(r.Request) > MaxRequestBytes:
+		return fmt.Errorf("%w: a request that is stored may take %d bytes, and this takes %d", ErrLimit, MaxRequestBytes, len(r.Request))
+	}
+	for key, value := range r.Labels {
+		if key == "" || max(len(key), len(value)) > MaxLabelBytes || !printable(key) || !printable(value) {
+			return invalid("labels", "%.40q: a key must not be empty, and it and its value must be at most %d bytes of printable text", key, MaxLabelBytes)
+		}
+	}
+	return nil
+}
+
+func printable(s string) bool {
+	return utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl)
+}
+
+// prepare checks a reservation and gives it an id. Those that are made rise with
+// time, so that lists are in order of age and a store's writes fall close together.
+func (r *Reservation) prepare() error {
+	if r.ID == "" {
+		r.ID = strconv.FormatInt(time.Now().UnixMilli(), 36) + "-" + strings.ToLower(rand.Text()[:12])
+	}
+	return r.validate()
+}
+
+// earlier returns the lightpath that an earlier try made, if any.
+func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
+	e := tx.entries[lightpathKey(r.ID)]
+	if e == nil {
+		return nil, nil
+	}
+	if l := e.Lightpath; !bytes.Equal(l.Request, r.Request) || !maps.Equal(l.Labels, r.Labels) || l.Hold != r.Hold {
+		return nil, fmt.Errorf("%q: %w", r.ID, ErrIDInUse)
+	}
+	return e.Lightpath, nil
+}
+
+func (r *Reservation) keep(tx *txn, result *rwa.Result) *Lightpath {
+	l := &Lightpath{
+		ID: r.ID, Labels: maps.Clone(r.Labels), Route: RouteOf(tx.topology, result.Path), Cost: result.Cost, Unavoided: result.Unavoided,
+		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(),
+	}
+	if r.Hold > 0 {
+		l.HeldUntil = l.Created.Add(r.Hold)
+	}
+	tx.put(record{Lightpath: l})
+	return l
+}
+
+func reservable(req *rwa.Request) error {
+	switch {
+	case req.Mode == rwa.ModeRoute:
+		return invalid("mode", "a route without channels cannot be reserved")
+	case len(req.AssumeFree.Slots)+len(req.AssumeFree.Converters) > 0:
+		return invalid("assume_free", "a reservation takes only what is free")
+	}
+	return nil
+}
+
+func (p placement) outcome(l *Lightpath, repeated bool, err error) (Outcome, error) {
+	if err != nil {
+		return Outcome{}, err
+	}
+	if l == nil {
+		return Outcome{Reason: p.result.Reason, State: p.state, Request: p.request}, nil
+	}
+	return Outcome{Lightpath: l, Repeated: repeated}, nil
+}
+
+// Reserve finds a lightpath and reserves it, in one step. The request was made for the topology t.
+func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, req *rwa.Request) (Outcome, error) {
+	if err := errors.Join(r.prepare(), reservable(req)); err != nil {
+		return Outcome{}, err
+	}
+	var l *Lightpath
+	p, err := db.place(ctx, t, func(tx *txn) (_ *rwa.Request, err error) {
+		if l, err = r.earlier(tx); l != nil || err != nil {
+			return nil, err
+		}
+		return req, nil
+	}, func(tx *txn, result *rwa.Result) error {
+		l = r.keep(tx, result)
+		return nil
+	})
+	return p.outcome(l, p.request == nil, err)
+}
+
+// ReservePath reserves a path of the topology t, as it is.
+func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservation, path rwa.Path) (out Outcome, err error) {
+	if err := r.prepare(); err != nil {
+		return Outcome{}, err
+	}
+	err = db.update(ctx, func(tx *txn) (err error) {
+		if out.Lightpath, err = r.earlier(tx); out.Lightpath != nil || err != nil {
+			out.Repeated = true
+			return err
+		}
+		if tx.topology != t {
+			return ErrTopologyChanged
+		}
+		if err := checkPath(tx.state, path, rwa.Usage{}); err != nil {
+			return tx.refusalOf(path, err)
+		}
+		out = Outcome{Lightpath: r.keep(tx, &rwa.Result{Path: path, Cost: path.Total(t, rwa.MetricTE)})}
+		return nil
+	})
+	return placement{}.outcome(out.Lightpath, out.Repeated, err)
+}
+
+// refusalOf tells a path that is no lightpath from one that only is not free now.
+func (m *model) refusalOf(path rwa.Path, cause error) error {
+	var slots rwa.Usage
+	for _, hop := range path {
+		if hop.Link >= 0 && int(hop.Link) < len(m.topology.Links()) {
+			both := m.slotsOf(hop)
+			slots.Slots = append(slots.Slots, both[:]...)
+		}
+	}
+	if err := checkPath(m.idle(), path, slots); err != nil {
+		return invalid("path", "%v", err)
+	}
+	return fmt.Errorf("the path is %w: %w", ErrTaken, cause)
+}
+
+// Reroute gives a lightpath the answer to a request, for which its own channels
+// count as free. If that is blocked, or the lightpath is no longer old, it stays as it is.
+func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request) (Outcome, error) {
+	if err := reservable(req); err != nil {
+		return Outcome{}, err
+	}
+	var current, l *Lightpath
+	p, err := db.place(ctx, t, func(tx *txn) (*rwa.Request, error) {
+		e, err := tx.reserved(old.ID)
+		if l = nil; err != nil {
+			return nil, err
+		}
+		if current = e.Lightpath; !current.Created.Equal(old.Created) || !slices.Equal(current.Route, old.Route) {
+			return nil, fmt.Errorf("lightpath %q has changed meanwhile, and is %w as it was", old.ID, ErrTaken)
+		}
+		own := *req
+		own.AssumeFree = tx.ownedBy(e)
+		return &own, nil
+	}, func(tx *txn, result *rwa.Result) error {
+		moved := *current
+		moved.Route, moved.Cost, moved.Unavoided = RouteOf(t, result.Path), result.Cost, result.Unavoided
+		if l = current; !slices.Equal(moved.Route, current.Route) {
+			l = &moved
+			tx.put(record{Lightpath: l})
+		}
+		return nil
+	})
+	return p.outcome(l, false, err)
+}
+
+// ownedBy returns what would be free without a reserved lightpath.
+func (m *model) ownedBy(e *entry) rwa.Usage {
+	free := m.reusable(slices.Collect(m.slots(e.path)))
+	free.Slots = slices.DeleteFunc(free.Slots, func(slot rwa.Slot) bool {
+		for other := range m.claimants(slot) {
+			if other.Used != nil {
+				return true
+			}
+		}
+		return m.topology.Link(slot.Link).Occupied.Has(slot.Channel)
+	})
+	return free
+}
+
+func (m *model) reserved(id string) (*entry, error) {
+	if strings.HasPrefix(id, reportedPrefix) {
+		return nil, invalid("id", "%.200q was reported by a node, which alone can change it", id)
+	}
+	if e := m.entries[lightpathKey(id)]; e != nil {
+		return e, nil
+	}
+	return nil, fmt.Errorf("%.200q: %w", id, ErrNotFound)
+}
+
+// Confirm keeps a held lightpath for good. Confirming it again changes nothing.
+func (db *DB) Confirm(ctx context.Context, id string) (*Lightpath, error) {
+	return db.withLightpath(ctx, id, func(tx *txn, l *Lightpath) *Lightpath {
+		if l.HeldUntil.IsZero() {
+			return l
+		}
+		confirmed := *l
+		confirmed.HeldUntil = time.Time{}
+		tx.put(record{Lightpath: &confirmed})
+		return &confirmed
+	})
+}
+
+// Remove ends a lightpath, and returns it.
+func (db *DB) Remove(ctx context.Context, id string) (*Lightpath, error) {
+	return db.withLightpath(ctx, id, func(tx *txn, l *Lightpath) *Lightpath {
+		tx.delete(lightpathKey(id))
+		return l
+	})
+}
+
+func (db *DB) withLightpath(ctx context.Context, id string, act func(*txn, *Lightpath) *Lightpath) (l *Lightpath, err error) {
+	if err := db.update(ctx, func(tx *txn) error {
+		e, err := tx.reserved(id)
+		if err == nil {
+			l = act(tx, e.Lightpath)
+		}
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
