@@ -38,8 +38,22 @@ type etcdStore struct {
 
 	changed  chan struct{}
 	watching sync.WaitGroup
+	life     context.Context // ends with Close
 	stop     context.CancelFunc
 	closing  sync.Once
+}
+
+// use runs a function until its context ends or the store is closed, and names
+// the cluster in its error.
+func (s *etcdStore) use(ctx context.Context, run func(context.Context) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(s.life, cancel)()
+	err := run(ctx)
+	if err != nil && s.life.Err() != nil {
+		err = errClosed
+	}
+	return s.describe(err)
 }
 
 func (s *etcdStore) describe(err error) error {
@@ -84,12 +98,17 @@ func (s *etcdStore) headIs(want stamp) []clientv3.Cmp {
 }
 
 func (s *etcdStore) Load(ctx context.Context, each func(string, []byte) error) (Revision, error) {
-	at, all, err := s.readAll(ctx)
-	for errors.Is(err, rpctypes.ErrCompacted) {
-		at, all, err = s.readAll(ctx)
-	}
+	var at stamp
+	var all []Change
+	err := s.use(ctx, func(ctx context.Context) (err error) {
+		for {
+			if at, all, err = s.readAll(ctx); !errors.Is(err, rpctypes.ErrCompacted) {
+				return err
+			}
+		}
+	})
 	if err != nil {
-		return 0, s.describe(err)
+		return 0, err
 	}
 	for i, c := range all {
 		if c.Value != nil {
@@ -144,11 +163,15 @@ func (s *etcdStore) readAll(ctx context.Context) (stamp, []Change, error) {
 
 // Since takes one round trip if at most one commit is new, and one more for each further commit.
 func (s *etcdStore) Since(ctx context.Context, after Revision) ([]Change, error) {
-	changes, err := s.since(ctx, after)
+	var changes []Change
+	err := s.use(ctx, func(ctx context.Context) (err error) {
+		changes, err = s.since(ctx, after)
+		return err
+	})
 	if errors.Is(err, rpctypes.ErrCompacted) || errors.Is(err, rpctypes.ErrFutureRev) {
 		return nil, ErrCompacted
 	}
-	return changes, s.describe(err)
+	return changes, err
 }
 
 func (s *etcdStore) since(ctx context.Context, after Revision) ([]Change, error) {

@@ -27,7 +27,7 @@ func (s *etcdStore) Commit(ctx context.Context, after Revision, changes []Change
 	if err := Check(changes, etcdMaxCommitBytes); err != nil {
 		return err
 	}
-	return s.describe(s.commit(ctx, after, changes))
+	return s.use(ctx, func(ctx context.Context) error { return s.commit(ctx, after, changes) })
 }
 
 func (s *etcdStore) commit(ctx context.Context, after Revision, changes []Change) error {

@@ -87,12 +87,13 @@ func OpenEtcd(ctx context.Context, o EtcdOptions) (Store, error) {
 		pendingKey: prefix + "pending",
 		dataPrefix: prefix + "data/",
 		changed:    make(chan struct{}, 1),
+		life:       life,
 		stop:       stop,
 	}
 	ctx, cancel := context.WithTimeout(ctx, openTimeout)
 	defer cancel()
 	detach := context.AfterFunc(ctx, stop)
-	err := s.connect(life, o)
+	err := s.connect(o)
 	if err == nil {
 		_, err = s.readHead(ctx, 0)
 	}
@@ -103,13 +104,13 @@ func OpenEtcd(ctx context.Context, o EtcdOptions) (Store, error) {
 		s.Close()
 		return nil, s.describe(err)
 	}
-	s.watching.Go(func() { s.watch(life) })
+	s.watching.Go(s.watch)
 	return s, nil
 }
 
-func (s *etcdStore) connect(life context.Context, o EtcdOptions) (err error) {
+func (s *etcdStore) connect(o EtcdOptions) (err error) {
 	s.client, err = clientv3.New(clientv3.Config{
-		Context:              life,
+		Context:              s.life,
 		Endpoints:            o.Endpoints,
 		TLS:                  o.TLS,
 		Username:             o.Username,
@@ -148,11 +149,11 @@ func (f *connectionFailure) record(ctx context.Context, method string, request, 
 
 // watch signals the commits of others. It signals too whenever its stream starts
 // or breaks, so it never resumes one, and no compaction or restore can stall it.
-func (s *etcdStore) watch(life context.Context) {
+func (s *etcdStore) watch() {
 	for {
-		s.watchOnce(life)
+		s.watchOnce()
 		select {
-		case <-life.Done():
+		case <-s.life.Done():
 			return
 		case <-time.After(retryDelay):
 			s.signal()
@@ -160,9 +161,9 @@ func (s *etcdStore) watch(life context.Context) {
 	}
 }
 
-func (s *etcdStore) watchOnce(life context.Context) {
+func (s *etcdStore) watchOnce() {
 	// A member that is cut off from its leader then ends the stream.
-	ctx, cancel := context.WithCancel(clientv3.WithRequireLeader(life))
+	ctx, cancel := context.WithCancel(clientv3.WithRequireLeader(s.life))
 	defer cancel()
 	stream, err := etcdserverpb.NewWatchClient(s.client.ActiveConnection()).Watch(ctx, grpc.WaitForReady(true), grpc.MaxCallRecvMsgSize(math.MaxInt32))
 	if err != nil {

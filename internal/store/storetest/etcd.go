@@ -75,7 +75,7 @@ func (e *EtcdServer) Start() {
 	cmd := exec.Command(e.program, "--name=test", "--data-dir="+e.Dir,
 		"--listen-client-urls="+e.URL, "--advertise-client-urls="+e.URL,
 		"--listen-peer-urls="+e.peerURL, "--initial-advertise-peer-urls="+e.peerURL,
-		"--initial-cluster=test="+e.peerURL, "--heartbeat-interval=10", "--election-timeout=100")
+		"--initial-cluster=test="+e.peerURL, "--heartbeat-interval=10", "--election-timeout=100", "--bcrypt-cost=4")
 	cmd.Env = []string{} // etcd would take settings and proxies from it
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Start(); err != nil {
@@ -89,6 +89,9 @@ func (e *EtcdServer) Start() {
 	}()
 	e.call("start", func(ctx context.Context, client *clientv3.Client) error {
 		_, err := client.Get(ctx, "ready")
+		if errors.Is(err, rpctypes.ErrUserEmpty) {
+			return nil // it serves, and the test has turned authentication on
+		}
 		return err
 	})
 }
