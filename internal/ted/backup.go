@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/rwa"
@@ -114,12 +115,15 @@ func readExport(r io.Reader) ([]exported, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, _, err := textfile.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrBadImport, err)
+	// What Export wrote is taken as it is, since decoding would compose the accents in ids.
+	text := string(data)
+	if !strings.HasPrefix(text, `{"`) || !utf8.ValidString(text) {
+		if text, _, err = textfile.Decode(data); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrBadImport, err)
+		}
 	}
 	var file export
-	decoder := json.NewDecoder(strings.NewReader(string(text)))
+	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(&file)
 	if _, end := decoder.Token(); err == nil && !errors.Is(end, io.EOF) {
@@ -130,7 +134,7 @@ func readExport(r io.Reader) ([]exported, error) {
 		return nil, fmt.Errorf("%w: version %d is from a later release", ErrBadImport, file.Version)
 	case err != nil:
 		if bad, ok := errors.AsType[*json.SyntaxError](err); ok {
-			err = fmt.Errorf("line %d: %w", 1+strings.Count(string(text[:min(int(bad.Offset), len(text))]), "\n"), err)
+			err = fmt.Errorf("line %d: %w", 1+strings.Count(text[:min(int(bad.Offset), len(text))], "\n"), err)
 		}
 		return nil, fmt.Errorf("%w: %w", ErrBadImport, err)
 	case file.Version != exportVersion:

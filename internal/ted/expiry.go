@@ -46,6 +46,9 @@ func (db *DB) setTimer() {
 
 // expire ends what has run out, or a fair share of it.
 func (db *DB) expire(tx *txn) error {
+	if healthy := db.Ready() == nil; !healthy {
+		return nil // this turn only finds out whether the store is back
+	}
 	for limit := len(tx.changes) + maxDeletions; len(tx.changes) < limit && len(tx.schedule) > 0 && !tx.schedule[0].due.After(tx.now); {
 		if e := tx.schedule[0]; e.Lease != nil {
 			db.reviewLease(tx, e)
