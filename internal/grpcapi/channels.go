@@ -58,17 +58,9 @@ func (r resolver) usage(m *rwav1.Usage) (rwa.Usage, error) {
 }
 
 func (r resolver) slots(m *rwav1.LinkChannels) ([]rwa.Slot, error) {
-	named, err := r.t.FindLink(m.GetLink())
+	link, err := r.fibre(m.GetLink(), m.GetFromNode())
 	if err != nil {
-		return nil, within("link", err)
-	}
-	from, err := r.node(m.GetFromNode())
-	if err != nil {
-		return nil, within("from_node", err)
-	}
-	link, ok := r.leaving(named, from)
-	if !ok {
-		return nil, within("from_node", r.doesNotLeave(named, from))
+		return nil, err
 	}
 	channels, err := r.channelSet(m.GetChannels())
 	if err != nil {

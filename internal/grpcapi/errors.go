@@ -9,27 +9,50 @@ import (
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/protoadapt"
 
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 )
 
-// maxMessageBytes keeps an error that quotes a request within gRPC's limit on trailers.
-const maxMessageBytes = 1500
+// These keep an error within gRPC's limit on trailers, which is 8 KiB in many clients.
+const (
+	maxMessageBytes = 1500
+	maxDetailBytes  = 2000
+)
+
+var errStopping = status.Error(codes.Unavailable, "the server is stopping")
+
+// tedCodes gives the code of each of ted's errors. The first that matches counts.
+var tedCodes = []struct {
+	err  error
+	code codes.Code
+}{
+	{ted.ErrBadImport, codes.InvalidArgument},
+	{ted.ErrNotFound, codes.NotFound},
+	{ted.ErrIDInUse, codes.AlreadyExists},
+	{ted.ErrTaken, codes.FailedPrecondition},
+	{ted.ErrLimit, codes.ResourceExhausted},
+	{ted.ErrTooOld, codes.OutOfRange},
+	{ted.ErrTopologyChanged, codes.Aborted},
+	{ted.ErrUnavailable, codes.Unavailable},
+}
 
 // statusOf converts an error of the service to a gRPC status.
 func statusOf(err error) *status.Status {
+	if refusal, ok := errors.AsType[*ted.StrandedError](err); ok {
+		list := strandedMessage(refusal.Lightpaths, maxDetailBytes, func(i int) string { return refusal.Reasons[i] })
+		return detailed(codes.FailedPrecondition, clip(err.Error()), list)
+	}
+	for _, known := range tedCodes {
+		if errors.Is(err, known.err) {
+			return status.New(known.code, clip(err.Error()))
+		}
+	}
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
-		message := bad.Message
-		if len(message) > maxMessageBytes {
-			message = message[:maxMessageBytes] + "..."
-		}
-		message = strings.ToValidUTF8(message, "")
-		plain := status.New(codes.InvalidArgument, bad.Field+": "+message)
+		message := clip(bad.Message)
 		violations := []*errdetails.BadRequest_FieldViolation{{Field: bad.Field, Description: message}}
-		if detailed, err := plain.WithDetails(&errdetails.BadRequest{FieldViolations: violations}); err == nil {
-			return detailed
-		}
-		return plain
+		return detailed(codes.InvalidArgument, bad.Field+": "+message, &errdetails.BadRequest{FieldViolations: violations})
 	}
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return status.FromContextError(err)
@@ -37,7 +60,28 @@ func statusOf(err error) *status.Status {
 	if s, ok := status.FromError(err); ok {
 		return s
 	}
-	return status.New(codes.Internal, err.Error())
+	return status.New(codes.Internal, clip(err.Error()))
+}
+
+func detailed(code codes.Code, message string, detail protoadapt.MessageV1) *status.Status {
+	plain := status.New(code, message)
+	if s, err := plain.WithDetails(detail); err == nil {
+		return s
+	}
+	return plain
+}
+
+// clip shortens a message that may quote a request.
+func clip(message string) string {
+	if len(message) > maxMessageBytes {
+		message = message[:maxMessageBytes] + "..."
+	}
+	return strings.ToValidUTF8(message, "")
+}
+
+// staleDemand reports a fault in a stored demand, which is not one in the caller's request.
+func staleDemand(cause error) error {
+	return status.Error(codes.FailedPrecondition, clip("the lightpath's own demand cannot be used, so give another: "+cause.Error()))
 }
 
 // Violation returns the field that a client's error blames, and what is wrong with it.

@@ -124,7 +124,7 @@ func each[M, T any](field string, list []M, convert func(M) (T, error)) ([]T, er
 	return out, nil
 }
 
-// locate renames the field of an error from package rwa to its name in a ComputeRequest.
+// locate renames the field of an error from package rwa or ted to its name in a message with a demand.
 func (r resolver) locate(err error, d *rwav1.Demand) error {
 	bad, ok := errors.AsType[*rwa.RequestError](err)
 	if !ok {
@@ -138,6 +138,7 @@ func (r resolver) locate(err error, d *rwav1.Demand) error {
 		field = element("exclude", r.exclusionAt(d.GetExclude(), j))
 	}
 	switch {
+	case field == "id", field == "labels", field == "hold":
 	case field == "from":
 		field = "demand.source"
 	case field == "to":

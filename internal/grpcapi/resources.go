@@ -29,6 +29,23 @@ func (r resolver) fibres(name string) ([]topology.LinkID, error) {
 	return []topology.LinkID{id}, nil
 }
 
+// fibre returns the link that a message names in its fields link and from_node.
+func (r resolver) fibre(name, fromNode string) (topology.LinkID, error) {
+	named, err := r.t.FindLink(name)
+	if err != nil {
+		return 0, within("link", err)
+	}
+	from, err := r.node(fromNode)
+	if err != nil {
+		return 0, within("from_node", err)
+	}
+	link, ok := r.leaving(named, from)
+	if !ok {
+		return 0, within("from_node", r.doesNotLeave(named, from))
+	}
+	return link, nil
+}
+
 // leaving returns the direction of a link that leaves a node.
 func (r resolver) leaving(id topology.LinkID, node topology.NodeID) (topology.LinkID, bool) {
 	link := r.t.Link(id)

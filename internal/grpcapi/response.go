@@ -28,10 +28,16 @@ func response(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rwav1
 			}
 		}
 	}
-	if req.Policy == rwa.Random {
-		all.response.Seed = new(req.Seed)
-	}
+	all.response.Seed = seedOf(req)
 	return &all.response
+}
+
+// seedOf returns a request's seed, if its policy has a use for one.
+func seedOf(req *rwa.Request) *uint64 {
+	if req.Policy != rwa.Random {
+		return nil
+	}
+	return new(req.Seed)
 }
 
 // hopMessages allocates the hops together, and lets those on one channel share its message.

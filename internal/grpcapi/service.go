@@ -23,6 +23,8 @@ type service struct {
 	rwav1.UnimplementedRWAServiceServer
 	db  *ted.DB
 	pce PCE // may be nil
+	// stopping is closed when the server stops, to end the streams that never would. It may be nil.
+	stopping <-chan struct{}
 }
 
 // A workspace is the memory of one computation, kept for the next.

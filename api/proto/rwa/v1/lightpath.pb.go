@@ -541,7 +541,7 @@ func (x *Affected) GetTotal() uint32 {
 // An Event is one change to the network.
 type Event struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Rises from each event to the next.
+	// Rises from each event to the next, with gaps.
 	Number uint64    `protobuf:"varint,1,opt,name=number,proto3" json:"number,omitempty"`
 	Kind   EventKind `protobuf:"varint,2,opt,name=kind,proto3,enum=rwa.v1.EventKind" json:"kind,omitempty"`
 	// Types that are valid to be assigned to Subject:
@@ -656,11 +656,11 @@ func (*Event_Link) isEvent_Subject() {}
 
 func (*Event_Node) isEvent_Subject() {}
 
-// A LinkDirection is one or both directions of a link.
+// A LinkDirection is one direction of a link.
 type LinkDirection struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Link  string                 `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
-	// The node that the light leaves. Empty for both directions.
+	// The node that the light leaves.
 	FromNode      string `protobuf:"bytes,2,opt,name=from_node,json=fromNode,proto3" json:"from_node,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -1674,6 +1674,7 @@ type MarkChannelsRequest struct {
 	// Required.
 	Channels *ChannelSet `protobuf:"bytes,3,opt,name=channels,proto3" json:"channels,omitempty"`
 	// Required. False takes marks away, and never frees a channel that has another user.
+	// It is refused for a channel that the topology lists as occupied.
 	Used          *bool `protobuf:"varint,4,opt,name=used,proto3,oneof" json:"used,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1786,7 +1787,7 @@ type ReplaceTopologyRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A topology file, in any format that rwad reads.
 	Content []byte `protobuf:"bytes,1,opt,name=content,proto3" json:"content,omitempty"`
-	// The file's name, for messages, and for a topology that has no name of its own.
+	// The file's name, for messages.
 	FileName string `protobuf:"bytes,2,opt,name=file_name,json=fileName,proto3" json:"file_name,omitempty"`
 	// If not 0, replaces the file's channel count.
 	Channels uint32 `protobuf:"varint,3,opt,name=channels,proto3" json:"channels,omitempty"`

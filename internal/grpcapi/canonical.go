@@ -1,0 +1,83 @@
+package grpcapi
+
+import (
+	"encoding/json"
+
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protopath"
+	"google.golang.org/protobuf/reflect/protorange"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+)
+
+// canonical returns the form in which a request is stored, and by which a retry
+// is recognised. It must never change: it is the request's demand or path, and
+// its hold, as compact JSON with sorted keys. Neither of protobuf's own
+// encodings promises the same bytes from one release to the next.
+func canonical(in *rwav1.AddLightpathRequest) ([]byte, error) {
+	kept := proto.CloneOf(&rwav1.AddLightpathRequest{What: in.GetWhat(), Hold: in.GetHold()})
+	if d := kept.GetDemand(); d != nil {
+		omit(&d.Mode, rwav1.Mode_MODE_BOTH)
+		omit(&d.Bidirectional, rwav1.Bidirectional_BIDIRECTIONAL_NO)
+		omit(&d.Metric, rwav1.Metric_METRIC_TE)
+		omit(&d.Objective, rwav1.Objective_OBJECTIVE_COST)
+		for _, b := range d.GetBounds() {
+			omit(&b.Metric, rwav1.Metric_METRIC_TE)
+		}
+		for _, rule := range d.GetChannels() {
+			omit(&rule.Direction, rwav1.Direction_DIRECTION_BOTH)
+		}
+		if proto.Size(d.GetAdminGroups()) == 0 {
+			d.AdminGroups = nil
+		}
+	}
+	for _, hop := range kept.GetPath().GetHops() {
+		hop.Usable, hop.ReverseUsable = nil, nil
+	}
+	loose, err := protojson.MarshalOptions{UseProtoNames: true}.Marshal(kept)
+	if err != nil {
+		return nil, err
+	}
+	var tree any
+	if err := json.Unmarshal(loose, &tree); err != nil {
+		return nil, err
+	}
+	return json.Marshal(tree)
+}
+
+// omit clears an enum whose value means the same as none.
+func omit[E ~int32](field *E, usual E) {
+	if *field == usual {
+		*field = 0
+	}
+}
+
+// storedDemand returns the demand in a canonical form, or nil if it has none.
+func storedDemand(form []byte) (*rwav1.Demand, error) {
+	if len(form) == 0 {
+		return nil, nil
+	}
+	var in rwav1.AddLightpathRequest
+	if err := protojson.Unmarshal(form, &in); err != nil {
+		return nil, err
+	}
+	return in.GetDemand(), nil
+}
+
+// understood refuses a message with a field from a later version of the API,
+// which may be a constraint that a reservation would otherwise ignore.
+func understood(m proto.Message) error {
+	return protorange.Range(m.ProtoReflect(), func(at protopath.Values) error {
+		inner, ok := at.Index(-1).Value.Interface().(protoreflect.Message)
+		if !ok || len(inner.GetUnknown()) == 0 {
+			return nil
+		}
+		field := "request"
+		if len(at.Path) > 1 {
+			field = at.Path[1:].String()[1:]
+		}
+		return invalid(field, "has a field that this version of rwad does not know")
+	})
+}

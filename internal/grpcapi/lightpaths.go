@@ -1,0 +1,151 @@
+package grpcapi
+
+import (
+	"context"
+	"encoding/base64"
+	"encoding/binary"
+	"errors"
+	"maps"
+	"strings"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// maxListBytes keeps a response within the 4 MiB that clients accept by default.
+const maxListBytes = 3 << 20
+
+func (s *service) ConfirmLightpath(ctx context.Context, in *rwav1.ConfirmLightpathRequest) (*rwav1.ConfirmLightpathResponse, error) {
+	l, err := s.byID(ctx, in.GetId(), s.db.Confirm)
+	return &rwav1.ConfirmLightpathResponse{Lightpath: l}, err
+}
+
+func (s *service) GetLightpath(ctx context.Context, in *rwav1.GetLightpathRequest) (*rwav1.GetLightpathResponse, error) {
+	l, err := s.byID(ctx, in.GetId(), s.db.Get)
+	return &rwav1.GetLightpathResponse{Lightpath: l}, err
+}
+
+func (s *service) RemoveLightpath(ctx context.Context, in *rwav1.RemoveLightpathRequest) (*rwav1.RemoveLightpathResponse, error) {
+	l, err := s.byID(ctx, in.GetId(), s.db.Remove)
+	return &rwav1.RemoveLightpathResponse{Lightpath: l}, err
+}
+
+func (s *service) byID(ctx context.Context, id string, do func(context.Context, string) (*ted.Lightpath, error)) (*rwav1.Lightpath, error) {
+	if id == "" {
+		return nil, within("id", errRequired)
+	}
+	l, err := do(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return lightpathMessage(s.db.Snapshot(), l), nil
+}
+
+func (s *service) ListLightpaths(ctx context.Context, in *rwav1.ListLightpathsRequest) (*rwav1.ListLightpathsResponse, error) {
+	if in.GetPageSize() > ted.MaxPage {
+		return nil, invalid("page_size", "%d is more than the limit of %d", in.GetPageSize(), ted.MaxPage)
+	}
+	revision, after, err := parsePageToken(in.GetPageToken())
+	if err != nil {
+		return nil, within("page_token", err)
+	}
+	page, err := s.db.List(ctx, ted.Filter{
+		Link: in.GetLink(), Node: in.GetNode(), Labels: in.GetLabels(), Reported: in.GetIncludeReported(),
+		After: after, Limit: int(in.GetPageSize()),
+	})
+	if err != nil {
+		return nil, err
+	}
+	if in.GetPageToken() == "" {
+		revision = page.Revision
+	}
+	out := &rwav1.ListLightpathsResponse{Lightpaths: lightpathMessages(s.db.Snapshot(), page.Lightpaths), Revision: revision}
+	if n := len(out.GetLightpaths()); n > 0 && (page.More || n < len(page.Lightpaths)) {
+		out.NextPageToken = pageToken(revision, page.Lightpaths[n-1].ID)
+	}
+	return out, nil
+}
+
+// pageToken holds the revision of a listing's first page, and the last id that has been given.
+func pageToken(revision uint64, after string) string {
+	return base64.RawURLEncoding.EncodeToString(append(binary.BigEndian.AppendUint64([]byte{tokenVersion}, revision), after...))
+}
+
+const tokenVersion = 1
+
+func parsePageToken(token string) (revision uint64, after string, err error) {
+	if token == "" {
+		return 0, "", nil
+	}
+	raw, err := base64.RawURLEncoding.DecodeString(token)
+	if err != nil || len(raw) <= 9 || raw[0] != tokenVersion {
+		return 0, "", errors.New("not a next_page_token")
+	}
+	return binary.BigEndian.Uint64(raw[1:]), string(raw[9:]), nil
+}
+
+// lightpathMessages converts as many as fit in maxListBytes, and at least one.
+func lightpathMessages(state *rwa.State, list []*ted.Lightpath) (out []*rwav1.Lightpath) {
+	size := 0
+	for _, l := range list {
+		m := lightpathMessage(state, l)
+		if size += proto.Size(m); size > maxListBytes && len(out) > 0 {
+			break
+		}
+		out = append(out, m)
+	}
+	return out
+}
+
+// lightpathMessage works from the stored names, which the topology may no longer have.
+func lightpathMessage(state *rwa.State, l *ted.Lightpath) *rwav1.Lightpath {
+	out := &rwav1.Lightpath{
+		Id: l.ID, Labels: maps.Clone(l.Labels), Owner: validText(l.Owner), Condition: rwav1.Condition_CONDITION_UP,
+		Path:    &rwav1.Path{Cost: l.Cost, Lightable: true, Unavoided: l.Unavoided, Hops: make([]*rwav1.Hop, len(l.Route))},
+		Created: timeMessage(l.Created), HeldUntil: timeMessage(l.HeldUntil),
+	}
+	grid := state.Topology().Grid()
+	for i, hop := range l.Route {
+		out.Path.Hops[i] = &rwav1.Hop{
+			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
+			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
+		}
+	}
+	if problem := l.Problem(state); problem != nil {
+		out.Condition, out.Problem = rwav1.Condition_CONDITION_STRANDED, validText(problem.Error())
+		if errors.Is(problem, ted.ErrDown) {
+			out.Condition = rwav1.Condition_CONDITION_DOWN
+		}
+	}
+	if l.Peer != "" {
+		out.Report = &rwav1.Report{Peer: l.Peer, Name: validText(l.Name)}
+	}
+	out.Demand, _ = storedDemand(l.Request) // one from a later release must not hide the lightpath
+	return out
+}
+
+func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {
+	if mhz == 0 {
+		return nil
+	}
+	if channel, ok := grid.ChannelAt(mhz); ok {
+		return channelMessage(grid, channel, nil)
+	}
+	return &rwav1.Channel{Thz: float64(mhz) / 1e6}
+}
+
+func timeMessage(t time.Time) *timestamppb.Timestamp {
+	if t.IsZero() {
+		return nil
+	}
+	return timestamppb.New(t)
+}
+
+// validText repairs text from outside, since one string that is not UTF-8 would spoil a whole response.
+func validText(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }

@@ -1,0 +1,96 @@
+package grpcapi
+
+import (
+	"cmp"
+	"context"
+
+	"google.golang.org/protobuf/proto"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/topology/topofile"
+	"github.com/rwad/rwad/wavelength"
+)
+
+func (s *service) SetLinkState(ctx context.Context, in *rwav1.SetLinkStateRequest) (*rwav1.SetLinkStateResponse, error) {
+	if in.GetLink() == "" {
+		return nil, within("link", errRequired)
+	}
+	if in.Down == nil {
+		return nil, within("down", errRequired)
+	}
+	hit, err := s.db.SetDown(ctx, ted.Element{Link: in.GetLink(), From: in.GetFromNode()}, in.GetDown())
+	return &rwav1.SetLinkStateResponse{Affected: s.affected(hit)}, err
+}
+
+func (s *service) SetNodeState(ctx context.Context, in *rwav1.SetNodeStateRequest) (*rwav1.SetNodeStateResponse, error) {
+	if in.GetNode() == "" {
+		return nil, within("node", errRequired)
+	}
+	if in.Down == nil {
+		return nil, within("down", errRequired)
+	}
+	hit, err := s.db.SetDown(ctx, ted.Element{Node: in.GetNode()}, in.GetDown())
+	return &rwav1.SetNodeStateResponse{Affected: s.affected(hit)}, err
+}
+
+func (s *service) MarkChannels(ctx context.Context, in *rwav1.MarkChannelsRequest) (*rwav1.MarkChannelsResponse, error) {
+	if in.GetLink() == "" {
+		return nil, within("link", errRequired)
+	}
+	if in.Used == nil {
+		return nil, within("used", errRequired)
+	}
+	var overlapping []*ted.Lightpath
+	err := s.resolving(ctx, func(names resolver) error {
+		channels, err := names.channelSet(in.GetChannels())
+		if err != nil {
+			return within("channels", err)
+		}
+		overlapping, err = s.db.MarkUsed(ctx, names.t, ted.Element{Link: in.GetLink(), From: in.GetFromNode()}, channels, in.GetUsed())
+		return err
+	})
+	return &rwav1.MarkChannelsResponse{Affected: s.affected(overlapping)}, err
+}
+
+func (s *service) affected(list []*ted.Lightpath) *rwav1.Affected {
+	return &rwav1.Affected{Lightpaths: lightpathMessages(s.db.Snapshot(), list), Total: uint32(len(list))}
+}
+
+func (s *service) ReplaceTopology(ctx context.Context, in *rwav1.ReplaceTopologyRequest) (*rwav1.ReplaceTopologyResponse, error) {
+	if in.GetChannels() > wavelength.MaxChannels {
+		return nil, invalid("channels", "%d is more than the limit of %d", in.GetChannels(), wavelength.MaxChannels)
+	}
+	file, err := topofile.Read(cmp.Or(clip(in.GetFileName()), "topology"), in.GetContent(), topofile.Options{Channels: int(in.GetChannels())})
+	if err != nil {
+		return nil, within("content", err)
+	}
+	stranded, err := s.db.Replace(ctx, file.Topology, ted.ReplaceOptions{Force: in.GetForce()})
+	if err != nil {
+		return nil, err
+	}
+	state := s.db.Snapshot()
+	out := &rwav1.ReplaceTopologyResponse{Stranded: strandedMessage(stranded, maxListBytes, func(i int) string {
+		if problem := stranded[i].Problem(state); problem != nil {
+			return problem.Error()
+		}
+		return "" // the topology has been replaced again
+	})}
+	for _, warning := range file.Warnings {
+		out.Warnings = append(out.Warnings, clip(warning))
+	}
+	return out, nil
+}
+
+// strandedMessage lists as many as fit in a number of bytes.
+func strandedMessage(list []*ted.Lightpath, room int, problem func(i int) string) *rwav1.Stranded {
+	out := &rwav1.Stranded{Total: uint32(len(list))}
+	for i, l := range list[:min(len(list), 1000)] {
+		entry := &rwav1.StrandedLightpath{Id: l.ID, Problem: clip(problem(i))}
+		if room -= proto.Size(entry); room < 0 {
+			break
+		}
+		out.Lightpaths = append(out.Lightpaths, entry)
+	}
+	return out
+}
