@@ -33,13 +33,14 @@ func invoke(t *testing.T, line string, more ...string) outcome {
 // serveKite runs "rwad serve" for the length of a test, and returns its gRPC address.
 func serveKite(t *testing.T) string {
 	t.Helper()
+	data := t.TempDir()
 	logs, stderr := io.Pipe()
 	ctx, stop := context.WithCancel(t.Context())
 	status := make(chan int, 1)
 	go func() {
 		defer stderr.Close()
 		args := "serve --log-format json --grpc 127.0.0.1:0 --pcep 127.0.0.1:0 --http 127.0.0.1:0 --topology " + kiteFile
-		status <- run(ctx, strings.Fields(args), io.Discard, stderr)
+		status <- run(ctx, append(strings.Fields(args), "--data", data), io.Discard, stderr)
 	}()
 	lines := bufio.NewScanner(logs)
 	t.Cleanup(func() {

@@ -2,6 +2,10 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -10,11 +14,12 @@ import (
 )
 
 type serveFlags struct {
-	config             string
-	check, allowAnyone bool
-	network            topologyFlags
-	listen             server.Addresses
-	logging            logFlags
+	config, data, etcd   string
+	force, allowInsecure bool
+	check, allowAnyone   bool
+	network              topologyFlags
+	listen               server.Addresses
+	logging              logFlags
 }
 
 func newServeCommand() *cobra.Command {
@@ -23,7 +28,9 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve {--topology TOPOLOGY | --config FILE}",
 		Short: "Answer requests over gRPC and PCEP",
 		Long: `Answer requests over gRPC and PCEP, on one network, until SIGTERM or Ctrl-C.
-GET /healthz on the HTTP address gives 200 once every listener is ready.
+Lightpaths are kept in a data directory, or in etcd for replicas to share.
+SIGHUP reads the topology again.
+The HTTP address has /metrics, and the probes /livez, /healthz and /readyz.
 Flags override the configuration file.`,
 		Example:           "  rwad serve --topology nsfnet\n  rwad serve --config rwad.yaml --check",
 		Args:              wantArgs(),
@@ -34,21 +41,31 @@ Flags override the configuration file.`,
 	cmd.Flags().StringVar(&f.config, "config", "", "read settings from this YAML `FILE`")
 	cmd.Flags().BoolVar(&f.check, "check", false, "check the settings and the files that they name, and exit")
 	f.network.register(cmd, "")
+	cmd.Flags().StringVar(&f.data, "data", "", "keep the network in this `DIR` (default $XDG_STATE_HOME/rwad)")
+	cmd.Flags().StringVar(&f.etcd, "etcd", "", "keep the network in the etcd cluster at `URL,..`")
+	cmd.Flags().BoolVar(&f.force, "force", false, "start even if the topology strands stored lightpaths")
 	cmd.Flags().StringVar(&f.listen.GRPC, "grpc", f.listen.GRPC, "listen for gRPC on `HOST:PORT`")
 	cmd.Flags().StringVar(&f.listen.PCEP, "pcep", f.listen.PCEP, "listen for PCEP on `HOST:PORT`")
 	cmd.Flags().StringVar(&f.listen.HTTP, "http", f.listen.HTTP, "listen for HTTP on `HOST:PORT`")
+	cmd.Flags().BoolVar(&f.allowInsecure, "allow-insecure", false, "listen for gRPC and HTTP beyond loopback without TLS and authentication")
 	cmd.Flags().BoolVar(&f.allowAnyone, "pcep-allow-anyone", false, "listen for PCEP beyond loopback with neither TLS nor a peer list")
 	f.logging.register(cmd)
 	return cmd
 }
 
 func (f *serveFlags) run(cmd *cobra.Command) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
 	overrides, err := f.overrides(cmd)
 	if err != nil {
 		return err
 	}
 	file, err := server.Load(f.config, overrides)
 	if err != nil {
+		return err
+	}
+	if err := file.Config.Store.SetDefault(); err != nil {
 		return err
 	}
 	if f.check {
@@ -58,7 +75,7 @@ func (f *serveFlags) run(cmd *cobra.Command) error {
 	for _, warning := range file.Warnings {
 		log.Warn(warning)
 	}
-	file.Config.Log = log
+	file.Config.Log, file.Config.Reload = log, hangups
 	s, err := server.Listen(file.Config)
 	if err != nil {
 		return err
@@ -69,8 +86,8 @@ func (f *serveFlags) run(cmd *cobra.Command) error {
 // overrides returns the flags that were given.
 func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
 	given := cmd.Flags().Changed
-	o := server.Flags{Topology: f.network.name, Wavelengths: f.network.wavelengths}
-	for _, name := range []string{"config", "topology", "grpc", "pcep", "http"} {
+	o := server.Flags{Topology: f.network.name, Wavelengths: f.network.wavelengths, Data: f.data, Force: f.force}
+	for _, name := range []string{"config", "topology", "data", "etcd", "grpc", "pcep", "http"} {
 		if given(name) && cmd.Flag(name).Value.String() == "" {
 			return o, fmt.Errorf("--%s is empty", name)
 		}
@@ -79,10 +96,12 @@ func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
 		return o, fmt.Errorf("--wavelengths: %d is not from 1 to %d", o.Wavelengths, wavelength.MaxChannels)
 	}
 	for name, take := range map[string]func(){
+		"etcd":              func() { o.Etcd = strings.Split(strings.ReplaceAll(f.etcd, " ", ""), ",") },
 		"grpc":              func() { o.Listen.GRPC = f.listen.GRPC },
 		"pcep":              func() { o.Listen.PCEP = f.listen.PCEP },
 		"http":              func() { o.Listen.HTTP = f.listen.HTTP },
 		"pcep-allow-anyone": func() { o.AllowAnyone = &f.allowAnyone },
+		"allow-insecure":    func() { o.AllowInsecure = &f.allowInsecure },
 		"log-level":         func() { o.LogLevel = &f.logging.level },
 		"log-format":        func() { o.LogJSON = &f.logging.json },
 	} {
@@ -101,6 +120,7 @@ func printCheck(cmd *cobra.Command, file *server.File) error {
 	r.linef("The configuration is valid.")
 	r.row("topology", fmt.Sprintf("%s, %s, %s", counted(len(c.Topology.Nodes()), "node"),
 		counted(len(c.Topology.Links()), "link"), counted(c.Topology.Grid().Channels(), "channel")))
+	r.row("store", c.Store.String())
 	r.row("grpc", c.Listen.GRPC)
 	r.row("pcep", fmt.Sprintf("%s, %s, %s", c.Listen.PCEP, counted(len(c.PCEP.Policy.Groups), "group"), counted(len(c.PCEP.Policy.Peers), "peer")))
 	r.row("http", c.Listen.HTTP)

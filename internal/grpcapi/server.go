@@ -11,13 +11,18 @@ import (
 	"github.com/sirupsen/logrus"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 	"google.golang.org/grpc/status"
+	"google.golang.org/grpc/tap"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/access"
+	counters "github.com/rwad/rwad/internal/metrics"
 	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
 )
 
 const (
@@ -27,49 +32,79 @@ const (
 	handshakeTimeout = 5 * time.Second
 	// maxStreams bounds the calls in progress on one connection. Further ones wait.
 	maxStreams = 1024
+	// maxHeaderBytes bounds the metadata of a call.
+	maxHeaderBytes = 64 << 10
+	// healthInterval is how often the health service looks at the network.
+	healthInterval = 100 * time.Millisecond
 )
 
 // Options configure a [Server].
 type Options struct {
-	Log logrus.FieldLogger // required
-	PCE PCE                // if nil, there are no peers
+	Log     logrus.FieldLogger // required
+	PCE     PCE                // if nil, there are no peers
+	Guard   *access.Guard      // if nil, anyone may do anything
+	Metrics *counters.Metrics  // may be nil
 }
 
 // A Server offers RWAService, the standard health service and reflection.
 type Server struct {
-	db  *ted.DB
-	pce PCE
-	log logrus.FieldLogger
+	db      *ted.DB
+	pce     PCE
+	log     logrus.FieldLogger
+	guard   *access.Guard
+	metrics *counters.Metrics
 }
 
 // New returns a server that answers from db.
 func New(db *ted.DB, options Options) *Server {
-	return &Server{db: db, pce: options.PCE, log: options.Log}
+	s := &Server{db: db, pce: options.PCE, log: options.Log, guard: options.Guard, metrics: options.Metrics}
+	if s.guard == nil {
+		s.guard = access.NewGuard(access.Policy{})
+	}
+	if s.metrics == nil {
+		s.metrics = counters.New()
+	}
+	return s
 }
 
 // Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	server := grpc.NewServer(
+	options := []grpc.ServerOption{
+		grpc.InTapHandle(func(call context.Context, info *tap.Info) (context.Context, error) { return s.admit(ctx, call, info) }),
+		grpc.StreamInterceptor(s.interceptStream),
 		grpc.UnaryInterceptor(s.intercept),
-		grpc.MaxRecvMsgSize(MaxRequestBytes),
+		grpc.MaxRecvMsgSize(maxUploadBytes),
+		grpc.MaxHeaderListSize(maxHeaderBytes),
+		// The store closes once Serve has returned.
+		grpc.WaitForHandlers(true),
 		grpc.MaxConcurrentStreams(maxStreams),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		// Workers keep their stacks, which a new goroutine would grow for each call.
-		grpc.NumStreamWorkers(uint32(4*runtime.GOMAXPROCS(0))),
-	)
-	rwav1.RegisterRWAServiceServer(server, &service{db: s.db, pce: s.pce})
+		grpc.NumStreamWorkers(uint32(4 * runtime.GOMAXPROCS(0))),
+	}
+	if config := s.guard.TLS(); config != nil {
+		options = append(options, grpc.Creds(credentials.NewTLS(config)))
+	}
+	server := sizedServer{grpc.NewServer(options...)}
+	rwav1.RegisterRWAServiceServer(server, &service{db: s.db, pce: s.pce, stopping: ctx.Done()})
 	checks := health.NewServer()
-	checks.SetServingStatus(rwav1.RWAService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
+	s.reportHealth(checks)
 	grpc_health_v1.RegisterHealthServer(server, checks)
 	reflection.Register(server)
 
 	served := make(chan error, 1)
 	go func() { served <- server.Serve(listener) }()
-	select {
-	case err := <-served:
-		server.Stop()
-		return err
-	case <-ctx.Done():
+	ticker := time.NewTicker(healthInterval)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		select {
+		case err := <-served:
+			server.Stop()
+			return err
+		case <-ticker.C:
+			s.reportHealth(checks)
+		case <-ctx.Done():
+		}
 	}
 	checks.Shutdown()
 	defer time.AfterFunc(stopGrace, server.Stop).Stop()
@@ -80,23 +115,68 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	return nil
 }
 
-// intercept gives every error its code, and keeps a panic to the call that met it.
+func (s *Server) reportHealth(checks *health.Server) {
+	state := grpc_health_v1.HealthCheckResponse_SERVING
+	if s.db.Ready() != nil {
+		state = grpc_health_v1.HealthCheckResponse_NOT_SERVING
+	}
+	checks.SetServingStatus("", state)
+	checks.SetServingStatus(rwav1.RWAService_ServiceDesc.ServiceName, state)
+}
+
 func (s *Server) intercept(ctx context.Context, in any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (out any, err error) {
+	start, method := time.Now(), ruleFor(info.FullMethod).label
+	err = s.call(method, func() error {
+		out, err = handle(ctx, in)
+		return err
+	})
+	s.metrics.Took("grpc", method, time.Since(start))
+	if answer, ok := out.(interface{ GetBlocked() *rwav1.Blocked }); ok && answer.GetBlocked() != nil {
+		s.metrics.Blocked(blockedReasons[answer.GetBlocked().GetReason()])
+	}
+	return out, err
+}
+
+var blockedReasons = map[rwav1.Reason]rwa.Reason{
+	rwav1.Reason_REASON_NO_ROUTE:      rwa.NoRoute,
+	rwav1.Reason_REASON_NO_WAVELENGTH: rwa.NoWavelength,
+	rwav1.Reason_REASON_SEARCH_LIMIT:  rwa.SearchLimit,
+}
+
+func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
+	return s.call(ruleFor(info.FullMethod).label, func() error {
+		ctx := stream.Context()
+		client, _ := ctx.Value(admitted{}).(access.Client)
+		done, err := s.guard.OpenStream(client)
+		if err != nil {
+			return refusalOf(err).Err()
+		}
+		defer done()
+		if err = handle(server, sizedStream{stream}); err != nil && errors.Is(context.Cause(ctx), errStopping) {
+			return errStopping
+		}
+		return err
+	})
+}
+
+// call gives every error its code, counts the call, and keeps a panic to the call that met it.
+func (s *Server) call(method string, handle func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.log.WithFields(logrus.Fields{"method": info.FullMethod, "panic": cause, "stack": string(debug.Stack())}).Error("gRPC call panicked")
-			out, err = nil, status.Error(codes.Internal, "internal error; the server's log has the details")
+			s.log.WithFields(logrus.Fields{"method": method, "panic": cause, "stack": string(debug.Stack())}).Error("gRPC call panicked")
+			err = status.Error(codes.Internal, "internal error; the server's log has the details")
 		}
+		s.metrics.Request("grpc", method, status.Code(err).String())
 	}()
-	if out, err = handle(ctx, in); err == nil {
-		return out, nil
+	if err = handle(); err == nil {
+		return nil
 	}
 	failure := statusOf(err)
-	entry := s.log.WithFields(logrus.Fields{"method": info.FullMethod, "code": failure.Code().String(), "error": failure.Message()})
+	entry := s.log.WithFields(logrus.Fields{"method": method, "code": failure.Code().String(), "error": failure.Message()})
 	if failure.Code() == codes.Internal {
 		entry.Error("gRPC call failed")
 	} else {
 		entry.Debug("gRPC call failed")
 	}
-	return nil, failure.Err()
+	return failure.Err()
 }

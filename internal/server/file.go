@@ -21,12 +21,16 @@ const maxFileBytes = 4 << 20
 
 // Flags are the settings from the command line. Each that is not zero overrides the file.
 type Flags struct {
-	Topology    string
-	Wavelengths int
-	Listen      Addresses
-	AllowAnyone *bool
-	LogLevel    *logrus.Level
-	LogJSON     *bool
+	Topology      string
+	Wavelengths   int
+	Listen        Addresses
+	AllowAnyone   *bool // for PCEP
+	AllowInsecure *bool // for gRPC and HTTP
+	Data          string
+	Etcd          []string
+	Force         bool
+	LogLevel      *logrus.Level
+	LogJSON       *bool
 }
 
 // A File is a configuration that has passed every check. The caller sets Config.Log.
@@ -58,10 +62,11 @@ type loader struct {
 	readFile     func(path string) ([]byte, error)
 	openTopology func(nameOrPath string, opts topofile.Options) (*topofile.File, error)
 
-	file       File
-	topology   value
-	channels   int
-	pcepListen value
+	file                               File
+	topology                           value
+	channels                           int
+	grpcListen, pcepListen, httpListen value
+	etcd, endpoints                    value
 }
 
 func (l *loader) load(data []byte) (*File, error) {
@@ -79,8 +84,11 @@ func (l *loader) load(data []byte) (*File, error) {
 	if root, ok := l.document(text); ok {
 		l.readRoot(root)
 		l.applyFlags()
+		l.chooseStore()
 		l.loadTopology()
 		l.pcepListen.check(l.file.Config.checkExposure())
+		l.grpcListen.check(l.file.Config.Access.check(l.file.Config.Listen.GRPC))
+		l.httpListen.check(l.file.Config.Access.check(l.file.Config.Listen.HTTP))
 	}
 	if err := l.err(); err != nil {
 		return nil, err
@@ -97,15 +105,21 @@ func (l *loader) flag(name string) value { return value{source: &l.source, name:
 
 func (l *loader) readRoot(root value) {
 	listen := &l.file.Config.Listen
-	l.pcepListen = l.flag("pcep")
+	listener := func(place *value, address *string) func(value) {
+		return func(v value) { v.fields(fields{"listen": func(v value) { *place = v; readAddress(address)(v) }}) }
+	}
+	l.grpcListen, l.pcepListen, l.httpListen = l.flag("grpc"), l.flag("pcep"), l.flag("http")
 	root.fields(fields{
 		"version":     func(v value) { v.choice("1") },
 		"topology":    keep(&l.topology),
 		"wavelengths": func(v value) { l.channels = int(v.whole(1, wavelength.MaxChannels)) },
 		"log":         l.readLog,
-		"grpc":        func(v value) { v.fields(fields{"listen": readAddress(&listen.GRPC)}) },
-		"http":        func(v value) { v.fields(fields{"listen": readAddress(&listen.HTTP)}) },
+		"grpc":        listener(&l.grpcListen, &listen.GRPC),
+		"http":        listener(&l.httpListen, &listen.HTTP),
+		"access":      l.readAccess,
 		"pcep":        l.readPCEP,
+		"data":        func(v value) { l.file.Config.Store.Dir = v.path() },
+		"etcd":        l.readEtcd,
 	}, "version")
 }
 
@@ -128,19 +142,17 @@ func readAddress(address *string) func(value) {
 
 func (l *loader) applyFlags() {
 	c, flags := &l.file.Config, &l.flags
-	address := func(flag string, setting *string, given string) {
+	address := func(flag string, place *value, setting *string, given string) {
 		if given != "" && !isHostPort(given) {
 			l.flag(flag).failf("%q is not HOST:PORT", given)
 		} else if given != "" {
-			*setting = given
+			*place, *setting = l.flag(flag), given
 		}
 	}
-	address("grpc", &c.Listen.GRPC, flags.Listen.GRPC)
-	address("pcep", &c.Listen.PCEP, flags.Listen.PCEP)
-	address("http", &c.Listen.HTTP, flags.Listen.HTTP)
-	if flags.Listen.PCEP != "" {
-		l.pcepListen = l.flag("pcep")
-	}
+	address("grpc", &l.grpcListen, &c.Listen.GRPC, flags.Listen.GRPC)
+	address("pcep", &l.pcepListen, &c.Listen.PCEP, flags.Listen.PCEP)
+	address("http", &l.httpListen, &c.Listen.HTTP, flags.Listen.HTTP)
+	override(&c.Access.AllowInsecure, flags.AllowInsecure)
 	override(&c.PCEP.AllowAnyone, flags.AllowAnyone)
 	override(&l.file.LogLevel, flags.LogLevel)
 	override(&l.file.LogJSON, flags.LogJSON)
@@ -180,7 +192,9 @@ func (l *loader) loadTopology() {
 		l.flag("topology").failf(`give a file or a testbed's name, here or in the configuration; "rwad testbeds" lists them`)
 		return
 	}
-	file, err := l.openTopology(name, topofile.Options{Channels: l.channels})
+	open, options := l.openTopology, topofile.Options{Channels: l.channels}
+	l.file.Config.readTopology = func() (*topofile.File, error) { return open(name, options) }
+	file, err := l.file.Config.readTopology()
 	if !place.check(err) {
 		return
 	}

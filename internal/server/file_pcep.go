@@ -33,7 +33,7 @@ func (l *loader) readPCEP(section value) {
 		"listen":       func(v value) { l.pcepListen = v; readAddress(&l.file.Config.Listen.PCEP)(v) },
 		"allow_anyone": func(v value) { p.AllowAnyone = v.boolean() },
 		"disable_rwa":  func(v value) { p.Policy.DisableRWA = v.boolean() },
-		"tls":          p.readTLS,
+		"tls":          func(v value) { p.hasTLS, p.security.tls = true, p.readTLS(v, "cert_file", "key_file") },
 		"tandem":       keep(&tandem), "default": keep(&byDefault), "groups": keep(&groups), "peers": keep(&peers),
 	})
 	if p.hasTLS {
@@ -90,7 +90,7 @@ func (p *pcepLoader) checkPolicy(section value) {
 
 func (p *pcepLoader) readGroup(entry value) {
 	var group pce.GroupPolicy
-	var own access
+	var own protection
 	complete := false
 	known := p.levelFields(&group.Settings, &own)
 	known["name"] = func(v value) { group.Name = v.text() }
@@ -112,7 +112,7 @@ func (p *pcepLoader) readGroup(entry value) {
 
 func (p *pcepLoader) readPeer(entry value) {
 	var peer pce.PeerPolicy
-	var own access
+	var own protection
 	known := p.levelFields(&peer.Settings, &own)
 	known["address"] = func(v value) { peer.Address = readIP(v) }
 	if entry.fields(known, "address"); !peer.Address.IsValid() {
@@ -138,7 +138,7 @@ func readPrefix(v value) netip.Prefix {
 }
 
 // levelFields returns the keys that the default, a group and a peer have in common.
-func (p *pcepLoader) levelFields(s *pce.Settings, a *access) fields {
+func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 	known := fields{
 		"connect":             optional(&s.Connect, value.boolean),
 		"rwa":                 optional(&s.RWA, value.boolean),

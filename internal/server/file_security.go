@@ -18,6 +18,9 @@ import (
 
 // No message in this file may quote what a key file holds.
 
+// maxSecretBytes is the length of the longest token or password.
+const maxSecretBytes = 1024
+
 // fileText returns the text of the file that v names, and whether it could be read.
 func (l *loader) fileText(v value) (string, bool) {
 	path := v.path()
@@ -35,29 +38,36 @@ func (l *loader) fileText(v value) (string, bool) {
 	return text, err == nil
 }
 
-func (p *pcepLoader) readTLS(v value) {
-	p.hasTLS, p.security.tls = true, &tls.Config{}
+// readTLS reads a certificate and the authorities that vouch for the other end. It never returns nil.
+func (l *loader) readTLS(v value, required ...string) *tls.Config {
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	var certFile, keyFile value
 	var cert, key string
 	var hasCert, hasKey bool
+	optional := len(required) == 0
 	v.fields(fields{
-		"cert_file": func(v value) { cert, hasCert = p.fileText(v) },
-		"key_file":  func(v value) { key, hasKey = p.fileText(v) },
+		"cert_file": func(v value) { certFile = v; cert, hasCert = l.fileText(v) },
+		"key_file":  func(v value) { keyFile = v; key, hasKey = l.fileText(v) },
 		"ca_file": func(v value) {
-			pool := p.readAuthorities(v)
-			p.security.tls.ClientCAs, p.security.tls.RootCAs = pool, pool
+			pool := l.readAuthorities(v)
+			config.ClientCAs, config.RootCAs = pool, pool
 		},
-	}, "cert_file", "key_file")
+	}, required...)
+	if optional && certFile.given() != keyFile.given() {
+		v.failf("cert_file and key_file go together")
+	}
 	if !hasCert || !hasKey {
-		return
+		return config
 	}
 	pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
 	if !v.check(err) {
-		return
+		return config
 	}
-	p.security.tls.Certificates = []tls.Certificate{pair}
+	config.Certificates = []tls.Certificate{pair}
 	if now, leaf := time.Now(), pair.Leaf; leaf != nil && (now.Before(leaf.NotBefore) || now.After(leaf.NotAfter)) {
-		p.warnf("%s: the certificate is valid only from %s to %s", v.name, leaf.NotBefore.Format(time.RFC3339), leaf.NotAfter.Format(time.RFC3339))
+		l.warnf("%s: the certificate is valid only from %s to %s", v.name, leaf.NotBefore.Format(time.RFC3339), leaf.NotAfter.Format(time.RFC3339))
 	}
+	return config
 }
 
 func (l *loader) readAuthorities(v value) *x509.CertPool {
@@ -81,7 +91,7 @@ func (l *loader) readAuthorities(v value) *x509.CertPool {
 	return pool
 }
 
-func (p *pcepLoader) accessFields(a *access) fields {
+func (p *pcepLoader) accessFields(a *protection) fields {
 	needsTLS := func(v value) {
 		if !p.hasTLS {
 			v.failf("this needs a certificate in pcep.tls")
@@ -104,7 +114,11 @@ func (p *pcepLoader) accessFields(a *access) fields {
 			needsTLS(v)
 			a.fingerprints = list(v, readFingerprint)
 		},
-		"md5_key_file": func(v value) { a.md5 = p.readMD5Key(v) },
+		"md5_key_file": func(v value) {
+			if key := p.readSecret(v, 1, pcep.MaxMD5Key); key != "" {
+				a.md5 = []byte(key)
+			}
+		},
 	}
 }
 
@@ -116,19 +130,20 @@ func readFingerprint(v value) [sha256.Size]byte {
 	})
 }
 
-func (l *loader) readMD5Key(v value) []byte {
+// readSecret returns the one line of the file that v names, or "" after a mistake.
+func (l *loader) readSecret(v value, least, most int) string {
 	text, ok := l.fileText(v)
 	key := strings.TrimRight(text, "\n")
 	switch {
 	case !ok:
-	case key == "" || len(key) > pcep.MaxMD5Key || strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
-		v.failf("%s must hold one line of 1 to %d printable ASCII characters", v.path(), pcep.MaxMD5Key)
+	case len(key) < least || len(key) > most || strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
+		v.failf("%s must hold one line of %d to %d printable ASCII characters", v.path(), least, most)
 	case key != strings.TrimSpace(key):
 		v.failf("the key in %s starts or ends with a space", v.path())
 	default:
-		return []byte(key)
+		return key
 	}
-	return nil
+	return ""
 }
 
 // checkAccess finds the levels whose TLS settings cannot work, or would be ignored.
@@ -139,7 +154,7 @@ func (p *pcepLoader) checkAccess(section, tandem value) {
 	if !p.hasTLS {
 		return
 	}
-	check := func(place value, own, effect access, used bool) {
+	check := func(place value, own, effect protection, used bool) {
 		switch {
 		case !effect.mode.on() && (own.name != "" || len(own.fingerprints) > 0):
 			place.failf("tls_name and tls_fingerprints have no effect, as tls is off")

@@ -68,7 +68,7 @@ func TestExample(t *testing.T) {
 
 	whole := regexp.MustCompile(`(?m)^( +)#(\S|  )`).ReplaceAllString(string(must(os.ReadFile(examplePath))), "$1$2")
 	security := must(newSite(t).load(whole, Flags{})).Config.PCEP.security
-	for address, want := range map[string]access{
+	for address, want := range map[string]protection{
 		"127.0.0.1":    {mode: tlsOptional},
 		"192.0.2.6":    {mode: tlsRequired},
 		"192.0.2.7":    {mode: tlsRequired, name: "roadm7.example.net"},

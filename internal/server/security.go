@@ -27,12 +27,12 @@ type PCEP struct {
 // security says how each PCEP peer proves who it is.
 type security struct {
 	tls          *tls.Config // nil if there is no certificate
-	base, tandem access
+	base, tandem protection
 	rules        []rule // each overrides those before it
 }
 
-// An access is one level of security. Its zero fields are inherited.
-type access struct {
+// A protection is one level of security. Its zero fields are inherited.
+type protection struct {
 	mode         tlsMode
 	name         string
 	fingerprints [][sha256.Size]byte
@@ -42,7 +42,7 @@ type access struct {
 // A rule is the access of a peer, or of one of a group's prefixes.
 type rule struct {
 	peers  netip.Prefix
-	access access
+	access protection
 	entry  value
 }
 
@@ -65,7 +65,7 @@ func holds(outer, inner netip.Prefix) bool {
 func only(peer netip.Addr) netip.Prefix { return netip.PrefixFrom(peer, peer.BitLen()) }
 
 // within returns the access that all of a prefix inherits.
-func (s *security) within(peers netip.Prefix) access {
+func (s *security) within(peers netip.Prefix) protection {
 	a := s.base
 	for i := range s.rules {
 		if r := &s.rules[i]; holds(r.peers, peers) {
@@ -81,7 +81,7 @@ func (s *security) within(peers netip.Prefix) access {
 	return a
 }
 
-func (s *security) pceps(a access) pcep.TLS {
+func (s *security) pceps(a protection) pcep.TLS {
 	return pcep.TLS{Config: s.tls, PeerName: a.name, Fingerprints: a.fingerprints, AllowPlain: a.mode == tlsOptional}
 }
 
@@ -145,10 +145,7 @@ func (p *PCEP) open() bool {
 
 // checkExposure refuses to offer PCEP to anyone beyond loopback, unless that was asked for.
 func (c *Config) checkExposure() error {
-	host, _, err := net.SplitHostPort(c.Listen.PCEP)
-	addr, _ := netip.ParseAddr(host) // any name but localhost may lead anywhere
-	local := addr.IsLoopback() || strings.EqualFold(host, "localhost")
-	if err == nil && !local && !c.PCEP.AllowAnyone && c.PCEP.open() {
+	if beyondLoopback(c.Listen.PCEP) && !c.PCEP.AllowAnyone && c.PCEP.open() {
 		return fmt.Errorf("%q is beyond loopback, and anyone could connect; require TLS (pcep.tls), list the peers (pcep.default.connect: false), "+
 			"or accept that with pcep.allow_anyone or --pcep-allow-anyone", c.Listen.PCEP)
 	}

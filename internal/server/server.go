@@ -3,18 +3,23 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
+	"os"
 
 	"github.com/sirupsen/logrus"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rwad/rwad/internal/access"
 	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/metrics"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/internal/web"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile"
 )
 
 // Addresses holds a host and port for each listener.
@@ -25,19 +30,23 @@ func DefaultAddresses() Addresses {
 	return Addresses{GRPC: "127.0.0.1:50051", PCEP: "127.0.0.1:4189", HTTP: "127.0.0.1:8189"}
 }
 
-// A Config describes a [Server]. Every field but PCEP is required.
+// A Config describes a [Server]. Topology, Listen and Log are required.
 type Config struct {
 	Topology *topology.Topology
 	Listen   Addresses
 	PCEP     PCEP
+	Access   Access
+	Store    Store
 	Log      logrus.FieldLogger
+	// Reload has the server read the topology's file again, each time that it delivers.
+	Reload <-chan os.Signal
+
+	readTopology func() (*topofile.File, error)
 }
 
 // A Server is a network with its listeners bound.
 type Server struct {
-	db               *ted.DB
-	settings         PCEP
-	log              logrus.FieldLogger
+	config           Config
 	grpc, pcep, http net.Listener
 }
 
@@ -46,7 +55,10 @@ func Listen(config Config) (*Server, error) {
 	if err := errors.Join(config.checkExposure(), config.PCEP.Policy.Validate()); err != nil {
 		return nil, fmt.Errorf("pcep: %w", err)
 	}
-	s := &Server{db: ted.New(config.Topology), settings: config.PCEP, log: config.Log}
+	if err := cmp.Or(config.Access.check(config.Listen.GRPC), config.Access.check(config.Listen.HTTP)); err != nil {
+		return nil, err
+	}
+	s := &Server{config: config}
 	var grpcErr, pcepErr, httpErr error
 	s.grpc, grpcErr = listen("grpc", config.Listen.GRPC, net.Listen)
 	s.pcep, pcepErr = listen("pcep", config.Listen.PCEP, config.PCEP.security.listen)
@@ -83,15 +95,29 @@ func (s *Server) Addresses() Addresses {
 	return Addresses{GRPC: s.grpc.Addr().String(), PCEP: s.pcep.Addr().String(), HTTP: s.http.Addr().String()}
 }
 
-// Serve answers until ctx ends, and then returns nil. If one listener fails, it
-// stops the others and returns the error.
+// Serve opens the store, answers until ctx ends, and then returns nil. If one
+// listener fails, it stops the others and returns the error. The store closes
+// last, once nothing is left that could change it.
 func (s *Server) Serve(ctx context.Context) error {
 	defer s.close()
+	db, err := s.config.openNetwork(ctx)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(s.serve(ctx, db), db.Close()); err != nil {
+		return err
+	}
+	s.config.Log.Info("stopped")
+	return nil
+}
+
+func (s *Server) serve(ctx context.Context, db *ted.DB) error {
+	log := s.config.Log
 	group, ctx := errgroup.WithContext(ctx)
 	start := func(name string, listener net.Listener, serve func(context.Context, net.Listener) error) {
-		guarded := listener == s.pcep && !s.settings.open()
+		guarded := listener == s.pcep && !s.config.PCEP.open() || listener != s.pcep && s.config.Access.Secure()
 		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && !guarded {
-			s.log.WithField(name, address.String()).Warn("listening beyond loopback, with no encryption or authentication")
+			log.WithField(name, address.String()).Warn("listening beyond loopback, without both encryption and authentication")
 		}
 		group.Go(func() error {
 			if err := serve(ctx, listener); err != nil && !errors.Is(err, context.Canceled) {
@@ -100,21 +126,21 @@ func (s *Server) Serve(ctx context.Context) error {
 			return nil
 		})
 	}
-	// Every listener is bound by now, so the server is ready until it starts to stop.
-	ready := func() bool { return ctx.Err() == nil }
-	element := newPCE(s.db, &s.settings, s.log)
-	start("grpc", s.grpc, grpcapi.New(s.db, grpcapi.Options{Log: s.log, PCE: element}).Serve)
+	guard, counters := access.NewGuard(s.config.Access.Policy), metrics.New()
+	element := newPCE(db, &s.config.PCEP, log)
+	start("grpc", s.grpc, grpcapi.New(db, grpcapi.Options{Log: log, PCE: element, Guard: guard, Metrics: counters}).Serve)
 	start("pcep", s.pcep, element.Serve)
-	start("http", s.http, web.New(web.Options{Log: s.log, Ready: ready}).Serve)
+	start("http", s.http, web.New(web.Options{
+		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready,
+		Read:    func() metrics.Reading { return reading(db, element.Server) },
+		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
+	}).Serve)
+	group.Go(func() error { s.config.reloadOnSignal(ctx, db); return nil })
 
-	t, bound := s.db.Snapshot().Topology(), s.Addresses()
-	s.log.WithFields(logrus.Fields{
+	t, bound := db.Snapshot().Topology(), s.Addresses()
+	log.WithFields(logrus.Fields{
 		"topology": t.Name(), "nodes": len(t.Nodes()), "links": len(t.Links()), "channels": t.Grid().Channels(),
-		"grpc": bound.GRPC, "pcep": bound.PCEP, "http": bound.HTTP,
+		"grpc": bound.GRPC, "pcep": bound.PCEP, "http": bound.HTTP, "store": s.config.Store.String(),
 	}).Info("serving")
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	s.log.Info("stopped")
-	return nil
+	return group.Wait()
 }

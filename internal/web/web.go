@@ -3,6 +3,7 @@ package web
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"log"
@@ -12,6 +13,9 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
+
+	"github.com/rwad/rwad/internal/access"
+	"github.com/rwad/rwad/internal/metrics"
 )
 
 // stopGrace is how long requests in progress get to finish when the server stops.
@@ -19,12 +23,18 @@ const stopGrace = 2 * time.Second
 
 // Options configure a [Server]. Every field is required.
 type Options struct {
-	Log logrus.FieldLogger
-	// Ready reports whether every listener is taking requests.
-	Ready func() bool
+	Log     logrus.FieldLogger
+	Guard   *access.Guard
+	Metrics *metrics.Metrics
+	// Read returns the figures for a scrape.
+	Read func() metrics.Reading
+	// Serving reports whether every listener is taking requests.
+	Serving func() bool
+	// Ready returns what keeps the network from being changed, if anything does.
+	Ready func() error
 }
 
-// A Server answers GET /healthz.
+// A Server answers probes and serves metrics.
 type Server struct{ options Options }
 
 // New returns a server.
@@ -32,6 +42,9 @@ func New(options Options) *Server { return &Server{options} }
 
 // Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	if config := s.options.Guard.TLS(); config != nil {
+		listener = tls.NewListener(listener, config)
+	}
 	server := &http.Server{
 		Handler:        s.routes(),
 		ReadTimeout:    10 * time.Second,
@@ -61,17 +74,25 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /healthz", s.health)
+	get := func(route string, need access.Role, handler http.Handler) {
+		mux.Handle("GET "+route, s.guarded(route, need, handler))
+	}
+	get("/livez", access.Anyone, probe(func() bool { return true }))
+	get("/healthz", access.Anyone, probe(s.options.Serving))
+	get("/readyz", access.Anyone, probe(func() bool { return s.options.Serving() && s.options.Ready() == nil }))
+	get("/metrics", access.ReadOnly, s.options.Metrics.Handler(s.options.Read))
 	return mux
 }
 
-func (s *Server) health(w http.ResponseWriter, _ *http.Request) {
-	w.Header().Set("Cache-Control", "no-store")
-	if !s.options.Ready() {
-		http.Error(w, "not ready", http.StatusServiceUnavailable)
-		return
+// probe gives no cause for a failure, as anyone may ask.
+func probe(passes func() bool) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		if !passes() {
+			http.Error(w, "not ready", http.StatusServiceUnavailable)
+			return
+		}
+		_, _ = io.WriteString(w, "ok\n") // a client that has gone needs no answer
 	}
-	_, _ = io.WriteString(w, "ok\n") // a client that has gone needs no answer
 }
 
 // warnings passes on what net/http logs.

@@ -1,0 +1,91 @@
+package server
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"strings"
+
+	"github.com/rwad/rwad/internal/access"
+)
+
+const (
+	minTokenBytes = 16
+	maxTokens     = 1000
+)
+
+// Access holds the settings that gRPC and HTTP share. The zero value serves anyone, on loopback only.
+type Access struct {
+	access.Policy
+	// AllowInsecure permits listening beyond loopback without both TLS and authentication.
+	AllowInsecure bool
+}
+
+func (l *loader) readAccess(section value) {
+	a := &l.file.Config.Access
+	section.fields(fields{
+		"tls":            func(v value) { a.TLS = l.readTLS(v, "cert_file", "key_file") },
+		"tokens":         l.readTokens,
+		"allow_insecure": func(v value) { a.AllowInsecure = v.boolean() },
+		"rate":           func(v value) { a.Rate = v.count() },
+		"burst":          func(v value) { a.Burst = v.count() },
+		"max_streams":    func(v value) { a.MaxStreams = v.count() },
+	})
+}
+
+func (l *loader) readTokens(v value) {
+	items := valid(v, value.items)
+	if items == nil {
+		return
+	}
+	// An empty list would read as "nobody", and let in everybody.
+	if len(*items) == 0 || len(*items) > maxTokens {
+		v.failf("list from 1 to %d tokens", maxTokens)
+		return
+	}
+	a := &l.file.Config.Access
+	for _, item := range *items {
+		token := valid(item, l.readToken)
+		if token == nil {
+			continue
+		}
+		for _, other := range a.Tokens {
+			if other.Name == token.Name {
+				item.failf("the name %q is taken", token.Name)
+			} else if token.SameSecret(&other) {
+				item.failf("its secret is that of %q", other.Name)
+			}
+		}
+		a.Tokens = append(a.Tokens, *token)
+	}
+}
+
+func (l *loader) readToken(entry value) access.Token {
+	var name, secret string
+	role := access.ReadOnly
+	entry.fields(fields{
+		"name": func(v value) { name = v.text() },
+		"role": func(v value) {
+			if v.choice("read-only", "read-write") == "read-write" {
+				role = access.ReadWrite
+			}
+		},
+		"file": func(v value) { secret = l.readSecret(v, minTokenBytes, maxSecretBytes) },
+	}, "name", "role", "file")
+	return access.NewToken(name, role, secret)
+}
+
+// check refuses to offer gRPC or HTTP unprotected beyond loopback, unless that was asked for.
+func (a *Access) check(address string) error {
+	if beyondLoopback(address) && !a.AllowInsecure && !a.Secure() {
+		return fmt.Errorf("%q is beyond loopback, which needs TLS (access.tls) and either tokens (access.tokens) or client certificates "+
+			"(access.tls.ca_file); or do without by access.allow_insecure or --allow-insecure", address)
+	}
+	return nil
+}
+
+func beyondLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	addr, _ := netip.ParseAddr(host) // any name but localhost may lead anywhere
+	return err == nil && !addr.IsLoopback() && !strings.EqualFold(host, "localhost")
+}
