@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -13,6 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
 )
 
 const demandAD = `demand {source: "A" destination: "D"}`
@@ -227,6 +229,41 @@ func TestListing(t *testing.T) {
 		_, err := c.ListLightpaths(t.Context(), parse(t, &rwav1.ListLightpathsRequest{}, bad))
 		wantCode(t, err, codes.InvalidArgument)
 	}
+}
+
+func TestReportedLightpaths(t *testing.T) {
+	db := open(t, kite)
+	c := caller{rwav1.NewRWAServiceClient(serve(t, db)), t}
+	node := db.Attach("192.0.2.1", time.Hour)
+	defer node.Close()
+	route := ted.Route{{Link: "AC", From: "A", To: "C", MHz: 191_350_000}}
+	c.ok(node.Report(t.Context(), []ted.Report{{ID: ted.ReportID{LSP: 1}, Name: "caf\xe9", Route: route}}))
+	own, _ := c.ids("")
+	all, _ := c.ids("include_reported: true")
+	if len(own) != 0 || len(all) != 1 {
+		t.Fatalf("listed %v, and with those reported %v", own, all)
+	}
+	if report := c.get(all[0]).GetReport(); report.GetPeer() != "192.0.2.1" || report.GetName() != "caf\uFFFD" {
+		t.Errorf("reported as %v", report)
+	}
+	_, err := c.RerouteLightpath(t.Context(), &rwav1.RerouteLightpathRequest{Id: all[0]})
+	wantCode(t, err, codes.InvalidArgument)
+	_, err = c.RemoveLightpath(t.Context(), &rwav1.RemoveLightpathRequest{Id: all[0]})
+	wantCode(t, err, codes.InvalidArgument)
+}
+
+func TestHoldLapses(t *testing.T) {
+	c := newCaller(t, kite)
+	stream, err := c.Watch(t.Context(), &rwav1.WatchRequest{})
+	c.ok(stream, err)
+	c.ok(stream.Recv())
+	c.add(`id: "x" hold {nanos: 1000000} ` + demandAD)
+	c.ok(stream.Recv())
+	if out, err := stream.Recv(); out.GetEvent().GetKind() != rwav1.EventKind_EVENT_KIND_REMOVED {
+		t.Errorf("got %v, %v", out, err)
+	}
+	_, err = c.ConfirmLightpath(t.Context(), &rwav1.ConfirmLightpathRequest{Id: "x"})
+	wantCode(t, err, codes.NotFound)
 }
 
 func TestPagesFitADefaultClient(t *testing.T) {
