@@ -178,22 +178,28 @@ func TestBoltDamageWhileOpen(t *testing.T) {
 	}
 }
 
-// fill commits values of 600 bytes under scattered keys.
-func fill(b *testing.B, s store.Store, after store.Revision, n int) store.Revision {
+// Steps between the keys of a benchmark.
+const (
+	ascending = 1
+	scattered = 0x9e3779b97f4a7c15
+)
+
+// fill commits n new values of 600 bytes.
+func fill(b *testing.B, s store.Store, after store.Revision, n int, step uint64) store.Revision {
 	changes, value := make([]store.Change, n), make([]byte, 600)
 	for i := range changes {
-		changes[i] = store.Change{Key: fmt.Sprintf("%016x", (uint64(after)+uint64(i))*0x9e3779b97f4a7c15), Value: value}
+		changes[i] = store.Change{Key: fmt.Sprintf("%016x", (uint64(after)+uint64(i))*step), Value: value}
 	}
 	return commit(b, s, after, changes...)
 }
 
 func BenchmarkBoltCommit(b *testing.B) {
-	for _, size := range []int{1000, 100_000} {
-		for _, batch := range []int{1, 64} {
-			b.Run(fmt.Sprintf("keys=%d/batch=%d", size, batch), func(b *testing.B) {
+	for order, step := range map[string]uint64{"ascending": ascending, "scattered": scattered} {
+		for _, c := range []struct{ keys, batch int }{{1000, 1}, {1000, 64}, {100_000, 1}, {100_000, 64}} {
+			b.Run(fmt.Sprintf("%s/keys=%d/batch=%d", order, c.keys, c.batch), func(b *testing.B) {
 				s := openBolt(b, b.TempDir())
-				for revision := fill(b, s, 0, size); b.Loop(); {
-					revision = fill(b, s, revision, batch)
+				for revision := fill(b, s, 0, c.keys, step); b.Loop(); {
+					revision = fill(b, s, revision, c.batch, step)
 				}
 			})
 		}
@@ -203,7 +209,7 @@ func BenchmarkBoltCommit(b *testing.B) {
 func BenchmarkBoltOpenAndLoad(b *testing.B) {
 	dir := b.TempDir()
 	s := openBolt(b, dir)
-	fill(b, s, 0, 100_000)
+	fill(b, s, 0, 100_000, scattered)
 	for b.Loop() {
 		must(b, s.Close())
 		s = openBolt(b, dir)
