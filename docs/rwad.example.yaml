@@ -6,6 +6,15 @@ version: 1
 topology: nsfnet            # a testbed, or a file, relative to this one
 wavelengths: 80             # replaces the topology's number of channels
 
+# Where lightpaths are kept: by default in $XDG_STATE_HOME/rwad. Or give one of these:
+#data: /var/lib/rwad
+#etcd:
+#  endpoints: ["https://etcd1.example.net:2379", "https://etcd2.example.net:2379"]
+#  prefix: /rwad/
+#  tls: {ca_file: ca.crt}
+#  user: rwad
+#  password_file: etcd.password
+
 log:
   level: info               # debug also logs each PCEP message
   format: text              # or json
@@ -14,6 +23,19 @@ grpc:
   listen: 127.0.0.1:50051
 http:
   listen: 127.0.0.1:8189
+
+access:                     # to gRPC and HTTP
+  allow_insecure: false     # true to go beyond loopback without TLS and authentication
+  rate: 250000              # requests a second, for each client
+  burst: 250000
+  max_streams: 256
+  #tls:
+  #  cert_file: pce.crt
+  #  key_file: pce.key
+  #  ca_file: ca.crt        # with this, clients need a certificate too
+  #tokens:
+  #  - {name: controller, role: read-write, file: controller.token}
+  #  - {name: prometheus, role: read-only, file: prometheus.token}
 
 pcep:
   listen: 127.0.0.1:4189

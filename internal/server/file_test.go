@@ -38,6 +38,8 @@ func newSite(t *testing.T) site {
 	testcert.Write(t, filepath.Join(s.dir, "ca"), s.ca.Root)
 	testcert.Write(t, filepath.Join(s.dir, "pce"), s.ca.Issue(t, "pce.example"))
 	s.write("old-roadm.key", md5Key+"\r\n")
+	s.write("controller.token", writeToken+"\n")
+	s.write("prometheus.token", readToken+"\r\n")
 	return s
 }
 
