@@ -13,7 +13,7 @@ import (
 // state, or returns nil. It does not judge whether a better answer exists, so
 // a blocked result only needs a reason and no path.
 //
-// It is slow and plain on purpose, and shares no code with the searches.
+// It is plain on purpose, and shares no code with the searches.
 func Check(state *State, req *Request, result *Result) error {
 	if !result.Found {
 		if result.Reason == NotBlocked || len(result.Path) > 0 {
@@ -116,6 +116,9 @@ func (c checker) waypoints() error {
 func (c checker) exclusions() error { return c.avoids(c.result.Path, c.req.Exclude) }
 
 func (c checker) avoids(path Path, exclusions []Exclusion) error {
+	if len(exclusions) == 0 {
+		return nil
+	}
 	used := map[Resource]*topology.Link{}
 	for _, hop := range path {
 		for _, fibre := range c.fibres(hop) {
@@ -134,7 +137,7 @@ func (c checker) avoids(path Path, exclusions []Exclusion) error {
 }
 
 func (c checker) totals() error {
-	total := map[Metric]float64{}
+	var total [metricCount]float64
 	for _, hop := range c.result.Path {
 		link := c.topo.Link(hop.Link)
 		total[MetricTE] += float64(link.TEMetric)
@@ -142,7 +145,7 @@ func (c checker) totals() error {
 		total[MetricHops]++
 		total[MetricKM] += link.KM
 	}
-	slack := map[Metric]float64{MetricKM: 1e-6 * total[MetricHops]} // lengths count to the millimetre
+	slack := [metricCount]float64{MetricKM: 1e-6 * total[MetricHops]} // lengths count to the millimetre
 	if m := c.req.Metric; math.Abs(total[m]-c.result.Cost) > slack[m] {
 		return fmt.Errorf("the cost is %v, not %v", total[m], c.result.Cost)
 	}

@@ -24,7 +24,7 @@ type State struct {
 	converters counters // in use at each node
 }
 
-const pageLinks = 32
+const pageLinks = 8
 
 // A page holds three channel sets for each of pageLinks links: free, occupied,
 // and open (carried and up). Free is always open without occupied.

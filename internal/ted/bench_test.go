@@ -79,6 +79,7 @@ func BenchmarkReserve(b *testing.B) {
 				must(0, alone.Commit(b.Context(), i, []store.Change{{Key: fmt.Sprintf("%08d", i), Value: make([]byte, 400)}}))
 			}
 			baseline, p, made := time.Since(start), newPlant(b, lightpaths), make(chan string, round)
+			p.each(64, 10*round, func() { must(rwa.Compute(b.Context(), p.Snapshot(), *nearby())) }) // builds the distance tables
 			for b.Loop() {
 				p.each(64, round, func() { made <- p.reserve().ID })
 				b.StopTimer()

@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/rwad/rwad/internal/store"
 	"github.com/rwad/rwad/internal/store/storetest"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -133,6 +134,20 @@ func TestAReplicaWithoutItsStoreRefusesAndThenCatchesUp(t *testing.T) {
 		faulty.SetDown(false)
 		time.Sleep(2 * pollInterval)
 		if wantOccupied(t, db, "0,3", "0"); db.Ready() != nil {
+			t.Error(db.Ready())
+		}
+	})
+}
+
+func TestALoneServerIsReadyAgainSoonAfterAFailedWrite(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		faulty := &storetest.Faulty{Store: must(store.OpenBolt(t.TempDir()))}
+		db := open(t, faulty, line)
+		faulty.Fail(1, storetest.Before)
+		if _, err := reserve(db, Reservation{}); err == nil || db.Ready() == nil {
+			t.Errorf("%v, %v", err, db.Ready())
+		}
+		if time.Sleep(2 * pollInterval); db.Ready() != nil {
 			t.Error(db.Ready())
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -83,6 +84,13 @@ func (db *DB) write() {
 func (db *DB) nextBatch() []*operation {
 	db.mu.Lock()
 	defer db.mu.Unlock()
+	// Callers who were just answered often come straight back. Let them, while they do.
+	for waiting := -1; db.store != nil && waiting < len(db.queue) && len(db.queue) < maxBatch; {
+		waiting = len(db.queue)
+		db.mu.Unlock()
+		runtime.Gosched()
+		db.mu.Lock()
+	}
 	var batch []*operation
 	for ; len(db.queue) > 0 && len(batch) < maxBatch; db.queue = db.queue[1:] {
 		if op := db.queue[0]; !op.taken.Swap(true) {
@@ -98,7 +106,7 @@ func (db *DB) nextBatch() []*operation {
 func (db *DB) commit(batch []*operation) int {
 	deadline, fresh := time.Now().Add(storeTimeout), false
 	for races := 0; ; races++ {
-		tx := &txn{model: db.model, now: time.Now()}
+		tx := &txn{model: db.model, now: time.Now(), changes: make([]change, 0, len(batch))}
 		n := db.run(tx, batch)
 		var err error
 		if db.store != nil && len(tx.changes) > 0 {
