@@ -67,8 +67,11 @@ func storedDemand(form []byte) (*rwav1.Demand, error) {
 }
 
 // understood refuses a message with a field from a later version of the API,
-// which may be a constraint that a reservation would otherwise ignore.
+// which may be a constraint that an answer would otherwise ignore.
 func understood(m proto.Message) error {
+	if !hasUnknown(m.ProtoReflect()) {
+		return nil
+	}
 	return protorange.Range(m.ProtoReflect(), func(at protopath.Values) error {
 		inner, ok := at.Index(-1).Value.Interface().(protoreflect.Message)
 		if !ok || len(inner.GetUnknown()) == 0 {
@@ -80,4 +83,24 @@ func understood(m proto.Message) error {
 		}
 		return invalid(field, "has a field that this version of rwad does not know")
 	})
+}
+
+// hasUnknown spares most requests the slower walk that names the place.
+func hasUnknown(m protoreflect.Message) bool {
+	found := len(m.GetUnknown()) > 0
+	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
+		switch {
+		case found, field.Message() == nil:
+		case field.IsMap():
+			found = field.MapValue().Message() != nil // left to the slower walk
+		case field.IsList():
+			for i, list := 0, value.List(); i < list.Len() && !found; i++ {
+				found = hasUnknown(list.Get(i).Message())
+			}
+		default:
+			found = hasUnknown(value.Message())
+		}
+		return !found
+	})
+	return found
 }

@@ -101,7 +101,7 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		if old.Peer != "" {
 			return invalid("id", "%s reported this lightpath, and only it can move it", old.Peer)
 		}
-		demand := in.GetDemand()
+		demand, form := in.GetDemand(), old.Amended
 		if demand == nil {
 			if demand, err = demandOf(old); err != nil {
 				return err
@@ -114,7 +114,12 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		if err := names.sameService(old.Route, &req); err != nil {
 			return within("demand", err)
 		}
-		outcome, err = s.db.Reroute(ctx, names.t, old, &req)
+		if in.GetDemand() != nil {
+			if form, err = canonical(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: demand}}); err != nil {
+				return err
+			}
+		}
+		outcome, err = s.db.Amend(ctx, names.t, old, &req, form)
 		return names.locate(err, demand)
 	})
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok && in.GetDemand() == nil && bad.Field != "id" {
@@ -131,9 +136,13 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 	return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Lightpath{Lightpath: moved}, Seed: seedOf(&req)}, nil
 }
 
-// demandOf returns what a lightpath was added with or, if that was a path, the plainest demand that the path meets.
+// demandOf returns what a lightpath was last rerouted or added with or, if that was a path, the plainest demand that the path meets.
 func demandOf(l *ted.Lightpath) (*rwav1.Demand, error) {
-	demand, err := storedDemand(l.Request)
+	form := l.Amended
+	if form == nil {
+		form = l.Request
+	}
+	demand, err := storedDemand(form)
 	if err != nil {
 		return nil, staleDemand(err)
 	}

@@ -45,6 +45,9 @@ func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (*rwav1
 }
 
 func (w *workspace) compute(ctx context.Context, state *rwa.State, in *rwav1.ComputeRequest) (*rwav1.ComputeResponse, error) {
+	if err := understood(in); err != nil {
+		return nil, err
+	}
 	names := resolver{state.Topology()}
 	if err := names.request(in, &w.request); err != nil {
 		return nil, err

@@ -30,6 +30,8 @@ type Lightpath struct {
 	// Request and Hold are those of its [Reservation].
 	Request []byte        `json:"request,omitempty"`
 	Hold    time.Duration `json:"hold_ns,omitempty"`
+	// Amended is the request that [DB.Amend] last gave it. Request stays, to recognise retries.
+	Amended []byte `json:"amended,omitempty"`
 
 	Owner     string    `json:"owner,omitempty"`
 	Created   time.Time `json:"created,omitzero"`

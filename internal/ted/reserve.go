@@ -68,13 +68,18 @@ func (r *Reservation) validate() error {
 		return invalid("hold", "%v is outside 0 to %v", r.Hold, MaxHold)
 	case len(r.Labels) > MaxLabels:
 		return invalid("labels", "%d are more than the limit of %d", len(r.Labels), MaxLabels)
-	case len(r.Request) > MaxRequestBytes:
-		return fmt.Errorf("%w: a request that is stored may take %d bytes, and this takes %d", ErrLimit, MaxRequestBytes, len(r.Request))
 	}
 	for key, value := range r.Labels {
 		if key == "" || max(len(key), len(value)) > MaxLabelBytes || !printable(key) || !printable(value) {
 			return invalid("labels", "%.40q: a key must not be empty, and it and its value must be at most %d bytes of printable text", key, MaxLabelBytes)
 		}
+	}
+	return storable(r.Request)
+}
+
+func storable(request []byte) error {
+	if len(request) > MaxRequestBytes {
+		return fmt.Errorf("%w: a request that is stored may take %d bytes, and this takes %d", ErrLimit, MaxRequestBytes, len(request))
 	}
 	return nil
 }
@@ -194,6 +199,14 @@ func (m *model) refusalOf(path rwa.Path, cause error) error {
 // Reroute gives a lightpath the answer to a request, for which its own channels
 // count as free. If that is blocked, or the lightpath is no longer old, it stays as it is.
 func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request) (Outcome, error) {
+	return db.Amend(ctx, t, old, req, old.Amended)
+}
+
+// Amend is [DB.Reroute] for a new request. Unless that is blocked, the lightpath keeps the caller's form of it.
+func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request, form []byte) (Outcome, error) {
+	if err := storable(form); err != nil {
+		return Outcome{}, err
+	}
 	if err := reservable(req); err != nil {
 		return Outcome{}, err
 	}
@@ -203,7 +216,8 @@ func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath,
 		if l = nil; err != nil {
 			return nil, err
 		}
-		if current = e.Lightpath; !current.Created.Equal(old.Created) || !slices.Equal(current.Route, old.Route) {
+		if current = e.Lightpath; !current.Created.Equal(old.Created) || !slices.Equal(current.Route, old.Route) ||
+			!bytes.Equal(current.Amended, old.Amended) {
 			return nil, fmt.Errorf("lightpath %q has changed meanwhile, and is %w as it was", old.ID, ErrTaken)
 		}
 		own := *req
@@ -212,7 +226,8 @@ func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath,
 	}, func(tx *txn, result *rwa.Result) error {
 		moved := *current
 		moved.Route, moved.Cost, moved.Unavoided = RouteOf(t, result.Path), result.Cost, result.Unavoided
-		if l = current; !slices.Equal(moved.Route, current.Route) {
+		moved.Amended = slices.Clone(form)
+		if l = current; !slices.Equal(moved.Route, current.Route) || !bytes.Equal(form, current.Amended) {
 			l = &moved
 			tx.put(record{Lightpath: l})
 		}
