@@ -33,6 +33,8 @@ type entry struct {
 	record
 	key  string
 	path rwa.Path // as much of its route as the topology has
+	// overlaps are the channels that its frequencies between those of the grid reach into.
+	overlaps []rwa.Slot
 
 	due   time.Time
 	index int // in the schedule, if due is set
@@ -102,11 +104,15 @@ func (m *model) tally(e *entry, by int) {
 
 func (m *model) add(e *entry) {
 	m.entries[e.key] = e
-	if e.path, _ = e.route().Path(m.topology); e.Used != nil {
+	var lacking error
+	if e.path, lacking = e.route().Path(m.topology); e.Used != nil {
 		e.path = e.Used.path(m.topology)
 	}
+	if e.overlaps = nil; lacking != nil {
+		e.overlaps = e.route().overlaps(m.topology)
+	}
 	m.tally(e, 1)
-	for slot := range m.slots(e.path) {
+	for slot := range m.claimedBy(e) {
 		m.claims[slot.Link] = append(m.claims[slot.Link], claim{slot.Channel, e})
 		m.state.SetOccupied(slot.Link, slot.Channel, true)
 	}
@@ -122,7 +128,7 @@ func (m *model) add(e *entry) {
 func (m *model) remove(e *entry) {
 	delete(m.entries, e.key)
 	m.tally(e, -1)
-	for slot := range m.slots(e.path) {
+	for slot := range m.claimedBy(e) {
 		claims := m.claims[slot.Link]
 		i, last := slices.Index(claims, claim{slot.Channel, e}), len(claims)-1
 		claims[i], claims[last] = claims[last], claim{}
@@ -135,6 +141,18 @@ func (m *model) remove(e *entry) {
 	}
 	if e.Report != nil {
 		m.unindexReport(e)
+	}
+}
+
+// claimedBy yields the channels that an entry keeps from others.
+func (m *model) claimedBy(e *entry) func(func(rwa.Slot) bool) {
+	return func(yield func(rwa.Slot) bool) {
+		for slot := range m.slots(e.path) {
+			if !yield(slot) {
+				return
+			}
+		}
+		slices.Values(e.overlaps)(yield)
 	}
 }
 

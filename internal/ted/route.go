@@ -71,6 +71,28 @@ func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
 	return path, err
 }
 
+// overlaps returns the channels on either side of each frequency that is off the grid.
+func (r Route) overlaps(t *topology.Topology) (slots []rwa.Slot) {
+	grid := t.Grid()
+	add := func(fibre topology.LinkID, mhz int64) {
+		if _, onGrid := grid.ChannelAt(mhz); onGrid || mhz == 0 || fibre == topology.NoLink {
+			return
+		}
+		for c := range grid.Channels() {
+			if apart := grid.MHz(c) - mhz; float64(max(apart, -apart)) < grid.SpacingGHz()*1e3 {
+				slots = append(slots, rwa.Slot{Link: fibre, Channel: c})
+			}
+		}
+	}
+	for _, hop := range r {
+		if link := findLink(t, hop.Link, hop.From); link != nil && t.Node(link.To).Name == hop.To {
+			add(link.ID, hop.MHz)
+			add(link.Reverse, hop.ReverseMHz)
+		}
+	}
+	return slots
+}
+
 // findLink returns the direction of a named link that leaves a node, or nil.
 func findLink(t *topology.Topology, name, from string) *topology.Link {
 	id, ok := t.LinkByName(name)
