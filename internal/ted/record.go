@@ -110,7 +110,7 @@ func (r *record) String() string {
 	case r.Lightpath != nil:
 		return fmt.Sprintf("lightpath %q", r.Lightpath.ID)
 	case r.Used != nil:
-		return "the mark on " + r.Used.Element.String()
+		return "the mark on " + r.Used.String()
 	case r.Report != nil:
 		return fmt.Sprintf("LSP %d %q of %s", r.Report.LSP, r.Report.Name, r.Report.Peer)
 	case r.Offer != nil:
