@@ -40,11 +40,16 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	}
 	a := answer{
 		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
-		Unavoided: path.GetUnavoided(), Seed: out.Seed,
+		Unavoided: path.GetUnavoided(), Seed: out.Seed, Hops: newHops(path),
 	}
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
 		a.Lightable = &path.Lightable
 	}
+	return a
+}
+
+func newHops(path *rwav1.Path) []answerHop {
+	hops := []answerHop{}
 	for _, m := range path.GetHops() {
 		hop := answerHop{Link: m.GetLink(), From: m.GetFromNode(), To: m.GetToNode(), Usable: indexes(m.GetUsable()), ReverseUsable: indexes(m.GetReverseUsable())}
 		if c := m.GetChannel(); c != nil {
@@ -53,9 +58,9 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 		if c := m.GetReverseChannel(); c != nil {
 			hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
 		}
-		a.Hops = append(a.Hops, hop)
+		hops = append(hops, hop)
 	}
-	return a
+	return hops
 }
 
 // enumWord turns REASON_NO_ROUTE into no_route.
@@ -79,6 +84,12 @@ func (a answer) report() *report {
 		return r
 	}
 	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
+	a.addHops(r)
+	return r
+}
+
+// addHops adds the table of hops, and any notes on them.
+func (a answer) addHops(r *report) {
 	r.linef("")
 	rows := make([][]string, len(a.Hops))
 	for i, hop := range a.Hops {
@@ -94,7 +105,6 @@ func (a answer) report() *report {
 			r.linef("%s", note)
 		}
 	}
-	return r
 }
 
 func (a answer) notes() []string {
@@ -117,8 +127,11 @@ func (a answer) notes() []string {
 }
 
 func channelText(channel *uint32, thz float64) string {
-	if channel == nil {
+	switch {
+	case channel == nil && thz == 0:
 		return ""
+	case channel == nil:
+		return fmt.Sprintf("off the grid (%s THz)", decimal(thz))
 	}
 	return fmt.Sprintf("%d (%s THz)", *channel, decimal(thz))
 }

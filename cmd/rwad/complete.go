@@ -27,7 +27,7 @@ func completeTopology(_ *cobra.Command, _ []string, typed string) ([]string, cob
 
 // completeEnds offers the nodes of a local topology for the arguments FROM and TO.
 func (f *networkFlags) completeEnds(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-	if len(args) >= 2 || f.server != "" {
+	if len(args) >= 2 || f.server.address != "" {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
 	var names []string

@@ -163,11 +163,8 @@ func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {
 				}
 				rule.Links, text = []string{text[:i]}, text[i+1:]
 			}
-			if strings.TrimSpace(text) == "" {
-				return errors.New("give some channels, such as 0-3,7")
-			}
-			allowed, err := wavelength.ParseSet(text)
-			rule.Allowed = grpcapi.ChannelSetMessage(allowed)
+			allowed, err := someChannels(text)
+			rule.Allowed = allowed
 			d.Channels = append(d.Channels, rule)
 			f.note("channels", len(d.Channels), flag)
 			return err
@@ -176,6 +173,14 @@ func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {
 	rule("channels", "allow only these channels, everywhere or on one link: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_BOTH)
 	rule("downstream-channels", "the same for the way there alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_DOWNSTREAM)
 	rule("upstream-channels", "the same for the way back alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_UPSTREAM)
+}
+
+func someChannels(text string) (*rwav1.ChannelSet, error) {
+	if strings.TrimSpace(text) == "" {
+		return nil, errors.New("give some channels, such as 0-3,7")
+	}
+	set, err := wavelength.ParseSet(text)
+	return grpcapi.ChannelSetMessage(set), err
 }
 
 // note records the flag that has brought a list to this length.
@@ -200,12 +205,17 @@ func (f *demandFlags) blame(flags *pflag.FlagSet, err error) error {
 	if !ok {
 		return err
 	}
+	if strings.HasPrefix(field, "path") {
+		return fmt.Errorf("--%s: %s", field, message)
+	}
 	field, _, _ = strings.Cut(strings.TrimPrefix(field, "demand."), ".")
 	switch flag := strings.ReplaceAll(field, "_", "-"); {
 	case field == "source":
 		field = "FROM"
 	case field == "destination":
 		field = "TO"
+	case strings.HasPrefix(field, "labels"):
+		field = "--label"
 	case f.origin[field] != "":
 		field = "--" + f.origin[field]
 	case flags.Lookup(flag) != nil:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -53,4 +54,24 @@ func amount(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a number of 0 or more", text)
 	}
 	return x, nil
+}
+
+// firstGiven returns the first of some flags that is on the command line, or "".
+func firstGiven(cmd *cobra.Command, flags ...string) string {
+	for _, flag := range flags {
+		if cmd.Flags().Changed(flag) {
+			return flag
+		}
+	}
+	return ""
+}
+
+// setOnce is setName for a flag that might be taken to add up when repeated.
+func setOnce(field *string) func(string) error {
+	return func(name string) error {
+		if *field != "" {
+			return errors.New("give it only once")
+		}
+		return setName(field)(name)
+	}
 }

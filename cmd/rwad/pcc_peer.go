@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -24,7 +23,7 @@ type pccPeer struct {
 	address, source, dialect string
 	timeout                  time.Duration
 	points                   pccPoints
-	cert, key, ca, name      string
+	tls                      tlsFlags
 	md5File                  string
 }
 
@@ -34,10 +33,10 @@ func (p *pccPeer) addFlags(cmd *cobra.Command) {
 	f.StringVar(&p.source, "source", "", "connect from this `IP`; a PCE keeps one session for each")
 	f.StringVar(&p.dialect, "dialect", "rfc", "whose numbers to use where they collide: rfc or draft")
 	f.DurationVar(&p.timeout, "timeout", 30*time.Second, "how long to wait for the session and the reply")
-	f.StringVar(&p.cert, "tls-cert", "", "use PCEPS, with the certificate in this PEM `FILE`")
-	f.StringVar(&p.key, "tls-key", "", "the PEM `FILE` with that certificate's key")
-	f.StringVar(&p.ca, "tls-ca", "", "the PEM `FILE` of the authorities that vouch for the PCE")
-	f.StringVar(&p.name, "tls-name", "", "the `NAME` in the PCE's certificate, if it is not the host of --pce")
+	f.StringVar(&p.tls.cert, "tls-cert", "", "use PCEPS, with the certificate in this PEM `FILE`")
+	f.StringVar(&p.tls.key, "tls-key", "", "the PEM `FILE` with that certificate's key")
+	f.StringVar(&p.tls.ca, "tls-ca", "", "the PEM `FILE` of the authorities that vouch for the PCE")
+	f.StringVar(&p.tls.name, "tls-name", "", "the `NAME` in the PCE's certificate, if it is not the host of --pce")
 	f.StringVar(&p.md5File, "md5-key-file", "", "sign the connection with the TCP-MD5 key in this `FILE`")
 	p.points.addFlag(cmd)
 }
@@ -55,7 +54,7 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 	if d.Config.CodePoints, err = p.points.parse(); err != nil {
 		return nil, err
 	}
-	if p.cert+p.key+p.ca+p.name != "" {
+	if p.tls != (tlsFlags{}) {
 		config, err := p.tlsConfig()
 		if err != nil {
 			return nil, err
@@ -80,22 +79,10 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 }
 
 func (p *pccPeer) tlsConfig() (*tls.Config, error) {
-	if p.cert == "" || p.key == "" || p.ca == "" {
+	if p.tls.cert == "" || p.tls.key == "" || p.tls.ca == "" {
 		return nil, errors.New("PCEPS needs all of --tls-cert, --tls-key and --tls-ca")
 	}
-	pair, err := tls.LoadX509KeyPair(p.cert, p.key)
-	if err != nil {
-		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
-	}
-	authorities, err := textfile.ReadFile(p.ca)
-	if err != nil {
-		return nil, fmt.Errorf("--tls-ca: %w", err)
-	}
-	config := &tls.Config{Certificates: []tls.Certificate{pair}, RootCAs: x509.NewCertPool(), ServerName: p.name}
-	if !config.RootCAs.AppendCertsFromPEM(authorities) {
-		return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", p.ca)
-	}
-	return config, nil
+	return p.tls.config()
 }
 
 // open brings a session up and runs start on it, both within the timeout. On success the caller closes the client.

@@ -13,7 +13,6 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
-	"github.com/rwad/rwad/internal/server"
 )
 
 type peersAnswer struct {
@@ -61,30 +60,22 @@ type peerCounts struct {
 }
 
 func newPeersCommand() *cobra.Command {
-	var network networkFlags
 	cmd := &cobra.Command{
 		Use: "peers", Short: "Show a server's PCEP sessions", Example: "  rwad peers --server 127.0.0.1:50051",
 		Args: wantArgs(), ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	cmd.Flags().StringVar(&network.server, "server", server.DefaultAddresses().GRPC, "ask the rwad whose gRPC address is `HOST:PORT`")
-	cmd.Flags().DurationVar(&network.timeout, "timeout", time.Minute, "give up on an answer after this long")
+	server := addClientFlags(cmd)
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if network.timeout <= 0 {
-			return fmt.Errorf("--timeout: %v is not more than 0", network.timeout)
-		}
 		var out *rwav1.ListPeersResponse
-		err := network.askServer(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
 			out, err = client.ListPeers(ctx, &rwav1.ListPeersRequest{})
 			return err
 		})
 		if err != nil {
 			return err
 		}
-		if *asJSON {
-			return writeJSON(cmd.OutOrStdout(), newPeersAnswer(out))
-		}
-		return newPeersAnswer(out).report().writeTo(cmd.OutOrStdout())
+		return show(cmd, *asJSON, newPeersAnswer(out))
 	}
 	return cmd
 }
@@ -132,15 +123,15 @@ func (a *peersAnswer) report() *report {
 			state += ", overloaded"
 		}
 		r.linef("%s: %s", p.Address, state)
-		peerRow(r, "groups", strings.Join(p.Groups, ", "))
-		peerRow(r, "dialect", p.Dialect)
-		peerRow(r, "security", p.security())
+		r.fact("groups", strings.Join(p.Groups, ", "))
+		r.fact("dialect", p.Dialect)
+		r.fact("security", p.security())
 		if !p.UpSince.IsZero() {
-			peerRow(r, "our Open", p.Local.String())
-			peerRow(r, "its Open", p.Remote.String())
+			r.fact("our Open", p.Local.String())
+			r.fact("its Open", p.Remote.String())
 		}
 		if p.QueuedBytes > 0 {
-			peerRow(r, "queued", fmt.Sprint(p.QueuedBytes, " bytes"))
+			r.fact("queued", fmt.Sprint(p.QueuedBytes, " bytes"))
 		}
 		p.rows(r)
 		r.linef("")
@@ -177,17 +168,11 @@ func (o peerOpen) String() string {
 }
 
 func (c *peerCounts) rows(r *report) {
-	peerRow(r, "received", peerCountList(c.Received))
-	peerRow(r, "sent", peerCountList(c.Sent))
-	peerRow(r, "counters", peerCountList(c.Counters))
-	peerRow(r, "by mode", peerCountList(c.ByMode))
-	peerRow(r, "by objective", peerCountList(c.ByObjective))
-}
-
-func peerRow(r *report, name, text string) {
-	if text != "" {
-		r.row("  "+name, text)
-	}
+	r.fact("received", peerCountList(c.Received))
+	r.fact("sent", peerCountList(c.Sent))
+	r.fact("counters", peerCountList(c.Counters))
+	r.fact("by mode", peerCountList(c.ByMode))
+	r.fact("by objective", peerCountList(c.ByObjective))
 }
 
 func peerCountList[K cmp.Ordered](counts map[K]uint64) string {

@@ -93,6 +93,13 @@ func (r *report) row(cells ...string) {
 	fmt.Fprintln(r.table, strings.Join(shown, "\t"))
 }
 
+// fact adds an indented row, unless there is nothing to say.
+func (r *report) fact(name, text string) {
+	if text != "" {
+		r.row("  "+name, text)
+	}
+}
+
 // filledColumns adds a table, without the columns that are empty in every row.
 func (r *report) filledColumns(header []string, rows [][]string) {
 	var filled []int
@@ -144,4 +151,12 @@ func counted(n int, noun string) string {
 
 func addJSONFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("json", false, "print JSON instead of a table")
+}
+
+// show prints a result as JSON, or for people.
+func show[T interface{ report() *report }](cmd *cobra.Command, asJSON bool, result T) error {
+	if asJSON {
+		return writeJSON(cmd.OutOrStdout(), result)
+	}
+	return result.report().writeTo(cmd.OutOrStdout())
 }

@@ -26,6 +26,11 @@ Exit status: 0 done, 1 blocked, 2 any error.`,
 	root.AddCommand(
 		newRouteCommand(),
 		newServeCommand(),
+		newLightpathCommand(),
+		newLinkCommand(),
+		newNodeCommand(),
+		newWatchCommand(),
+		newStateCommand(),
 		newPeersCommand(),
 		newPCCCommand(),
 		newPCEDCommand(),
@@ -132,4 +137,16 @@ func wantArgs(names ...string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// wantNames is wantArgs for arguments that go to a server as names.
+func wantNames(names ...string) cobra.PositionalArgs {
+	return cobra.MatchAll(wantArgs(names...), func(_ *cobra.Command, args []string) error {
+		for i, arg := range args {
+			if err := checkName(arg); err != nil {
+				return fmt.Errorf("%s: %w", names[i], err)
+			}
+		}
+		return nil
+	})
 }

@@ -45,30 +45,25 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		if err != nil {
 			return err
 		}
-		warnOfIdleFlags(cmd, &flags.demand, out)
+		warnOfIdleFlags(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
 		answer := newAnswer(&flags.demand, out)
-		if *asJSON {
-			err = writeJSON(cmd.OutOrStdout(), answer)
-		} else {
-			err = answer.report().writeTo(cmd.OutOrStdout())
+		if err := show(cmd, *asJSON, answer); err != nil || answer.Found {
+			return err
 		}
-		if err == nil && !answer.Found {
-			return errBlocked
-		}
-		return err
+		return errBlocked
 	}
 	return cmd
 }
 
 // warnOfIdleFlags points out settings that the chosen algorithm has no use for.
-func warnOfIdleFlags(cmd *cobra.Command, demand *rwav1.Demand, out *rwav1.ComputeResponse) {
+func warnOfIdleFlags(cmd *cobra.Command, demand *rwav1.Demand, noSeedUsed bool) {
 	for i, a := range grpcapi.Algorithms().GetAlgorithms() {
 		chosen := a.GetName() == demand.GetAlgorithm() || (i == 0 && demand.GetAlgorithm() == "")
 		if chosen && a.GetExact() && demand.GetK() != 0 {
 			warn(cmd, fmt.Sprintf("--k has no effect: %s considers every route", a.GetName()))
 		}
 	}
-	if demand.Seed != nil && out.GetPath() != nil && out.Seed == nil {
+	if demand.Seed != nil && noSeedUsed {
 		warn(cmd, fmt.Sprintf("--seed has no effect: only the policy %s uses it", rwa.Random))
 	}
 }

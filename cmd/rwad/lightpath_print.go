@@ -1,0 +1,146 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+)
+
+// A lightpathEntry is a lightpath as every command prints it. Its JSON form is a promise.
+type lightpathEntry struct {
+	ID        string            `json:"id"`
+	Condition string            `json:"condition"`
+	Problem   string            `json:"problem,omitzero"`
+	Labels    map[string]string `json:"labels,omitempty"`
+	Owner     string            `json:"owner,omitzero"`
+	Created   time.Time         `json:"created,omitzero"`
+	HeldUntil time.Time         `json:"held_until,omitzero"`
+	Peer      string            `json:"peer,omitzero"`
+	Name      string            `json:"name,omitzero"`
+	Cost      *float64          `json:"cost,omitzero"`
+	Metric    string            `json:"metric,omitzero"`
+	Unavoided bool              `json:"unavoided,omitzero"`
+	Hops      []answerHop       `json:"hops"`
+}
+
+// newLightpathEntry returns nil for an absent lightpath.
+func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
+	if m == nil {
+		return nil
+	}
+	e := &lightpathEntry{
+		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
+		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
+	}
+	if m.GetReport() == nil {
+		e.Cost, e.Metric = new(m.GetPath().GetCost()), enumWord(max(m.GetDemand().GetMetric(), rwav1.Metric_METRIC_TE))
+	}
+	if m.GetCreated() != nil {
+		e.Created = m.GetCreated().AsTime()
+	}
+	if m.GetHeldUntil() != nil {
+		e.HeldUntil = m.GetHeldUntil().AsTime()
+	}
+	return e
+}
+
+func newLightpathEntries(messages []*rwav1.Lightpath) []*lightpathEntry {
+	entries := make([]*lightpathEntry, len(messages))
+	for i, m := range messages {
+		entries[i] = newLightpathEntry(m)
+	}
+	return entries
+}
+
+func (e *lightpathEntry) report() *report {
+	r := &report{}
+	e.addFacts(r)
+	answer{Hops: e.Hops, Unavoided: e.Unavoided}.addHops(r)
+	return r
+}
+
+func (e *lightpathEntry) addFacts(r *report) {
+	heading := fmt.Sprintf("Lightpath %s: %s, %s", e.ID, e.Condition, counted(len(e.Hops), "hop"))
+	if e.Cost != nil {
+		heading += fmt.Sprintf(", cost %s (%s)", decimal(*e.Cost), e.Metric)
+	}
+	r.linef("%s", heading)
+	r.fact("problem", e.Problem)
+	r.fact("held until", timeText(e.HeldUntil))
+	r.fact("labels", e.labelText())
+	r.fact("owner", e.Owner)
+	r.fact("created", timeText(e.Created))
+	r.fact("reported by", e.Peer)
+	r.fact("name", e.Name)
+}
+
+func (e *lightpathEntry) labelText() string {
+	var labels []string
+	for _, key := range slices.Sorted(maps.Keys(e.Labels)) {
+		labels = append(labels, key+"="+e.Labels[key])
+	}
+	return strings.Join(labels, " ")
+}
+
+// routeText lists the nodes. A reported route may have gaps.
+func (e *lightpathEntry) routeText() string {
+	var b strings.Builder
+	for i, hop := range e.Hops {
+		switch {
+		case i == 0:
+			b.WriteString(hop.From)
+		case hop.From != e.Hops[i-1].To:
+			b.WriteString(", " + hop.From)
+		}
+		b.WriteString(" > " + hop.To)
+	}
+	return b.String()
+}
+
+// channelTexts lists the channels there and back, each once until it is converted.
+func (e *lightpathEntry) channelTexts() (there, back string) {
+	var forward, reverse []string
+	for _, hop := range e.Hops {
+		forward = append(forward, channelText(hop.Channel, hop.THz))
+		reverse = append(reverse, channelText(hop.ReverseChannel, hop.ReverseTHz))
+	}
+	return strings.Join(slices.Compact(forward), " > "), strings.Join(slices.Compact(reverse), " < ")
+}
+
+func timeText(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.Format(time.RFC3339)
+}
+
+// addLightpaths adds a table with a row for each lightpath.
+func addLightpaths(r *report, entries []*lightpathEntry) {
+	if len(entries) == 0 {
+		return
+	}
+	rows := make([][]string, len(entries))
+	for i, e := range entries {
+		there, back := e.channelTexts()
+		rows[i] = []string{e.ID, e.Condition, e.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
+	}
+	r.linef("")
+	r.filledColumns([]string{"ID", "CONDITION", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
+}
+
+// A lightpathList is what "rwad lightpath list" prints.
+type lightpathList struct {
+	Lightpaths []*lightpathEntry `json:"lightpaths"`
+	Revision   uint64            `json:"revision"`
+}
+
+func (l lightpathList) report() *report {
+	r := &report{}
+	r.linef("%s at revision %d", counted(len(l.Lightpaths), "lightpath"), l.Revision)
+	addLightpaths(r, l.Lightpaths)
+	return r
+}

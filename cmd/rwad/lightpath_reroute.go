@@ -1,0 +1,120 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+)
+
+// A rerouting is what "rwad lightpath reroute" prints. Its JSON form is a promise.
+type rerouting struct {
+	Rerouted []*lightpathEntry `json:"rerouted"`
+	Blocked  []unmoved         `json:"blocked"`
+	failures []error
+}
+
+type unmoved struct {
+	ID     string `json:"id"`
+	Reason string `json:"reason"`
+	Detail string `json:"detail"`
+}
+
+func newLightpathRerouteCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "reroute {ID... | --all}",
+		Short: "Move lightpaths to routes that work",
+		Long: `Route lightpaths again, one by one, under the constraints that each was added with.
+One that is blocked stays as it was.
+
+Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
+		ValidArgsFunction: cobra.NoFileCompletions,
+	}
+	all := cmd.Flags().Bool("all", false, "reroute every lightpath that is down or stranded")
+	asJSON := addJSONFlag(cmd)
+	server := addClientFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, ids []string) error {
+		if *all == (len(ids) > 0) {
+			return errors.New("give either some ids, or --all")
+		}
+		if err := wantNames(slices.Repeat([]string{"ID"}, len(ids))...)(cmd, ids); err != nil {
+			return err
+		}
+		return server.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+			if *all {
+				if ids, err = brokenLightpaths(ctx, server, client); err != nil {
+					return err
+				}
+			}
+			result := reroute(ctx, server, client, ids)
+			err = errors.Join(result.failures...)
+			if err == nil || len(result.Rerouted)+len(result.Blocked) > 0 {
+				err = errors.Join(err, show(cmd, *asJSON, result))
+			}
+			if len(result.Blocked) > 0 {
+				return cmp.Or(err, errBlocked)
+			}
+			return err
+		})
+	}
+	return cmd
+}
+
+func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient) ([]string, error) {
+	list, err := listLightpaths(ctx, server, client, &rwav1.ListLightpathsRequest{})
+	var ids []string
+	for _, e := range list.Lightpaths {
+		if e.Condition != enumWord(rwav1.Condition_CONDITION_UP) {
+			ids = append(ids, e.ID)
+		}
+	}
+	return ids, err
+}
+
+// reroute goes on past an error that concerns one lightpath, and stops at any other.
+func reroute(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient, ids []string) rerouting {
+	result := rerouting{Rerouted: []*lightpathEntry{}, Blocked: []unmoved{}}
+	goOn := []codes.Code{codes.OK, codes.NotFound, codes.InvalidArgument, codes.FailedPrecondition, codes.Aborted}
+	for i, id := range ids {
+		var out *rwav1.RerouteLightpathResponse
+		var code codes.Code
+		err := server.timed(ctx, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+			out, err = client.RerouteLightpath(ctx, &rwav1.RerouteLightpathRequest{Id: id, Explain: true})
+			code = status.Code(err)
+			return err
+		}, client)
+		switch {
+		case err != nil:
+			result.failures = append(result.failures, fmt.Errorf("%s: %w", id, err))
+		case out.GetLightpath() != nil:
+			result.Rerouted = append(result.Rerouted, newLightpathEntry(out.GetLightpath()))
+		default:
+			result.Blocked = append(result.Blocked, unmoved{id, enumWord(out.GetBlocked().GetReason()), out.GetBlocked().GetDetail()})
+		}
+		if left := len(ids) - i - 1; left > 0 && !slices.Contains(goOn, code) {
+			result.failures = append(result.failures, fmt.Errorf("%s not tried", counted(left, "lightpath")))
+			break
+		}
+	}
+	return result
+}
+
+func (m rerouting) report() *report {
+	r := &report{}
+	r.linef("%s rerouted, %d blocked", counted(len(m.Rerouted), "lightpath"), len(m.Blocked))
+	addLightpaths(r, m.Rerouted)
+	if len(m.Blocked) > 0 {
+		r.linef("")
+	}
+	for _, b := range m.Blocked {
+		r.linef("%s is blocked (%s): %s", b.ID, b.Reason, b.Detail)
+	}
+	return r
+}
