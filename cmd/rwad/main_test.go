@@ -42,27 +42,32 @@ func serveKite(t *testing.T) string {
 		args := "serve --log-format json --grpc 127.0.0.1:0 --pcep 127.0.0.1:0 --http 127.0.0.1:0 --topology " + kiteFile
 		status <- run(ctx, append(strings.Fields(args), "--data", data), io.Discard, stderr)
 	}()
-	lines := bufio.NewScanner(logs)
+	address := make(chan string, 1)
+	go func() {
+		defer close(address)
+		for lines := bufio.NewScanner(logs); lines.Scan(); {
+			t.Log(lines.Text())
+			var entry struct{ Msg, GRPC string }
+			if err := json.Unmarshal(lines.Bytes(), &entry); err != nil {
+				t.Errorf("that log line is not JSON: %v", err)
+			}
+			if entry.Msg == "serving" {
+				address <- entry.GRPC
+			}
+		}
+	}()
 	t.Cleanup(func() {
 		stop()
-		for lines.Scan() {
-			t.Log(lines.Text())
-		}
+		<-address // closed at the end of the log
 		if got := <-status; got != 0 {
 			t.Errorf("serve: exit status %d", got)
 		}
 	})
-	for lines.Scan() {
-		var entry struct{ Msg, GRPC string }
-		if err := json.Unmarshal(lines.Bytes(), &entry); err != nil {
-			t.Fatalf("log line %q: %v", lines.Text(), err)
-		}
-		if entry.Msg == "serving" {
-			return entry.GRPC
-		}
+	grpc, ok := <-address
+	if !ok {
+		t.Fatal("serve ended before it was ready")
 	}
-	t.Fatal("serve ended before it was ready")
-	return ""
+	return grpc
 }
 
 func TestMistakesAreNamed(t *testing.T) {
