@@ -3,6 +3,7 @@ package grpcapi
 import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize"
 )
 
 // Each table is indexed by a protobuf enum, whose 0 stands for the default.
@@ -37,7 +38,32 @@ var (
 		rwav1.Direction_DIRECTION_DOWNSTREAM: rwa.Downstream,
 		rwav1.Direction_DIRECTION_UPSTREAM:   rwa.Upstream,
 	}
+	setObjectives = []optimize.Objective{
+		rwav1.SetObjective_SET_OBJECTIVE_COST:             optimize.MinCost,
+		rwav1.SetObjective_SET_OBJECTIVE_WAVELENGTHS:      optimize.MinWavelengths,
+		rwav1.SetObjective_SET_OBJECTIVE_LINK_WAVELENGTHS: optimize.MinLinkWavelengths,
+		rwav1.SetObjective_SET_OBJECTIVE_MAX_LOAD:         optimize.MinMaxLoad,
+		rwav1.SetObjective_SET_OBJECTIVE_MAX_SHARE:        optimize.MinMaxShare,
+		rwav1.SetObjective_SET_OBJECTIVE_RESIDUAL:         optimize.MaxResidual,
+	}
+	diversities = []optimize.Diversity{
+		rwav1.Diversity_DIVERSITY_LINK: optimize.LinkDiverse,
+		rwav1.Diversity_DIVERSITY_NODE: optimize.NodeDiverse,
+		rwav1.Diversity_DIVERSITY_SRLG: optimize.SRLGDiverse,
+	}
+	channelRelations = []optimize.ChannelRelation{
+		rwav1.ChannelRelation_CHANNEL_RELATION_ANY:       optimize.AnyChannel,
+		rwav1.ChannelRelation_CHANNEL_RELATION_SAME:      optimize.SameChannel,
+		rwav1.ChannelRelation_CHANNEL_RELATION_DIFFERENT: optimize.DifferentChannel,
+	}
 )
+
+var setReasons = []rwav1.Reason{
+	optimize.NoRoute:      rwav1.Reason_REASON_NO_ROUTE,
+	optimize.NoWavelength: rwav1.Reason_REASON_NO_WAVELENGTH,
+	optimize.SearchLimit:  rwav1.Reason_REASON_SEARCH_LIMIT,
+	optimize.NoMigration:  rwav1.Reason_REASON_NO_MIGRATION,
+}
 
 var reasons = []rwav1.Reason{
 	rwa.NoRoute:      rwav1.Reason_REASON_NO_ROUTE,

@@ -268,6 +268,120 @@ func (Objective) EnumDescriptor() ([]byte, []int) {
 	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{3}
 }
 
+// Diversity is what two routes may not share.
+type Diversity int32
+
+const (
+	// Refused.
+	Diversity_DIVERSITY_UNSPECIFIED Diversity = 0
+	// No link, in either direction.
+	Diversity_DIVERSITY_LINK Diversity = 1
+	// No link, and no node but one at which both end.
+	Diversity_DIVERSITY_NODE Diversity = 2
+	// No link and no shared risk link group.
+	Diversity_DIVERSITY_SRLG Diversity = 3
+)
+
+// Enum value maps for Diversity.
+var (
+	Diversity_name = map[int32]string{
+		0: "DIVERSITY_UNSPECIFIED",
+		1: "DIVERSITY_LINK",
+		2: "DIVERSITY_NODE",
+		3: "DIVERSITY_SRLG",
+	}
+	Diversity_value = map[string]int32{
+		"DIVERSITY_UNSPECIFIED": 0,
+		"DIVERSITY_LINK":        1,
+		"DIVERSITY_NODE":        2,
+		"DIVERSITY_SRLG":        3,
+	}
+)
+
+func (x Diversity) Enum() *Diversity {
+	p := new(Diversity)
+	*p = x
+	return p
+}
+
+func (x Diversity) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Diversity) Descriptor() protoreflect.EnumDescriptor {
+	return file_rwa_v1_demand_proto_enumTypes[4].Descriptor()
+}
+
+func (Diversity) Type() protoreflect.EnumType {
+	return &file_rwa_v1_demand_proto_enumTypes[4]
+}
+
+func (x Diversity) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Diversity.Descriptor instead.
+func (Diversity) EnumDescriptor() ([]byte, []int) {
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
+}
+
+// A ChannelRelation ties the channels of some paths, in each direction that they have.
+type ChannelRelation int32
+
+const (
+	// The same as CHANNEL_RELATION_ANY.
+	ChannelRelation_CHANNEL_RELATION_UNSPECIFIED ChannelRelation = 0
+	// They are not tied.
+	ChannelRelation_CHANNEL_RELATION_ANY ChannelRelation = 1
+	// All are on one channel from end to end.
+	ChannelRelation_CHANNEL_RELATION_SAME ChannelRelation = 2
+	// No two have a channel in common.
+	ChannelRelation_CHANNEL_RELATION_DIFFERENT ChannelRelation = 3
+)
+
+// Enum value maps for ChannelRelation.
+var (
+	ChannelRelation_name = map[int32]string{
+		0: "CHANNEL_RELATION_UNSPECIFIED",
+		1: "CHANNEL_RELATION_ANY",
+		2: "CHANNEL_RELATION_SAME",
+		3: "CHANNEL_RELATION_DIFFERENT",
+	}
+	ChannelRelation_value = map[string]int32{
+		"CHANNEL_RELATION_UNSPECIFIED": 0,
+		"CHANNEL_RELATION_ANY":         1,
+		"CHANNEL_RELATION_SAME":        2,
+		"CHANNEL_RELATION_DIFFERENT":   3,
+	}
+)
+
+func (x ChannelRelation) Enum() *ChannelRelation {
+	p := new(ChannelRelation)
+	*p = x
+	return p
+}
+
+func (x ChannelRelation) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ChannelRelation) Descriptor() protoreflect.EnumDescriptor {
+	return file_rwa_v1_demand_proto_enumTypes[5].Descriptor()
+}
+
+func (ChannelRelation) Type() protoreflect.EnumType {
+	return &file_rwa_v1_demand_proto_enumTypes[5]
+}
+
+func (x ChannelRelation) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ChannelRelation.Descriptor instead.
+func (ChannelRelation) EnumDescriptor() ([]byte, []int) {
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{5}
+}
+
 // A Direction selects the signals of a bidirectional lightpath.
 type Direction int32
 
@@ -308,11 +422,11 @@ func (x Direction) String() string {
 }
 
 func (Direction) Descriptor() protoreflect.EnumDescriptor {
-	return file_rwa_v1_demand_proto_enumTypes[4].Descriptor()
+	return file_rwa_v1_demand_proto_enumTypes[6].Descriptor()
 }
 
 func (Direction) Type() protoreflect.EnumType {
-	return &file_rwa_v1_demand_proto_enumTypes[4]
+	return &file_rwa_v1_demand_proto_enumTypes[6]
 }
 
 func (x Direction) Number() protoreflect.EnumNumber {
@@ -321,7 +435,7 @@ func (x Direction) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Direction.Descriptor instead.
 func (Direction) EnumDescriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{6}
 }
 
 // A Demand describes one wanted lightpath. With only its ends set, it asks for
@@ -999,7 +1113,17 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x12OBJECTIVE_RESIDUAL\x10\x03\x12\x1e\n" +
 	"\x1aOBJECTIVE_LINK_WAVELENGTHS\x10\x04\x12\x16\n" +
 	"\x12OBJECTIVE_MAX_LOAD\x10\x05\x12\x17\n" +
-	"\x13OBJECTIVE_MAX_SHARE\x10\x06*l\n" +
+	"\x13OBJECTIVE_MAX_SHARE\x10\x06*b\n" +
+	"\tDiversity\x12\x19\n" +
+	"\x15DIVERSITY_UNSPECIFIED\x10\x00\x12\x12\n" +
+	"\x0eDIVERSITY_LINK\x10\x01\x12\x12\n" +
+	"\x0eDIVERSITY_NODE\x10\x02\x12\x12\n" +
+	"\x0eDIVERSITY_SRLG\x10\x03*\x88\x01\n" +
+	"\x0fChannelRelation\x12 \n" +
+	"\x1cCHANNEL_RELATION_UNSPECIFIED\x10\x00\x12\x18\n" +
+	"\x14CHANNEL_RELATION_ANY\x10\x01\x12\x19\n" +
+	"\x15CHANNEL_RELATION_SAME\x10\x02\x12\x1e\n" +
+	"\x1aCHANNEL_RELATION_DIFFERENT\x10\x03*l\n" +
 	"\tDirection\x12\x19\n" +
 	"\x15DIRECTION_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eDIRECTION_BOTH\x10\x01\x12\x18\n" +
@@ -1018,40 +1142,42 @@ func file_rwa_v1_demand_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_demand_proto_rawDescData
 }
 
-var file_rwa_v1_demand_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_rwa_v1_demand_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
 var file_rwa_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_rwa_v1_demand_proto_goTypes = []any{
-	(Mode)(0),           // 0: rwa.v1.Mode
-	(Bidirectional)(0),  // 1: rwa.v1.Bidirectional
-	(Metric)(0),         // 2: rwa.v1.Metric
-	(Objective)(0),      // 3: rwa.v1.Objective
-	(Direction)(0),      // 4: rwa.v1.Direction
-	(*Demand)(nil),      // 5: rwa.v1.Demand
-	(*Resource)(nil),    // 6: rwa.v1.Resource
-	(*Waypoint)(nil),    // 7: rwa.v1.Waypoint
-	(*Exclusion)(nil),   // 8: rwa.v1.Exclusion
-	(*Bound)(nil),       // 9: rwa.v1.Bound
-	(*AdminGroups)(nil), // 10: rwa.v1.AdminGroups
-	(*ChannelRule)(nil), // 11: rwa.v1.ChannelRule
-	(*ChannelSet)(nil),  // 12: rwa.v1.ChannelSet
+	(Mode)(0),            // 0: rwa.v1.Mode
+	(Bidirectional)(0),   // 1: rwa.v1.Bidirectional
+	(Metric)(0),          // 2: rwa.v1.Metric
+	(Objective)(0),       // 3: rwa.v1.Objective
+	(Diversity)(0),       // 4: rwa.v1.Diversity
+	(ChannelRelation)(0), // 5: rwa.v1.ChannelRelation
+	(Direction)(0),       // 6: rwa.v1.Direction
+	(*Demand)(nil),       // 7: rwa.v1.Demand
+	(*Resource)(nil),     // 8: rwa.v1.Resource
+	(*Waypoint)(nil),     // 9: rwa.v1.Waypoint
+	(*Exclusion)(nil),    // 10: rwa.v1.Exclusion
+	(*Bound)(nil),        // 11: rwa.v1.Bound
+	(*AdminGroups)(nil),  // 12: rwa.v1.AdminGroups
+	(*ChannelRule)(nil),  // 13: rwa.v1.ChannelRule
+	(*ChannelSet)(nil),   // 14: rwa.v1.ChannelSet
 }
 var file_rwa_v1_demand_proto_depIdxs = []int32{
 	0,  // 0: rwa.v1.Demand.mode:type_name -> rwa.v1.Mode
 	1,  // 1: rwa.v1.Demand.bidirectional:type_name -> rwa.v1.Bidirectional
 	2,  // 2: rwa.v1.Demand.metric:type_name -> rwa.v1.Metric
 	3,  // 3: rwa.v1.Demand.objective:type_name -> rwa.v1.Objective
-	6,  // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
-	7,  // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
-	8,  // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
-	9,  // 7: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
-	10, // 8: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
-	11, // 9: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
-	6,  // 10: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
-	8,  // 11: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
-	6,  // 12: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
+	8,  // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
+	9,  // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
+	10, // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
+	11, // 7: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
+	12, // 8: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
+	13, // 9: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
+	8,  // 10: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
+	10, // 11: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
+	8,  // 12: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
 	2,  // 13: rwa.v1.Bound.metric:type_name -> rwa.v1.Metric
-	4,  // 14: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
-	12, // 15: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
+	6,  // 14: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
+	14, // 15: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
 	16, // [16:16] is the sub-list for method output_type
 	16, // [16:16] is the sub-list for method input_type
 	16, // [16:16] is the sub-list for extension type_name
@@ -1076,7 +1202,7 @@ func file_rwa_v1_demand_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_demand_proto_rawDesc), len(file_rwa_v1_demand_proto_rawDesc)),
-			NumEnums:      5,
+			NumEnums:      7,
 			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,

@@ -32,6 +32,8 @@ const (
 	Reason_REASON_NO_WAVELENGTH Reason = 2
 	// The budget ran out. Nothing was proved.
 	Reason_REASON_SEARCH_LIMIT Reason = 3
+	// Layouts of a set exist, but none can be reached by make-before-break.
+	Reason_REASON_NO_MIGRATION Reason = 4
 )
 
 // Enum value maps for Reason.
@@ -41,12 +43,14 @@ var (
 		1: "REASON_NO_ROUTE",
 		2: "REASON_NO_WAVELENGTH",
 		3: "REASON_SEARCH_LIMIT",
+		4: "REASON_NO_MIGRATION",
 	}
 	Reason_value = map[string]int32{
 		"REASON_UNSPECIFIED":   0,
 		"REASON_NO_ROUTE":      1,
 		"REASON_NO_WAVELENGTH": 2,
 		"REASON_SEARCH_LIMIT":  3,
+		"REASON_NO_MIGRATION":  4,
 	}
 )
 
@@ -448,12 +452,13 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\fLinkChannels\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12.\n" +
-	"\bchannels\x18\x03 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels*h\n" +
+	"\bchannels\x18\x03 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels*\x81\x01\n" +
 	"\x06Reason\x12\x16\n" +
 	"\x12REASON_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fREASON_NO_ROUTE\x10\x01\x12\x18\n" +
 	"\x14REASON_NO_WAVELENGTH\x10\x02\x12\x17\n" +
-	"\x13REASON_SEARCH_LIMIT\x10\x03B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\x13REASON_SEARCH_LIMIT\x10\x03\x12\x17\n" +
+	"\x13REASON_NO_MIGRATION\x10\x04B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_path_proto_rawDescOnce sync.Once

@@ -194,6 +194,103 @@ func (*ComputeResponse_Path) isComputeResponse_Answer() {}
 
 func (*ComputeResponse_Blocked) isComputeResponse_Answer() {}
 
+type OptimizeRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	Set           *DemandSet    `protobuf:"bytes,1,opt,name=set,proto3" json:"set,omitempty"`
+	Options       *SolveOptions `protobuf:"bytes,2,opt,name=options,proto3" json:"options,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *OptimizeRequest) Reset() {
+	*x = OptimizeRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *OptimizeRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*OptimizeRequest) ProtoMessage() {}
+
+func (x *OptimizeRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use OptimizeRequest.ProtoReflect.Descriptor instead.
+func (*OptimizeRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *OptimizeRequest) GetSet() *DemandSet {
+	if x != nil {
+		return x.Set
+	}
+	return nil
+}
+
+func (x *OptimizeRequest) GetOptions() *SolveOptions {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+type OptimizeResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Solution      *SetSolution           `protobuf:"bytes,1,opt,name=solution,proto3" json:"solution,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *OptimizeResponse) Reset() {
+	*x = OptimizeResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *OptimizeResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*OptimizeResponse) ProtoMessage() {}
+
+func (x *OptimizeResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use OptimizeResponse.ProtoReflect.Descriptor instead.
+func (*OptimizeResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *OptimizeResponse) GetSolution() *SetSolution {
+	if x != nil {
+		return x.Solution
+	}
+	return nil
+}
+
 type GetTopologyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -202,7 +299,7 @@ type GetTopologyRequest struct {
 
 func (x *GetTopologyRequest) Reset() {
 	*x = GetTopologyRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[2]
+	mi := &file_rwa_v1_service_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -214,7 +311,7 @@ func (x *GetTopologyRequest) String() string {
 func (*GetTopologyRequest) ProtoMessage() {}
 
 func (x *GetTopologyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[2]
+	mi := &file_rwa_v1_service_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -227,7 +324,7 @@ func (x *GetTopologyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetTopologyRequest.ProtoReflect.Descriptor instead.
 func (*GetTopologyRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{4}
 }
 
 type GetTopologyResponse struct {
@@ -239,7 +336,7 @@ type GetTopologyResponse struct {
 
 func (x *GetTopologyResponse) Reset() {
 	*x = GetTopologyResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[3]
+	mi := &file_rwa_v1_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -251,7 +348,7 @@ func (x *GetTopologyResponse) String() string {
 func (*GetTopologyResponse) ProtoMessage() {}
 
 func (x *GetTopologyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[3]
+	mi := &file_rwa_v1_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -264,7 +361,7 @@ func (x *GetTopologyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetTopologyResponse.ProtoReflect.Descriptor instead.
 func (*GetTopologyResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *GetTopologyResponse) GetTopology() *Topology {
@@ -282,7 +379,7 @@ type ListAlgorithmsRequest struct {
 
 func (x *ListAlgorithmsRequest) Reset() {
 	*x = ListAlgorithmsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[4]
+	mi := &file_rwa_v1_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -294,7 +391,7 @@ func (x *ListAlgorithmsRequest) String() string {
 func (*ListAlgorithmsRequest) ProtoMessage() {}
 
 func (x *ListAlgorithmsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[4]
+	mi := &file_rwa_v1_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -307,7 +404,7 @@ func (x *ListAlgorithmsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListAlgorithmsRequest.ProtoReflect.Descriptor instead.
 func (*ListAlgorithmsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{6}
 }
 
 type ListAlgorithmsResponse struct {
@@ -322,7 +419,7 @@ type ListAlgorithmsResponse struct {
 
 func (x *ListAlgorithmsResponse) Reset() {
 	*x = ListAlgorithmsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[5]
+	mi := &file_rwa_v1_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -334,7 +431,7 @@ func (x *ListAlgorithmsResponse) String() string {
 func (*ListAlgorithmsResponse) ProtoMessage() {}
 
 func (x *ListAlgorithmsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[5]
+	mi := &file_rwa_v1_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -347,7 +444,7 @@ func (x *ListAlgorithmsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListAlgorithmsResponse.ProtoReflect.Descriptor instead.
 func (*ListAlgorithmsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ListAlgorithmsResponse) GetAlgorithms() []*AlgorithmInfo {
@@ -377,7 +474,7 @@ type AlgorithmInfo struct {
 
 func (x *AlgorithmInfo) Reset() {
 	*x = AlgorithmInfo{}
-	mi := &file_rwa_v1_service_proto_msgTypes[6]
+	mi := &file_rwa_v1_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -389,7 +486,7 @@ func (x *AlgorithmInfo) String() string {
 func (*AlgorithmInfo) ProtoMessage() {}
 
 func (x *AlgorithmInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[6]
+	mi := &file_rwa_v1_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -402,7 +499,7 @@ func (x *AlgorithmInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AlgorithmInfo.ProtoReflect.Descriptor instead.
 func (*AlgorithmInfo) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *AlgorithmInfo) GetName() string {
@@ -434,7 +531,7 @@ type ListObjectivesRequest struct {
 
 func (x *ListObjectivesRequest) Reset() {
 	*x = ListObjectivesRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[7]
+	mi := &file_rwa_v1_service_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -446,7 +543,7 @@ func (x *ListObjectivesRequest) String() string {
 func (*ListObjectivesRequest) ProtoMessage() {}
 
 func (x *ListObjectivesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[7]
+	mi := &file_rwa_v1_service_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -459,7 +556,7 @@ func (x *ListObjectivesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListObjectivesRequest.ProtoReflect.Descriptor instead.
 func (*ListObjectivesRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{9}
 }
 
 type ListObjectivesResponse struct {
@@ -472,7 +569,7 @@ type ListObjectivesResponse struct {
 
 func (x *ListObjectivesResponse) Reset() {
 	*x = ListObjectivesResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[8]
+	mi := &file_rwa_v1_service_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -484,7 +581,7 @@ func (x *ListObjectivesResponse) String() string {
 func (*ListObjectivesResponse) ProtoMessage() {}
 
 func (x *ListObjectivesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[8]
+	mi := &file_rwa_v1_service_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -497,7 +594,7 @@ func (x *ListObjectivesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListObjectivesResponse.ProtoReflect.Descriptor instead.
 func (*ListObjectivesResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{8}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *ListObjectivesResponse) GetObjectives() []*ObjectiveInfo {
@@ -522,7 +619,7 @@ type ObjectiveInfo struct {
 
 func (x *ObjectiveInfo) Reset() {
 	*x = ObjectiveInfo{}
-	mi := &file_rwa_v1_service_proto_msgTypes[9]
+	mi := &file_rwa_v1_service_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -534,7 +631,7 @@ func (x *ObjectiveInfo) String() string {
 func (*ObjectiveInfo) ProtoMessage() {}
 
 func (x *ObjectiveInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[9]
+	mi := &file_rwa_v1_service_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -547,7 +644,7 @@ func (x *ObjectiveInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ObjectiveInfo.ProtoReflect.Descriptor instead.
 func (*ObjectiveInfo) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{9}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ObjectiveInfo) GetObjective() Objective {
@@ -586,7 +683,7 @@ type ListPeersRequest struct {
 
 func (x *ListPeersRequest) Reset() {
 	*x = ListPeersRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[10]
+	mi := &file_rwa_v1_service_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -598,7 +695,7 @@ func (x *ListPeersRequest) String() string {
 func (*ListPeersRequest) ProtoMessage() {}
 
 func (x *ListPeersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[10]
+	mi := &file_rwa_v1_service_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -611,7 +708,7 @@ func (x *ListPeersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPeersRequest.ProtoReflect.Descriptor instead.
 func (*ListPeersRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{10}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{12}
 }
 
 type ListPeersResponse struct {
@@ -625,7 +722,7 @@ type ListPeersResponse struct {
 
 func (x *ListPeersResponse) Reset() {
 	*x = ListPeersResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[11]
+	mi := &file_rwa_v1_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -637,7 +734,7 @@ func (x *ListPeersResponse) String() string {
 func (*ListPeersResponse) ProtoMessage() {}
 
 func (x *ListPeersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[11]
+	mi := &file_rwa_v1_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -650,7 +747,7 @@ func (x *ListPeersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPeersResponse.ProtoReflect.Descriptor instead.
 func (*ListPeersResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{11}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ListPeersResponse) GetPeers() []*Peer {
@@ -690,7 +787,7 @@ type AddLightpathRequest struct {
 
 func (x *AddLightpathRequest) Reset() {
 	*x = AddLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[12]
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -702,7 +799,7 @@ func (x *AddLightpathRequest) String() string {
 func (*AddLightpathRequest) ProtoMessage() {}
 
 func (x *AddLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[12]
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -715,7 +812,7 @@ func (x *AddLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathRequest.ProtoReflect.Descriptor instead.
 func (*AddLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{12}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *AddLightpathRequest) GetId() string {
@@ -805,7 +902,7 @@ type AddLightpathResponse struct {
 
 func (x *AddLightpathResponse) Reset() {
 	*x = AddLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[13]
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -817,7 +914,7 @@ func (x *AddLightpathResponse) String() string {
 func (*AddLightpathResponse) ProtoMessage() {}
 
 func (x *AddLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[13]
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -830,7 +927,7 @@ func (x *AddLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathResponse.ProtoReflect.Descriptor instead.
 func (*AddLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{13}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *AddLightpathResponse) GetAnswer() isAddLightpathResponse_Answer {
@@ -897,7 +994,7 @@ type ConfirmLightpathRequest struct {
 
 func (x *ConfirmLightpathRequest) Reset() {
 	*x = ConfirmLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -909,7 +1006,7 @@ func (x *ConfirmLightpathRequest) String() string {
 func (*ConfirmLightpathRequest) ProtoMessage() {}
 
 func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -922,7 +1019,7 @@ func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{14}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ConfirmLightpathRequest) GetId() string {
@@ -941,7 +1038,7 @@ type ConfirmLightpathResponse struct {
 
 func (x *ConfirmLightpathResponse) Reset() {
 	*x = ConfirmLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -953,7 +1050,7 @@ func (x *ConfirmLightpathResponse) String() string {
 func (*ConfirmLightpathResponse) ProtoMessage() {}
 
 func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -966,7 +1063,7 @@ func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{15}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *ConfirmLightpathResponse) GetLightpath() *Lightpath {
@@ -985,7 +1082,7 @@ type GetLightpathRequest struct {
 
 func (x *GetLightpathRequest) Reset() {
 	*x = GetLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -997,7 +1094,7 @@ func (x *GetLightpathRequest) String() string {
 func (*GetLightpathRequest) ProtoMessage() {}
 
 func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1010,7 +1107,7 @@ func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathRequest.ProtoReflect.Descriptor instead.
 func (*GetLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *GetLightpathRequest) GetId() string {
@@ -1029,7 +1126,7 @@ type GetLightpathResponse struct {
 
 func (x *GetLightpathResponse) Reset() {
 	*x = GetLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1041,7 +1138,7 @@ func (x *GetLightpathResponse) String() string {
 func (*GetLightpathResponse) ProtoMessage() {}
 
 func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1054,7 +1151,7 @@ func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathResponse.ProtoReflect.Descriptor instead.
 func (*GetLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *GetLightpathResponse) GetLightpath() *Lightpath {
@@ -1085,7 +1182,7 @@ type ListLightpathsRequest struct {
 
 func (x *ListLightpathsRequest) Reset() {
 	*x = ListLightpathsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1097,7 +1194,7 @@ func (x *ListLightpathsRequest) String() string {
 func (*ListLightpathsRequest) ProtoMessage() {}
 
 func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1110,7 +1207,7 @@ func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsRequest.ProtoReflect.Descriptor instead.
 func (*ListLightpathsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *ListLightpathsRequest) GetLink() string {
@@ -1168,7 +1265,7 @@ type ListLightpathsResponse struct {
 
 func (x *ListLightpathsResponse) Reset() {
 	*x = ListLightpathsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1180,7 +1277,7 @@ func (x *ListLightpathsResponse) String() string {
 func (*ListLightpathsResponse) ProtoMessage() {}
 
 func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1193,7 +1290,7 @@ func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsResponse.ProtoReflect.Descriptor instead.
 func (*ListLightpathsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *ListLightpathsResponse) GetLightpaths() []*Lightpath {
@@ -1226,7 +1323,7 @@ type RemoveLightpathRequest struct {
 
 func (x *RemoveLightpathRequest) Reset() {
 	*x = RemoveLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1238,7 +1335,7 @@ func (x *RemoveLightpathRequest) String() string {
 func (*RemoveLightpathRequest) ProtoMessage() {}
 
 func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1251,7 +1348,7 @@ func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *RemoveLightpathRequest) GetId() string {
@@ -1271,7 +1368,7 @@ type RemoveLightpathResponse struct {
 
 func (x *RemoveLightpathResponse) Reset() {
 	*x = RemoveLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1283,7 +1380,7 @@ func (x *RemoveLightpathResponse) String() string {
 func (*RemoveLightpathResponse) ProtoMessage() {}
 
 func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1296,7 +1393,7 @@ func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *RemoveLightpathResponse) GetLightpath() *Lightpath {
@@ -1309,9 +1406,9 @@ func (x *RemoveLightpathResponse) GetLightpath() *Lightpath {
 type RerouteLightpathRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
-	// For this move only. It must have the lightpath's ends, and a way back exactly if
-	// the lightpath has one. The default is the demand that it was added with or, if its
-	// path was given, the cheapest route.
+	// It must have the lightpath's ends, and a way back exactly if the lightpath has one.
+	// Unless it is blocked, it is kept for later moves. The default is the demand that was
+	// last kept or added with or, if the path was given, the cheapest route.
 	Demand *Demand `protobuf:"bytes,2,opt,name=demand,proto3" json:"demand,omitempty"`
 	// Asks for Blocked.detail, which takes further searches.
 	Explain       bool `protobuf:"varint,3,opt,name=explain,proto3" json:"explain,omitempty"`
@@ -1321,7 +1418,7 @@ type RerouteLightpathRequest struct {
 
 func (x *RerouteLightpathRequest) Reset() {
 	*x = RerouteLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1333,7 +1430,7 @@ func (x *RerouteLightpathRequest) String() string {
 func (*RerouteLightpathRequest) ProtoMessage() {}
 
 func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1346,7 +1443,7 @@ func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *RerouteLightpathRequest) GetId() string {
@@ -1385,7 +1482,7 @@ type RerouteLightpathResponse struct {
 
 func (x *RerouteLightpathResponse) Reset() {
 	*x = RerouteLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1397,7 +1494,7 @@ func (x *RerouteLightpathResponse) String() string {
 func (*RerouteLightpathResponse) ProtoMessage() {}
 
 func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1410,7 +1507,7 @@ func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *RerouteLightpathResponse) GetAnswer() isRerouteLightpathResponse_Answer {
@@ -1474,7 +1571,7 @@ type SetLinkStateRequest struct {
 
 func (x *SetLinkStateRequest) Reset() {
 	*x = SetLinkStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1486,7 +1583,7 @@ func (x *SetLinkStateRequest) String() string {
 func (*SetLinkStateRequest) ProtoMessage() {}
 
 func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1499,7 +1596,7 @@ func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateRequest.ProtoReflect.Descriptor instead.
 func (*SetLinkStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *SetLinkStateRequest) GetLink() string {
@@ -1533,7 +1630,7 @@ type SetLinkStateResponse struct {
 
 func (x *SetLinkStateResponse) Reset() {
 	*x = SetLinkStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1545,7 +1642,7 @@ func (x *SetLinkStateResponse) String() string {
 func (*SetLinkStateResponse) ProtoMessage() {}
 
 func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1558,7 +1655,7 @@ func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateResponse.ProtoReflect.Descriptor instead.
 func (*SetLinkStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *SetLinkStateResponse) GetAffected() *Affected {
@@ -1579,7 +1676,7 @@ type SetNodeStateRequest struct {
 
 func (x *SetNodeStateRequest) Reset() {
 	*x = SetNodeStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1591,7 +1688,7 @@ func (x *SetNodeStateRequest) String() string {
 func (*SetNodeStateRequest) ProtoMessage() {}
 
 func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1604,7 +1701,7 @@ func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateRequest.ProtoReflect.Descriptor instead.
 func (*SetNodeStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *SetNodeStateRequest) GetNode() string {
@@ -1631,7 +1728,7 @@ type SetNodeStateResponse struct {
 
 func (x *SetNodeStateResponse) Reset() {
 	*x = SetNodeStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1643,7 +1740,7 @@ func (x *SetNodeStateResponse) String() string {
 func (*SetNodeStateResponse) ProtoMessage() {}
 
 func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1656,7 +1753,7 @@ func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateResponse.ProtoReflect.Descriptor instead.
 func (*SetNodeStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *SetNodeStateResponse) GetAffected() *Affected {
@@ -1682,7 +1779,7 @@ type MarkChannelsRequest struct {
 
 func (x *MarkChannelsRequest) Reset() {
 	*x = MarkChannelsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1694,7 +1791,7 @@ func (x *MarkChannelsRequest) String() string {
 func (*MarkChannelsRequest) ProtoMessage() {}
 
 func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1707,7 +1804,7 @@ func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsRequest.ProtoReflect.Descriptor instead.
 func (*MarkChannelsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *MarkChannelsRequest) GetLink() string {
@@ -1748,7 +1845,7 @@ type MarkChannelsResponse struct {
 
 func (x *MarkChannelsResponse) Reset() {
 	*x = MarkChannelsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1760,7 +1857,7 @@ func (x *MarkChannelsResponse) String() string {
 func (*MarkChannelsResponse) ProtoMessage() {}
 
 func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1773,7 +1870,7 @@ func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsResponse.ProtoReflect.Descriptor instead.
 func (*MarkChannelsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *MarkChannelsResponse) GetAffected() *Affected {
@@ -1799,7 +1896,7 @@ type ReplaceTopologyRequest struct {
 
 func (x *ReplaceTopologyRequest) Reset() {
 	*x = ReplaceTopologyRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1811,7 +1908,7 @@ func (x *ReplaceTopologyRequest) String() string {
 func (*ReplaceTopologyRequest) ProtoMessage() {}
 
 func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1824,7 +1921,7 @@ func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyRequest.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *ReplaceTopologyRequest) GetContent() []byte {
@@ -1866,7 +1963,7 @@ type ReplaceTopologyResponse struct {
 
 func (x *ReplaceTopologyResponse) Reset() {
 	*x = ReplaceTopologyResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1878,7 +1975,7 @@ func (x *ReplaceTopologyResponse) String() string {
 func (*ReplaceTopologyResponse) ProtoMessage() {}
 
 func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1891,7 +1988,7 @@ func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyResponse.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *ReplaceTopologyResponse) GetStranded() *Stranded {
@@ -1918,7 +2015,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1930,7 +2027,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1943,7 +2040,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *WatchRequest) GetAfter() uint64 {
@@ -1965,7 +2062,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1977,7 +2074,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1990,7 +2087,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *WatchResponse) GetEvent() *Event {
@@ -2015,7 +2112,7 @@ type ExportStateRequest struct {
 
 func (x *ExportStateRequest) Reset() {
 	*x = ExportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2027,7 +2124,7 @@ func (x *ExportStateRequest) String() string {
 func (*ExportStateRequest) ProtoMessage() {}
 
 func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2040,7 +2137,7 @@ func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateRequest.ProtoReflect.Descriptor instead.
 func (*ExportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
 }
 
 type ExportStateResponse struct {
@@ -2053,7 +2150,7 @@ type ExportStateResponse struct {
 
 func (x *ExportStateResponse) Reset() {
 	*x = ExportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2065,7 +2162,7 @@ func (x *ExportStateResponse) String() string {
 func (*ExportStateResponse) ProtoMessage() {}
 
 func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2078,7 +2175,7 @@ func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateResponse.ProtoReflect.Descriptor instead.
 func (*ExportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *ExportStateResponse) GetChunk() []byte {
@@ -2098,7 +2195,7 @@ type ImportStateRequest struct {
 
 func (x *ImportStateRequest) Reset() {
 	*x = ImportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2110,7 +2207,7 @@ func (x *ImportStateRequest) String() string {
 func (*ImportStateRequest) ProtoMessage() {}
 
 func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2123,7 +2220,7 @@ func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateRequest.ProtoReflect.Descriptor instead.
 func (*ImportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *ImportStateRequest) GetChunk() []byte {
@@ -2143,7 +2240,7 @@ type ImportStateResponse struct {
 
 func (x *ImportStateResponse) Reset() {
 	*x = ImportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2155,7 +2252,7 @@ func (x *ImportStateResponse) String() string {
 func (*ImportStateResponse) ProtoMessage() {}
 
 func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2168,7 +2265,7 @@ func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateResponse.ProtoReflect.Descriptor instead.
 func (*ImportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *ImportStateResponse) GetAdded() uint32 {
@@ -2182,7 +2279,7 @@ var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -2196,7 +2293,12 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
 	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
 	"\x06answerB\a\n" +
-	"\x05_seed\"\x14\n" +
+	"\x05_seed\"f\n" +
+	"\x0fOptimizeRequest\x12#\n" +
+	"\x03set\x18\x01 \x01(\v2\x11.rwa.v1.DemandSetR\x03set\x12.\n" +
+	"\aoptions\x18\x02 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\"C\n" +
+	"\x10OptimizeResponse\x12/\n" +
+	"\bsolution\x18\x01 \x01(\v2\x13.rwa.v1.SetSolutionR\bsolution\"\x14\n" +
 	"\x12GetTopologyRequest\"C\n" +
 	"\x13GetTopologyResponse\x12,\n" +
 	"\btopology\x18\x01 \x01(\v2\x10.rwa.v1.TopologyR\btopology\"\x17\n" +
@@ -2322,10 +2424,11 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x12ImportStateRequest\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"+\n" +
 	"\x13ImportStateResponse\x12\x14\n" +
-	"\x05added\x18\x01 \x01(\rR\x05added2\x8b\v\n" +
+	"\x05added\x18\x01 \x01(\rR\x05added2\xcf\v\n" +
 	"\n" +
 	"RWAService\x12?\n" +
-	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12K\n" +
+	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12B\n" +
+	"\bOptimize\x12\x17.rwa.v1.OptimizeRequest\x1a\x18.rwa.v1.OptimizeResponse\"\x03\x90\x02\x01\x12K\n" +
 	"\vGetTopology\x12\x1a.rwa.v1.GetTopologyRequest\x1a\x1b.rwa.v1.GetTopologyResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
@@ -2356,137 +2459,147 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
 var file_rwa_v1_service_proto_goTypes = []any{
 	(*ComputeRequest)(nil),           // 0: rwa.v1.ComputeRequest
 	(*ComputeResponse)(nil),          // 1: rwa.v1.ComputeResponse
-	(*GetTopologyRequest)(nil),       // 2: rwa.v1.GetTopologyRequest
-	(*GetTopologyResponse)(nil),      // 3: rwa.v1.GetTopologyResponse
-	(*ListAlgorithmsRequest)(nil),    // 4: rwa.v1.ListAlgorithmsRequest
-	(*ListAlgorithmsResponse)(nil),   // 5: rwa.v1.ListAlgorithmsResponse
-	(*AlgorithmInfo)(nil),            // 6: rwa.v1.AlgorithmInfo
-	(*ListObjectivesRequest)(nil),    // 7: rwa.v1.ListObjectivesRequest
-	(*ListObjectivesResponse)(nil),   // 8: rwa.v1.ListObjectivesResponse
-	(*ObjectiveInfo)(nil),            // 9: rwa.v1.ObjectiveInfo
-	(*ListPeersRequest)(nil),         // 10: rwa.v1.ListPeersRequest
-	(*ListPeersResponse)(nil),        // 11: rwa.v1.ListPeersResponse
-	(*AddLightpathRequest)(nil),      // 12: rwa.v1.AddLightpathRequest
-	(*AddLightpathResponse)(nil),     // 13: rwa.v1.AddLightpathResponse
-	(*ConfirmLightpathRequest)(nil),  // 14: rwa.v1.ConfirmLightpathRequest
-	(*ConfirmLightpathResponse)(nil), // 15: rwa.v1.ConfirmLightpathResponse
-	(*GetLightpathRequest)(nil),      // 16: rwa.v1.GetLightpathRequest
-	(*GetLightpathResponse)(nil),     // 17: rwa.v1.GetLightpathResponse
-	(*ListLightpathsRequest)(nil),    // 18: rwa.v1.ListLightpathsRequest
-	(*ListLightpathsResponse)(nil),   // 19: rwa.v1.ListLightpathsResponse
-	(*RemoveLightpathRequest)(nil),   // 20: rwa.v1.RemoveLightpathRequest
-	(*RemoveLightpathResponse)(nil),  // 21: rwa.v1.RemoveLightpathResponse
-	(*RerouteLightpathRequest)(nil),  // 22: rwa.v1.RerouteLightpathRequest
-	(*RerouteLightpathResponse)(nil), // 23: rwa.v1.RerouteLightpathResponse
-	(*SetLinkStateRequest)(nil),      // 24: rwa.v1.SetLinkStateRequest
-	(*SetLinkStateResponse)(nil),     // 25: rwa.v1.SetLinkStateResponse
-	(*SetNodeStateRequest)(nil),      // 26: rwa.v1.SetNodeStateRequest
-	(*SetNodeStateResponse)(nil),     // 27: rwa.v1.SetNodeStateResponse
-	(*MarkChannelsRequest)(nil),      // 28: rwa.v1.MarkChannelsRequest
-	(*MarkChannelsResponse)(nil),     // 29: rwa.v1.MarkChannelsResponse
-	(*ReplaceTopologyRequest)(nil),   // 30: rwa.v1.ReplaceTopologyRequest
-	(*ReplaceTopologyResponse)(nil),  // 31: rwa.v1.ReplaceTopologyResponse
-	(*WatchRequest)(nil),             // 32: rwa.v1.WatchRequest
-	(*WatchResponse)(nil),            // 33: rwa.v1.WatchResponse
-	(*ExportStateRequest)(nil),       // 34: rwa.v1.ExportStateRequest
-	(*ExportStateResponse)(nil),      // 35: rwa.v1.ExportStateResponse
-	(*ImportStateRequest)(nil),       // 36: rwa.v1.ImportStateRequest
-	(*ImportStateResponse)(nil),      // 37: rwa.v1.ImportStateResponse
-	nil,                              // 38: rwa.v1.AddLightpathRequest.LabelsEntry
-	nil,                              // 39: rwa.v1.ListLightpathsRequest.LabelsEntry
-	(*Demand)(nil),                   // 40: rwa.v1.Demand
-	(*Usage)(nil),                    // 41: rwa.v1.Usage
-	(*Path)(nil),                     // 42: rwa.v1.Path
-	(*Blocked)(nil),                  // 43: rwa.v1.Blocked
-	(*Topology)(nil),                 // 44: rwa.v1.Topology
-	(Objective)(0),                   // 45: rwa.v1.Objective
-	(*Peer)(nil),                     // 46: rwa.v1.Peer
-	(*PeerTotals)(nil),               // 47: rwa.v1.PeerTotals
-	(*GivenPath)(nil),                // 48: rwa.v1.GivenPath
-	(*durationpb.Duration)(nil),      // 49: google.protobuf.Duration
-	(*Lightpath)(nil),                // 50: rwa.v1.Lightpath
-	(*Affected)(nil),                 // 51: rwa.v1.Affected
-	(*ChannelSet)(nil),               // 52: rwa.v1.ChannelSet
-	(*Stranded)(nil),                 // 53: rwa.v1.Stranded
-	(*Event)(nil),                    // 54: rwa.v1.Event
+	(*OptimizeRequest)(nil),          // 2: rwa.v1.OptimizeRequest
+	(*OptimizeResponse)(nil),         // 3: rwa.v1.OptimizeResponse
+	(*GetTopologyRequest)(nil),       // 4: rwa.v1.GetTopologyRequest
+	(*GetTopologyResponse)(nil),      // 5: rwa.v1.GetTopologyResponse
+	(*ListAlgorithmsRequest)(nil),    // 6: rwa.v1.ListAlgorithmsRequest
+	(*ListAlgorithmsResponse)(nil),   // 7: rwa.v1.ListAlgorithmsResponse
+	(*AlgorithmInfo)(nil),            // 8: rwa.v1.AlgorithmInfo
+	(*ListObjectivesRequest)(nil),    // 9: rwa.v1.ListObjectivesRequest
+	(*ListObjectivesResponse)(nil),   // 10: rwa.v1.ListObjectivesResponse
+	(*ObjectiveInfo)(nil),            // 11: rwa.v1.ObjectiveInfo
+	(*ListPeersRequest)(nil),         // 12: rwa.v1.ListPeersRequest
+	(*ListPeersResponse)(nil),        // 13: rwa.v1.ListPeersResponse
+	(*AddLightpathRequest)(nil),      // 14: rwa.v1.AddLightpathRequest
+	(*AddLightpathResponse)(nil),     // 15: rwa.v1.AddLightpathResponse
+	(*ConfirmLightpathRequest)(nil),  // 16: rwa.v1.ConfirmLightpathRequest
+	(*ConfirmLightpathResponse)(nil), // 17: rwa.v1.ConfirmLightpathResponse
+	(*GetLightpathRequest)(nil),      // 18: rwa.v1.GetLightpathRequest
+	(*GetLightpathResponse)(nil),     // 19: rwa.v1.GetLightpathResponse
+	(*ListLightpathsRequest)(nil),    // 20: rwa.v1.ListLightpathsRequest
+	(*ListLightpathsResponse)(nil),   // 21: rwa.v1.ListLightpathsResponse
+	(*RemoveLightpathRequest)(nil),   // 22: rwa.v1.RemoveLightpathRequest
+	(*RemoveLightpathResponse)(nil),  // 23: rwa.v1.RemoveLightpathResponse
+	(*RerouteLightpathRequest)(nil),  // 24: rwa.v1.RerouteLightpathRequest
+	(*RerouteLightpathResponse)(nil), // 25: rwa.v1.RerouteLightpathResponse
+	(*SetLinkStateRequest)(nil),      // 26: rwa.v1.SetLinkStateRequest
+	(*SetLinkStateResponse)(nil),     // 27: rwa.v1.SetLinkStateResponse
+	(*SetNodeStateRequest)(nil),      // 28: rwa.v1.SetNodeStateRequest
+	(*SetNodeStateResponse)(nil),     // 29: rwa.v1.SetNodeStateResponse
+	(*MarkChannelsRequest)(nil),      // 30: rwa.v1.MarkChannelsRequest
+	(*MarkChannelsResponse)(nil),     // 31: rwa.v1.MarkChannelsResponse
+	(*ReplaceTopologyRequest)(nil),   // 32: rwa.v1.ReplaceTopologyRequest
+	(*ReplaceTopologyResponse)(nil),  // 33: rwa.v1.ReplaceTopologyResponse
+	(*WatchRequest)(nil),             // 34: rwa.v1.WatchRequest
+	(*WatchResponse)(nil),            // 35: rwa.v1.WatchResponse
+	(*ExportStateRequest)(nil),       // 36: rwa.v1.ExportStateRequest
+	(*ExportStateResponse)(nil),      // 37: rwa.v1.ExportStateResponse
+	(*ImportStateRequest)(nil),       // 38: rwa.v1.ImportStateRequest
+	(*ImportStateResponse)(nil),      // 39: rwa.v1.ImportStateResponse
+	nil,                              // 40: rwa.v1.AddLightpathRequest.LabelsEntry
+	nil,                              // 41: rwa.v1.ListLightpathsRequest.LabelsEntry
+	(*Demand)(nil),                   // 42: rwa.v1.Demand
+	(*Usage)(nil),                    // 43: rwa.v1.Usage
+	(*Path)(nil),                     // 44: rwa.v1.Path
+	(*Blocked)(nil),                  // 45: rwa.v1.Blocked
+	(*DemandSet)(nil),                // 46: rwa.v1.DemandSet
+	(*SolveOptions)(nil),             // 47: rwa.v1.SolveOptions
+	(*SetSolution)(nil),              // 48: rwa.v1.SetSolution
+	(*Topology)(nil),                 // 49: rwa.v1.Topology
+	(Objective)(0),                   // 50: rwa.v1.Objective
+	(*Peer)(nil),                     // 51: rwa.v1.Peer
+	(*PeerTotals)(nil),               // 52: rwa.v1.PeerTotals
+	(*GivenPath)(nil),                // 53: rwa.v1.GivenPath
+	(*durationpb.Duration)(nil),      // 54: google.protobuf.Duration
+	(*Lightpath)(nil),                // 55: rwa.v1.Lightpath
+	(*Affected)(nil),                 // 56: rwa.v1.Affected
+	(*ChannelSet)(nil),               // 57: rwa.v1.ChannelSet
+	(*Stranded)(nil),                 // 58: rwa.v1.Stranded
+	(*Event)(nil),                    // 59: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	40, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	41, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	41, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	42, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	43, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	44, // 5: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
-	6,  // 6: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
-	9,  // 7: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	45, // 8: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	46, // 9: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	47, // 10: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	40, // 11: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
-	48, // 12: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
-	38, // 13: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
-	49, // 14: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
-	50, // 15: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	43, // 16: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	50, // 17: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	50, // 18: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	39, // 19: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
-	50, // 20: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
-	50, // 21: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	40, // 22: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
-	50, // 23: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	43, // 24: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	51, // 25: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
-	51, // 26: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
-	52, // 27: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
-	51, // 28: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
-	53, // 29: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
-	54, // 30: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
-	0,  // 31: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 32: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	4,  // 33: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	7,  // 34: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	10, // 35: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	12, // 36: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	14, // 37: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	16, // 38: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	18, // 39: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	20, // 40: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	22, // 41: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	24, // 42: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	26, // 43: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	28, // 44: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	30, // 45: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	32, // 46: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	34, // 47: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	36, // 48: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
-	1,  // 49: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 50: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	5,  // 51: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	8,  // 52: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	11, // 53: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	13, // 54: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	15, // 55: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	17, // 56: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	19, // 57: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	21, // 58: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	23, // 59: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	25, // 60: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	27, // 61: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	29, // 62: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	31, // 63: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	33, // 64: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	35, // 65: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	37, // 66: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
-	49, // [49:67] is the sub-list for method output_type
-	31, // [31:49] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	42, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	43, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	43, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	44, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	45, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	46, // 5: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
+	47, // 6: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
+	48, // 7: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
+	49, // 8: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	8,  // 9: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
+	11, // 10: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
+	50, // 11: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	51, // 12: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	52, // 13: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	42, // 14: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	53, // 15: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	40, // 16: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	54, // 17: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	55, // 18: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	45, // 19: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	55, // 20: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 21: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	41, // 22: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	55, // 23: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	55, // 24: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	42, // 25: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	55, // 26: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	45, // 27: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	56, // 28: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	56, // 29: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	57, // 30: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	56, // 31: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	58, // 32: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	59, // 33: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 34: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 35: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
+	4,  // 36: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	6,  // 37: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	9,  // 38: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	12, // 39: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	14, // 40: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	16, // 41: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	18, // 42: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	20, // 43: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	22, // 44: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	24, // 45: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	26, // 46: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	28, // 47: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	30, // 48: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	32, // 49: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	34, // 50: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	36, // 51: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	38, // 52: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	1,  // 53: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 54: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
+	5,  // 55: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	7,  // 56: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	10, // 57: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	13, // 58: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	15, // 59: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	17, // 60: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	19, // 61: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	21, // 62: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	23, // 63: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	25, // 64: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	27, // 65: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	29, // 66: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	31, // 67: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	33, // 68: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	35, // 69: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	37, // 70: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	39, // 71: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	53, // [53:72] is the sub-list for method output_type
+	34, // [34:53] is the sub-list for method input_type
+	34, // [34:34] is the sub-list for extension type_name
+	34, // [34:34] is the sub-list for extension extendee
+	0,  // [0:34] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -2498,35 +2611,36 @@ func file_rwa_v1_service_proto_init() {
 	file_rwa_v1_lightpath_proto_init()
 	file_rwa_v1_path_proto_init()
 	file_rwa_v1_peer_proto_init()
+	file_rwa_v1_set_proto_init()
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_topology_proto_init()
 	file_rwa_v1_service_proto_msgTypes[1].OneofWrappers = []any{
 		(*ComputeResponse_Path)(nil),
 		(*ComputeResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[12].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[14].OneofWrappers = []any{
 		(*AddLightpathRequest_Demand)(nil),
 		(*AddLightpathRequest_Path)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[13].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[15].OneofWrappers = []any{
 		(*AddLightpathResponse_Lightpath)(nil),
 		(*AddLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[23].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[25].OneofWrappers = []any{
 		(*RerouteLightpathResponse_Lightpath)(nil),
 		(*RerouteLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[24].OneofWrappers = []any{}
 	file_rwa_v1_service_proto_msgTypes[26].OneofWrappers = []any{}
 	file_rwa_v1_service_proto_msgTypes[28].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[32].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[30].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[34].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   40,
+			NumMessages:   42,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -20,6 +20,7 @@ const _ = grpc.SupportPackageIsVersion9
 
 const (
 	RWAService_Compute_FullMethodName          = "/rwa.v1.RWAService/Compute"
+	RWAService_Optimize_FullMethodName         = "/rwa.v1.RWAService/Optimize"
 	RWAService_GetTopology_FullMethodName      = "/rwa.v1.RWAService/GetTopology"
 	RWAService_ListAlgorithms_FullMethodName   = "/rwa.v1.RWAService/ListAlgorithms"
 	RWAService_ListObjectives_FullMethodName   = "/rwa.v1.RWAService/ListObjectives"
@@ -48,6 +49,9 @@ const (
 type RWAServiceClient interface {
 	// Compute finds one lightpath and reserves nothing. Blocked is an answer, not an error.
 	Compute(ctx context.Context, in *ComputeRequest, opts ...grpc.CallOption) (*ComputeResponse, error)
+	// Optimize finds lightpaths for a set of demands together, and reserves nothing.
+	// Blocked is an answer, not an error. Past two sets at once, calls wait their turn.
+	Optimize(ctx context.Context, in *OptimizeRequest, opts ...grpc.CallOption) (*OptimizeResponse, error)
 	// GetTopology returns the network with its occupancy.
 	GetTopology(ctx context.Context, in *GetTopologyRequest, opts ...grpc.CallOption) (*GetTopologyResponse, error)
 	// ListAlgorithms returns the algorithms and channel policies that a demand may name.
@@ -102,6 +106,16 @@ func (c *rWAServiceClient) Compute(ctx context.Context, in *ComputeRequest, opts
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ComputeResponse)
 	err := c.cc.Invoke(ctx, RWAService_Compute_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) Optimize(ctx context.Context, in *OptimizeRequest, opts ...grpc.CallOption) (*OptimizeResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(OptimizeResponse)
+	err := c.cc.Invoke(ctx, RWAService_Optimize_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -308,6 +322,9 @@ type RWAService_ImportStateClient = grpc.ClientStreamingClient[ImportStateReques
 type RWAServiceServer interface {
 	// Compute finds one lightpath and reserves nothing. Blocked is an answer, not an error.
 	Compute(context.Context, *ComputeRequest) (*ComputeResponse, error)
+	// Optimize finds lightpaths for a set of demands together, and reserves nothing.
+	// Blocked is an answer, not an error. Past two sets at once, calls wait their turn.
+	Optimize(context.Context, *OptimizeRequest) (*OptimizeResponse, error)
 	// GetTopology returns the network with its occupancy.
 	GetTopology(context.Context, *GetTopologyRequest) (*GetTopologyResponse, error)
 	// ListAlgorithms returns the algorithms and channel policies that a demand may name.
@@ -360,6 +377,9 @@ type UnimplementedRWAServiceServer struct{}
 
 func (UnimplementedRWAServiceServer) Compute(context.Context, *ComputeRequest) (*ComputeResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Compute not implemented")
+}
+func (UnimplementedRWAServiceServer) Optimize(context.Context, *OptimizeRequest) (*OptimizeResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Optimize not implemented")
 }
 func (UnimplementedRWAServiceServer) GetTopology(context.Context, *GetTopologyRequest) (*GetTopologyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetTopology not implemented")
@@ -447,6 +467,24 @@ func _RWAService_Compute_Handler(srv interface{}, ctx context.Context, dec func(
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(RWAServiceServer).Compute(ctx, req.(*ComputeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_Optimize_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(OptimizeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).Optimize(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_Optimize_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).Optimize(ctx, req.(*OptimizeRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -742,6 +780,10 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Compute",
 			Handler:    _RWAService_Compute_Handler,
+		},
+		{
+			MethodName: "Optimize",
+			Handler:    _RWAService_Optimize_Handler,
 		},
 		{
 			MethodName: "GetTopology",

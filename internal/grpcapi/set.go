@@ -1,0 +1,240 @@
+package grpcapi
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize"
+	"github.com/rwad/rwad/topology"
+)
+
+// MaxWorkers bounds the searches that one set runs side by side.
+const MaxWorkers = 64
+
+// A Set is an Optimize request in the terms of package optimize, for a caller that
+// runs the solver itself. The time limit is left to that caller.
+type Set struct {
+	State   *rwa.State
+	Problem optimize.Problem
+	Options optimize.Options
+
+	message *rwav1.DemandSet
+	origin  []int // for each of the problem's demands, the message's
+	moves   bool  // some demand has a current path
+}
+
+// NewSet converts a request, against the network as it is now. Its errors are those that a server would give.
+func NewSet(ctx context.Context, db *ted.DB, in *rwav1.OptimizeRequest) (*Set, error) {
+	if err := understood(in); err != nil {
+		return nil, statusOf(err).Err()
+	}
+	set, err := newSet(ctx, db, in.GetSet(), in.GetOptions())
+	if err != nil {
+		return nil, statusOf(err).Err()
+	}
+	return set, nil
+}
+
+func newSet(ctx context.Context, db *ted.DB, m *rwav1.DemandSet, options *rwav1.SolveOptions) (s *Set, err error) {
+	s = &Set{State: db.Snapshot(), message: m}
+	if s.Options, err = solveOptions(options); err != nil {
+		return nil, within("options", err)
+	}
+	if m == nil {
+		return nil, within("set", errRequired)
+	}
+	if err := s.convert(resolver{s.State.Topology()}); err != nil {
+		return nil, within("set", err)
+	}
+	if !s.moves {
+		return s, nil
+	}
+	current := make([]rwa.Path, len(s.Problem.Demands))
+	for i := range current {
+		current[i] = s.Problem.Demands[i].Current
+	}
+	var own []bool
+	if s.State, own, err = db.Owned(ctx, s.State.Topology(), current); err != nil {
+		return nil, err
+	}
+	for i := range own {
+		if !own[i] {
+			return nil, fmt.Errorf("set.demands[%d].current is %w: another lightpath has some of its channels", s.origin[i], ted.ErrTaken)
+		}
+	}
+	return s, nil
+}
+
+func solveOptions(m *rwav1.SolveOptions) (optimize.Options, error) {
+	if m.GetWorkers() > MaxWorkers {
+		return optimize.Options{}, invalid("workers", "%d is more than the limit of %d", m.GetWorkers(), MaxWorkers)
+	}
+	return optimize.Options{Seed: m.GetSeed(), Workers: int(m.GetWorkers()), MaxRounds: int(m.GetMaxRounds())}, nil
+}
+
+func (s *Set) convert(names resolver) (err error) {
+	m, p := s.message, &s.Problem
+	if len(m.GetDemands()) == 0 {
+		return within("demands", errRequired)
+	}
+	first := make([]int, 1, len(m.GetDemands())+1) // where each demand's lightpaths start
+	for i, d := range m.GetDemands() {
+		if int64(first[i])+int64(max(d.GetCount(), 1)) > optimize.MaxDemands {
+			return invalid("demands", "they ask for more than the limit of %d lightpaths", optimize.MaxDemands)
+		}
+		first = append(first, first[i]+int(max(d.GetCount(), 1)))
+	}
+	p.Demands = make([]optimize.Demand, 0, first[len(first)-1])
+	for i, d := range m.GetDemands() {
+		demand, err := names.setDemand(d, s.Options.Seed)
+		if err != nil {
+			return within(element("demands", i), err)
+		}
+		for range max(d.GetCount(), 1) {
+			p.Demands, s.origin = append(p.Demands, demand), append(s.origin, i)
+		}
+		s.moves = s.moves || demand.Current != nil
+	}
+	room := optimize.MaxGroupEntries
+	if p.Groups, err = each("groups", m.GetGroups(), func(g *rwav1.DemandGroup) (optimize.Group, error) { return group(g, first, &room) }); err != nil {
+		return err
+	}
+	if p.Objective, err = enum("objective", m.GetObjective(), setObjectives); err != nil {
+		return err
+	}
+	p.MaxUtilization, p.MinUtilization, p.MaxHops = m.GetMaxUtilization(), m.GetMinUtilization(), int(m.GetMaxHops())
+	p.Partial, p.Detours = m.GetPartial(), m.GetDetours()
+	p.Exclude, err = names.exclusions(m.GetExclude())
+	return err
+}
+
+// setDemand gives a random policy the set's seed, unless it has its own.
+func (r resolver) setDemand(m *rwav1.SetDemand, seed uint64) (d optimize.Demand, err error) {
+	if m.GetDemand() == nil {
+		return d, within("demand", errRequired)
+	}
+	if err := r.demand(m.GetDemand(), &d.Request); err != nil {
+		return d, within("demand", err)
+	}
+	if m.GetDemand().Seed == nil {
+		d.Request.Seed = seed
+	}
+	d.Priority, d.MakeBeforeBreak = int(m.GetPriority()), m.GetMakeBeforeBreak()
+	if m.GetCurrent() == nil {
+		return d, nil
+	}
+	if m.GetCount() > 1 {
+		return d, invalid("count", "a demand with a current path is one lightpath")
+	}
+	d.Current, err = r.givenPath(m.GetCurrent())
+	return d, within("current", err)
+}
+
+// group takes its members out of room, since counts could make a short message very large.
+func group(m *rwav1.DemandGroup, first []int, room *int) (g optimize.Group, err error) {
+	for i, member := range m.GetMembers() {
+		if int64(member) >= int64(len(first)-1) {
+			return g, invalid(element("members", i), "there is no demand %d", member)
+		}
+		if *room -= first[member+1] - first[member]; *room < 0 {
+			return g, invalid("members", "the groups have more than the limit of %d", optimize.MaxGroupEntries)
+		}
+		for at := first[member]; at < first[member+1]; at++ {
+			g.Members = append(g.Members, at)
+		}
+	}
+	if g.Diverse, err = diversity(m.GetDiverse()); err != nil {
+		return g, err
+	}
+	g.Channels, err = enum("channels", m.GetChannels(), channelRelations)
+	return g, err
+}
+
+func diversity(list []rwav1.Diversity) (all optimize.Diversity, err error) {
+	for i, value := range list {
+		one, err := enum(element("diverse", i), value, diversities)
+		if err != nil {
+			return 0, err
+		}
+		if one == 0 {
+			return 0, invalid(element("diverse", i), "must be link, node or SRLG")
+		}
+		all |= one
+	}
+	return all, nil
+}
+
+// Error converts an error of the solver to the one that a server would give.
+func (s *Set) Error(err error) error { return statusOf(s.locate(err)).Err() }
+
+// locate renames the field of an error from package optimize to its name in the request.
+func (s *Set) locate(err error) error {
+	bad, ok := errors.AsType[*rwa.RequestError](err)
+	if !ok {
+		return err
+	}
+	names, field := resolver{s.State.Topology()}, bad.Field
+	var i int
+	if n, _ := fmt.Sscanf(field, "demands[%d]", &i); n == 1 && i < len(s.origin) {
+		at := "set." + element("demands", s.origin[i])
+		_, inner, _ := strings.Cut(field, ".")
+		switch inner = strings.TrimPrefix(inner, "request."); {
+		case inner == "":
+			return invalid(at, "%s", bad.Message)
+		case inner == "priority", inner == "make_before_break", strings.HasPrefix(inner, "current"):
+			return invalid(at+"."+inner, "%s", bad.Message)
+		}
+		return within(at, names.locate(invalid(inner, "%s", bad.Message), s.message.GetDemands()[s.origin[i]].GetDemand()))
+	}
+	if n, _ := fmt.Sscanf(field, "exclude[%d]", &i); n == 1 {
+		field = element("exclude", names.exclusionAt(s.message.GetExclude(), i))
+	}
+	if field == "workers" || field == "max_rounds" {
+		return within("options", bad)
+	}
+	return invalid("set."+field, "%s", bad.Message)
+}
+
+// Response converts a solution of the set's problem.
+func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
+	t := s.State.Topology()
+	out := &rwav1.SetSolution{
+		Found: solution.Found, Blocked: setBlocked(solution), Placed: uint32(solution.Placed),
+		Objective: max(s.message.GetObjective(), rwav1.SetObjective_SET_OBJECTIVE_COST),
+		Value:     solution.Value, Bound: solution.Bound, Optimal: solution.Optimal,
+	}
+	for _, id := range solution.Short {
+		out.ShortLinks = append(out.ShortLinks, &rwav1.LinkDirection{Link: t.Link(id).Name, FromNode: t.Node(t.Link(id).From).Name})
+	}
+	for i := range solution.Results {
+		result, m := &solution.Results[i], &rwav1.SetResult{Demand: uint32(s.origin[i])}
+		if result.Found {
+			m.Answer = &rwav1.SetResult_Path{Path: pathMessage(t, result)}
+		} else if m.Answer = (&rwav1.SetResult_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[result.Reason]}}); result.Reason == rwa.NotBlocked {
+			m.GetBlocked().Reason = setReasons[solution.Reason]
+		}
+		out.Results = append(out.Results, m)
+	}
+	for i := 0; s.moves && i < len(solution.Steps); i++ {
+		step := solution.Steps[i]
+		out.Steps = append(out.Steps, &rwav1.SetStep{Result: uint32(step.Demand), Setup: step.Setup, Hops: hopMessages(t, step.Path), Temporary: step.Temporary})
+	}
+	return &rwav1.OptimizeResponse{Solution: out}
+}
+
+// setBlocked returns nil if every demand is placed.
+func setBlocked(solution *optimize.Solution) *rwav1.Blocked {
+	if solution.Reason == optimize.NotBlocked {
+		return nil
+	}
+	return &rwav1.Blocked{Reason: setReasons[solution.Reason], Detail: validText(solution.Detail)}
+}
+
+func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {
+	return &rwav1.Path{Hops: hopMessages(t, result.Path), Cost: result.Cost, Lightable: result.Lightable, Unavoided: result.Unavoided}
+}

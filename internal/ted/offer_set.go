@@ -1,0 +1,91 @@
+package ted
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// Owned says of each of some paths of the topology t whether its channels are its
+// own: no other lightpath has any, nor another of the paths. An empty path is its
+// own. The state is the caller's, and has each own path's channels and converters
+// in use, whether or not the path was known.
+func (db *DB) Owned(ctx context.Context, t *topology.Topology, paths []rwa.Path) (state *rwa.State, own []bool, err error) {
+	if err := db.update(ctx, func(tx *txn) error {
+		if tx.topology != t {
+			return ErrTopologyChanged
+		}
+		state, own = tx.owned(paths)
+		return nil
+	}); err != nil {
+		return nil, nil, err
+	}
+	return state, own, nil
+}
+
+func (m *model) owned(paths []rwa.Path) (*rwa.State, []bool) {
+	uses := map[rwa.Slot]int{}
+	for _, path := range paths {
+		for slot := range m.slots(path) {
+			uses[slot]++
+		}
+	}
+	state, own := m.state.Clone(), make([]bool, len(paths))
+	for i, path := range paths {
+		slots := slices.Collect(m.slots(path))
+		if slices.ContainsFunc(slots, func(s rwa.Slot) bool { return uses[s] > 1 }) || len(m.reusable(slots).Slots) < len(slots) {
+			continue
+		}
+		own[i] = true
+		for _, slot := range slots {
+			state.SetOccupied(slot.Link, slot.Channel, true)
+		}
+		for node, c := range m.conversionsOf(path) {
+			if m.conversions[c] == 0 {
+				state.SetConvertersInUse(node, state.ConvertersInUse(node)+1)
+			}
+		}
+	}
+	return state, own
+}
+
+// OfferAll keeps the answer to a node's set of requests for a time, as [DB.Offer]
+// does for one: all of it, or none if the error is [ErrTaken]. The current paths
+// are those that the answer replaces, and count as free where they are still
+// their own. A path without channels holds nothing.
+func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths, current []rwa.Path, hold time.Duration, peer string) error {
+	return db.update(WithActor(ctx, peer), func(tx *txn) error {
+		if tx.topology != t {
+			return ErrTopologyChanged
+		}
+		state, own := tx.owned(current)
+		for i, path := range current {
+			if !own[i] {
+				continue
+			}
+			for slot := range tx.slots(path) {
+				state.SetOccupied(slot.Link, slot.Channel, false)
+			}
+			for node := range tx.conversionsOf(path) {
+				state.SetConvertersInUse(node, state.ConvertersInUse(node)-1)
+			}
+		}
+		for _, path := range paths {
+			if len(path) == 0 || path[0].Channel == rwa.NoChannel {
+				continue
+			}
+			if err := state.Occupy(path); err != nil {
+				return fmt.Errorf("the answer is %w: %w", ErrTaken, err)
+			}
+			if hold > 0 {
+				tx.put(record{Offer: &offer{rand.Text(), peer, tx.now.Add(hold), RouteOf(t, path)}})
+			}
+		}
+		return nil
+	})
+}
