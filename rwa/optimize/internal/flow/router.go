@@ -1,0 +1,200 @@
+package flow
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// roundWork is the nodes, links and demands that a round visits.
+	roundWork = 1_200_000
+	// closed is the weight of a link that has no room.
+	closed    = -1
+	unreached = math.MaxInt64
+)
+
+// A source is the demands that one shortest-path tree serves.
+type source struct {
+	node    int32
+	twoWay  bool
+	targets []target
+}
+
+type target struct {
+	node  int32
+	count int
+}
+
+type arc struct{ link, to int32 }
+
+type entry struct {
+	distance int64
+	node     int32
+}
+
+// A router puts every demand on its shortest route. Such a pass may be spread
+// over many rounds.
+type router struct {
+	*Problem
+	sources []source
+	out, in [][]arc // without banned links; in leads to the links' near ends
+	work    int     // left in this round
+
+	oneWay, twoWay []int64 // the length of a hop for each kind of demand, or closed
+	next           int     // the source that the pass has come to
+	total          wide    // the sum of the demands' distances
+	load           []int
+
+	distance []int64
+	via      []int32 // the link into each node of the tree
+	order    []int32 // the nodes of the tree, nearest first
+	below    []int   // the demands that end at or beyond each node
+	heap     []entry
+}
+
+func newRouter(p *Problem) *router {
+	n, m := p.Nodes, len(p.Links)
+	r := &router{
+		Problem: p, out: make([][]arc, n), in: make([][]arc, n),
+		oneWay: make([]int64, m), twoWay: make([]int64, m), load: make([]int, m),
+		distance: make([]int64, n), via: make([]int32, n), below: make([]int, n),
+	}
+	for i, link := range p.Links {
+		if !link.Banned {
+			r.out[link.From] = append(r.out[link.From], arc{int32(i), link.To})
+			r.in[link.To] = append(r.in[link.To], arc{int32(i), link.From})
+		}
+	}
+	key := func(d Demand) int64 {
+		if d.TwoWay {
+			return int64(d.From) + int64(n)
+		}
+		return int64(d.From)
+	}
+	demands := slices.Clone(p.Demands)
+	slices.SortFunc(demands, func(a, b Demand) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.To, b.To)) })
+	for i, d := range demands {
+		if i == 0 || key(d) != key(demands[i-1]) {
+			r.sources = append(r.sources, source{node: d.From, twoWay: d.TwoWay})
+		}
+		s := &r.sources[len(r.sources)-1]
+		if i == 0 || d != demands[i-1] {
+			s.targets = append(s.targets, target{node: d.To})
+		}
+		s.targets[len(s.targets)-1].count++
+	}
+	return r
+}
+
+// begin starts a pass in which each fibre that a hop loads adds its weight.
+func (r *router) begin(weights []int64) {
+	r.next, r.total = 0, wide{}
+	clear(r.load)
+	for i, link := range r.Links {
+		r.oneWay[i], r.twoWay[i] = weights[i], closed
+		if weights[i] != closed && link.Reverse >= 0 && weights[link.Reverse] != closed {
+			r.twoWay[i] = weights[i] + weights[link.Reverse]
+		}
+	}
+	r.work -= 4*len(r.Links) + 100 // with the update of the weights
+}
+
+// An outcome says where a pass has come to.
+type outcome uint8
+
+const (
+	paused   outcome = iota // the round is over
+	finished                // total and load are complete
+	stranded                // the tree of the next source misses one of its targets
+)
+
+func (r *router) run(ctx context.Context) outcome {
+	for ; r.next < len(r.sources); r.next++ {
+		if r.work <= 0 || ctx.Err() != nil {
+			return paused
+		}
+		s := &r.sources[r.next]
+		lengths := r.oneWay
+		if s.twoWay {
+			lengths = r.twoWay
+		}
+		r.grow(s.node, lengths, r.out)
+		if !r.carry(s) {
+			return stranded
+		}
+	}
+	return finished
+}
+
+// carry loads the tree with the demands of its source, if it reaches them all.
+func (r *router) carry(s *source) bool {
+	clear(r.below)
+	for _, t := range s.targets {
+		if r.distance[t.node] == unreached {
+			return false
+		}
+		r.total.add(r.distance[t.node], t.count)
+		r.below[t.node] = t.count
+	}
+	for _, node := range slices.Backward(r.order[1:]) {
+		id, count := r.via[node], r.below[node]
+		link := &r.Links[id]
+		r.below[link.From] += count
+		r.load[id] += count
+		if s.twoWay {
+			r.load[link.Reverse] += count
+		}
+	}
+	return true
+}
+
+// grow builds the shortest-path tree of a node by Dijkstra's algorithm.
+func (r *router) grow(root int32, lengths []int64, arcs [][]arc) {
+	r.work -= 4*r.Nodes + len(r.Links)
+	distance := r.distance
+	for i := range distance {
+		distance[i] = unreached
+	}
+	distance[root], r.order = 0, r.order[:0]
+	r.push(entry{0, root})
+	for len(r.heap) > 0 {
+		at := r.pop()
+		if at.distance > distance[at.node] {
+			continue
+		}
+		r.order = append(r.order, at.node)
+		for _, a := range arcs[at.node] {
+			if length := lengths[a.link]; at.distance+length < distance[a.to] && length != closed {
+				distance[a.to], r.via[a.to] = at.distance+length, a.link
+				r.push(entry{at.distance + length, a.to})
+			}
+		}
+	}
+}
+
+func (r *router) push(e entry) {
+	r.heap = append(r.heap, e)
+	heap, i := r.heap, len(r.heap)-1
+	for ; i > 0 && heap[(i-1)/2].distance > e.distance; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
+	}
+	heap[i] = e
+}
+
+func (r *router) pop() entry {
+	heap, n := r.heap, len(r.heap)-1
+	top, last, i := heap[0], heap[n], 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if heap[child+1].distance < heap[child].distance {
+			child++
+		}
+		if heap[child].distance >= last.distance {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	heap[i], r.heap = last, heap[:n]
+	return top
+}

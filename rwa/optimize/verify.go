@@ -1,0 +1,382 @@
+package optimize
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// Verify says why a solution is not a valid answer to a well-formed problem on a
+// state, or returns nil. It checks each lightpath, the set's constraints and the
+// value, and replays the steps. It does not judge whether a better answer exists,
+// so a solution that is not found only needs a reason and no lightpaths. Errors
+// name demands and groups by their indexes.
+//
+// It is plain on purpose, and shares no code with [Solve]. It leaves the state as it is.
+func Verify(state *rwa.State, p *Problem, s *Solution) error {
+	if !s.Found {
+		if s.Reason == NotBlocked || len(s.Steps) > 0 || slices.ContainsFunc(s.Results, func(r rwa.Result) bool { return r.Found }) {
+			return errors.New("a solution that is not found must have a reason, no lightpaths and no steps")
+		}
+		return nil
+	}
+	if len(s.Results) != len(p.Demands) {
+		return fmt.Errorf("there are %d results for %d demands", len(s.Results), len(p.Demands))
+	}
+	v := verifier{topo: state.Topology(), p: p, s: s, others: state.Clone(), before: state.Clone()}
+	for _, check := range []func() error{v.current, v.lightpaths, v.placed, v.groups, v.loads, v.value, v.steps} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type verifier struct {
+	topo   *topology.Topology
+	p      *Problem
+	s      *Solution
+	others *rwa.State // without the demands' current paths
+	before *rwa.State // with them
+	added  []int      // the signals that the results put on each link
+}
+
+func (v *verifier) name(id topology.LinkID) string {
+	link := v.topo.Link(id)
+	return fmt.Sprintf("link %q (%s to %s)", link.Name, v.topo.Node(link.From).Name, v.topo.Node(link.To).Name)
+}
+
+func (v *verifier) routeOnly(demand int) bool {
+	return v.p.Demands[demand].Request.Mode == rwa.ModeRoute
+}
+
+// current works out the states with and without the current paths, which need
+// not be lit in the state that was given.
+func (v *verifier) current() error {
+	for i := range v.p.Demands {
+		path := v.p.Demands[i].Current
+		for _, hop := range path {
+			if hop.Link < 0 || int(hop.Link) >= len(v.topo.Links()) ||
+				min(hop.Channel, hop.ReverseChannel) < rwa.NoChannel || max(hop.Channel, hop.ReverseChannel) >= v.topo.Grid().Channels() ||
+				hop.ReverseChannel != rwa.NoChannel && v.topo.Link(hop.Link).Reverse == topology.NoLink {
+				return fmt.Errorf("demand %d: its current path has a link or channel that does not exist", i)
+			}
+		}
+		usage := path.Usage(v.topo)
+		for _, slot := range usage.Slots {
+			if slot.Channel != rwa.NoChannel {
+				v.others.SetOccupied(slot.Link, slot.Channel, false)
+				v.before.SetOccupied(slot.Link, slot.Channel, true)
+			}
+		}
+		for _, node := range usage.Converters {
+			if inUse := v.others.ConvertersInUse(node); inUse > 0 {
+				v.others.SetConvertersInUse(node, inUse-1)
+			} else {
+				v.before.SetConvertersInUse(node, v.before.ConvertersInUse(node)+1)
+			}
+		}
+	}
+	return nil
+}
+
+// lightpath checks one result as if it were the only one.
+func (v *verifier) lightpath(demand int, result *rwa.Result) error {
+	req := v.p.Demands[demand].Request
+	req.Exclude = slices.Concat(req.Exclude, v.p.Exclude)
+	if v.p.MaxHops > 0 {
+		req.Bounds = append(slices.Clip(req.Bounds), rwa.Bound{Metric: rwa.MetricHops, Max: float64(v.p.MaxHops)})
+	}
+	return rwa.Check(v.others, &req, result)
+}
+
+func (v *verifier) lightpaths() error {
+	after := v.others.Clone()
+	v.added = make([]int, len(v.topo.Links()))
+	for i := range v.s.Results {
+		result := &v.s.Results[i]
+		if !result.Found {
+			if len(result.Path) > 0 {
+				return fmt.Errorf("demand %d is not placed, but has a path", i)
+			}
+			continue
+		}
+		err := v.lightpath(i, result)
+		if err == nil && !v.routeOnly(i) {
+			err = after.Occupy(result.Path)
+		}
+		if err != nil {
+			return fmt.Errorf("demand %d: %w", i, err)
+		}
+		for _, hop := range result.Path {
+			v.added[hop.Link]++
+			if v.p.Demands[i].Request.Bidirectional != rwa.OneWay {
+				v.added[v.topo.Link(hop.Link).Reverse]++
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verifier) placed() error {
+	placed := 0
+	for i := range v.s.Results {
+		switch {
+		case v.s.Results[i].Found:
+			placed++
+		case !v.p.Partial:
+			return fmt.Errorf("demand %d is not placed", i)
+		case len(v.p.Demands[i].Current) > 0:
+			return fmt.Errorf("demand %d loses its lightpath", i)
+		}
+	}
+	switch all := placed == len(v.p.Demands); {
+	case placed != v.s.Placed:
+		return fmt.Errorf("%d demands are placed, not %d", placed, v.s.Placed)
+	case placed == 0 && !all:
+		return errors.New("the solution is found, but places nothing")
+	case all != (v.s.Reason == NotBlocked):
+		return fmt.Errorf("%d of %d demands are placed, but the reason is %q", placed, len(v.p.Demands), v.s.Reason)
+	}
+	return nil
+}
+
+func (v *verifier) groups() error {
+	for g, group := range v.p.Groups {
+		for _, check := range []func(Group) error{v.whole, v.diverse, v.related} {
+			if err := check(group); err != nil {
+				return fmt.Errorf("group %d: %w", g, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verifier) whole(group Group) error {
+	for _, i := range group.Members {
+		if i < 0 || i >= len(v.p.Demands) {
+			return fmt.Errorf("there is no demand %d", i)
+		}
+		if first := group.Members[0]; v.s.Results[i].Found != v.s.Results[first].Found {
+			return fmt.Errorf("only one of demands %d and %d is placed", first, i)
+		}
+	}
+	return nil
+}
+
+func (v *verifier) diverse(group Group) error {
+	if group.Diverse == 0 {
+		return nil
+	}
+	users := map[rwa.Resource]int{}
+	shared := func(resource rwa.Resource, demand int) (int, bool) {
+		other, used := users[resource]
+		users[resource] = demand
+		return other, used && other != demand
+	}
+	endsAt := func(demand int, node topology.NodeID) bool {
+		req := &v.p.Demands[demand].Request
+		return req.From == node || req.To == node
+	}
+	for _, i := range group.Members {
+		for _, hop := range v.s.Results[i].Path {
+			link := v.topo.Link(hop.Link)
+			if other, ok := shared(rwa.Link(max(link.ID, link.Reverse)), i); ok {
+				return fmt.Errorf("demands %d and %d share link %q", other, i, link.Name)
+			}
+			for _, node := range []topology.NodeID{link.From, link.To} {
+				if other, ok := shared(rwa.Node(node), i); ok && group.Diverse&NodeDiverse != 0 && (!endsAt(i, node) || !endsAt(other, node)) {
+					return fmt.Errorf("demands %d and %d share node %q", other, i, v.topo.Node(node).Name)
+				}
+			}
+			for _, risk := range link.SRLGs {
+				if other, ok := shared(rwa.SRLG(risk), i); ok && group.Diverse&SRLGDiverse != 0 {
+					return fmt.Errorf("demands %d and %d share risk group %d, the second on link %q", other, i, risk, link.Name)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verifier) related(group Group) error {
+	if group.Channels == AnyChannel {
+		return nil
+	}
+	for _, upstream := range []bool{false, true} {
+		users := map[int]int{}
+		for _, i := range group.Members {
+			for _, hop := range v.s.Results[i].Path {
+				channel := hop.Channel
+				if upstream {
+					channel = hop.ReverseChannel
+				}
+				if channel == rwa.NoChannel {
+					continue
+				}
+				other, used := users[channel]
+				if group.Channels == SameChannel && !used && len(users) > 0 {
+					return fmt.Errorf("demand %d leaves the group's channel for %d on %s", i, channel, v.name(hop.Link))
+				}
+				if group.Channels == DifferentChannel && used && other != i {
+					return fmt.Errorf("demands %d and %d share channel %d, the second on %s", other, i, channel, v.name(hop.Link))
+				}
+				users[channel] = i
+			}
+		}
+	}
+	return nil
+}
+
+// load returns the channels of a link that are taken once the results are lit,
+// and those that it carries. Both are 0 if it is down.
+func (v *verifier) load(link topology.LinkID) (taken, capacity float64) {
+	if !v.others.LinkUp(link) {
+		return 0, 0
+	}
+	all := v.others.Capacity(link)
+	return float64(all - v.others.Free(link).Len() + v.added[link]), float64(all)
+}
+
+func (v *verifier) loads() error {
+	const slack = 1e-9 // 0.29 of 100 channels is 29, though not in floating point
+	for link := range topology.LinkID(len(v.added)) {
+		switch taken, capacity := v.load(link); {
+		case taken > capacity:
+			return fmt.Errorf("%s has %v signals for %v channels", v.name(link), taken, capacity)
+		case v.p.MaxUtilization > 0 && v.added[link] > 0 && taken > v.p.MaxUtilization*capacity+slack:
+			return fmt.Errorf("%s has %v of %v channels in use, above the limit of %v", v.name(link), taken, capacity, v.p.MaxUtilization)
+		case taken < v.p.MinUtilization*capacity-slack:
+			return fmt.Errorf("%s has %v of %v channels in use, below the limit of %v", v.name(link), taken, capacity, v.p.MinUtilization)
+		}
+	}
+	return nil
+}
+
+func (v *verifier) value() error {
+	value, bound := v.s.Value, v.s.Bound
+	slack := 1e-9 * max(1, math.Abs(value))
+	if want, known := v.objective(); math.IsNaN(value) || math.IsInf(value, 0) || known && math.Abs(value-want) > slack {
+		return fmt.Errorf("the value of %v is %v, not %v", v.p.Objective, want, value)
+	}
+	beyond := bound - value
+	if v.p.Objective == MaxResidual {
+		beyond = -beyond
+	}
+	if math.IsNaN(bound) || beyond > slack {
+		return fmt.Errorf("the value %v is better than its bound %v", value, bound)
+	}
+	return nil
+}
+
+// objective returns the value of the results, unless it rests on channels that they leave out.
+func (v *verifier) objective() (value float64, known bool) {
+	switch v.p.Objective {
+	case MinCost:
+		for i := range v.s.Results {
+			if result := &v.s.Results[i]; result.Found {
+				value += result.Cost
+			}
+		}
+	case MinWavelengths:
+		used := map[int]bool{}
+		for i := range v.s.Results {
+			for _, hop := range v.s.Results[i].Path {
+				if v.routeOnly(i) {
+					return 0, false
+				}
+				used[hop.Channel], used[hop.ReverseChannel] = true, true
+			}
+		}
+		delete(used, rwa.NoChannel)
+		value = float64(len(used))
+	case MinLinkWavelengths:
+		for _, signals := range v.added {
+			value += float64(signals)
+		}
+	case MinMaxLoad, MinMaxShare, MaxResidual:
+		return v.fullest()
+	}
+	return value, true
+}
+
+// fullest returns the value of an objective that the fullest link decides, if any link carries channels.
+func (v *verifier) fullest() (value float64, known bool) {
+	load, share, residual := 0.0, 0.0, math.Inf(1)
+	for link := range topology.LinkID(len(v.added)) {
+		if taken, capacity := v.load(link); capacity > 0 {
+			load, share, residual, known = max(load, taken), max(share, taken/capacity), min(residual, capacity-taken), true
+		}
+	}
+	return map[Objective]float64{MinMaxLoad: load, MinMaxShare: share, MaxResidual: residual}[v.p.Objective], known
+}
+
+// steps replays the migration.
+func (v *verifier) steps() error {
+	lit := make([][]Step, len(v.p.Demands)) // the setups of each demand that are in force
+	for i := range lit {
+		if path := v.p.Demands[i].Current; len(path) > 0 {
+			lit[i] = []Step{{Path: path}}
+		}
+	}
+	for n, step := range v.s.Steps {
+		i := step.Demand
+		if i < 0 || i >= len(lit) {
+			return fmt.Errorf("step %d: there is no demand %d", n+1, i)
+		}
+		var err error
+		switch {
+		case v.routeOnly(i):
+			err = errors.New("only a route was asked for")
+		case slices.Equal(v.p.Demands[i].Current, v.s.Results[i].Path):
+			err = errors.New("it stays as it is, so it needs no step")
+		case step.Setup:
+			lit[i], err = append(lit[i], step), v.setUp(step)
+		default:
+			lit[i], err = v.takeDown(step, lit[i])
+		}
+		if err != nil {
+			return fmt.Errorf("step %d: demand %d: %w", n+1, i, err)
+		}
+	}
+	for i, paths := range lit {
+		if result := &v.s.Results[i]; result.Found && !v.routeOnly(i) &&
+			(len(paths) != 1 || paths[0].Temporary || !slices.Equal(paths[0].Path, result.Path)) {
+			return fmt.Errorf("demand %d: the steps do not leave it on its result alone", i)
+		}
+	}
+	return nil
+}
+
+func (v *verifier) setUp(step Step) error {
+	demand := &v.p.Demands[step.Demand]
+	switch {
+	case !step.Temporary && !slices.Equal(step.Path, v.s.Results[step.Demand].Path):
+		return errors.New("the path is neither its result nor temporary")
+	case step.Temporary && (!v.p.Detours || len(demand.Current) == 0):
+		return errors.New("it may not take a temporary path")
+	}
+	if err := v.before.Occupy(step.Path); err != nil || !step.Temporary {
+		return err
+	}
+	return v.lightpath(step.Demand, &rwa.Result{Found: true, Path: step.Path, Cost: step.Path.Total(v.topo, demand.Request.Metric), Unavoided: true})
+}
+
+// takeDown returns what is left of a demand's paths.
+func (v *verifier) takeDown(step Step, lit []Step) ([]Step, error) {
+	demand := &v.p.Demands[step.Demand]
+	at := slices.IndexFunc(lit, func(s Step) bool { return s.Temporary == step.Temporary && slices.Equal(s.Path, step.Path) })
+	switch {
+	case at < 0:
+		return nil, errors.New("the path to take down is not one that it has")
+	case lit[at].Setup && !step.Temporary:
+		return nil, errors.New("its result is taken down")
+	case demand.MakeBeforeBreak && len(lit) == 1:
+		return nil, errors.New("its only path is taken down, against make-before-break")
+	}
+	return slices.Delete(lit, at, at+1), v.before.Release(step.Path)
+}
