@@ -1,7 +1,9 @@
 package textfile
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -23,8 +25,34 @@ func Number(text string) (float64, error) {
 	if !hasComma || err != nil {
 		return parseDecimal(text)
 	}
-	if digits := strings.TrimLeft(whole, "+-"); len(fraction) == 3 && len(digits) <= 3 && strings.Trim(digits, "0") != "" {
-		return 0, fmt.Errorf("%q is ambiguous; write %s%s or %[2]s.%[3]s", text, whole, fraction)
+	if err := refuseGrouped(text, ","); err != nil {
+		return 0, err
 	}
 	return n, nil
+}
+
+// refuseGrouped refuses a number in which a mark may either group thousands or start the fraction.
+func refuseGrouped(text, mark string) error {
+	whole, fraction, _ := strings.Cut(strings.TrimSpace(text), mark)
+	digits := strings.TrimLeft(whole, "+-")
+	if len(fraction) != 3 || len(digits) > 3 || strings.Trim(digits, "0") == "" || strings.Trim(digits+fraction, "0123456789") != "" {
+		return nil
+	}
+	if mark == "." {
+		return fmt.Errorf("%q is ambiguous; write %s%s or %[2]s.%[3]s0", text, whole, fraction)
+	}
+	return fmt.Errorf("%q is ambiguous; write %s%s or %[2]s.%[3]s", text, whole, fraction)
+}
+
+// Whole reads a whole number from least to most. A spreadsheet may have given it
+// a fraction of zeros, but 1.000 and 1,000 are refused as ambiguous.
+func Whole(text string, least, most int64) (int64, error) {
+	if err := cmp.Or(refuseGrouped(text, "."), refuseGrouped(text, ",")); err != nil {
+		return 0, err
+	}
+	n, err := Number(text)
+	if err != nil || n != math.Trunc(n) || n < float64(least) || n > float64(most) {
+		return 0, fmt.Errorf("%.64q is not a whole number from %d to %d", text, least, most)
+	}
+	return int64(n), nil
 }

@@ -1,5 +1,6 @@
 // Package textfile reads files as people save them: in UTF-8 with or without a
-// byte-order mark, UTF-16 or Windows-1252, and with any line end.
+// byte-order mark, UTF-16 or Windows-1252, and with any line end. [ReadTable]
+// reads the tables that spreadsheets make, and [AppendRow] writes them.
 package textfile
 
 import (

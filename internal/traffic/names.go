@@ -1,0 +1,51 @@
+package traffic
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/suggest"
+)
+
+// maxCompared bounds the names that all suggestions together look at.
+const maxCompared = 500_000
+
+// Names are those of a network, which may be a server's.
+type Names struct {
+	order, linkOrder []string
+	nodes, links     map[string]string // from a name or an alias to the name
+	compared         int
+}
+
+// NewNames collects a network's names.
+func NewNames(t *rwav1.Topology) *Names {
+	n := &Names{nodes: map[string]string{}, links: map[string]string{}}
+	for _, node := range t.GetNodes() {
+		n.order, n.nodes[node.GetName()] = append(n.order, node.GetName()), node.GetName()
+		for _, alias := range node.GetAliases() {
+			n.nodes[alias] = node.GetName()
+		}
+	}
+	for _, link := range t.GetLinks() {
+		n.linkOrder, n.links[link.GetName()] = append(n.linkOrder, link.GetName()), link.GetName()
+	}
+	return n
+}
+
+func (n *Names) node(name string) (string, error) { return n.find("node", name, n.nodes, n.order) }
+func (n *Names) link(name string) (string, error) { return n.find("link", name, n.links, n.linkOrder) }
+
+func (n *Names) find(kind, name string, known map[string]string, order []string) (string, error) {
+	if found, ok := known[name]; ok {
+		return found, nil
+	}
+	if name == "" {
+		return "", errors.New("the name is missing")
+	}
+	if n.compared += len(order); n.compared > maxCompared {
+		order = nil
+	}
+	return "", suggest.Unknown(kind, fmt.Sprintf("%.256s", name), slices.Values(order))
+}
