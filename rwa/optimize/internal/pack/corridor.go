@@ -87,26 +87,36 @@ func (s *search) narrowCorridor(d int32) corridor {
 // left of a budget of blocked after the cheapest route: 0 if there is none.
 func (s *search) sweep(c corridor) []uint16 {
 	size := c.states * s.stride
-	s.left = slices.Grow(s.left[:0], size)[:size]
-	copy(s.left, s.budget)
-	clear(s.left[s.stride:])
-	relax(s.left, s.cost, c.edges, s.stride)
-	s.work += 400 + 2*s.stride + len(c.edges)*(3+s.stride/block)
-	return s.left[sink*s.stride:][:len(s.channel)]
+	s.left.value = slices.Grow(s.left.value[:0], size)[:size]
+	s.left.tag = slices.Grow(s.left.tag[:0], size)[:size]
+	copy(s.left.value, s.budget)
+	copy(s.left.tag, s.budget) // the tag of a vacant cell
+	clear(s.left.value[s.stride:])
+	relax(&s.left, &s.cost, s.price, c.edges, s.stride)
+	s.work += 400 + 2*s.stride + len(c.edges)*(3+2*s.stride/block)
+	return s.left.value[sink*s.stride:][:len(s.channel)]
 }
 
 // trace returns the links of the cheapest route that sweep found on a lane. The
 // result is overwritten by the next call.
 func (s *search) trace(c corridor, d Demand, lane int) []int32 {
 	route, first := s.traced[:0], s.net.firstRow(d)
-	left, cost := s.left[lane:], s.cost[lane:]
+	leadsTo := func(e edge) bool {
+		from, cell := int(e.from)*s.stride+lane, int(e.row)*s.stride+lane
+		cost := s.cost.value[cell]
+		if s.cost.tag[cell] == s.left.tag[from] {
+			cost = s.price[e.row]
+		}
+		to := int(e.to)*s.stride + lane
+		return int(s.left.value[from])-int(cost) == int(s.left.value[to]) && s.cost.tag[cell] == s.left.tag[to]
+	}
 	for at, i := int32(sink), len(c.edges)-1; at != source; i-- {
 		e := c.edges[i]
-		if e.to != at || int(left[int(e.from)*s.stride])-int(cost[int(e.row)*s.stride]) != int(left[int(at)*s.stride]) {
+		if e.to != at || !leadsTo(e) {
 			continue
 		}
 		// Of parallel links that tie, the first is the cheapest.
-		if i > 0 && c.edges[i-1].from == e.from && c.edges[i-1].to == at && cost[int(c.edges[i-1].row)*s.stride] == cost[int(e.row)*s.stride] {
+		if i > 0 && c.edges[i-1].from == e.from && c.edges[i-1].to == at && leadsTo(c.edges[i-1]) {
 			continue
 		}
 		route, at = append(route, e.row-first), e.from
@@ -145,7 +155,7 @@ func (s *search) anyRoute(d Demand, lane int) ([]int32, int) {
 		for i := start; i < end; i++ {
 			at := labels[i]
 			for _, a := range n.out[at.node] {
-				step := s.cost[int(first+a.link)*s.stride+lane]
+				step := s.cost.value[int(first+a.link)*s.stride+lane]
 				next := label{a.node, a.link, int32(i), at.cost + int32(step)}
 				old, goal := latest[a.node], latest[d.To]
 				switch {

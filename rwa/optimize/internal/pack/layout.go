@@ -20,9 +20,9 @@ type layout struct {
 	channel []int     // by lane
 	stride  int       // cells in a row: the lanes, rounded up to whole blocks
 	owner   []int32   // by cell, for the rows of single links
-	cost    []uint16  // by cell: the link's price plus its owner's weight
+	cost    grid      // by cell: the link's price plus its owner's weight
 	budget  []uint16  // a row of blocked
-	price   []uint16  // by link; at least 1
+	price   []uint16  // by row; at least 1
 	weight  []uint16  // by demand
 	lane    []int32   // by demand
 	route   [][]int32 // by demand
@@ -33,12 +33,26 @@ type layout struct {
 func (y *layout) setCell(link int32, lane int, owner int32, weight uint16) {
 	cell := int(link)*y.stride + lane
 	y.owner[cell] = owner
-	y.cost[cell] = add(y.price[link], weight)
+	y.cost.set(cell, add(y.price[link], weight), uint16(owner))
 	if links := y.net.Links; y.net.rows > len(links) && links[link].Reverse >= 0 {
-		back, pairs := int(links[link].Reverse)*y.stride+lane, y.cost[len(y.owner):]
-		both := add(y.cost[cell], y.cost[back])
-		pairs[cell], pairs[back] = both, both
+		back := int(links[link].Reverse)*y.stride + lane
+		both := add(y.cost.value[cell], y.cost.value[back])
+		if y.owner[back] == owner {
+			both = add(y.cost.value[cell], y.price[links[link].Reverse])
+		}
+		tag := uint16(owner) + 251*uint16(y.owner[back])
+		y.cost.set(len(y.owner)+cell, both, tag)
+		y.cost.set(len(y.owner)+back, both, tag)
 	}
+}
+
+// set gives a cell a cost and a tag. Tags of different owners may be equal,
+// which only makes a route look cheap, but blocked cells alone have tag 0.
+func (g *grid) set(cell int, cost, tag uint16) {
+	if tag |= 1 << 15; cost == blocked {
+		tag = 0
+	}
+	g.value[cell], g.tag[cell] = cost, tag
 }
 
 func add(a, b uint16) uint16 { return uint16(min(int(a)+int(b), blocked)) }
@@ -115,9 +129,9 @@ func (y *layout) drop(lane int) {
 		y.redraw()
 		return
 	}
-	for row := 0; row < len(y.cost); row += y.stride {
-		y.cost[row+lane] = y.cost[row+last]
-		y.cost[row+last] = blocked
+	for row := 0; row < len(y.cost.value); row += y.stride {
+		y.cost.set(row+lane, y.cost.value[row+last], y.cost.tag[row+last])
+		y.cost.set(row+last, blocked, 0)
 		if row < len(y.owner) {
 			y.owner[row+lane] = y.owner[row+last]
 			y.owner[row+last] = closed
@@ -129,7 +143,8 @@ func (y *layout) drop(lane int) {
 func (y *layout) redraw() {
 	y.stride = (len(y.channel) + block - 1) / block * block
 	y.owner = filled(y.owner, len(y.net.Links)*y.stride, closed)
-	y.cost = filled(y.cost, y.net.rows*y.stride, blocked)
+	y.cost.value = filled(y.cost.value, y.net.rows*y.stride, blocked)
+	y.cost.tag = filled(y.cost.tag, y.net.rows*y.stride, 0)
 	y.budget = filled(y.budget, y.stride, blocked)
 	for l := range y.net.Links {
 		free := y.net.freeOn(l)
@@ -160,7 +175,8 @@ func (y *layout) copyFrom(o *layout) {
 	y.stride = o.stride
 	y.channel = append(y.channel[:0], o.channel...)
 	y.owner = append(y.owner[:0], o.owner...)
-	y.cost = append(y.cost[:0], o.cost...)
+	y.cost.value = append(y.cost.value[:0], o.cost.value...)
+	y.cost.tag = append(y.cost.tag[:0], o.cost.tag...)
 	y.budget = append(y.budget[:0], o.budget...)
 	y.waiting = append(y.waiting[:0], o.waiting...)
 	copy(y.price, o.price)

@@ -50,25 +50,26 @@ const roundWork = 25_000_000
 
 // Packer holds a search between rounds. It is not safe for concurrent use.
 type Packer struct {
-	net      *network
-	seed     uint64
-	workers  int
-	searches []*search // only the first until it has built a layout
-	best     []Lightpath
-	channels int
+	net       *network
+	seed      uint64
+	workers   int
+	roundWork int
+	searches  []*search // only the first until it has built a layout
+	best      []Lightpath
+	channels  int
 }
 
 // New prepares a search of p, which must not change while the Packer is in use.
 func New(p *Problem, seed uint64, workers int) *Packer {
 	net := newNetwork(p)
-	return &Packer{net: net, seed: seed, workers: workers, searches: []*search{newSearch(net, seed, 0)}}
+	return &Packer{net: net, seed: seed, workers: workers, roundWork: roundWork, searches: []*search{newSearch(net, seed, 0)}}
 }
 
 // Round does a fixed amount of work, some tens of milliseconds' worth, or less
 // if ctx ends. The first round builds a layout, however long that takes. The
 // same seed, workers and number of whole rounds give the same result.
 func (p *Packer) Round(ctx context.Context) {
-	if len(p.net.Demands) == 0 || p.channels == 1 {
+	if len(p.net.Demands) == 0 || p.channels == 1 || ctx.Err() != nil {
 		return
 	}
 	if first := p.searches[0]; !first.built {
@@ -89,9 +90,9 @@ func (p *Packer) Round(ctx context.Context) {
 	}
 	var wg sync.WaitGroup
 	for _, s := range p.searches[1:] {
-		wg.Go(func() { s.run(ctx, roundWork) })
+		wg.Go(func() { s.run(ctx, p.roundWork) })
 	}
-	p.searches[0].run(ctx, roundWork)
+	p.searches[0].run(ctx, p.roundWork)
 	wg.Wait()
 	p.collect()
 }

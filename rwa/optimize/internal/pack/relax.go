@@ -4,15 +4,32 @@ package pack
 // multiple of it.
 const block = 16
 
-// relaxPortable carries budgets along edges, in order and on every lane:
-// what is left at an edge's end is at least what was left at its start, less
-// the cost of its row. left and cost hold stride lanes for each state and row.
-func relaxPortable(left, cost []uint16, edges []edge, stride int) {
+// A grid holds stride lanes for each of some rows or states. The assembly code
+// depends on its layout.
+type grid struct {
+	value []uint16
+	tag   []uint16
+}
+
+// relaxPortable carries budgets along edges, in order and on every lane. What
+// is left at a state is the most that any edge brings there, and its tag is
+// that of the cell crossed last. A cell with the same tag as the one before it
+// costs only its row's price: its owner has been paid for.
+func relaxPortable(left, cost *grid, price []uint16, edges []edge, stride int) {
 	for _, e := range edges {
-		from := left[int(e.from)*stride:][:stride]
-		to := left[int(e.to)*stride:][:stride]
-		for i, c := range cost[int(e.row)*stride:][:stride] {
-			to[i] = uint16(max(int32(to[i]), int32(from[i])-int32(c)))
+		from, to, row := int(e.from)*stride, int(e.to)*stride, int(e.row)*stride
+		fromValue, fromTag := left.value[from:][:stride], left.tag[from:][:stride]
+		toValue, toTag := left.value[to:][:stride], left.tag[to:][:stride]
+		tag, base := cost.tag[row:][:stride], price[e.row]
+		for i, c := range cost.value[row:][:stride] {
+			if tag[i] == fromTag[i] {
+				c = base
+			}
+			best, bestTag, crossed := int32(toValue[i]), toTag[i], tag[i]
+			if v := int32(fromValue[i]) - int32(c); v > best {
+				best, bestTag = v, crossed
+			}
+			toValue[i], toTag[i] = uint16(best), bestTag
 		}
 	}
 }

@@ -2,4 +2,6 @@
 
 package pack
 
-func relax(left, cost []uint16, edges []edge, stride int) { relaxPortable(left, cost, edges, stride) }
+func relax(left, cost *grid, price []uint16, edges []edge, stride int) {
+	relaxPortable(left, cost, price, edges, stride)
+}

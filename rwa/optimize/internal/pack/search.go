@@ -7,7 +7,7 @@ import (
 )
 
 // T holds the settings of the search.
-var T = struct{ Slack, Copies, Wide, Price, Base, Gain, Period, Decay, Up, Down, Full, Order int }{2, 3, 32, 8, 32, 16, 100, 16, 0, 0, 0, 0}
+var T = struct{ Slack, Copies, Wide, Price, Base, Gain, Period, Decay, Up, Down, Full, Order, Accept, Len, Noise int }{2, 3, 32, 8, 8, 1, 400, 16, 0, 0, 0, 0, 0, 16, 0}
 
 const (
 	maxWeight = 8000
@@ -35,7 +35,7 @@ type search struct {
 	states []state
 	edges  []edge
 	labels []label
-	left   []uint16
+	left   grid
 	reach  []uint64
 }
 
@@ -43,7 +43,7 @@ func newSearch(n *network, seed uint64, worker int) *search {
 	return &search{
 		layout: layout{
 			net:    n,
-			price:  filled(nil, len(n.Links), uint16(T.Price)),
+			price:  filled(nil, n.rows, uint16(T.Price)),
 			weight: filled(nil, len(n.Demands), uint16(blocked)),
 			lane:   filled(nil, len(n.Demands), int32(vacant)),
 			route:  make([][]int32, len(n.Demands)),
@@ -106,7 +106,9 @@ func (s *search) build(ctx context.Context) {
 		}
 	}
 	s.built = true
-	s.weight = filled(s.weight, len(s.weight), uint16(T.Base))
+	for d := range s.weight {
+		s.weight[d] = uint16(s.base(d))
+	}
 	s.redraw()
 	if len(s.waiting) == 0 {
 		s.succeed()
@@ -179,7 +181,11 @@ func (s *search) step() {
 		return
 	}
 	s.weight[d] = min(s.weight[d]+uint16(T.Gain), maxWeight)
-	s.place(d, lane, route)
+	if T.Accept == 0 || s.evicted(d, lane, route) <= int(s.weight[d])+T.Noise {
+		s.place(d, lane, route)
+	} else {
+		s.waiting = append(s.waiting, d)
+	}
 
 	if s.steps++; s.steps >= len(n.Demands)*T.Period/100 {
 		s.steps = 0
@@ -246,10 +252,27 @@ func (s *search) openFor(d Demand) (int, []int32) {
 // decay lowers the weights, and moves the prices towards the links that are full.
 func (s *search) decay() {
 	for d, w := range s.weight {
-		s.weight[d] = w - uint16((int(w)-T.Base+T.Decay-1)/T.Decay)
+		s.weight[d] = w - uint16((int(w)-s.base(d)+T.Decay-1)/T.Decay)
+	}
+	if T.Up > 0 {
+		for l := range s.net.Links {
+			idle := 0
+			for _, o := range s.owner[l*s.stride:][:s.stride] {
+				if o == vacant {
+					idle++
+				}
+			}
+			p := int(s.price[l])
+			if idle*1000 <= T.Full*len(s.channel) {
+				p = min(p+1, T.Up)
+			} else {
+				p = max(p-1, T.Down)
+			}
+			s.price[l] = uint16(p)
+		}
 	}
 	s.redraw()
-	s.work += 8 * len(s.cost)
+	s.work += 8 * len(s.cost.value)
 }
 
 // succeed records a layout in which no demand waits, and closes the channel
@@ -265,4 +288,20 @@ func (s *search) succeed() {
 		s.drop(slices.Index(loads, slices.Min(loads)))
 	}
 	s.work += 40*len(s.lane) + 10*s.net.rows
+}
+
+func (s *search) base(d int) int {
+	x := s.net.Demands[d]
+	return T.Base + T.Len*int(s.hopsTo(x)[x.From])
+}
+
+func (s *search) evicted(d int32, lane int, route []int32) int {
+	v, sum := s.queue[:0], 0
+	for _, l := range route {
+		if o := s.owner[int(l)*s.stride+lane]; o >= 0 && !slices.Contains(v, o) {
+			v = append(v, o)
+			sum += int(s.weight[o])
+		}
+	}
+	return sum
 }
