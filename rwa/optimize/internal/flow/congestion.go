@@ -7,20 +7,17 @@ import (
 )
 
 const (
-	// heaviest is the integer weight of the heaviest link.
+	// heaviest is the weight of the heaviest link between passes, which has level 0.
 	heaviest = 1 << 30
-	// lightest is the least weight as a share of that, from which a link can still recover.
-	lightest = 1e-5
+	// A link can still recover from lowestLevel, and no distance overflows at highestLevel.
+	lowestLevel, highestLevel = -12, 8
 )
 
 // Congestion tries to prove that the demands do not fit into some room: a limit
 // on the load of each link.
 type Congestion struct {
-	router  *router
+	ascent  *ascent
 	sweeper *sweeper
-	ascent  ascent
-	room    []int   // what is usable of the last round's room
-	weights []int64 // of the pass under way
 	settled bool
 
 	// best is the certificate that comes nearest to refuting the room, and proof
@@ -63,104 +60,93 @@ func (c *certificate) ratio(p *Problem, room []int) float64 {
 
 // NewCongestion returns a search that so far knows the cuts around single nodes.
 func NewCongestion(p *Problem) *Congestion {
-	r := newRouter(p)
-	c := &Congestion{router: r, sweeper: newSweeper(r), ascent: newAscent(len(p.Links)), weights: make([]int64, len(p.Links))}
-	for i := range c.ascent.best {
-		c.ascent.best[i] = 1
-	}
-	return c
+	a := newAscent(p)
+	a.floor = lowestLevel
+	a.weigh = func(level float64) int64 { return int64(heaviest * math.Exp(min(level, highestLevel))) }
+	return &Congestion{ascent: a, sweeper: newSweeper(a.router)}
 }
 
 // Round does some 20 ms of work towards refuting a room, or less if the context
 // ends. What it learns carries over to the next room.
 func (c *Congestion) Round(ctx context.Context, room []int) {
-	r := c.router
-	r.work = roundWork
+	a := c.ascent
+	a.work = roundWork
 	c.setRoom(room)
-	for !c.settled && r.work > 0 {
-		switch r.run(ctx) {
-		case paused:
+	for !c.settled && a.work > 0 {
+		switch outcome := a.run(ctx); {
+		case outcome == paused:
 			return
-		case stranded:
-			c.proofCut, c.settled = c.sweeper.frontier(c.weights), true
-		case finished:
-			c.learn()
-			c.reweigh()
+		case outcome == stranded:
+			c.proofCut, c.settled = c.sweeper.frontier(), true
+		case a.measuring:
+			c.measured()
+		default:
+			c.steered()
 		}
 	}
 }
 
 func (c *Congestion) setRoom(room []int) {
-	r, a := c.router, &c.ascent
-	usable := make([]int, len(r.Links))
+	a := c.ascent
+	usable := make([]int, len(a.Links))
 	for i := range usable {
-		usable[i] = r.usable(room, i)
+		usable[i] = a.usable(room, i)
 	}
-	if c.room != nil && slices.Equal(usable, c.room) {
+	if a.room != nil && slices.Equal(usable, a.room) {
 		return
 	}
-	if !slices.EqualFunc(usable, c.room, func(a, b int) bool { return (a == 0) == (b == 0) }) {
-		a.passes = 0 // the mean is of a network with other links
+	if !slices.EqualFunc(usable, a.room, func(a, b int) bool { return (a == 0) == (b == 0) }) {
+		a.passes, a.step = 0, firstStep // what was learnt is of a network with other links
+		clear(a.level)
+		clear(a.meanLevel)
 	}
-	c.room, c.settled = usable, len(r.sources) == 0
-	a.value = c.best.ratio(r.Problem, usable)
-	a.mark, a.idle, a.step = a.value, 0, max(a.step, 0.1)
-	c.reweigh()
+	a.room, c.settled = usable, len(a.sources) == 0
+	a.value = c.best.ratio(a.Problem, usable)
+	a.mark, a.idle, a.step = a.value, 0, max(a.step, firstStep/8)
+	a.measure()
 }
 
-// learn draws the conclusions from a finished pass.
-func (c *Congestion) learn() {
-	r, a := c.router, &c.ascent
-	found := certificate{c.weights, r.total}
-	if a.record(found.ratio(r.Problem, c.room), r.load) {
-		c.best = certificate{slices.Clone(c.weights), r.total}
-		if c.best.refutes(r.Problem, c.room) {
-			c.proof = c.best
+// measured draws the conclusions from a measuring pass.
+func (c *Congestion) measured() {
+	a := c.ascent
+	if found := (certificate{a.weights, a.total}); a.measured(found.ratio(a.Problem, a.room)) {
+		c.best = certificate{slices.Clone(a.weights), a.total}
+	}
+	if c.best.refutes(a.Problem, a.room) {
+		c.proof = c.best
+	}
+	// Weights only approach those of a cut, so look for that too.
+	for range 1 + len(a.sources)/16 {
+		if swept := c.sweeper.next(a.weights, a.room); swept.ratio(a.room) > c.bestCut.ratio(a.room) {
+			c.bestCut = swept
 		}
 	}
-	meanFits, passFits := true, true
-	for i, room := range c.room {
-		meanFits = meanFits && a.mean[i] <= float64(room)+1e-9
-		passFits = passFits && r.load[i] <= room
-	}
-	c.settled = meanFits || passFits || a.stalled()
-
-	// Weights only approach those of a cut, so one sweep goes with each pass.
-	if swept := c.sweeper.next(c.best.weights, c.room); swept.ratio(c.room) > c.bestCut.ratio(c.room) {
-		c.bestCut = swept
-	}
-	if c.bestCut.refutes(c.room) {
+	if c.bestCut.refutes(a.room) {
 		c.proofCut = c.bestCut
 	}
+	c.settled, a.overfill = a.stalled(), max(a.value, 1)
+	a.steer()
 }
 
-// reweigh multiplies each weight by how far its link is overfilled, and starts a pass.
-func (c *Congestion) reweigh() {
-	a, top := &c.ascent, 0.0
-	for i, room := range c.room {
-		a.trial[i] = a.best[i]
-		if room == 0 {
-			continue
-		}
-		if a.passes > 0 && a.value > 0 {
-			a.trial[i] *= math.Exp(a.step * min(a.mean[i]/(float64(room)*a.value)-1, 1))
-		}
-		top = max(top, a.trial[i])
-	}
-	for i, room := range c.room {
-		c.weights[i] = closed
+// steered scales the weights back after a steering pass, and sees if a flow fits.
+func (c *Congestion) steered() {
+	a := c.ascent
+	top, passFits, meanFits := math.Inf(-1), true, a.passes > 0
+	for i, room := range a.room {
 		if room > 0 {
-			a.trial[i] = max(a.trial[i]/top, lightest)
-			c.weights[i] = int64(a.trial[i] * heaviest)
+			top = max(top, a.level[i])
 		}
+		passFits = passFits && a.load[i] <= room
+		meanFits = meanFits && a.meanLoad[i] <= float64(room)+1e-9
 	}
-	c.router.begin(c.weights)
+	c.settled = passFits || meanFits
+	a.steered(top)
 }
 
 // Refutes reports whether what was learnt so far proves that the demands do not
 // fit into a room. Its time is linear in the size of the network.
 func (c *Congestion) Refutes(room []int) bool {
-	p := c.router.Problem
+	p := c.ascent.Problem
 	return c.knownCut(room).demands > 0 || c.proof.refutes(p, room) || c.best.refutes(p, room)
 }
 
@@ -182,7 +168,7 @@ func (c *Congestion) knownCut(room []int) cut {
 // of those demands. Where it finds no such cut, it returns the links that weigh
 // most in the proof, and 0. It does at most a few rounds' work.
 func (c *Congestion) Short(room []int) (links []int32, demands int) {
-	r, found, proof := c.router, c.knownCut(room), &c.proof
+	r, found, proof := c.ascent.router, c.knownCut(room), &c.proof
 	if !proof.refutes(r.Problem, room) {
 		proof = &c.best
 	}

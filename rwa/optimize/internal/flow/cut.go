@@ -143,7 +143,7 @@ func (s *sweeper) sweep(turn int, weights []int64, room []int) cut {
 }
 
 // frontier returns the closed links that hem in the source of a stranded pass.
-func (s *sweeper) frontier(weights []int64) (k cut) {
+func (s *sweeper) frontier() (k cut) {
 	source := s.sources[s.router.next]
 	for _, t := range source.targets {
 		if s.distance[t.node] == unreached {
@@ -155,7 +155,7 @@ func (s *sweeper) frontier(weights []int64) (k cut) {
 			back := s.Links[a.link].Reverse
 			switch {
 			case s.distance[a.to] != unreached, source.twoWay && (back < 0 || s.Links[back].Banned):
-			case weights[a.link] == closed:
+			case s.weights[a.link] == closed:
 				k.links = append(k.links, a.link)
 			default:
 				k.links = append(k.links, back)

@@ -3,8 +3,8 @@
 //
 // Give each link a weight. However the demands are routed, the weighted load of
 // the links is at least the sum of the demands' weighted distances. [Congestion]
-// and [Cost] look for the weights that make the most of this, by the volume
-// algorithm (Barahona and Anbil, Mathematical Programming 87, 2000). Floating
+// and [Cost] look for the weights that make the most of this, by multiplicative
+// weights (after Garg and Könemann, SIAM Journal on Computing 37, 2007). Floating
 // point only steers that search: every claim is worked out in integers.
 //
 // Work is counted, not timed, so runs repeat exactly. Memory is linear in the

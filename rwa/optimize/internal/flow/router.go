@@ -42,10 +42,15 @@ type router struct {
 	out, in [][]arc // without banned links; in leads to the links' near ends
 	work    int     // left in this round
 
-	oneWay, twoWay []int64 // the length of a hop for each kind of demand, or closed
-	next           int     // the source that the pass has come to
-	total          wide    // the sum of the demands' distances
-	load           []int
+	cost           []int64 // of a hop, by its forward link
+	doubled        bool    // a two-way demand pays that twice
+	weights        []int64 // what each fibre that a hop loads adds to its cost, or closed
+	oneWay, twoWay []int64 // the resulting length of a hop, or closed
+
+	next   int  // the source that the pass has come to
+	total  wide // the sum of the demands' distances
+	load   []int
+	loaded func(link int32, count int) // if set, is told of each addition to load
 
 	distance []int64
 	via      []int32 // the link into each node of the tree
@@ -58,6 +63,7 @@ func newRouter(p *Problem) *router {
 	n, m := p.Nodes, len(p.Links)
 	r := &router{
 		Problem: p, out: make([][]arc, n), in: make([][]arc, n),
+		cost: make([]int64, m), weights: make([]int64, m),
 		oneWay: make([]int64, m), twoWay: make([]int64, m), load: make([]int, m),
 		distance: make([]int64, n), via: make([]int32, n), below: make([]int, n),
 	}
@@ -88,17 +94,36 @@ func newRouter(p *Problem) *router {
 	return r
 }
 
-// begin starts a pass in which each fibre that a hop loads adds its weight.
-func (r *router) begin(weights []int64) {
-	r.next, r.total = 0, wide{}
+// begin starts a pass.
+func (r *router) begin(loaded func(link int32, count int)) {
+	r.next, r.total, r.loaded = 0, wide{}, loaded
 	clear(r.load)
-	for i, link := range r.Links {
-		r.oneWay[i], r.twoWay[i] = weights[i], closed
-		if weights[i] != closed && link.Reverse >= 0 && weights[link.Reverse] != closed {
-			r.twoWay[i] = weights[i] + weights[link.Reverse]
-		}
+	for i := range r.Links {
+		r.setLengths(int32(i))
 	}
 	r.work -= 4*len(r.Links) + 100 // with the update of the weights
+}
+
+func (r *router) setWeight(link int32, weight int64) {
+	r.weights[link] = weight
+	r.setLengths(link)
+	if back := r.Links[link].Reverse; back >= 0 {
+		r.setLengths(back)
+	}
+}
+
+func (r *router) setLengths(link int32) {
+	r.oneWay[link], r.twoWay[link] = closed, closed
+	if r.weights[link] == closed {
+		return
+	}
+	r.oneWay[link] = r.cost[link] + r.weights[link]
+	if back := r.Links[link].Reverse; back >= 0 && r.weights[back] != closed {
+		r.twoWay[link] = r.oneWay[link] + r.weights[back]
+		if r.doubled {
+			r.twoWay[link] += r.cost[link]
+		}
+	}
 }
 
 // An outcome says where a pass has come to.
@@ -140,14 +165,24 @@ func (r *router) carry(s *source) bool {
 	}
 	for _, node := range slices.Backward(r.order[1:]) {
 		id, count := r.via[node], r.below[node]
+		if count == 0 {
+			continue
+		}
 		link := &r.Links[id]
 		r.below[link.From] += count
-		r.load[id] += count
+		r.add(id, count)
 		if s.twoWay {
-			r.load[link.Reverse] += count
+			r.add(link.Reverse, count)
 		}
 	}
 	return true
+}
+
+func (r *router) add(link int32, count int) {
+	r.load[link] += count
+	if r.loaded != nil {
+		r.loaded(link, count)
+	}
 }
 
 // grow builds the shortest-path tree of a node by Dijkstra's algorithm.

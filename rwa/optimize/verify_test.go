@@ -1,0 +1,187 @@
+package optimize_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize"
+	"github.com/rwad/rwad/topology"
+)
+
+// A claim is a solution to put before Verify.
+type claim struct {
+	state *rwa.State
+	optimize.Problem
+	optimize.Solution
+}
+
+// newClaim returns an empty claim on a bow tie, A-B-C-A and C-D-E-C. A-B and A-C
+// share a duct, and B has one converter.
+func newClaim(tb testing.TB) *claim {
+	tb.Helper()
+	topo, err := topology.New(topology.Spec{
+		Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B", Converters: &topology.Converters{Count: new(1)}}, {Name: "C"}, {Name: "D"}, {Name: "E"}},
+		Links: []topology.LinkSpec{
+			{From: "A", To: "B", SRLGs: []uint32{7}}, {From: "B", To: "C"}, {From: "A", To: "C", SRLGs: []uint32{7}},
+			{From: "C", To: "D"}, {From: "D", To: "E"}, {From: "C", To: "E"},
+		},
+	})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return &claim{state: rwa.NewState(topo), Solution: optimize.Solution{Found: true}}
+}
+
+// path follows nodes such as "ABC". The last channel goes on to the end.
+func (c *claim) path(nodes string, channels ...int) (path rwa.Path) {
+	for i := range len(nodes) - 1 {
+		for _, link := range c.state.Topology().Links() {
+			if link.From == topology.NodeID(nodes[i]-'A') && link.To == topology.NodeID(nodes[i+1]-'A') {
+				path = append(path, rwa.Hop{Link: link.ID, Channel: channels[min(i, len(channels)-1)], ReverseChannel: rwa.NoChannel})
+			}
+		}
+	}
+	return path
+}
+
+// add places a new demand.
+func (c *claim) add(nodes string, channels ...int) *optimize.Demand {
+	path := c.path(nodes, channels...)
+	req := rwa.Request{From: topology.NodeID(nodes[0] - 'A'), To: topology.NodeID(nodes[len(nodes)-1] - 'A')}
+	if channels[0] == rwa.NoChannel {
+		req.Mode = rwa.ModeRoute
+	} else {
+		c.Steps = append(c.Steps, optimize.Step{Demand: len(c.Demands), Setup: true, Path: path})
+	}
+	c.Demands = append(c.Demands, optimize.Demand{Request: req})
+	c.Results = append(c.Results, rwa.Result{Found: true, Path: path, Cost: float64(len(path))})
+	c.Placed++
+	c.Value += float64(len(path))
+	return &c.Demands[len(c.Demands)-1]
+}
+
+func (c *claim) unplaced() *optimize.Demand {
+	c.Demands = append(c.Demands, optimize.Demand{Request: rwa.Request{To: 1}})
+	c.Results = append(c.Results, rwa.Result{})
+	c.Reason = optimize.NoWavelength
+	return &c.Demands[len(c.Demands)-1]
+}
+
+// tie groups demand 0 with the last one.
+func (c *claim) tie(diverse optimize.Diversity, channels optimize.ChannelRelation) {
+	c.Groups = []optimize.Group{{Members: []int{0, len(c.Demands) - 1}, Diverse: diverse, Channels: channels}}
+}
+
+// move makes demand 0 come from another path, by steps such as "+new -old".
+func (c *claim) move(old rwa.Path, steps string) {
+	c.Demands[0].Current, c.Demands[0].MakeBeforeBreak, c.Steps = old, true, nil
+	for _, slot := range old.Usage(c.state.Topology()).Slots {
+		c.state.SetOccupied(slot.Link, slot.Channel, true)
+	}
+	paths := map[string]rwa.Path{"old": old, "new": c.Results[0].Path, "spare": c.path("AC", 9), "astray": c.path("AB", 9)}
+	for step := range strings.FieldsSeq(steps) {
+		c.Steps = append(c.Steps, optimize.Step{Setup: step[0] == '+', Path: paths[step[1:]], Temporary: len(step) > len("+new")})
+	}
+}
+
+func TestVerify(t *testing.T) {
+	// Each case changes a claim that has one lightpath, A-B-C on channel 0.
+	for _, test := range []struct {
+		want   string // part of the error
+		change func(c *claim)
+	}{
+		{"", func(*claim) {}},
+		{"", func(c *claim) { c.Solution = optimize.Solution{Reason: optimize.SearchLimit} }},
+		{"must have a reason", func(c *claim) { c.Found = false }},
+		{"0 results for 1", func(c *claim) { c.Results = nil }},
+		{"demand 0: hop 1: there is no link", func(c *claim) { c.Results[0].Path[0].Link = 99 }},
+		{"is occupied", func(c *claim) { c.state.SetOccupied(0, 0, true) }},
+		{"demand 1: channel 0 of link", func(c *claim) { c.add("BC", 0) }},
+		{"demand 2: a converter", func(c *claim) { c.add("ABC", 1, 2); c.add("ABC", 3, 4) }},
+		{"above the bound", func(c *claim) { c.MaxHops = 1 }},
+		{"excluded", func(c *claim) { c.Exclude = []rwa.Exclusion{{Resource: rwa.Node(1)}} }},
+
+		{"demand 1 is not placed", func(c *claim) { c.unplaced() }},
+		{"", func(c *claim) { c.unplaced(); c.Partial = true }},
+		{"loses its lightpath", func(c *claim) { c.unplaced().Current = c.path("AB", 5); c.Partial = true }},
+		{"only one of", func(c *claim) { c.unplaced(); c.Partial = true; c.tie(0, 0) }},
+		{"placed, not 2", func(c *claim) { c.Placed = 2 }},
+		{"the reason is", func(c *claim) { c.Reason = optimize.SearchLimit }},
+
+		{"", func(c *claim) { c.add("AC", 0); c.tie(optimize.NodeDiverse, optimize.SameChannel) }},
+		{`share link "A-B"`, func(c *claim) { c.add("BA", 0); c.tie(optimize.LinkDiverse, 0) }},
+		{"", func(c *claim) { c.add("ACD", 1); c.tie(optimize.LinkDiverse, optimize.DifferentChannel) }},
+		{`share node "C"`, func(c *claim) { c.add("ACD", 0); c.tie(optimize.NodeDiverse, 0) }},
+		{"risk group 7", func(c *claim) { c.add("AC", 0); c.tie(optimize.SRLGDiverse, 0) }},
+		{"leaves the group's channel", func(c *claim) { c.add("AC", 1); c.tie(0, optimize.SameChannel) }},
+		{"share channel 0", func(c *claim) { c.add("AC", 0); c.tie(0, optimize.DifferentChannel) }},
+
+		{"", func(c *claim) {
+			c.MaxUtilization = 1.0 / 96
+			c.state.SetOccupied(1, 0, true)
+			c.state.SetOccupied(1, 1, true)
+		}},
+		{"above the limit", func(c *claim) { c.MaxUtilization = 1.0 / 96; c.state.SetOccupied(0, 1, true) }},
+		{"above the limit", func(c *claim) { c.MaxUtilization = 1.0 / 96; c.add("AB", rwa.NoChannel) }},
+		{"below the limit", func(c *claim) { c.MinUtilization = 0.01 }},
+		{"97 signals for 96", func(c *claim) {
+			for range 96 {
+				c.add("AB", rwa.NoChannel)
+			}
+		}},
+		{"better than its bound", func(c *claim) { c.Bound = 3 }},
+		{"better than its bound", func(c *claim) { c.Objective, c.Value, c.Bound = optimize.MaxResidual, 95, 94 }},
+		{"not NaN", func(c *claim) { c.Value = math.NaN() }},
+
+		{"do not leave it", func(c *claim) { c.Steps = nil }},
+		{"no demand 4", func(c *claim) { c.Steps[0].Demand = 4 }},
+		{"neither its result", func(c *claim) { c.Steps[0].Path = c.path("AC", 0) }},
+		{"does not exist", func(c *claim) { c.Demands[0].Current = c.path("AC", 500) }},
+		{"", func(c *claim) { c.move(c.path("ABC", 0), "") }},
+		{"needs no step", func(c *claim) { c.move(c.path("ABC", 0), "-old +new") }},
+		{"", func(c *claim) { c.move(c.path("AC", 0), "+new -old") }},
+		{"do not leave it", func(c *claim) { c.move(c.path("AC", 0), "+new") }},
+		{"not one that it has", func(c *claim) { c.move(c.path("AC", 0), "+new -old -old") }},
+		{"make-before-break", func(c *claim) { c.move(c.path("AC", 0), "-old +new") }},
+		{"", func(c *claim) { c.move(c.path("ABC", 0, 1), "-old +new"); c.Demands[0].MakeBeforeBreak = false }},
+		{"step 1: demand 0: channel 0", func(c *claim) { c.move(c.path("ABC", 0, 1), "+new -old") }},
+		{"", func(c *claim) { c.move(c.path("ABC", 0, 1), "+spare -old +new -spare"); c.Detours = true }},
+		{"may not take a temporary", func(c *claim) { c.move(c.path("ABC", 0, 1), "+spare -old +new -spare") }},
+		{`ends at "B"`, func(c *claim) { c.move(c.path("ABC", 0, 1), "+astray -old +new -astray"); c.Detours = true }},
+	} {
+		t.Run(test.want, func(t *testing.T) {
+			c := newClaim(t)
+			c.add("ABC", 0)
+			test.change(c)
+			err := optimize.Verify(c.state, &c.Problem, &c.Solution)
+			if (err == nil) != (test.want == "") || err != nil && !strings.Contains(err.Error(), test.want) {
+				t.Errorf("got %v, want %q", err, test.want)
+			}
+		})
+	}
+}
+
+func TestVerifyValues(t *testing.T) {
+	c := newClaim(t)
+	c.add("ABC", 0)
+	c.add("AB", 4).Request.Bidirectional = rwa.DifferentChannels
+	c.Results[1].Path[0].ReverseChannel = 5
+	c.state.SetOccupied(0, 7, true)
+	for channel := range 10 {
+		c.state.SetOccupied(8, channel, true)
+	}
+	c.state.SetLinkUp(8, false)
+	for objective, want := range map[optimize.Objective]float64{
+		optimize.MinCost: 3, optimize.MinWavelengths: 3, optimize.MinLinkWavelengths: 4,
+		optimize.MinMaxLoad: 3, optimize.MinMaxShare: 3.0 / 96, optimize.MaxResidual: 93,
+	} {
+		for _, value := range []float64{want - 1, want, want + 1} {
+			c.Objective, c.Value, c.Bound = objective, value, value
+			if err := optimize.Verify(c.state, &c.Problem, &c.Solution); (err == nil) != (value == want) {
+				t.Errorf("%v is %v; for %v got %v", objective, want, value, err)
+			}
+		}
+	}
+}
