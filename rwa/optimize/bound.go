@@ -1,0 +1,100 @@
+package optimize
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize/internal/flow"
+	"github.com/rwad/rwad/topology"
+)
+
+// A bounder proves how good a solution that places every unit can be, from the
+// relaxation in which a demand may split over routes and change channel anywhere.
+type bounder struct {
+	*instance
+	value      float64
+	infeasible bool
+
+	congestion *flow.Congestion
+	level      int // of value
+	cost       *flow.Cost
+	scale      float64 // of the integers that cost works in
+	settled    bool
+}
+
+func newBounder(in *instance) *bounder {
+	b, p := &bounder{instance: in, scale: 1}, &flow.Problem{Nodes: len(in.topology.Nodes())}
+	for _, link := range in.topology.Links() {
+		p.Links = append(p.Links, flow.Link{From: int32(link.From), To: int32(link.To), Reverse: int32(link.Reverse), Banned: in.free[link.ID] == 0})
+	}
+	metric, oneMetric := in.demands[in.units[0][0]].search.Metric, true
+	for _, i := range slices.Concat(in.units...) {
+		d := &in.demands[i]
+		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay})
+		b.value, oneMetric = b.value+d.least, oneMetric && d.search.Metric == metric
+	}
+	b.congestion = flow.NewCongestion(p)
+	if !in.isSum() {
+		b.level, _ = slices.BinarySearch(in.levels, in.floor)
+		b.value = in.levels[min(b.level, len(in.levels)-1)]
+	} else if oneMetric {
+		if metric == rwa.MetricKM {
+			b.scale = 1000
+		}
+		cost := make([]int64, len(p.Links))
+		for link := range cost {
+			cost[link] = int64(rwa.Path{{Link: topology.LinkID(link)}}.Total(in.topology, metric) * b.scale)
+		}
+		b.cost = flow.NewCost(p, cost, in.objective == MinLinkWavelengths, in.most)
+	}
+	b.raise()
+	return b
+}
+
+// raise takes what the work so far proves.
+func (b *bounder) raise() {
+	b.infeasible = b.congestion.Refutes(b.most)
+	for !b.isSum() && b.level+1 < len(b.levels) && b.congestion.Refutes(b.room(b.value)) {
+		b.level++
+		b.value, b.settled = b.levels[b.level], false
+	}
+	if b.cost != nil {
+		b.value = max(b.value, float64(b.cost.Bound())/b.scale)
+	}
+}
+
+// round does some more work, unless that is of no use.
+func (b *bounder) round(ctx context.Context, feasible bool) {
+	switch {
+	case b.infeasible:
+	case !b.isSum() && !b.settled:
+		b.congestion.Round(ctx, b.room(b.value))
+		b.settled = b.congestion.Settled()
+	case b.isSum() && !feasible && !b.settled:
+		b.congestion.Round(ctx, b.room(math.Inf(1)))
+		b.settled = b.congestion.Settled()
+	case b.cost != nil && !b.cost.Settled():
+		b.cost.Round(ctx)
+	}
+	b.raise()
+}
+
+// shortage names what is too small, once the problem is proved infeasible.
+func (b *bounder) shortage() (links []topology.LinkID, detail string) {
+	short, demands := b.congestion.Short(b.most)
+	var names []string
+	room := 0
+	for _, id := range short {
+		link := b.topology.Link(topology.LinkID(id))
+		links, room = append(links, link.ID), room+b.most[id]
+		names = append(names, fmt.Sprintf("%s (%s to %s)", link.Name, b.topology.Node(link.From).Name, b.topology.Node(link.To).Name))
+	}
+	if demands == 0 {
+		return links, "the links cannot carry all demands; the tightest are " + suggest.List(names)
+	}
+	return links, fmt.Sprintf("%d demands must cross a cut that has room for %d: %s", demands, room, suggest.List(names))
+}

@@ -1,0 +1,223 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// A colouring gives channels to an exact search's routes, by backtracking over
+// each hop of each signal. Of the unused channels that no route can tell apart
+// it tries only one.
+type colouring struct {
+	*exact
+	lit      *rwa.State // the search's state, with the channels so far
+	uses     []int      // by channel
+	special  []bool     // by channel: a current path has it, so it is like no other
+	score    score
+	distinct int
+	final    bool // every member has been decided on
+}
+
+func (c *colouring) start(e *exact) {
+	channels := e.topology.Grid().Channels()
+	*c = colouring{exact: e, lit: e.state.Clone(), uses: make([]int, channels), special: make([]bool, channels)}
+	if e.whole {
+		for slot := range e.holders {
+			c.special[slot.Channel] = true
+		}
+	}
+}
+
+// search reports whether the picks can have channels. If they are final, it records the best way.
+func (c *colouring) search(s score, final bool) bool {
+	c.score, c.final = s, final
+	return c.assign(0, 0, 0)
+}
+
+func (c *colouring) countsChannels() bool { return c.whole && c.objective == MinWavelengths }
+
+func (c *colouring) done() bool {
+	if c.whole && c.ordered && c.waitsInACircle(c.picksAsPaths, c.members...) {
+		return false
+	}
+	// With fewer channels to gain, the search goes on after a solution.
+	return !c.final || c.record(c.score) && !c.countsChannels()
+}
+
+func (c *colouring) picksAsPaths(demand int) rwa.Path {
+	if p := c.pickOf(demand); p != nil {
+		return p.path
+	}
+	return nil
+}
+
+// signals returns how many signals of a demand pick their own channels.
+func signals(d *demand) int {
+	if way := d.search.Bidirectional; way == rwa.AnyChannels || way == rwa.DifferentChannels {
+		return 2
+	}
+	return 1
+}
+
+func channelOf(hop *rwa.Hop, signal int) *int {
+	if signal == 0 {
+		return &hop.Channel
+	}
+	return &hop.ReverseChannel
+}
+
+func usableOf(u *rwa.UsableChannels, signal int) wavelength.Set {
+	if signal == 0 {
+		return u.Channels
+	}
+	return u.ReverseChannels
+}
+
+// assign gives channels to one hop of one signal of a pick, and to all that follow.
+func (c *colouring) assign(index, signal, hop int) bool {
+	if index == len(c.picks) {
+		return c.done()
+	}
+	p := &c.picks[index]
+	d := &c.demands[p.demand]
+	switch {
+	case hop == len(p.path) && signal+1 < signals(d):
+		return c.assign(index, signal+1, 0)
+	case hop == len(p.path):
+		return (len(d.partners) == 0 || c.suitsPartners(index)) && c.assign(index+1, 0, 0)
+	case hop == 0:
+		return c.choose(index, signal, hop, 0, len(c.uses)-1, rwa.NoChannel)
+	}
+	previous := *channelOf(&p.path[hop-1], signal)
+	if c.try(index, signal, hop, previous) {
+		return true
+	}
+
+	node, needed := c.topology.Node(c.topology.Link(p.path[hop].Link).From), 1
+	if d.search.Bidirectional == rwa.SameChannel {
+		needed = 2
+	}
+	inUse, assumed := c.lit.ConvertersInUse(node.ID), 0
+	for _, taken := range d.search.AssumeTaken.Converters {
+		if taken == node.ID {
+			assumed++
+		}
+	}
+	if inUse+assumed+needed > node.Converters {
+		return false
+	}
+	c.lit.SetConvertersInUse(node.ID, inUse+needed)
+	defer c.lit.SetConvertersInUse(node.ID, inUse)
+	return c.choose(index, signal, hop, previous-node.ConverterRange, previous+node.ConverterRange, previous)
+}
+
+func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
+	var fresh []int // unused channels that have been tried
+	for channel := range usableOf(&c.picks[index].usable[hop], signal).All() {
+		if channel < low || channel > high || channel == except {
+			continue
+		}
+		if c.uses[channel] == 0 && !c.special[channel] && !c.hasShortConverters {
+			if slices.ContainsFunc(fresh, func(tried int) bool { return c.alikeChannels(channel, tried) }) {
+				continue
+			}
+			fresh = append(fresh, channel)
+		}
+		if c.try(index, signal, hop, channel) {
+			return true
+		}
+		if c.budget < 0 {
+			break
+		}
+	}
+	return false
+}
+
+func (c *colouring) alikeChannels(a, b int) bool {
+	for i := range c.picks {
+		c.spend(1)
+		for _, u := range c.picks[i].usable {
+			if u.Channels.Has(a) != u.Channels.Has(b) || u.ReverseChannels.Has(a) != u.ReverseChannels.Has(b) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (c *colouring) try(index, signal, hop, channel int) bool {
+	p := &c.picks[index]
+	h, way := &p.path[hop], c.demands[p.demand].search.Bidirectional
+	both := [2]topology.LinkID{h.Link, c.topology.Link(h.Link).Reverse}
+	links := both[signal : signal+1]
+	if way == rwa.SameChannel {
+		links = both[:]
+	}
+	if !c.spend(1) || !usableOf(&p.usable[hop], signal).Has(channel) || signal == 1 && way == rwa.DifferentChannels && channel == h.Channel {
+		return false
+	}
+	for _, link := range links {
+		if !c.lit.Free(link).Has(channel) {
+			return false
+		}
+	}
+	if *channelOf(h, signal) = channel; way == rwa.SameChannel {
+		h.ReverseChannel = channel
+	}
+
+	c.mark(links, channel, 1)
+	defer c.mark(links, channel, -1)
+	if s := c.score; c.countsChannels() {
+		if s.value = max(s.value, float64(c.distinct)); !c.promising(s, 0) {
+			return false
+		}
+	}
+	return c.assign(index, signal, hop+1)
+}
+
+func (c *colouring) mark(links []topology.LinkID, channel, by int) {
+	for _, link := range links {
+		c.lit.SetOccupied(link, channel, by > 0)
+	}
+	if c.uses[channel] += by; c.uses[channel] == max(by, 0) {
+		c.distinct += by
+	}
+}
+
+// suitsPartners checks a coloured pick against the earlier ones that share a group with it.
+func (c *colouring) suitsPartners(index int) bool {
+	p := &c.picks[index]
+	for _, partner := range c.demands[p.demand].partners {
+		for i := range index {
+			if c.picks[i].demand == partner.demand && !related(p.path, c.picks[i].path, partner.channels) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func related(a, b rwa.Path, relation ChannelRelation) bool {
+	if relation == AnyChannel {
+		return true
+	}
+	for _, path := range []rwa.Path{a, b} {
+		for _, hop := range path {
+			if relation == SameChannel && (hop.Channel != path[0].Channel || hop.ReverseChannel != path[0].ReverseChannel) {
+				return false
+			}
+		}
+	}
+	for _, x := range a {
+		for _, y := range b {
+			twoWay := x.ReverseChannel != rwa.NoChannel && y.ReverseChannel != rwa.NoChannel
+			if same := relation == SameChannel; (x.Channel == y.Channel) != same || twoWay && (x.ReverseChannel == y.ReverseChannel) != same {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,96 @@
+package optimize
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// A shared resource is something that two diverse routes may not both use.
+type shared struct {
+	name      func() string
+	resources []rwa.Resource
+}
+
+// offLimits lists what a demand must keep off to be diverse from another's route.
+func (in *instance) offLimits(d *demand, route rwa.Path, diverse Diversity) []shared {
+	if diverse == 0 {
+		return nil
+	}
+	var nodes, links, groups []shared
+	node := func(id topology.NodeID, isEnd bool) {
+		if diverse&NodeDiverse != 0 && (!isEnd || id != d.search.From && id != d.search.To) {
+			nodes = append(nodes, shared{func() string { return fmt.Sprintf("node %q", in.topology.Node(id).Name) }, []rwa.Resource{rwa.Node(id)}})
+		}
+	}
+	node(in.topology.Link(route[0].Link).From, true)
+	for i, hop := range route {
+		link := in.topology.Link(hop.Link)
+		node(link.To, i == len(route)-1)
+		both := []rwa.Resource{rwa.Link(link.ID), rwa.Link(link.Reverse)}
+		if link.Reverse == topology.NoLink {
+			both = both[:1]
+		}
+		links = append(links, shared{func() string { return fmt.Sprintf("link %q", link.Name) }, both})
+		for _, group := range link.SRLGs {
+			if diverse&SRLGDiverse != 0 {
+				groups = append(groups, shared{func() string { return fmt.Sprintf("SRLG %d", group) }, []rwa.Resource{rwa.SRLG(group)}})
+			}
+		}
+	}
+	return slices.Concat(links, nodes, groups)
+}
+
+func excluding(list []rwa.Exclusion, things ...shared) []rwa.Exclusion {
+	list = slices.Clip(list)
+	for _, thing := range things {
+		for _, r := range thing.resources {
+			list = append(list, rwa.Exclusion{Resource: r})
+		}
+	}
+	return list
+}
+
+// maxPairsExamined bounds the search for a bottleneck in a large group.
+const maxPairsExamined = 32
+
+// sharedBottleneck looks for one thing that two diverse demands both need. By
+// Menger's theorem that finds every pair with the same ends that has no link- or
+// node-diverse routes, and without listing any.
+func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher, unit []int) (Reason, string) {
+	var result rwa.Result
+	without := func(d *demand, thing shared) rwa.Reason {
+		req := d.search
+		if req.Exclude = excluding(req.Exclude, thing); searcher.Compute(ctx, in.base, &req, &result) != nil || result.Reason == rwa.SearchLimit {
+			return rwa.NotBlocked
+		}
+		return result.Reason
+	}
+	pairs := 0
+	for _, i := range unit {
+		a := &in.demands[i]
+		for _, p := range a.partners {
+			if pairs++; pairs > maxPairsExamined {
+				return NotBlocked, ""
+			}
+			b := &in.demands[p.demand]
+			for _, thing := range in.offLimits(b, a.lone, p.diverse) {
+				first := without(a, thing)
+				if first == rwa.NotBlocked {
+					continue
+				}
+				if second := without(b, thing); second != rwa.NotBlocked {
+					reason, why := reasons[max(first, second)], ""
+					if reason == NoWavelength {
+						why = ", as no other route can be lit"
+					}
+					return reason, fmt.Sprintf("demands %d and %d must be diverse, but both need %s%s", min(i, p.demand)+1, max(i, p.demand)+1, thing.name(), why)
+				}
+			}
+		}
+	}
+	return NotBlocked, ""
+}

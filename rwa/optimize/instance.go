@@ -1,0 +1,300 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// An instance is a checked problem, laid out for searching. Searches share it and do not change it.
+type instance struct {
+	problem  *Problem
+	topology *topology.Topology
+	base     *rwa.State // without the current paths
+	loads
+
+	demands  []demand
+	units    [][]int  // demands that groups tie together, the hardest first; only those that might be placed
+	blocked  Solution // says why the first of the others cannot be
+	unproved bool     // one of them only ran out of steps
+
+	ordered  bool             // make-before-break constrains the layout
+	hardened bool             // some soft exclusion is taken as hard
+	holders  map[rwa.Slot]int // the demand whose current path has a channel
+
+	hasConverters, hasShortConverters bool
+}
+
+type demand struct {
+	*Demand
+	asked rwa.Request // with the constraints of the set
+	// search is what the searches ask: no soft exclusions, and the metric that serves the objective.
+	search rwa.Request
+
+	lone     rwa.Path   // its best path with no other demand in the way
+	reason   rwa.Reason // why there is none
+	least    float64    // the size of that
+	canStay  bool       // Current meets the request
+	unit     int        // -1 if it cannot be placed
+	groups   []int
+	partners []partner
+}
+
+// A partner is another member of one of a demand's groups.
+type partner struct {
+	demand   int
+	diverse  Diversity
+	channels ChannelRelation
+}
+
+var reasons = [...]Reason{rwa.NoRoute: NoRoute, rwa.NoWavelength: NoWavelength, rwa.SearchLimit: SearchLimit}
+
+// newInstance answers each demand by itself. With harden, the soft exclusions
+// that such an answer avoids become hard; the others are dropped.
+func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool) (*instance, error) {
+	in := &instance{problem: p, topology: state.Topology(), base: state.Clone(), demands: make([]demand, len(p.Demands)), holders: map[rwa.Slot]int{}}
+	for _, node := range in.topology.Nodes() {
+		in.hasConverters = in.hasConverters || node.Converters > 0
+		in.hasShortConverters = in.hasShortConverters || node.Converters > 0 && node.ConverterRange < in.topology.Grid().Channels()-1
+	}
+	for i := range p.Demands {
+		in.demands[i].Demand = &p.Demands[i]
+		if err := in.release(i); err != nil {
+			return nil, invalid(fmt.Sprintf("demands[%d].current", i), "%v", err)
+		}
+	}
+	in.loads = newLoads(in.base, p, len(in.holders) > 0)
+
+	var searcher rwa.Searcher
+	for i := range in.demands {
+		err := in.prepare(ctx, &searcher, i, harden)
+		if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
+			return nil, invalid(fmt.Sprintf("demands[%d].%s", i, bad.Field), "%s", bad.Message)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	in.formUnits()
+	in.dropStuckUnits(ctx, &searcher)
+	return in, nil
+}
+
+// release takes a demand's current path out of the base state.
+func (in *instance) release(i int) error {
+	path, grid := in.demands[i].Current, in.topology.Grid()
+	for _, hop := range path {
+		switch {
+		case hop.Link < 0 || int(hop.Link) >= len(in.topology.Links()):
+			return fmt.Errorf("there is no link %d", hop.Link)
+		case hop.Channel < 0 || hop.ReverseChannel < rwa.NoChannel || max(hop.Channel, hop.ReverseChannel) >= grid.Channels():
+			return fmt.Errorf("link %q has no such channel", in.topology.Link(hop.Link).Name)
+		case hop.ReverseChannel != rwa.NoChannel && in.topology.Link(hop.Link).Reverse == topology.NoLink:
+			return fmt.Errorf("link %q has no way back", in.topology.Link(hop.Link).Name)
+		}
+	}
+	usage := path.Usage(in.topology)
+	for _, slot := range usage.Slots {
+		if other, held := in.holders[slot]; held {
+			return fmt.Errorf("demand %d has channel %d of link %q too", other+1, slot.Channel, in.topology.Link(slot.Link).Name)
+		}
+		in.holders[slot] = i
+	}
+	setLit(in.base, usage, false)
+	in.ordered = in.ordered || len(path) > 0 && in.demands[i].MakeBeforeBreak
+	return nil
+}
+
+// setLit marks channels and converters, also on links that are down.
+func setLit(state *rwa.State, u rwa.Usage, lit bool) {
+	for _, slot := range u.Slots {
+		state.SetOccupied(slot.Link, slot.Channel, lit)
+	}
+	for _, node := range u.Converters {
+		if lit {
+			state.SetConvertersInUse(node, state.ConvertersInUse(node)+1)
+		} else {
+			state.SetConvertersInUse(node, state.ConvertersInUse(node)-1)
+		}
+	}
+}
+
+func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, harden bool) error {
+	d, p := &in.demands[i], in.problem
+	d.asked = d.Request
+	d.asked.WantUsable = false
+	if len(p.Exclude) > 0 {
+		d.asked.Exclude = slices.Concat(d.asked.Exclude, p.Exclude)
+	}
+	if p.MaxHops > 0 {
+		d.asked.Bounds = append(slices.Clip(d.asked.Bounds), rwa.Bound{Metric: rwa.MetricHops, Max: float64(p.MaxHops)})
+	}
+	if d.asked.Mode == rwa.ModeRoute {
+		d.asked.Mode = rwa.ModeBoth
+	}
+	var result rwa.Result
+	if err := searcher.Compute(ctx, in.base, &d.asked, &result); err != nil {
+		return err
+	}
+	if !result.Found {
+		d.reason, in.unproved = result.Reason, in.unproved || result.Reason == rwa.SearchLimit
+		if in.blocked.Reason != NotBlocked && (in.blocked.Reason != SearchLimit || result.Reason == rwa.SearchLimit) {
+			return nil
+		}
+		detail, err := searcher.Explain(ctx, in.base, &d.asked)
+		in.blocked = Solution{Reason: reasons[result.Reason], Detail: fmt.Sprintf("demand %d: %s", i+1, detail)}
+		return err
+	}
+
+	d.search = d.asked
+	d.search.Policy = nil
+	changed := in.settleSoft(d, &result, harden)
+	if p.Objective != MinCost && d.search.Metric != rwa.MetricHops {
+		d.search.Metric, changed = rwa.MetricHops, true
+	}
+	if d.lone = result.Path; changed {
+		var again rwa.Result
+		if err := searcher.Compute(ctx, in.base, &d.search, &again); err != nil {
+			return err
+		}
+		if result = again; again.Found {
+			d.lone = again.Path
+		}
+	}
+	if result.Found { // otherwise the budget ran out, and 0 is the bound that is left
+		d.least = in.size(d, d.lone)
+	}
+	d.canStay = len(d.Current) > 0 && in.meets(&d.search, d.Current)
+	return nil
+}
+
+// meets reports whether a path answers a request, soft exclusions and all, with no other demand in the way.
+func (in *instance) meets(req *rwa.Request, path rwa.Path) bool {
+	return rwa.Check(in.base, req, &rwa.Result{Found: true, Path: path, Cost: path.Total(in.topology, req.Metric)}) == nil
+}
+
+// settleSoft leaves no soft exclusion in a demand's search, and reports whether there was one.
+func (in *instance) settleSoft(d *demand, lone *rwa.Result, harden bool) bool {
+	soft := func(x rwa.Exclusion) bool { return x.Soft }
+	lists := []*[]rwa.Exclusion{&d.search.Exclude}
+	d.search.Include = slices.Clone(d.search.Include)
+	for i := range d.search.Include {
+		lists = append(lists, &d.search.Include[i].Exclude)
+	}
+	lists = slices.DeleteFunc(lists, func(list *[]rwa.Exclusion) bool { return !slices.ContainsFunc(*list, soft) })
+	for _, list := range lists {
+		*list = slices.Clone(*list)
+		for i := range *list {
+			if x := &(*list)[i]; harden && x.Soft {
+				x.Soft = false
+				x.Soft = lone.Unavoided && (i >= maxSoftWeighed || rwa.Check(in.base, &d.search, lone) != nil)
+				in.hardened = in.hardened || !x.Soft
+			}
+		}
+		*list = slices.DeleteFunc(*list, soft)
+	}
+	return len(lists) > 0
+}
+
+// maxSoftWeighed is how many of a list's soft exclusions are tried one by one when not all can be met.
+const maxSoftWeighed = 256
+
+// size is what a path adds to the objective if that is a sum, and otherwise its hops.
+func (in *instance) size(d *demand, path rwa.Path) float64 {
+	if in.problem.Objective != MinCost && d.search.Bidirectional != rwa.OneWay {
+		return float64(2 * len(path))
+	}
+	return path.Total(in.topology, d.search.Metric)
+}
+
+func (in *instance) formUnits() {
+	for index, g := range in.problem.Groups {
+		for _, a := range g.Members {
+			d := &in.demands[a]
+			d.groups = append(d.groups, index)
+			for _, b := range g.Members {
+				if a != b {
+					d.partners = append(d.partners, partner{b, g.Diverse, g.Channels})
+				}
+			}
+		}
+	}
+	seen := make([]bool, len(in.demands))
+	for i := range in.demands {
+		if seen[i] {
+			continue
+		}
+		unit := []int{i}
+		seen[i] = true
+		for next := 0; next < len(unit); next++ {
+			for _, p := range in.demands[unit[next]].partners {
+				if !seen[p.demand] {
+					seen[p.demand], unit = true, append(unit, p.demand)
+				}
+			}
+		}
+		in.units = append(in.units, unit)
+	}
+	slices.SortStableFunc(in.units, func(a, b []int) int {
+		x, y := &in.demands[a[0]], &in.demands[b[0]]
+		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), len(y.lone)-len(x.lone))
+	})
+}
+
+// dropStuckUnits leaves out what cannot be placed, whatever the other units do.
+func (in *instance) dropStuckUnits(ctx context.Context, searcher *rwa.Searcher) {
+	for i := range in.demands {
+		in.demands[i].unit = -1
+	}
+	in.units = slices.DeleteFunc(in.units, func(unit []int) bool {
+		if slices.ContainsFunc(unit, func(i int) bool { return in.demands[i].lone == nil }) {
+			return true
+		}
+		reason, detail := in.sharedBottleneck(ctx, searcher, unit)
+		if reason != NotBlocked && in.blocked.Reason == NotBlocked {
+			in.blocked = Solution{Reason: reason, Detail: detail}
+		}
+		return reason != NotBlocked
+	})
+	for index, unit := range in.units {
+		for _, i := range unit {
+			in.demands[i].unit = index
+		}
+	}
+}
+
+// required reports whether a solution must place a unit.
+func (in *instance) required(unit []int) bool {
+	return !in.problem.Partial || slices.ContainsFunc(unit, func(i int) bool { return len(in.demands[i].Current) > 0 })
+}
+
+// alike reports whether two demands could swap their paths in any solution.
+func (in *instance) alike(i, j int) bool {
+	a, b := &in.demands[i], &in.demands[j]
+	return len(a.Current)+len(b.Current) == 0 && a.Priority == b.Priority && slices.Equal(a.groups, b.groups) && reflect.DeepEqual(a.search, b.search)
+}
+
+// request returns what to ask for a new path of a demand.
+func (in *instance) request(d *demand) rwa.Request {
+	req := d.search
+	if in.ordered && d.MakeBeforeBreak {
+		req.AssumeTaken.Slots = slices.Concat(req.AssumeTaken.Slots, d.Current.Usage(in.topology).Slots)
+	}
+	return req
+}
+
+// fibres yields each channel of a path with its link.
+func (in *instance) fibres(path rwa.Path) func(func(topology.LinkID, int) bool) {
+	return func(yield func(topology.LinkID, int) bool) {
+		for _, hop := range path {
+			if !yield(hop.Link, hop.Channel) || hop.ReverseChannel != rwa.NoChannel && !yield(in.topology.Link(hop.Link).Reverse, hop.ReverseChannel) {
+				return
+			}
+		}
+	}
+}

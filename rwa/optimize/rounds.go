@@ -1,0 +1,136 @@
+package optimize
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/rwad/rwad/rwa/optimize/internal/pack"
+)
+
+const (
+	// maxExact is the largest set that the exact search is tried on, unless it is one group.
+	maxExact = 24
+	// exactBudget is for the first exact search. It starts again with more as the rounds double.
+	exactBudget = 300_000
+	// patience is how many rounds without a gain end a search that has no other limit.
+	patience = 200
+	// tidyRounds is how long a search goes on after the best value, for fewer moves.
+	tidyRounds = 3
+)
+
+// A search runs every method on one instance in rounds. Within a round the
+// methods share nothing, and between rounds they share the best plan and bound,
+// so the outcome does not depend on which is quicker.
+type search struct {
+	*instance
+	options Options
+
+	bounder *bounder
+	packer  *pack.Packer
+	packed  int // channels of the packer's last plan
+	locals  []*local
+
+	best   *plan
+	proved bool // the exact search has been through everything
+}
+
+// run searches until nothing is left to gain, or a limit is reached. If tries is
+// not 0, it gives up after that many rounds without a complete plan.
+func (s *search) run(ctx context.Context, tries int) {
+	if len(s.units) == 0 {
+		return
+	}
+	s.bounder = newBounder(s.instance)
+	_, limited := ctx.Deadline()
+	limited = limited || s.options.MaxRounds > 0
+	for round, idle, tidy := 1, 0, 0; ctx.Err() == nil && !s.proved && (s.problem.Partial || !s.bounder.infeasible); round++ {
+		before := s.best
+		s.round(ctx, round)
+		if idle++; s.best != before {
+			idle = 0
+		}
+		if s.options.Progress != nil {
+			s.options.Progress(s.progress(round))
+		}
+		if s.meetsBound() {
+			if tidy++; s.best.moves == 0 || tidy > tidyRounds {
+				return
+			}
+		}
+		if round == s.options.MaxRounds || !limited && idle >= patience || round == tries && !s.best.complete() {
+			return
+		}
+	}
+}
+
+func (s *search) meetsBound() bool {
+	return s.best.complete() && compareValues(s.best.value, s.bounder.value) <= 0
+}
+
+func (s *search) progress(round int) Progress {
+	p := Progress{Round: round, Bound: s.reported(s.bounder.value)}
+	if s.best != nil {
+		p.Placed, p.Value = s.best.placed(), s.reported(s.best.value)
+	}
+	return p
+}
+
+func (p *plan) placed() (n int) {
+	for _, path := range p.paths {
+		if path != nil {
+			n++
+		}
+	}
+	return n
+}
+
+func (s *search) round(ctx context.Context, round int) {
+	members := slices.Concat(s.units...)
+	if isPowerOfTwo := round&(round-1) == 0; isPowerOfTwo && (len(members) <= maxExact || len(s.units) == 1) {
+		e := exact{instance: s.instance, ctx: ctx, state: s.base, whole: true, members: members, room: s.most, budget: exactBudget * round, best: s.best}
+		e.run()
+		if s.best, s.proved = e.best, !e.cut; s.proved || s.meetsBound() && s.best.moves == 0 {
+			return
+		}
+	}
+
+	var tasks sync.WaitGroup
+	feasible, bound := s.best.complete(), s.bounder.value
+	tasks.Go(func() { s.bounder.round(ctx, feasible) })
+	defer tasks.Wait()
+	if s.packs(round) {
+		if s.packer.Round(ctx); s.packer.Channels() != s.packed {
+			s.packed, s.best = s.packer.Channels(), better(s.best, s.unpack(s.packer.Best()))
+		}
+		return
+	}
+	for len(s.locals) < s.options.Workers {
+		s.locals = append(s.locals, &local{ctx: ctx, random: rand.New(rand.NewPCG(s.options.Seed, uint64(len(s.locals))))})
+	}
+	var workers sync.WaitGroup
+	for _, l := range s.locals {
+		workers.Go(func() { l.round(s.instance, s.best, bound) })
+	}
+	workers.Wait()
+	for _, l := range s.locals {
+		s.best = better(s.best, l.best)
+	}
+}
+
+// packs reports whether a round is the packer's: for the fewest wavelengths, and
+// by turns for a set that is hard to fit at all. It leaves converters unused, so
+// where there are some it also takes turns.
+func (s *search) packs(round int) bool {
+	wanted := !s.best.complete() && round%2 == 0
+	if s.objective == MinWavelengths {
+		wanted = round%2 == 1 || s.best.complete() && !s.hasConverters
+	}
+	if wanted && s.packer == nil && round <= 2 {
+		if p := s.packable(); p != nil {
+			s.packer = pack.New(p, s.options.Seed, s.options.Workers)
+		}
+	}
+	return wanted && s.packer != nil
+}

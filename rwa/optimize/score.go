@@ -1,0 +1,100 @@
+package optimize
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// missing counts the demands that might be placed and are not, the highest priority first.
+type missing [MaxPriority + 1]int
+
+func (m *missing) add(d *demand, count int) { m[MaxPriority-d.Priority] += count }
+func (m *missing) compare(o *missing) int   { return slices.Compare(m[:], o[:]) }
+
+// A score orders solutions, by its fields in turn. Less is better.
+type score struct {
+	missing missing
+	value   float64
+	moves   int
+}
+
+func (s *score) beats(o *score) bool {
+	return cmp.Or(s.missing.compare(&o.missing), compareValues(s.value, o.value), s.moves-o.moves) < 0
+}
+
+// compareValues takes as equal what differs only by the order in which lengths were added.
+func compareValues(a, b float64) int {
+	if slack := 1e-9 + 1e-13*min(max(a, -a), max(b, -b)); a-b <= slack && b-a <= slack {
+		return 0
+	}
+	return cmp.Compare(a, b)
+}
+
+// A plan is a valid solution. It is never changed.
+type plan struct {
+	score
+	paths []rwa.Path // by demand; nil where it is not placed
+}
+
+// better returns b if it beats a. Either may be nil.
+func better(a, b *plan) *plan {
+	if a == nil || b != nil && b.beats(&a.score) {
+		return b
+	}
+	return a
+}
+
+func (p *plan) complete() bool { return p != nil && p.missing == missing{} }
+
+func (d *demand) movesTo(path rwa.Path) bool {
+	return len(d.Current) > 0 && !slices.Equal(d.Current, path)
+}
+
+// rate makes a plan of paths that fit together, or returns nil if they are no solution.
+func (in *instance) rate(paths []rwa.Path) *plan {
+	p := &plan{paths: slices.Clone(paths)}
+	added, channels := make([]int, len(in.free)), make([]bool, in.topology.Grid().Channels())
+	var size, distinct float64
+	for _, unit := range in.units {
+		if paths[unit[0]] == nil && in.required(unit) {
+			return nil
+		}
+		for _, i := range unit {
+			d := &in.demands[i]
+			if paths[i] == nil {
+				p.missing.add(d, 1)
+			} else if size += in.size(d, paths[i]); d.movesTo(paths[i]) {
+				p.moves++
+			}
+			for link, channel := range in.fibres(paths[i]) {
+				if added[link]++; !channels[channel] {
+					channels[channel] = true
+					distinct++
+				}
+			}
+		}
+	}
+	p.value = in.floor
+	for link, n := range added {
+		if n < in.least[link] || n > in.most[link] {
+			return nil
+		}
+		if n > 0 {
+			p.value = max(p.value, in.load(topology.LinkID(link), n))
+		}
+	}
+	if in.isSum() {
+		p.value = size
+	} else if in.objective == MinWavelengths {
+		p.value = distinct
+	}
+	if in.ordered {
+		if _, ok := in.migrate(paths, nil); !ok {
+			return nil
+		}
+	}
+	return p
+}

@@ -1,0 +1,218 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/rwad/rwad/rwa"
+)
+
+const (
+	maxWorkers = 1024
+	// softTries is how many rounds a set has to fit with its soft exclusions taken as hard.
+	softTries = 16
+)
+
+// Solve finds lightpaths for a set of demands on a state, which it does not
+// change. When the context ends it returns the best solution so far, or one that
+// is blocked by [SearchLimit]. The error is a [*rwa.RequestError].
+//
+// A soft exclusion that a demand can avoid by itself is first taken as hard. Only
+// if the set does not then fit do they all give way.
+func Solve(ctx context.Context, state *rwa.State, p *Problem, o Options) (*Solution, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	switch {
+	case o.Workers < 0 || o.Workers > maxWorkers:
+		return nil, invalid("workers", "%d is outside 0 to %d", o.Workers, maxWorkers)
+	case o.MaxRounds < 0:
+		return nil, invalid("max_rounds", "%d is negative", o.MaxRounds)
+	case o.Workers == 0:
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
+	var first *Solution
+	for _, harden := range []bool{true, false} {
+		in, err := newInstance(ctx, state, p, harden)
+		if _, bad := errors.AsType[*rwa.RequestError](err); bad {
+			return nil, err
+		}
+		solution := outOfTime()
+		if err == nil {
+			solution = in.solve(ctx, o)
+		}
+		switch {
+		case first != nil && first.Found && first.Placed >= solution.Placed:
+			first.Optimal = first.Optimal && solution.Optimal
+			return first, nil
+		case err != nil || !in.hardened || solution.Placed == len(p.Demands):
+			return solution, nil
+		}
+		first = solution
+	}
+	return first, nil
+}
+
+func outOfTime() *Solution {
+	return &Solution{Reason: SearchLimit, Detail: "the search reached its limit before it had placed every demand, or proved that it cannot"}
+}
+
+func (in *instance) solve(ctx context.Context, o Options) *Solution {
+	for i := range in.demands {
+		if d := &in.demands[i]; d.unit < 0 && (!in.problem.Partial || len(d.Current) > 0) || len(in.units) == 0 {
+			return &in.blocked
+		}
+	}
+	free := *in
+	free.ordered = false
+	if in.ordered && in.problem.Detours {
+		half, cancel := halfOf(ctx)
+		defer cancel()
+		if solution := free.search(half, o); solution != nil && (solution.Found || solution.Reason != SearchLimit) {
+			return solution
+		}
+	}
+	solution := in.search(ctx, o)
+	if in.ordered && solution.Reason == NoWavelength && !solution.Found && solution.Short == nil {
+		relaxed := search{instance: &free, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
+		if relaxed.run(ctx, 0); relaxed.best != nil {
+			solution.Reason, solution.Detail = NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
+		}
+	}
+	if in.ordered && in.problem.Detours {
+		// Better layouts may be within reach of other temporary paths than those that were tried.
+		if solution.Optimal = solution.Optimal && solution.Value == in.reported(newBounder(in).value); solution.Found && !solution.Optimal {
+			solution.Bound = in.reported(in.leastOf(solution))
+		}
+	}
+	return solution
+}
+
+func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithTimeout(ctx, time.Until(deadline)/2)
+	}
+	return context.WithCancel(ctx)
+}
+
+// search returns nil if it finds a layout and no way to get there, which only happens if the instance is not ordered.
+func (in *instance) search(ctx context.Context, o Options) *Solution {
+	s, tries := search{instance: in, options: o}, 0
+	if in.hardened && !in.problem.Partial {
+		tries = softTries
+	}
+	s.run(ctx, tries)
+
+	solution := &Solution{}
+	if !s.best.complete() {
+		solution = s.whyNot(ctx)
+	} else if in.blocked.Reason != NotBlocked {
+		solution.Reason, solution.Detail = in.blocked.Reason, in.blocked.Detail
+	}
+	if s.best == nil || s.best.placed() == 0 {
+		return solution
+	}
+	var find detour
+	if in.problem.Detours {
+		find = detours(ctx)
+	}
+	best := in.polish(ctx, s.best)
+	if solution.Steps, solution.Found = in.migrate(best.paths, find); !solution.Found {
+		return nil
+	}
+	solution.Results, solution.Placed, solution.Value = in.results(ctx, best.paths, solution.Reason), best.placed(), in.reported(best.value)
+	switch {
+	case s.proved:
+		solution.Bound = solution.Value
+	case best.complete() && compareValues(best.value, s.bounder.value) <= 0:
+		solution.Bound = solution.Value
+	case best.complete():
+		solution.Bound = in.reported(s.bounder.value)
+	default:
+		solution.Bound = in.reported(in.leastOf(solution))
+	}
+	solution.Optimal = (s.proved || best.complete() && solution.Bound == solution.Value) && !in.unproved
+	return solution
+}
+
+// leastOf is a bound for the demands that a solution places, each taken by itself.
+func (in *instance) leastOf(solution *Solution) float64 {
+	if !in.isSum() {
+		return max(in.levels[0], in.floor)
+	}
+	sum := 0.0
+	for i, result := range solution.Results {
+		if result.Found {
+			sum += in.demands[i].least
+		}
+	}
+	return min(sum, solution.Value)
+}
+
+// whyNot says why not every unit is placed.
+func (s *search) whyNot(ctx context.Context) *Solution {
+	for round := 0; s.proved && round < 4 && !s.bounder.infeasible; round++ {
+		s.bounder.round(ctx, false)
+	}
+	switch {
+	case s.bounder.infeasible:
+		short, detail := s.bounder.shortage()
+		return &Solution{Reason: NoWavelength, Detail: detail, Short: short}
+	case s.proved:
+		detail := fmt.Sprintf("no choice of routes and channels fits all %d demands", len(s.demands))
+		if len(s.problem.Groups) > 0 || s.hasLeast || s.problem.MaxUtilization > 0 {
+			detail += " within the constraints of the set"
+		}
+		return &Solution{Reason: NoWavelength, Detail: detail}
+	}
+	return outOfTime()
+}
+
+func (in *instance) results(ctx context.Context, paths []rwa.Path, reason Reason) []rwa.Result {
+	results := make([]rwa.Result, len(paths))
+	var lit *rwa.State
+	for i, path := range paths {
+		d, r := &in.demands[i], &results[i]
+		if path == nil {
+			if r.Reason = d.reason; d.reason == rwa.NotBlocked {
+				r.Reason = rwa.Reason(slices.Index(reasons[:], reason))
+			}
+			continue
+		}
+		*r = rwa.Result{Found: true, Lightable: true, Path: slices.Clone(path), Cost: path.Total(in.topology, d.asked.Metric)}
+		r.Unavoided = len(d.asked.Exclude)+len(d.asked.Include) > 0 && !in.meets(&d.asked, path)
+		if d.Request.WantUsable {
+			if lit == nil {
+				lit = in.base.Clone()
+				for _, path := range paths {
+					setLit(lit, path.Usage(in.topology), true)
+				}
+			}
+			r.Usable = in.usable(ctx, lit, d, path)
+		}
+		if d.Request.Mode == rwa.ModeRoute {
+			for k := range r.Path {
+				r.Path[k].Channel, r.Path[k].ReverseChannel = rwa.NoChannel, rwa.NoChannel
+			}
+		}
+	}
+	return results
+}
+
+// usable returns the channels that a demand could take on its route while the others keep theirs.
+func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path rwa.Path) []rwa.UsableChannels {
+	req := d.search
+	req.Mode, req.Include, req.Via, req.WantUsable, req.AssumeFree = rwa.ModeAssign, nil, nil, true, path.Usage(in.topology)
+	for _, hop := range path {
+		req.Via = append(req.Via, rwa.Link(hop.Link))
+	}
+	result, err := rwa.Compute(context.WithoutCancel(ctx), lit, req)
+	if err != nil || !result.Found || slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannel }) {
+		return onlyChannelsOf(path)
+	}
+	return result.Usable
+}

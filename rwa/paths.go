@@ -1,0 +1,34 @@
+package rwa
+
+import "context"
+
+// Paths calls yield with the answer for each route that can be lit, cheapest
+// first, until yield returns false. The result is reused between calls. It
+// reports false if the budget, which is for the whole list, ran out first.
+//
+// The request must be for channels, by the [Layered] search and least cost,
+// and have no soft exclusions. The Searcher is in use while yield runs.
+func (s *Searcher) Paths(ctx context.Context, state *State, req *Request, yield func(*Result) bool) (complete bool, err error) {
+	q := &s.query
+	if err := q.start(ctx, state, req); err != nil {
+		return false, err
+	}
+	if req.Mode == ModeRoute || req.Search != Layered || req.Objective != MinCost || len(q.avoiding) > 0 {
+		return false, invalid("search", "paths are listed with channels, by the layered search, in order of cost, and without soft exclusions")
+	}
+	if q.impossible {
+		return true, nil
+	}
+	s.result, q.need = &Result{Lightable: true}, needLight
+	s.assigner.start(q)
+	s.ranking.start(q)
+	for route := s.ranking.next(); route != nil; route = s.ranking.next() {
+		if !s.accept(route) || q.stopped {
+			continue
+		}
+		if s.finish(); !yield(s.result) {
+			return true, nil
+		}
+	}
+	return !q.stopped, q.err
+}
