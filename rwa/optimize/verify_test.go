@@ -2,6 +2,7 @@ package optimize_test
 
 import (
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -182,6 +183,32 @@ func TestVerifyValues(t *testing.T) {
 			if err := optimize.Verify(c.state, &c.Problem, &c.Solution); (err == nil) != (value == want) {
 				t.Errorf("%v is %v; for %v got %v", objective, want, value, err)
 			}
+		}
+	}
+}
+
+func BenchmarkVerify(b *testing.B) {
+	const nodes, channels = 2_000, 96
+	spec := topology.Spec{}
+	for i := range nodes {
+		spec.Nodes = append(spec.Nodes, topology.NodeSpec{Name: strconv.Itoa(i)})
+		spec.Links = append(spec.Links, topology.LinkSpec{From: strconv.Itoa(i), To: strconv.Itoa((i + 1) % nodes)})
+	}
+	ring, err := topology.New(spec)
+	if err != nil {
+		b.Fatal(err)
+	}
+	p, s := &optimize.Problem{}, &optimize.Solution{Found: true, Placed: optimize.MaxDemands, Value: optimize.MaxDemands}
+	for i := range optimize.MaxDemands {
+		link := ring.Link(topology.LinkID(i / channels))
+		path := rwa.Path{{Link: link.ID, Channel: i % channels, ReverseChannel: rwa.NoChannel}}
+		p.Demands = append(p.Demands, optimize.Demand{Request: rwa.Request{From: link.From, To: link.To}})
+		s.Results = append(s.Results, rwa.Result{Found: true, Path: path, Cost: 1})
+		s.Steps = append(s.Steps, optimize.Step{Demand: i, Setup: true, Path: path})
+	}
+	for b.Loop() {
+		if err := optimize.Verify(rwa.NewState(ring), p, s); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

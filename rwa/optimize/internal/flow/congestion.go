@@ -116,7 +116,7 @@ func (c *Congestion) measured() {
 		c.proof = c.best
 	}
 	// Weights only approach those of a cut, so look for that too.
-	for range 1 + len(a.sources)/16 {
+	for i := 0; i <= len(a.sources)/16 && a.work > -roundWork/2; i++ {
 		if swept := c.sweeper.next(a.weights, a.room); swept.ratio(a.room) > c.bestCut.ratio(a.room) {
 			c.bestCut = swept
 		}
