@@ -25,6 +25,8 @@ Exit status: 0 done, 1 blocked, 2 any error.`,
 	}
 	root.AddCommand(
 		newRouteCommand(),
+		newOptimizeCommand(),
+		newVerifyCommand(),
 		newServeCommand(),
 		newLightpathCommand(),
 		newLinkCommand(),

@@ -30,6 +30,7 @@ type Lightpath struct {
 	To     string   `json:"to"`
 	Reason string   `json:"reason,omitzero"`
 	Cost   *float64 `json:"cost,omitzero"`
+	Metric string   `json:"metric,omitzero"`
 	Hops   []Hop    `json:"hops"`
 	Line   int      `json:"-"` // in the CSV file that it was read from
 }

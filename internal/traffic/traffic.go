@@ -96,23 +96,32 @@ type Origin struct {
 	Role string // empty if it is not protected
 }
 
+// Lightpaths returns how many the entry asks for.
+func (o Origin) Lightpaths() int {
+	if o.Role != "" {
+		return 1
+	}
+	return o.Count
+}
+
 // Fill gives a set the demands, with each backup right after its primary. It
 // returns an origin for each entry that it made.
 func Fill(set *rwav1.DemandSet, demands []Demand) []Origin {
 	origins := make([]Origin, 0, len(demands))
-	add := func(d *Demand, role string, count int) uint32 {
-		set.Demands = append(set.Demands, &rwav1.SetDemand{Demand: d.Request, Count: uint32(count), Priority: d.Priority})
-		origins = append(origins, Origin{d, role})
+	add := func(d *Demand, role string) uint32 {
+		origin := Origin{d, role}
+		set.Demands = append(set.Demands, &rwav1.SetDemand{Demand: d.Request, Count: uint32(origin.Lightpaths()), Priority: d.Priority})
+		origins = append(origins, origin)
 		return uint32(len(set.Demands) - 1)
 	}
 	for i := range demands {
 		d := &demands[i]
 		if len(d.Protection) == 0 {
-			add(d, "", d.Count)
+			add(d, "")
 			continue
 		}
 		for range d.Count {
-			pair := []uint32{add(d, Primary, 1), add(d, Backup, 1)}
+			pair := []uint32{add(d, Primary), add(d, Backup)}
 			set.Groups = append(set.Groups, &rwav1.DemandGroup{Members: pair, Diverse: d.Protection, Channels: d.BackupChannel})
 		}
 	}

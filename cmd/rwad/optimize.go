@@ -1,0 +1,178 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/types/known/durationpb"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/rwa/optimize"
+)
+
+const defaultTimeLimit = 10 * time.Second
+
+type optimizeFlags struct {
+	setFlags
+	network   networkFlags
+	options   rwav1.SolveOptions
+	started   time.Time
+	timeLimit time.Duration
+	asCSV     bool
+	asJSON    *bool
+}
+
+func newOptimizeCommand() *cobra.Command {
+	f := &optimizeFlags{started: time.Now()}
+	f.set.Objective = rwav1.SetObjective_SET_OBJECTIVE_WAVELENGTHS
+	cmd := &cobra.Command{
+		Use:   "optimize",
+		Short: "Find lightpaths for a set of demands together",
+		Long: `Find lightpaths for a set of demands together, with a proved bound on how good they are.
+Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C prints the best so far.
+
+A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
+backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs.
+Exit status: 0 found, 1 blocked, 2 any error.`,
+		Example: `  rwad optimize --topology nsfnet --all-pairs
+  rwad optimize --topology metro.yaml --demands demands.csv --objective max-load --csv > plan.csv`,
+		Args:              wantArgs(),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	f.register(cmd)
+	choiceFlag(cmd, "objective", "the `NAME` of what to seek: wavelengths (default), link-wavelengths, max-load, max-share, cost or residual",
+		[]string{"wavelengths", "link-wavelengths", "max-load", "max-share", "cost", "residual"},
+		setEnum(&f.set.Objective, optimize.ParseObjective, "SET_OBJECTIVE_", rwav1.SetObjective_value))
+	flags.DurationVar(&f.timeLimit, "time-limit", defaultTimeLimit, "print the best that is found in this time")
+	flags.Uint64Var(&f.options.Seed, "seed", 0, "make the random choices of seed `N`")
+	count := func(flag, usage string, field *uint32, most uint64) {
+		flags.Func(flag, usage, func(text string) error {
+			n, err := wholeNumber(text, 1, most)
+			*field = uint32(n)
+			return err
+		})
+	}
+	count("workers", "run `N` searches side by side (default one for each core)", &f.options.Workers, grpcapi.MaxWorkers)
+	count("rounds", "stop after `N` rounds in place of the default time, so that a run repeats exactly", &f.options.MaxRounds, math.MaxInt32)
+	f.asJSON = addJSONFlag(cmd)
+	flags.BoolVar(&f.asCSV, "csv", false, "print CSV instead of a table")
+	f.network.register(cmd)
+	return cmd
+}
+
+func (f *optimizeFlags) run(cmd *cobra.Command) error {
+	switch {
+	case !f.given():
+		return errors.New("give --demands FILE or --all-pairs")
+	case f.asCSV && *f.asJSON:
+		return errors.New("give either --csv or --json, not both")
+	case f.timeLimit <= 0:
+		return fmt.Errorf("--time-limit: %v is not more than 0", f.timeLimit)
+	}
+	solve := f.solveHere
+	if cmd.Flags().Changed("server") {
+		solve = f.solveOnServer
+	}
+	network, out, err := solve(cmd)
+	if err != nil {
+		return err
+	}
+	solution, err := newSolution(f.origins, out.GetSolution())
+	if err != nil {
+		return err
+	}
+	switch w := cmd.OutOrStdout(); {
+	case *f.asJSON:
+		err = writeSolutionJSON(w, solution)
+	case f.asCSV:
+		if _, err = w.Write(solution.CSV()); err == nil {
+			err = addSummary(&report{}, solution).writeTo(cmd.ErrOrStderr())
+		}
+	default:
+		err = solutionReport(solution, network).writeTo(w)
+	}
+	if err == nil && !solution.Found {
+		return errBlocked
+	}
+	return err
+}
+
+// byRounds reports whether rounds take the place of the time limit.
+func (f *optimizeFlags) byRounds(cmd *cobra.Command) bool {
+	return f.options.MaxRounds > 0 && !cmd.Flags().Changed("time-limit")
+}
+
+// solveHere calls the solver itself, which gives progress, and an answer after Ctrl-C.
+func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.OptimizeResponse, error) {
+	if flag := firstGiven(cmd, append([]string{"timeout"}, accessFlags...)...); flag != "" {
+		return nil, nil, fmt.Errorf("--%s needs --server", flag)
+	}
+	db, network, err := openDB(cmd, &f.network.topology)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := f.load(cmd, network); err != nil {
+		return nil, nil, err
+	}
+	ctx := cmd.Context()
+	set, err := grpcapi.NewSet(ctx, db, &rwav1.OptimizeRequest{Set: &f.set, Options: &f.options})
+	if err != nil {
+		return nil, nil, f.network.server.explain(f.blame(cmd, err))
+	}
+	if !f.byRounds(cmd) {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, f.started.Add(f.timeLimit))
+		defer cancel()
+	}
+	line := newProgressLine(cmd.ErrOrStderr())
+	defer line.clear()
+	set.Options.Progress = func(p optimize.Progress) {
+		if elapsed, wanted := time.Since(f.started).Seconds(), len(set.Problem.Demands); p.Placed < wanted {
+			line.showf("%.1f s: %d of %d placed. Ctrl-C stops here.", elapsed, p.Placed, wanted)
+		} else {
+			line.showf("%.1f s: %s %s, bound %s. Ctrl-C stops here.", elapsed, set.Problem.Objective, rounded(p.Value), rounded(p.Bound))
+		}
+	}
+	solution, err := optimize.Solve(ctx, set.State, &set.Problem, set.Options)
+	if err != nil {
+		return nil, nil, f.network.server.explain(f.blame(cmd, set.Error(err)))
+	}
+	return network, set.Response(solution), nil
+}
+
+// solveOnServer allows --timeout on top of the time limit.
+func (f *optimizeFlags) solveOnServer(cmd *cobra.Command) (network *rwav1.Topology, out *rwav1.OptimizeResponse, err error) {
+	const serverTimeLimit = 5 * time.Minute
+	if f.byRounds(cmd) {
+		f.timeLimit = serverTimeLimit
+	}
+	if f.timeLimit > serverTimeLimit {
+		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", serverTimeLimit)
+	}
+	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
+		if err != nil {
+			return err
+		}
+		network = described.GetTopology()
+		if err := f.load(cmd, network); err != nil {
+			return err
+		}
+		left := max(f.timeLimit-time.Since(f.started), time.Millisecond)
+		f.options.TimeLimit = durationpb.New(left)
+		f.network.server.timeout += left
+		ctx, cancel := context.WithTimeout(cmd.Context(), f.network.server.timeout)
+		defer cancel()
+		out, err = client.Optimize(ctx, &rwav1.OptimizeRequest{Set: &f.set, Options: &f.options})
+		return f.blame(cmd, err)
+	})
+	return network, out, err
+}

@@ -1,0 +1,198 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/traffic"
+)
+
+func newSolution(origins []traffic.Origin, m *rwav1.SetSolution) (*traffic.Solution, error) {
+	s := &traffic.Solution{
+		Found: m.GetFound(), Optimal: m.GetOptimal(), Placed: int(m.GetPlaced()),
+		Objective: strings.ReplaceAll(strings.TrimPrefix(enumWord(m.GetObjective()), "objective_"), "_", "-"),
+	}
+	for _, origin := range origins {
+		s.Wanted += origin.Lightpaths()
+	}
+	if blocked := m.GetBlocked(); blocked != nil {
+		s.Reason, s.Detail = enumWord(blocked.GetReason()), blocked.GetDetail()
+	}
+	for _, short := range m.GetShortLinks() {
+		s.ShortLinks = append(s.ShortLinks, traffic.ShortLink{Link: short.GetLink(), From: short.GetFromNode()})
+	}
+	if !s.Found {
+		return s, nil
+	}
+	s.Value, s.LowerBound, s.UpperBound = &m.Value, new(min(m.Value, m.Bound)), new(max(m.Value, m.Bound))
+	s.Lightpaths = make([]traffic.Lightpath, len(m.GetResults()))
+	for i, result := range m.GetResults() {
+		if int(result.GetDemand()) >= len(origins) {
+			return nil, errors.New("the server answered a demand that was not made")
+		}
+		p := &s.Lightpaths[i]
+		if *p = newLightpath(origins[result.GetDemand()], result); p.Role != traffic.Backup || i == 0 {
+			continue
+		}
+		// The two of a pair ask for the same, so the cheaper can be the primary.
+		if primary := &s.Lightpaths[i-1]; p.Cost != nil && primary.Cost != nil && *p.Cost < *primary.Cost {
+			p.Cost, p.Hops, primary.Cost, primary.Hops = primary.Cost, primary.Hops, p.Cost, p.Hops
+		}
+	}
+	return s, nil
+}
+
+func newLightpath(origin traffic.Origin, result *rwav1.SetResult) traffic.Lightpath {
+	path := result.GetPath()
+	p := traffic.Lightpath{
+		ID: origin.ID, Role: origin.Role, From: origin.Request.GetSource(), To: origin.Request.GetDestination(),
+		Hops: make([]traffic.Hop, len(path.GetHops())),
+	}
+	if path == nil {
+		p.Reason = enumWord(result.GetBlocked().GetReason())
+		return p
+	}
+	p.Cost, p.Metric = &path.Cost, enumWord(max(origin.Request.GetMetric(), rwav1.Metric_METRIC_TE))
+	for i, m := range path.GetHops() {
+		hop := &p.Hops[i]
+		hop.Link, hop.From, hop.To = m.GetLink(), m.GetFromNode(), m.GetToNode()
+		if c := m.GetChannel(); c != nil {
+			hop.Channel, hop.THz = c.Index, c.GetThz()
+		}
+		if c := m.GetReverseChannel(); c != nil {
+			hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
+		}
+	}
+	return p
+}
+
+// writeSolutionJSON puts each lightpath on one line, which is far quicker than indenting it.
+func writeSolutionJSON(w io.Writer, s *traffic.Solution) error {
+	var text bytes.Buffer
+	head := *s
+	head.Lightpaths = nil
+	if err := writeJSON(&text, head); err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, 1<<16) // it keeps its first error for Flush
+	fmt.Fprintf(out, "%s,\n  \"lightpaths\": [", bytes.TrimSuffix(text.Bytes(), []byte("\n}\n")))
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	separator := ""
+	for i := range s.Lightpaths {
+		text.Reset()
+		if err := encoder.Encode(&s.Lightpaths[i]); err != nil {
+			return err
+		}
+		line := bytes.TrimSpace(text.Bytes())
+		if slices.Max(line) > '~' {
+			line = printableJSON(line)
+		}
+		fmt.Fprintf(out, "%s\n    %s", separator, line)
+		separator = ","
+	}
+	if separator != "" {
+		fmt.Fprint(out, "\n  ")
+	}
+	fmt.Fprint(out, "]\n}\n")
+	return out.Flush()
+}
+
+// solutionReport puts the summary last, where a long table does not push it out of sight.
+func solutionReport(s *traffic.Solution, network *rwav1.Topology) *report {
+	r := &report{}
+	if !s.Found {
+		return addSummary(r, s)
+	}
+	fibres := map[[2]string]int{}
+	for _, link := range network.GetLinks() {
+		fibres[[2]string{link.GetFromNode(), link.GetToNode()}]++
+	}
+	rows := make([][]string, len(s.Lightpaths))
+	for i, p := range s.Lightpaths {
+		cost, route := "", fmt.Sprintf("%s > %s is not placed (%s)", p.From, p.To, p.Reason)
+		if p.Cost != nil {
+			cost, route = rounded(*p.Cost), routeOfHops(p, fibres)
+		}
+		rows[i] = []string{
+			strconv.Itoa(i + 1), p.ID, p.Role,
+			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.Channel, h.THz }),
+			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.ReverseChannel, h.ReverseTHz }),
+			cost, route,
+		}
+	}
+	r.filledColumns([]string{"#", "ID", "ROLE", "CHANNEL", "CHANNEL BACK", "COST", "ROUTE"}, rows)
+	r.linef("")
+	return addSummary(r, s)
+}
+
+// routeOfHops lists the nodes, and the link too where two nodes have more than one.
+func routeOfHops(p traffic.Lightpath, fibres map[[2]string]int) string {
+	parts := []string{p.From}
+	for _, hop := range p.Hops {
+		if fibres[[2]string{hop.From, hop.To}] > 1 {
+			parts = append(parts, fmt.Sprintf("%s (by %s)", hop.To, hop.Link))
+		} else {
+			parts = append(parts, hop.To)
+		}
+	}
+	return strings.Join(parts, " > ")
+}
+
+// channelsAlong gives the first channel, and each node at which it changes.
+func channelsAlong(hops []traffic.Hop, of func(traffic.Hop) (*uint32, float64)) string {
+	var parts []string
+	var last float64
+	for i, hop := range hops {
+		channel, thz := of(hop)
+		if i == 0 {
+			parts = append(parts, channelText(channel, thz))
+		} else if thz != last {
+			parts = append(parts, channelText(channel, thz)+" from "+hop.From)
+		}
+		last = thz
+	}
+	return strings.Join(parts, ", ")
+}
+
+func addSummary(r *report, s *traffic.Solution) *report {
+	why := "(" + s.Reason + ")."
+	if s.Detail != "" {
+		why = "(" + s.Reason + "): " + s.Detail
+	}
+	switch {
+	case !s.Found:
+		r.linef("Blocked %s", why)
+	case s.Placed < s.Wanted:
+		r.linef("Placed %d of %s, with %s.", s.Placed, counted(s.Wanted, "lightpath"), quality(s))
+		r.linef("The rest are blocked %s", why)
+	default:
+		r.linef("Placed %s, with %s.", counted(s.Placed, "lightpath"), quality(s))
+	}
+	if s.Reason == "search_limit" {
+		r.linef("The search stopped before it could tell whether all fit; a longer one may.")
+	}
+	return r
+}
+
+func quality(s *traffic.Solution) string {
+	value := s.Objective + " = " + rounded(*s.Value)
+	switch {
+	case s.Optimal:
+		return value + ", which is optimal"
+	case s.Objective == "residual":
+		return value + "; more than " + rounded(*s.UpperBound) + " is impossible"
+	}
+	return value + "; less than " + rounded(*s.LowerBound) + " is impossible"
+}
+
+func rounded(x float64) string { return decimal(math.Round(x*1e4) / 1e4) }

@@ -1,0 +1,166 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
+	"github.com/rwad/rwad/topology"
+)
+
+// setFlags describe a set of demands, for solving it or for checking a solution.
+type setFlags struct {
+	file     string
+	allPairs bool
+	defaults traffic.Defaults
+	set      rwav1.DemandSet
+	// origins has an entry for each of the set's demands, and excludedBy a flag for each of its exclusions.
+	origins    []traffic.Origin
+	excludedBy []string
+}
+
+func (f *setFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Func("demands", "read the demands from this CSV `FILE`; - is standard input", setOnce(&f.file))
+	flags.BoolVar(&f.allPairs, "all-pairs", false, "take a demand from each node to each other")
+	choiceFlag(cmd, "bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
+		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
+	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
+		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
+	choiceFlag(cmd, "protection", "add backups that share no `PART` with their primaries: link, node, srlg or node+srlg",
+		[]string{"none", "link", "node", "srlg", "node+srlg"}, setParsed(&f.defaults.Protection, traffic.ParseProtection))
+	choiceFlag(cmd, "backup-channel", "put each backup on a `CHANNEL` that is: same, different or any (default any)",
+		[]string{"any", "same", "different"}, setParsed(&f.defaults.BackupChannel, traffic.ParseBackupChannel))
+
+	flags.Func("max-utilization", "take no link above this `SHARE` of its channels, such as 0.8 or 80%", func(text string) (err error) {
+		if f.set.MaxUtilization, err = share(text); err == nil && f.set.MaxUtilization == 0 {
+			return errors.New("0 leaves room for nothing")
+		}
+		return err
+	})
+	flags.Func("min-utilization", "leave no link below this `SHARE`", setParsed(&f.set.MinUtilization, share))
+	flags.Func("max-hops", "allow each lightpath at most `N` links", func(text string) error {
+		hops, err := wholeNumber(text, 1, topology.MaxNodes)
+		f.set.MaxHops = uint32(hops)
+		return err
+	})
+	exclude := func(flag, usage string, parse resourceParser) {
+		flags.Func(flag, usage, func(text string) error {
+			resource, err := parse(text)
+			f.set.Exclude, f.excludedBy = append(f.set.Exclude, &rwav1.Exclusion{Resource: resource}), append(f.excludedBy, flag)
+			return err
+		})
+	}
+	exclude("exclude-node", "never pass this `NODE`", nodeResource)
+	exclude("exclude-link", "never use this `LINK`, in either direction", linkResource)
+	exclude("exclude-srlg", "never use a link of shared risk group `N`", srlgResource)
+	flags.BoolVar(&f.set.Partial, "partial", false, "allow demands to be left out where not all fit, the lowest priorities first")
+}
+
+func setParsed[T any](field *T, parse func(string) (T, error)) func(string) error {
+	return func(text string) (err error) {
+		*field, err = parse(text)
+		return err
+	}
+}
+
+func share(text string) (float64, error) {
+	number, isPercent := strings.CutSuffix(text, "%")
+	x, err := textfile.Number(number)
+	if isPercent {
+		x /= 100
+	}
+	if err != nil || x < 0 || x > 1 {
+		return 0, fmt.Errorf("%q is not a share from 0 to 1, such as 0.8 or 80%%", text)
+	}
+	return x, nil
+}
+
+// openDB returns a topology as a server would hold it, and as it would describe it.
+func openDB(cmd *cobra.Command, flags *topologyFlags) (*ted.DB, *rwav1.Topology, error) {
+	file, err := flags.open(cmd)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range file.Warnings {
+		warn(cmd, warning)
+	}
+	db := ted.New(file.Topology)
+	out, err := grpcapi.Local(db).GetTopology(cmd.Context(), &rwav1.GetTopologyRequest{})
+	return db, out.GetTopology(), err
+}
+
+func (f *setFlags) given() bool { return f.file != "" || f.allPairs }
+
+// load fills the set with its demands.
+func (f *setFlags) load(cmd *cobra.Command, network *rwav1.Topology) error {
+	demands, err := f.demands(cmd, traffic.NewNames(network))
+	if err != nil {
+		return err
+	}
+	f.origins = traffic.Fill(&f.set, demands)
+	if len(f.set.Groups) == 0 && cmd.Flags().Changed("backup-channel") {
+		return errors.New("--backup-channel: there is no backup without protection")
+	}
+	return nil
+}
+
+func (f *setFlags) demands(cmd *cobra.Command, names *traffic.Names) ([]traffic.Demand, error) {
+	if f.allPairs {
+		if f.file != "" {
+			return nil, errors.New("give either --demands or --all-pairs, not both")
+		}
+		demands, err := traffic.AllPairs(names, f.defaults)
+		if err != nil {
+			return nil, fmt.Errorf("--all-pairs: %w", err)
+		}
+		return demands, nil
+	}
+	data, err := readInput(cmd, f.file)
+	if err != nil {
+		return nil, fmt.Errorf("--demands: %w", err)
+	}
+	demands, warnings, err := traffic.ReadDemands(inputName(f.file), data, names, f.defaults)
+	for _, warning := range warnings {
+		warn(cmd, warning)
+	}
+	return demands, err
+}
+
+func inputName(file string) string {
+	if file == "-" {
+		return "standard input"
+	}
+	return file
+}
+
+// blame rewords the service's complaint about a field as one about its flag or its line.
+func (f *setFlags) blame(cmd *cobra.Command, err error) error {
+	field, message, ok := grpcapi.Violation(err)
+	if !ok {
+		return err
+	}
+	var i int
+	if n, _ := fmt.Sscanf(field, "set.exclude[%d]", &i); n == 1 && i < len(f.excludedBy) {
+		return fmt.Errorf("--%s: %s", f.excludedBy[i], message)
+	}
+	if n, _ := fmt.Sscanf(field, "set.demands[%d]", &i); n == 1 && i < len(f.origins) {
+		d := f.origins[i]
+		if d.Line == 0 {
+			return fmt.Errorf("the demand from %q to %q: %s", d.Request.GetSource(), d.Request.GetDestination(), message)
+		}
+		return fmt.Errorf("%s: line %d: %s", inputName(f.file), d.Line, message)
+	}
+	_, flag, _ := strings.Cut(strings.ReplaceAll(field, "_", "-"), ".")
+	if cmd.Flags().Lookup(flag) != nil {
+		field = "--" + flag
+	}
+	return fmt.Errorf("%s: %s", field, message)
+}
