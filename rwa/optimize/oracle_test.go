@@ -1,0 +1,167 @@
+package optimize
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// An oracle solves a problem by trying every combination of lightpaths, and every order of moves.
+type oracle struct {
+	*Problem
+	topo       *topology.Topology
+	live, base *rwa.State
+	options    [][]rwa.Path
+	paths      []rwa.Path
+
+	best      []float64 // unplaced by priority, value, moves
+	unordered bool      // some layout exists, reachable or not
+}
+
+func solveSlowly(live *rwa.State, p *Problem) *oracle {
+	o := &oracle{Problem: p, topo: live.Topology(), live: live, base: live.Clone(), paths: make([]rwa.Path, len(p.Demands))}
+	for _, d := range p.Demands {
+		if err := o.base.Release(d.Current); err != nil {
+			panic(err)
+		}
+	}
+	for _, d := range p.Demands {
+		req := d.Request
+		if req.Exclude = slices.Concat(req.Exclude, p.Exclude); p.MaxHops > 0 {
+			req.Bounds = []rwa.Bound{{Metric: rwa.MetricHops, Max: float64(p.MaxHops)}}
+		}
+		options := everyLightpath(o.base, &req)
+		if p.Partial && d.Current == nil {
+			options = append(options, nil)
+		}
+		o.options = append(o.options, options)
+	}
+	o.combine(o.base.Clone(), 0)
+	return o
+}
+
+func everyLightpath(state *rwa.State, req *rwa.Request) (all []rwa.Path) {
+	t := state.Topology()
+	var walk func(nodes []topology.NodeID, path rwa.Path)
+	walk = func(nodes []topology.NodeID, path rwa.Path) {
+		if at := nodes[len(nodes)-1]; at != req.To {
+			for _, link := range t.Node(at).Out {
+				for down := range state.Free(link).All() {
+					for up := rwa.NoChannel; up < t.Grid().Channels() && !slices.Contains(nodes, t.Link(link).To); up++ {
+						stays := len(path) == 0 || down == path[len(path)-1].Channel && up == path[len(path)-1].ReverseChannel
+						if (up == rwa.NoChannel) == (req.Bidirectional == rwa.OneWay) && (stays || t.Node(at).Converters > 0) {
+							walk(append(nodes, t.Link(link).To), append(path, rwa.Hop{Link: link, Channel: down, ReverseChannel: up}))
+						}
+					}
+				}
+			}
+		} else if rwa.Check(state, req, &rwa.Result{Found: true, Path: path, Cost: path.Total(t, req.Metric)}) == nil {
+			all = append(all, slices.Clone(path))
+		}
+	}
+	walk([]topology.NodeID{req.From}, nil)
+	return all
+}
+
+func (o *oracle) combine(state *rwa.State, i int) {
+	if i == len(o.paths) {
+		o.judge(state)
+		return
+	}
+	for _, path := range o.options[i] {
+		if o.paths[i] = path; state.Occupy(path) == nil {
+			o.combine(state, i+1)
+			_ = state.Release(path)
+		}
+	}
+}
+
+func (o *oracle) judge(state *rwa.State) {
+	for _, g := range o.Groups {
+		for _, a := range g.Members {
+			for _, b := range g.Members {
+				if a != b && !o.apart(o.paths[a], o.paths[b], g) {
+					return
+				}
+			}
+		}
+	}
+	values := map[Objective]float64{MaxResidual: math.Inf(-1)}
+	for link := range topology.LinkID(len(o.topo.Links())) {
+		used, capacity := float64(state.Occupied(link).Len()), float64(state.Capacity(link))
+		if added := int(used) > o.base.Occupied(link).Len(); added && o.MaxUtilization > 0 && used/capacity > o.MaxUtilization || used/capacity < o.MinUtilization {
+			return
+		}
+		values[MinMaxLoad], values[MinMaxShare] = max(values[MinMaxLoad], used), max(values[MinMaxShare], used/capacity)
+		values[MaxResidual] = max(values[MaxResidual], used-capacity)
+	}
+	channels := map[int]bool{}
+	for i, path := range o.paths {
+		values[MinCost] += path.Total(o.topo, o.Demands[i].Request.Metric)
+		for _, slot := range path.Usage(o.topo).Slots {
+			values[MinLinkWavelengths]++
+			channels[slot.Channel] = true
+		}
+	}
+	values[MinWavelengths] = float64(len(channels))
+	o.unordered = true
+	if key := o.key(o.paths, values[o.Objective]); (o.best == nil || slices.Compare(key, o.best) < 0) && o.reachable(o.live.Clone(), make([]int, len(o.paths))) {
+		o.best = key
+	}
+}
+
+func (o *oracle) key(paths []rwa.Path, value float64) []float64 {
+	key := make([]float64, MaxPriority+3)
+	key[MaxPriority+1] = value
+	for i, d := range o.Demands {
+		if paths[i] == nil {
+			key[MaxPriority-d.Priority]++
+		} else if d.Current != nil && !slices.Equal(d.Current, paths[i]) {
+			key[MaxPriority+2]++
+		}
+	}
+	return key
+}
+
+func (o *oracle) apart(a, b rwa.Path, g Group) bool {
+	if a == nil || b == nil {
+		return a == nil && b == nil
+	}
+	for i, x := range a {
+		for _, y := range b {
+			p, q := o.topo.Link(x.Link), o.topo.Link(y.Link)
+			twoWay := x.ReverseChannel != rwa.NoChannel && y.ReverseChannel != rwa.NoChannel
+			switch {
+			case g.Diverse != 0 && p.Name == q.Name,
+				g.Diverse&NodeDiverse != 0 && i > 0 && (p.From == q.From || p.From == q.To),
+				g.Diverse&SRLGDiverse != 0 && p.SRLGs[0] == q.SRLGs[0],
+				g.Channels == SameChannel && (x.Channel != y.Channel || x.ReverseChannel != a[0].ReverseChannel || twoWay && x.ReverseChannel != y.ReverseChannel),
+				g.Channels == DifferentChannel && (x.Channel == y.Channel || twoWay && x.ReverseChannel == y.ReverseChannel):
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// reachable tries every order of steps. Bit 0 of done is a demand's setup, and bit 1 its delete.
+func (o *oracle) reachable(state *rwa.State, done []int) bool {
+	finished := true
+	for i, d := range o.Demands {
+		if d.Current == nil || slices.Equal(d.Current, o.paths[i]) || done[i] == 3 {
+			continue
+		}
+		finished = false
+		for bit := 1; bit <= 2; bit++ {
+			next, after := state.Clone(), slices.Clone(done)
+			after[i] |= bit
+			if done[i]&bit == 0 && (bit == 1 && next.Occupy(o.paths[i]) == nil || bit == 2 && (done[i] == 1 || !d.MakeBeforeBreak) && next.Release(d.Current) == nil) &&
+				o.reachable(next, after) {
+				return true
+			}
+		}
+	}
+	return finished
+}
