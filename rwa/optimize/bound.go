@@ -24,6 +24,10 @@ type bounder struct {
 	cost       *flow.Cost
 	scale      float64 // of the integers that cost works in
 	settled    bool
+
+	// apart is the sum of what each unit needs by itself, with the first nextUnit solved as groups.
+	apart    float64
+	nextUnit int
 }
 
 func newBounder(in *instance) *bounder {
@@ -37,6 +41,7 @@ func newBounder(in *instance) *bounder {
 		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay})
 		b.value, oneMetric = b.value+d.least, oneMetric && d.search.Metric == metric
 	}
+	b.apart = b.value
 	b.congestion = flow.NewCongestion(p)
 	if !in.isSum() {
 		b.level, _ = slices.BinarySearch(in.levels, in.floor)
@@ -77,10 +82,27 @@ func (b *bounder) round(ctx context.Context, feasible bool) {
 	case b.isSum() && !feasible && !b.settled:
 		b.congestion.Round(ctx, b.room(math.Inf(1)))
 		b.settled = b.congestion.Settled()
+	case b.isSum() && b.solveGroups(ctx):
 	case b.cost != nil && !b.cost.Settled():
 		b.cost.Round(ctx)
 	}
 	b.raise()
+}
+
+// solveGroups raises the bound by what diversity costs some more groups, and reports whether there were any.
+func (b *bounder) solveGroups(ctx context.Context) bool {
+	e := exact{instance: b.instance, ctx: ctx, state: b.base, room: b.most}
+	for work := 0; b.nextUnit < len(b.units) && work < roundWork*routeCost; b.nextUnit++ {
+		if unit := b.units[b.nextUnit]; len(unit) > 1 && len(b.units) > 1 {
+			e.members, e.best, e.budget = unit, nil, exactBudget
+			if e.run(); e.best != nil && !e.cut {
+				b.apart += e.best.value - e.rest[0]
+			}
+			work += exactBudget - e.budget
+		}
+	}
+	b.value = max(b.value, b.apart)
+	return e.members != nil
 }
 
 // shortage names what is too small, once the problem is proved infeasible.

@@ -37,13 +37,16 @@ type local struct {
 	unplaced []int // units
 	weight   []int // by unit
 	best     *plan
+	// failures counts the rounds in which it did not reach its target. Each makes the next target less bold.
+	failures int
 }
 
 // round works towards a plan that is better than one given, and no better than a bound.
 func (s *local) round(in *instance, given *plan, bound float64) {
 	s.best = better(s.best, given)
+	start := s.best
 	for s.work = roundWork; s.work > 0 && s.ctx.Err() == nil; {
-		if target := nextTarget(in, s.best, bound); s.layout == nil || target != s.target || s.best == given && s.isBehind() {
+		if target := s.nextTarget(in, bound); s.layout == nil || target != s.target || s.best == given && s.isBehind() {
 			s.restart(in, target)
 			given = nil
 		}
@@ -61,6 +64,9 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 	if s.layout != nil {
 		s.keep()
 	}
+	if start.complete() && s.best.value == start.value {
+		s.failures++
+	}
 }
 
 func (s *local) keep() { s.best = better(s.best, s.rate(s.paths)) }
@@ -74,15 +80,17 @@ func (s *local) isBehind() bool {
 	return own == nil || s.best.beats(&own.score)
 }
 
-// nextTarget returns the next better value of an objective that has levels.
-func nextTarget(in *instance, best *plan, bound float64) float64 {
-	if in.isSum() || !best.complete() {
+// nextTarget returns a better value of an objective that has levels: at first halfway to the bound.
+func (s *local) nextTarget(in *instance, bound float64) float64 {
+	if in.isSum() || !s.best.complete() {
 		return math.Inf(1)
 	}
-	if level, _ := slices.BinarySearch(in.levels, best.value); level > 0 && best.value > bound {
-		return in.levels[level-1]
+	level, _ := slices.BinarySearch(in.levels, s.best.value)
+	lowest, _ := slices.BinarySearch(in.levels, bound)
+	if level <= lowest {
+		return s.best.value
 	}
-	return best.value
+	return in.levels[level-max((level-lowest)>>(1+s.failures), 1)]
 }
 
 // restart keeps what fits a target of the best plan, or of the current paths, and places the rest.

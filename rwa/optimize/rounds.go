@@ -124,7 +124,9 @@ func (s *search) round(ctx context.Context, round int) {
 // where there are some it also takes turns.
 func (s *search) packs(round int) bool {
 	wanted := !s.best.complete() && round%2 == 0
-	if s.objective == MinWavelengths {
+	if !s.isSum() && round == 1 {
+		wanted = true // few wavelengths are an even load too
+	} else if s.objective == MinWavelengths {
 		wanted = round%2 == 1 || s.best.complete() && !s.hasConverters
 	}
 	if wanted && s.packer == nil && round <= 2 {

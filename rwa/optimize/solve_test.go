@@ -17,7 +17,7 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-var problems = flag.Int("problems", 500, "random problems on which to compare with brute force")
+var problems = flag.Int("problems", 1500, "random problems on which to compare with brute force")
 
 type dice struct{ *rand.Rand }
 
