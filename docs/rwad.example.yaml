@@ -58,7 +58,7 @@ pcep:
     connect: false          # so only the groups and peers below may
     rwa: true
     global_optimization: false
-    objectives: [MCP, MLP, MBP, MBC, MLL, MCC]
+    objectives: [MCP, MLP, MBP, MBC, MLL, MCC, wavelengths, residual]
     list_objectives: true   # in the Open
     default_objective: MCP
     disclose_objective: true
@@ -66,6 +66,8 @@ pcep:
     rate: 1000              # requests a second; 0 for no limit
     burst: 2000
     max_set: 256
+    set_time_limit: 3s      # for the search of one set
+    sync_timer: 1m          # for its requests to arrive
     reports: true           # reported lightpaths occupy their channels
     state_timeout: 1m       # and outlast their session by this long
     hold: 0s

@@ -53,6 +53,6 @@ Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		}
 		return printPCCResult(cmd, pcep.Find[*pcep.RP](m.Objects), result, points, *asJSON)
 	}
-	cmd.AddCommand(newPCCReportCommand(), newPCCSendCommand(), newPCCDecodeCommand())
+	cmd.AddCommand(newPCCSetCommand(), newPCCReportCommand(), newPCCSendCommand(), newPCCDecodeCommand())
 	return cmd
 }

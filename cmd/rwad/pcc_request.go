@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/rwad/rwad/internal/pce"
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -26,6 +27,7 @@ var (
 		"mbc": pcep.OFMinTotalBandwidth, "mll": pcep.OFMinBusiestLink, "mcc": pcep.OFMinTotalCost,
 		"cost": pcep.OFMinCost, "load": pcep.OFMinLoad, "residual": pcep.OFMaxResidual,
 		"link-wavelengths": pcep.OFMinTotalBandwidth, "max-share": pcep.OFMinBusiestLink,
+		"wavelengths": pce.OFMinWavelengths, "set-residual": pce.OFMaxSetResidual,
 	}
 	pccGranularities = map[string]pcep.RPFlags{
 		"any": 0, "node": pcep.RPGranularityNode, "link": pcep.RPGranularityLink, "label": pcep.RPGranularityLabel,
@@ -56,7 +58,7 @@ func (r *pccRequest) addFlags(cmd *cobra.Command) {
 	f.StringVar(&r.mode, "mode", "both", "what to compute: both, route or assign")
 	f.StringVar(&r.bidirectional, "bidirectional", "no", "the channels of the way back: no, same, different or any")
 	f.Uint8Var(&r.priority, "priority", 0, "from 1 to 7, the highest")
-	f.StringVar(&r.objective, "objective", "", "the objective function: mcp, mlp, mbp, mbc, mll, mcc or a code")
+	f.StringVar(&r.objective, "objective", "", "the objective function: mcp, mlp, mbp, mbc, mll, mcc, wavelengths, set-residual or a code")
 	f.BoolVar(&r.desired, "desired", false, "let the PCE apply another function than --objective")
 	f.BoolVar(&r.supplyOF, "supply-of", false, "ask which objective function was applied")
 	f.StringVar(&r.rwaObjective, "rwa-objective", "", "the WSON draft's objective: link-wavelengths, max-load or cost")

@@ -8,8 +8,8 @@ import (
 
 func TestPCED(t *testing.T) {
 	const at = "pced --address 192.0.2.1 "
-	expectOutput(t, at, 0, "hex 0006001c0001000800010000c0000201000200048000000000050004c7880000 address 192.0.2.1")
-	expectOutput(t, at+"--igp isis --preference 7 --json", 0, `"hex": "0512010501c0000201020380e0000504c7880000"`)
+	expectOutput(t, at, 0, "hex 0006001c0001000800010000c0000201000200048000000000050004efc80000 address 192.0.2.1")
+	expectOutput(t, at+"--igp isis --preference 7 --json", 0, `"hex": "0512010501c0000201020380e0000504efc80000"`)
 	expectOutput(t, at+"--of-list", 0, "objectives 1 (MCP), 2 (MLP)")
 	expectOutput(t, at+"--of-list-type 9", 2, "needs --of-list")
 	expectOutput(t, at+"--address 192.0.2.2", 2, "of one family")

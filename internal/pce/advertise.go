@@ -3,6 +3,7 @@ package pce
 import (
 	"slices"
 
+	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/pcep/pced"
 )
 
@@ -15,8 +16,13 @@ func (p *Policy) Advertise(tls bool) pced.Advertisement {
 		Scope:        pced.Scope{IntraArea: pced.Role{Capable: true}},
 		Capabilities: []pced.Capability{pced.GMPLS, pced.Bidirectional, pced.AdditiveConstraints, pced.Priority, pced.MultipleRequests},
 	}
+	sets := s.maxSet > 1 && s.assigner.Address == "" && slices.ContainsFunc(s.objectives, func(code pcep.OFCode) bool {
+		_, forSets := setObjectives[code]
+		return forSets
+	})
 	for capability, has := range map[pced.Capability]bool{
 		pced.MultipleObjectives: len(s.objectives) > 1, pced.PassiveStateful: s.reports, pced.TLS: tls,
+		pced.Diverse: sets, pced.Synchronized: sets, pced.GlobalOptimization: sets && s.gco,
 	} {
 		if has {
 			a.Capabilities = append(a.Capabilities, capability)

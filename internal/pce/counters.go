@@ -20,7 +20,7 @@ type Counters struct {
 	Pending           uint64 // NumReqRcvdPendRep
 	EROSent           uint64 // NumReqRcvdEroSent
 	NoPathSent        uint64 // NumReqRcvdNoPathSent
-	CancelSent        uint64 // NumReqRcvdCancelSent: requests past the rate limit
+	CancelSent        uint64 // NumReqRcvdCancelSent: requests past the rate limit, or of a cancelled set
 	ErrorSent         uint64 // NumReqRcvdErrorSent
 	CancelReceived    uint64 // NumReqRcvdCancelRcvd
 	UnknownRequests   uint64 // NumReqRcvdUnknown
@@ -28,9 +28,14 @@ type Counters struct {
 
 	PolicyRefusals                     uint64                     // of ErrorSent
 	NoRoute, NoWavelength, SearchLimit uint64                     // NoPathSent by reason
+	NoMigration                        uint64                     // NoPathSent because make-before-break cannot be met
 	Unavailable                        uint64                     // NoPathSent because this PCE or its assigner failed
 	ByMode                             [rwa.ModeAssign + 1]uint64 // answers by [rwa.Mode]
 	ByObjective                        [len(objectives)]uint64    // answers by the [pcep.OFCode] applied
+	ByPrivateObjective                 [2]uint64                  // the same, counting from [OFMinWavelengths]
+
+	SetsSolved   uint64 // sets that got their paths
+	SyncTimeouts uint64 // sets whose requests did not all come in time
 
 	Overloads        uint64 // times that the peer was told to hold back
 	Reports, Clashes uint64 // state reports, and those that named a channel in use
@@ -41,6 +46,10 @@ func (c *Counters) add(o *Counters) {
 	addEach(c.Received[:], o.Received[:])
 	addEach(c.ByMode[:], o.ByMode[:])
 	addEach(c.ByObjective[:], o.ByObjective[:])
+	addEach(c.ByPrivateObjective[:], o.ByPrivateObjective[:])
+	c.SetsSolved += o.SetsSolved
+	c.SyncTimeouts += o.SyncTimeouts
+	c.NoMigration += o.NoMigration
 	c.Corrupt += o.Corrupt
 	c.Requests += o.Requests
 	c.Sets += o.Sets
@@ -75,19 +84,29 @@ func (c *Counters) answered(s *session, v *solver) {
 		c.refused(s, v.refusal)
 		return
 	}
-	c.ByMode[v.request.Mode]++
-	c.ByObjective[v.objective.applied()]++
-	if v.result.Found {
+	c.replied(v.request.Mode, v.objective.applied(), &v.result, v.failure)
+}
+
+func (c *Counters) computed(mode rwa.Mode, applied pcep.OFCode) {
+	if c.ByMode[mode]++; applied >= OFMinWavelengths {
+		c.ByPrivateObjective[applied-OFMinWavelengths]++
+	} else {
+		c.ByObjective[applied]++
+	}
+}
+
+func (c *Counters) replied(mode rwa.Mode, applied pcep.OFCode, result *rwa.Result, failure error) {
+	if c.computed(mode, applied); result.Found {
 		c.EROSent++
 		return
 	}
 	c.NoPathSent++
 	switch {
-	case v.failure != nil:
+	case failure != nil:
 		c.Unavailable++
-	case v.result.Reason == rwa.NoWavelength:
+	case result.Reason == rwa.NoWavelength:
 		c.NoWavelength++
-	case v.result.Reason == rwa.SearchLimit:
+	case result.Reason == rwa.SearchLimit:
 		c.SearchLimit++
 	default:
 		c.NoRoute++

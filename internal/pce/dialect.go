@@ -8,12 +8,15 @@ type dialect struct {
 
 	supplyOF    pcep.RPFlags
 	failed      pcep.RPFlags // the path being replaced has failed
-	migration   pcep.RPFlags // D and M
+	reportOrder pcep.RPFlags // D
+	makeFirst   pcep.RPFlags // M
 	unsupported pcep.RPFlags // these ask for another kind of answer than a path
 
 	noWavelength  pcep.NoPathFlags
 	alwaysDetails bool // a NO-PATH has its failure detail even without RC bits
+	draftNoPath   bool // a set in the GCO draft's terms gets that draft's NO-PATH
 
+	unsupportedOF, noMemory                         pcep.ErrorCode
 	unknownOF, unsupportedRWA, rwaPolicy, gcoPolicy pcep.ErrorCode
 	unsupportedGCO                                  pcep.ErrorCode // gcoPolicy, for a peer that may not ask
 }
@@ -25,7 +28,10 @@ var (
 	rfcDialect = dialect{
 		name:           "rfc",
 		supplyOF:       pcep.RPSupplyOF,
-		migration:      pcep.RPReportOrder | pcep.RPMakeBeforeBreak,
+		reportOrder:    pcep.RPReportOrder,
+		makeFirst:      pcep.RPMakeBeforeBreak,
+		unsupportedOF:  pcep.CodeUnsupportedParameter,
+		noMemory:       pcep.CodeGCOMemory,
 		unsupported:    pcep.RPVSPT | pcep.RPPathKey | pcep.RPP2MP | rpFragment,
 		noWavelength:   pcep.NoPathRWA,
 		unknownOF:      pcep.CodeUnsupportedParameter,
@@ -38,7 +44,11 @@ var (
 		name:           "draft",
 		supplyOF:       pcep.RPDraftSupplyOF,
 		failed:         pcep.RPDraftFailed,
-		migration:      pcep.RPDraftReportOrder | pcep.RPDraftMakeBeforeBreak | pcep.RPMakeBeforeBreak,
+		unsupportedOF:  pcep.CodeDraftUnsupportedOF,
+		noMemory:       pcep.CodeDraftGCOMemory,
+		draftNoPath:    true,
+		reportOrder:    pcep.RPDraftReportOrder,
+		makeFirst:      pcep.RPDraftMakeBeforeBreak | pcep.RPMakeBeforeBreak,
 		unsupported:    pcep.RPP2MP | rpFragment,
 		noWavelength:   pcep.NoPathDraftWavelength,
 		alwaysDetails:  true,

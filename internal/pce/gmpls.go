@@ -41,7 +41,7 @@ func isGMPLS(o pcep.Object) bool {
 // object, or else the routing granularity, or else the peer's default.
 func (q *query) settleMode() {
 	points := &q.session.points
-	if q.rp.Flags&(points.RPRoute|points.RPAssign) == 0 && q.seen&kindWA == 0 {
+	if q.rp.Flags&(points.RPRoute|points.RPAssign) == 0 && q.seen&kindWA == 0 && !q.computed() {
 		switch q.rp.Flags & pcep.RPGranularity {
 		case 0:
 			q.request.Mode = q.session.settings.defaultMode

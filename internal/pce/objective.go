@@ -7,6 +7,12 @@ import (
 	"github.com/rwad/rwad/rwa"
 )
 
+// Objective functions of the private range, for those that RFC 5541 does not have.
+const (
+	OFMinWavelengths pcep.OFCode = 32769 // the fewest distinct channels
+	OFMaxSetResidual pcep.OFCode = 32770 // the most free channels on the fullest link
+)
+
 // objectives maps the codes of RFC 5541 §4. To those for a set, a lone request is a set of one.
 var objectives = [...]rwa.Objective{
 	pcep.OFMinCost:           rwa.MinCost,
@@ -32,6 +38,7 @@ type objectiveChoice struct {
 	code       pcep.OFCode        // zero for the default
 	tlv        *pcep.RWAObjective // the request's, if it had one
 	draftClass bool               // the request's OF object was of class 18
+	required   bool               // and had the P flag
 	replaced   bool               // another function is applied than the desired one
 }
 
@@ -41,7 +48,23 @@ func supportedObjectives() (codes []pcep.OFCode) {
 	for code := pcep.OFMinCost; int(code) < len(objectives); code++ {
 		codes = append(codes, code)
 	}
-	return codes
+	return append(codes, OFMinWavelengths, OFMaxSetResidual)
+}
+
+func knownObjective(code pcep.OFCode) bool {
+	return code != 0 && int(code) < len(objectives) || code == OFMinWavelengths || code == OFMaxSetResidual
+}
+
+// apply makes a known function the request's.
+func (q *query) apply(code pcep.OFCode) {
+	switch q.objective.code = code; code {
+	case OFMinWavelengths:
+		q.joint = true
+	case OFMaxSetResidual:
+		q.request.Objective = rwa.MaxResidual
+	default:
+		q.request.Objective = objectives[code]
+	}
 }
 
 func (q *query) readRWAObjective(t *pcep.RWAObjective) pcep.ErrorCode {
@@ -72,10 +95,11 @@ func (q *query) readOF(o *pcep.OF) pcep.ErrorCode {
 		refusal = q.session.dialect.unknownOF
 	case !q.session.settings.allows(o.Code):
 		refusal = pcep.CodePolicyOF
-	case c.tlv != nil && objectives[o.Code] != objectives[c.code]:
+	case c.tlv != nil && (o.Code >= OFMinWavelengths || objectives[o.Code] != objectives[c.code]):
 		refusal = pcep.CodeRWAEncoding
 	default:
-		c.code, q.request.Objective = o.Code, objectives[o.Code]
+		q.apply(o.Code)
+		c.required = o.Process
 	}
 	if refusal != 0 && !o.Process {
 		c.replaced = true

@@ -20,7 +20,7 @@ import (
 func TestPeersAndTotals(t *testing.T) {
 	for _, steps := range []int{inlineSteps, 1} { // on the reader, and in the pool
 		server := New(ted.New(square()), Options{
-			Policy: Policy{Groups: []GroupPolicy{groupOf("local", "127.0.0.0/8", Settings{Objectives: []pcep.OFCode{1, 2}})}},
+			Policy: Policy{Groups: []GroupPolicy{groupOf("local", "127.0.0.0/8", Settings{Objectives: []pcep.OFCode{1, 2}, MaxSet: new(1)})}},
 			Secure: func(netip.AddrPort) func(context.Context, net.Conn) (net.Conn, error) {
 				return func(_ context.Context, conn net.Conn) (net.Conn, error) { return conn, nil }
 			},

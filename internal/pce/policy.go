@@ -48,7 +48,10 @@ type Settings struct {
 
 	Rate   *float64 // requests a second; by default zero, for no limit
 	Burst  *int     // requests at once; by default a second's worth
-	MaxSet *int     // requests in one SVEC; by default and at most 16,384
+	MaxSet *int     // requests in one set; by default and at most 16,384
+
+	SetTimeLimit *time.Duration // how long a set is searched; by default 3 seconds
+	SyncTimer    *time.Duration // how long a set waits for its requests; by default a minute
 
 	Reports      *bool          // may report its lightpaths (RFC 8231); by default true
 	StateTimeout *time.Duration // how long they outlast its session; by default a minute
@@ -97,8 +100,8 @@ func (q *query) applyPolicy(g pcep.Group) pcep.ErrorCode {
 		}
 		c.replaced = false
 	}
-	if code := s.settings.defaultObjective; c.code == 0 && code > pcep.OFMinCost {
-		c.code, q.request.Objective = code, objectives[code]
+	if code := s.settings.defaultObjective; c.code == 0 && code > pcep.OFMinCost && q.in == nil {
+		q.apply(code)
 	}
 	return 0
 }

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
 
@@ -88,17 +87,19 @@ func (c *policyCheck) level(place string, own *Settings, effects ...settings) {
 func (c *policyCheck) values(own *Settings) {
 	s := builtIn()
 	s.override(own)
-	last := len(objectives) - 1
+	const known = "1 to 6, 32769 or 32770"
 	c.want(len(s.objectives) > 0, "no objective function is allowed")
 	for _, code := range s.objectives {
-		c.want(knownObjective(code), "objective function %d is unknown, want 1 to %d", uint16(code), last)
+		c.want(knownObjective(code), "objective function %d is unknown, want %s", uint16(code), known)
 	}
 	c.want(own.DefaultObjective == nil || knownObjective(s.defaultObjective),
-		"default objective function %d is unknown, want 1 to %d", uint16(s.defaultObjective), last)
+		"default objective function %d is unknown, want %s", uint16(s.defaultObjective), known)
 	c.want(s.defaultMode == rwa.ModeBoth || s.defaultMode == rwa.ModeRoute, "default mode is %v, want both or route", s.defaultMode)
 	c.want(s.rate == 0 || s.rate >= minRate && s.rate <= maxRate, "rate is %g, want 0 for no limit, or %g to %g", s.rate, minRate, maxRate)
 	c.want(own.Burst == nil || s.burst >= 1 && s.burst <= maxRate, "burst is %d, want 1 to %g", s.burst, maxRate)
 	c.want(s.maxSet >= 0 && s.maxSet <= maxMembers, "largest set is %d, want 0 to %d", s.maxSet, maxMembers)
+	c.want(s.setTimeLimit > 0 && s.setTimeLimit <= time.Hour, "set time limit is %v, want above 0 and up to 1h", s.setTimeLimit)
+	c.want(s.syncTimer > 0 && s.syncTimer <= time.Hour, "sync timer is %v, want above 0 and up to 1h", s.syncTimer)
 	c.want(s.stateTimeout >= 0, "state timeout is %v, want 0 or more", s.stateTimeout)
 	c.want(s.hold >= 0 && s.hold <= maxHold, "hold is %v, want 0 to %v", s.hold, maxHold)
 	c.want(s.dialect <= DialectDraft, "dialect %d is unknown", s.dialect)
@@ -140,5 +141,3 @@ func (s *settings) conflicts() (list []string) {
 	}
 	return list
 }
-
-func knownObjective(code pcep.OFCode) bool { return code != 0 && int(code) < len(objectives) }

@@ -27,6 +27,8 @@ type settings struct {
 	rate          float64
 	burst, maxSet int
 
+	setTimeLimit, syncTimer time.Duration
+
 	reports            bool
 	stateTimeout, hold time.Duration
 	assigner           Assigner // its Address is empty if there is none
@@ -88,6 +90,7 @@ func builtIn() settings {
 	return settings{
 		connect: true, rwa: true, gco: true, objectives: supportedObjectives(), listObjectives: true, disclose: true,
 		maxSet: maxMembers, reports: true, stateTimeout: time.Minute, points: pcep.DefaultCodePoints(),
+		setTimeLimit: 3 * time.Second, syncTimer: time.Minute,
 		keepalive: 30 * time.Second, peerKeepalive: TimerRange{Max: maxTimer}, peerDeadTimer: TimerRange{Max: maxTimer},
 	}
 }
@@ -106,6 +109,8 @@ func (s *settings) override(o *Settings) {
 	inherit(&s.rate, o.Rate)
 	inherit(&s.burst, o.Burst)
 	inherit(&s.maxSet, o.MaxSet)
+	inherit(&s.setTimeLimit, o.SetTimeLimit)
+	inherit(&s.syncTimer, o.SyncTimer)
 	inherit(&s.reports, o.Reports)
 	inherit(&s.stateTimeout, o.StateTimeout)
 	inherit(&s.hold, o.Hold)

@@ -69,6 +69,8 @@ func TestPolicyFaultsNameTheirPlace(t *testing.T) {
 		"rate is NaN":               {Rate: new(math.NaN())},
 		"burst is 0":                {Burst: new(0)},
 		"largest set is -1":         {MaxSet: new(-1)},
+		"set time limit":            {SetTimeLimit: new(time.Duration(0))},
+		"sync timer":                {SyncTimer: new(2 * time.Hour)},
 		"state timeout":             {StateTimeout: new(-time.Second)},
 		"hold is":                   {Hold: new(2 * time.Hour)},
 		"assigner is":               {Assigner: &Assigner{Address: "pce"}},
@@ -121,8 +123,8 @@ func TestPolicyErrors(t *testing.T) {
 		{"function in the RP", few, one(rp(1, both, &pcep.RWAObjective{Code: 1})), "error 5/3", "error 5/3"},
 		{"desired function", few, one(rp(1, 0), optional(of(1))), byD + " of=3", byD + " of=3"},
 		{"default function", few, one(rp(1, 0)), byD, byD},
-		{"disclosure, RFC flag", secret, one(rp(1, pcep.RPSupplyOF)), "error 5/4", "error 14/2"},
-		{"disclosure, draft flag", secret, one(rp(1, pcep.RPDraftSupplyOF)), "error 15/2", "error 5/4"},
+		{"disclosure, RFC flag", secret, one(rp(1, pcep.RPSupplyOF)), "error 5/4", "error 4/4"},
+		{"disclosure, draft flag", secret, one(rp(1, pcep.RPDraftSupplyOF)), byB, "error 5/4"},
 		{"replaced in silence", secret, one(rp(1, 0), optional(of(2))), byB, byB},
 	} {
 		// The setting stands against the peer's Open, which asks for the drafts' dialect.
@@ -158,9 +160,9 @@ func TestOnlyAllowedPeersConnect(t *testing.T) {
 
 func TestOpenFollowsPolicy(t *testing.T) {
 	for want, s := range map[string]Settings{
-		"30 120 StatefulCapability OFList GMPLSCapability [1 2 3 4 5 6]": {},
-		"5 20 OFList GMPLSCapability [1 3]":                              {Keepalive: new(5 * time.Second), Reports: new(false), Objectives: []pcep.OFCode{3, 1}},
-		"0 0 StatefulCapability GMPLSCapability []":                      {Keepalive: new(time.Duration(0)), ListObjectives: new(false)},
+		"30 120 StatefulCapability OFList GMPLSCapability [1 2 3 4 5 6 32769 32770]": {},
+		"5 20 OFList GMPLSCapability [1 3]":                                          {Keepalive: new(5 * time.Second), Reports: new(false), Objectives: []pcep.OFCode{3, 1}},
+		"0 0 StatefulCapability GMPLSCapability []":                                  {Keepalive: new(time.Duration(0)), ListObjectives: new(false)},
 	} {
 		open := dial(t, serverWith(s)).Session().Status().Peer
 		got := fmt.Sprint(open.Keepalive, open.DeadTimer)

@@ -15,6 +15,7 @@ type query struct {
 	topology  *topology.Topology
 	directory *directory
 	rp        *pcep.RP
+	in        *membership // nil for a lone request
 	request   rwa.Request
 	ipv6      bool // the ends were given as IPv6 addresses
 
@@ -23,6 +24,7 @@ type query struct {
 	optical   opticalChoice
 
 	seen       objectKinds
+	joint      bool // only the set optimizer can answer it
 	failed     bool // the XRO says that the old path has failed
 	hasRate    bool // some bandwidth, old or new, is not zero
 	oldRoute   *pcep.RRO
@@ -55,9 +57,9 @@ func (q *query) first(kind objectKinds) bool {
 }
 
 // read fills q from a request.
-func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Group) pcep.ErrorCode {
+func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Group, in *membership) pcep.ErrorCode {
 	*q = query{}
-	q.session, q.topology, q.directory, q.rp = s, t, d, g.RP
+	q.session, q.topology, q.directory, q.rp, q.in = s, t, d, g.RP, in
 	if code := q.readRP(); code != 0 {
 		return code
 	}
@@ -87,6 +89,11 @@ func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Grou
 	if q.request.Mode == rwa.ModeAssign && q.seen&kindERO == 0 {
 		return pcep.CodeMissingERO
 	}
+	if in != nil {
+		if code := q.readShared(); code != 0 {
+			return code
+		}
+	}
 	if code := q.readOldRoute(); code != 0 {
 		return code
 	}
@@ -102,8 +109,6 @@ func (q *query) readRP() pcep.ErrorCode {
 		return pcep.CodeWrongPFlag
 	case flags&d.unsupported != 0:
 		return pcep.CodeUnsupportedParameter
-	case flags&(d.migration|points.RPComputed) != 0:
-		return d.unsupportedGCO
 	}
 	switch flags & (points.RPRoute | points.RPAssign) {
 	case points.RPRoute:
@@ -113,6 +118,11 @@ func (q *query) readRP() pcep.ErrorCode {
 		q.request.Mode = rwa.ModeRoute
 	case points.RPAssign:
 		q.request.Mode = rwa.ModeAssign
+	}
+	if flags&(d.reportOrder|d.makeFirst|points.RPComputed) != 0 {
+		if code := q.readGCOFlags(); code != 0 {
+			return code
+		}
 	}
 	if flags&pcep.RPBidirectional != 0 {
 		q.request.Bidirectional = rwa.AnyChannels
@@ -124,6 +134,26 @@ func (q *query) readRP() pcep.ErrorCode {
 	}
 	return 0
 }
+
+// readGCOFlags reads the D, M and A bits (RFC 5557 §5.3, GCO draft §5.4 and §5.7).
+func (q *query) readGCOFlags() pcep.ErrorCode {
+	flags, d := q.rp.Flags, q.session.dialect
+	switch {
+	case !q.session.settings.gco:
+		return d.gcoPolicy
+	case flags&d.makeFirst != 0 && flags&pcep.RPReoptimize == 0,
+		flags&d.makeFirst&pcep.RPDraftMakeBeforeBreak != 0 && flags&d.reportOrder == 0,
+		q.computed() && flags&pcep.RPReoptimize != 0:
+		return pcep.CodeUnsupportedParameter
+	case q.computed():
+		q.request.Mode, q.optical.bare = rwa.ModeAssign, q.request.Mode == rwa.ModeRoute
+	}
+	q.joint = true
+	return 0
+}
+
+// computed reports whether the request's ERO is an earlier answer, which only has to be counted.
+func (q *query) computed() bool { return q.rp.Flags&q.session.points.RPComputed != 0 }
 
 func (q *query) readTLV(t pcep.TLV) pcep.ErrorCode {
 	switch t := t.(type) {
@@ -146,7 +176,9 @@ func (q *query) readTLV(t pcep.TLV) pcep.ErrorCode {
 			return pcep.CodeUnsupportedSetup
 		}
 	case *pcep.BackupChannel:
-		return pcep.CodeUnsupportedParameter
+		if q.in == nil || t.Mode != pcep.BackupSame && t.Mode != pcep.BackupDifferent {
+			return pcep.CodeUnsupportedParameter
+		}
 	}
 	return 0
 }

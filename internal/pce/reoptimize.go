@@ -20,11 +20,10 @@ func (q *query) readRRO(o *pcep.RRO) pcep.ErrorCode {
 // readOldRoute lets the answer reuse the channels of the path that it replaces
 // (RFC 5440 §7.4.1, RFC 5521 §2.1.1).
 func (q *query) readOldRoute() pcep.ErrorCode {
-	failed := q.failed || q.rp.Flags&q.session.dialect.failed != 0
-	switch {
-	case !failed && q.rp.Flags&pcep.RPReoptimize == 0:
+	switch d := q.session.dialect; {
+	case !q.replaces():
 		return 0
-	case q.oldRoute == nil && (failed || q.hasRate):
+	case q.oldRoute == nil && (q.failed || q.hasRate || q.rp.Flags&(d.failed|d.makeFirst) != 0):
 		return pcep.CodeMissingRRO
 	case q.oldRoute == nil || q.impossible:
 		return 0
@@ -34,6 +33,11 @@ func (q *query) readOldRoute() pcep.ErrorCode {
 		return 0
 	}
 	return code
+}
+
+// replaces reports whether the answer takes the place of a lightpath.
+func (q *query) replaces() bool {
+	return (q.failed || q.rp.Flags&(pcep.RPReoptimize|q.session.dialect.failed) != 0) && !q.computed()
 }
 
 // slotsOf returns the channels that a recorded route holds. It must be one

@@ -214,7 +214,8 @@ var exchanges = map[string][]exchange{
 		ask("unknown TLV", byB, 0).with(&pcep.RawTLV{Type: 60000, Value: []byte("abc")}),
 		ask("load balancing", "error 4/1", 0, &pcep.LoadBalancing{Header: must}),
 		ask("GC", "error 15/2", 0, &pcep.GC{Header: must}),
-		ask("make before break", "error 15/2", pcep.RPReoptimize|pcep.RPMakeBeforeBreak, oldRoute),
+		ask("make before break, with nothing to break", "error 4/4", pcep.RPMakeBeforeBreak),
+		ask("make before break, with no route", "error 6/2", pcep.RPReoptimize|pcep.RPMakeBeforeBreak),
 		ask("point to multipoint", "error 4/4", pcep.RPP2MP),
 		ask("backup channel", "error 4/4", 0).with(&pcep.BackupChannel{Mode: pcep.BackupSame, OtherID: 2}),
 	},
@@ -255,7 +256,7 @@ func TestDraftDialect(t *testing.T) {
 		ask("supply OF", byB+" of=1", pcep.RPDraftSupplyOF),
 		ask("unknown OF", "error 14/1", 0, of(999)),
 		ask("failed path", "A 0 B 0 C", pcep.RPDraftFailed, oldRoute),
-		ask("make before break", "error 14/2", pcep.RPDraftMakeBeforeBreak),
+		ask("make before break", "error 4/4", pcep.RPReoptimize|pcep.RPDraftMakeBeforeBreak),
 	} {
 		if got := summary(t, network, do(t, client, pcreq(e.request(client.NextID())...))[0]); got != e.want {
 			t.Errorf("%s: got %q, want %q", e.name, got, e.want)

@@ -50,6 +50,9 @@ func (q *query) readERO(o *pcep.ERO) pcep.ErrorCode {
 		}
 	}
 	waypoints, code := q.readWaypoints(o.Subobjects)
+	if q.computed() && !q.impossible {
+		q.request.AssumeFree.Slots, _ = q.slotsOf(o.Subobjects) // without all its labels, it is given channels
+	}
 	for _, w := range waypoints {
 		q.request.Via = append(q.request.Via, w.Resource)
 	}

@@ -4,6 +4,8 @@
 // file for each kind of object), searches a snapshot and queues the reply
 // (reply.go), without allocating. A search that outlasts a small budget starts
 // again in a pool of workers (pool.go), so that it delays no other request.
+// Requests that SVECs tie together are collected (sets.go) and go to package
+// optimize as one problem, on all cores but one.
 //
 // An object is honoured if it can be. Otherwise its request is refused, or, if
 // the object is optional, the reply says that it was ignored. docs/pcep.md has
@@ -19,6 +21,7 @@ import (
 	"net/netip"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sirupsen/logrus"
 	"golang.org/x/time/rate"
@@ -26,6 +29,7 @@ import (
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize"
 )
 
 const (
@@ -63,6 +67,12 @@ type Server struct {
 
 	inlineSteps, fullSteps int
 
+	setJobs    pool          // runs one set of each session
+	setTurns   chan struct{} // holds a token for each set that is being computed
+	setWorkers int           // for each of those
+	setMemory  atomic.Int64
+	optimize   func(context.Context, *rwa.State, *optimize.Problem, optimize.Options) (*optimize.Solution, error)
+
 	mu      sync.Mutex
 	serving int // calls of Serve
 	up      map[*pcep.Session]*session
@@ -83,6 +93,9 @@ func New(db *ted.DB, options Options) *Server {
 	}
 	s.pool.maxWorkers = runtime.GOMAXPROCS(0)
 	s.waiters.maxWorkers, s.waiters.maxShare = maxWaiters, maxSessionWaiters
+	turns, workers := setShares(runtime.GOMAXPROCS(0))
+	s.setJobs.maxWorkers, s.setJobs.maxShare = maxWaiters, 1
+	s.setTurns, s.setWorkers, s.optimize = make(chan struct{}, turns), workers, optimize.Solve
 	s.solvers.New = func() any { return new(solver) }
 	s.sessions.Accept, s.sessions.Refused = s.accept, s.refused
 	return s

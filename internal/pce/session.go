@@ -28,10 +28,10 @@ type session struct {
 
 	// These belong to the reader.
 	solver  *solver // borrowed for one batch of messages
-	members members
 	reports reportState
 
 	backlog, waiting backlog // its shares of Server.pool and Server.waiters
+	sets             sets
 	overload         overload
 	counters         counters
 }
@@ -62,6 +62,7 @@ func (s *session) Up(link *pcep.Session) {
 func (s *session) Down(link *pcep.Session, err error) {
 	s.backlog.wait()
 	s.waiting.wait()
+	s.closeSets()
 	if s.link != nil {
 		s.stopReports()
 		s.server.keepLimiter(s.name, s.overload.limiter)
@@ -114,6 +115,7 @@ func (s *session) notice(n pcep.Notice) {
 		if o.Event == pcep.EventPCCCancels {
 			s.server.pool.cancel(&s.backlog, n.RPs)
 			s.server.waiters.cancel(&s.waiting, n.RPs)
+			s.cancelSets(n.RPs)
 			return
 		}
 	}
@@ -129,10 +131,8 @@ func (s *session) requests(m *pcep.Message) {
 		case g.RP.ID == 0:
 			s.counters.batch.UnknownRequests++
 			s.link.UnknownRequest(g.RP)
-		case common != 0:
-			s.refuse(g.RP, common)
 		default:
-			s.request(g)
+			s.request(g, common)
 		}
 	}
 }
@@ -157,41 +157,60 @@ func missingRP(g pcep.Group) pcep.ErrorCode {
 	return pcep.CodeMissingRP
 }
 
-// request answers one request, or hands it to the pool.
-func (s *session) request(g pcep.Group) {
-	set := s.members.take(g.RP.ID)
-	if set.refusal != 0 {
-		s.refuse(g.RP, set.refusal)
+// request answers one request, or hands it to the pool or to its set. Common is the error of its whole message, if any.
+func (s *session) request(g pcep.Group, common pcep.ErrorCode) {
+	var ignored *pcep.SVEC
+	if s.sets.used {
+		var taken bool
+		if ignored, taken = s.collect(g, common); taken {
+			return
+		}
+	}
+	if common != 0 {
+		s.refuse(g.RP, common)
 		return
 	}
 	if limiter := s.overload.limiter; limiter != nil && !limiter.Allow() {
 		s.shed(g.RP)
 		return
 	}
-	if s.solver == nil {
-		s.solver = s.server.solvers.Get().(*solver)
-	}
-	v := s.solver
+	v := s.borrow()
 	if err := v.solve(s.link.Context(), s, g, s.server.inlineSteps); err != nil {
 		s.counters.batch.Abandoned++ // the session has ended
 		return
 	}
 	if v.unfinished() {
-		s.postpone(g, set.ignored, v.waits())
+		if v.joint {
+			s.startAlone(g)
+		} else {
+			s.postpone(g, ignored, v.waits())
+		}
 		return
 	}
-	v.send(s.link.Reply, set.ignored)
+	v.send(s.link.Reply, ignored)
 	s.counters.batch.answered(s, v)
 	if v.refusal == pcep.CodeUnsupportedSetup {
 		s.link.Close(pcep.CloseNoReason) // RFC 8408 §5
 	}
 }
 
-// postpone has a pool answer a request. The request waits in its wire form,
-// which is compact and outlives the reader's buffer.
-func (s *session) postpone(g pcep.Group, ignored *pcep.SVEC, waits bool) {
+// borrow returns the reader's solver.
+func (s *session) borrow() *solver {
+	if s.solver == nil {
+		s.solver = s.server.solvers.Get().(*solver)
+	}
+	return s.solver
+}
+
+// encode returns a request's wire form, which is compact and outlives the reader's buffer.
+func (s *session) encode(g pcep.Group) ([]byte, error) {
 	m := pcep.Message{Type: pcep.MessageRequest, Objects: append([]pcep.Object{g.RP}, g.Objects...)}
-	wire, err := m.Append(nil, &s.points)
+	return m.Append(nil, &s.points)
+}
+
+// postpone has a pool answer a request.
+func (s *session) postpone(g pcep.Group, ignored *pcep.SVEC, waits bool) {
+	wire, err := s.encode(g)
 	if err != nil {
 		s.refuse(g.RP, pcep.CodeMalformedObject)
 		return

@@ -1,7 +1,6 @@
 package pce
 
 import (
-	"errors"
 	"io"
 	"math/rand/v2"
 	"net"
@@ -30,7 +29,7 @@ func wantSummaries(t *testing.T, results []pcep.Result, want ...string) {
 
 func TestOpenListsObjectives(t *testing.T) {
 	open := dial(t, newServer(square())).Session().Status().Peer
-	if list := pcep.FindTLV[*pcep.OFList](open.TLVs); list == nil || !slices.Equal(list.Codes, []pcep.OFCode{1, 2, 3, 4, 5, 6}) {
+	if list := pcep.FindTLV[*pcep.OFList](open.TLVs); list == nil || !slices.Equal(list.Codes, []pcep.OFCode{1, 2, 3, 4, 5, 6, 32769, 32770}) {
 		t.Errorf("OF-List is %v", list)
 	}
 }
@@ -41,23 +40,6 @@ func TestBadRPs(t *testing.T) {
 	wantSummaries(t, do(t, client, pcreq(unknownObject(), rp(3, 0), ac)), "error 3/1")
 	wantSummaries(t, do(t, client, pcreq(rp(4, 0, &pcep.PathSetupType{Type: 1}), ac)), "error 21/1")
 	<-client.Session().Context().Done()
-}
-
-func TestSetsAreRefusedOrMarkedIgnored(t *testing.T) {
-	client, ac := dial(t, newServer(square())), ends('A', 'C')
-	svec := func(ids ...uint32) *pcep.SVEC { return &pcep.SVEC{Header: must, Flags: pcep.SVECLinkDiverse, IDs: ids} }
-	wantSummaries(t, do(t, client, pcreq(svec(1, 3), rp(1, 0), ac, rp(2, 0), ac), pcreq(rp(3, 0), ac)), "error 4/1", byB, "error 4/1")
-	wantSummaries(t, do(t, client, pcreq(optional(svec(4)), of(6), rp(4, 0), ac)), "error 15/2")
-	wantSummaries(t, do(t, client, pcreq(optional(svec(5)), rp(5, 0), ac)), "ignored=SVEC "+byB)
-	wantSummaries(t, do(t, client, pcreq(svec(6), optional(svec(6)), rp(6, 0), ac)), "error 4/1")
-
-	many := make([]uint32, maxMembers/2+1)
-	for i := range many {
-		many[i] = uint32(100 + i)
-	}
-	if _, err := client.Do(t.Context(), pcreq(svec(many...)), pcreq(svec(many...), rp(7, 0), ac)); !errors.Is(err, pcep.ErrClosed) {
-		t.Errorf("past the limit on members: %v", err)
-	}
 }
 
 func TestSearchLimitClaimsNothing(t *testing.T) {
@@ -160,6 +142,8 @@ func FuzzSession(f *testing.F) {
 			f.Add(check(pcreq(e.request(1)...).Append(nil, nil)))
 		}
 	}
+	f.Add(check(pcreq(mso(1, 1, false), svec(1, 1, 2), gof(1), bound(7, 99), &pcep.GC{MaxHops: 3}, xro(notB), rp(1, pcep.RPReoptimize|pcep.RPReportOrder),
+		ends('A', 'C'), oldRoute, rp(2, 0, &pcep.BackupChannel{Mode: 1, OtherID: 1}), ends('A', 'C')).Append(nil, nil)))
 	f.Add(check(pcreq(&pcep.SVEC{IDs: []uint32{1}}, ends('A', 'C'), rp(1, 0), ends('A', 'C')).Append(nil, nil)))
 	f.Add(check(pcep.NewNotification(pcep.EventPCCCancels, rp(1, 0)).Append(nil, nil)))
 	f.Add([]byte{0x20, 3, 0, 8, 2, 0x12, 0, 0})

@@ -59,12 +59,14 @@ func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int)
 func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
 	state := s.server.db.Snapshot()
 	v.cause, v.putOff, v.failure = nil, false, nil
-	if v.refusal = v.read(s, state.Topology(), &v.nodes, g); v.refusal != 0 || v.impossible {
+	if v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil); v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}
 	v.request.MaxSteps = steps
 	switch {
+	case v.joint:
+		v.putOff = true
 	case !v.waits():
 		err = v.searcher.Compute(ctx, state, &v.request, &v.result)
 	case steps < s.server.fullSteps:
@@ -84,11 +86,11 @@ func (v *solver) waits() bool {
 }
 
 // hold returns how long the answer's channels are kept. One that leaves the choice to the nodes has none.
-func (v *solver) hold() time.Duration {
-	if v.request.Mode == rwa.ModeRoute || v.request.WantUsable {
+func (q *query) hold() time.Duration {
+	if q.request.Mode == rwa.ModeRoute || q.request.WantUsable {
 		return 0
 	}
-	return v.session.settings.hold
+	return q.session.settings.hold
 }
 
 // offer searches without reusing what another lightpath holds, and keeps the

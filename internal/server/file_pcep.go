@@ -153,6 +153,8 @@ func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 		"rate":               optional(&s.Rate, value.amount),
 		"burst":              optional(&s.Burst, value.count),
 		"max_set":            optional(&s.MaxSet, func(v value) int { return int(v.whole(0, math.MaxInt32)) }),
+		"set_time_limit":     optional(&s.SetTimeLimit, readSetTime),
+		"sync_timer":         optional(&s.SyncTimer, readSetTime),
 		"reports":            optional(&s.Reports, value.boolean),
 		"state_timeout":      optional(&s.StateTimeout, func(v value) time.Duration { return v.duration(0, 365*24*time.Hour) }),
 		"hold":               optional(&s.Hold, func(v value) time.Duration { return v.duration(0, time.Hour) }),
@@ -168,14 +170,20 @@ func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 	return known
 }
 
-// objectiveNames are the acronyms of RFC 5541, for the codes from 1.
-var objectiveNames = []string{"mcp", "mlp", "mbp", "mbc", "mll", "mcc"}
+func readSetTime(v value) time.Duration { return v.duration(time.Millisecond, time.Hour) }
+
+// objectiveNames are the acronyms of RFC 5541, for the codes from 1, and then the names of the private codes.
+var objectiveNames = []string{"mcp", "mlp", "mbp", "mbc", "mll", "mcc", "wavelengths", "residual"}
 
 func readObjective(v value) pcep.OFCode {
 	if v.node.Tag == "!!int" {
 		return pcep.OFCode(v.whole(1, math.MaxUint16))
 	}
-	return pcep.OFCode(slices.Index(objectiveNames, v.choice(objectiveNames...)) + 1)
+	code := pcep.OFCode(slices.Index(objectiveNames, v.choice(objectiveNames...)) + 1)
+	if code > pcep.OFMinTotalCost {
+		return pce.OFMinWavelengths + (code - pcep.OFMinTotalCost - 1)
+	}
+	return code
 }
 
 func readMode(v value) rwa.Mode {

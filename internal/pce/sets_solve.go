@@ -1,0 +1,139 @@
+package pce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/optimize"
+)
+
+// maxSetRetries bounds how often a set is solved again because the network changed
+// under its answer. The retries together get as long as the first try.
+const maxSetRetries = 4
+
+// setShares divides all cores but one among the sets that are computed at once.
+func setShares(cores int) (sets, workers int) {
+	spare := max(1, cores-1)
+	sets = min(4, (spare+1)/2)
+	return sets, spare / sets
+}
+
+// answerSet is the job of a complete set.
+func (s *session) answerSet(ctx context.Context, t *set) {
+	select {
+	case s.server.setTurns <- struct{}{}:
+	case <-ctx.Done():
+		return
+	}
+	c := &computation{set: t, session: s}
+	err := c.compute(ctx)
+	<-s.server.setTurns // before writing, for which a peer may keep it waiting
+	if ctx.Err() != nil || !s.claim(t) {
+		return
+	}
+	var outcome Counters
+	if refused, ok := errors.AsType[*setError](err); ok {
+		c.refuse(refused, &outcome)
+	} else {
+		if err != nil {
+			s.log.WithField("request", t.members[0].rp.ID).WithError(err).Warn("PCEP set could not be computed")
+			c.failure, c.solution = err, &optimize.Solution{Reason: optimize.SearchLimit}
+		}
+		c.answer(ctx, &outcome)
+	}
+	s.settleMembers(len(t.members), &outcome)
+}
+
+func (c *computation) compute(ctx context.Context) error {
+	limit := c.session.settings.setTimeLimit
+	err := c.attempt(ctx, limit)
+	for n := 0; n < maxSetRetries && (errors.Is(err, ted.ErrTaken) || errors.Is(err, ted.ErrTopologyChanged)); n++ {
+		err = c.attempt(ctx, limit/maxSetRetries)
+	}
+	if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
+		refused := &setError{pcep.CodeUnacceptableRequest, wholeSet, err}
+		var i int
+		if _, err := fmt.Sscanf(bad.Field, "demands[%d]", &i); err == nil {
+			refused.member = i
+		}
+		return refused
+	}
+	return err
+}
+
+func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
+	s := c.session
+	if err := c.read(ctx); err != nil {
+		return err
+	}
+	if err := c.recall(); err != nil {
+		return err
+	}
+	for i := range c.queries {
+		if c.queries[i].impossible {
+			c.solution = &optimize.Solution{Reason: optimize.NoRoute}
+			return nil
+		}
+	}
+	if err := c.readState(ctx); err != nil {
+		return err
+	}
+	timed, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	var err error
+	c.solution, err = s.server.optimize(timed, c.state, &c.problem, optimize.Options{Workers: s.server.setWorkers})
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case errors.Is(err, context.DeadlineExceeded):
+		c.solution = &optimize.Solution{Reason: optimize.SearchLimit}
+		return nil
+	case err != nil || !c.solution.Found:
+		return err
+	}
+	if err := optimize.Verify(c.state, &c.problem, c.solution); err != nil {
+		return fmt.Errorf("the solution is not valid: %s", err.Error()) // not wrapped, as it is no fault of the request
+	}
+	if c.checkBounds(); !c.solution.Found {
+		return nil
+	}
+	if err := c.roomToRemember(); err != nil {
+		return err
+	}
+	return c.offer(ctx)
+}
+
+// offer checks that the answer's channels are still free, and keeps them for the session's hold.
+func (c *computation) offer(ctx context.Context) error {
+	s := c.session
+	paths, current := make([]rwa.Path, len(c.queries)), make([]rwa.Path, len(c.queries))
+	var hold time.Duration
+	for i := range c.queries {
+		paths[i], current[i] = c.solution.Results[i].Path, c.problem.Demands[i].Current
+		hold = max(hold, c.queries[i].hold())
+	}
+	for i := range paths {
+		if hold > 0 && (c.queries[i].hold() == 0 || c.queries[i].optical.bare) {
+			paths[i] = nil // the nodes choose its channels
+		}
+	}
+	return s.server.db.OfferAll(ctx, c.topology, paths, current, hold, s.name)
+}
+
+func (c *computation) refuse(e *setError, outcome *Counters) {
+	s, rps := c.session, c.requests()
+	if e.member == wholeSet {
+		s.refuseAll(rps, &pcep.Error{Code: e.code}, outcome)
+		return
+	}
+	rp := rps[e.member]
+	outcome.refused(s, e.code)
+	s.sent(s.link.Send(s.errorMessage(rp, e.code, e.cause)))
+	s.refuseAll(slices.Delete(rps, e.member, e.member+1), missingError(rp.ID), outcome)
+}
