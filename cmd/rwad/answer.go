@@ -19,6 +19,7 @@ type answer struct {
 	Unavoided bool        `json:"unavoided,omitzero"`
 	Seed      *uint64     `json:"seed,omitzero"`
 	Hops      []answerHop `json:"hops,omitzero"`
+	Backup    *legEntry   `json:"backup,omitzero"`
 }
 
 type answerHop struct {
@@ -40,7 +41,7 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	}
 	a := answer{
 		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
-		Unavoided: path.GetUnavoided(), Seed: out.Seed, Hops: newHops(path),
+		Unavoided: path.GetUnavoided(), Seed: out.Seed, Hops: newHops(path), Backup: newLegEntry(&rwav1.Leg{Path: out.GetBackup()}),
 	}
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
 		a.Lightable = &path.Lightable
@@ -85,6 +86,7 @@ func (a answer) report() *report {
 	}
 	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
 	a.addHops(r)
+	a.Backup.addTo(r, "Backup")
 	return r
 }
 

@@ -16,6 +16,8 @@ func newLightpathCommand() *cobra.Command {
 		newLightpathAddCommand(),
 		newLightpathListCommand(),
 		newLightpathRerouteCommand(),
+		newLightpathReoptimizeCommand(),
+		newLightpathSettleCommand(),
 		newOneLightpathCommand("get", "Show a lightpath", "",
 			func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
 				out, err := client.GetLightpath(ctx, &rwav1.GetLightpathRequest{Id: id})

@@ -22,6 +22,7 @@ type addFlags struct {
 	hold     time.Duration
 	pathFile string
 	demand   demandFlags
+	protect  *protectionFlags
 	// demandNames are the flags that make up the demand.
 	demandNames []string
 }
@@ -50,6 +51,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 	others := map[string]bool{}
 	flags.VisitAll(func(flag *pflag.Flag) { others[flag.Name] = true })
 	f.demand.register(cmd)
+	f.protect = addProtectionFlags(cmd)
 	flags.VisitAll(func(flag *pflag.Flag) {
 		if !others[flag.Name] {
 			f.demandNames = append(f.demandNames, flag.Name)
@@ -82,7 +84,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 }
 
 // complete fills in the rest of the request, once the flags are parsed.
-func (f *addFlags) complete(cmd *cobra.Command, args []string) error {
+func (f *addFlags) complete(cmd *cobra.Command, args []string) (err error) {
 	if cmd.Flags().Changed("hold") {
 		if f.hold <= 0 {
 			return fmt.Errorf("--hold: %v is not more than 0", f.hold)
@@ -94,6 +96,9 @@ func (f *addFlags) complete(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		f.request.What, f.request.Explain = &rwav1.AddLightpathRequest_Demand{Demand: &f.demand.demand}, true
+		if f.request.Protection, err = f.protect.message(); err != nil {
+			return err
+		}
 		return f.demand.setEnds(args[0], args[1])
 	}
 	if len(args) > 0 {
@@ -143,21 +148,27 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 		return nil, fmt.Errorf("something follows the path, which ends on line %d", textfile.LineAt(text, int(decoder.InputOffset())))
 	case a.Reason != "":
 		return nil, fmt.Errorf("the route was blocked (%s), so there is no path", a.Reason)
+	case a.Backup != nil:
+		return nil, errors.New("it has a backup, which a given path cannot; use FROM, TO and --protect")
 	case len(a.Hops) == 0:
 		return nil, errors.New("the path has no hops")
 	}
 	path := &rwav1.GivenPath{}
 	for i, hop := range a.Hops {
-		m := &rwav1.Hop{
-			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
-			Channel: channelMessage(hop.Channel, hop.THz), ReverseChannel: channelMessage(hop.ReverseChannel, hop.ReverseTHz),
-		}
+		m := hop.message()
 		if m.Channel == nil {
 			return nil, fmt.Errorf("hop %d has no channel", i+1)
 		}
 		path.Hops = append(path.Hops, m)
 	}
 	return path, nil
+}
+
+func (hop answerHop) message() *rwav1.Hop {
+	return &rwav1.Hop{
+		Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
+		Channel: channelMessage(hop.Channel, hop.THz), ReverseChannel: channelMessage(hop.ReverseChannel, hop.ReverseTHz),
+	}
 }
 
 func channelMessage(index *uint32, thz float64) *rwav1.Channel {
@@ -187,5 +198,6 @@ func (a addAnswer) report() *report {
 	}
 	a.addFacts(r)
 	answer{Hops: a.Hops, Unavoided: a.Unavoided, Seed: a.Seed}.addHops(r)
+	a.addSecond(r)
 	return r
 }

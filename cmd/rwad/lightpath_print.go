@@ -12,19 +12,23 @@ import (
 
 // A lightpathEntry is a lightpath as every command prints it. Its JSON form is a promise.
 type lightpathEntry struct {
-	ID        string            `json:"id"`
-	Condition string            `json:"condition"`
-	Problem   string            `json:"problem,omitzero"`
-	Labels    map[string]string `json:"labels,omitempty"`
-	Owner     string            `json:"owner,omitzero"`
-	Created   time.Time         `json:"created,omitzero"`
-	HeldUntil time.Time         `json:"held_until,omitzero"`
-	Peer      string            `json:"peer,omitzero"`
-	Name      string            `json:"name,omitzero"`
-	Cost      *float64          `json:"cost,omitzero"`
-	Metric    string            `json:"metric,omitzero"`
-	Unavoided bool              `json:"unavoided,omitzero"`
-	Hops      []answerHop       `json:"hops"`
+	ID         string            `json:"id"`
+	Condition  string            `json:"condition"`
+	Problem    string            `json:"problem,omitzero"`
+	Labels     map[string]string `json:"labels,omitempty"`
+	Owner      string            `json:"owner,omitzero"`
+	Created    time.Time         `json:"created,omitzero"`
+	HeldUntil  time.Time         `json:"held_until,omitzero"`
+	Peer       string            `json:"peer,omitzero"`
+	Name       string            `json:"name,omitzero"`
+	Cost       *float64          `json:"cost,omitzero"`
+	Metric     string            `json:"metric,omitzero"`
+	Unavoided  bool              `json:"unavoided,omitzero"`
+	Hops       []answerHop       `json:"hops"`
+	Protection *protectionEntry  `json:"protection,omitzero"`
+	Backup     *legEntry         `json:"backup,omitzero"`
+	Next       *legEntry         `json:"next,omitzero"`
+	Hit        []string          `json:"hit,omitzero"`
 }
 
 // newLightpathEntry returns nil for an absent lightpath.
@@ -35,6 +39,10 @@ func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
 	e := &lightpathEntry{
 		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
 		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
+		Protection: newProtectionEntry(m.GetProtection()), Backup: newLegEntry(m.GetBackup()), Next: newLegEntry(m.GetNext()),
+	}
+	for _, role := range m.GetHit() {
+		e.Hit = append(e.Hit, enumWord(role))
 	}
 	if m.GetReport() == nil {
 		e.Cost, e.Metric = new(m.GetPath().GetCost()), enumWord(max(m.GetDemand().GetMetric(), rwav1.Metric_METRIC_TE))
@@ -60,7 +68,14 @@ func (e *lightpathEntry) report() *report {
 	r := &report{}
 	e.addFacts(r)
 	answer{Hops: e.Hops, Unavoided: e.Unavoided}.addHops(r)
+	e.addSecond(r)
 	return r
+}
+
+// addSecond adds its backup or its next path, if it has one.
+func (e *lightpathEntry) addSecond(r *report) {
+	e.Backup.addTo(r, "Backup")
+	e.Next.addTo(r, "Next path")
 }
 
 func (e *lightpathEntry) addFacts(r *report) {
@@ -70,6 +85,7 @@ func (e *lightpathEntry) addFacts(r *report) {
 	}
 	r.linef("%s", heading)
 	r.fact("problem", e.Problem)
+	r.fact("protection", e.Protection.text())
 	r.fact("held until", timeText(e.HeldUntil))
 	r.fact("labels", e.labelText())
 	r.fact("owner", e.Owner)
@@ -123,13 +139,27 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 	if len(entries) == 0 {
 		return
 	}
-	rows := make([][]string, len(entries))
-	for i, e := range entries {
-		there, back := e.channelTexts()
-		rows[i] = []string{e.ID, e.Condition, e.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
+	var rows [][]string
+	for _, e := range entries {
+		row := func(role string, leg *legEntry) []string {
+			path := &lightpathEntry{Hops: leg.Hops}
+			there, back := path.channelTexts()
+			if slices.Contains(e.Hit, role) {
+				role += " (hit)"
+			}
+			return []string{e.ID, role, leg.Condition, path.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
+		}
+		switch first := (&legEntry{Condition: e.Condition, Hops: e.Hops}); {
+		case e.Backup != nil:
+			rows = append(rows, row("primary", first), row("backup", e.Backup))
+		case e.Next != nil:
+			rows = append(rows, row("primary", first), row("next", e.Next))
+		default:
+			rows = append(rows, row("", first))
+		}
 	}
 	r.linef("")
-	r.filledColumns([]string{"ID", "CONDITION", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
+	r.filledColumns([]string{"ID", "PATH", "CONDITION", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
 }
 
 // A lightpathList is what "rwad lightpath list" prints.

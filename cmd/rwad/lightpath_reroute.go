@@ -32,7 +32,7 @@ func newLightpathRerouteCommand() *cobra.Command {
 		Use:   "reroute {ID... | --all}",
 		Short: "Move lightpaths to routes that work",
 		Long: `Route lightpaths again, one by one, under the constraints that each was added with.
-One that is blocked stays as it was.
+One that is blocked stays as it was. If just one path of a protected lightpath is up, only the other moves.
 
 Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -71,7 +71,7 @@ func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWA
 	list, err := listLightpaths(ctx, server, client, &rwav1.ListLightpathsRequest{})
 	var ids []string
 	for _, e := range list.Lightpaths {
-		if e.Condition != enumWord(rwav1.Condition_CONDITION_UP) {
+		if up := enumWord(rwav1.Condition_CONDITION_UP); e.Condition != up || e.Backup != nil && e.Backup.Condition != up {
 			ids = append(ids, e.ID)
 		}
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -32,14 +33,22 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	asJSON := addJSONFlag(cmd)
 	usable := cmd.Flags().Bool("usable", false, "show every channel that each hop could take")
 	flags.register(cmd)
+	protect := addProtectionFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := flags.setEnds(args[0], args[1]); err != nil {
 			return err
 		}
+		protection, err := protect.message()
+		if err != nil {
+			return err
+		}
+		if protection != nil && *usable {
+			return errors.New("--usable cannot go with --protect")
+		}
 		var out *rwav1.ComputeResponse
-		err := network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
-			out, err = client.Compute(ctx, &rwav1.ComputeRequest{Demand: &flags.demand, Explain: true, WantUsable: *usable})
+		err = network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+			out, err = client.Compute(ctx, &rwav1.ComputeRequest{Demand: &flags.demand, Explain: true, WantUsable: *usable, Protection: protection})
 			return flags.blame(cmd.Flags(), err)
 		})
 		if err != nil {

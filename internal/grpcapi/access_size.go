@@ -13,13 +13,14 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 )
 
-// maxUploadBytes replaces MaxRequestBytes for a message that carries a topology.
+// maxUploadBytes replaces MaxRequestBytes for a message that carries a topology or a plan.
 const maxUploadBytes = 64 << 20
 
 // readSized reads a message, and checks its size before it decodes it: gRPC has one
 // limit for all methods, and a decoded message can take far more memory.
 func readSized(read func(any) error, message any) error {
-	if _, upload := message.(*rwav1.ReplaceTopologyRequest); upload {
+	switch message.(type) {
+	case *rwav1.ReplaceTopologyRequest, *rwav1.ApplyReoptimizationRequest:
 		return read(message)
 	}
 	var raw emptypb.Empty // keeps every field as bytes

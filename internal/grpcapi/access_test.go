@@ -24,7 +24,7 @@ func TestOnlyQueriesAreReadOnly(t *testing.T) {
 	for name, rule := range methodRules {
 		method, ok := strings.CutPrefix(name, "/rwa.v1.RWAService/")
 		want := access.ReadWrite
-		for _, verb := range []string{"Compute", "Get", "List", "Watch", "Export"} {
+		for _, verb := range []string{"Compute", "Optimize", "PlanReoptimization", "Get", "List", "Watch", "Export"} {
 			if strings.HasPrefix(method, verb) {
 				want = access.ReadOnly
 			}

@@ -13,8 +13,8 @@ import (
 )
 
 // canonical returns the form in which a request is stored, and by which a retry
-// is recognised. It must never change: it is the request's demand or path, and
-// its hold, as compact JSON with sorted keys. Neither of protobuf's own
+// is recognised. It must never change: it is the request's demand or path, its
+// hold and its protection, as compact JSON with sorted keys. Neither of protobuf's own
 // encodings promises the same bytes from one release to the next.
 func canonical(in *rwav1.AddLightpathRequest) ([]byte, error) {
 	kept := proto.CloneOf(&rwav1.AddLightpathRequest{What: in.GetWhat(), Hold: in.GetHold()})
@@ -36,7 +36,18 @@ func canonical(in *rwav1.AddLightpathRequest) ([]byte, error) {
 	for _, hop := range kept.GetPath().GetHops() {
 		hop.Usable, hop.ReverseUsable = nil, nil
 	}
-	loose, err := protojson.MarshalOptions{UseProtoNames: true}.Marshal(kept)
+	if in.GetProtection() != nil {
+		protection, err := protectionOf(in.GetProtection())
+		if err != nil {
+			return nil, err
+		}
+		kept.Protection = protectionMessage(protection)
+	}
+	return sortedJSON(kept)
+}
+
+func sortedJSON(m proto.Message) ([]byte, error) {
+	loose, err := protojson.MarshalOptions{UseProtoNames: true}.Marshal(m)
 	if err != nil {
 		return nil, err
 	}

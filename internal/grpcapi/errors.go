@@ -32,6 +32,7 @@ var tedCodes = []struct {
 	{ted.ErrNotFound, codes.NotFound},
 	{ted.ErrIDInUse, codes.AlreadyExists},
 	{ted.ErrTaken, codes.FailedPrecondition},
+	{ted.ErrStale, codes.FailedPrecondition},
 	{ted.ErrLimit, codes.ResourceExhausted},
 	{ted.ErrTooOld, codes.OutOfRange},
 	{ted.ErrTopologyChanged, codes.Aborted},

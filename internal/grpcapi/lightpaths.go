@@ -105,28 +105,50 @@ func lightpathMessages(state *rwa.State, list []*ted.Lightpath) (out []*rwav1.Li
 
 // lightpathMessage works from the stored names, which the topology may no longer have.
 func lightpathMessage(state *rwa.State, l *ted.Lightpath) *rwav1.Lightpath {
+	primary := legMessage(state, l, ted.Primary)
 	out := &rwav1.Lightpath{
-		Id: l.ID, Labels: maps.Clone(l.Labels), Owner: validText(l.Owner), Condition: rwav1.Condition_CONDITION_UP,
-		Path:    &rwav1.Path{Cost: l.Cost, Lightable: true, Unavoided: l.Unavoided, Hops: make([]*rwav1.Hop, len(l.Route))},
-		Created: timeMessage(l.Created), HeldUntil: timeMessage(l.HeldUntil),
+		Id: l.ID, Labels: maps.Clone(l.Labels), Owner: validText(l.Owner), Created: timeMessage(l.Created), HeldUntil: timeMessage(l.HeldUntil),
+		Path: primary.GetPath(), Condition: primary.GetCondition(), Problem: primary.GetProblem(),
+		Backup: legMessage(state, l, ted.Backup), Next: legMessage(state, l, ted.Next),
 	}
-	grid := state.Topology().Grid()
-	for i, hop := range l.Route {
-		out.Path.Hops[i] = &rwav1.Hop{
-			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
-			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
-		}
+	if l.Backup != nil {
+		out.Protection = protectionMessage(l.Protection)
 	}
-	if problem := l.Problem(state); problem != nil {
-		out.Condition, out.Problem = rwav1.Condition_CONDITION_STRANDED, validText(problem.Error())
-		if errors.Is(problem, ted.ErrDown) {
-			out.Condition = rwav1.Condition_CONDITION_DOWN
-		}
+	for _, role := range l.Hit {
+		out.Hit = append(out.Hit, roles[role])
 	}
 	if l.Peer != "" {
 		out.Report = &rwav1.Report{Peer: l.Peer, Name: validText(l.Name)}
 	}
 	out.Demand, _ = storedDemand(l.Request) // one from a later release must not hide the lightpath
+	return out
+}
+
+var roles = []rwav1.Role{ted.Primary: rwav1.Role_ROLE_PRIMARY, ted.Backup: rwav1.Role_ROLE_BACKUP, ted.Next: rwav1.Role_ROLE_NEXT}
+
+// legMessage returns nil if the lightpath has no such leg.
+func legMessage(state *rwa.State, l *ted.Lightpath, role ted.Role) *rwav1.Leg {
+	leg := l.Leg(role)
+	if leg == nil {
+		return nil
+	}
+	out := &rwav1.Leg{
+		Condition: rwav1.Condition_CONDITION_UP,
+		Path:      &rwav1.Path{Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route))},
+	}
+	grid := state.Topology().Grid()
+	for i, hop := range leg.Route {
+		out.Path.Hops[i] = &rwav1.Hop{
+			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
+			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
+		}
+	}
+	if problem := l.LegProblem(state, role); problem != nil {
+		out.Condition, out.Problem = rwav1.Condition_CONDITION_STRANDED, validText(problem.Error())
+		if errors.Is(problem, ted.ErrDown) {
+			out.Condition = rwav1.Condition_CONDITION_DOWN
+		}
+	}
 	return out
 }
 

@@ -16,7 +16,7 @@ import (
 // Local returns a client that calls the service in this process, and gets the
 // answers and errors that a [Server] on db would give.
 func Local(db *ted.DB) rwav1.RWAServiceClient {
-	return rwav1.NewRWAServiceClient(localConn{&service{db: db}})
+	return rwav1.NewRWAServiceClient(localConn{newService(db, nil, nil)})
 }
 
 type localConn struct{ service *service }

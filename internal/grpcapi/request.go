@@ -139,6 +139,10 @@ func (r resolver) locate(err error, d *rwav1.Demand) error {
 	}
 	switch {
 	case field == "id", field == "labels", field == "hold":
+	case (field == "search" || field == "algorithm") && d.GetAlgorithm() == "" && d.GetK() != 0:
+		field = "demand.k"
+	case field == "search":
+		field = "demand.algorithm"
 	case field == "from":
 		field = "demand.source"
 	case field == "to":

@@ -28,6 +28,7 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 		return nil, err
 	}
 	var outcome ted.Outcome
+	var blocked *rwav1.Blocked // of a pair
 	var req rwa.Request
 	err = s.resolving(ctx, func(names resolver) (err error) {
 		if in.GetPath() != nil {
@@ -42,7 +43,11 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 		if err := names.demand(in.GetDemand(), &req); err != nil {
 			return within("demand", err)
 		}
-		outcome, err = s.db.Reserve(ctx, names.t, reservation, &req)
+		if in.GetProtection() != nil {
+			outcome, blocked, err = s.reservePair(ctx, names.t, reservation, &req)
+		} else {
+			outcome, err = s.db.Reserve(ctx, names.t, reservation, &req)
+		}
 		return names.locate(err, in.GetDemand())
 	})
 	if _, bad := errors.AsType[*rwa.RequestError](err); bad && reservation.ID != "" {
@@ -56,7 +61,9 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 		return nil, err
 	}
 	if outcome.Lightpath == nil {
-		blocked, err := blockedMessage(ctx, outcome, in.GetExplain())
+		if blocked == nil {
+			blocked, err = blockedMessage(ctx, outcome, in.GetExplain())
+		}
 		return &rwav1.AddLightpathResponse{Answer: &rwav1.AddLightpathResponse_Blocked{Blocked: blocked}}, err
 	}
 	out := &rwav1.AddLightpathResponse{
@@ -80,6 +87,12 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 		return r, invalid("hold", "must be a positive duration; leave it out to reserve for good")
 	}
 	r = ted.Reservation{ID: in.GetId(), Labels: in.GetLabels(), Hold: in.GetHold().AsDuration()}
+	if in.GetProtection() != nil && in.GetPath() != nil {
+		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
+	}
+	if r.Protection, err = protectionOf(in.GetProtection()); err != nil {
+		return r, err
+	}
 	r.Request, err = canonical(in)
 	return r, err
 }
@@ -92,6 +105,7 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		return nil, within("id", errRequired)
 	}
 	var outcome ted.Outcome
+	var blocked *rwav1.Blocked // of a pair
 	var req rwa.Request
 	err := s.resolving(ctx, func(names resolver) error {
 		old, err := s.db.Get(ctx, in.GetId())
@@ -100,6 +114,9 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		}
 		if old.Peer != "" {
 			return invalid("id", "%s reported this lightpath, and only it can move it", old.Peer)
+		}
+		if old.Grouped && in.GetDemand() == nil {
+			return invalid("id", "%q is kept apart from others of its set, which a reroute cannot see; give a demand that excludes them", old.ID)
 		}
 		demand, form := in.GetDemand(), old.Amended
 		if demand == nil {
@@ -119,7 +136,11 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 				return err
 			}
 		}
-		outcome, err = s.db.Amend(ctx, names.t, old, &req, form)
+		if old.Backup != nil {
+			outcome, blocked, err = s.reroutePair(ctx, names.t, old, &req, form, in.GetDemand() == nil)
+		} else {
+			outcome, err = s.db.Amend(ctx, names.t, old, &req, form)
+		}
 		return names.locate(err, demand)
 	})
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok && in.GetDemand() == nil && bad.Field != "id" {
@@ -129,7 +150,9 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		return nil, err
 	}
 	if outcome.Lightpath == nil {
-		blocked, err := blockedMessage(ctx, outcome, in.GetExplain())
+		if blocked == nil {
+			blocked, err = blockedMessage(ctx, outcome, in.GetExplain())
+		}
 		return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Blocked{Blocked: blocked}}, err
 	}
 	moved := lightpathMessage(s.db.Snapshot(), outcome.Lightpath)

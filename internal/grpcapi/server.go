@@ -86,7 +86,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		options = append(options, grpc.Creds(credentials.NewTLS(config)))
 	}
 	server := sizedServer{grpc.NewServer(options...)}
-	rwav1.RegisterRWAServiceServer(server, &service{db: s.db, pce: s.pce, stopping: ctx.Done()})
+	rwav1.RegisterRWAServiceServer(server, newService(s.db, s.pce, ctx.Done()))
 	checks := health.NewServer()
 	s.reportHealth(checks)
 	grpc_health_v1.RegisterHealthServer(server, checks)

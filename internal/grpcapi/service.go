@@ -25,6 +25,12 @@ type service struct {
 	pce PCE // may be nil
 	// stopping is closed when the server stops, to end the streams that never would. It may be nil.
 	stopping <-chan struct{}
+	// Pairs have their own turns, so that they never wait for a large set.
+	sets, pairs turns
+}
+
+func newService(db *ted.DB, pce PCE, stopping <-chan struct{}) *service {
+	return &service{db: db, pce: pce, stopping: stopping, sets: make(turns, maxSolves), pairs: make(turns, maxSolves)}
 }
 
 // A workspace is the memory of one computation, kept for the next.
@@ -37,6 +43,9 @@ type workspace struct {
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (*rwav1.ComputeResponse, error) {
+	if in.GetProtection() != nil {
+		return s.computePair(ctx, in)
+	}
 	w := workspaces.Get().(*workspace)
 	out, err := w.compute(ctx, s.db.Snapshot(), in)
 	w.request = rwa.Request{}

@@ -184,27 +184,37 @@ func sameJSON(a, b *Lightpath) bool {
 
 func (tx *txn) adoptLightpath(r *exported) error {
 	l := r.Lightpath
-	if err := (&Reservation{l.ID, l.Labels, l.Hold, l.Request}).validate(); err != nil {
+	if err := (&Reservation{ID: l.ID, Labels: l.Labels, Hold: l.Hold, Request: l.Request}).validate(); err != nil {
 		return err
 	}
 	if l.ID == "" || len(l.Route) == 0 {
 		return errors.New("it needs an id and a route")
+	}
+	if err := l.checkSecond(); err != nil {
+		return err
 	}
 	if err := l.Problem(tx.idle()); err != nil && !r.Stranded {
 		return err
 	}
 	tx.put(r.record)
 	e := tx.entries[r.key()]
-	for slot := range tx.slots(e.path) {
+	seen := map[rwa.Slot]bool{}
+	for slot := range tx.slots(slices.Concat(e.path, e.second)) {
+		if seen[slot] {
+			return fmt.Errorf("it has channel %d of %v twice", slot.Channel, fibre(tx.topology, slot.Link))
+		}
+		seen[slot] = true
 		for other := range tx.claimants(slot) {
 			if other != e && other.Lightpath != nil {
 				return fmt.Errorf("%v has channel %d of %v", other, slot.Channel, fibre(tx.topology, slot.Link))
 			}
 		}
 	}
-	for id := range tx.conversionsOf(e.path) {
-		if node := tx.topology.Node(id); tx.state.ConvertersInUse(id) > node.Converters && !r.Stranded {
-			return fmt.Errorf("node %q has no converter left for it", node.Name)
+	for _, path := range e.paths() {
+		for id := range tx.conversionsOf(path) {
+			if node := tx.topology.Node(id); tx.state.ConvertersInUse(id) > node.Converters && !r.Stranded {
+				return fmt.Errorf("node %q has no converter left for it", node.Name)
+			}
 		}
 	}
 	return nil

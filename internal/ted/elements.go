@@ -100,7 +100,7 @@ func (db *DB) SetDown(ctx context.Context, e Element, down bool) (hit []*Lightpa
 				tx.put(r)
 			}
 		}
-		hit = lightpathsAmong(tx.entriesOn(links, nil))
+		hit = tx.hitOn(links, nil)
 		return nil
 	}); err != nil {
 		return nil, err
@@ -134,7 +134,7 @@ func (db *DB) MarkUsed(ctx context.Context, t *topology.Topology, e Element, cha
 		for _, link := range links {
 			tx.mark(fibre(t, link), frequencies, mark)
 		}
-		overlapping = lightpathsAmong(tx.entriesOn(links, channels.Has))
+		overlapping = tx.hitOn(links, channels.Has)
 		return nil
 	}); err != nil {
 		return nil, err

@@ -27,6 +27,15 @@ type Lightpath struct {
 	Cost      float64           `json:"cost,omitempty"`
 	Unavoided bool              `json:"unavoided,omitempty"`
 
+	// Backup is the second path of a protected lightpath.
+	Backup     *Leg       `json:"backup,omitempty"`
+	Protection Protection `json:"protection,omitzero"`
+	// Next is the path that a plan has set up, until it takes down the one before.
+	Next *Leg `json:"next,omitempty"`
+
+	// Set and Grouped are those of its [Reservation].
+	Set     string `json:"set,omitempty"`
+	Grouped bool   `json:"grouped,omitempty"`
 	// Request and Hold are those of its [Reservation].
 	Request []byte        `json:"request,omitempty"`
 	Hold    time.Duration `json:"hold_ns,omitempty"`
@@ -40,13 +49,30 @@ type Lightpath struct {
 	// Peer and Name are set if it was reported over PCEP.
 	Peer string `json:"-"`
 	Name string `json:"-"`
+	// Hit is set in the list that a change returns, if it has two legs: those that the change bears on.
+	Hit []Role `json:"-"`
 }
 
-// Problem returns nil if the lightpath can carry light in a state that includes
-// it, or an error that wraps [ErrDown] or [ErrStranded].
+// Problem returns nil if every leg of the lightpath can carry light in a state that
+// includes it, or an error that wraps [ErrDown] or [ErrStranded].
 func (l *Lightpath) Problem(state *rwa.State) error {
+	leg, role := l.second()
+	if err := l.LegProblem(state, Primary); err != nil || leg == nil {
+		return err
+	}
+	if err := l.LegProblem(state, role); err != nil {
+		return fmt.Errorf("its %s: %w", [...]string{Backup: "backup", Next: "next path"}[role], err)
+	}
+	return nil
+}
+
+// LegProblem is [Lightpath.Problem] for one leg that it has. A backup that is no longer diverse is stranded.
+func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 	t := state.Topology()
-	path, err := l.Route.Path(t)
+	path, err := l.Leg(role).Route.Path(t)
+	if err == nil && role == Backup {
+		err = l.Protection.shared(t, l.Route, l.Backup.Route)
+	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrStranded, err)
 	}

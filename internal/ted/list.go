@@ -112,7 +112,7 @@ func hasLabels(l *Lightpath, labels map[string]string) bool {
 }
 
 func (m *model) passes(e *entry, node topology.NodeID) bool {
-	for _, hop := range e.path {
+	for _, hop := range slices.Concat(e.path, e.second) {
 		if link := m.topology.Link(hop.Link); link.From == node || link.To == node {
 			return true
 		}

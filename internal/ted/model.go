@@ -11,11 +11,12 @@ import (
 
 // A model is a topology with what its records add up to.
 type model struct {
-	base      *topology.Topology // counts while there is no record of another
-	topology  *topology.Topology
-	state     *rwa.State
-	idleState *rwa.State        // made on first use
-	entries   map[string]*entry // by key
+	base           *topology.Topology // counts while there is no record of another
+	topology       *topology.Topology
+	state          *rwa.State
+	idleState      *rwa.State        // made on first use
+	entries        map[string]*entry // by key
+	topologyDigest string            // made on first use
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
@@ -33,6 +34,8 @@ type entry struct {
 	record
 	key  string
 	path rwa.Path // as much of its route as the topology has
+	// second is the same for a lightpath's backup, or its next path.
+	second rwa.Path
 	// overlaps are the channels that its frequencies between those of the grid reach into.
 	overlaps []rwa.Slot
 
@@ -111,12 +114,18 @@ func (m *model) add(e *entry) {
 	if e.overlaps = nil; lacking != nil {
 		e.overlaps = e.route().overlaps(m.topology)
 	}
+	if leg, _ := e.Lightpath.second(); leg != nil {
+		if e.second, lacking = leg.Route.Path(m.topology); lacking != nil {
+			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology)...)
+		}
+	}
 	m.tally(e, 1)
 	for slot := range m.claimedBy(e) {
 		m.claims[slot.Link] = append(m.claims[slot.Link], claim{slot.Channel, e})
 		m.state.SetOccupied(slot.Link, slot.Channel, true)
 	}
 	m.countConversions(e.path, 1)
+	m.countConversions(e.second, 1)
 	if e.due = e.record.due(); !e.due.IsZero() {
 		heap.Push(&m.schedule, e)
 	}
@@ -136,6 +145,7 @@ func (m *model) remove(e *entry) {
 		m.state.SetOccupied(slot.Link, slot.Channel, m.isClaimed(slot))
 	}
 	m.countConversions(e.path, -1)
+	m.countConversions(e.second, -1)
 	if !e.due.IsZero() {
 		heap.Remove(&m.schedule, e.index)
 	}
@@ -147,9 +157,11 @@ func (m *model) remove(e *entry) {
 // claimedBy yields the channels that an entry keeps from others.
 func (m *model) claimedBy(e *entry) func(func(rwa.Slot) bool) {
 	return func(yield func(rwa.Slot) bool) {
-		for slot := range m.slots(e.path) {
-			if !yield(slot) {
-				return
+		for _, path := range e.paths() {
+			for slot := range m.slots(path) {
+				if !yield(slot) {
+					return
+				}
 			}
 		}
 		slices.Values(e.overlaps)(yield)

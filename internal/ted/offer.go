@@ -30,21 +30,25 @@ func (db *DB) Offer(ctx context.Context, t *topology.Topology, req *rwa.Request,
 
 // reusable returns the part of a lightpath's slots that no other lightpath
 // claims, with its converters if it is known. A record is of the same lightpath
-// if it claims those slots and no others.
+// if one of its paths has those slots and no others.
 func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 	given := map[rwa.Slot]bool{}
 	for _, slot := range slots {
 		given[slot] = true
 	}
-	verdicts, reports := map[*entry]bool{}, map[reportOwner]bool{}
+	matches, reports := map[*entry]rwa.Path{}, map[reportOwner]bool{}
 	same := func(e *entry) bool {
-		if _, judged := verdicts[e]; !judged {
-			own := slices.Collect(m.slots(e.path))
-			verdicts[e] = len(own) == len(given) && !slices.ContainsFunc(own, func(s rwa.Slot) bool { return !given[s] })
+		if _, judged := matches[e]; !judged {
+			matches[e] = nil
+			for _, path := range e.paths() {
+				if own := slices.Collect(m.slots(path)); len(own) == len(given) && !slices.ContainsFunc(own, func(s rwa.Slot) bool { return !given[s] }) {
+					matches[e] = path
+				}
+			}
 		}
-		return verdicts[e]
+		return matches[e] != nil
 	}
-	var known *entry
+	var known rwa.Path
 	for _, slot := range slots {
 		reusable := true
 		for e := range m.claimants(slot) {
@@ -52,7 +56,7 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 				continue // like the topology's own occupied channels, a mark does not say whose it is
 			}
 			if reusable = same(e) && reusable; same(e) {
-				known = e
+				known = matches[e]
 			}
 			if same(e) && e.Report != nil {
 				reports[reportOwner{e.Report.Peer, e.Report.LSP}] = true
@@ -66,7 +70,7 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 		return rwa.Usage{} // two LSPs are on these channels, and the request is for one of them at most
 	}
 	if known != nil && len(free.Slots) == len(slots) {
-		for node := range m.conversionsOf(known.path) {
+		for node := range m.conversionsOf(known) {
 			free.Converters = append(free.Converters, node)
 		}
 	}

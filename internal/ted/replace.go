@@ -154,7 +154,7 @@ func (m *model) misfits(old *topology.Topology) map[*entry]string {
 		if err := l.Problem(state); err != nil {
 			misfits[e] = strings.TrimPrefix(err.Error(), ErrStranded.Error()+": ")
 		} else if old != nil {
-			if reason := changedMeaning(old, m.topology, e.path); reason != "" {
+			if reason := changedMeaning(old, m.topology, slices.Concat(e.path, e.second)); reason != "" {
 				misfits[e] = reason
 			}
 		}

@@ -105,7 +105,7 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 		for other := range tx.claimants(slot) {
 			own := other.Report != nil && other.Report.Peer == r.peer
 			earlier := own && other.Report.Session != r.session
-			switch same := slices.Equal(other.path, e.path); {
+			switch same := slices.Equal(other.path, e.path) || slices.Equal(other.second, e.path); {
 			case same && (earlier || other.Offer != nil):
 				superseded = append(superseded, other.key)
 			case same && other.Report == nil, other.Used != nil, earlier, own && other.Report.LSP == report.ID.LSP:

@@ -45,6 +45,13 @@ type Reservation struct {
 	// Request is the caller's own form of what was asked. A reservation that
 	// equals the one that made the lightpath with its id is a retry.
 	Request []byte
+
+	// Protection is for a lightpath that gets a backup.
+	Protection Protection
+	// Set tells the set that it is reserved with from any other. Grouped says that
+	// it must be kept apart from some of that set.
+	Set     string
+	Grouped bool
 }
 
 // An Outcome is a lightpath, or the reason why there is none.
@@ -88,11 +95,16 @@ func printable(s string) bool {
 	return utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl)
 }
 
-// prepare checks a reservation and gives it an id. Those that are made rise with
-// time, so that lists are in order of age and a store's writes fall close together.
+// NewID makes an id. They rise with time, so that lists are in order of age and a
+// store's writes fall close together.
+func NewID() string {
+	return strconv.FormatInt(time.Now().UnixMilli(), 36) + "-" + strings.ToLower(rand.Text()[:12])
+}
+
+// prepare checks a reservation and gives it an id.
 func (r *Reservation) prepare() error {
 	if r.ID == "" {
-		r.ID = strconv.FormatInt(time.Now().UnixMilli(), 36) + "-" + strings.ToLower(rand.Text()[:12])
+		r.ID = NewID()
 	}
 	return r.validate()
 }
@@ -103,25 +115,33 @@ func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
 	if e == nil {
 		return nil, nil
 	}
-	if l := e.Lightpath; !bytes.Equal(l.Request, r.Request) || !maps.Equal(l.Labels, r.Labels) || l.Hold != r.Hold {
+	if l := e.Lightpath; !bytes.Equal(l.Request, r.Request) || !maps.Equal(l.Labels, r.Labels) || l.Hold != r.Hold || l.Set != r.Set {
 		return nil, fmt.Errorf("%q: %w", r.ID, ErrIDInUse)
 	}
 	return e.Lightpath, nil
 }
 
-func (r *Reservation) keep(tx *txn, result *rwa.Result) *Lightpath {
+// lightpath returns one that has no route yet.
+func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	l := &Lightpath{
-		ID: r.ID, Labels: maps.Clone(r.Labels), Route: RouteOf(tx.topology, result.Path), Cost: result.Cost, Unavoided: result.Unavoided,
+		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped,
 		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(),
 	}
 	if r.Hold > 0 {
 		l.HeldUntil = l.Created.Add(r.Hold)
 	}
+	return l
+}
+
+func (r *Reservation) keep(tx *txn, result *rwa.Result) *Lightpath {
+	l := r.lightpath(tx)
+	l.setPrimary(LegOf(tx.topology, result))
 	tx.put(record{Lightpath: l})
 	return l
 }
 
-func reservable(req *rwa.Request) error {
+// Reservable says why the answer to a request cannot be reserved, or returns nil.
+func Reservable(req *rwa.Request) error {
 	switch {
 	case req.Mode == rwa.ModeRoute:
 		return invalid("mode", "a route without channels cannot be reserved")
@@ -143,7 +163,7 @@ func (p placement) outcome(l *Lightpath, repeated bool, err error) (Outcome, err
 
 // Reserve finds a lightpath and reserves it, in one step. The request was made for the topology t.
 func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, req *rwa.Request) (Outcome, error) {
-	if err := errors.Join(r.prepare(), reservable(req)); err != nil {
+	if err := errors.Join(r.prepare(), Reservable(req)); err != nil {
 		return Outcome{}, err
 	}
 	var l *Lightpath
@@ -207,25 +227,24 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 	if err := storable(form); err != nil {
 		return Outcome{}, err
 	}
-	if err := reservable(req); err != nil {
+	if err := Reservable(req); err != nil {
 		return Outcome{}, err
 	}
 	var current, l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (*rwa.Request, error) {
-		e, err := tx.reserved(old.ID)
+		e, err := tx.unchanged(old)
 		if l = nil; err != nil {
 			return nil, err
 		}
-		if current = e.Lightpath; !current.Created.Equal(old.Created) || !slices.Equal(current.Route, old.Route) ||
-			!bytes.Equal(current.Amended, old.Amended) {
-			return nil, fmt.Errorf("lightpath %q has changed meanwhile, and is %w as it was", old.ID, ErrTaken)
+		if current = e.Lightpath; current.Backup != nil {
+			return nil, invalid("id", "%q is protected, and moves as a pair", old.ID)
 		}
 		own := *req
-		own.AssumeFree = tx.ownedBy(e)
+		own.AssumeFree = tx.ownedBy(e.path)
 		return &own, nil
 	}, func(tx *txn, result *rwa.Result) error {
 		moved := *current
-		moved.Route, moved.Cost, moved.Unavoided = RouteOf(t, result.Path), result.Cost, result.Unavoided
+		moved.setPrimary(LegOf(t, result))
 		moved.Amended = slices.Clone(form)
 		if l = current; !slices.Equal(moved.Route, current.Route) || !bytes.Equal(form, current.Amended) {
 			l = &moved
@@ -236,9 +255,25 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 	return p.outcome(l, false, err)
 }
 
-// ownedBy returns what would be free without a reserved lightpath.
-func (m *model) ownedBy(e *entry) rwa.Usage {
-	free := m.reusable(slices.Collect(m.slots(e.path)))
+// unchanged returns the entry of a lightpath that is to move, if it is still as the caller saw it.
+func (m *model) unchanged(old *Lightpath) (*entry, error) {
+	e, err := m.reserved(old.ID)
+	if err != nil {
+		return nil, err
+	}
+	switch l := e.Lightpath; {
+	case l.Next != nil:
+		return nil, fmt.Errorf("lightpath %q is between two paths, and %w until its plan goes on or it is settled", old.ID, ErrTaken)
+	case !l.Created.Equal(old.Created), !slices.Equal(l.Route, old.Route), !bytes.Equal(l.Amended, old.Amended),
+		l.Backup != nil && (old.Backup == nil || !slices.Equal(l.Backup.Route, old.Backup.Route)):
+		return nil, fmt.Errorf("lightpath %q has changed meanwhile, and is %w as it was", old.ID, ErrTaken)
+	}
+	return e, nil
+}
+
+// ownedBy returns what would be free without a path of a reserved lightpath.
+func (m *model) ownedBy(path rwa.Path) rwa.Usage {
+	free := m.reusable(slices.Collect(m.slots(path)))
 	free.Slots = slices.DeleteFunc(free.Slots, func(slot rwa.Slot) bool {
 		for other := range m.claimants(slot) {
 			if other.Used != nil {

@@ -634,6 +634,63 @@ func (x *Demand) GetMaxSteps() uint64 {
 	return 0
 }
 
+// Protection asks for a backup path, found together with the primary: the pair of the
+// least total cost. The demand's via and include are for the primary alone, and all
+// else for both. It may have no k, no objective and no algorithm that is not exact.
+type Protection struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Every one must hold. The default is DIVERSITY_LINK.
+	Diverse []Diversity `protobuf:"varint,1,rep,packed,name=diverse,proto3,enum=rwa.v1.Diversity" json:"diverse,omitempty"`
+	// Between the backup's channel and the primary's.
+	Channels      ChannelRelation `protobuf:"varint,2,opt,name=channels,proto3,enum=rwa.v1.ChannelRelation" json:"channels,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Protection) Reset() {
+	*x = Protection{}
+	mi := &file_rwa_v1_demand_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Protection) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Protection) ProtoMessage() {}
+
+func (x *Protection) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_demand_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Protection.ProtoReflect.Descriptor instead.
+func (*Protection) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Protection) GetDiverse() []Diversity {
+	if x != nil {
+		return x.Diverse
+	}
+	return nil
+}
+
+func (x *Protection) GetChannels() ChannelRelation {
+	if x != nil {
+		return x.Channels
+	}
+	return ChannelRelation_CHANNEL_RELATION_UNSPECIFIED
+}
+
 // A Resource is a node, a link or a shared risk link group.
 type Resource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -649,7 +706,7 @@ type Resource struct {
 
 func (x *Resource) Reset() {
 	*x = Resource{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[1]
+	mi := &file_rwa_v1_demand_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -661,7 +718,7 @@ func (x *Resource) String() string {
 func (*Resource) ProtoMessage() {}
 
 func (x *Resource) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[1]
+	mi := &file_rwa_v1_demand_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -674,7 +731,7 @@ func (x *Resource) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resource.ProtoReflect.Descriptor instead.
 func (*Resource) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{1}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Resource) GetKind() isResource_Kind {
@@ -752,7 +809,7 @@ type Waypoint struct {
 
 func (x *Waypoint) Reset() {
 	*x = Waypoint{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	mi := &file_rwa_v1_demand_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -764,7 +821,7 @@ func (x *Waypoint) String() string {
 func (*Waypoint) ProtoMessage() {}
 
 func (x *Waypoint) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	mi := &file_rwa_v1_demand_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -777,7 +834,7 @@ func (x *Waypoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Waypoint.ProtoReflect.Descriptor instead.
 func (*Waypoint) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Waypoint) GetResource() *Resource {
@@ -814,7 +871,7 @@ type Exclusion struct {
 
 func (x *Exclusion) Reset() {
 	*x = Exclusion{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[3]
+	mi := &file_rwa_v1_demand_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -826,7 +883,7 @@ func (x *Exclusion) String() string {
 func (*Exclusion) ProtoMessage() {}
 
 func (x *Exclusion) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[3]
+	mi := &file_rwa_v1_demand_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -839,7 +896,7 @@ func (x *Exclusion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exclusion.ProtoReflect.Descriptor instead.
 func (*Exclusion) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Exclusion) GetResource() *Resource {
@@ -867,7 +924,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[4]
+	mi := &file_rwa_v1_demand_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -879,7 +936,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[4]
+	mi := &file_rwa_v1_demand_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -892,7 +949,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Bound) GetMetric() Metric {
@@ -922,7 +979,7 @@ type AdminGroups struct {
 
 func (x *AdminGroups) Reset() {
 	*x = AdminGroups{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[5]
+	mi := &file_rwa_v1_demand_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -934,7 +991,7 @@ func (x *AdminGroups) String() string {
 func (*AdminGroups) ProtoMessage() {}
 
 func (x *AdminGroups) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[5]
+	mi := &file_rwa_v1_demand_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -947,7 +1004,7 @@ func (x *AdminGroups) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdminGroups.ProtoReflect.Descriptor instead.
 func (*AdminGroups) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *AdminGroups) GetExcludeAny() uint32 {
@@ -986,7 +1043,7 @@ type ChannelRule struct {
 
 func (x *ChannelRule) Reset() {
 	*x = ChannelRule{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[6]
+	mi := &file_rwa_v1_demand_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -998,7 +1055,7 @@ func (x *ChannelRule) String() string {
 func (*ChannelRule) ProtoMessage() {}
 
 func (x *ChannelRule) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[6]
+	mi := &file_rwa_v1_demand_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1011,7 +1068,7 @@ func (x *ChannelRule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelRule.ProtoReflect.Descriptor instead.
 func (*ChannelRule) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ChannelRule) GetLinks() []string {
@@ -1060,7 +1117,11 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x04gbps\x18\x10 \x01(\x01R\x04gbps\x12\x17\n" +
 	"\x04seed\x18\x11 \x01(\x04H\x00R\x04seed\x88\x01\x01\x12\x1b\n" +
 	"\tmax_steps\x18\x12 \x01(\x04R\bmaxStepsB\a\n" +
-	"\x05_seed\"T\n" +
+	"\x05_seed\"n\n" +
+	"\n" +
+	"Protection\x12+\n" +
+	"\adiverse\x18\x01 \x03(\x0e2\x11.rwa.v1.DiversityR\adiverse\x123\n" +
+	"\bchannels\x18\x02 \x01(\x0e2\x17.rwa.v1.ChannelRelationR\bchannels\"T\n" +
 	"\bResource\x12\x14\n" +
 	"\x04node\x18\x01 \x01(\tH\x00R\x04node\x12\x14\n" +
 	"\x04link\x18\x02 \x01(\tH\x00R\x04link\x12\x14\n" +
@@ -1143,7 +1204,7 @@ func file_rwa_v1_demand_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_demand_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_rwa_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_rwa_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_rwa_v1_demand_proto_goTypes = []any{
 	(Mode)(0),            // 0: rwa.v1.Mode
 	(Bidirectional)(0),   // 1: rwa.v1.Bidirectional
@@ -1153,36 +1214,39 @@ var file_rwa_v1_demand_proto_goTypes = []any{
 	(ChannelRelation)(0), // 5: rwa.v1.ChannelRelation
 	(Direction)(0),       // 6: rwa.v1.Direction
 	(*Demand)(nil),       // 7: rwa.v1.Demand
-	(*Resource)(nil),     // 8: rwa.v1.Resource
-	(*Waypoint)(nil),     // 9: rwa.v1.Waypoint
-	(*Exclusion)(nil),    // 10: rwa.v1.Exclusion
-	(*Bound)(nil),        // 11: rwa.v1.Bound
-	(*AdminGroups)(nil),  // 12: rwa.v1.AdminGroups
-	(*ChannelRule)(nil),  // 13: rwa.v1.ChannelRule
-	(*ChannelSet)(nil),   // 14: rwa.v1.ChannelSet
+	(*Protection)(nil),   // 8: rwa.v1.Protection
+	(*Resource)(nil),     // 9: rwa.v1.Resource
+	(*Waypoint)(nil),     // 10: rwa.v1.Waypoint
+	(*Exclusion)(nil),    // 11: rwa.v1.Exclusion
+	(*Bound)(nil),        // 12: rwa.v1.Bound
+	(*AdminGroups)(nil),  // 13: rwa.v1.AdminGroups
+	(*ChannelRule)(nil),  // 14: rwa.v1.ChannelRule
+	(*ChannelSet)(nil),   // 15: rwa.v1.ChannelSet
 }
 var file_rwa_v1_demand_proto_depIdxs = []int32{
 	0,  // 0: rwa.v1.Demand.mode:type_name -> rwa.v1.Mode
 	1,  // 1: rwa.v1.Demand.bidirectional:type_name -> rwa.v1.Bidirectional
 	2,  // 2: rwa.v1.Demand.metric:type_name -> rwa.v1.Metric
 	3,  // 3: rwa.v1.Demand.objective:type_name -> rwa.v1.Objective
-	8,  // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
-	9,  // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
-	10, // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
-	11, // 7: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
-	12, // 8: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
-	13, // 9: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
-	8,  // 10: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
-	10, // 11: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
-	8,  // 12: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
-	2,  // 13: rwa.v1.Bound.metric:type_name -> rwa.v1.Metric
-	6,  // 14: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
-	14, // 15: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	9,  // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
+	10, // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
+	11, // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
+	12, // 7: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
+	13, // 8: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
+	14, // 9: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
+	4,  // 10: rwa.v1.Protection.diverse:type_name -> rwa.v1.Diversity
+	5,  // 11: rwa.v1.Protection.channels:type_name -> rwa.v1.ChannelRelation
+	9,  // 12: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
+	11, // 13: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
+	9,  // 14: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
+	2,  // 15: rwa.v1.Bound.metric:type_name -> rwa.v1.Metric
+	6,  // 16: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
+	15, // 17: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_demand_proto_init() }
@@ -1192,7 +1256,7 @@ func file_rwa_v1_demand_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_demand_proto_msgTypes[0].OneofWrappers = []any{}
-	file_rwa_v1_demand_proto_msgTypes[1].OneofWrappers = []any{
+	file_rwa_v1_demand_proto_msgTypes[2].OneofWrappers = []any{
 		(*Resource_Node)(nil),
 		(*Resource_Link)(nil),
 		(*Resource_Srlg)(nil),
@@ -1203,7 +1267,7 @@ func file_rwa_v1_demand_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_demand_proto_rawDesc), len(file_rwa_v1_demand_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -22,6 +22,62 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A Role names one path of a lightpath.
+type Role int32
+
+const (
+	Role_ROLE_UNSPECIFIED Role = 0
+	// Lightpath.path.
+	Role_ROLE_PRIMARY Role = 1
+	// Lightpath.backup.
+	Role_ROLE_BACKUP Role = 2
+	// Lightpath.next.
+	Role_ROLE_NEXT Role = 3
+)
+
+// Enum value maps for Role.
+var (
+	Role_name = map[int32]string{
+		0: "ROLE_UNSPECIFIED",
+		1: "ROLE_PRIMARY",
+		2: "ROLE_BACKUP",
+		3: "ROLE_NEXT",
+	}
+	Role_value = map[string]int32{
+		"ROLE_UNSPECIFIED": 0,
+		"ROLE_PRIMARY":     1,
+		"ROLE_BACKUP":      2,
+		"ROLE_NEXT":        3,
+	}
+)
+
+func (x Role) Enum() *Role {
+	p := new(Role)
+	*p = x
+	return p
+}
+
+func (x Role) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Role) Descriptor() protoreflect.EnumDescriptor {
+	return file_rwa_v1_lightpath_proto_enumTypes[0].Descriptor()
+}
+
+func (Role) Type() protoreflect.EnumType {
+	return &file_rwa_v1_lightpath_proto_enumTypes[0]
+}
+
+func (x Role) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Role.Descriptor instead.
+func (Role) EnumDescriptor() ([]byte, []int) {
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{0}
+}
+
 // A Condition says whether the network can carry a lightpath.
 type Condition int32
 
@@ -61,11 +117,11 @@ func (x Condition) String() string {
 }
 
 func (Condition) Descriptor() protoreflect.EnumDescriptor {
-	return file_rwa_v1_lightpath_proto_enumTypes[0].Descriptor()
+	return file_rwa_v1_lightpath_proto_enumTypes[1].Descriptor()
 }
 
 func (Condition) Type() protoreflect.EnumType {
-	return &file_rwa_v1_lightpath_proto_enumTypes[0]
+	return &file_rwa_v1_lightpath_proto_enumTypes[1]
 }
 
 func (x Condition) Number() protoreflect.EnumNumber {
@@ -74,7 +130,7 @@ func (x Condition) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Condition.Descriptor instead.
 func (Condition) EnumDescriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{0}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{1}
 }
 
 // An EventKind says what happened. Clients should skip kinds that they do not know.
@@ -84,7 +140,7 @@ const (
 	EventKind_EVENT_KIND_UNSPECIFIED EventKind = 0
 	// A lightpath was added or reported.
 	EventKind_EVENT_KIND_ADDED EventKind = 1
-	// A lightpath was confirmed, rerouted or reported anew.
+	// A lightpath was confirmed, rerouted, moved by a plan or reported anew.
 	EventKind_EVENT_KIND_CHANGED EventKind = 2
 	// A lightpath was removed, or lapsed.
 	EventKind_EVENT_KIND_REMOVED EventKind = 3
@@ -133,11 +189,11 @@ func (x EventKind) String() string {
 }
 
 func (EventKind) Descriptor() protoreflect.EnumDescriptor {
-	return file_rwa_v1_lightpath_proto_enumTypes[1].Descriptor()
+	return file_rwa_v1_lightpath_proto_enumTypes[2].Descriptor()
 }
 
 func (EventKind) Type() protoreflect.EnumType {
-	return &file_rwa_v1_lightpath_proto_enumTypes[1]
+	return &file_rwa_v1_lightpath_proto_enumTypes[2]
 }
 
 func (x EventKind) Number() protoreflect.EnumNumber {
@@ -146,17 +202,18 @@ func (x EventKind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use EventKind.Descriptor instead.
 func (EventKind) EnumDescriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{1}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{2}
 }
 
-// A Lightpath is one route whose channels and converters are reserved.
+// A Lightpath is a route whose channels and converters are reserved, with any backup.
 type Lightpath struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Id     string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	Labels map[string]string      `protobuf:"bytes,2,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// Its cost is that of the time when it was routed. A channel that is no
 	// longer on the grid has a frequency but no index.
-	Path      *Path     `protobuf:"bytes,3,opt,name=path,proto3" json:"path,omitempty"`
+	Path *Path `protobuf:"bytes,3,opt,name=path,proto3" json:"path,omitempty"`
+	// Of the path alone. A backup has its own.
 	Condition Condition `protobuf:"varint,4,opt,name=condition,proto3,enum=rwa.v1.Condition" json:"condition,omitempty"`
 	// Why it is not up, in words for people.
 	Problem string `protobuf:"bytes,5,opt,name=problem,proto3" json:"problem,omitempty"`
@@ -168,7 +225,14 @@ type Lightpath struct {
 	// When it lapses unless it is confirmed. Absent once it is.
 	HeldUntil *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=held_until,json=heldUntil,proto3" json:"held_until,omitempty"`
 	// Present if a node reported it over PCEP. Only that node can change it.
-	Report        *Report `protobuf:"bytes,10,opt,name=report,proto3" json:"report,omitempty"`
+	Report *Report `protobuf:"bytes,10,opt,name=report,proto3" json:"report,omitempty"`
+	// Present if it is protected. A backup that is no longer diverse is stranded.
+	Backup     *Leg        `protobuf:"bytes,11,opt,name=backup,proto3" json:"backup,omitempty"`
+	Protection *Protection `protobuf:"bytes,12,opt,name=protection,proto3" json:"protection,omitempty"`
+	// The path that a plan has set up, until it takes down the one before. Both are reserved.
+	Next *Leg `protobuf:"bytes,13,opt,name=next,proto3" json:"next,omitempty"`
+	// Only in Affected, and if it has a backup or a next path: those that the change bears on.
+	Hit           []Role `protobuf:"varint,14,rep,packed,name=hit,proto3,enum=rwa.v1.Role" json:"hit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -273,6 +337,96 @@ func (x *Lightpath) GetReport() *Report {
 	return nil
 }
 
+func (x *Lightpath) GetBackup() *Leg {
+	if x != nil {
+		return x.Backup
+	}
+	return nil
+}
+
+func (x *Lightpath) GetProtection() *Protection {
+	if x != nil {
+		return x.Protection
+	}
+	return nil
+}
+
+func (x *Lightpath) GetNext() *Leg {
+	if x != nil {
+		return x.Next
+	}
+	return nil
+}
+
+func (x *Lightpath) GetHit() []Role {
+	if x != nil {
+		return x.Hit
+	}
+	return nil
+}
+
+// A Leg is a lightpath's second path.
+type Leg struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Path      *Path                  `protobuf:"bytes,1,opt,name=path,proto3" json:"path,omitempty"`
+	Condition Condition              `protobuf:"varint,2,opt,name=condition,proto3,enum=rwa.v1.Condition" json:"condition,omitempty"`
+	// Why it is not up, in words for people.
+	Problem       string `protobuf:"bytes,3,opt,name=problem,proto3" json:"problem,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Leg) Reset() {
+	*x = Leg{}
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Leg) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Leg) ProtoMessage() {}
+
+func (x *Leg) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Leg.ProtoReflect.Descriptor instead.
+func (*Leg) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Leg) GetPath() *Path {
+	if x != nil {
+		return x.Path
+	}
+	return nil
+}
+
+func (x *Leg) GetCondition() Condition {
+	if x != nil {
+		return x.Condition
+	}
+	return Condition_CONDITION_UNSPECIFIED
+}
+
+func (x *Leg) GetProblem() string {
+	if x != nil {
+		return x.Problem
+	}
+	return ""
+}
+
 // A Report says where a lightpath was learnt over PCEP (RFC 8231).
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -286,7 +440,7 @@ type Report struct {
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[1]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -298,7 +452,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[1]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -311,7 +465,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{1}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Report) GetPeer() string {
@@ -341,7 +495,7 @@ type GivenPath struct {
 
 func (x *GivenPath) Reset() {
 	*x = GivenPath{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[2]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -353,7 +507,7 @@ func (x *GivenPath) String() string {
 func (*GivenPath) ProtoMessage() {}
 
 func (x *GivenPath) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[2]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -366,7 +520,7 @@ func (x *GivenPath) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GivenPath.ProtoReflect.Descriptor instead.
 func (*GivenPath) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *GivenPath) GetHops() []*Hop {
@@ -388,7 +542,7 @@ type Stranded struct {
 
 func (x *Stranded) Reset() {
 	*x = Stranded{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[3]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -400,7 +554,7 @@ func (x *Stranded) String() string {
 func (*Stranded) ProtoMessage() {}
 
 func (x *Stranded) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[3]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -413,7 +567,7 @@ func (x *Stranded) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stranded.ProtoReflect.Descriptor instead.
 func (*Stranded) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Stranded) GetLightpaths() []*StrandedLightpath {
@@ -442,7 +596,7 @@ type StrandedLightpath struct {
 
 func (x *StrandedLightpath) Reset() {
 	*x = StrandedLightpath{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -454,7 +608,7 @@ func (x *StrandedLightpath) String() string {
 func (*StrandedLightpath) ProtoMessage() {}
 
 func (x *StrandedLightpath) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -467,7 +621,7 @@ func (x *StrandedLightpath) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StrandedLightpath.ProtoReflect.Descriptor instead.
 func (*StrandedLightpath) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *StrandedLightpath) GetId() string {
@@ -496,7 +650,7 @@ type Affected struct {
 
 func (x *Affected) Reset() {
 	*x = Affected{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -508,7 +662,7 @@ func (x *Affected) String() string {
 func (*Affected) ProtoMessage() {}
 
 func (x *Affected) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -521,7 +675,7 @@ func (x *Affected) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Affected.ProtoReflect.Descriptor instead.
 func (*Affected) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Affected) GetLightpaths() []*Lightpath {
@@ -556,7 +710,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -568,7 +722,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -581,7 +735,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Event) GetNumber() uint64 {
@@ -668,7 +822,7 @@ type LinkDirection struct {
 
 func (x *LinkDirection) Reset() {
 	*x = LinkDirection{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -680,7 +834,7 @@ func (x *LinkDirection) String() string {
 func (*LinkDirection) ProtoMessage() {}
 
 func (x *LinkDirection) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -693,7 +847,7 @@ func (x *LinkDirection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkDirection.ProtoReflect.Descriptor instead.
 func (*LinkDirection) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *LinkDirection) GetLink() string {
@@ -714,7 +868,7 @@ var File_rwa_v1_lightpath_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\n" +
-	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xd1\x03\n" +
+	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xeb\x04\n" +
 	"\tLightpath\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x125\n" +
 	"\x06labels\x18\x02 \x03(\v2\x1d.rwa.v1.Lightpath.LabelsEntryR\x06labels\x12 \n" +
@@ -727,10 +881,20 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\n" +
 	"held_until\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\theldUntil\x12&\n" +
 	"\x06report\x18\n" +
-	" \x01(\v2\x0e.rwa.v1.ReportR\x06report\x1a9\n" +
+	" \x01(\v2\x0e.rwa.v1.ReportR\x06report\x12#\n" +
+	"\x06backup\x18\v \x01(\v2\v.rwa.v1.LegR\x06backup\x122\n" +
+	"\n" +
+	"protection\x18\f \x01(\v2\x12.rwa.v1.ProtectionR\n" +
+	"protection\x12\x1f\n" +
+	"\x04next\x18\r \x01(\v2\v.rwa.v1.LegR\x04next\x12\x1e\n" +
+	"\x03hit\x18\x0e \x03(\x0e2\f.rwa.v1.RoleR\x03hit\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"0\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"r\n" +
+	"\x03Leg\x12 \n" +
+	"\x04path\x18\x01 \x01(\v2\f.rwa.v1.PathR\x04path\x12/\n" +
+	"\tcondition\x18\x02 \x01(\x0e2\x11.rwa.v1.ConditionR\tcondition\x12\x18\n" +
+	"\aproblem\x18\x03 \x01(\tR\aproblem\"0\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\",\n" +
@@ -758,7 +922,12 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\asubject\"@\n" +
 	"\rLinkDirection\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
-	"\tfrom_node\x18\x02 \x01(\tR\bfromNode*d\n" +
+	"\tfrom_node\x18\x02 \x01(\tR\bfromNode*N\n" +
+	"\x04Role\x12\x14\n" +
+	"\x10ROLE_UNSPECIFIED\x10\x00\x12\x10\n" +
+	"\fROLE_PRIMARY\x10\x01\x12\x0f\n" +
+	"\vROLE_BACKUP\x10\x02\x12\r\n" +
+	"\tROLE_NEXT\x10\x03*d\n" +
 	"\tCondition\x12\x19\n" +
 	"\x15CONDITION_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fCONDITION_UP\x10\x01\x12\x12\n" +
@@ -786,44 +955,53 @@ func file_rwa_v1_lightpath_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_lightpath_proto_rawDescData
 }
 
-var file_rwa_v1_lightpath_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_rwa_v1_lightpath_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_rwa_v1_lightpath_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_rwa_v1_lightpath_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_rwa_v1_lightpath_proto_goTypes = []any{
-	(Condition)(0),                // 0: rwa.v1.Condition
-	(EventKind)(0),                // 1: rwa.v1.EventKind
-	(*Lightpath)(nil),             // 2: rwa.v1.Lightpath
-	(*Report)(nil),                // 3: rwa.v1.Report
-	(*GivenPath)(nil),             // 4: rwa.v1.GivenPath
-	(*Stranded)(nil),              // 5: rwa.v1.Stranded
-	(*StrandedLightpath)(nil),     // 6: rwa.v1.StrandedLightpath
-	(*Affected)(nil),              // 7: rwa.v1.Affected
-	(*Event)(nil),                 // 8: rwa.v1.Event
-	(*LinkDirection)(nil),         // 9: rwa.v1.LinkDirection
-	nil,                           // 10: rwa.v1.Lightpath.LabelsEntry
-	(*Path)(nil),                  // 11: rwa.v1.Path
-	(*Demand)(nil),                // 12: rwa.v1.Demand
-	(*timestamppb.Timestamp)(nil), // 13: google.protobuf.Timestamp
-	(*Hop)(nil),                   // 14: rwa.v1.Hop
+	(Role)(0),                     // 0: rwa.v1.Role
+	(Condition)(0),                // 1: rwa.v1.Condition
+	(EventKind)(0),                // 2: rwa.v1.EventKind
+	(*Lightpath)(nil),             // 3: rwa.v1.Lightpath
+	(*Leg)(nil),                   // 4: rwa.v1.Leg
+	(*Report)(nil),                // 5: rwa.v1.Report
+	(*GivenPath)(nil),             // 6: rwa.v1.GivenPath
+	(*Stranded)(nil),              // 7: rwa.v1.Stranded
+	(*StrandedLightpath)(nil),     // 8: rwa.v1.StrandedLightpath
+	(*Affected)(nil),              // 9: rwa.v1.Affected
+	(*Event)(nil),                 // 10: rwa.v1.Event
+	(*LinkDirection)(nil),         // 11: rwa.v1.LinkDirection
+	nil,                           // 12: rwa.v1.Lightpath.LabelsEntry
+	(*Path)(nil),                  // 13: rwa.v1.Path
+	(*Demand)(nil),                // 14: rwa.v1.Demand
+	(*timestamppb.Timestamp)(nil), // 15: google.protobuf.Timestamp
+	(*Protection)(nil),            // 16: rwa.v1.Protection
+	(*Hop)(nil),                   // 17: rwa.v1.Hop
 }
 var file_rwa_v1_lightpath_proto_depIdxs = []int32{
-	10, // 0: rwa.v1.Lightpath.labels:type_name -> rwa.v1.Lightpath.LabelsEntry
-	11, // 1: rwa.v1.Lightpath.path:type_name -> rwa.v1.Path
-	0,  // 2: rwa.v1.Lightpath.condition:type_name -> rwa.v1.Condition
-	12, // 3: rwa.v1.Lightpath.demand:type_name -> rwa.v1.Demand
-	13, // 4: rwa.v1.Lightpath.created:type_name -> google.protobuf.Timestamp
-	13, // 5: rwa.v1.Lightpath.held_until:type_name -> google.protobuf.Timestamp
-	3,  // 6: rwa.v1.Lightpath.report:type_name -> rwa.v1.Report
-	14, // 7: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
-	6,  // 8: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
-	2,  // 9: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
-	1,  // 10: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
-	2,  // 11: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
-	9,  // 12: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	12, // 0: rwa.v1.Lightpath.labels:type_name -> rwa.v1.Lightpath.LabelsEntry
+	13, // 1: rwa.v1.Lightpath.path:type_name -> rwa.v1.Path
+	1,  // 2: rwa.v1.Lightpath.condition:type_name -> rwa.v1.Condition
+	14, // 3: rwa.v1.Lightpath.demand:type_name -> rwa.v1.Demand
+	15, // 4: rwa.v1.Lightpath.created:type_name -> google.protobuf.Timestamp
+	15, // 5: rwa.v1.Lightpath.held_until:type_name -> google.protobuf.Timestamp
+	5,  // 6: rwa.v1.Lightpath.report:type_name -> rwa.v1.Report
+	4,  // 7: rwa.v1.Lightpath.backup:type_name -> rwa.v1.Leg
+	16, // 8: rwa.v1.Lightpath.protection:type_name -> rwa.v1.Protection
+	4,  // 9: rwa.v1.Lightpath.next:type_name -> rwa.v1.Leg
+	0,  // 10: rwa.v1.Lightpath.hit:type_name -> rwa.v1.Role
+	13, // 11: rwa.v1.Leg.path:type_name -> rwa.v1.Path
+	1,  // 12: rwa.v1.Leg.condition:type_name -> rwa.v1.Condition
+	17, // 13: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
+	8,  // 14: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
+	3,  // 15: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
+	2,  // 16: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
+	3,  // 17: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
+	11, // 18: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_lightpath_proto_init() }
@@ -833,7 +1011,7 @@ func file_rwa_v1_lightpath_proto_init() {
 	}
 	file_rwa_v1_demand_proto_init()
 	file_rwa_v1_path_proto_init()
-	file_rwa_v1_lightpath_proto_msgTypes[6].OneofWrappers = []any{
+	file_rwa_v1_lightpath_proto_msgTypes[7].OneofWrappers = []any{
 		(*Event_Lightpath)(nil),
 		(*Event_Link)(nil),
 		(*Event_Node)(nil),
@@ -843,8 +1021,8 @@ func file_rwa_v1_lightpath_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_lightpath_proto_rawDesc), len(file_rwa_v1_lightpath_proto_rawDesc)),
-			NumEnums:      2,
-			NumMessages:   9,
+			NumEnums:      3,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -33,7 +33,9 @@ type ComputeRequest struct {
 	// Counts as free for this answer alone, unless it is barred or down.
 	AssumeFree *Usage `protobuf:"bytes,4,opt,name=assume_free,json=assumeFree,proto3" json:"assume_free,omitempty"`
 	// Counts as taken for this answer alone, even if it is also in assume_free.
-	AssumeTaken   *Usage `protobuf:"bytes,5,opt,name=assume_taken,json=assumeTaken,proto3" json:"assume_taken,omitempty"`
+	AssumeTaken *Usage `protobuf:"bytes,5,opt,name=assume_taken,json=assumeTaken,proto3" json:"assume_taken,omitempty"`
+	// Asks for a backup too. It cannot go with want_usable.
+	Protection    *Protection `protobuf:"bytes,6,opt,name=protection,proto3" json:"protection,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -103,6 +105,13 @@ func (x *ComputeRequest) GetAssumeTaken() *Usage {
 	return nil
 }
 
+func (x *ComputeRequest) GetProtection() *Protection {
+	if x != nil {
+		return x.Protection
+	}
+	return nil
+}
+
 type ComputeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Answer:
@@ -111,7 +120,9 @@ type ComputeResponse struct {
 	//	*ComputeResponse_Blocked
 	Answer isComputeResponse_Answer `protobuf_oneof:"answer"`
 	// The seed that a random policy used, with which the answer can be repeated.
-	Seed          *uint64 `protobuf:"varint,3,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
+	Seed *uint64 `protobuf:"varint,3,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
+	// Present with the path, if protection was asked for.
+	Backup        *Path `protobuf:"bytes,4,opt,name=backup,proto3" json:"backup,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -176,6 +187,13 @@ func (x *ComputeResponse) GetSeed() uint64 {
 		return *x.Seed
 	}
 	return 0
+}
+
+func (x *ComputeResponse) GetBackup() *Path {
+	if x != nil {
+		return x.Backup
+	}
+	return nil
 }
 
 type isComputeResponse_Answer interface {
@@ -780,7 +798,10 @@ type AddLightpathRequest struct {
 	// If set, the lightpath lapses after this long unless it is confirmed. Up to 24 hours.
 	Hold *durationpb.Duration `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
 	// Asks for Blocked.detail, which takes further searches.
-	Explain       bool `protobuf:"varint,6,opt,name=explain,proto3" json:"explain,omitempty"`
+	Explain bool `protobuf:"varint,6,opt,name=explain,proto3" json:"explain,omitempty"`
+	// Asks for a backup too, which is reserved, confirmed and removed with the primary.
+	// It cannot go with a given path.
+	Protection    *Protection `protobuf:"bytes,7,opt,name=protection,proto3" json:"protection,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -866,6 +887,13 @@ func (x *AddLightpathRequest) GetExplain() bool {
 		return x.Explain
 	}
 	return false
+}
+
+func (x *AddLightpathRequest) GetProtection() *Protection {
+	if x != nil {
+		return x.Protection
+	}
+	return nil
 }
 
 type isAddLightpathRequest_What interface {
@@ -985,6 +1013,158 @@ func (*AddLightpathResponse_Lightpath) isAddLightpathResponse_Answer() {}
 
 func (*AddLightpathResponse_Blocked) isAddLightpathResponse_Answer() {}
 
+type AddLightpathSetRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The lightpaths get the ids "ID/0", "ID/1" and so on, numbered as in SetSolution.
+	// If empty, the server makes one, and a repeat adds the set again.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Required. Up to 10,000 lightpaths, none with a current path or MODE_ROUTE.
+	Set     *DemandSet    `protobuf:"bytes,2,opt,name=set,proto3" json:"set,omitempty"`
+	Options *SolveOptions `protobuf:"bytes,3,opt,name=options,proto3" json:"options,omitempty"`
+	// For each lightpath.
+	Labels map[string]string `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// If set, each lightpath lapses after this long unless it is confirmed.
+	Hold          *durationpb.Duration `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddLightpathSetRequest) Reset() {
+	*x = AddLightpathSetRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddLightpathSetRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddLightpathSetRequest) ProtoMessage() {}
+
+func (x *AddLightpathSetRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddLightpathSetRequest.ProtoReflect.Descriptor instead.
+func (*AddLightpathSetRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *AddLightpathSetRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *AddLightpathSetRequest) GetSet() *DemandSet {
+	if x != nil {
+		return x.Set
+	}
+	return nil
+}
+
+func (x *AddLightpathSetRequest) GetOptions() *SolveOptions {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *AddLightpathSetRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *AddLightpathSetRequest) GetHold() *durationpb.Duration {
+	if x != nil {
+		return x.Hold
+	}
+	return nil
+}
+
+type AddLightpathSetResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Without its results. Absent on a repeat.
+	Solution *SetSolution `protobuf:"bytes,2,opt,name=solution,proto3" json:"solution,omitempty"`
+	// Those that are reserved, in the order of their numbers.
+	Reserved *Affected `protobuf:"bytes,3,opt,name=reserved,proto3" json:"reserved,omitempty"`
+	// An earlier request added the set, and this one changed nothing.
+	Repeated      bool `protobuf:"varint,4,opt,name=repeated,proto3" json:"repeated,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddLightpathSetResponse) Reset() {
+	*x = AddLightpathSetResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddLightpathSetResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddLightpathSetResponse) ProtoMessage() {}
+
+func (x *AddLightpathSetResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddLightpathSetResponse.ProtoReflect.Descriptor instead.
+func (*AddLightpathSetResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *AddLightpathSetResponse) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *AddLightpathSetResponse) GetSolution() *SetSolution {
+	if x != nil {
+		return x.Solution
+	}
+	return nil
+}
+
+func (x *AddLightpathSetResponse) GetReserved() *Affected {
+	if x != nil {
+		return x.Reserved
+	}
+	return nil
+}
+
+func (x *AddLightpathSetResponse) GetRepeated() bool {
+	if x != nil {
+		return x.Repeated
+	}
+	return false
+}
+
 type ConfirmLightpathRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
@@ -994,7 +1174,7 @@ type ConfirmLightpathRequest struct {
 
 func (x *ConfirmLightpathRequest) Reset() {
 	*x = ConfirmLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1006,7 +1186,7 @@ func (x *ConfirmLightpathRequest) String() string {
 func (*ConfirmLightpathRequest) ProtoMessage() {}
 
 func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1019,7 +1199,7 @@ func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *ConfirmLightpathRequest) GetId() string {
@@ -1038,7 +1218,7 @@ type ConfirmLightpathResponse struct {
 
 func (x *ConfirmLightpathResponse) Reset() {
 	*x = ConfirmLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1050,7 +1230,7 @@ func (x *ConfirmLightpathResponse) String() string {
 func (*ConfirmLightpathResponse) ProtoMessage() {}
 
 func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1063,7 +1243,7 @@ func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *ConfirmLightpathResponse) GetLightpath() *Lightpath {
@@ -1082,7 +1262,7 @@ type GetLightpathRequest struct {
 
 func (x *GetLightpathRequest) Reset() {
 	*x = GetLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1094,7 +1274,7 @@ func (x *GetLightpathRequest) String() string {
 func (*GetLightpathRequest) ProtoMessage() {}
 
 func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1107,7 +1287,7 @@ func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathRequest.ProtoReflect.Descriptor instead.
 func (*GetLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *GetLightpathRequest) GetId() string {
@@ -1126,7 +1306,7 @@ type GetLightpathResponse struct {
 
 func (x *GetLightpathResponse) Reset() {
 	*x = GetLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1138,7 +1318,7 @@ func (x *GetLightpathResponse) String() string {
 func (*GetLightpathResponse) ProtoMessage() {}
 
 func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1151,7 +1331,7 @@ func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathResponse.ProtoReflect.Descriptor instead.
 func (*GetLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *GetLightpathResponse) GetLightpath() *Lightpath {
@@ -1182,7 +1362,7 @@ type ListLightpathsRequest struct {
 
 func (x *ListLightpathsRequest) Reset() {
 	*x = ListLightpathsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1194,7 +1374,7 @@ func (x *ListLightpathsRequest) String() string {
 func (*ListLightpathsRequest) ProtoMessage() {}
 
 func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1207,7 +1387,7 @@ func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsRequest.ProtoReflect.Descriptor instead.
 func (*ListLightpathsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ListLightpathsRequest) GetLink() string {
@@ -1265,7 +1445,7 @@ type ListLightpathsResponse struct {
 
 func (x *ListLightpathsResponse) Reset() {
 	*x = ListLightpathsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1277,7 +1457,7 @@ func (x *ListLightpathsResponse) String() string {
 func (*ListLightpathsResponse) ProtoMessage() {}
 
 func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1290,7 +1470,7 @@ func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsResponse.ProtoReflect.Descriptor instead.
 func (*ListLightpathsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ListLightpathsResponse) GetLightpaths() []*Lightpath {
@@ -1323,7 +1503,7 @@ type RemoveLightpathRequest struct {
 
 func (x *RemoveLightpathRequest) Reset() {
 	*x = RemoveLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1335,7 +1515,7 @@ func (x *RemoveLightpathRequest) String() string {
 func (*RemoveLightpathRequest) ProtoMessage() {}
 
 func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1348,7 +1528,7 @@ func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *RemoveLightpathRequest) GetId() string {
@@ -1368,7 +1548,7 @@ type RemoveLightpathResponse struct {
 
 func (x *RemoveLightpathResponse) Reset() {
 	*x = RemoveLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1380,7 +1560,7 @@ func (x *RemoveLightpathResponse) String() string {
 func (*RemoveLightpathResponse) ProtoMessage() {}
 
 func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1393,7 +1573,7 @@ func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *RemoveLightpathResponse) GetLightpath() *Lightpath {
@@ -1418,7 +1598,7 @@ type RerouteLightpathRequest struct {
 
 func (x *RerouteLightpathRequest) Reset() {
 	*x = RerouteLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1430,7 +1610,7 @@ func (x *RerouteLightpathRequest) String() string {
 func (*RerouteLightpathRequest) ProtoMessage() {}
 
 func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1443,7 +1623,7 @@ func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *RerouteLightpathRequest) GetId() string {
@@ -1482,7 +1662,7 @@ type RerouteLightpathResponse struct {
 
 func (x *RerouteLightpathResponse) Reset() {
 	*x = RerouteLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1494,7 +1674,7 @@ func (x *RerouteLightpathResponse) String() string {
 func (*RerouteLightpathResponse) ProtoMessage() {}
 
 func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1507,7 +1687,7 @@ func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *RerouteLightpathResponse) GetAnswer() isRerouteLightpathResponse_Answer {
@@ -1558,6 +1738,362 @@ func (*RerouteLightpathResponse_Lightpath) isRerouteLightpathResponse_Answer() {
 
 func (*RerouteLightpathResponse_Blocked) isRerouteLightpathResponse_Answer() {}
 
+type PlanReoptimizationRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The lightpaths that may move. None means every one that is reserved.
+	Ids       []string     `protobuf:"bytes,1,rep,name=ids,proto3" json:"ids,omitempty"`
+	Objective SetObjective `protobuf:"varint,2,opt,name=objective,proto3,enum=rwa.v1.SetObjective" json:"objective,omitempty"`
+	// Lets a lightpath be taken down before its new path is lit, which interrupts it.
+	BreakBeforeMake bool `protobuf:"varint,3,opt,name=break_before_make,json=breakBeforeMake,proto3" json:"break_before_make,omitempty"`
+	// Lets a lightpath move by way of a temporary path. It cannot go with break_before_make.
+	Detours       bool          `protobuf:"varint,4,opt,name=detours,proto3" json:"detours,omitempty"`
+	Options       *SolveOptions `protobuf:"bytes,5,opt,name=options,proto3" json:"options,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlanReoptimizationRequest) Reset() {
+	*x = PlanReoptimizationRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlanReoptimizationRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlanReoptimizationRequest) ProtoMessage() {}
+
+func (x *PlanReoptimizationRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlanReoptimizationRequest.ProtoReflect.Descriptor instead.
+func (*PlanReoptimizationRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *PlanReoptimizationRequest) GetIds() []string {
+	if x != nil {
+		return x.Ids
+	}
+	return nil
+}
+
+func (x *PlanReoptimizationRequest) GetObjective() SetObjective {
+	if x != nil {
+		return x.Objective
+	}
+	return SetObjective_SET_OBJECTIVE_UNSPECIFIED
+}
+
+func (x *PlanReoptimizationRequest) GetBreakBeforeMake() bool {
+	if x != nil {
+		return x.BreakBeforeMake
+	}
+	return false
+}
+
+func (x *PlanReoptimizationRequest) GetDetours() bool {
+	if x != nil {
+		return x.Detours
+	}
+	return false
+}
+
+func (x *PlanReoptimizationRequest) GetOptions() *SolveOptions {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+type PlanReoptimizationResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Answer:
+	//
+	//	*PlanReoptimizationResponse_Plan
+	//	*PlanReoptimizationResponse_Blocked
+	Answer        isPlanReoptimizationResponse_Answer `protobuf_oneof:"answer"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlanReoptimizationResponse) Reset() {
+	*x = PlanReoptimizationResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlanReoptimizationResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlanReoptimizationResponse) ProtoMessage() {}
+
+func (x *PlanReoptimizationResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlanReoptimizationResponse.ProtoReflect.Descriptor instead.
+func (*PlanReoptimizationResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *PlanReoptimizationResponse) GetAnswer() isPlanReoptimizationResponse_Answer {
+	if x != nil {
+		return x.Answer
+	}
+	return nil
+}
+
+func (x *PlanReoptimizationResponse) GetPlan() *Plan {
+	if x != nil {
+		if x, ok := x.Answer.(*PlanReoptimizationResponse_Plan); ok {
+			return x.Plan
+		}
+	}
+	return nil
+}
+
+func (x *PlanReoptimizationResponse) GetBlocked() *Blocked {
+	if x != nil {
+		if x, ok := x.Answer.(*PlanReoptimizationResponse_Blocked); ok {
+			return x.Blocked
+		}
+	}
+	return nil
+}
+
+type isPlanReoptimizationResponse_Answer interface {
+	isPlanReoptimizationResponse_Answer()
+}
+
+type PlanReoptimizationResponse_Plan struct {
+	Plan *Plan `protobuf:"bytes,1,opt,name=plan,proto3,oneof"`
+}
+
+type PlanReoptimizationResponse_Blocked struct {
+	Blocked *Blocked `protobuf:"bytes,2,opt,name=blocked,proto3,oneof"`
+}
+
+func (*PlanReoptimizationResponse_Plan) isPlanReoptimizationResponse_Answer() {}
+
+func (*PlanReoptimizationResponse_Blocked) isPlanReoptimizationResponse_Answer() {}
+
+type ApplyReoptimizationRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required. A run of a plan's steps, as it gave them: one, some or all.
+	Steps         []*PlanStep `protobuf:"bytes,1,rep,name=steps,proto3" json:"steps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ApplyReoptimizationRequest) Reset() {
+	*x = ApplyReoptimizationRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ApplyReoptimizationRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ApplyReoptimizationRequest) ProtoMessage() {}
+
+func (x *ApplyReoptimizationRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ApplyReoptimizationRequest.ProtoReflect.Descriptor instead.
+func (*ApplyReoptimizationRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *ApplyReoptimizationRequest) GetSteps() []*PlanStep {
+	if x != nil {
+		return x.Steps
+	}
+	return nil
+}
+
+type ApplyReoptimizationResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many of the steps had been taken before, and how many this call took.
+	Skipped       uint32 `protobuf:"varint,1,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	Applied       uint32 `protobuf:"varint,2,opt,name=applied,proto3" json:"applied,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ApplyReoptimizationResponse) Reset() {
+	*x = ApplyReoptimizationResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ApplyReoptimizationResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ApplyReoptimizationResponse) ProtoMessage() {}
+
+func (x *ApplyReoptimizationResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ApplyReoptimizationResponse.ProtoReflect.Descriptor instead.
+func (*ApplyReoptimizationResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *ApplyReoptimizationResponse) GetSkipped() uint32 {
+	if x != nil {
+		return x.Skipped
+	}
+	return 0
+}
+
+func (x *ApplyReoptimizationResponse) GetApplied() uint32 {
+	if x != nil {
+		return x.Applied
+	}
+	return 0
+}
+
+type SettleLightpathRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Required: ROLE_PRIMARY or ROLE_NEXT.
+	Keep          Role `protobuf:"varint,2,opt,name=keep,proto3,enum=rwa.v1.Role" json:"keep,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SettleLightpathRequest) Reset() {
+	*x = SettleLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SettleLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SettleLightpathRequest) ProtoMessage() {}
+
+func (x *SettleLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SettleLightpathRequest.ProtoReflect.Descriptor instead.
+func (*SettleLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *SettleLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *SettleLightpathRequest) GetKeep() Role {
+	if x != nil {
+		return x.Keep
+	}
+	return Role_ROLE_UNSPECIFIED
+}
+
+type SettleLightpathResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lightpath     *Lightpath             `protobuf:"bytes,1,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SettleLightpathResponse) Reset() {
+	*x = SettleLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SettleLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SettleLightpathResponse) ProtoMessage() {}
+
+func (x *SettleLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SettleLightpathResponse.ProtoReflect.Descriptor instead.
+func (*SettleLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *SettleLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		return x.Lightpath
+	}
+	return nil
+}
+
 type SetLinkStateRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Link  string                 `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
@@ -1571,7 +2107,7 @@ type SetLinkStateRequest struct {
 
 func (x *SetLinkStateRequest) Reset() {
 	*x = SetLinkStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1583,7 +2119,7 @@ func (x *SetLinkStateRequest) String() string {
 func (*SetLinkStateRequest) ProtoMessage() {}
 
 func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1596,7 +2132,7 @@ func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateRequest.ProtoReflect.Descriptor instead.
 func (*SetLinkStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *SetLinkStateRequest) GetLink() string {
@@ -1630,7 +2166,7 @@ type SetLinkStateResponse struct {
 
 func (x *SetLinkStateResponse) Reset() {
 	*x = SetLinkStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1642,7 +2178,7 @@ func (x *SetLinkStateResponse) String() string {
 func (*SetLinkStateResponse) ProtoMessage() {}
 
 func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1655,7 +2191,7 @@ func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateResponse.ProtoReflect.Descriptor instead.
 func (*SetLinkStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *SetLinkStateResponse) GetAffected() *Affected {
@@ -1676,7 +2212,7 @@ type SetNodeStateRequest struct {
 
 func (x *SetNodeStateRequest) Reset() {
 	*x = SetNodeStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1688,7 +2224,7 @@ func (x *SetNodeStateRequest) String() string {
 func (*SetNodeStateRequest) ProtoMessage() {}
 
 func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1701,7 +2237,7 @@ func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateRequest.ProtoReflect.Descriptor instead.
 func (*SetNodeStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *SetNodeStateRequest) GetNode() string {
@@ -1728,7 +2264,7 @@ type SetNodeStateResponse struct {
 
 func (x *SetNodeStateResponse) Reset() {
 	*x = SetNodeStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1740,7 +2276,7 @@ func (x *SetNodeStateResponse) String() string {
 func (*SetNodeStateResponse) ProtoMessage() {}
 
 func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1753,7 +2289,7 @@ func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateResponse.ProtoReflect.Descriptor instead.
 func (*SetNodeStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *SetNodeStateResponse) GetAffected() *Affected {
@@ -1779,7 +2315,7 @@ type MarkChannelsRequest struct {
 
 func (x *MarkChannelsRequest) Reset() {
 	*x = MarkChannelsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1791,7 +2327,7 @@ func (x *MarkChannelsRequest) String() string {
 func (*MarkChannelsRequest) ProtoMessage() {}
 
 func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1804,7 +2340,7 @@ func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsRequest.ProtoReflect.Descriptor instead.
 func (*MarkChannelsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *MarkChannelsRequest) GetLink() string {
@@ -1845,7 +2381,7 @@ type MarkChannelsResponse struct {
 
 func (x *MarkChannelsResponse) Reset() {
 	*x = MarkChannelsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1857,7 +2393,7 @@ func (x *MarkChannelsResponse) String() string {
 func (*MarkChannelsResponse) ProtoMessage() {}
 
 func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1870,7 +2406,7 @@ func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsResponse.ProtoReflect.Descriptor instead.
 func (*MarkChannelsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *MarkChannelsResponse) GetAffected() *Affected {
@@ -1896,7 +2432,7 @@ type ReplaceTopologyRequest struct {
 
 func (x *ReplaceTopologyRequest) Reset() {
 	*x = ReplaceTopologyRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1908,7 +2444,7 @@ func (x *ReplaceTopologyRequest) String() string {
 func (*ReplaceTopologyRequest) ProtoMessage() {}
 
 func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1921,7 +2457,7 @@ func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyRequest.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *ReplaceTopologyRequest) GetContent() []byte {
@@ -1963,7 +2499,7 @@ type ReplaceTopologyResponse struct {
 
 func (x *ReplaceTopologyResponse) Reset() {
 	*x = ReplaceTopologyResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1975,7 +2511,7 @@ func (x *ReplaceTopologyResponse) String() string {
 func (*ReplaceTopologyResponse) ProtoMessage() {}
 
 func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1988,7 +2524,7 @@ func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyResponse.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *ReplaceTopologyResponse) GetStranded() *Stranded {
@@ -2015,7 +2551,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2027,7 +2563,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2040,7 +2576,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *WatchRequest) GetAfter() uint64 {
@@ -2062,7 +2598,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2074,7 +2610,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2087,7 +2623,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *WatchResponse) GetEvent() *Event {
@@ -2112,7 +2648,7 @@ type ExportStateRequest struct {
 
 func (x *ExportStateRequest) Reset() {
 	*x = ExportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2124,7 +2660,7 @@ func (x *ExportStateRequest) String() string {
 func (*ExportStateRequest) ProtoMessage() {}
 
 func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2137,7 +2673,7 @@ func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateRequest.ProtoReflect.Descriptor instead.
 func (*ExportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{44}
 }
 
 type ExportStateResponse struct {
@@ -2150,7 +2686,7 @@ type ExportStateResponse struct {
 
 func (x *ExportStateResponse) Reset() {
 	*x = ExportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2162,7 +2698,7 @@ func (x *ExportStateResponse) String() string {
 func (*ExportStateResponse) ProtoMessage() {}
 
 func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2175,7 +2711,7 @@ func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateResponse.ProtoReflect.Descriptor instead.
 func (*ExportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *ExportStateResponse) GetChunk() []byte {
@@ -2195,7 +2731,7 @@ type ImportStateRequest struct {
 
 func (x *ImportStateRequest) Reset() {
 	*x = ImportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2207,7 +2743,7 @@ func (x *ImportStateRequest) String() string {
 func (*ImportStateRequest) ProtoMessage() {}
 
 func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2220,7 +2756,7 @@ func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateRequest.ProtoReflect.Descriptor instead.
 func (*ImportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *ImportStateRequest) GetChunk() []byte {
@@ -2240,7 +2776,7 @@ type ImportStateResponse struct {
 
 func (x *ImportStateResponse) Reset() {
 	*x = ImportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2252,7 +2788,7 @@ func (x *ImportStateResponse) String() string {
 func (*ImportStateResponse) ProtoMessage() {}
 
 func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2265,7 +2801,7 @@ func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateResponse.ProtoReflect.Descriptor instead.
 func (*ImportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *ImportStateResponse) GetAdded() uint32 {
@@ -2279,7 +2815,7 @@ var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xd5\x01\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x1brwa/v1/reoptimization.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\x89\x02\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -2287,11 +2823,15 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"wantUsable\x12.\n" +
 	"\vassume_free\x18\x04 \x01(\v2\r.rwa.v1.UsageR\n" +
 	"assumeFree\x120\n" +
-	"\fassume_taken\x18\x05 \x01(\v2\r.rwa.v1.UsageR\vassumeTaken\"\x8e\x01\n" +
+	"\fassume_taken\x18\x05 \x01(\v2\r.rwa.v1.UsageR\vassumeTaken\x122\n" +
+	"\n" +
+	"protection\x18\x06 \x01(\v2\x12.rwa.v1.ProtectionR\n" +
+	"protection\"\xb4\x01\n" +
 	"\x0fComputeResponse\x12\"\n" +
 	"\x04path\x18\x01 \x01(\v2\f.rwa.v1.PathH\x00R\x04path\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
-	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
+	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01\x12$\n" +
+	"\x06backup\x18\x04 \x01(\v2\f.rwa.v1.PathR\x06backupB\b\n" +
 	"\x06answerB\a\n" +
 	"\x05_seed\"f\n" +
 	"\x0fOptimizeRequest\x12#\n" +
@@ -2325,14 +2865,17 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x10ListPeersRequest\"c\n" +
 	"\x11ListPeersResponse\x12\"\n" +
 	"\x05peers\x18\x01 \x03(\v2\f.rwa.v1.PeerR\x05peers\x12*\n" +
-	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals\"\xc5\x02\n" +
+	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals\"\xf9\x02\n" +
 	"\x13AddLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12(\n" +
 	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandH\x00R\x06demand\x12'\n" +
 	"\x04path\x18\x03 \x01(\v2\x11.rwa.v1.GivenPathH\x00R\x04path\x12?\n" +
 	"\x06labels\x18\x04 \x03(\v2'.rwa.v1.AddLightpathRequest.LabelsEntryR\x06labels\x12-\n" +
 	"\x04hold\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x12\x18\n" +
-	"\aexplain\x18\x06 \x01(\bR\aexplain\x1a9\n" +
+	"\aexplain\x18\x06 \x01(\bR\aexplain\x122\n" +
+	"\n" +
+	"protection\x18\a \x01(\v2\x12.rwa.v1.ProtectionR\n" +
+	"protection\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x06\n" +
@@ -2343,7 +2886,21 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\brepeated\x18\x03 \x01(\bR\brepeated\x12\x17\n" +
 	"\x04seed\x18\x04 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
 	"\x06answerB\a\n" +
-	"\x05_seed\")\n" +
+	"\x05_seed\"\xab\x02\n" +
+	"\x16AddLightpathSetRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12#\n" +
+	"\x03set\x18\x02 \x01(\v2\x11.rwa.v1.DemandSetR\x03set\x12.\n" +
+	"\aoptions\x18\x03 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\x12B\n" +
+	"\x06labels\x18\x04 \x03(\v2*.rwa.v1.AddLightpathSetRequest.LabelsEntryR\x06labels\x12-\n" +
+	"\x04hold\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xa4\x01\n" +
+	"\x17AddLightpathSetResponse\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12/\n" +
+	"\bsolution\x18\x02 \x01(\v2\x13.rwa.v1.SetSolutionR\bsolution\x12,\n" +
+	"\breserved\x18\x03 \x01(\v2\x10.rwa.v1.AffectedR\breserved\x12\x1a\n" +
+	"\brepeated\x18\x04 \x01(\bR\brepeated\")\n" +
 	"\x17ConfirmLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\"K\n" +
 	"\x18ConfirmLightpathResponse\x12/\n" +
@@ -2382,7 +2939,27 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
 	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
 	"\x06answerB\a\n" +
-	"\x05_seed\"h\n" +
+	"\x05_seed\"\xd7\x01\n" +
+	"\x19PlanReoptimizationRequest\x12\x10\n" +
+	"\x03ids\x18\x01 \x03(\tR\x03ids\x122\n" +
+	"\tobjective\x18\x02 \x01(\x0e2\x14.rwa.v1.SetObjectiveR\tobjective\x12*\n" +
+	"\x11break_before_make\x18\x03 \x01(\bR\x0fbreakBeforeMake\x12\x18\n" +
+	"\adetours\x18\x04 \x01(\bR\adetours\x12.\n" +
+	"\aoptions\x18\x05 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\"w\n" +
+	"\x1aPlanReoptimizationResponse\x12\"\n" +
+	"\x04plan\x18\x01 \x01(\v2\f.rwa.v1.PlanH\x00R\x04plan\x12+\n" +
+	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablockedB\b\n" +
+	"\x06answer\"D\n" +
+	"\x1aApplyReoptimizationRequest\x12&\n" +
+	"\x05steps\x18\x01 \x03(\v2\x10.rwa.v1.PlanStepR\x05steps\"Q\n" +
+	"\x1bApplyReoptimizationResponse\x12\x18\n" +
+	"\askipped\x18\x01 \x01(\rR\askipped\x12\x18\n" +
+	"\aapplied\x18\x02 \x01(\rR\aapplied\"J\n" +
+	"\x16SettleLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12 \n" +
+	"\x04keep\x18\x02 \x01(\x0e2\f.rwa.v1.RoleR\x04keep\"J\n" +
+	"\x17SettleLightpathResponse\x12/\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"h\n" +
 	"\x13SetLinkStateRequest\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -2424,7 +3001,7 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x12ImportStateRequest\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"+\n" +
 	"\x13ImportStateResponse\x12\x14\n" +
-	"\x05added\x18\x01 \x01(\rR\x05added2\xcf\v\n" +
+	"\x05added\x18\x01 \x01(\rR\x05added2\xb9\x0e\n" +
 	"\n" +
 	"RWAService\x12?\n" +
 	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12B\n" +
@@ -2433,12 +3010,16 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
 	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01\x12I\n" +
-	"\fAddLightpath\x12\x1b.rwa.v1.AddLightpathRequest\x1a\x1c.rwa.v1.AddLightpathResponse\x12U\n" +
+	"\fAddLightpath\x12\x1b.rwa.v1.AddLightpathRequest\x1a\x1c.rwa.v1.AddLightpathResponse\x12R\n" +
+	"\x0fAddLightpathSet\x12\x1e.rwa.v1.AddLightpathSetRequest\x1a\x1f.rwa.v1.AddLightpathSetResponse\x12U\n" +
 	"\x10ConfirmLightpath\x12\x1f.rwa.v1.ConfirmLightpathRequest\x1a .rwa.v1.ConfirmLightpathResponse\x12N\n" +
 	"\fGetLightpath\x12\x1b.rwa.v1.GetLightpathRequest\x1a\x1c.rwa.v1.GetLightpathResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListLightpaths\x12\x1d.rwa.v1.ListLightpathsRequest\x1a\x1e.rwa.v1.ListLightpathsResponse\"\x03\x90\x02\x01\x12R\n" +
 	"\x0fRemoveLightpath\x12\x1e.rwa.v1.RemoveLightpathRequest\x1a\x1f.rwa.v1.RemoveLightpathResponse\x12U\n" +
-	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12I\n" +
+	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12`\n" +
+	"\x12PlanReoptimization\x12!.rwa.v1.PlanReoptimizationRequest\x1a\".rwa.v1.PlanReoptimizationResponse\"\x03\x90\x02\x01\x12^\n" +
+	"\x13ApplyReoptimization\x12\".rwa.v1.ApplyReoptimizationRequest\x1a#.rwa.v1.ApplyReoptimizationResponse\x12R\n" +
+	"\x0fSettleLightpath\x12\x1e.rwa.v1.SettleLightpathRequest\x1a\x1f.rwa.v1.SettleLightpathResponse\x12I\n" +
 	"\fSetLinkState\x12\x1b.rwa.v1.SetLinkStateRequest\x1a\x1c.rwa.v1.SetLinkStateResponse\x12I\n" +
 	"\fSetNodeState\x12\x1b.rwa.v1.SetNodeStateRequest\x1a\x1c.rwa.v1.SetNodeStateResponse\x12I\n" +
 	"\fMarkChannels\x12\x1b.rwa.v1.MarkChannelsRequest\x1a\x1c.rwa.v1.MarkChannelsResponse\x12R\n" +
@@ -2459,147 +3040,185 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 51)
 var file_rwa_v1_service_proto_goTypes = []any{
-	(*ComputeRequest)(nil),           // 0: rwa.v1.ComputeRequest
-	(*ComputeResponse)(nil),          // 1: rwa.v1.ComputeResponse
-	(*OptimizeRequest)(nil),          // 2: rwa.v1.OptimizeRequest
-	(*OptimizeResponse)(nil),         // 3: rwa.v1.OptimizeResponse
-	(*GetTopologyRequest)(nil),       // 4: rwa.v1.GetTopologyRequest
-	(*GetTopologyResponse)(nil),      // 5: rwa.v1.GetTopologyResponse
-	(*ListAlgorithmsRequest)(nil),    // 6: rwa.v1.ListAlgorithmsRequest
-	(*ListAlgorithmsResponse)(nil),   // 7: rwa.v1.ListAlgorithmsResponse
-	(*AlgorithmInfo)(nil),            // 8: rwa.v1.AlgorithmInfo
-	(*ListObjectivesRequest)(nil),    // 9: rwa.v1.ListObjectivesRequest
-	(*ListObjectivesResponse)(nil),   // 10: rwa.v1.ListObjectivesResponse
-	(*ObjectiveInfo)(nil),            // 11: rwa.v1.ObjectiveInfo
-	(*ListPeersRequest)(nil),         // 12: rwa.v1.ListPeersRequest
-	(*ListPeersResponse)(nil),        // 13: rwa.v1.ListPeersResponse
-	(*AddLightpathRequest)(nil),      // 14: rwa.v1.AddLightpathRequest
-	(*AddLightpathResponse)(nil),     // 15: rwa.v1.AddLightpathResponse
-	(*ConfirmLightpathRequest)(nil),  // 16: rwa.v1.ConfirmLightpathRequest
-	(*ConfirmLightpathResponse)(nil), // 17: rwa.v1.ConfirmLightpathResponse
-	(*GetLightpathRequest)(nil),      // 18: rwa.v1.GetLightpathRequest
-	(*GetLightpathResponse)(nil),     // 19: rwa.v1.GetLightpathResponse
-	(*ListLightpathsRequest)(nil),    // 20: rwa.v1.ListLightpathsRequest
-	(*ListLightpathsResponse)(nil),   // 21: rwa.v1.ListLightpathsResponse
-	(*RemoveLightpathRequest)(nil),   // 22: rwa.v1.RemoveLightpathRequest
-	(*RemoveLightpathResponse)(nil),  // 23: rwa.v1.RemoveLightpathResponse
-	(*RerouteLightpathRequest)(nil),  // 24: rwa.v1.RerouteLightpathRequest
-	(*RerouteLightpathResponse)(nil), // 25: rwa.v1.RerouteLightpathResponse
-	(*SetLinkStateRequest)(nil),      // 26: rwa.v1.SetLinkStateRequest
-	(*SetLinkStateResponse)(nil),     // 27: rwa.v1.SetLinkStateResponse
-	(*SetNodeStateRequest)(nil),      // 28: rwa.v1.SetNodeStateRequest
-	(*SetNodeStateResponse)(nil),     // 29: rwa.v1.SetNodeStateResponse
-	(*MarkChannelsRequest)(nil),      // 30: rwa.v1.MarkChannelsRequest
-	(*MarkChannelsResponse)(nil),     // 31: rwa.v1.MarkChannelsResponse
-	(*ReplaceTopologyRequest)(nil),   // 32: rwa.v1.ReplaceTopologyRequest
-	(*ReplaceTopologyResponse)(nil),  // 33: rwa.v1.ReplaceTopologyResponse
-	(*WatchRequest)(nil),             // 34: rwa.v1.WatchRequest
-	(*WatchResponse)(nil),            // 35: rwa.v1.WatchResponse
-	(*ExportStateRequest)(nil),       // 36: rwa.v1.ExportStateRequest
-	(*ExportStateResponse)(nil),      // 37: rwa.v1.ExportStateResponse
-	(*ImportStateRequest)(nil),       // 38: rwa.v1.ImportStateRequest
-	(*ImportStateResponse)(nil),      // 39: rwa.v1.ImportStateResponse
-	nil,                              // 40: rwa.v1.AddLightpathRequest.LabelsEntry
-	nil,                              // 41: rwa.v1.ListLightpathsRequest.LabelsEntry
-	(*Demand)(nil),                   // 42: rwa.v1.Demand
-	(*Usage)(nil),                    // 43: rwa.v1.Usage
-	(*Path)(nil),                     // 44: rwa.v1.Path
-	(*Blocked)(nil),                  // 45: rwa.v1.Blocked
-	(*DemandSet)(nil),                // 46: rwa.v1.DemandSet
-	(*SolveOptions)(nil),             // 47: rwa.v1.SolveOptions
-	(*SetSolution)(nil),              // 48: rwa.v1.SetSolution
-	(*Topology)(nil),                 // 49: rwa.v1.Topology
-	(Objective)(0),                   // 50: rwa.v1.Objective
-	(*Peer)(nil),                     // 51: rwa.v1.Peer
-	(*PeerTotals)(nil),               // 52: rwa.v1.PeerTotals
-	(*GivenPath)(nil),                // 53: rwa.v1.GivenPath
-	(*durationpb.Duration)(nil),      // 54: google.protobuf.Duration
-	(*Lightpath)(nil),                // 55: rwa.v1.Lightpath
-	(*Affected)(nil),                 // 56: rwa.v1.Affected
-	(*ChannelSet)(nil),               // 57: rwa.v1.ChannelSet
-	(*Stranded)(nil),                 // 58: rwa.v1.Stranded
-	(*Event)(nil),                    // 59: rwa.v1.Event
+	(*ComputeRequest)(nil),              // 0: rwa.v1.ComputeRequest
+	(*ComputeResponse)(nil),             // 1: rwa.v1.ComputeResponse
+	(*OptimizeRequest)(nil),             // 2: rwa.v1.OptimizeRequest
+	(*OptimizeResponse)(nil),            // 3: rwa.v1.OptimizeResponse
+	(*GetTopologyRequest)(nil),          // 4: rwa.v1.GetTopologyRequest
+	(*GetTopologyResponse)(nil),         // 5: rwa.v1.GetTopologyResponse
+	(*ListAlgorithmsRequest)(nil),       // 6: rwa.v1.ListAlgorithmsRequest
+	(*ListAlgorithmsResponse)(nil),      // 7: rwa.v1.ListAlgorithmsResponse
+	(*AlgorithmInfo)(nil),               // 8: rwa.v1.AlgorithmInfo
+	(*ListObjectivesRequest)(nil),       // 9: rwa.v1.ListObjectivesRequest
+	(*ListObjectivesResponse)(nil),      // 10: rwa.v1.ListObjectivesResponse
+	(*ObjectiveInfo)(nil),               // 11: rwa.v1.ObjectiveInfo
+	(*ListPeersRequest)(nil),            // 12: rwa.v1.ListPeersRequest
+	(*ListPeersResponse)(nil),           // 13: rwa.v1.ListPeersResponse
+	(*AddLightpathRequest)(nil),         // 14: rwa.v1.AddLightpathRequest
+	(*AddLightpathResponse)(nil),        // 15: rwa.v1.AddLightpathResponse
+	(*AddLightpathSetRequest)(nil),      // 16: rwa.v1.AddLightpathSetRequest
+	(*AddLightpathSetResponse)(nil),     // 17: rwa.v1.AddLightpathSetResponse
+	(*ConfirmLightpathRequest)(nil),     // 18: rwa.v1.ConfirmLightpathRequest
+	(*ConfirmLightpathResponse)(nil),    // 19: rwa.v1.ConfirmLightpathResponse
+	(*GetLightpathRequest)(nil),         // 20: rwa.v1.GetLightpathRequest
+	(*GetLightpathResponse)(nil),        // 21: rwa.v1.GetLightpathResponse
+	(*ListLightpathsRequest)(nil),       // 22: rwa.v1.ListLightpathsRequest
+	(*ListLightpathsResponse)(nil),      // 23: rwa.v1.ListLightpathsResponse
+	(*RemoveLightpathRequest)(nil),      // 24: rwa.v1.RemoveLightpathRequest
+	(*RemoveLightpathResponse)(nil),     // 25: rwa.v1.RemoveLightpathResponse
+	(*RerouteLightpathRequest)(nil),     // 26: rwa.v1.RerouteLightpathRequest
+	(*RerouteLightpathResponse)(nil),    // 27: rwa.v1.RerouteLightpathResponse
+	(*PlanReoptimizationRequest)(nil),   // 28: rwa.v1.PlanReoptimizationRequest
+	(*PlanReoptimizationResponse)(nil),  // 29: rwa.v1.PlanReoptimizationResponse
+	(*ApplyReoptimizationRequest)(nil),  // 30: rwa.v1.ApplyReoptimizationRequest
+	(*ApplyReoptimizationResponse)(nil), // 31: rwa.v1.ApplyReoptimizationResponse
+	(*SettleLightpathRequest)(nil),      // 32: rwa.v1.SettleLightpathRequest
+	(*SettleLightpathResponse)(nil),     // 33: rwa.v1.SettleLightpathResponse
+	(*SetLinkStateRequest)(nil),         // 34: rwa.v1.SetLinkStateRequest
+	(*SetLinkStateResponse)(nil),        // 35: rwa.v1.SetLinkStateResponse
+	(*SetNodeStateRequest)(nil),         // 36: rwa.v1.SetNodeStateRequest
+	(*SetNodeStateResponse)(nil),        // 37: rwa.v1.SetNodeStateResponse
+	(*MarkChannelsRequest)(nil),         // 38: rwa.v1.MarkChannelsRequest
+	(*MarkChannelsResponse)(nil),        // 39: rwa.v1.MarkChannelsResponse
+	(*ReplaceTopologyRequest)(nil),      // 40: rwa.v1.ReplaceTopologyRequest
+	(*ReplaceTopologyResponse)(nil),     // 41: rwa.v1.ReplaceTopologyResponse
+	(*WatchRequest)(nil),                // 42: rwa.v1.WatchRequest
+	(*WatchResponse)(nil),               // 43: rwa.v1.WatchResponse
+	(*ExportStateRequest)(nil),          // 44: rwa.v1.ExportStateRequest
+	(*ExportStateResponse)(nil),         // 45: rwa.v1.ExportStateResponse
+	(*ImportStateRequest)(nil),          // 46: rwa.v1.ImportStateRequest
+	(*ImportStateResponse)(nil),         // 47: rwa.v1.ImportStateResponse
+	nil,                                 // 48: rwa.v1.AddLightpathRequest.LabelsEntry
+	nil,                                 // 49: rwa.v1.AddLightpathSetRequest.LabelsEntry
+	nil,                                 // 50: rwa.v1.ListLightpathsRequest.LabelsEntry
+	(*Demand)(nil),                      // 51: rwa.v1.Demand
+	(*Usage)(nil),                       // 52: rwa.v1.Usage
+	(*Protection)(nil),                  // 53: rwa.v1.Protection
+	(*Path)(nil),                        // 54: rwa.v1.Path
+	(*Blocked)(nil),                     // 55: rwa.v1.Blocked
+	(*DemandSet)(nil),                   // 56: rwa.v1.DemandSet
+	(*SolveOptions)(nil),                // 57: rwa.v1.SolveOptions
+	(*SetSolution)(nil),                 // 58: rwa.v1.SetSolution
+	(*Topology)(nil),                    // 59: rwa.v1.Topology
+	(Objective)(0),                      // 60: rwa.v1.Objective
+	(*Peer)(nil),                        // 61: rwa.v1.Peer
+	(*PeerTotals)(nil),                  // 62: rwa.v1.PeerTotals
+	(*GivenPath)(nil),                   // 63: rwa.v1.GivenPath
+	(*durationpb.Duration)(nil),         // 64: google.protobuf.Duration
+	(*Lightpath)(nil),                   // 65: rwa.v1.Lightpath
+	(*Affected)(nil),                    // 66: rwa.v1.Affected
+	(SetObjective)(0),                   // 67: rwa.v1.SetObjective
+	(*Plan)(nil),                        // 68: rwa.v1.Plan
+	(*PlanStep)(nil),                    // 69: rwa.v1.PlanStep
+	(Role)(0),                           // 70: rwa.v1.Role
+	(*ChannelSet)(nil),                  // 71: rwa.v1.ChannelSet
+	(*Stranded)(nil),                    // 72: rwa.v1.Stranded
+	(*Event)(nil),                       // 73: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	42, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	43, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	43, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	44, // 3: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	45, // 4: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	46, // 5: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
-	47, // 6: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
-	48, // 7: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
-	49, // 8: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
-	8,  // 9: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
-	11, // 10: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	50, // 11: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	51, // 12: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	52, // 13: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	42, // 14: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
-	53, // 15: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
-	40, // 16: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
-	54, // 17: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
-	55, // 18: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	45, // 19: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	55, // 20: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	55, // 21: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	41, // 22: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
-	55, // 23: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
-	55, // 24: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	42, // 25: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
-	55, // 26: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	45, // 27: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	56, // 28: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
-	56, // 29: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
-	57, // 30: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
-	56, // 31: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
-	58, // 32: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
-	59, // 33: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
-	0,  // 34: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 35: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
-	4,  // 36: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	6,  // 37: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	9,  // 38: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	12, // 39: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	14, // 40: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	16, // 41: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	18, // 42: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	20, // 43: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	22, // 44: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	24, // 45: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	26, // 46: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	28, // 47: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	30, // 48: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	32, // 49: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	34, // 50: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	36, // 51: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	38, // 52: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
-	1,  // 53: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 54: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
-	5,  // 55: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	7,  // 56: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	10, // 57: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	13, // 58: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	15, // 59: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	17, // 60: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	19, // 61: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	21, // 62: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	23, // 63: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	25, // 64: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	27, // 65: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	29, // 66: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	31, // 67: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	33, // 68: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	35, // 69: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	37, // 70: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	39, // 71: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
-	53, // [53:72] is the sub-list for method output_type
-	34, // [34:53] is the sub-list for method input_type
-	34, // [34:34] is the sub-list for extension type_name
-	34, // [34:34] is the sub-list for extension extendee
-	0,  // [0:34] is the sub-list for field type_name
+	51, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	52, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	52, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	53, // 3: rwa.v1.ComputeRequest.protection:type_name -> rwa.v1.Protection
+	54, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	55, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	54, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
+	56, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
+	57, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
+	58, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
+	59, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	8,  // 11: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
+	11, // 12: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
+	60, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	61, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	62, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	51, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	63, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	48, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	64, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	53, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
+	65, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	56, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
+	57, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
+	49, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
+	64, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
+	58, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
+	66, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
+	65, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	65, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	50, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	65, // 32: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	65, // 33: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	51, // 34: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	65, // 35: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 36: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	67, // 37: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
+	57, // 38: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
+	68, // 39: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
+	55, // 40: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
+	69, // 41: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
+	70, // 42: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
+	65, // 43: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	66, // 44: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	66, // 45: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	71, // 46: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	66, // 47: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	72, // 48: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	73, // 49: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 50: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 51: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
+	4,  // 52: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	6,  // 53: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	9,  // 54: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	12, // 55: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	14, // 56: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	16, // 57: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
+	18, // 58: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	20, // 59: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	22, // 60: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	24, // 61: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	26, // 62: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	28, // 63: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
+	30, // 64: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
+	32, // 65: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
+	34, // 66: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	36, // 67: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	38, // 68: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	40, // 69: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	42, // 70: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	44, // 71: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	46, // 72: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	1,  // 73: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 74: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
+	5,  // 75: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	7,  // 76: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	10, // 77: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	13, // 78: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	15, // 79: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	17, // 80: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
+	19, // 81: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	21, // 82: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	23, // 83: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	25, // 84: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	27, // 85: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	29, // 86: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
+	31, // 87: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
+	33, // 88: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
+	35, // 89: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	37, // 90: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	39, // 91: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	41, // 92: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	43, // 93: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	45, // 94: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	47, // 95: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	73, // [73:96] is the sub-list for method output_type
+	50, // [50:73] is the sub-list for method input_type
+	50, // [50:50] is the sub-list for extension type_name
+	50, // [50:50] is the sub-list for extension extendee
+	0,  // [0:50] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -2611,6 +3230,7 @@ func file_rwa_v1_service_proto_init() {
 	file_rwa_v1_lightpath_proto_init()
 	file_rwa_v1_path_proto_init()
 	file_rwa_v1_peer_proto_init()
+	file_rwa_v1_reoptimization_proto_init()
 	file_rwa_v1_set_proto_init()
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_topology_proto_init()
@@ -2626,21 +3246,25 @@ func file_rwa_v1_service_proto_init() {
 		(*AddLightpathResponse_Lightpath)(nil),
 		(*AddLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[25].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[27].OneofWrappers = []any{
 		(*RerouteLightpathResponse_Lightpath)(nil),
 		(*RerouteLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[26].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[28].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[30].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[29].OneofWrappers = []any{
+		(*PlanReoptimizationResponse_Plan)(nil),
+		(*PlanReoptimizationResponse_Blocked)(nil),
+	}
 	file_rwa_v1_service_proto_msgTypes[34].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[36].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[38].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[42].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   42,
+			NumMessages:   51,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -19,25 +19,29 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	RWAService_Compute_FullMethodName          = "/rwa.v1.RWAService/Compute"
-	RWAService_Optimize_FullMethodName         = "/rwa.v1.RWAService/Optimize"
-	RWAService_GetTopology_FullMethodName      = "/rwa.v1.RWAService/GetTopology"
-	RWAService_ListAlgorithms_FullMethodName   = "/rwa.v1.RWAService/ListAlgorithms"
-	RWAService_ListObjectives_FullMethodName   = "/rwa.v1.RWAService/ListObjectives"
-	RWAService_ListPeers_FullMethodName        = "/rwa.v1.RWAService/ListPeers"
-	RWAService_AddLightpath_FullMethodName     = "/rwa.v1.RWAService/AddLightpath"
-	RWAService_ConfirmLightpath_FullMethodName = "/rwa.v1.RWAService/ConfirmLightpath"
-	RWAService_GetLightpath_FullMethodName     = "/rwa.v1.RWAService/GetLightpath"
-	RWAService_ListLightpaths_FullMethodName   = "/rwa.v1.RWAService/ListLightpaths"
-	RWAService_RemoveLightpath_FullMethodName  = "/rwa.v1.RWAService/RemoveLightpath"
-	RWAService_RerouteLightpath_FullMethodName = "/rwa.v1.RWAService/RerouteLightpath"
-	RWAService_SetLinkState_FullMethodName     = "/rwa.v1.RWAService/SetLinkState"
-	RWAService_SetNodeState_FullMethodName     = "/rwa.v1.RWAService/SetNodeState"
-	RWAService_MarkChannels_FullMethodName     = "/rwa.v1.RWAService/MarkChannels"
-	RWAService_ReplaceTopology_FullMethodName  = "/rwa.v1.RWAService/ReplaceTopology"
-	RWAService_Watch_FullMethodName            = "/rwa.v1.RWAService/Watch"
-	RWAService_ExportState_FullMethodName      = "/rwa.v1.RWAService/ExportState"
-	RWAService_ImportState_FullMethodName      = "/rwa.v1.RWAService/ImportState"
+	RWAService_Compute_FullMethodName             = "/rwa.v1.RWAService/Compute"
+	RWAService_Optimize_FullMethodName            = "/rwa.v1.RWAService/Optimize"
+	RWAService_GetTopology_FullMethodName         = "/rwa.v1.RWAService/GetTopology"
+	RWAService_ListAlgorithms_FullMethodName      = "/rwa.v1.RWAService/ListAlgorithms"
+	RWAService_ListObjectives_FullMethodName      = "/rwa.v1.RWAService/ListObjectives"
+	RWAService_ListPeers_FullMethodName           = "/rwa.v1.RWAService/ListPeers"
+	RWAService_AddLightpath_FullMethodName        = "/rwa.v1.RWAService/AddLightpath"
+	RWAService_AddLightpathSet_FullMethodName     = "/rwa.v1.RWAService/AddLightpathSet"
+	RWAService_ConfirmLightpath_FullMethodName    = "/rwa.v1.RWAService/ConfirmLightpath"
+	RWAService_GetLightpath_FullMethodName        = "/rwa.v1.RWAService/GetLightpath"
+	RWAService_ListLightpaths_FullMethodName      = "/rwa.v1.RWAService/ListLightpaths"
+	RWAService_RemoveLightpath_FullMethodName     = "/rwa.v1.RWAService/RemoveLightpath"
+	RWAService_RerouteLightpath_FullMethodName    = "/rwa.v1.RWAService/RerouteLightpath"
+	RWAService_PlanReoptimization_FullMethodName  = "/rwa.v1.RWAService/PlanReoptimization"
+	RWAService_ApplyReoptimization_FullMethodName = "/rwa.v1.RWAService/ApplyReoptimization"
+	RWAService_SettleLightpath_FullMethodName     = "/rwa.v1.RWAService/SettleLightpath"
+	RWAService_SetLinkState_FullMethodName        = "/rwa.v1.RWAService/SetLinkState"
+	RWAService_SetNodeState_FullMethodName        = "/rwa.v1.RWAService/SetNodeState"
+	RWAService_MarkChannels_FullMethodName        = "/rwa.v1.RWAService/MarkChannels"
+	RWAService_ReplaceTopology_FullMethodName     = "/rwa.v1.RWAService/ReplaceTopology"
+	RWAService_Watch_FullMethodName               = "/rwa.v1.RWAService/Watch"
+	RWAService_ExportState_FullMethodName         = "/rwa.v1.RWAService/ExportState"
+	RWAService_ImportState_FullMethodName         = "/rwa.v1.RWAService/ImportState"
 )
 
 // RWAServiceClient is the client API for RWAService service.
@@ -64,6 +68,9 @@ type RWAServiceClient interface {
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error)
+	// AddLightpathSet solves a set as Optimize does, and reserves the answer in one
+	// commit. With an id it is safe to repeat.
+	AddLightpathSet(ctx context.Context, in *AddLightpathSetRequest, opts ...grpc.CallOption) (*AddLightpathSetResponse, error)
 	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
 	ConfirmLightpath(ctx context.Context, in *ConfirmLightpathRequest, opts ...grpc.CallOption) (*ConfirmLightpathResponse, error)
 	// GetLightpath returns one lightpath, or NOT_FOUND.
@@ -73,8 +80,18 @@ type RWAServiceClient interface {
 	// RemoveLightpath frees a lightpath's channels and converters. A repeat gets NOT_FOUND.
 	RemoveLightpath(ctx context.Context, in *RemoveLightpathRequest, opts ...grpc.CallOption) (*RemoveLightpathResponse, error)
 	// RerouteLightpath moves a lightpath in one step. Its own channels count as free.
-	// If it is blocked, it stays as it was.
+	// If it is blocked, it stays as it was. A protected one stays protected; if just one
+	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(ctx context.Context, in *RerouteLightpathRequest, opts ...grpc.CallOption) (*RerouteLightpathResponse, error)
+	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
+	// own demand, and the steps that lead there. It changes nothing.
+	PlanReoptimization(ctx context.Context, in *PlanReoptimizationRequest, opts ...grpc.CallOption) (*PlanReoptimizationResponse, error)
+	// ApplyReoptimization takes steps of a plan, each in its own commit. It is safe to
+	// repeat. If the network has changed under the plan, it gets FAILED_PRECONDITION.
+	ApplyReoptimization(ctx context.Context, in *ApplyReoptimizationRequest, opts ...grpc.CallOption) (*ApplyReoptimizationResponse, error)
+	// SettleLightpath leaves a lightpath with one of the two paths that an unfinished
+	// plan gave it. One that has no next path stays as it is.
+	SettleLightpath(ctx context.Context, in *SettleLightpathRequest, opts ...grpc.CallOption) (*SettleLightpathResponse, error)
 	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
 	SetLinkState(ctx context.Context, in *SetLinkStateRequest, opts ...grpc.CallOption) (*SetLinkStateResponse, error)
 	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
@@ -172,6 +189,16 @@ func (c *rWAServiceClient) AddLightpath(ctx context.Context, in *AddLightpathReq
 	return out, nil
 }
 
+func (c *rWAServiceClient) AddLightpathSet(ctx context.Context, in *AddLightpathSetRequest, opts ...grpc.CallOption) (*AddLightpathSetResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(AddLightpathSetResponse)
+	err := c.cc.Invoke(ctx, RWAService_AddLightpathSet_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *rWAServiceClient) ConfirmLightpath(ctx context.Context, in *ConfirmLightpathRequest, opts ...grpc.CallOption) (*ConfirmLightpathResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ConfirmLightpathResponse)
@@ -216,6 +243,36 @@ func (c *rWAServiceClient) RerouteLightpath(ctx context.Context, in *RerouteLigh
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(RerouteLightpathResponse)
 	err := c.cc.Invoke(ctx, RWAService_RerouteLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) PlanReoptimization(ctx context.Context, in *PlanReoptimizationRequest, opts ...grpc.CallOption) (*PlanReoptimizationResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PlanReoptimizationResponse)
+	err := c.cc.Invoke(ctx, RWAService_PlanReoptimization_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) ApplyReoptimization(ctx context.Context, in *ApplyReoptimizationRequest, opts ...grpc.CallOption) (*ApplyReoptimizationResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ApplyReoptimizationResponse)
+	err := c.cc.Invoke(ctx, RWAService_ApplyReoptimization_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) SettleLightpath(ctx context.Context, in *SettleLightpathRequest, opts ...grpc.CallOption) (*SettleLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SettleLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_SettleLightpath_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -337,6 +394,9 @@ type RWAServiceServer interface {
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error)
+	// AddLightpathSet solves a set as Optimize does, and reserves the answer in one
+	// commit. With an id it is safe to repeat.
+	AddLightpathSet(context.Context, *AddLightpathSetRequest) (*AddLightpathSetResponse, error)
 	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
 	ConfirmLightpath(context.Context, *ConfirmLightpathRequest) (*ConfirmLightpathResponse, error)
 	// GetLightpath returns one lightpath, or NOT_FOUND.
@@ -346,8 +406,18 @@ type RWAServiceServer interface {
 	// RemoveLightpath frees a lightpath's channels and converters. A repeat gets NOT_FOUND.
 	RemoveLightpath(context.Context, *RemoveLightpathRequest) (*RemoveLightpathResponse, error)
 	// RerouteLightpath moves a lightpath in one step. Its own channels count as free.
-	// If it is blocked, it stays as it was.
+	// If it is blocked, it stays as it was. A protected one stays protected; if just one
+	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error)
+	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
+	// own demand, and the steps that lead there. It changes nothing.
+	PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error)
+	// ApplyReoptimization takes steps of a plan, each in its own commit. It is safe to
+	// repeat. If the network has changed under the plan, it gets FAILED_PRECONDITION.
+	ApplyReoptimization(context.Context, *ApplyReoptimizationRequest) (*ApplyReoptimizationResponse, error)
+	// SettleLightpath leaves a lightpath with one of the two paths that an unfinished
+	// plan gave it. One that has no next path stays as it is.
+	SettleLightpath(context.Context, *SettleLightpathRequest) (*SettleLightpathResponse, error)
 	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
 	SetLinkState(context.Context, *SetLinkStateRequest) (*SetLinkStateResponse, error)
 	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
@@ -396,6 +466,9 @@ func (UnimplementedRWAServiceServer) ListPeers(context.Context, *ListPeersReques
 func (UnimplementedRWAServiceServer) AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AddLightpath not implemented")
 }
+func (UnimplementedRWAServiceServer) AddLightpathSet(context.Context, *AddLightpathSetRequest) (*AddLightpathSetResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method AddLightpathSet not implemented")
+}
 func (UnimplementedRWAServiceServer) ConfirmLightpath(context.Context, *ConfirmLightpathRequest) (*ConfirmLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ConfirmLightpath not implemented")
 }
@@ -410,6 +483,15 @@ func (UnimplementedRWAServiceServer) RemoveLightpath(context.Context, *RemoveLig
 }
 func (UnimplementedRWAServiceServer) RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RerouteLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PlanReoptimization not implemented")
+}
+func (UnimplementedRWAServiceServer) ApplyReoptimization(context.Context, *ApplyReoptimizationRequest) (*ApplyReoptimizationResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ApplyReoptimization not implemented")
+}
+func (UnimplementedRWAServiceServer) SettleLightpath(context.Context, *SettleLightpathRequest) (*SettleLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SettleLightpath not implemented")
 }
 func (UnimplementedRWAServiceServer) SetLinkState(context.Context, *SetLinkStateRequest) (*SetLinkStateResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SetLinkState not implemented")
@@ -579,6 +661,24 @@ func _RWAService_AddLightpath_Handler(srv interface{}, ctx context.Context, dec 
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RWAService_AddLightpathSet_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AddLightpathSetRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).AddLightpathSet(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_AddLightpathSet_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).AddLightpathSet(ctx, req.(*AddLightpathSetRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _RWAService_ConfirmLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ConfirmLightpathRequest)
 	if err := dec(in); err != nil {
@@ -665,6 +765,60 @@ func _RWAService_RerouteLightpath_Handler(srv interface{}, ctx context.Context, 
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(RWAServiceServer).RerouteLightpath(ctx, req.(*RerouteLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_PlanReoptimization_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PlanReoptimizationRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).PlanReoptimization(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_PlanReoptimization_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).PlanReoptimization(ctx, req.(*PlanReoptimizationRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_ApplyReoptimization_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ApplyReoptimizationRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ApplyReoptimization(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ApplyReoptimization_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ApplyReoptimization(ctx, req.(*ApplyReoptimizationRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_SettleLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SettleLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).SettleLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_SettleLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).SettleLightpath(ctx, req.(*SettleLightpathRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -806,6 +960,10 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _RWAService_AddLightpath_Handler,
 		},
 		{
+			MethodName: "AddLightpathSet",
+			Handler:    _RWAService_AddLightpathSet_Handler,
+		},
+		{
 			MethodName: "ConfirmLightpath",
 			Handler:    _RWAService_ConfirmLightpath_Handler,
 		},
@@ -824,6 +982,18 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RerouteLightpath",
 			Handler:    _RWAService_RerouteLightpath_Handler,
+		},
+		{
+			MethodName: "PlanReoptimization",
+			Handler:    _RWAService_PlanReoptimization_Handler,
+		},
+		{
+			MethodName: "ApplyReoptimization",
+			Handler:    _RWAService_ApplyReoptimization_Handler,
+		},
+		{
+			MethodName: "SettleLightpath",
+			Handler:    _RWAService_SettleLightpath_Handler,
 		},
 		{
 			MethodName: "SetLinkState",

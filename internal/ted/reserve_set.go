@@ -1,0 +1,180 @@
+package ted
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// A Choice is a path that a search found, with the request that it answers.
+type Choice struct {
+	Request *rwa.Request
+	Result  *rwa.Result
+}
+
+// A Layout is some paths that were found together.
+type Layout struct {
+	// Legs has an entry for each lightpath: its primary and any backup, or nothing if it is left out.
+	Legs [][]Choice
+	// Check, if set, says why the layout no longer suits a state, besides its paths being taken.
+	Check func(*rwa.State) error
+}
+
+// A Finder searches a state, which is its own. It returns nil if it is blocked.
+// It holds up no other change, and is called again if one has taken what it found.
+type Finder func(*rwa.State) (*Layout, error)
+
+// placeAll passes what find has found to keep, once it is checked against the
+// network of that moment. Before each attempt begin gives the state to search,
+// or nil if there is nothing to do.
+func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*txn) (*rwa.State, error), find Finder, keep func(*txn, *Layout) error) error {
+	var layout *Layout
+	var lost error
+	for races := 0; ; races++ {
+		var state *rwa.State
+		err := db.update(ctx, func(tx *txn) (err error) {
+			if state, err = begin(tx); state == nil {
+				return err
+			}
+			if tx.topology != t {
+				return ErrTopologyChanged
+			}
+			if layout == nil {
+				return nil
+			}
+			if lost = layout.fits(state.Clone()); lost != nil {
+				return nil
+			}
+			state = nil
+			return keep(tx, layout)
+		})
+		if err != nil || state == nil {
+			return err
+		}
+		if races == maxRaces {
+			return fmt.Errorf("%w: other lightpaths took the channels %d times: %w", ErrUnavailable, maxRaces, lost)
+		}
+		if layout, err = find(state); layout == nil {
+			return err
+		}
+	}
+}
+
+// fits lights the layout on a state.
+func (l *Layout) fits(state *rwa.State) error {
+	if l.Check != nil {
+		if err := l.Check(state); err != nil {
+			return err
+		}
+	}
+	for _, legs := range l.Legs {
+		for _, c := range legs {
+			if err := errors.Join(rwa.Check(state, c.Request, c.Result), state.Occupy(c.Result.Path)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// route gives a lightpath its legs.
+func (l *Lightpath) route(t *topology.Topology, legs []Choice) error {
+	if l.setPrimary(LegOf(t, legs[0].Result)); len(legs) == 1 {
+		return nil
+	}
+	l.Backup = new(LegOf(t, legs[1].Result))
+	if err := errors.Join(l.checkSecond(), l.Protection.shared(t, l.Route, l.Backup.Route)); err != nil {
+		return fmt.Errorf("a search gave a wrong backup, which was not used: %w", err)
+	}
+	return nil
+}
+
+// ReserveAll reserves some lightpaths of the topology t in one commit, and returns
+// them in order, or none if find is blocked. If any is there from an earlier try,
+// it returns those that are, and changes nothing.
+func (db *DB) ReserveAll(ctx context.Context, t *topology.Topology, rs []Reservation, find Finder) (all []*Lightpath, repeated bool, err error) {
+	for i := range rs {
+		if err := rs[i].prepare(); err != nil {
+			return nil, false, err
+		}
+	}
+	if err := db.placeAll(ctx, t, func(tx *txn) (*rwa.State, error) {
+		all = nil
+		for i := range rs {
+			if l, err := rs[i].earlier(tx); err != nil {
+				return nil, err
+			} else if l != nil {
+				all = append(all, l)
+			}
+		}
+		if repeated = len(all) > 0; repeated {
+			return nil, nil
+		}
+		return tx.state.Clone(), nil
+	}, find, func(tx *txn, layout *Layout) error {
+		for i, legs := range layout.Legs {
+			if len(legs) == 0 {
+				continue
+			}
+			l := rs[i].lightpath(tx)
+			if err := l.route(t, legs); err != nil {
+				return err
+			}
+			tx.put(record{Lightpath: l})
+			all = append(all, l)
+		}
+		return nil
+	}); err != nil {
+		return nil, false, err
+	}
+	return all, repeated, nil
+}
+
+// AmendPair is [DB.Amend] for a protected lightpath. In the state that find gets,
+// the channels of both legs are free. It returns nil if find is blocked.
+func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpath, form []byte, find Finder) (l *Lightpath, err error) {
+	if err := storable(form); err != nil {
+		return nil, err
+	}
+	var current *Lightpath
+	if err := db.placeAll(ctx, t, func(tx *txn) (*rwa.State, error) {
+		e, err := tx.unchanged(old)
+		if l = nil; err != nil {
+			return nil, err
+		}
+		current = e.Lightpath
+		state := tx.state.Clone()
+		for _, path := range e.paths() {
+			Assume(state, tx.ownedBy(path), false)
+		}
+		return state, nil
+	}, find, func(tx *txn, layout *Layout) error {
+		l = new(*current)
+		l.Amended = form
+		if err := l.route(t, layout.Legs[0]); err != nil || sameJSON(l, current) {
+			return err
+		}
+		tx.put(record{Lightpath: l})
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+// Assume makes some channels and converters of a state taken, or free.
+func Assume(state *rwa.State, usage rwa.Usage, taken bool) {
+	by := -1
+	if taken {
+		by = 1
+	}
+	for _, slot := range usage.Slots {
+		state.SetOccupied(slot.Link, slot.Channel, taken)
+	}
+	for _, node := range usage.Converters {
+		state.SetConvertersInUse(node, state.ConvertersInUse(node)+by)
+	}
+}
