@@ -2,6 +2,11 @@ package pack
 
 import "slices"
 
+const (
+	narrowSlack = 2 // hops beyond the shortest route that a demand usually considers
+	nodeStates  = 3 // the most states that a node has in a corridor
+)
+
 // A corridor is an acyclic graph that holds the short routes of one demand. Its
 // states are nodes reached after a given number of hops, so that one pass over
 // the edges finds the cheapest route, and no route is over the hop limit.
@@ -10,8 +15,7 @@ type corridor struct {
 	states int
 }
 
-// An edge leads from one state to another over a row. The assembly code
-// depends on its layout.
+// An edge leads from one state to another over a row.
 type edge struct{ from, to, row int32 }
 
 // The first two states of each corridor.
@@ -53,7 +57,7 @@ func (s *search) corridor(d Demand, slack int) corridor {
 				if states[v.state].previous != at.node {
 					states[v.state].previous = -1
 				}
-			case v.count < int32(T.Copies):
+			case v.count < nodeStates:
 				*v = visit{v.count + 1, int32(len(states))}
 				states = append(states, state{a.node, at.hops + 1, at.node})
 			default:
@@ -76,7 +80,7 @@ func (s *search) narrowCorridor(d int32) corridor {
 	if c := n.narrow[d]; c.states > 0 {
 		return c
 	}
-	c := s.corridor(n.Demands[d], T.Slack)
+	c := s.corridor(n.Demands[d], narrowSlack)
 	if !s.built && n.reserve(12*len(c.edges)) {
 		n.narrow[d] = corridor{slices.Clone(c.edges), c.states}
 	}

@@ -146,6 +146,12 @@ func (y *layout) redraw() {
 	y.cost.value = filled(y.cost.value, y.net.rows*y.stride, blocked)
 	y.cost.tag = filled(y.cost.tag, y.net.rows*y.stride, 0)
 	y.budget = filled(y.budget, y.stride, blocked)
+	links := y.net.Links
+	for l, link := range links[:y.net.rows-len(links)] {
+		if link.Reverse >= 0 {
+			y.price[len(links)+l] = y.price[l] + y.price[link.Reverse]
+		}
+	}
 	for l := range y.net.Links {
 		free := y.net.freeOn(l)
 		for lane, c := range y.channel {

@@ -25,6 +25,7 @@ type network struct {
 	uniform bool      // whether all channels are free on the same links
 	maxHops int       // at most the longest route without loops
 	tables  [][]int32 // hops to a node; those for two-way demands come second
+	length  []int32   // by demand: the hops of its shortest route
 	narrow  []corridor
 	cached  int // bytes
 }
@@ -36,7 +37,7 @@ func newNetwork(p *Problem) *network {
 	n := &network{
 		Problem: p, words: (p.Channels + 63) / 64, rows: len(p.Links), uniform: true, maxHops: p.Nodes - 1,
 		out: make([][]arc, p.Nodes), in: make([][]arc, p.Nodes),
-		tables: make([][]int32, 2*p.Nodes), narrow: make([]corridor, len(p.Demands)),
+		tables: make([][]int32, 2*p.Nodes), length: make([]int32, len(p.Demands)), narrow: make([]corridor, len(p.Demands)),
 	}
 	if p.MaxHops > 0 {
 		n.maxHops = min(n.maxHops, p.MaxHops)

@@ -7,6 +7,11 @@
 // to be placed again, so the hard ones come to stay and the easy ones move.
 // When none is waiting, the next channel is closed.
 //
+// One pass over a demand's short routes prices them on all channels at once,
+// with vector instructions where the processor has them. Links that stay full
+// grow dearer. Workers search apart, with different settings, and between
+// rounds all take up the layout of the one that needs the fewest channels.
+//
 // The search proves nothing and never ends by itself: the caller decides how
 // many rounds to run.
 package pack
@@ -20,7 +25,7 @@ import (
 // Link is one fibre, in one direction.
 type Link struct {
 	From, To int32
-	Reverse  int32    // the fibre back, or -1
+	Reverse  int32    // the fibre back, which names this one in turn, or -1
 	Free     []uint64 // bit c is set if channel c may be used
 	Cost     int64    // breaks ties between routes
 }

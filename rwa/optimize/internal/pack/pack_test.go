@@ -204,7 +204,7 @@ func TestTinyProblemsAreSolvedOptimally(t *testing.T) {
 }
 
 func TestTakesTheLongWayRoundARing(t *testing.T) {
-	p := randomProblem(rand.New(rand.NewPCG(1, 3)), 2000, 0, 4, 0, 0, 0, 0)
+	p := randomProblem(rand.New(rand.NewPCG(1, 3)), 200, 0, 4, 0, 0, 0, 0)
 	p.Demands = []Demand{{From: 0, To: 1}, {From: 0, To: 1}}
 	packer := New(p, 1, 1)
 	for range 5 {

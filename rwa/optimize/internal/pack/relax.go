@@ -4,8 +4,8 @@ package pack
 // multiple of it.
 const block = 16
 
-// A grid holds stride lanes for each of some rows or states. The assembly code
-// depends on its layout.
+// A grid holds stride lanes for each of some rows or states. A tag is a short
+// name for the owner of a cell.
 type grid struct {
 	value []uint16
 	tag   []uint16

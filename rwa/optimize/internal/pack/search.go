@@ -6,27 +6,33 @@ import (
 	"slices"
 )
 
-// T holds the settings of the search.
-var T = struct{ Slack, Copies, Wide, Price, Base, Gain, Period, Decay, Up, Down, Full, Order, Accept, Len, Noise int }{2, 3, 32, 8, 8, 1, 400, 16, 0, 0, 0, 0, 0, 16, 0}
-
 const (
-	maxWeight = 8000
-	pollWork  = 200_000 // between looks at the context
+	pollWork = 200_000 // between looks at the context
+
+	// A step looks beyond the narrow corridor once in wideOdds times, and more
+	// rarely while many demands wait.
+	wideOdds = 16
+
+	// startPatience is how many steps per demand may pass without progress
+	// before other channels are tried, where channels differ.
+	startPatience = 50
 )
 
 // A search is one worker's layout, and what it needs to improve it.
 type search struct {
 	layout
-	random *rand.Rand
-	work   int // done so far
-	steps  int // since weights last decayed
+	random      *rand.Rand
+	work        int // done so far
+	steps       int // since the last adjustment
+	fullPercent int
 
 	built        bool
 	unbuilt      []int32 // demands that build has yet to try
 	best         []Lightpath
 	bestChannels int
-	stalled      int // steps on this set of channels
-	patience     int // steps before another set is tried
+	fewest       int // demands that have waited on this set of channels
+	stalled      int // steps since then
+	patience     int // stalled steps before another set is tried
 
 	// Scratch space.
 	hops, queue, lastExit, latest, traced, detour []int32
@@ -43,17 +49,18 @@ func newSearch(n *network, seed uint64, worker int) *search {
 	return &search{
 		layout: layout{
 			net:    n,
-			price:  filled(nil, n.rows, uint16(T.Price)),
+			price:  filled(nil, n.rows, uint16(startPrice)),
 			weight: filled(nil, len(n.Demands), uint16(blocked)),
 			lane:   filled(nil, len(n.Demands), int32(vacant)),
 			route:  make([][]int32, len(n.Demands)),
 		},
-		random:   rand.New(rand.NewPCG(seed, uint64(worker))),
-		patience: 20 * len(n.Demands),
-		hops:     make([]int32, n.Nodes),
-		lastExit: make([]int32, n.Nodes),
-		latest:   make([]int32, n.Nodes),
-		visits:   make([]visit, n.Nodes),
+		random:      rand.New(rand.NewPCG(seed, uint64(worker))),
+		patience:    startPatience * len(n.Demands),
+		fullPercent: fullPercents[worker%len(fullPercents)],
+		hops:        make([]int32, n.Nodes),
+		lastExit:    make([]int32, n.Nodes),
+		latest:      make([]int32, n.Nodes),
+		visits:      make([]visit, n.Nodes),
 	}
 }
 
@@ -68,7 +75,8 @@ func (s *search) target() int {
 // follow gives up this search's layout for a copy of another's.
 func (s *search) follow(leader *search) {
 	s.copyFrom(&leader.layout)
-	s.built, s.best, s.bestChannels, s.stalled = true, leader.best, leader.bestChannels, 0
+	s.built, s.best, s.bestChannels = true, leader.best, leader.bestChannels
+	s.restartProgress()
 }
 
 // build places the demands, longest first, and opens channels as they are
@@ -77,7 +85,7 @@ func (s *search) follow(leader *search) {
 func (s *search) build(ctx context.Context) {
 	n := s.net
 	if s.unbuilt == nil {
-		order, length := make([]int32, len(n.Demands)), make([]int32, len(n.Demands))
+		order, length := make([]int32, len(n.Demands)), n.length
 		for i, d := range s.random.Perm(len(order)) {
 			if ctx.Err() != nil {
 				return
@@ -107,9 +115,10 @@ func (s *search) build(ctx context.Context) {
 	}
 	s.built = true
 	for d := range s.weight {
-		s.weight[d] = uint16(s.base(d))
+		s.weight[d] = n.leastWeight(d)
 	}
 	s.redraw()
+	s.restartProgress()
 	if len(s.waiting) == 0 {
 		s.succeed()
 	}
@@ -165,11 +174,7 @@ func (s *search) run(ctx context.Context, work int) {
 
 // step places one waiting demand.
 func (s *search) step() {
-	n := s.net
 	i, last := s.random.IntN(len(s.waiting)), len(s.waiting)-1
-	if T.Order == 1 {
-		i = last
-	}
 	d := s.waiting[i]
 	s.waiting[i] = s.waiting[last]
 	s.waiting = s.waiting[:last]
@@ -180,19 +185,20 @@ func (s *search) step() {
 		s.waiting = append(s.waiting, d)
 		return
 	}
-	s.weight[d] = min(s.weight[d]+uint16(T.Gain), maxWeight)
-	if T.Accept == 0 || s.evicted(d, lane, route) <= int(s.weight[d])+T.Noise {
-		s.place(d, lane, route)
-	} else {
-		s.waiting = append(s.waiting, d)
-	}
+	s.weight[d] = min(s.weight[d]+1, maxWeight)
+	s.place(d, lane, route)
 
-	if s.steps++; s.steps >= len(n.Demands)*T.Period/100 {
+	if s.steps++; s.steps >= s.period() {
 		s.steps = 0
-		s.decay()
+		s.adjust()
 	}
-	s.stalled++
+	if s.stalled++; len(s.waiting) < s.fewest {
+		s.restartProgress()
+	}
 }
+
+// restartProgress measures progress from the demands that are waiting now.
+func (s *search) restartProgress() { s.stalled, s.fewest = 0, len(s.waiting) }
 
 // choose returns a lane and a route for d. It may change the open channels.
 func (s *search) choose(d int32) (int, []int32) {
@@ -209,7 +215,7 @@ func (s *search) choose(d int32) (int, []int32) {
 	if len(s.channel) == 0 {
 		return 0, nil
 	}
-	c, wide := s.narrowCorridor(d), s.random.IntN(T.Wide) == 0
+	c, wide := s.narrowCorridor(d), s.random.IntN(wideOdds+2*len(s.waiting)) == 0
 	if wide {
 		c = s.corridor(demand, n.maxHops)
 	}
@@ -244,42 +250,17 @@ func (s *search) openFor(d Demand) (int, []int32) {
 		s.drop(s.random.IntN(len(s.channel)))
 	}
 	lane := s.open(channel)
+	s.restartProgress()
 	s.work += 20*s.net.rows + len(s.lane)
 	route, _ := s.anyRoute(d, lane)
 	return lane, route
-}
-
-// decay lowers the weights, and moves the prices towards the links that are full.
-func (s *search) decay() {
-	for d, w := range s.weight {
-		s.weight[d] = w - uint16((int(w)-s.base(d)+T.Decay-1)/T.Decay)
-	}
-	if T.Up > 0 {
-		for l := range s.net.Links {
-			idle := 0
-			for _, o := range s.owner[l*s.stride:][:s.stride] {
-				if o == vacant {
-					idle++
-				}
-			}
-			p := int(s.price[l])
-			if idle*1000 <= T.Full*len(s.channel) {
-				p = min(p+1, T.Up)
-			} else {
-				p = max(p-1, T.Down)
-			}
-			s.price[l] = uint16(p)
-		}
-	}
-	s.redraw()
-	s.work += 8 * len(s.cost.value)
 }
 
 // succeed records a layout in which no demand waits, and closes the channel
 // that carries the least.
 func (s *search) succeed() {
 	loads := s.loads()
-	s.best, s.bestChannels, s.stalled = s.lightpaths(), 0, 0
+	s.best, s.bestChannels = s.lightpaths(), 0
 	for _, load := range loads {
 		s.bestChannels += min(load, 1)
 	}
@@ -287,21 +268,6 @@ func (s *search) succeed() {
 		loads = s.loads()
 		s.drop(slices.Index(loads, slices.Min(loads)))
 	}
+	s.restartProgress()
 	s.work += 40*len(s.lane) + 10*s.net.rows
-}
-
-func (s *search) base(d int) int {
-	x := s.net.Demands[d]
-	return T.Base + T.Len*int(s.hopsTo(x)[x.From])
-}
-
-func (s *search) evicted(d int32, lane int, route []int32) int {
-	v, sum := s.queue[:0], 0
-	for _, l := range route {
-		if o := s.owner[int(l)*s.stride+lane]; o >= 0 && !slices.Contains(v, o) {
-			v = append(v, o)
-			sum += int(s.weight[o])
-		}
-	}
-	return sum
 }
