@@ -150,12 +150,11 @@ func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.O
 
 // solveOnServer allows --timeout on top of the time limit.
 func (f *optimizeFlags) solveOnServer(cmd *cobra.Command) (network *rwav1.Topology, out *rwav1.OptimizeResponse, err error) {
-	const serverTimeLimit = 5 * time.Minute
 	if f.byRounds(cmd) {
-		f.timeLimit = serverTimeLimit
+		f.timeLimit = grpcapi.MaxTimeLimit
 	}
-	if f.timeLimit > serverTimeLimit {
-		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", serverTimeLimit)
+	if f.timeLimit > grpcapi.MaxTimeLimit {
+		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", grpcapi.MaxTimeLimit)
 	}
 	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})

@@ -34,8 +34,12 @@ func (f *setFlags) register(cmd *cobra.Command) {
 		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
 	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
 		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
-	choiceFlag(cmd, "protection", "add backups that share no `PART` with their primaries: link, node, srlg or node+srlg",
-		[]string{"none", "link", "node", "srlg", "node+srlg"}, setParsed(&f.defaults.Protection, traffic.ParseProtection))
+	choiceFlag(cmd, "protect", "add backups that share no `KIND` with their primaries: link, node or srlg, or several with commas",
+		[]string{"link", "node", "srlg"}, func(text string) error {
+			kinds, err := traffic.ParseProtection(text)
+			f.defaults.Protection = append(f.defaults.Protection, kinds...)
+			return err
+		})
 	choiceFlag(cmd, "backup-channel", "put each backup on a `CHANNEL` that is: same, different or any (default any)",
 		[]string{"any", "same", "different"}, setParsed(&f.defaults.BackupChannel, traffic.ParseBackupChannel))
 

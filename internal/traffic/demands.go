@@ -74,6 +74,7 @@ type demandReader struct {
 	mistakes       textfile.Mistakes
 	ids            map[string]int // the line of each
 	firstUncounted int
+	allowed        int // channels, over all rows
 }
 
 func (r *demandReader) all() []Demand {
@@ -158,7 +159,7 @@ func (r *demandReader) cell(d *Demand, row textfile.Row, column string) (err err
 	case "gbps":
 		request.Gbps, err = r.amount(row, column)
 	case "allowed_channels":
-		err = allowChannels(request, text)
+		err = r.allowChannels(request, text)
 	default:
 		err = r.exclude(request, column, text)
 	}
@@ -184,8 +185,11 @@ func (r *demandReader) amount(row textfile.Row, column string) (float64, error) 
 	return x, err
 }
 
-func allowChannels(request *rwav1.Demand, text string) error {
+func (r *demandReader) allowChannels(request *rwav1.Demand, text string) error {
 	set, err := wavelength.ParseSet(strings.ReplaceAll(text, "|", ","))
+	if r.allowed += set.Len(); r.allowed > MaxAllowed {
+		return fmt.Errorf("the rows together are past the limit of %d allowed channels", MaxAllowed)
+	}
 	allowed := &rwav1.ChannelSet{}
 	for channel := range set.All() {
 		allowed.Indexes = append(allowed.Indexes, uint32(channel))

@@ -17,6 +17,8 @@ const (
 	MaxProtected  = rwa.MaxListed
 	// MaxListed bounds the names in one cell.
 	MaxListed = 1000
+	// MaxAllowed bounds the allowed channels of all rows together.
+	MaxAllowed = 20_000_000
 )
 
 // A Demand asks for some lightpaths that are alike.
