@@ -45,11 +45,10 @@ func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*tx
 			if layout == nil {
 				return nil
 			}
-			if lost = layout.fits(state.Clone()); lost != nil {
-				return nil
+			if lost = layout.fits(state.Clone()); lost == nil {
+				state, err = nil, keep(tx, layout)
 			}
-			state = nil
-			return keep(tx, layout)
+			return err
 		})
 		if err != nil || state == nil {
 			return err
