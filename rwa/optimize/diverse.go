@@ -73,7 +73,7 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 	for _, i := range unit {
 		a := &in.demands[i]
 		for _, p := range a.partners {
-			if pairs++; pairs > maxPairsExamined {
+			if pairs++; pairs > maxPairsExamined || ctx.Err() != nil {
 				return NotBlocked, ""
 			}
 			b := &in.demands[p.demand]

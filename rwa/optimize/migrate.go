@@ -28,7 +28,7 @@ type detour func(*rwa.State, rwa.Request) rwa.Path
 func detours(ctx context.Context) detour {
 	return func(state *rwa.State, req rwa.Request) rwa.Path {
 		req.MaxSteps = briefSteps
-		result, _ := rwa.Compute(context.WithoutCancel(ctx), state, req) // the request has been checked
+		result, _ := rwa.Compute(ctx, state, req) // the request has been checked
 		return result.Path
 	}
 }

@@ -18,14 +18,14 @@ func (in *instance) polish(ctx context.Context, p *plan) *plan {
 	if !slices.ContainsFunc(p.paths, func(path rwa.Path) bool { return path != nil }) {
 		return p
 	}
-	s := &local{layout: newLayout(in, p.value, p), ctx: context.WithoutCancel(ctx)}
+	s := &local{layout: newLayout(in, p.value, p), ctx: ctx}
 	for _, unit := range in.units {
 		s.putUnit(unit, pathsOf(unit, p.paths))
 	}
 	for _, unit := range in.units {
 		for _, i := range unit {
 			d, path := &in.demands[i], s.paths[i]
-			if path == nil || slices.Equal(path, d.Current) {
+			if path == nil || slices.Equal(path, d.Current) || ctx.Err() != nil {
 				continue
 			}
 			deficit := s.deficit

@@ -172,5 +172,6 @@ const (
 	// SearchLimit means that time or rounds ran out. Nothing was proved.
 	SearchLimit
 	// NoMigration means that layouts exist, but none can be reached by make-before-break.
+	// With [Problem.Detours], that covers only the temporary paths that were tried.
 	NoMigration
 )

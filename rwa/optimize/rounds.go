@@ -36,13 +36,15 @@ type search struct {
 	proved bool // the exact search has been through everything
 }
 
-// run searches until nothing is left to gain, or a limit is reached. If tries is
-// not 0, it gives up after that many rounds without a complete plan.
-func (s *search) run(ctx context.Context, tries int) {
+// run searches until nothing is left to gain, or a limit is reached. A trial
+// gives up without a complete plan after [softTries] rounds, or half of its time.
+func (s *search) run(ctx context.Context, trial bool) {
 	if len(s.units) == 0 {
 		return
 	}
 	s.bounder = newBounder(s.instance)
+	half, cancel := halfOf(ctx)
+	defer cancel()
 	_, limited := ctx.Deadline()
 	limited = limited || s.options.MaxRounds > 0
 	for round, idle, tidy := 1, 0, 0; ctx.Err() == nil && !s.proved && (s.problem.Partial || !s.bounder.infeasible); round++ {
@@ -59,7 +61,7 @@ func (s *search) run(ctx context.Context, tries int) {
 				return
 			}
 		}
-		if round == s.options.MaxRounds || !limited && idle >= patience || round == tries && !s.best.complete() {
+		if round == s.options.MaxRounds || !limited && idle >= patience || trial && !s.best.complete() && (round >= softTries || half.Err() != nil) {
 			return
 		}
 	}

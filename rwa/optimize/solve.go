@@ -15,14 +15,21 @@ const (
 	maxWorkers = 1024
 	// softTries is how many rounds a set has to fit with its soft exclusions taken as hard.
 	softTries = 16
+	// grace is how long finishing the best solution may go on after the context ends.
+	grace = 500 * time.Millisecond
 )
 
 // Solve finds lightpaths for a set of demands on a state, which it does not
 // change. When the context ends it returns the best solution so far, or one that
 // is blocked by [SearchLimit]. The error is a [*rwa.RequestError].
 //
+// Applying channel policies and listing usable channels may take half a second
+// more. A demand that is not reached by then keeps the channel that the search
+// gave it, and lists only that one as usable.
+//
 // A soft exclusion that a demand can avoid by itself is first taken as hard. Only
-// if the set does not then fit do they all give way.
+// if the set does not then fit do they all give way. Bound and Optimal compare
+// with solutions that avoid the same.
 func Solve(ctx context.Context, state *rwa.State, p *Problem, o Options) (*Solution, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
@@ -35,26 +42,61 @@ func Solve(ctx context.Context, state *rwa.State, p *Problem, o Options) (*Solut
 	case o.Workers == 0:
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
-	var first *Solution
-	for _, harden := range []bool{true, false} {
-		in, err := newInstance(ctx, state, p, harden)
-		if _, bad := errors.AsType[*rwa.RequestError](err); bad {
-			return nil, err
-		}
-		solution := outOfTime()
-		if err == nil {
-			solution = in.solve(ctx, o)
-		}
-		switch {
-		case first != nil && first.Found && first.Placed >= solution.Placed:
-			first.Optimal = first.Optimal && solution.Optimal
-			return first, nil
-		case err != nil || !in.hardened || solution.Placed == len(p.Demands):
-			return solution, nil
-		}
-		first = solution
+	strict, hardened, err := attempt(ctx, state, p, o, true)
+	if err != nil || !hardened || strict.Placed == len(p.Demands) {
+		return strict, err
 	}
-	return first, nil
+	loose, _, err := attempt(ctx, state, p, o, false)
+	if err != nil {
+		return nil, err
+	}
+	return p.either(strict, loose), nil
+}
+
+// attempt solves with soft exclusions hardened or dropped, and reports whether any was hardened.
+func attempt(ctx context.Context, state *rwa.State, p *Problem, o Options, harden bool) (*Solution, bool, error) {
+	in, err := newInstance(ctx, state, p, harden)
+	if _, bad := errors.AsType[*rwa.RequestError](err); bad {
+		return nil, false, err
+	} else if err != nil {
+		return outOfTime(), false, nil //nolint:nilerr // the context has ended, and that is an answer
+	}
+	return in.solve(ctx, o), in.hardened, nil
+}
+
+// either picks between an incomplete solution that meets the soft exclusions and
+// one that need not. Only the second can prove that demands do not fit.
+func (p *Problem) either(strict, loose *Solution) *Solution {
+	if !strict.Found {
+		return loose
+	}
+	var gain missing
+	for i := range p.Demands {
+		if strict.Results[i].Found {
+			gain.add(&demand{Demand: &p.Demands[i]}, -1)
+		}
+		if loose.Found && loose.Results[i].Found {
+			gain.add(&demand{Demand: &p.Demands[i]}, 1)
+		}
+	}
+	if gain.compare(&missing{}) > 0 {
+		return loose
+	}
+	strict.Optimal = strict.Optimal && loose.Optimal
+	strict.blame(loose)
+	return strict
+}
+
+// blame gives a solution another's reason for the demands that it does not place.
+func (s *Solution) blame(other *Solution) {
+	s.Reason, s.Detail, s.Short = other.Reason, other.Detail, other.Short
+	for i := range s.Results {
+		if r := &s.Results[i]; !r.Found && r.Reason != rwa.NoRoute {
+			if r.Reason = rwa.NoWavelength; other.Reason == SearchLimit {
+				r.Reason = rwa.SearchLimit
+			}
+		}
+	}
 }
 
 func outOfTime() *Solution {
@@ -79,17 +121,37 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	solution := in.search(ctx, o)
 	if in.ordered && solution.Reason == NoWavelength && !solution.Found && solution.Short == nil {
 		relaxed := search{instance: &free, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
-		if relaxed.run(ctx, 0); relaxed.best != nil {
+		switch relaxed.run(ctx, false); {
+		case relaxed.best != nil:
 			solution.Reason, solution.Detail = NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
+		case relaxed.proved || relaxed.bounder.infeasible:
+		case in.problem.Detours:
+			solution.blame(outOfTime())
+		default:
+			solution.Detail += ", if each new path must be made before the old is broken"
 		}
 	}
-	if in.ordered && in.problem.Detours {
+	if in.ordered && in.problem.Detours && solution.Found {
 		// Better layouts may be within reach of other temporary paths than those that were tried.
-		if solution.Optimal = solution.Optimal && solution.Value == in.reported(newBounder(in).value); solution.Found && !solution.Optimal {
+		complete := solution.Placed == len(slices.Concat(in.units...))
+		if solution.Optimal = solution.Optimal && complete && solution.Value == in.reported(newBounder(in).value); !solution.Optimal {
 			solution.Bound = in.reported(in.leastOf(solution))
+		}
+		if !complete && solution.Short == nil {
+			solution.blame(outOfTime())
 		}
 	}
 	return solution
+}
+
+// withGrace returns a context that ends a little after another, for finishing the best solution.
+func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return later, func() {
+		stop()
+		cancel()
+	}
 }
 
 func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -101,11 +163,8 @@ func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
 
 // search returns nil if it finds a layout and no way to get there, which only happens if the instance is not ordered.
 func (in *instance) search(ctx context.Context, o Options) *Solution {
-	s, tries := search{instance: in, options: o}, 0
-	if in.hardened && !in.problem.Partial {
-		tries = softTries
-	}
-	s.run(ctx, tries)
+	s := search{instance: in, options: o}
+	s.run(ctx, in.hardened)
 
 	solution := &Solution{}
 	if !s.best.complete() {
@@ -116,6 +175,8 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 	if s.best == nil || s.best.placed() == 0 {
 		return solution
 	}
+	ctx, cancel := withGrace(ctx)
+	defer cancel()
 	var find detour
 	if in.problem.Detours {
 		find = detours(ctx)
@@ -210,7 +271,7 @@ func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path 
 	for _, hop := range path {
 		req.Via = append(req.Via, rwa.Link(hop.Link))
 	}
-	result, err := rwa.Compute(context.WithoutCancel(ctx), lit, req)
+	result, err := rwa.Compute(ctx, lit, req)
 	if err != nil || !result.Found || slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannel }) {
 		return onlyChannelsOf(path)
 	}

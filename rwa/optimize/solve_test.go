@@ -39,6 +39,7 @@ func (d dice) network(t testing.TB, nodes, links, channels int) *rwa.State {
 			ends = []int{i, (i + 1) % nodes}
 		}
 		link := topology.LinkSpec{From: spec.Nodes[ends[0]].Name, To: spec.Nodes[ends[1]].Name, TEMetric: new(1 + d.Uint32N(5)), SRLGs: []uint32{d.Uint32N(uint32(2 * links))}}
+		link.KM = new(0.1 + float64(i*37%11)/3)
 		if d.oneIn(5) {
 			link.Occupied = wavelength.Of(d.IntN(channels))
 		} else if channels > 1 && d.oneIn(6) {
@@ -111,6 +112,7 @@ func solved(t testing.TB, state *rwa.State, p *Problem, o Options) *Solution {
 }
 
 func TestSmallSetsAgreeWithBruteForce(t *testing.T) {
+	t.Parallel()
 	outcomes := map[string]int{}
 	for seed := range uint64(*problems) {
 		d := dice{rand.New(rand.NewPCG(seed, 1))}
@@ -146,6 +148,7 @@ func TestSmallSetsAgreeWithBruteForce(t *testing.T) {
 
 // The local search alone must come close to what the exact one proves, and stay valid.
 func TestLocalSearchAgreesWithExactSearch(t *testing.T) {
+	t.Parallel()
 	compared, equal := 0, 0
 	for seed := range uint64(60) {
 		d := dice{rand.New(rand.NewPCG(seed, 2))}
@@ -168,6 +171,7 @@ func TestLocalSearchAgreesWithExactSearch(t *testing.T) {
 }
 
 func TestLargeSetsAreValidAndRepeat(t *testing.T) {
+	t.Parallel()
 	found := 0
 	for seed := range uint64(24) {
 		d := dice{rand.New(rand.NewPCG(seed, 3))}

@@ -29,7 +29,8 @@ func (p *Problem) validate() error {
 		return invalid("exclude", "%d exclusions for each of %d demands are more than the limit of %d", len(p.Exclude), len(p.Demands), maxExclusions)
 	}
 	for i := range p.Demands {
-		d, field := &p.Demands[i], ""
+		d := &p.Demands[i]
+		var field string
 		switch r := &d.Request; {
 		case r.Search != rwa.Layered || r.K != 0:
 			field = "algorithm"
