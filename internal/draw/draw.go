@@ -1,0 +1,54 @@
+// Package draw makes figures as SVG, PNG or PDF. They are sized for a paper and
+// read as well in greyscale as in colour.
+package draw
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// A Format is a kind of image file.
+type Format string
+
+// The formats.
+const (
+	SVG Format = "svg"
+	PNG Format = "png"
+	PDF Format = "pdf"
+)
+
+const pngDPI = 300
+
+// FormatOf returns the format that a file's extension asks for.
+func FormatOf(path string) (Format, error) {
+	switch format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))); format {
+	case SVG, PNG, PDF:
+		return format, nil
+	}
+	return "", fmt.Errorf("cannot tell the kind of image from %q: end the name with .svg, .png or .pdf", path)
+}
+
+// A page is a canvas that becomes a file.
+type page interface {
+	vg.CanvasSizer
+	io.WriterTo
+}
+
+func (f Format) page(width, height vg.Length) (page, error) {
+	switch f {
+	case SVG:
+		return vgsvg.New(width, height), nil
+	case PNG:
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}, nil
+	case PDF:
+		return vgpdf.New(width, height), nil
+	}
+	return nil, fmt.Errorf("the image format %q is none of svg, png, pdf", string(f))
+}
