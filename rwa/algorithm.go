@@ -21,6 +21,8 @@ var algorithms = []Algorithm{
 	{"least-used", "as first-fit, with the channel that is occupied on the fewest links", KShortest, LeastUsed},
 	{"random", "as first-fit, with a random channel", KShortest, Random},
 	{"least-loaded", "as first-fit, with the channel that is free on the most parallel fibres of its worst hop", KShortest, LeastLoaded},
+	{"capacity-loss", "the route among the k shortest, and the channel, that do the least harm to other pairs of nodes", LeastHarm, CapacityLoss},
+	{"weighted-loss", "as capacity-loss, with more weight on harm to short routes; it tends to block least", LeastHarm, WeightedLoss},
 }
 
 // Algorithms lists the built-in algorithms, the default first.

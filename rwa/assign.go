@@ -21,19 +21,22 @@ type assigner struct {
 	channels   [2][]int  // by signal and hop
 	converter  converter
 	pairs      pairTable
+	losses     losses
+	slots      []Slot
 	usable     maskArray
 }
 
 func (a *assigner) start(q *query) {
 	a.q, a.policy = q, q.req.Policy
-	if p, ok := a.policy.(StandardPolicy); a.policy == nil || ok && p == FirstFit || q.req.Mode == ModeRoute {
+	a.losses.start(q.state, q.req.Metric)
+	if p, ok := a.policy.(StandardPolicy); a.policy == nil || ok && p == FirstFit || q.req.Mode == ModeRoute && q.req.Search != LeastHarm {
 		a.policy = nil
 		return
 	}
 	if a.choice.Rand == nil {
 		a.choice.Rand = rand.New(&a.source)
 	}
-	a.choice.State = q.state
+	a.choice.State, a.choice.losses = q.state, &a.losses
 	a.source.Seed(q.req.Seed, q.req.Seed^0x9e3779b97f4a7c15)
 }
 

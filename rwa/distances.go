@@ -3,6 +3,8 @@ package rwa
 import (
 	"slices"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"github.com/rwad/rwad/topology"
 )
 
@@ -23,12 +25,12 @@ func (n *network) distancesTo(to topology.NodeID, m Metric) *distanceTable {
 	if table := n.distances.get(key); table != nil {
 		return table
 	}
-	return n.distances.put(key, n.dijkstra(to, m), len(n.out)*distanceBytesPerNode)
+	return n.distances.put(key, n.dijkstra(to, m, new(bitset.BitSet)), len(n.out)*distanceBytesPerNode)
 }
 
 // dijkstra takes O(links log nodes). gonum's adds floats and breaks ties at
 // random, so it cannot give the order that [Metric] promises.
-func (n *network) dijkstra(to topology.NodeID, m Metric) distanceTable {
+func (n *network) dijkstra(to topology.NodeID, m Metric, without *bitset.BitSet) distanceTable {
 	t := distanceTable{slices.Repeat([]distance{unreachable}, len(n.out)), slices.Repeat([]topology.LinkID{topology.NoLink}, len(n.out))}
 	t.from[to] = distance{}
 	var queue heap
@@ -40,6 +42,7 @@ func (n *network) dijkstra(to topology.NodeID, m Metric) distanceTable {
 		for _, link := range n.in[nearest.id] {
 			arc := &n.arcs[link]
 			switch d := nearest.plus(arc.length(m)); {
+			case without.Test(uint(link)):
 			case d.less(t.from[arc.from]):
 				t.from[arc.from], t.next[arc.from] = d, link
 				queue.push(d, int32(arc.from))

@@ -177,7 +177,7 @@ func (e *explainer) noWavelength() string {
 	switch {
 	case e.req.Mode == ModeAssign:
 		text = "on the given route " + e.ends() + ", "
-	case e.req.Search == KShortest && e.req.Mode == ModeBoth:
+	case e.req.Search != Layered && e.req.Mode == ModeBoth:
 		text = fmt.Sprintf("none of the shortest routes %s (k = %d) can be lit; on the first, ", e.ends(), cmp.Or(e.req.K, DefaultK))
 	}
 	e.req.Policy = nil

@@ -14,7 +14,7 @@ func (s *Searcher) bestOfKShortest() bool {
 	q := &s.query
 	found, best := false, math.Inf(1)
 	routes := s.shortestRoutes()
-	for i := range cmp.Or(q.req.K, DefaultK) {
+	for i := range q.req.routesToTry() {
 		route := routes.at(i)
 		if route == nil {
 			break
@@ -45,13 +45,15 @@ type routeCursor struct {
 type routeList []rankedRoute
 
 type rankedRoute struct {
-	links []topology.LinkID
-	steps int // that finding it took, after the one before
+	links  []topology.LinkID
+	fibres []topology.LinkID // the links, and the ways back if the lightpath has one
+	cost   float64
+	steps  int // that finding it took, after the one before
 }
 
 const (
 	maxRouteBytes    = 64 << 20
-	rankedRouteBytes = 48
+	rankedRouteBytes = 80
 )
 
 func newRouteCache(net *network) *cache[routeList] {
@@ -64,10 +66,30 @@ func (s *Searcher) shortestRoutes() routeCursor {
 	if q.req.hasRouteConstraints() {
 		return routeCursor{s: s}
 	}
-	nodes := uint64(len(q.net.out))
-	kind := uint64(q.req.Metric)*2 + uint64(min(q.way, SameChannel))
-	key := (kind*nodes+uint64(q.req.From))*nodes + uint64(q.req.To)
+	key := q.net.routeKey(q.req)
 	return routeCursor{s, true, key, q.state.outage.routes.get(key)}
+}
+
+func (n *network) routeKey(req *Request) uint64 {
+	nodes, kind := uint64(len(n.out)), uint64(req.Metric)*2+uint64(min(req.Bidirectional, SameChannel))
+	return (kind*nodes+uint64(req.From))*nodes + uint64(req.To)
+}
+
+func (r *Request) routesToTry() int {
+	if r.K == 0 {
+		return DefaultK
+	}
+	return r.K
+}
+
+func (q *query) ranked(route []topology.LinkID, steps int) rankedRoute {
+	fibres, cost := slices.Clone(route), int64(0)
+	for _, link := range route {
+		if cost += q.net.arcs[link].weight[q.req.Metric]; q.way != OneWay {
+			fibres = append(fibres, q.net.arcs[link].reverse)
+		}
+	}
+	return rankedRoute{fibres[:len(route):len(route)], fibres, q.req.Metric.fromWeight(cost), steps}
 }
 
 // at returns the route of a rank, or nil. Ranks must be asked for in order, from 0.
@@ -107,14 +129,14 @@ func (c *routeCursor) grow(rank int) bool {
 	q.setLeft(cmp.Or(q.req.MaxSteps, DefaultMaxSteps))
 	var list routeList
 	bytes := 0
-	for len(list) < min(2*rank+1, cmp.Or(q.req.K, DefaultK)) {
+	for len(list) < min(2*rank+1, q.req.routesToTry()) {
 		before := q.left()
 		route := c.s.rank(len(list))
 		if !q.spend(0) {
 			break
 		}
-		list = append(list, rankedRoute{slices.Clone(route), before - q.left()})
-		if bytes += rankedRouteBytes + 4*len(route); route == nil {
+		list = append(list, q.ranked(route, before-q.left()))
+		if bytes += rankedRouteBytes + 8*len(route); route == nil {
 			break
 		}
 	}

@@ -18,7 +18,7 @@ func (s *State) Occupy(path Path) error { return s.light(path, true) }
 func (s *State) Release(path Path) error { return s.light(path, false) }
 
 func (s *State) light(path Path, on bool) error {
-	for i := range path {
+	for i := s.lightPlainly(path, on); i < len(path); i++ {
 		if err := s.canLight(path, i, on); err != nil {
 			for done := range i {
 				s.flipHop(path, done, !on)
@@ -28,6 +28,62 @@ func (s *State) light(path Path, on bool) error {
 		s.flipHop(path, i, on)
 	}
 	return nil
+}
+
+// lightPlainly is light for the usual case, in one tight loop: the hops that are
+// on the first one's channel, in pages that the state owns. It returns how many it did.
+func (s *State) lightPlainly(path Path, on bool) (done int) {
+	owner, net := s.owner.Load(), s.net
+	if len(path) == 0 || uint(path[0].Channel) >= uint(net.channels) || s.channelUse.owner != owner {
+		return 0
+	}
+	channel, back, w := path[0].Channel, path[0].ReverseChannel, net.words
+	if back != NoChannel && back != channel {
+		return 0
+	}
+	bit, needed, by := uint64(1)<<(channel&63), freeSet*w, int32(1)
+	if !on {
+		needed, by = occupiedSet*w, -1
+	}
+	// words returns the channel's word of each of a link's sets, w apart, if it can be flipped.
+	words := func(link topology.LinkID) []uint64 {
+		p := s.pages[uint32(link)/pageLinks]
+		if sets := p.words[int(uint32(link)%pageLinks)*setsPerLink*w+channel>>6:]; p.owner == owner && sets[needed]&bit != 0 {
+			return sets
+		}
+		return nil
+	}
+	flip := func(sets []uint64) {
+		sets[occupiedSet*w] ^= bit
+		sets[freeSet*w] ^= bit & sets[openSet*w]
+	}
+	for ; done < len(path); done++ {
+		hop := &path[done]
+		if hop.Channel != channel || hop.ReverseChannel != back || !net.hasLink(hop.Link) {
+			break
+		}
+		there := words(hop.Link)
+		if there == nil {
+			break
+		}
+		if back != NoChannel {
+			reverse := net.arcs[hop.Link].reverse
+			if reverse == topology.NoLink {
+				break
+			}
+			home := words(reverse)
+			if home == nil {
+				break
+			}
+			flip(home)
+		}
+		flip(there)
+	}
+	if back != NoChannel {
+		by *= 2
+	}
+	s.channelUse.count[channel] += by * int32(done)
+	return done
 }
 
 func (s *State) flipHop(path Path, i int, on bool) {

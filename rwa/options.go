@@ -93,6 +93,10 @@ const (
 	// KShortest picks among the K cheapest routes that meet the request's route
 	// constraints over links that are up, whatever is occupied.
 	KShortest
+	// LeastHarm picks, of the same K routes, the one whose channels do the least
+	// harm to other pairs of nodes, as [CapacityLoss] measures it, or [WeightedLoss]
+	// if that is the policy.
+	LeastHarm
 )
 
 var (
@@ -101,7 +105,7 @@ var (
 	directionNames     = []string{"both", "downstream", "upstream"}
 	metricNames        = []string{"te", "igp", "hops", "km"}
 	objectiveNames     = []string{"cost", "load", "residual", "link-wavelengths", "max-load", "max-share"}
-	searchNames        = []string{"layered", "k-shortest"}
+	searchNames        = []string{"layered", "k-shortest", "least-harm"}
 
 	// objectiveAcronyms are the names in RFC 5541 §4.
 	objectiveAcronyms = map[string]Objective{

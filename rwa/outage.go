@@ -15,10 +15,11 @@ type outage struct {
 	dead         *bitset.BitSet // links that are down, or end at a node that is
 	any          bool
 	routes       *cache[routeList]
+	watched      cache[watched] // by metric
 }
 
 func newOutage(net *network) *outage {
-	return &outage{links: new(bitset.BitSet), nodes: new(bitset.BitSet), dead: new(bitset.BitSet), routes: newRouteCache(net)}
+	return &outage{links: new(bitset.BitSet), nodes: new(bitset.BitSet), dead: new(bitset.BitSet), routes: newRouteCache(net), watched: cache[watched]{keys: uint64(metricCount)}}
 }
 
 // LinkUp reports whether a link and both of its ends are up.
@@ -42,7 +43,8 @@ func (s *State) SetNodeUp(node topology.NodeID, up bool) {
 }
 
 func (s *State) replaceOutage(links, nodes *bitset.BitSet, touched ...topology.LinkID) {
-	o := &outage{links: links, nodes: nodes, dead: s.outage.dead.Clone(), routes: newRouteCache(s.net)}
+	o := newOutage(s.net)
+	o.links, o.nodes, o.dead = links, nodes, s.outage.dead.Clone()
 	s.outage = o
 	for _, link := range touched {
 		arc := &s.net.arcs[link]

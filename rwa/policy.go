@@ -26,6 +26,8 @@ type Choice struct {
 	Candidates wavelength.Set
 	// Rand is seeded from [Request.Seed].
 	Rand *rand.Rand
+
+	losses *losses
 }
 
 // A StandardPolicy is a built-in [Policy]. Ties go to the lowest channel.
@@ -43,9 +45,16 @@ const (
 	// LeastLoaded takes the channel that is free on the most parallel fibres of
 	// the hop where it has fewest (RFC 7689 §4.2.2). On single fibres it is FirstFit.
 	LeastLoaded
+	// CapacityLoss takes the channel that does the least harm to other pairs of
+	// nodes: the sum, over each shortest route that would lose it, of one over the
+	// channels that this route has free.
+	CapacityLoss
+	// WeightedLoss is CapacityLoss with another measure of harm: one over the
+	// square root of the route's free channels, and over the square of its hops.
+	WeightedLoss
 )
 
-var policyNames = []string{"first-fit", "most-used", "least-used", "random", "least-loaded"}
+var policyNames = []string{"first-fit", "most-used", "least-used", "random", "least-loaded", "capacity-loss", "weighted-loss"}
 
 func (p StandardPolicy) String() string { return nameOf(p, policyNames) }
 
@@ -71,6 +80,13 @@ func (p StandardPolicy) Choose(c *Choice) int {
 			return candidates.first()
 		}
 		return highest(candidates, c.spareFibres)
+	case CapacityLoss, WeightedLoss:
+		l := c.losses
+		if l == nil || l.state != c.State {
+			l = &losses{state: c.State}
+		}
+		l.use(p)
+		return l.least(c.Links, candidates)
 	}
 	return NoChannel
 }

@@ -24,7 +24,7 @@ type Request struct {
 	Bidirectional Bidirectional
 
 	Search    Search
-	K         int    // the routes that [KShortest] tries; 0 means [DefaultK]
+	K         int    // the routes that [KShortest] and [LeastHarm] try; 0 means [DefaultK]
 	Policy    Policy // nil means [FirstFit]
 	Metric    Metric
 	Objective Objective

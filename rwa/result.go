@@ -72,6 +72,12 @@ type Result struct {
 	Usable []UsableChannels
 }
 
+// clear keeps the memory.
+func (r *Result) clear() {
+	r.Found, r.Reason, r.Cost, r.Lightable, r.Unavoided = false, NotBlocked, 0, false, false
+	r.Path, r.Usable = r.Path[:0], r.Usable[:0]
+}
+
 // UsableChannels are the channels of one hop that its signals can take and
 // still get through from end to end; with converters, each signal taken by itself.
 // On a route that is not lightable they are

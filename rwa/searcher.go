@@ -16,6 +16,7 @@ type Searcher struct {
 	assigner assigner
 	result   *Result
 	shortest []topology.LinkID
+	trial    Path
 	sawRoute bool // some route met the route constraints
 }
 
@@ -33,7 +34,11 @@ func Compute(ctx context.Context, state *State, req Request) (Result, error) {
 // Compute answers a request and reserves nothing. Blocked is an answer; the
 // error is a [*RequestError], or the context's. It reuses the memory of result.
 func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, result *Result) error {
-	*result = Result{Path: result.Path[:0], Usable: result.Usable[:0]}
+	result.clear()
+	if req.Search == KShortest && ctx.Err() == nil && plainFirstFit(state, req, result) {
+		return nil
+	}
+	result.Reason = NotBlocked
 	q := &s.query
 	if err := q.start(ctx, state, req); err != nil {
 		return err
@@ -56,12 +61,13 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 		return nil
 	}
 
-	*result = Result{Reason: NoRoute, Path: result.Path[:0], Usable: result.Usable[:0]}
-	switch {
+	switch result.clear(); {
 	case q.stopped:
 		result.Reason = SearchLimit
 	case s.sawRoute:
 		result.Reason = NoWavelength
+	default:
+		result.Reason = NoRoute
 	}
 	return q.err
 }
@@ -84,6 +90,8 @@ func (s *Searcher) best() bool {
 		return false
 	case q.req.Search == KShortest && q.req.Mode != ModeAssign && q.need == needLight:
 		return s.bestOfKShortest()
+	case q.req.Search == LeastHarm && q.req.Mode != ModeAssign && q.need == needLight:
+		return s.leastHarmful()
 	case q.req.Objective != MinCost:
 		return s.bestByTightening()
 	}

@@ -21,7 +21,7 @@ func (n *network) validateOptions(r *Request) error {
 		return invalid("mode", "unknown mode %d", r.Mode)
 	case r.Bidirectional > AnyChannels:
 		return invalid("bidirectional", "unknown choice %d", r.Bidirectional)
-	case r.Search > KShortest:
+	case r.Search > LeastHarm:
 		return invalid("search", "unknown search %d", r.Search)
 	case r.Objective > MinMaxShare:
 		return invalid("objective", "unknown objective %d", r.Objective)
@@ -34,7 +34,7 @@ func (n *network) validateOptions(r *Request) error {
 	case r.Mode == ModeAssign && len(r.Via) == 0:
 		return invalid("via", "mode assign needs a route")
 	}
-	if p, ok := r.Policy.(StandardPolicy); ok && p > LeastLoaded {
+	if p, ok := r.Policy.(StandardPolicy); ok && p > WeightedLoss {
 		return invalid("policy", "unknown policy %d", p)
 	}
 	if problem := n.metricProblem(r.Metric); problem != "" {

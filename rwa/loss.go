@@ -1,0 +1,205 @@
+package rwa
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// Lighting a channel harms each pair of nodes whose shortest route shares a link
+// with it and has that channel free from end to end. The harm is one over the
+// number of channels that this route has free: the relative capacity loss of
+// Zhang and Qiao (1998), here also used to choose among routes.
+
+// maxWatched bounds the routes whose harm is counted. On a network with more
+// pairs than that, they are the routes to evenly spaced destinations.
+const maxWatched = 16_384
+
+// watched is the shortest route of each pair. It depends only on what is down.
+type watched struct {
+	routes [][]topology.LinkID
+	byLink [][]int32
+}
+
+func (s *State) watchedRoutes(m Metric) *watched {
+	if w := s.outage.watched.get(uint64(m)); w != nil {
+		return w
+	}
+	net, nodes := s.net, len(s.net.out)
+	w, hops := watched{byLink: make([][]int32, len(net.arcs))}, 0
+	targets := min(max(maxWatched/nodes, 1), nodes)
+	for i := range targets {
+		to := topology.NodeID(i * nodes / targets)
+		table := net.dijkstra(to, m, s.outage.dead)
+		for from := 0; from < nodes; from += 1 + nodes/(maxWatched+1) {
+			var route []topology.LinkID
+			for link := table.next[from]; link != topology.NoLink && hops < 256*maxWatched; link = table.next[net.arcs[link].to] {
+				route, w.byLink[link] = append(route, link), append(w.byLink[link], int32(len(w.routes)))
+				hops++
+			}
+			if route != nil {
+				w.routes = append(w.routes, route)
+			}
+		}
+	}
+	return s.outage.watched.put(uint64(m), w, 0)
+}
+
+// losses keeps the free channels of the watched routes from one request to the
+// next. It finds the links that have changed by comparing them with its own
+// copy, so it serves snapshots as well as a state that changes in place, and
+// works a route out again only when that is next looked at.
+type losses struct {
+	state    *State
+	metric   Metric
+	synced   bool // with the state, for this request
+	weighted bool
+	watched  *watched
+
+	links  maskArray // the free channels of each link, as last seen
+	routes maskArray // and of each route that is not stale
+	share  []float64 // by route: the harm of losing one, or a negative number if stale
+	seen   []uint32  // by route: the last visit that counted it
+	visit  uint32
+	harm   []float64 // by channel
+	one    mask
+}
+
+func (l *losses) start(state *State, m Metric) { l.state, l.metric, l.synced = state, m, false }
+
+func (l *losses) sync() {
+	net := l.state.net
+	if w := l.state.watchedRoutes(l.metric); w != l.watched {
+		l.watched, l.share, l.seen = w, slices.Repeat([]float64{-1}, len(w.routes)), make([]uint32, len(w.routes))
+		l.links.reset(net.words, len(net.arcs))
+		l.routes.reset(net.words, len(w.routes))
+		l.harm, l.one = resized(l.harm, net.channels), resized(l.one, net.words)
+	}
+	for link, routes := range l.watched.byLink {
+		if now, before := l.state.set(topology.LinkID(link), freeSet), l.links.at(link); !slices.Equal(now, before) {
+			before.assign(now)
+			for _, route := range routes {
+				l.share[route] = -1
+			}
+		}
+	}
+	l.synced = true
+}
+
+// weigh leaves in l.harm what lighting each candidate on some fibres would do.
+func (l *losses) weigh(fibres []topology.LinkID, candidates mask) {
+	if !l.synced {
+		l.sync()
+	}
+	if l.visit++; l.visit == 0 {
+		clear(l.seen)
+		l.visit = 1
+	}
+	for channel := range candidates.all {
+		l.harm[channel] = 0
+	}
+	for _, fibre := range fibres {
+		for _, route := range l.watched.byLink[fibre] {
+			if l.seen[route] == l.visit {
+				continue
+			}
+			l.seen[route] = l.visit
+			free := l.routes.at(int(route))
+			if l.share[route] < 0 {
+				free.assign(l.state.net.band)
+				for _, link := range l.watched.routes[route] {
+					free.keep(l.links.at(int(link)))
+				}
+				l.share[route] = l.shareOf(free.count(), len(l.watched.routes[route]))
+			}
+			free.addTo(l.harm, candidates, l.share[route])
+		}
+	}
+}
+
+// shareOf returns the harm of taking a channel from a route. The weighted form
+// came out best of a dozen tried on NSFNET: a short route's channel is worth
+// more, as it carries a lightpath on fewer fibres.
+func (l *losses) shareOf(free, hops int) float64 {
+	if l.weighted {
+		return 1 / (math.Sqrt(float64(max(free, 1))) * float64(hops*hops))
+	}
+	return 1 / float64(max(free, 1))
+}
+
+// use sets the measure of harm to a policy's.
+func (l *losses) use(p StandardPolicy) {
+	if weighted := p == WeightedLoss; weighted != l.weighted {
+		l.weighted = weighted
+		for route := range l.share {
+			l.share[route] = -1
+		}
+	}
+}
+
+// tiedHarm is the difference below which two harms count as equal, whatever the order of their sums.
+const tiedHarm = 1e-9
+
+// least returns the candidate that does the least harm, and the lowest of those.
+func (l *losses) least(fibres []topology.LinkID, candidates mask) int {
+	l.weigh(fibres, candidates)
+	best, least := NoChannel, math.Inf(1)
+	for channel := range candidates.all {
+		if l.harm[channel] < least*(1-tiedHarm) {
+			best, least = channel, l.harm[channel]
+		}
+	}
+	return best
+}
+
+// harmOf returns the harm of a path: for each of its channels, on the fibres that have it.
+func (a *assigner) harmOf(path Path) (harm float64) {
+	l, slots := &a.losses, a.slots[:0]
+	for _, hop := range path {
+		if slots = append(slots, Slot{hop.Link, hop.Channel}); hop.ReverseChannel != NoChannel {
+			slots = append(slots, Slot{a.q.net.arcs[hop.Link].reverse, hop.ReverseChannel})
+		}
+	}
+	for a.slots = slots; len(slots) > 0; {
+		channel, fibres := slots[0].Channel, a.choice.Links[:0]
+		slots = slices.DeleteFunc(slots, func(slot Slot) bool {
+			if slot.Channel == channel {
+				fibres = append(fibres, slot.Link)
+			}
+			return slot.Channel == channel
+		})
+		a.choice.Links, l.one = fibres, zeroed(l.one, a.q.net.words)
+		l.one.add(channel)
+		l.weigh(fibres, l.one)
+		harm += l.harm[channel]
+	}
+	return harm
+}
+
+// leastHarmful lights the one of the k shortest routes that does the least harm,
+// among those that are best by the objective.
+func (s *Searcher) leastHarmful() bool {
+	q, a := &s.query, &s.assigner
+	policy, _ := q.req.Policy.(StandardPolicy)
+	a.losses.use(policy)
+	best, least := math.Inf(1), math.Inf(1)
+	routes := s.shortestRoutes()
+	for i := range q.req.routesToTry() {
+		route := routes.at(i)
+		if route == nil || !q.spend(len(route)*len(q.net.out)) {
+			break
+		}
+		score := 0.0
+		if s.sawRoute = true; q.req.Objective != MinCost {
+			score = q.score(route)
+		}
+		if score > best || !a.light(route, &s.trial) {
+			continue
+		}
+		if harm := a.harmOf(s.trial); score < best || harm < least*(1-tiedHarm) {
+			best, least, s.result.Path = score, harm, append(s.result.Path[:0], s.trial...)
+		}
+	}
+	return !math.IsInf(least, 1)
+}
