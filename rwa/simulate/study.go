@@ -17,7 +17,7 @@ const (
 const (
 	MaxNodes    = 10_000
 	MaxLoad     = 1e6
-	MinLoad     = 1e-6
+	MinLoad     = 1e-3
 	MaxArrivals = 1_000_000_000_000 // of one replication, and of its warm-up
 	// MaxRuns bounds points times replications.
 	MaxRuns = 1_000_000
