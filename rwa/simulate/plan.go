@@ -138,7 +138,8 @@ func (p *plan) listCurves() error {
 }
 
 // Network returns the topology that a point of the study runs on: the study's
-// own, with the point's channel count and converters.
+// own, with the point's channel count and converters. What the topology says of
+// channels beyond that count is dropped.
 func (s *Study) Network(p Point) (*topology.Topology, error) {
 	if s.Topology == nil {
 		return nil, errNoTopology
@@ -155,7 +156,15 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 	if spec.Grid, err = wavelength.NewGrid(grid.SpacingGHz(), grid.THz(0), p.Channels); err != nil {
 		return nil, fmt.Errorf("with %d channels: %w", p.Channels, err)
 	}
+	kept := spec.Grid.All()
+	for i := range spec.Links {
+		l := &spec.Links[i]
+		l.Barred, l.Occupied, l.OccupiedReverse = l.Barred.Intersect(kept), l.Occupied.Intersect(kept), l.OccupiedReverse.Intersect(kept)
+	}
 	for i := range spec.Nodes {
+		if tuning := spec.Nodes[i].Tuning; tuning != nil {
+			spec.Nodes[i].Tuning = new(tuning.Intersect(kept))
+		}
 		switch p.Conversion {
 		case NoConversion:
 			spec.Nodes[i].Converters = nil

@@ -72,7 +72,7 @@ func (w *worker) start(point *setup, replication int) {
 
 	links := len(p.Topology.Links())
 	lit := min(point.Load, float64(links*point.Channels))
-	rate := lit
+	rate := max(lit, MinLoad) // incremental loading has no load, but its days must end
 	w.now = 0
 	if trace := p.Traffic.Trace; trace != nil {
 		// The rate of the middle half is not misled by a few arrivals far from the rest.
