@@ -1,0 +1,103 @@
+package traffic
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/topology"
+)
+
+// noNode stands for a name that was a mistake.
+const noNode topology.NodeID = -1
+
+// square reads a matrix with names on both sides.
+func (r *matrixReader) square(data []byte) {
+	header := r.table.Header
+	columns, inHeader, inRows := make([]topology.NodeID, len(header.Cells)-1), map[topology.NodeID]bool{}, map[topology.NodeID]bool{}
+	for i, name := range header.Cells[1:] {
+		columns[i] = r.label(header.Line, "column", name, inHeader)
+	}
+	mayGroup := pointMayGroup(r.table.Rows, bytes.Contains(data, []byte(";")))
+	for _, row := range r.table.Rows {
+		if r.mistakes.Full() {
+			return
+		}
+		if err := r.table.Check(row); err != nil {
+			r.mistakes.Add(row.Line, "", err)
+			continue
+		}
+		from, cells := r.label(row.Line, "row", row.Cells[0], inRows), row.Cells[1:min(len(row.Cells), len(header.Cells))]
+		// Only a row of a lower triangle may stop early: in any other the cells may have slipped.
+		if n := len(cells); n < len(columns) && from != noNode && !slices.Contains(columns[max(n-1, 0):n+1], from) {
+			r.mistakes.Add(row.Line, "", fmt.Errorf("%d weights are fewer than the header's %d nodes; write 0 where there is no traffic", n, len(columns)))
+		}
+		for i, cell := range cells {
+			weight, err := squareWeight(cell, mayGroup)
+			if err != nil {
+				r.mistakes.Add(row.Line, fmt.Sprintf("to %.64q", header.Cells[i+1]), err)
+			} else if from != noNode && columns[i] != noNode {
+				r.add(row.Line, from, columns[i], weight)
+			}
+		}
+	}
+	for id, name := range r.nodes.names.order {
+		if id := topology.NodeID(id); inHeader[id] != inRows[id] && r.mistakes.Err() == nil {
+			r.warnf("the matrix is not square: %q is on only one of its sides", name)
+			return
+		}
+	}
+}
+
+// label finds the node that heads a row or a column, which must not be among those seen.
+func (r *matrixReader) label(line int, side, name string, seen map[topology.NodeID]bool) topology.NodeID {
+	id, err := r.nodes.find(name)
+	if err == nil && seen[id] {
+		err = fmt.Errorf("node %q has a %s already", name, side)
+	}
+	if r.mistakes.Add(line, "", err); err != nil {
+		return noNode
+	}
+	seen[id] = true
+	return id
+}
+
+func squareWeight(cell string, pointMayGroup bool) (float64, error) {
+	if cell == "" || cell == "-" || cell == "–" {
+		return 0, nil
+	}
+	weight, err := textfile.Number(cell)
+	switch {
+	case err != nil:
+		return 0, err
+	case weight < 0:
+		return 0, fmt.Errorf("%.64q is negative", cell)
+	case pointMayGroup && looksGrouped(cell):
+		return 0, fmt.Errorf("%q is ambiguous; write %s or %[1]s0", cell, strings.Replace(cell, ".", "", 1))
+	}
+	return weight, nil
+}
+
+// looksGrouped reports whether a number is one such as 1.200.
+func looksGrouped(number string) bool {
+	if point := len(number) - 4; point < 1 || number[point] != '.' {
+		return false
+	}
+	_, err := textfile.Number(strings.Replace(number, ".", ",", 1))
+	return err != nil
+}
+
+// pointMayGroup judges all weights together, as [textfile.Table.Number] does one column.
+func pointMayGroup(rows []textfile.Row, hasSemicolons bool) bool {
+	for _, row := range rows {
+		for _, cell := range row.Cells[1:] {
+			if strings.Contains(cell, ",") {
+				return true
+			}
+			hasSemicolons = hasSemicolons && (!strings.Contains(cell, ".") || looksGrouped(cell))
+		}
+	}
+	return hasSemicolons
+}

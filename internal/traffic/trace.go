@@ -1,0 +1,199 @@
+package traffic
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strconv"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/rwa/simulate"
+	"github.com/rwad/rwad/topology"
+)
+
+// MaxTraceArrivals bounds a trace, which takes 24 bytes of memory for each arrival.
+const MaxTraceArrivals = 50_000_000
+
+var errLongTrace = fmt.Errorf("the trace is past the limit of %d arrivals", MaxTraceArrivals)
+
+const (
+	traceHeader = "time,holding,from,to"
+	// tracePiece is how many bytes of a trace are read at a time.
+	tracePiece = 1 << 20
+)
+
+var traceColumns = []textfile.Column{
+	{Name: "time", Required: true, Synonyms: []string{"arrival", "arrival time", "start", "start time"}},
+	{Name: "holding", Required: true, Synonyms: []string{"holding time", "duration"}},
+	demandColumns[0], demandColumns[1],
+}
+
+// WriteTrace writes arrivals as CSV, with all the digits that [ReadTrace] needs to return the same ones.
+func WriteTrace(w io.Writer, t *topology.Topology, arrivals iter.Seq[simulate.Arrival]) error {
+	names := make([][]byte, len(t.Nodes()))
+	for id, node := range t.Nodes() {
+		names[id] = bytes.TrimSuffix(textfile.AppendRow([]byte(","), node.Name), []byte("\n"))
+	}
+	out := bufio.NewWriterSize(w, 64<<10)
+	if _, err := out.WriteString(traceHeader + "\n"); err != nil {
+		return err
+	}
+	var line []byte
+	count := 0
+	for a := range arrivals {
+		if count++; count > MaxTraceArrivals {
+			return errLongTrace
+		}
+		if min(a.From, a.To) < 0 || int(max(a.From, a.To)) >= len(names) {
+			return fmt.Errorf("arrival %d is from node %d to %d, but the network has %d nodes", count, a.From, a.To, len(names))
+		}
+		line = strconv.AppendFloat(line[:0], a.Time, 'g', -1, 64)
+		line = strconv.AppendFloat(append(line, ','), a.Holding, 'g', -1, 64)
+		line = append(append(append(line, names[a.From]...), names[a.To]...), '\n')
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// ReadTrace reads a table of arrivals in order of time. One that starts as
+// [WriteTrace]'s do is read in pieces, and may be of any size up to
+// [MaxTraceArrivals]; any other has the limits of package textfile. The error lists every mistake.
+func ReadTrace(file string, in io.Reader, t *topology.Topology) (trace []simulate.Arrival, warnings []string, err error) {
+	return readTrace(file, in, t, tracePiece)
+}
+
+func readTrace(file string, in io.Reader, t *topology.Topology, pieceSize int) ([]simulate.Arrival, []string, error) {
+	r := traceReader{nodes: newNodeIDs(t), mistakes: textfile.Mistakes{File: file}}
+	if err := r.read(bufio.NewReaderSize(in, pieceSize)); err != nil {
+		return nil, inFile(file, r.warnings), errors.Join(r.mistakes.Err(), fmt.Errorf("%s: %w", file, err))
+	}
+	if err := r.mistakes.Err(); err != nil {
+		return nil, inFile(file, r.warnings), err
+	}
+	if r.count == 0 {
+		return nil, inFile(file, r.warnings), fmt.Errorf("%s: there are no arrivals under the header", file)
+	}
+	return slices.Concat(r.pieces...), inFile(file, r.warnings), nil
+}
+
+type traceReader struct {
+	nodes    *nodeIDs
+	mistakes textfile.Mistakes
+	warnings []string
+	pieces   [][]simulate.Arrival
+	count    int
+
+	lastTime float64
+	lastLine int
+}
+
+func (r *traceReader) read(in *bufio.Reader) error {
+	piece, err := in.Peek(in.Size())
+	first, _, _ := bytes.Cut(piece, []byte("\n"))
+	if err == nil && string(bytes.Trim(first, "\ufeff\r")) == traceHeader {
+		return r.stream(in)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	data, err := io.ReadAll(io.LimitReader(in, textfile.MaxBytes+1))
+	if err != nil {
+		return err
+	}
+	table, err := textfile.ReadTable(data, traceColumns)
+	if errors.Is(err, textfile.ErrTooLarge) {
+		return fmt.Errorf("%w; a longer trace must be in UTF-8 and start with the line %q", err, traceHeader)
+	}
+	if err != nil {
+		return err
+	}
+	r.warnings = table.Warnings
+	return r.rows(table, 0)
+}
+
+// stream reads each piece of whole lines as a table of its own.
+func (r *traceReader) stream(in *bufio.Reader) error {
+	header := ""
+	for skipped := 0; !r.mistakes.Full(); header = traceHeader + "\n" {
+		piece, err := in.Peek(in.Size())
+		switch {
+		case err == nil:
+			if piece = piece[:bytes.LastIndexByte(piece, '\n')+1]; len(piece) == 0 {
+				return fmt.Errorf("line %d is longer than the limit of %d bytes", skipped+2, in.Size())
+			}
+		case !errors.Is(err, io.EOF):
+			return err
+		case len(piece) == 0:
+			return nil
+		}
+		table, err := textfile.ReadTable(append([]byte(header), piece...), traceColumns)
+		if err != nil || (len(table.Warnings) > 0 && r.warnings == nil) {
+			// Empty lines in place of the earlier pieces give the message its true line.
+			placed, err := textfile.ReadTable(slices.Concat([]byte(header), bytes.Repeat([]byte("\n"), skipped), piece), traceColumns)
+			if err != nil {
+				return err
+			}
+			r.warnings = placed.Warnings
+		}
+		if err := r.rows(table, skipped); err != nil {
+			return err
+		}
+		if skipped += bytes.Count(piece, []byte("\n")); header == "" {
+			skipped--
+		}
+		if skipped > 2*MaxTraceArrivals {
+			return errLongTrace
+		}
+		if _, err := in.Discard(len(piece)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rows takes a table that lacks some of the file's lines between its header and its rows.
+func (r *traceReader) rows(table *textfile.Table, skipped int) error {
+	if r.count += len(table.Rows); r.count > MaxTraceArrivals {
+		return errLongTrace
+	}
+	arrivals := make([]simulate.Arrival, 0, len(table.Rows))
+	for _, row := range table.Rows {
+		if r.mistakes.Full() {
+			break
+		}
+		row.Line += skipped
+		if err := table.Check(row); err != nil {
+			r.mistakes.Add(row.Line, "", err)
+			continue
+		}
+		arrivals = append(arrivals, r.arrival(table, row))
+	}
+	r.pieces = append(r.pieces, arrivals)
+	return nil
+}
+
+func (r *traceReader) arrival(table *textfile.Table, row textfile.Row) (a simulate.Arrival) {
+	var err, fromErr, toErr error
+	if a.Time, err = notNegative(table, row, "time"); err == nil {
+		if a.Time < r.lastTime {
+			err = fmt.Errorf("%.64q is out of order: line %d has the later time %v", table.Text(row, "time"), r.lastLine, r.lastTime)
+		}
+		r.lastTime, r.lastLine = a.Time, row.Line
+	}
+	r.mistakes.Add(row.Line, "time", err)
+	a.Holding, err = notNegative(table, row, "holding")
+	r.mistakes.Add(row.Line, "holding", err)
+	a.From, fromErr = r.nodes.find(table.Text(row, "from"))
+	r.mistakes.Add(row.Line, "from", fromErr)
+	if a.To, toErr = r.nodes.find(table.Text(row, "to")); fromErr == nil && toErr == nil && a.From == a.To {
+		toErr = fmt.Errorf("%q is the source too", table.Text(row, "to"))
+	}
+	r.mistakes.Add(row.Line, "to", toErr)
+	return a
+}
