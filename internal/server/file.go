@@ -3,13 +3,12 @@ package server
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/testbeds"
 	"github.com/rwad/rwad/topology/topofile"
@@ -18,6 +17,11 @@ import (
 
 // maxFileBytes is the size of the largest configuration file.
 const maxFileBytes = 4 << 20
+
+type (
+	value  = strictyaml.Value
+	fields = strictyaml.Fields
+)
 
 // Flags are the settings from the command line. Each that is not zero overrides the file.
 type Flags struct {
@@ -51,13 +55,13 @@ func Load(path string, flags Flags) (*File, error) {
 			return nil, err
 		}
 	}
-	l := loader{source: source{path: path}, flags: flags, readFile: textfile.ReadFile, openTopology: testbeds.Open}
+	l := loader{Source: strictyaml.Source{Path: path, NoAliases: "peers share settings through a group"}, flags: flags, readFile: textfile.ReadFile, openTopology: testbeds.Open}
 	return l.load(data)
 }
 
 // A loader reads one file. Its functions are its only way to other files.
 type loader struct {
-	source
+	strictyaml.Source
 	flags        Flags
 	readFile     func(path string) ([]byte, error)
 	openTopology func(nameOrPath string, opts topofile.Options) (*topofile.File, error)
@@ -71,26 +75,26 @@ type loader struct {
 
 func (l *loader) load(data []byte) (*File, error) {
 	if len(data) > maxFileBytes {
-		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", l.path, maxFileBytes>>20)
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", l.Path, maxFileBytes>>20)
 	}
 	text, warning, err := textfile.Decode(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", l.path, err)
+		return nil, fmt.Errorf("%s: %w", l.Path, err)
 	}
 	if warning != "" {
-		l.warnf("%s: %s", l.path, warning)
+		l.warnf("%s: %s", l.Path, warning)
 	}
 	l.file.LogLevel, l.file.Config.Listen = logrus.InfoLevel, DefaultAddresses()
-	if root, ok := l.document(text); ok {
+	if root, ok := l.Document(text); ok {
 		l.readRoot(root)
 		l.applyFlags()
 		l.chooseStore()
 		l.loadTopology()
-		l.pcepListen.check(l.file.Config.checkExposure())
-		l.grpcListen.check(l.file.Config.Access.check(l.file.Config.Listen.GRPC))
-		l.httpListen.check(l.file.Config.Access.check(l.file.Config.Listen.HTTP))
+		l.pcepListen.Check(l.file.Config.checkExposure())
+		l.grpcListen.Check(l.file.Config.Access.check(l.file.Config.Listen.GRPC))
+		l.httpListen.Check(l.file.Config.Access.check(l.file.Config.Listen.HTTP))
 	}
-	if err := l.err(); err != nil {
+	if err := l.Err(); err != nil {
 		return nil, err
 	}
 	return &l.file, nil
@@ -101,42 +105,42 @@ func (l *loader) warnf(format string, args ...any) {
 }
 
 // flag returns the place of a mistake on the command line.
-func (l *loader) flag(name string) value { return value{source: &l.source, name: "--" + name} }
+func (l *loader) flag(name string) value { return l.Outside("--" + name) }
 
 func (l *loader) readRoot(root value) {
 	listen := &l.file.Config.Listen
 	listener := func(place *value, address *string) func(value) {
-		return func(v value) { v.fields(fields{"listen": func(v value) { *place = v; readAddress(address)(v) }}) }
+		return func(v value) { v.Fields(fields{"listen": func(v value) { *place = v; readAddress(address)(v) }}) }
 	}
 	l.grpcListen, l.pcepListen, l.httpListen = l.flag("grpc"), l.flag("pcep"), l.flag("http")
-	root.fields(fields{
-		"version":     func(v value) { v.choice("1") },
-		"topology":    keep(&l.topology),
-		"wavelengths": func(v value) { l.channels = int(v.whole(1, wavelength.MaxChannels)) },
+	root.Fields(fields{
+		"version":     func(v value) { v.Choice("1") },
+		"topology":    strictyaml.Keep(&l.topology),
+		"wavelengths": func(v value) { l.channels = int(v.Whole(1, wavelength.MaxChannels)) },
 		"log":         l.readLog,
 		"grpc":        listener(&l.grpcListen, &listen.GRPC),
 		"http":        listener(&l.httpListen, &listen.HTTP),
 		"access":      l.readAccess,
 		"pcep":        l.readPCEP,
-		"data":        func(v value) { l.file.Config.Store.Dir = v.path() },
+		"data":        func(v value) { l.file.Config.Store.Dir = v.Path() },
 		"etcd":        l.readEtcd,
 	}, "version")
 }
 
 func (l *loader) readLog(v value) {
-	v.fields(fields{
+	v.Fields(fields{
 		"level": func(v value) {
-			if level, err := logrus.ParseLevel(v.choice("debug", "info", "warning", "error")); err == nil {
+			if level, err := logrus.ParseLevel(v.Choice("debug", "info", "warning", "error")); err == nil {
 				l.file.LogLevel = level
 			}
 		},
-		"format": func(v value) { l.file.LogJSON = v.choice("text", "json") == "json" },
+		"format": func(v value) { l.file.LogJSON = v.Choice("text", "json") == "json" },
 	})
 }
 
 func readAddress(address *string) func(value) {
 	return func(v value) {
-		*address = cmp.Or(parse(v, "HOST:PORT", func(s string) (string, bool) { return s, isHostPort(s) }), *address)
+		*address = cmp.Or(strictyaml.Parse(v, "HOST:PORT", func(s string) (string, bool) { return s, isHostPort(s) }), *address)
 	}
 }
 
@@ -144,7 +148,7 @@ func (l *loader) applyFlags() {
 	c, flags := &l.file.Config, &l.flags
 	address := func(flag string, place *value, setting *string, given string) {
 		if given != "" && !isHostPort(given) {
-			l.flag(flag).failf("%q is not HOST:PORT", given)
+			l.flag(flag).Failf("%q is not HOST:PORT", given)
 		} else if given != "" {
 			*place, *setting = l.flag(flag), given
 		}
@@ -163,7 +167,7 @@ func (l *loader) applyFlags() {
 	taken := map[string]bool{}
 	for _, address := range []string{c.Listen.GRPC, c.Listen.PCEP, c.Listen.HTTP} {
 		if taken[address] && !strings.HasSuffix(address, ":0") {
-			l.mistakes = append(l.mistakes, mistake{text: "two listeners have the address " + strconv.Quote(address)})
+			l.Outside("").Failf("two listeners have the address %q", address)
 		}
 		taken[address] = true
 	}
@@ -176,43 +180,30 @@ func override[T any](setting, given *T) {
 }
 
 func (l *loader) loadTopology() {
-	place, name := value{source: &l.source}, l.flags.Topology
+	place, name := l.Outside(""), l.flags.Topology
 	switch {
 	case name != "":
-	case l.topology.given():
-		if place, name = l.topology, l.topology.text(); name == "" {
+	case l.topology.Given():
+		if place, name = l.topology, l.topology.Text(); name == "" {
 			return
 		}
-		if isFile(name, place.path()) {
+		if strictyaml.IsFile(place, testbeds.Load) {
 			var err error
-			name, err = filepath.Abs(place.path())
-			place.check(err)
+			name, err = filepath.Abs(place.Path())
+			place.Check(err)
 		}
 	default:
-		l.flag("topology").failf(`give a file or a testbed's name, here or in the configuration; "rwad testbeds" lists them`)
+		l.flag("topology").Failf(`give a file or a testbed's name, here or in the configuration; "rwad testbeds" lists them`)
 		return
 	}
 	open, options := l.openTopology, topofile.Options{Channels: l.channels}
 	l.file.Config.readTopology = func() (*topofile.File, error) { return open(name, options) }
 	file, err := l.file.Config.readTopology()
-	if !place.check(err) {
+	if !place.Check(err) {
 		return
 	}
 	l.file.Config.Topology = file.Topology
 	for _, warning := range file.Warnings {
 		l.warnf("%s: %s", name, warning)
 	}
-}
-
-// isFile tells a file from a testbed. A bare word is a file only if it is no
-// testbed's name and there is such a file, as on the command line.
-func isFile(name, path string) bool {
-	if strings.ContainsAny(name, "./"+string(filepath.Separator)) {
-		return true
-	}
-	if _, err := os.Stat(path); err != nil {
-		return false
-	}
-	_, err := testbeds.Load(name)
-	return err != nil
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rwad/rwad/internal/access"
+	"github.com/rwad/rwad/internal/strictyaml"
 )
 
 const (
@@ -23,37 +24,37 @@ type Access struct {
 
 func (l *loader) readAccess(section value) {
 	a := &l.file.Config.Access
-	section.fields(fields{
+	section.Fields(fields{
 		"tls":            func(v value) { a.TLS = l.readTLS(v, "cert_file", "key_file") },
 		"tokens":         l.readTokens,
-		"allow_insecure": func(v value) { a.AllowInsecure = v.boolean() },
-		"rate":           func(v value) { a.Rate = v.count() },
-		"burst":          func(v value) { a.Burst = v.count() },
-		"max_streams":    func(v value) { a.MaxStreams = v.count() },
+		"allow_insecure": func(v value) { a.AllowInsecure = v.Boolean() },
+		"rate":           func(v value) { a.Rate = v.Count() },
+		"burst":          func(v value) { a.Burst = v.Count() },
+		"max_streams":    func(v value) { a.MaxStreams = v.Count() },
 	})
 }
 
 func (l *loader) readTokens(v value) {
-	items := valid(v, value.items)
+	items := strictyaml.Valid(v, value.Items)
 	if items == nil {
 		return
 	}
 	// An empty list would read as "nobody", and let in everybody.
 	if len(*items) == 0 || len(*items) > maxTokens {
-		v.failf("list from 1 to %d tokens", maxTokens)
+		v.Failf("list from 1 to %d tokens", maxTokens)
 		return
 	}
 	a := &l.file.Config.Access
 	for _, item := range *items {
-		token := valid(item, l.readToken)
+		token := strictyaml.Valid(item, l.readToken)
 		if token == nil {
 			continue
 		}
 		for _, other := range a.Tokens {
 			if other.Name == token.Name {
-				item.failf("the name %q is taken", token.Name)
+				item.Failf("the name %q is taken", token.Name)
 			} else if token.SameSecret(&other) {
-				item.failf("its secret is that of %q", other.Name)
+				item.Failf("its secret is that of %q", other.Name)
 			}
 		}
 		a.Tokens = append(a.Tokens, *token)
@@ -63,10 +64,10 @@ func (l *loader) readTokens(v value) {
 func (l *loader) readToken(entry value) access.Token {
 	var name, secret string
 	role := access.ReadOnly
-	entry.fields(fields{
-		"name": func(v value) { name = v.text() },
+	entry.Fields(fields{
+		"name": func(v value) { name = v.Text() },
 		"role": func(v value) {
-			if v.choice("read-only", "read-write") == "read-write" {
+			if v.Choice("read-only", "read-write") == "read-write" {
 				role = access.ReadWrite
 			}
 		},

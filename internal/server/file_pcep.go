@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -29,36 +30,36 @@ type pcepLoader struct {
 func (l *loader) readPCEP(section value) {
 	p := pcepLoader{loader: l, PCEP: &l.file.Config.PCEP, places: map[string]value{}}
 	var tandem, byDefault, groups, peers value
-	section.fields(fields{
+	section.Fields(fields{
 		"listen":       func(v value) { l.pcepListen = v; readAddress(&l.file.Config.Listen.PCEP)(v) },
-		"allow_anyone": func(v value) { p.AllowAnyone = v.boolean() },
-		"disable_rwa":  func(v value) { p.Policy.DisableRWA = v.boolean() },
+		"allow_anyone": func(v value) { p.AllowAnyone = v.Boolean() },
+		"disable_rwa":  func(v value) { p.Policy.DisableRWA = v.Boolean() },
 		"tls":          func(v value) { p.hasTLS, p.security.tls = true, p.readTLS(v, "cert_file", "key_file") },
-		"tandem":       keep(&tandem), "default": keep(&byDefault), "groups": keep(&groups), "peers": keep(&peers),
+		"tandem":       strictyaml.Keep(&tandem), "default": strictyaml.Keep(&byDefault), "groups": strictyaml.Keep(&groups), "peers": strictyaml.Keep(&peers),
 	})
 	if p.hasTLS {
 		p.security.base.mode = tlsRequired
 	}
 	p.security.tandem = p.security.base
-	if tandem.given() {
-		tandem.fields(p.accessFields(&p.security.tandem))
+	if tandem.Given() {
+		tandem.Fields(p.accessFields(&p.security.tandem))
 	}
-	if byDefault.given() {
+	if byDefault.Given() {
 		p.places["default"] = byDefault
-		byDefault.fields(p.levelFields(&p.Policy.Default, &p.security.base))
+		byDefault.Fields(p.levelFields(&p.Policy.Default, &p.security.base))
 	}
-	if groups.given() {
-		for _, group := range groups.items() {
+	if groups.Given() {
+		for _, group := range groups.Items() {
 			p.readGroup(group)
 		}
 	}
-	if peers.given() {
-		for _, peer := range peers.items() {
+	if peers.Given() {
+		for _, peer := range peers.Items() {
 			p.readPeer(peer)
 		}
 	}
 	if p.prefixes > maxEntries || len(p.Policy.Groups) > maxEntries || len(p.Policy.Peers) > maxEntries {
-		section.failf("the limits are %d peers and %[1]d prefixes", maxEntries)
+		section.Failf("the limits are %d peers and %[1]d prefixes", maxEntries)
 		return
 	}
 	p.checkAccess(section, tandem)
@@ -70,11 +71,11 @@ func (p *pcepLoader) checkPolicy(section value) {
 	err := p.Policy.Validate()
 	faults, ok := err.(interface{ Unwrap() []error })
 	if !ok {
-		section.check(err)
+		section.Check(err)
 		return
 	}
 	for i, fault := range faults.Unwrap() {
-		if i > maxMistakes {
+		if i > strictyaml.MaxMistakes {
 			return
 		}
 		place, text := section, strings.ReplaceAll(strings.ReplaceAll(fault.Error(), "pcep: ", ""), "\n", "; ")
@@ -84,7 +85,7 @@ func (p *pcepLoader) checkPolicy(section value) {
 				break
 			}
 		}
-		place.failf("%s", text)
+		place.Failf("%s", text)
 	}
 }
 
@@ -93,13 +94,13 @@ func (p *pcepLoader) readGroup(entry value) {
 	var own protection
 	complete := false
 	known := p.levelFields(&group.Settings, &own)
-	known["name"] = func(v value) { group.Name = v.text() }
+	known["name"] = func(v value) { group.Name = v.Text() }
 	known["prefixes"] = func(v value) {
-		if prefixes := valid(v, func(v value) []netip.Prefix { return list(v, readPrefix) }); prefixes != nil {
+		if prefixes := strictyaml.Valid(v, func(v value) []netip.Prefix { return strictyaml.List(v, readPrefix) }); prefixes != nil {
 			group.Prefixes, complete = *prefixes, true
 		}
 	}
-	if entry.fields(known, "name", "prefixes"); !complete || group.Name == "" {
+	if entry.Fields(known, "name", "prefixes"); !complete || group.Name == "" {
 		return
 	}
 	p.prefixes += len(group.Prefixes)
@@ -115,7 +116,7 @@ func (p *pcepLoader) readPeer(entry value) {
 	var own protection
 	known := p.levelFields(&peer.Settings, &own)
 	known["address"] = func(v value) { peer.Address = readIP(v) }
-	if entry.fields(known, "address"); !peer.Address.IsValid() {
+	if entry.Fields(known, "address"); !peer.Address.IsValid() {
 		return
 	}
 	p.places["peer "+peer.Address.String()] = entry
@@ -124,14 +125,14 @@ func (p *pcepLoader) readPeer(entry value) {
 }
 
 func readIP(v value) netip.Addr {
-	return parse(v, "an IP address", func(s string) (netip.Addr, bool) {
+	return strictyaml.Parse(v, "an IP address", func(s string) (netip.Addr, bool) {
 		addr, err := netip.ParseAddr(s)
 		return addr.Unmap(), err == nil
 	})
 }
 
 func readPrefix(v value) netip.Prefix {
-	return parse(v, "a prefix, such as 192.0.2.0/24", func(s string) (netip.Prefix, bool) {
+	return strictyaml.Parse(v, "a prefix, such as 192.0.2.0/24", func(s string) (netip.Prefix, bool) {
 		prefix, err := netip.ParsePrefix(s)
 		return prefix, err == nil
 	})
@@ -140,46 +141,46 @@ func readPrefix(v value) netip.Prefix {
 // levelFields returns the keys that the default, a group and a peer have in common.
 func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 	known := fields{
-		"connect":             optional(&s.Connect, value.boolean),
-		"rwa":                 optional(&s.RWA, value.boolean),
-		"global_optimization": optional(&s.GlobalOptimization, value.boolean),
+		"connect":             strictyaml.Optional(&s.Connect, value.Boolean),
+		"rwa":                 strictyaml.Optional(&s.RWA, value.Boolean),
+		"global_optimization": strictyaml.Optional(&s.GlobalOptimization, value.Boolean),
 		"objectives": func(v value) {
-			override(&s.Objectives, valid(v, func(v value) []pcep.OFCode { return list(v, readObjective) }))
+			override(&s.Objectives, strictyaml.Valid(v, func(v value) []pcep.OFCode { return strictyaml.List(v, readObjective) }))
 		},
-		"list_objectives":    optional(&s.ListObjectives, value.boolean),
-		"disclose_objective": optional(&s.DiscloseObjective, value.boolean),
-		"default_objective":  optional(&s.DefaultObjective, readObjective),
-		"default_mode":       optional(&s.DefaultMode, readMode),
-		"rate":               optional(&s.Rate, value.amount),
-		"burst":              optional(&s.Burst, value.count),
-		"max_set":            optional(&s.MaxSet, func(v value) int { return int(v.whole(0, math.MaxInt32)) }),
-		"set_time_limit":     optional(&s.SetTimeLimit, readSetTime),
-		"sync_timer":         optional(&s.SyncTimer, readSetTime),
-		"reports":            optional(&s.Reports, value.boolean),
-		"state_timeout":      optional(&s.StateTimeout, func(v value) time.Duration { return v.duration(0, 365*24*time.Hour) }),
-		"hold":               optional(&s.Hold, func(v value) time.Duration { return v.duration(0, time.Hour) }),
-		"assigner":           optional(&s.Assigner, readAssigner),
-		"dialect":            optional(&s.Dialect, readDialect),
-		"code_points":        optional(&s.CodePoints, readCodePoints),
-		"keepalive":          optional(&s.Keepalive, readTimer),
-		"dead_timer":         optional(&s.DeadTimer, readTimer),
-		"peer_keepalive":     optional(&s.PeerKeepalive, readTimerRange),
-		"peer_dead_timer":    optional(&s.PeerDeadTimer, readTimerRange),
+		"list_objectives":    strictyaml.Optional(&s.ListObjectives, value.Boolean),
+		"disclose_objective": strictyaml.Optional(&s.DiscloseObjective, value.Boolean),
+		"default_objective":  strictyaml.Optional(&s.DefaultObjective, readObjective),
+		"default_mode":       strictyaml.Optional(&s.DefaultMode, readMode),
+		"rate":               strictyaml.Optional(&s.Rate, value.Amount),
+		"burst":              strictyaml.Optional(&s.Burst, value.Count),
+		"max_set":            strictyaml.Optional(&s.MaxSet, func(v value) int { return int(v.Whole(0, math.MaxInt32)) }),
+		"set_time_limit":     strictyaml.Optional(&s.SetTimeLimit, readSetTime),
+		"sync_timer":         strictyaml.Optional(&s.SyncTimer, readSetTime),
+		"reports":            strictyaml.Optional(&s.Reports, value.Boolean),
+		"state_timeout":      strictyaml.Optional(&s.StateTimeout, func(v value) time.Duration { return v.Duration(0, 365*24*time.Hour) }),
+		"hold":               strictyaml.Optional(&s.Hold, func(v value) time.Duration { return v.Duration(0, time.Hour) }),
+		"assigner":           strictyaml.Optional(&s.Assigner, readAssigner),
+		"dialect":            strictyaml.Optional(&s.Dialect, readDialect),
+		"code_points":        strictyaml.Optional(&s.CodePoints, readCodePoints),
+		"keepalive":          strictyaml.Optional(&s.Keepalive, readTimer),
+		"dead_timer":         strictyaml.Optional(&s.DeadTimer, readTimer),
+		"peer_keepalive":     strictyaml.Optional(&s.PeerKeepalive, readTimerRange),
+		"peer_dead_timer":    strictyaml.Optional(&s.PeerDeadTimer, readTimerRange),
 	}
 	maps.Copy(known, p.accessFields(a))
 	return known
 }
 
-func readSetTime(v value) time.Duration { return v.duration(time.Millisecond, time.Hour) }
+func readSetTime(v value) time.Duration { return v.Duration(time.Millisecond, time.Hour) }
 
 // objectiveNames are the acronyms of RFC 5541, for the codes from 1, and then the names of the private codes.
 var objectiveNames = []string{"mcp", "mlp", "mbp", "mbc", "mll", "mcc", "wavelengths", "residual"}
 
 func readObjective(v value) pcep.OFCode {
-	if v.node.Tag == "!!int" {
-		return pcep.OFCode(v.whole(1, math.MaxUint16))
+	if v.IsWhole() {
+		return pcep.OFCode(v.Whole(1, math.MaxUint16))
 	}
-	code := pcep.OFCode(slices.Index(objectiveNames, v.choice(objectiveNames...)) + 1)
+	code := pcep.OFCode(slices.Index(objectiveNames, v.Choice(objectiveNames...)) + 1)
 	if code > pcep.OFMinTotalCost {
 		return pce.OFMinWavelengths + (code - pcep.OFMinTotalCost - 1)
 	}
@@ -187,19 +188,19 @@ func readObjective(v value) pcep.OFCode {
 }
 
 func readMode(v value) rwa.Mode {
-	if v.choice("both", "route") == "route" {
+	if v.Choice("both", "route") == "route" {
 		return rwa.ModeRoute
 	}
 	return rwa.ModeBoth
 }
 
 func readDialect(v value) pce.Dialect {
-	return map[string]pce.Dialect{"peer": pce.DialectPeer, "rfc": pce.DialectRFC, "draft": pce.DialectDraft}[v.choice("peer", "rfc", "draft")]
+	return map[string]pce.Dialect{"peer": pce.DialectPeer, "rfc": pce.DialectRFC, "draft": pce.DialectDraft}[v.Choice("peer", "rfc", "draft")]
 }
 
 func readAssigner(v value) (a pce.Assigner) {
-	if v.node.Value != "none" {
-		v.fields(fields{"address": readAddress(&a.Address), "source": func(v value) { a.Source = readIP(v) }}, "address")
+	if v.Raw() != "none" {
+		v.Fields(fields{"address": readAddress(&a.Address), "source": func(v value) { a.Source = readIP(v) }}, "address")
 	}
 	return a
 }
@@ -207,21 +208,21 @@ func readAssigner(v value) (a pce.Assigner) {
 const maxTimer = 255 * time.Second
 
 func readTimer(v value) time.Duration {
-	d := v.duration(0, maxTimer)
+	d := v.Duration(0, maxTimer)
 	if d%time.Second != 0 {
-		v.failf("%v is not whole seconds", d)
+		v.Failf("%v is not whole seconds", d)
 	}
 	return d
 }
 
 func readTimerRange(v value) pce.TimerRange {
 	r := pce.TimerRange{Max: maxTimer}
-	v.fields(fields{"min": func(v value) { r.Min = readTimer(v) }, "max": func(v value) { r.Max = readTimer(v) }})
+	v.Fields(fields{"min": func(v value) { r.Min = readTimer(v) }, "max": func(v value) { r.Max = readTimer(v) }})
 	return r
 }
 
 func readCodePoints(v value) (c pcep.CodePoints) {
-	v.fields(fields{
+	v.Fields(fields{
 		"gof_class": codePoint(&c.ClassGOF), "mso_class": codePoint(&c.ClassMSO), "gc_class": codePoint(&c.ClassDraftGC),
 		"dialect_tlv": codePoint(&c.TLVDialect), "lightpath_params_tlv": codePoint(&c.TLVLightpathParams),
 		"rwa_objective_tlv": codePoint(&c.TLVRWAObjective), "backup_channel_tlv": codePoint(&c.TLVBackupChannel),
@@ -233,5 +234,5 @@ func readCodePoints(v value) (c pcep.CodePoints) {
 }
 
 func codePoint[T ~uint8 | ~uint16 | ~uint32](field *T) func(value) {
-	return func(v value) { *field = T(v.whole(1, int64(^T(0)))) }
+	return func(v value) { *field = T(v.Whole(1, int64(^T(0)))) }
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/pcep"
 )
@@ -23,17 +24,17 @@ const maxSecretBytes = 1024
 
 // fileText returns the text of the file that v names, and whether it could be read.
 func (l *loader) fileText(v value) (string, bool) {
-	path := v.path()
+	path := v.Path()
 	if path == "" {
 		return "", false
 	}
 	data, err := l.readFile(path)
-	if !v.check(err) {
+	if !v.Check(err) {
 		return "", false
 	}
 	text, _, err := textfile.Decode(data)
 	if err != nil {
-		v.failf("%s is not a text file", path)
+		v.Failf("%s is not a text file", path)
 	}
 	return text, err == nil
 }
@@ -45,7 +46,7 @@ func (l *loader) readTLS(v value, required ...string) *tls.Config {
 	var cert, key string
 	var hasCert, hasKey bool
 	optional := len(required) == 0
-	v.fields(fields{
+	v.Fields(fields{
 		"cert_file": func(v value) { certFile = v; cert, hasCert = l.fileText(v) },
 		"key_file":  func(v value) { keyFile = v; key, hasKey = l.fileText(v) },
 		"ca_file": func(v value) {
@@ -53,19 +54,19 @@ func (l *loader) readTLS(v value, required ...string) *tls.Config {
 			config.ClientCAs, config.RootCAs = pool, pool
 		},
 	}, required...)
-	if optional && certFile.given() != keyFile.given() {
-		v.failf("cert_file and key_file go together")
+	if optional && certFile.Given() != keyFile.Given() {
+		v.Failf("cert_file and key_file go together")
 	}
 	if !hasCert || !hasKey {
 		return config
 	}
 	pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
-	if !v.check(err) {
+	if !v.Check(err) {
 		return config
 	}
 	config.Certificates = []tls.Certificate{pair}
 	if now, leaf := time.Now(), pair.Leaf; leaf != nil && (now.Before(leaf.NotBefore) || now.After(leaf.NotAfter)) {
-		l.warnf("%s: the certificate is valid only from %s to %s", v.name, leaf.NotBefore.Format(time.RFC3339), leaf.NotAfter.Format(time.RFC3339))
+		l.warnf("%s: the certificate is valid only from %s to %s", v.Name(), leaf.NotBefore.Format(time.RFC3339), leaf.NotAfter.Format(time.RFC3339))
 	}
 	return config
 }
@@ -80,13 +81,13 @@ func (l *loader) readAuthorities(v value) *x509.CertPool {
 	for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
 		blocks++
 		if cert, err := x509.ParseCertificate(block.Bytes); err != nil {
-			v.failf("block %d of %s is not a certificate", blocks, v.path())
+			v.Failf("block %d of %s is not a certificate", blocks, v.Path())
 		} else {
 			pool.AddCert(cert)
 		}
 	}
 	if blocks == 0 || blocks != strings.Count(text, "-----BEGIN") {
-		v.failf("%s is not a series of certificates in PEM form", v.path())
+		v.Failf("%s is not a series of certificates in PEM form", v.Path())
 	}
 	return pool
 }
@@ -94,25 +95,25 @@ func (l *loader) readAuthorities(v value) *x509.CertPool {
 func (p *pcepLoader) accessFields(a *protection) fields {
 	needsTLS := func(v value) {
 		if !p.hasTLS {
-			v.failf("this needs a certificate in pcep.tls")
+			v.Failf("this needs a certificate in pcep.tls")
 		}
 	}
 	return fields{
 		"tls": func(v value) {
-			if a.mode = tlsMode(v.choice(string(tlsRequired), string(tlsOptional), string(tlsOff))); a.mode.on() {
+			if a.mode = tlsMode(v.Choice(string(tlsRequired), string(tlsOptional), string(tlsOff))); a.mode.on() {
 				needsTLS(v)
 			}
 			if a.mode == tlsOptional {
-				p.warnf("%s is optional, so a session may run in the clear", v.name)
+				p.warnf("%s is optional, so a session may run in the clear", v.Name())
 			}
 		},
 		"tls_name": func(v value) {
 			needsTLS(v)
-			a.name = v.text()
+			a.name = v.Text()
 		},
 		"tls_fingerprints": func(v value) {
 			needsTLS(v)
-			a.fingerprints = list(v, readFingerprint)
+			a.fingerprints = strictyaml.List(v, readFingerprint)
 		},
 		"md5_key_file": func(v value) {
 			if key := p.readSecret(v, 1, pcep.MaxMD5Key); key != "" {
@@ -123,7 +124,7 @@ func (p *pcepLoader) accessFields(a *protection) fields {
 }
 
 func readFingerprint(v value) [sha256.Size]byte {
-	return parse(v, "a SHA-256 fingerprint of 64 hexadecimal digits", func(s string) (sum [sha256.Size]byte, ok bool) {
+	return strictyaml.Parse(v, "a SHA-256 fingerprint of 64 hexadecimal digits", func(s string) (sum [sha256.Size]byte, ok bool) {
 		b, err := hex.DecodeString(strings.ReplaceAll(s, ":", ""))
 		copy(sum[:], b)
 		return sum, err == nil && len(b) == len(sum)
@@ -137,9 +138,9 @@ func (l *loader) readSecret(v value, least, most int) string {
 	switch {
 	case !ok:
 	case len(key) < least || len(key) > most || strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
-		v.failf("%s must hold one line of %d to %d printable ASCII characters", v.path(), least, most)
+		v.Failf("%s must hold one line of %d to %d printable ASCII characters", v.Path(), least, most)
 	case key != strings.TrimSpace(key):
-		v.failf("the key in %s starts or ends with a space", v.path())
+		v.Failf("the key in %s starts or ends with a space", v.Path())
 	default:
 		return key
 	}
@@ -157,9 +158,9 @@ func (p *pcepLoader) checkAccess(section, tandem value) {
 	check := func(place value, own, effect protection, used bool) {
 		switch {
 		case !effect.mode.on() && (own.name != "" || len(own.fingerprints) > 0):
-			place.failf("tls_name and tls_fingerprints have no effect, as tls is off")
+			place.Failf("tls_name and tls_fingerprints have no effect, as tls is off")
 		case used && effect.mode.on() && s.tls.ClientCAs == nil && len(effect.fingerprints) == 0:
-			place.failf("no certificate is trusted; give pcep.tls.ca_file or tls_fingerprints")
+			place.Failf("no certificate is trusted; give pcep.tls.ca_file or tls_fingerprints")
 		}
 	}
 	byDefault, ok := p.places["default"]
@@ -171,8 +172,8 @@ func (p *pcepLoader) checkAccess(section, tandem value) {
 	inTandem := assigns(p.Policy.Default.Assigner) ||
 		slices.ContainsFunc(p.Policy.Groups, func(g pce.GroupPolicy) bool { return assigns(g.Settings.Assigner) }) ||
 		slices.ContainsFunc(p.Policy.Peers, func(q pce.PeerPolicy) bool { return assigns(q.Settings.Assigner) })
-	if !tandem.given() {
-		tandem = value{source: section.source, node: section.node, name: "pcep.tandem", line: section.line}
+	if !tandem.Given() {
+		tandem = section.Named("pcep.tandem")
 	}
 	check(tandem, s.tandem, s.tandem, inTandem)
 	for _, r := range s.rules {

@@ -4,33 +4,40 @@ import (
 	"net/url"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"github.com/rwad/rwad/internal/strictyaml"
 )
+
+// readURL takes any text, since an error here would show a password that is in it.
+func readURL(v value) string {
+	return strictyaml.Parse(v, "a URL", func(s string) (string, bool) { return s, true })
+}
 
 func (l *loader) readEtcd(section value) {
 	o := &l.file.Config.Store.Etcd
 	l.etcd = section
 	var password value
-	section.fields(fields{
+	section.Fields(fields{
 		"endpoints": func(v value) {
-			if l.endpoints = v; v.is(yaml.SequenceNode, "a list of URLs") {
-				for _, item := range v.items() {
-					if item.is(yaml.ScalarNode, "a URL") {
-						o.Endpoints = append(o.Endpoints, strings.TrimSpace(item.node.Value))
-					}
+			if l.endpoints = v; !v.IsList() {
+				v.Failf("want a list of URLs")
+				return
+			}
+			for _, item := range v.Items() {
+				if url := strictyaml.Valid(item, readURL); url != nil {
+					o.Endpoints = append(o.Endpoints, *url)
 				}
 			}
 		},
-		"prefix":        func(v value) { o.Prefix = v.text() },
+		"prefix":        func(v value) { o.Prefix = v.Text() },
 		"tls":           func(v value) { o.TLS = l.readTLS(v) },
-		"user":          func(v value) { o.Username = v.text() },
-		"password_file": keep(&password),
+		"user":          func(v value) { o.Username = v.Text() },
+		"password_file": strictyaml.Keep(&password),
 	})
-	if password.given() {
+	if password.Given() {
 		o.Password = l.readSecret(password, 1, maxSecretBytes)
 	}
-	if password.given() != (o.Username != "") {
-		section.failf("user and password_file go together")
+	if password.Given() != (o.Username != "") {
+		section.Failf("user and password_file go together")
 	}
 }
 
@@ -40,15 +47,15 @@ func (l *loader) chooseStore() {
 	s.Force = flags.Force
 	switch {
 	case flags.Data != "" && flags.Etcd != nil:
-		l.flag("data").failf("this cannot go with --etcd")
+		l.flag("data").Failf("this cannot go with --etcd")
 	case flags.Data != "":
 		*s = Store{Dir: flags.Data, Force: flags.Force}
 	case flags.Etcd != nil:
 		s.Dir, s.Etcd.Endpoints, l.endpoints = "", flags.Etcd, l.flag("etcd")
-	case l.etcd.given() && s.Dir != "":
-		l.etcd.failf("this cannot go with data")
-	case l.etcd.given() && !s.shared():
-		l.etcd.failf("give endpoints, here or with --etcd")
+	case l.etcd.Given() && s.Dir != "":
+		l.etcd.Failf("this cannot go with data")
+	case l.etcd.Given() && !s.shared():
+		l.etcd.Failf("give endpoints, here or with --etcd")
 	}
 	l.checkEndpoints()
 }
@@ -60,14 +67,14 @@ func (l *loader) checkEndpoints() {
 		u, err := url.Parse(endpoint)
 		switch {
 		case strings.Contains(endpoint, "@"):
-			l.endpoints.failf("URL %d holds a user; give etcd.user and etcd.password_file in the configuration", i+1)
+			l.endpoints.Failf("URL %d holds a user; give etcd.user and etcd.password_file in the configuration", i+1)
 		case err != nil || u.Scheme != "http" && u.Scheme != "https" || !isHostPort(u.Host) || u.Hostname() == "" ||
 			strings.TrimSuffix(endpoint, "/") != u.Scheme+"://"+u.Host:
-			l.endpoints.failf("URL %d is not http://HOST:PORT or https://HOST:PORT", i+1)
+			l.endpoints.Failf("URL %d is not http://HOST:PORT or https://HOST:PORT", i+1)
 		case u.Scheme == "http" && o.TLS != nil:
-			l.endpoints.failf("URL %d must start with https://, as there is an etcd.tls", i+1)
+			l.endpoints.Failf("URL %d must start with https://, as there is an etcd.tls", i+1)
 		case first != "" && u.Scheme != first:
-			l.endpoints.failf("URL %d mixes http and https", i+1)
+			l.endpoints.Failf("URL %d mixes http and https", i+1)
 		default:
 			first, o.Endpoints[i] = u.Scheme, u.Scheme+"://"+u.Host
 		}

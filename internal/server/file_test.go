@@ -15,6 +15,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/testcert"
 	"github.com/rwad/rwad/topology/topofile"
 )
@@ -213,7 +214,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add([]byte(head + "pcep: {" + tlsFiles + ", tandem: {md5_key_file: k}, peers: [&a {address: '::1', tls_fingerprints: []}, *a]}"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		l := loader{
-			source:   source{path: "rwad.yaml"},
+			Source:   strictyaml.Source{Path: "rwad.yaml"},
 			readFile: func(path string) ([]byte, error) { return []byte(path), nil },
 			openTopology: func(name string, _ topofile.Options) (*topofile.File, error) {
 				if name != "nsfnet" {
