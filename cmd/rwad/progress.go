@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"time"
 )
 
@@ -44,4 +45,16 @@ func (p *progressLine) clear() {
 		fmt.Fprint(p.terminal, "\r\x1b[K")
 		p.shown = false
 	}
+}
+
+// progressBar shows how far work has come, and how long the rest takes at the same pace.
+func progressBar(done, total int64, elapsed time.Duration) string {
+	const width, longest = 24, 1000 * time.Hour
+	part := min(float64(done)/float64(max(total, 1)), 1)
+	full := int(part * width)
+	bar := fmt.Sprintf("[%s%s] %d%%", strings.Repeat("#", full), strings.Repeat("-", width-full), int(100*part))
+	if left := float64(elapsed) * (1 - part) / part; left < float64(longest) {
+		return fmt.Sprintf("%s, %v left", bar, time.Duration(left).Round(time.Second))
+	}
+	return bar
 }

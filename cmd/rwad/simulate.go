@@ -1,0 +1,121 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rwad/rwad/internal/study"
+	"github.com/rwad/rwad/rwa/simulate"
+)
+
+const maxStudyWorkers = 1024
+
+type simulateFlags struct {
+	draft         study.Draft
+	output        studyOutput
+	workers       int
+	record        string
+	shard, shards int
+}
+
+func newSimulateCommand() *cobra.Command {
+	f := &simulateFlags{}
+	cmd := &cobra.Command{
+		Use:   "simulate [STUDY]",
+		Short: "Measure how often requests are blocked",
+		Long: `Measure how often requests are blocked, with 95% intervals. Each combination of the lists is
+a point, and all algorithms meet the same arrivals. Ctrl-C prints what is finished.
+
+STUDY is a YAML file with "version: 1" and a key for each flag from --topology to --estimate.
+Flags override it.`,
+		Example: `  rwad simulate --wavelengths 40 --load 300:500:50 --algorithm first-fit,layered --plot blocking.svg
+  rwad simulate --topology cost239 --target-blocking 1% --algorithm first-fit,capacity-loss
+  rwad simulate study.yaml --shard 3/20 > part-3.json`,
+		Args: func(cmd *cobra.Command, args []string) error { return wantArgs()(cmd, args[min(len(args), 1):]) },
+		RunE: f.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	for _, setting := range study.Settings() {
+		set := func(text string) error { return f.draft.SetFlag(setting, text) }
+		switch {
+		case setting.Switch:
+			flags.BoolFunc(setting.Name, setting.Usage, set)
+		case setting.Choices != nil:
+			choiceFlag(cmd, setting.Name, setting.Usage, setting.Choices, set)
+		default:
+			flags.Func(setting.Name, setting.Usage, set)
+		}
+	}
+	completeFlag(cmd, "topology", completeTopology)
+	flags.Func("workers", "run `N` replications side by side (default one for each core)", func(text string) error {
+		n, err := wholeNumber(text, 1, maxStudyWorkers)
+		f.workers = int(n)
+		return err
+	})
+	flags.Func("record", "write the arrivals of the first replication to this trace `FILE`", setOnce(&f.record))
+	flags.Func("shard", "run part `I/N` of the study, from 1, and print it for \"rwad merge\"", func(text string) (err error) {
+		f.shard, f.shards, err = study.ParseShard(text)
+		return err
+	})
+	f.output.register(cmd)
+	return cmd
+}
+
+func (f *simulateFlags) run(cmd *cobra.Command, args []string) error {
+	if flag := firstGiven(cmd, "csv", "plot", "record"); flag != "" && f.shards > 0 {
+		return fmt.Errorf("--%s cannot go with --shard, which prints only what \"rwad merge\" reads", flag)
+	}
+	plan, err := f.plan(cmd, args)
+	if err != nil {
+		return err
+	}
+	if err := f.output.check(&plan.Parameters); err != nil {
+		return err
+	}
+	if f.record != "" {
+		if err := plan.Record(cmd.Context(), f.record); err != nil {
+			return fmt.Errorf("--record: %w", err)
+		}
+	}
+	line, started := newProgressLine(cmd.ErrOrStderr()), time.Now()
+	options := simulate.Options{Workers: f.workers, Progress: func(p simulate.Progress) {
+		line.showf("%s. Ctrl-C stops here.", progressBar(p.Done, p.Total, time.Since(started)))
+	}}
+	if f.shards > 0 {
+		shard, err := plan.RunShard(cmd.Context(), f.shard, f.shards, options)
+		line.clear()
+		if err != nil {
+			return err
+		}
+		return writeShard(cmd.OutOrStdout(), shard)
+	}
+	answer, err := plan.Run(cmd.Context(), options)
+	line.clear()
+	if err != nil {
+		return err
+	}
+	return f.output.write(cmd, answer)
+}
+
+func (f *simulateFlags) plan(cmd *cobra.Command, args []string) (*study.Plan, error) {
+	for _, file := range args {
+		data, err := readInput(cmd, file)
+		if err != nil {
+			return nil, err
+		}
+		if err := f.draft.ReadFile(file, data); err != nil {
+			return nil, err
+		}
+	}
+	plan, err := f.draft.Plan(version())
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range plan.Warnings {
+		warn(cmd, warning)
+	}
+	return plan, nil
+}

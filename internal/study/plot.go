@@ -1,0 +1,88 @@
+package study
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/internal/draw"
+	"github.com/rwad/rwad/rwa/simulate"
+)
+
+// CheckPlot tells beforehand whether the answer can be drawn.
+func (p *Parameters) CheckPlot() error {
+	if p.FirstBlock || p.TargetBlocking != 0 {
+		return errors.New("a plot shows blocking against load, so it needs --load or --replay")
+	}
+	curves := 0
+	for _, algorithm := range p.Algorithms {
+		if curves++; triesK(algorithm) {
+			curves += len(p.K) - 1
+		}
+	}
+	if curves *= len(p.Wavelengths) * len(p.Converters); curves > draw.MaxSeries {
+		return fmt.Errorf("the study has %d curves, and a plot at most %d", curves, draw.MaxSeries)
+	}
+	return nil
+}
+
+// Label names the curve that a point is on, by its algorithm and whatever else the study sweeps.
+func (p *Parameters) Label(point simulate.Point) string {
+	parts := []string{point.Algorithm}
+	if len(p.K) > 1 && point.K > 0 {
+		parts = append(parts, fmt.Sprintf("k=%d", point.K))
+	}
+	if len(p.Wavelengths) > 1 {
+		parts = append(parts, fmt.Sprintf("%d channels", point.Channels))
+	}
+	if len(p.Converters) > 1 {
+		parts = append(parts, map[simulate.Conversion]string{
+			simulate.AsBuilt: "converters as built", simulate.NoConversion: "no converters", simulate.FullConversion: "full conversion",
+		}[point.Conversion])
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Title names the network, and what all points have in common.
+func (a *Answer) Title() string {
+	p := &a.Parameters
+	parts := []string{a.Network.Name}
+	if a.Network.Name == "" {
+		parts[0] = p.Topology
+	}
+	if len(p.Wavelengths) == 1 {
+		parts = append(parts, fmt.Sprintf("%d channels", p.Wavelengths[0]))
+	}
+	if p.Bidirectional != "no" {
+		parts = append(parts, "bidirectional")
+	}
+	if p.Protect != nil {
+		parts = append(parts, "protected")
+	}
+	return strings.Join(append(parts, "by "+p.Metric), ", ")
+}
+
+// Plot draws blocking against load.
+func (a *Answer) Plot(format draw.Format) ([]byte, error) {
+	plot := draw.BlockingPlot{Title: a.Title()}
+	for _, r := range a.Results {
+		label := a.Parameters.Label(r.Point)
+		i := slices.IndexFunc(plot.Series, func(s draw.Series) bool { return s.Name == label })
+		if i < 0 {
+			i, plot.Series = len(plot.Series), append(plot.Series, draw.Series{Name: label})
+		}
+		series, point := &plot.Series[i], draw.Point{Load: r.Load, Blocking: r.Blocking}
+		if r.Replications > 1 || r.Blocked == 0 {
+			point.Low, point.High = r.CI95[0], r.CI95[1]
+		}
+		series.Points = append(series.Points, point)
+		if r.Estimate != nil {
+			series.Estimates = append(series.Estimates, draw.Point{Load: r.Load, Blocking: *r.Estimate})
+		}
+	}
+	var image bytes.Buffer
+	err := plot.Write(&image, format)
+	return image.Bytes(), err
+}

@@ -1,0 +1,289 @@
+// Package study turns the flags of "rwad simulate", or a study file, into a run
+// of package simulate, and the answer into JSON, CSV, plots and shard files.
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rwad/rwad/internal/strictyaml"
+	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/rwa/simulate"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// maxValues is the length of the longest list.
+const maxValues = 1000
+
+// Parameters are all that decides a study's answer. Their JSON form is a
+// promise, and is itself a study file.
+type Parameters struct {
+	Version         int                   `json:"version"`
+	Topology        string                `json:"topology"`
+	Wavelengths     []int                 `json:"wavelengths,omitempty"`
+	Converters      []simulate.Conversion `json:"converters"`
+	Algorithms      []string              `json:"algorithm"`
+	K               []int                 `json:"k,omitempty"`
+	Metric          string                `json:"metric"`
+	Bidirectional   string                `json:"bidirectional"`
+	Protect         []string              `json:"protect,omitempty"`
+	Loads           []float64             `json:"load,omitempty"`
+	TargetBlocking  float64               `json:"target_blocking,omitempty"`
+	FirstBlock      bool                  `json:"first_block,omitempty"`
+	Replay          string                `json:"replay,omitempty"`
+	Holding         simulate.Holding      `json:"holding,omitempty"`
+	Shape           float64               `json:"shape,omitempty"`
+	Matrix          string                `json:"matrix,omitempty"`
+	Gravity         string                `json:"gravity,omitempty"`
+	Arrivals        int64                 `json:"arrivals,omitempty"`
+	Warmup          *int64                `json:"warmup,omitempty"`
+	Replications    int                   `json:"replications,omitempty"`
+	Precision       float64               `json:"precision,omitempty"`
+	MaxReplications int                   `json:"max_replications,omitempty"`
+	Seed            uint64                `json:"seed"`
+	By              []Breakdown           `json:"by,omitempty"`
+	Estimate        bool                  `json:"estimate,omitempty"`
+}
+
+// A Breakdown is a way to look inside a result.
+type Breakdown string
+
+// The breakdowns.
+const (
+	ByCause Breakdown = "cause"
+	ByHops  Breakdown = "hops"
+	ByPair  Breakdown = "pair"
+	ByLink  Breakdown = "link"
+)
+
+// A Setting is a flag and, with "_" for "-", a key of a study file.
+type Setting struct {
+	Name, Usage string
+	Choices     []string // if it has few
+	List        bool
+	Switch      bool // true or false
+
+	file bool // it names a file
+	// set reads the value, or adds one to a list.
+	set func(p *Parameters, text string) error
+}
+
+// Settings lists what a study can be told.
+func Settings() []Setting {
+	var algorithms []string
+	for _, a := range rwa.Algorithms() {
+		algorithms = append(algorithms, a.Name)
+	}
+	var (
+		conversions = []string{string(simulate.AsBuilt), string(simulate.NoConversion), string(simulate.FullConversion)}
+		holdings    = []string{string(simulate.Exponential), string(simulate.Fixed), string(simulate.Lognormal), string(simulate.Pareto)}
+		breakdowns  = []string{string(ByCause), string(ByHops), string(ByPair), string(ByLink)}
+		metrics     = []string{"te", "igp", "hops", "km"}
+		directions  = []string{"no", "same", "different", "any"}
+		kinds       = []string{"link", "node", "srlg"}
+	)
+	return []Setting{
+		{Name: "topology", Usage: "the network: a `FILE` or a testbed's name (default nsfnet)",
+			set: func(p *Parameters, s string) error { return put(&p.Topology, s, name) }},
+		{Name: "wavelengths", Usage: "give each link `N,..` channels, whatever the topology says", List: true,
+			set: func(p *Parameters, s string) error { return add(&p.Wavelengths, s, whole(1, wavelength.MaxChannels)) }},
+		{Name: "converters", Usage: "`WHERE,..` converters are: as-built (default), none or full", List: true, Choices: conversions,
+			set: func(p *Parameters, s string) error {
+				return add(&p.Converters, s, choice[simulate.Conversion]("choice", conversions))
+			}},
+		{Name: "algorithm", Usage: "`NAME,..` from \"rwad algorithms\" (default " + algorithms[0] + ")", List: true, Choices: algorithms,
+			set: func(p *Parameters, s string) error {
+				return add(&p.Algorithms, s, choice[string]("algorithm", algorithms))
+			}},
+		{Name: "k", Usage: fmt.Sprintf("try the `N,..` shortest routes, where the algorithm is not exact (default %d)", rwa.DefaultK), List: true,
+			set: func(p *Parameters, s string) error { return add(&p.K, s, whole(1, rwa.MaxK)) }},
+		{Name: "metric", Usage: "the `METRIC` that cost adds up: te (default), igp, hops or km", Choices: metrics,
+			set: func(p *Parameters, s string) error { return put(&p.Metric, s, choice[string]("metric", metrics)) }},
+		{Name: "bidirectional", Usage: "add a way back, on a `CHANNEL` that is: same, different or any", Choices: directions,
+			set: func(p *Parameters, s string) error {
+				return put(&p.Bidirectional, s, choice[string]("choice", directions))
+			}},
+		{Name: "protect", Usage: "add a backup that shares no `KIND,..` with the path: link, node or srlg", List: true, Choices: kinds,
+			set: func(p *Parameters, s string) error { return add(&p.Protect, s, choice[string]("kind", kinds)) }},
+		{Name: "load", Usage: "offer the whole network `ERLANG,..`; FIRST:LAST:STEP is a range", List: true, set: addLoads},
+		{Name: "target-blocking", Usage: "find the load at which this `SHARE` is blocked, such as 0.01 or 1%",
+			set: func(p *Parameters, s string) error { return put(&p.TargetBlocking, s, share) }},
+		{Name: "first-block", Usage: "light requests for ever, and count those before the first block", Switch: true,
+			set: func(p *Parameters, s string) error { return put(&p.FirstBlock, s, boolean) }},
+		{Name: "replay", Usage: "take the arrivals from this trace `FILE`", file: true,
+			set: func(p *Parameters, s string) error { return put(&p.Replay, s, name) }},
+		{Name: "holding", Usage: "the `DISTRIBUTION` of holding times: exponential (default), fixed, lognormal or pareto", Choices: holdings,
+			set: func(p *Parameters, s string) error {
+				return put(&p.Holding, s, choice[simulate.Holding]("distribution", holdings))
+			}},
+		{Name: "shape", Usage: "the sigma `X` of lognormal (default 1), or the tail index of pareto (default 2.5)",
+			set: func(p *Parameters, s string) error { return put(&p.Shape, s, number(1e-6, 1e6)) }},
+		{Name: "matrix", Usage: "share the load among pairs as this CSV `FILE` does", file: true,
+			set: func(p *Parameters, s string) error { return put(&p.Matrix, s, name) }},
+		{Name: "gravity", Usage: "share the load by the product of node `WEIGHTS`: a CSV file, or degree", file: true,
+			set: func(p *Parameters, s string) error { return put(&p.Gravity, s, name) }},
+		{Name: "arrivals", Usage: fmt.Sprintf("count `N` arrivals in each replication (default %d)", simulate.DefaultArrivals),
+			set: func(p *Parameters, s string) error { return put(&p.Arrivals, s, whole[int64](1, simulate.MaxArrivals)) }},
+		{Name: "warmup", Usage: "let `N` arrivals pass before counting (default 30 for each Erlang, and at least 1000)",
+			set: func(p *Parameters, s string) error {
+				p.Warmup = new(int64)
+				return put(p.Warmup, s, whole[int64](0, simulate.MaxArrivals))
+			}},
+		{Name: "replications", Usage: fmt.Sprintf("make `N` independent runs of each point (default %d)", simulate.DefaultReplications),
+			set: func(p *Parameters, s string) error { return put(&p.Replications, s, whole(1, simulate.MaxRuns)) }},
+		{Name: "precision", Usage: "add replications until each interval is within this `SHARE` of its blocking, such as 5%",
+			set: func(p *Parameters, s string) error { return put(&p.Precision, s, share) }},
+		{Name: "max-replications", Usage: fmt.Sprintf("give up on the precision after `N` replications (default %d)", simulate.DefaultMaxReplications),
+			set: func(p *Parameters, s string) error { return put(&p.MaxReplications, s, whole(2, simulate.MaxRuns)) }},
+		{Name: "seed", Usage: "draw the traffic of seed `N` (default 0)",
+			set: func(p *Parameters, s string) error { return put(&p.Seed, s, whole[uint64](0, math.MaxUint64)) }},
+		{Name: "by", Usage: "break each result down by `WHAT,..`: cause, hops, pair or link", List: true, Choices: breakdowns,
+			set: func(p *Parameters, s string) error { return add(&p.By, s, choice[Breakdown]("breakdown", breakdowns)) }},
+		{Name: "estimate", Usage: "put the Erlang fixed-point estimate beside each result", Switch: true,
+			set: func(p *Parameters, s string) error { return put(&p.Estimate, s, boolean) }},
+	}
+}
+
+// A Draft gathers settings, and their mistakes. Flags come first, and a file
+// then adds what they left out. The zero Draft is ready for use.
+type Draft struct {
+	parameters Parameters
+	source     strictyaml.Source
+	places     map[string]strictyaml.Value // where each setting was given
+	warnings   []string
+}
+
+// SetFlag takes the value of a flag. A list has commas, and adds up when repeated.
+func (d *Draft) SetFlag(s Setting, text string) error {
+	d.note(s, d.source.Outside("--"+s.Name))
+	if !s.List {
+		return s.set(&d.parameters, text)
+	}
+	for item := range strings.SplitSeq(text, ",") {
+		if err := s.set(&d.parameters, strings.TrimSpace(item)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Draft) note(s Setting, place strictyaml.Value) {
+	if d.places == nil {
+		d.places = map[string]strictyaml.Value{}
+	}
+	d.places[s.Name] = place
+}
+
+type reader[T any] = func(text string) (T, error)
+
+func put[T any](field *T, text string, read reader[T]) (err error) {
+	*field, err = read(text)
+	return err
+}
+
+func add[T comparable](list *[]T, text string, read reader[T]) error {
+	item, err := read(text)
+	switch {
+	case err != nil:
+		return err
+	case len(*list) == maxValues:
+		return fmt.Errorf("a list has at most %d values", maxValues)
+	case slices.Contains(*list, item):
+		return fmt.Errorf("%q is in the list twice", text)
+	}
+	*list = append(*list, item)
+	return nil
+}
+
+func name(text string) (string, error) {
+	if text == "" {
+		return "", fmt.Errorf("%q is not a name", text)
+	}
+	return text, nil
+}
+
+func boolean(text string) (bool, error) {
+	if yes := strings.EqualFold(text, "true"); yes || strings.EqualFold(text, "false") {
+		return yes, nil
+	}
+	return false, fmt.Errorf("%q is neither true nor false", text)
+}
+
+func choice[T ~string](kind string, names []string) reader[T] {
+	return func(text string) (T, error) {
+		if word := strings.ToLower(text); slices.Contains(names, word) {
+			return T(word), nil
+		}
+		return "", suggest.Unknown(kind, text, slices.Values(names))
+	}
+}
+
+// whole also reads such as 1e6, as far as a float64 is exact.
+func whole[T int | int64 | uint64](least, most T) reader[T] {
+	return func(text string) (T, error) {
+		n, err := strconv.ParseUint(text, 10, 64)
+		if x, e := strconv.ParseFloat(text, 64); e == nil && strings.ContainsAny(text, "eE") && x >= 0 && x < 1<<53 && x == math.Trunc(x) {
+			n, err = uint64(x), nil
+		}
+		if err != nil || n < uint64(least) || n > uint64(most) {
+			return 0, fmt.Errorf("%q is not a whole number from %d to %d", text, least, most)
+		}
+		return T(n), nil
+	}
+}
+
+func number(least, most float64) reader[float64] {
+	return func(text string) (float64, error) {
+		if x, err := strconv.ParseFloat(text, 64); err == nil && least <= x && x <= most {
+			return x, nil
+		}
+		return 0, fmt.Errorf("%q is not a number from %s to %s", text, decimal(least), decimal(most))
+	}
+}
+
+func share(text string) (float64, error) {
+	digits, percent := strings.CutSuffix(text, "%")
+	x, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
+	if percent {
+		x, _ = strconv.ParseFloat(tidy(x/100), 64)
+	}
+	if err == nil && x > 0 && x < 1 {
+		return x, nil
+	}
+	return 0, fmt.Errorf("%q is not a share between 0 and 1, such as 0.05 or 5%%", text)
+}
+
+// addLoads reads a load, or FIRST:LAST:STEP.
+func addLoads(p *Parameters, text string) error {
+	load := number(simulate.MinLoad, simulate.MaxLoad)
+	parts := strings.Split(text, ":")
+	if len(parts) == 1 {
+		return add(&p.Loads, text, load)
+	}
+	if len(parts) != 3 {
+		return fmt.Errorf("%q is not a load, or FIRST:LAST:STEP", text)
+	}
+	var first, last, step float64
+	if err := cmp.Or(put(&first, parts[0], load), put(&last, parts[1], load), put(&step, parts[2], load)); err != nil {
+		return err
+	}
+	if last < first {
+		return fmt.Errorf("%q ends before it starts; a range is FIRST:LAST:STEP", text)
+	}
+	for i := 0.0; i <= (last-first)/step+1e-9; i++ {
+		if err := add(&p.Loads, tidy(first+i*step), load); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tidy drops what rounding adds to a decimal number, as in 0.1 + 0.2.
+func tidy(x float64) string { return strconv.FormatFloat(x, 'g', 13, 64) }
+
+func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }

@@ -1,0 +1,117 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
+	"github.com/rwad/rwad/rwa/simulate"
+	"github.com/rwad/rwad/topology"
+)
+
+// byDegree, in place of a file, weighs each node by the links that leave it.
+const byDegree = "degree"
+
+// readTraffic reads the matrix, weights or trace, if there is one.
+func (plan *Plan) readTraffic() (err error) {
+	p, net, t := &plan.Parameters, plan.study.Topology, &plan.study.Traffic
+	var (
+		data     []byte
+		warnings []string
+	)
+	switch {
+	case p.Matrix != "":
+		if data, err = textfile.ReadFile(p.Matrix); err == nil {
+			t.Matrix, warnings, err = traffic.ReadMatrix(p.Matrix, data, net)
+		}
+	case p.Gravity == byDegree:
+		for _, node := range net.Nodes() {
+			t.Gravity = append(t.Gravity, float64(len(node.Out)))
+		}
+	case p.Gravity != "":
+		if data, err = textfile.ReadFile(p.Gravity); err == nil {
+			t.Gravity, warnings, err = readWeights(p.Gravity, data, net)
+		}
+	case p.Replay != "":
+		var file *os.File
+		if file, err = os.Open(p.Replay); err == nil {
+			defer file.Close()
+			t.Trace, warnings, err = traffic.ReadTrace(p.Replay, file, net)
+		}
+	}
+	plan.Warnings = append(plan.Warnings, warnings...)
+	return err
+}
+
+// readWeights reads a table of nodes and their weights. A node that it leaves out has no traffic.
+func readWeights(file string, data []byte, net *topology.Topology) (weights []float64, warnings []string, err error) {
+	table, err := textfile.ReadTable(data, []textfile.Column{
+		{Name: "node", Required: true, Synonyms: []string{"name", "city", "site"}},
+		{Name: "weight", Required: true, Synonyms: []string{"population"}},
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", file, err)
+	}
+	weights = make([]float64, len(net.Nodes()))
+	mistakes, lines := textfile.Mistakes{File: file}, map[topology.NodeID]int{}
+	for _, row := range table.Rows {
+		if mistakes.Full() {
+			break
+		}
+		if err := table.Check(row); err != nil {
+			mistakes.Add(row.Line, "", err)
+			continue
+		}
+		weight, err := table.Number(row, "weight")
+		if err == nil && weight < 0 {
+			err = fmt.Errorf("%v is negative", weight)
+		}
+		mistakes.Add(row.Line, "weight", err)
+		node, err := net.FindNode(table.Text(row, "node"))
+		if err == nil && lines[node] != 0 {
+			err = fmt.Errorf("%q is already on line %d", net.Node(node).Name, lines[node])
+		}
+		if mistakes.Add(row.Line, "node", err); err == nil {
+			weights[node], lines[node] = weight, row.Line
+		}
+	}
+	for _, warning := range table.Warnings {
+		warnings = append(warnings, file+": "+warning)
+	}
+	if len(lines) < len(weights) {
+		warnings = append(warnings, fmt.Sprintf("%s: %d of %d nodes have no weight, and so no traffic", file, len(weights)-len(lines), len(weights)))
+	}
+	return weights, warnings, mistakes.Err()
+}
+
+// Record writes the arrivals of the first replication, warm-up first, as a trace.
+func (plan *Plan) Record(ctx context.Context, path string) error {
+	if len(plan.Parameters.Loads) != 1 {
+		return errors.New("a trace needs exactly one load")
+	}
+	arrivals, err := simulate.Record(&plan.study, plan.Parameters.Loads[0], 0)
+	if err != nil {
+		return err
+	}
+	warmup := int64(30 * plan.Parameters.Loads[0])
+	if plan.Parameters.Warmup != nil {
+		warmup = *plan.Parameters.Warmup
+	}
+	if warmup+plan.Parameters.Arrivals > traffic.MaxTraceArrivals {
+		return fmt.Errorf("a trace holds at most %d arrivals, with those of the warm-up", traffic.MaxTraceArrivals)
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	err = traffic.WriteTrace(file, plan.study.Topology, func(yield func(simulate.Arrival) bool) {
+		arrivals(func(a simulate.Arrival) bool { return ctx.Err() == nil && yield(a) })
+	})
+	if ctx.Err() != nil {
+		err = fmt.Errorf("stopped, so %s has only the first arrivals", path)
+	}
+	return errors.Join(err, file.Close())
+}
