@@ -94,3 +94,33 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 	}
 	return NotBlocked, ""
 }
+
+// groupWithoutRoutes names some demands that are proved to have no diverse routes
+// even on an empty network, or returns "".
+func (in *instance) groupWithoutRoutes(ctx context.Context) string {
+	if len(in.problem.Groups) == 0 || in.ordered {
+		return ""
+	}
+	empty := in.base.Clone()
+	for link := range topology.LinkID(len(in.free)) {
+		for channel := range in.base.Occupied(link).All() {
+			empty.SetOccupied(link, channel, false)
+		}
+	}
+	e := exact{instance: in, ctx: ctx, state: empty, room: in.capacity, budget: exactBudget}
+	for _, unit := range in.units {
+		// Members that share no link cannot be short of channels, unless those are tied.
+		apart := func(i int) bool {
+			d := &in.demands[i]
+			return len(d.partners) >= len(unit)-1 && !slices.ContainsFunc(d.partners, func(p partner) bool { return p.diverse == 0 || p.channels != AnyChannel })
+		}
+		if len(unit) == 1 || slices.ContainsFunc(unit, func(i int) bool { return !apart(i) }) {
+			continue
+		}
+		e.members, e.best = unit, nil
+		if e.run(); e.best == nil && !e.cut {
+			return fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", unit[0]+1, len(unit)-1)
+		}
+	}
+	return ""
+}

@@ -216,6 +216,11 @@ func (in *instance) leastOf(solution *Solution) float64 {
 
 // whyNot says why not every unit is placed.
 func (s *search) whyNot(ctx context.Context) *Solution {
+	if s.proved || s.bounder.infeasible {
+		if detail := s.groupWithoutRoutes(ctx); detail != "" {
+			return &Solution{Reason: NoRoute, Detail: detail}
+		}
+	}
 	for round := 0; s.proved && round < 4 && !s.bounder.infeasible; round++ {
 		s.bounder.round(ctx, false)
 	}

@@ -217,6 +217,10 @@ func TestDiversePairs(t *testing.T) {
 	if s := solved(t, triangles, pair(rwa.Request{To: 1}, LinkDiverse), Options{}); s.Value != 6 {
 		t.Errorf("link-diverse across two triangles: %+v", s)
 	}
+	three := &Problem{Demands: slices.Repeat([]Demand{{Request: rwa.Request{To: 1}}}, 3), Groups: []Group{{Members: []int{0, 1, 2}, Diverse: LinkDiverse}}}
+	if s := solved(t, triangles, three, Options{}); s.Reason != NoRoute {
+		t.Errorf("three across two triangles: %+v", s)
+	}
 	trap := stateOf(t, 1, "STAB", "SA", "AB", "BT", "SB, te_metric: 3", "AT, te_metric: 3")
 	if s := solved(t, trap, pair(rwa.Request{To: 1}, NodeDiverse), Options{}); s.Value != 8 || !s.Optimal {
 		t.Errorf("a trap: %+v", s)
