@@ -26,6 +26,9 @@ func studyReport(a *study.Answer) *report {
 		return r
 	}
 	addResults(r, a)
+	if p.Estimate {
+		r.linef("The estimate is for one route and a random channel. More routes usually block far less.")
+	}
 	for _, by := range p.By {
 		r.linef("")
 		addBreakdown(r, a, by)

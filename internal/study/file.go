@@ -25,7 +25,7 @@ func (d *Draft) ReadFile(path string, data []byte) error {
 	if warning != "" {
 		d.warnings = append(d.warnings, path+": "+warning)
 	}
-	d.source.Path = path
+	d.source.Path, d.faulty = path, map[string]bool{}
 	root, ok := d.source.Document(text)
 	if !ok {
 		return d.source.Err()
@@ -60,6 +60,8 @@ func (d *Draft) read(s Setting, v strictyaml.Value) {
 		if s.file && (s.Name != "gravity" || text != byDegree) || s.Name == "topology" && strictyaml.IsFile(item, testbeds.Load) {
 			text = item.Path()
 		}
-		item.Check(s.set(into, text))
+		if !item.Check(s.set(into, text)) {
+			d.faulty[s.Name] = true
+		}
 	}
 }

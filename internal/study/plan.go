@@ -76,11 +76,11 @@ func (d *Draft) check() error {
 		}
 	}
 	inexact := slices.IndexFunc(p.Algorithms, triesK)
-	refuse("k", inexact < 0, "this needs an algorithm that tries the k shortest routes, such as first-fit")
+	refuse("k", inexact < 0 && !d.faulty["algorithm"], "this needs an algorithm that tries the k shortest routes, such as first-fit")
 	if inexact >= 0 {
 		refuse("protect", true, "a pair is sought among all routes, so this cannot go with %s", p.Algorithms[inexact])
 	}
-	refuse("shape", p.Holding != simulate.Lognormal && p.Holding != simulate.Pareto, "this needs lognormal or pareto holding times")
+	refuse("shape", p.Holding != simulate.Lognormal && p.Holding != simulate.Pareto && !d.faulty["holding"], "this needs lognormal or pareto holding times")
 	refuse("max-replications", !d.given("precision"), "this needs a precision")
 	if !slices.ContainsFunc([]string{"load", "target-blocking", "first-block", "replay"}, d.given) {
 		d.source.Outside("").Failf("give --load ERLANG, --target-blocking SHARE, --first-block or --replay FILE")

@@ -155,6 +155,7 @@ type Draft struct {
 	parameters Parameters
 	source     strictyaml.Source
 	places     map[string]strictyaml.Value // where each setting was given
+	faulty     map[string]bool             // settings with a mistake, from which no other should follow
 	warnings   []string
 }
 
