@@ -3,6 +3,7 @@ package simulate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -129,20 +130,19 @@ func (r *runner) run(ctx context.Context, points []setup, jobs []job) ([]Outcome
 			for i := taken.Add(1) - 1; i < int64(len(jobs)); i = taken.Add(1) - 1 {
 				point := &points[jobs[i].point]
 				outcome, err := w.replicate(running, point, jobs[i].replication)
-				switch {
-				case err == nil:
-					outcome.Point = jobs[i].point
-					outcomes[i] = outcome
-				case ctx.Err() != nil:
-					return nil
-				default:
+				if err != nil {
 					return fmt.Errorf("%s: %w", point.describe(), err)
 				}
+				outcome.Point = jobs[i].point
+				outcomes[i] = outcome
 			}
 			return nil
 		})
 	}
 	err := r.wait(group)
+	if errors.Is(err, ctx.Err()) {
+		err = nil
+	}
 	return slices.DeleteFunc(outcomes, func(o Outcome) bool { return o.LinkUse == nil }), err
 }
 
