@@ -55,6 +55,9 @@ func blockingAxis(least, most float64) (low, high float64, ticks plot.ConstantTi
 type powers struct{ text.Handler }
 
 func (p powers) Box(exponent string, f font.Font) (width, height, depth vg.Length) {
+	if exponent == " " { // the axis measures its gap by this
+		return p.Handler.Box(exponent, f)
+	}
 	width, height, depth = p.Handler.Box("10", f)
 	f.Size *= 0.72
 	raised, _, _ := p.Handler.Box(strings.Replace(exponent, "-", "–", 1), f)

@@ -73,7 +73,13 @@ func (b *BlockingPlot) Write(w io.Writer, format Format) error {
 	c.SetColor(color.White)
 	c.Fill(c.Rectangle.Path())
 	c = vgdraw.Crop(c, margin, -margin, margin, -margin)
-	axes.Draw(vgdraw.Crop(c, 0, -margin, key.height()+margin, 0))
+	// On a logarithmic scale, plot would leave a gap above the axes for a label of its own.
+	label := lettering(9)
+	label.Rotation, label.XAlign, label.YAlign = math.Pi/2, vgdraw.XCenter, vgdraw.YTop
+	area := vgdraw.Crop(c, 14, -margin, key.height()+margin, -2)
+	axes.Draw(area)
+	data := axes.DataCanvas(area)
+	c.FillText(label, vg.Point{X: c.Min.X, Y: data.Center().Y}, "Blocking probability")
 	key.draw(c)
 	_, err = page.WriteTo(w)
 	return err
@@ -122,8 +128,8 @@ func (b *BlockingPlot) spans() (loads, blocking span) {
 			blocking.add(min(p.High, 1))
 			if p.isBound() {
 				bounds.add(min(p.High, 1))
-			} else if p.Low > p.Blocking/10 {
-				blocking.add(p.Low)
+			} else if p.High > 0 {
+				blocking.add(max(p.Low, p.Blocking/5))
 			}
 		}
 		for _, p := range s.Estimates {
@@ -155,7 +161,7 @@ func (b *BlockingPlot) axes() (*plot.Plot, error) {
 		axis.Label.Padding, axis.Padding, axis.Tick.Length = 4, 0, 4
 	}
 	p.X.Label.Text = fit(cmp.Or(b.XLabel, "Offered load (Erlang)"), p.X.Label.TextStyle, figureWidth*0.8)
-	p.Y.Label.Text, p.Y.Scale = "Blocking probability", plot.LogScale{}
+	p.Y.Scale = plot.LogScale{}
 	p.Y.Tick.Label.Handler = powers{p.Y.Tick.Label.Handler}
 	p.X.Min, p.X.Max, p.X.Tick.Marker = loadAxis(loads.least, loads.most)
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = blockingAxis(max(blocking.least, smallest), max(blocking.most, smallest))

@@ -44,11 +44,11 @@ type page interface {
 func (f Format) page(width, height vg.Length) (page, error) {
 	switch f {
 	case SVG:
-		return vgsvg.New(width, height), nil
+		return svgPage{vgsvg.New(width, height)}, nil
 	case PNG:
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}, nil
 	case PDF:
-		return vgpdf.New(width, height), nil
+		return pdfPage{vgpdf.New(width, height)}, nil
 	}
 	return nil, fmt.Errorf("the image format %q is none of svg, png, pdf", string(f))
 }
