@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,6 +37,9 @@ const (
 // and, with continuity, links that differ in their channels and bidirectional
 // requests that need not use the same channel both ways.
 func FixedPoint(ctx context.Context, s *Study, p Point) (float64, error) {
+	if err := s.validate(); err != nil {
+		return 0, err
+	}
 	switch {
 	case s.Traffic.Trace != nil || s.Traffic.Incremental:
 		return 0, fmt.Errorf("%w: the models need Poisson arrivals that leave again", ErrNoModel)
@@ -123,7 +127,7 @@ func (m *lossModel) route(ctx context.Context, load float64) error {
 	var searcher rwa.Searcher
 	var result rwa.Result
 	t, hops := m.state.Topology(), 0
-	reached := map[topology.NodeID][]bool{}
+	joined := newHopTable(t, m.study.Bidirectional != rwa.OneWay)
 	for _, d := range demands {
 		request := rwa.Request{From: d.From, To: d.To, Bidirectional: m.study.Bidirectional, Metric: m.study.Metric, Search: rwa.KShortest, K: 1}
 		if err := searcher.Compute(ctx, m.state, &request, &result); err != nil {
@@ -131,10 +135,7 @@ func (m *lossModel) route(ctx context.Context, load float64) error {
 		}
 		route := lossRoute{load: load * (d.Weight / total)}
 		if !result.Found {
-			if reached[d.From] == nil {
-				reached[d.From] = m.reach(d.From)
-			}
-			if reached[d.From][d.To] {
+			if joined.between(d.From, d.To) > 0 {
 				m.offered, m.routeless = m.offered+route.load, m.routeless+route.load
 			}
 			continue
@@ -163,20 +164,6 @@ func (m *lossModel) link(link *topology.Link) int {
 	return m.index[id]
 }
 
-// reach marks the nodes to which fibres lead from one.
-func (m *lossModel) reach(from topology.NodeID) []bool {
-	t := m.state.Topology()
-	reached := make([]bool, len(t.Nodes()))
-	for queue := []topology.NodeID{from}; len(queue) > 0; queue = queue[1:] {
-		for _, id := range t.Node(queue[0]).Out {
-			if link := t.Link(id); !reached[link.To] && (m.study.Bidirectional == rwa.OneWay || link.Reverse != topology.NoLink) {
-				reached[link.To], queue = true, append(queue, link.To)
-			}
-		}
-	}
-	return reached
-}
-
 // demands lists the pairs that have traffic, and the sum of their weights.
 func (m *lossModel) demands() (demands []Demand, total float64, err error) {
 	traffic, n := m.study.Traffic, len(m.state.Topology().Nodes())
@@ -184,16 +171,21 @@ func (m *lossModel) demands() (demands []Demand, total float64, err error) {
 		return nil, 0, fmt.Errorf("%w: the traffic is past the limit of %d pairs", ErrNoModel, maxModelPairs)
 	}
 	demands = slices.Clone(traffic.Matrix)
+	if traffic.Gravity != nil {
+		traffic.Gravity = relative(traffic.Gravity)
+	}
 	for i := 0; len(traffic.Matrix) == 0 && i < n*n; i++ {
 		d := Demand{From: topology.NodeID(i / n), To: topology.NodeID(i % n), Weight: 1}
-		if len(traffic.Gravity) == n {
+		if traffic.Gravity != nil {
 			d.Weight = traffic.Gravity[d.From] * traffic.Gravity[d.To]
 		}
 		demands = append(demands, d)
 	}
 	demands = slices.DeleteFunc(demands, func(d Demand) bool { return d.From == d.To || d.Weight == 0 })
-	for _, d := range demands {
-		total += d.Weight
+	heaviest := slices.MaxFunc(demands, func(a, b Demand) int { return cmp.Compare(a.Weight, b.Weight) }).Weight
+	for i := range demands {
+		demands[i].Weight /= heaviest
+		total += demands[i].Weight
 	}
 	return demands, total, nil
 }
