@@ -2,6 +2,7 @@ package rwa
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/rwad/rwad/topology"
@@ -57,13 +58,14 @@ type losses struct {
 	weighted bool
 	watched  *watched
 
-	links  maskArray // the free channels of each link, as last seen
-	routes maskArray // and of each route that is not stale
-	share  []float64 // by route: the harm of losing one, or a negative number if stale
-	seen   []uint32  // by route: the last visit that counted it
-	visit  uint32
-	harm   []float64 // by channel
-	one    mask
+	links   maskArray // the free channels of each link, as last seen
+	routes  maskArray // and of each route that is not stale
+	share   []float64 // by route: the harm of losing one, or a negative number if stale
+	seen    []uint32  // by route: the last visit that counted it
+	visit   uint32
+	touched []int32
+	harm    []float64 // by channel
+	one     mask
 }
 
 func (l *losses) start(state *State, m Metric) { l.state, l.metric, l.synced = state, m, false }
@@ -99,23 +101,44 @@ func (l *losses) weigh(fibres []topology.LinkID, candidates mask) {
 	for channel := range candidates.all {
 		l.harm[channel] = 0
 	}
+	touched, seen, visit := l.touched[:0], l.seen, l.visit
 	for _, fibre := range fibres {
 		for _, route := range l.watched.byLink[fibre] {
-			if l.seen[route] == l.visit {
-				continue
+			if seen[route] != visit {
+				seen[route], touched = visit, append(touched, route)
 			}
-			l.seen[route] = l.visit
-			free := l.routes.at(int(route))
-			if l.share[route] < 0 {
-				free.assign(l.state.net.band)
-				for _, link := range l.watched.routes[route] {
-					free.keep(l.links.at(int(link)))
-				}
-				l.share[route] = l.shareOf(free.count(), len(l.watched.routes[route]))
-			}
-			free.addTo(l.harm, candidates, l.share[route])
 		}
 	}
+	for _, route := range touched {
+		if l.share[route] < 0 {
+			l.refresh(route)
+		}
+	}
+	l.touched = touched
+	words, width, share := l.routes.words, l.routes.width, l.share
+	for i, wanted := range candidates {
+		if wanted == 0 {
+			continue
+		}
+		harm := l.harm[i<<6:]
+		for _, route := range touched {
+			for w := words[int(route)*width+i] & wanted; w != 0; w &= w - 1 {
+				harm[bits.TrailingZeros64(w)] += share[route]
+			}
+		}
+	}
+}
+
+func (l *losses) refresh(route int32) {
+	links, free, count := l.watched.routes[route], l.routes.at(int(route)), 0
+	for i := range free {
+		w := ^uint64(0)
+		for _, link := range links {
+			w &= l.links.words[int(link)*len(free)+i]
+		}
+		free[i], count = w, count+bits.OnesCount64(w)
+	}
+	l.share[route] = l.shareOf(count, len(links))
 }
 
 // shareOf returns the harm of taking a channel from a route. The weighted form
@@ -156,6 +179,9 @@ func (l *losses) least(fibres []topology.LinkID, candidates mask) int {
 // harmOf returns the harm of a path: for each of its channels, on the fibres that have it.
 func (a *assigner) harmOf(path Path) (harm float64) {
 	l, slots := &a.losses, a.slots[:0]
+	if p, _ := a.policy.(StandardPolicy); p >= CapacityLoss && a.q.signals == 1 && !a.q.net.hasConverters {
+		return l.harm[path[0].Channel] // the policy has just weighed it
+	}
 	for _, hop := range path {
 		if slots = append(slots, Slot{hop.Link, hop.Channel}); hop.ReverseChannel != NoChannel {
 			slots = append(slots, Slot{a.q.net.arcs[hop.Link].reverse, hop.ReverseChannel})

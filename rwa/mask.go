@@ -67,15 +67,6 @@ func (m mask) all(yield func(int) bool) {
 	}
 }
 
-// addTo adds an amount to the sum of each channel that is in both masks.
-func (m mask) addTo(sums []float64, other mask, amount float64) {
-	for i, w := range m {
-		for w &= other[i]; w != 0; w &= w - 1 {
-			sums[i<<6+bits.TrailingZeros64(w)] += amount
-		}
-	}
-}
-
 // assign copies other. For a word or two a loop is quicker than copy.
 func (m mask) assign(other mask) {
 	other = other[:len(m)]
