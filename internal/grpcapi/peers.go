@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"crypto/tls"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -91,15 +92,18 @@ func capabilitiesMessage(c pce.Capabilities) *rwav1.PeerCapabilities {
 }
 
 func countersMessage(c *pce.Counters) *rwav1.PeerCounters {
+	byObjective := byKey(c.ByObjective[:], func(i int) uint32 { return uint32(i) })
+	maps.Copy(byObjective, byKey(c.ByPrivateObjective[:], func(i int) uint32 { return uint32(pce.OFMinWavelengths) + uint32(i) }))
 	return &rwav1.PeerCounters{
 		Sent: byKey(c.Sent[:], messageName), Received: byKey(c.Received[:], messageName),
 		ByMode:      byKey(c.ByMode[:], func(i int) string { return rwa.Mode(i).String() }),
-		ByObjective: byKey(c.ByObjective[:], func(i int) uint32 { return uint32(i) }),
+		ByObjective: byObjective,
 
 		Corrupt: c.Corrupt, Requests: c.Requests, Sets: c.Sets, SetRequests: c.SetRequests, Pending: c.Pending,
 		EroSent: c.EROSent, NoPathSent: c.NoPathSent, CancelSent: c.CancelSent, ErrorSent: c.ErrorSent,
 		CancelReceived: c.CancelReceived, UnknownRequests: c.UnknownRequests, Abandoned: c.Abandoned,
 		PolicyRefusals: c.PolicyRefusals, NoRoute: c.NoRoute, NoWavelength: c.NoWavelength, SearchLimit: c.SearchLimit,
+		NoMigration: c.NoMigration, Unavailable: c.Unavailable, SetsSolved: c.SetsSolved, SyncTimeouts: c.SyncTimeouts,
 		Overloads: c.Overloads, Reports: c.Reports, Clashes: c.Clashes,
 	}
 }

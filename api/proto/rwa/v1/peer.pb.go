@@ -407,7 +407,7 @@ type PeerCounters struct {
 	Received map[string]uint64 `protobuf:"bytes,2,rep,name=received,proto3" json:"received,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// Answers by mode: "both", "route" or "assign".
 	ByMode map[string]uint64 `protobuf:"bytes,3,rep,name=by_mode,json=byMode,proto3" json:"by_mode,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
-	// Answers by the code of the objective function applied.
+	// Answers by the code of the objective function applied, the private ones from 32769 too.
 	ByObjective map[uint32]uint64 `protobuf:"bytes,4,rep,name=by_objective,json=byObjective,proto3" json:"by_objective,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// Messages that could not be decoded.
 	Corrupt uint64 `protobuf:"varint,5,opt,name=corrupt,proto3" json:"corrupt,omitempty"`
@@ -435,7 +435,7 @@ type PeerCounters struct {
 	Abandoned uint64 `protobuf:"varint,16,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
 	// The part of error_sent that the policy caused.
 	PolicyRefusals uint64 `protobuf:"varint,17,opt,name=policy_refusals,json=policyRefusals,proto3" json:"policy_refusals,omitempty"`
-	// This and the next two divide no_path_sent by reason.
+	// This, the next two, no_migration and unavailable divide no_path_sent by reason.
 	NoRoute      uint64 `protobuf:"varint,18,opt,name=no_route,json=noRoute,proto3" json:"no_route,omitempty"`
 	NoWavelength uint64 `protobuf:"varint,19,opt,name=no_wavelength,json=noWavelength,proto3" json:"no_wavelength,omitempty"`
 	SearchLimit  uint64 `protobuf:"varint,20,opt,name=search_limit,json=searchLimit,proto3" json:"search_limit,omitempty"`
@@ -444,7 +444,15 @@ type PeerCounters struct {
 	// State reports (RFC 8231).
 	Reports uint64 `protobuf:"varint,22,opt,name=reports,proto3" json:"reports,omitempty"`
 	// Reports that named a channel in use.
-	Clashes       uint64 `protobuf:"varint,23,opt,name=clashes,proto3" json:"clashes,omitempty"`
+	Clashes uint64 `protobuf:"varint,23,opt,name=clashes,proto3" json:"clashes,omitempty"`
+	// Sets that got their paths.
+	SetsSolved uint64 `protobuf:"varint,24,opt,name=sets_solved,json=setsSolved,proto3" json:"sets_solved,omitempty"`
+	// Sets whose requests did not all come in time.
+	SyncTimeouts uint64 `protobuf:"varint,25,opt,name=sync_timeouts,json=syncTimeouts,proto3" json:"sync_timeouts,omitempty"`
+	// The part of no_path_sent for which make-before-break could not be met.
+	NoMigration uint64 `protobuf:"varint,26,opt,name=no_migration,json=noMigration,proto3" json:"no_migration,omitempty"`
+	// The part of no_path_sent for which this PCE or its assigner failed.
+	Unavailable   uint64 `protobuf:"varint,27,opt,name=unavailable,proto3" json:"unavailable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -640,6 +648,34 @@ func (x *PeerCounters) GetClashes() uint64 {
 	return 0
 }
 
+func (x *PeerCounters) GetSetsSolved() uint64 {
+	if x != nil {
+		return x.SetsSolved
+	}
+	return 0
+}
+
+func (x *PeerCounters) GetSyncTimeouts() uint64 {
+	if x != nil {
+		return x.SyncTimeouts
+	}
+	return 0
+}
+
+func (x *PeerCounters) GetNoMigration() uint64 {
+	if x != nil {
+		return x.NoMigration
+	}
+	return 0
+}
+
+func (x *PeerCounters) GetUnavailable() uint64 {
+	if x != nil {
+		return x.Unavailable
+	}
+	return 0
+}
+
 // PeerTotals cover every session since the server started.
 type PeerTotals struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -749,7 +785,7 @@ const file_rwa_v1_peer_proto_rawDesc = "" +
 	"\x05gmpls\x18\x05 \x01(\bR\x05gmpls\x12\x1e\n" +
 	"\n" +
 	"objectives\x18\x06 \x03(\rR\n" +
-	"objectives\"\xcc\b\n" +
+	"objectives\"\xd7\t\n" +
 	"\fPeerCounters\x122\n" +
 	"\x04sent\x18\x01 \x03(\v2\x1e.rwa.v1.PeerCounters.SentEntryR\x04sent\x12>\n" +
 	"\breceived\x18\x02 \x03(\v2\".rwa.v1.PeerCounters.ReceivedEntryR\breceived\x129\n" +
@@ -777,7 +813,12 @@ const file_rwa_v1_peer_proto_rawDesc = "" +
 	"\fsearch_limit\x18\x14 \x01(\x04R\vsearchLimit\x12\x1c\n" +
 	"\toverloads\x18\x15 \x01(\x04R\toverloads\x12\x18\n" +
 	"\areports\x18\x16 \x01(\x04R\areports\x12\x18\n" +
-	"\aclashes\x18\x17 \x01(\x04R\aclashes\x1a7\n" +
+	"\aclashes\x18\x17 \x01(\x04R\aclashes\x12\x1f\n" +
+	"\vsets_solved\x18\x18 \x01(\x04R\n" +
+	"setsSolved\x12#\n" +
+	"\rsync_timeouts\x18\x19 \x01(\x04R\fsyncTimeouts\x12!\n" +
+	"\fno_migration\x18\x1a \x01(\x04R\vnoMigration\x12 \n" +
+	"\vunavailable\x18\x1b \x01(\x04R\vunavailable\x1a7\n" +
 	"\tSentEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a;\n" +
