@@ -63,6 +63,7 @@ pcep:
     default_objective: MCP
     disclose_objective: true
     default_mode: both      # or route, for requests that do not say
+    algorithm: layered      # for lone requests
     rate: 1000              # requests a second; 0 for no limit
     burst: 2000
     max_set: 256
@@ -98,6 +99,8 @@ pcep:
 
     - address: 198.51.100.9
       connect: true
+      algorithm: capacity-loss
+      k: 5                  # the routes that it tries
       dialect: draft
       code_points: {gof_class: 251, rp_route_flag: 0x800000}
       #tls: "off"

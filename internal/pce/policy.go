@@ -1,6 +1,7 @@
 package pce
 
 import (
+	"math/rand/v2"
 	"net/netip"
 	"time"
 
@@ -45,6 +46,9 @@ type Settings struct {
 	DiscloseObjective *bool         // may learn which was applied; by default true
 	DefaultObjective  *pcep.OFCode  // by default the lowest code in Objectives
 	DefaultMode       *rwa.Mode     // for a request without RC bits: ModeBoth, the default, or ModeRoute
+
+	Algorithm *rwa.Algorithm // for a lone request; by default the exact one
+	K         *int           // the routes that it tries, if it is not exact; by default [rwa.DefaultK]
 
 	Rate   *float64 // requests a second; by default zero, for no limit
 	Burst  *int     // requests at once; by default a second's worth
@@ -103,5 +107,25 @@ func (q *query) applyPolicy(g pcep.Group) pcep.ErrorCode {
 	if code := s.settings.defaultObjective; c.code == 0 && code > pcep.OFMinCost && q.in == nil {
 		q.apply(code)
 	}
+	if q.in == nil && !q.joint && s.settings.algorithm.Search != rwa.Layered {
+		q.applyAlgorithm()
+	}
 	return 0
+}
+
+// applyAlgorithm supplies what the request leaves open. A selection method keeps
+// its say over the channel. A request that names an objective function, or is told
+// which one was applied, keeps the exact search, since no other is sure to meet it.
+func (q *query) applyAlgorithm() {
+	s, r := &q.session.settings, &q.request
+	policy := &r.Policy
+	if wishes, ok := r.Policy.(*preferring); ok {
+		policy = &wishes.then
+	}
+	if *policy == nil {
+		*policy, r.Seed = s.algorithm.Policy, rand.Uint64()
+	}
+	if q.objective.code == 0 && !q.objective.replaced && q.rp.Flags&q.session.dialect.supplyOF == 0 {
+		r.Search, r.K = s.algorithm.Search, s.k
+	}
 }

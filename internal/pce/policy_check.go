@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
 
@@ -76,6 +77,8 @@ func (c *policyCheck) want(ok bool, format string, args ...any) {
 func (c *policyCheck) level(place string, own *Settings, effects ...settings) {
 	c.place = place
 	c.values(own)
+	c.want(own.K == nil || !slices.ContainsFunc(effects, func(s settings) bool { return s.algorithm.Search == rwa.Layered }),
+		"k needs an algorithm that tries k routes, and layered searches all")
 	for i := range effects {
 		for _, conflict := range effects[i].conflicts() {
 			c.want(slices.Contains(c.conflicts, conflict), "%s", conflict)
@@ -95,6 +98,7 @@ func (c *policyCheck) values(own *Settings) {
 	c.want(own.DefaultObjective == nil || knownObjective(s.defaultObjective),
 		"default objective function %d is unknown, want %s", uint16(s.defaultObjective), known)
 	c.want(s.defaultMode == rwa.ModeBoth || s.defaultMode == rwa.ModeRoute, "default mode is %v, want both or route", s.defaultMode)
+	c.want(own.K == nil || s.k >= 1 && s.k <= rwa.MaxK, "k is %d, want 1 to %d", s.k, rwa.MaxK)
 	c.want(s.rate == 0 || s.rate >= minRate && s.rate <= maxRate, "rate is %g, want 0 for no limit, or %g to %g", s.rate, minRate, maxRate)
 	c.want(own.Burst == nil || s.burst >= 1 && s.burst <= maxRate, "burst is %d, want 1 to %g", s.burst, maxRate)
 	c.want(s.maxSet >= 0 && s.maxSet <= maxMembers, "largest set is %d, want 0 to %d", s.maxSet, maxMembers)
@@ -129,6 +133,12 @@ func (c *policyCheck) timers(name string, r TimerRange) {
 func (s *settings) conflicts() (list []string) {
 	if code := s.defaultObjective; knownObjective(code) && !s.allows(code) {
 		list = append(list, fmt.Sprintf("default objective function %v is not among those allowed, %v", code, s.objectives))
+	}
+	if a := s.algorithm; a.Search != rwa.Layered && s.defaultObjective > pcep.OFMinCost {
+		list = append(list, fmt.Sprintf("algorithm %s and default objective function %v both choose the route", a.Name, s.defaultObjective))
+	}
+	if a := s.algorithm; a.Search != rwa.Layered && s.assigner.Address != "" {
+		list = append(list, fmt.Sprintf("algorithm %s and assigner %s both choose the channel", a.Name, s.assigner.Address))
 	}
 	if s.keepalive <= maxTimer && s.deadTimer < s.keepalive {
 		list = append(list, fmt.Sprintf("dead timer %v is below keepalive %v", s.deadTimer, s.keepalive))

@@ -24,6 +24,9 @@ type settings struct {
 	defaultObjective         pcep.OFCode
 	defaultMode              rwa.Mode
 
+	algorithm rwa.Algorithm // the zero value is the exact one
+	k         int
+
 	rate          float64
 	burst, maxSet int
 
@@ -106,6 +109,8 @@ func (s *settings) override(o *Settings) {
 	inherit(&s.disclose, o.DiscloseObjective)
 	inherit(&s.defaultObjective, o.DefaultObjective)
 	inherit(&s.defaultMode, o.DefaultMode)
+	inherit(&s.algorithm, o.Algorithm)
+	inherit(&s.k, o.K)
 	inherit(&s.rate, o.Rate)
 	inherit(&s.burst, o.Burst)
 	inherit(&s.maxSet, o.MaxSet)

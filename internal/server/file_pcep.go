@@ -151,6 +151,8 @@ func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 		"disclose_objective": strictyaml.Optional(&s.DiscloseObjective, value.Boolean),
 		"default_objective":  strictyaml.Optional(&s.DefaultObjective, readObjective),
 		"default_mode":       strictyaml.Optional(&s.DefaultMode, readMode),
+		"algorithm":          strictyaml.Optional(&s.Algorithm, readAlgorithm),
+		"k":                  strictyaml.Optional(&s.K, func(v value) int { return int(v.Whole(1, rwa.MaxK)) }),
 		"rate":               strictyaml.Optional(&s.Rate, value.Amount),
 		"burst":              strictyaml.Optional(&s.Burst, value.Count),
 		"max_set":            strictyaml.Optional(&s.MaxSet, func(v value) int { return int(v.Whole(0, math.MaxInt32)) }),
@@ -192,6 +194,12 @@ func readMode(v value) rwa.Mode {
 		return rwa.ModeRoute
 	}
 	return rwa.ModeBoth
+}
+
+func readAlgorithm(v value) rwa.Algorithm {
+	algorithm, err := rwa.ParseAlgorithm(v.Text())
+	v.Check(err)
+	return algorithm
 }
 
 func readDialect(v value) pce.Dialect {
