@@ -31,7 +31,7 @@ func planOf(t testing.TB, d *Draft, path, text string) *Plan {
 
 func TestEveryMistakeHasItsLine(t *testing.T) {
 	var d Draft
-	if err := d.ReadFile("s.yaml", []byte("version: 2\nload:\n  - 5\n  - -1\nalgoritm: random\nseed: [1]\nby: []\nfirst_block: true\nload: 3\n")); err != nil {
+	if err := d.ReadFile("s.yaml", []byte("version: 2\nload:\n  - 5\n  - -1\nalgorizm: random\nseed: [1]\nby: []\nfirst_block: true\nload: 3\n")); err != nil {
 		t.Fatal(err)
 	}
 	_, err := d.Plan("v1")
@@ -42,7 +42,7 @@ func TestEveryMistakeHasItsLine(t *testing.T) {
 		`s.yaml:1: version: "2" is not one of "1"`,
 		`s.yaml:2: load: this cannot go with first_block`,
 		`s.yaml:4: load[1]: "-1" is not a number from 0.001 to 1000000`,
-		`s.yaml:5: unknown key "algoritm"; did you mean "algorithm"?`,
+		`s.yaml:5: unknown key "algorizm"; did you mean "algorithm"?`,
 		`s.yaml:6: seed: want a value`,
 		`s.yaml:7: by: list from 1 to 1000 values`,
 		`s.yaml:9: load: already set on line 2`,
