@@ -71,7 +71,7 @@ func (b *BlockingPlot) Write(w io.Writer, format Format) error {
 	}
 	c := vgdraw.New(page)
 	c.SetColor(color.White)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	c = vgdraw.Crop(c, margin, -margin, margin, -margin)
 	// On a logarithmic scale, plot would leave a gap above the axes for a label of its own.
 	label := lettering(9)

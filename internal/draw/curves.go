@@ -51,7 +51,7 @@ func (f field) grid(p *plot.Plot) {
 			f.StrokeLine2(faint, f.Min.X, f.y(tick.Value), f.Max.X, f.y(tick.Value))
 		}
 	}
-	frame := f.Rectangle.Path()
+	frame := f.Path()
 	f.SetLineStyle(p.X.LineStyle)
 	f.Stroke(frame)
 }
