@@ -21,8 +21,11 @@ func parseDecimal(text string) (float64, error) {
 // refuses one such as 1,200, where the comma may group thousands.
 func Number(text string) (float64, error) {
 	whole, fraction, hasComma := strings.Cut(strings.TrimSpace(text), ",")
+	if !hasComma {
+		return parseDecimal(text)
+	}
 	n, err := parseDecimal(whole + "." + fraction)
-	if !hasComma || err != nil {
+	if err != nil {
 		return parseDecimal(text)
 	}
 	if err := refuseGrouped(text, ","); err != nil {

@@ -27,6 +27,8 @@ type draft struct {
 	root           value
 	nodeAt, linkAt []value
 
+	demands []draftDemand
+
 	mistakes    []mistake
 	unlisted    int  // mistakes past maxMistakes
 	unreadable  bool // the spec is too incomplete to be worth checking

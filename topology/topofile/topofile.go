@@ -26,6 +26,9 @@ type File struct {
 	Topology *topology.Topology
 	// Format is "yaml", "json", "gnpy-json" or "edge-list".
 	Format string
+	// Demands is the file's traffic matrix, if it has one, in the order of the file.
+	// A pair of nodes may be listed more than once.
+	Demands []Demand
 	// Warnings says what was dropped, renamed or assumed. It includes the
 	// warnings of the topology.
 	Warnings []string
@@ -83,7 +86,8 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{Topology: t, Format: formats[i].name, Warnings: append(d.warnings, t.Warnings()...)}, nil
+	demands := d.buildDemands()
+	return &File{Topology: t, Format: formats[i].name, Demands: demands, Warnings: append(d.warnings, t.Warnings()...)}, nil
 }
 
 // A source is a file's text, which is parsed as JSON once for all formats.
