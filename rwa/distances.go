@@ -20,8 +20,12 @@ const (
 	distanceBytesPerNode = 20
 )
 
+func distanceKey(to topology.NodeID, m Metric) uint64 {
+	return uint64(to)*uint64(metricCount) + uint64(m)
+}
+
 func (n *network) distancesTo(to topology.NodeID, m Metric) *distanceTable {
-	key := uint64(to)*uint64(metricCount) + uint64(m)
+	key := distanceKey(to, m)
 	if table := n.distances.get(key); table != nil {
 		return table
 	}

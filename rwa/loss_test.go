@@ -59,13 +59,15 @@ func churn(t *testing.T, name string, requests int, template rwa.Request, judge 
 	}
 }
 
-func TestPlainFirstFitIsTheGeneralSearch(t *testing.T) {
-	churn(t, "nsfnet", 5000, rwa.Request{Search: rwa.KShortest, K: 3}, func(state *rwa.State, req rwa.Request, got rwa.Result) {
-		req.MaxSteps = rwa.DefaultMaxSteps // any budget of its own takes a request the general way
-		if want := compute(t, state, req); got.Reason != want.Reason || got.Cost != want.Cost || !slices.Equal(got.Path, want.Path) {
-			t.Fatalf("got %+v, want %+v", got, want)
-		}
-	})
+func TestPlainRequestsGetTheGeneralSearchsAnswer(t *testing.T) {
+	for _, search := range []rwa.Search{rwa.Layered, rwa.KShortest} {
+		churn(t, "nsfnet", 5000, rwa.Request{Search: search, K: 3}, func(state *rwa.State, req rwa.Request, got rwa.Result) {
+			req.Gbps = 1 // any constraint takes a request the general way
+			if want := compute(t, state, req); got.Reason != want.Reason || got.Cost != want.Cost || !slices.Equal(got.Path, want.Path) {
+				t.Fatalf("got %+v, want %+v", got, want)
+			}
+		})
+	}
 }
 
 func TestLeastHarmAgreesWithItsDefinition(t *testing.T) {

@@ -123,7 +123,7 @@ func (d *dice) request(t *topology.Topology) rwa.Request {
 	r := rwa.Request{
 		From: topology.NodeID(ends[0]), To: topology.NodeID(ends[1]), Bidirectional: rwa.Bidirectional(d.IntN(4)),
 		Search: rwa.Search(d.IntN(3) / 2), K: d.IntN(5), Policy: rwa.StandardPolicy(d.IntN(5)), Metric: rwa.Metric(d.IntN(4)),
-		WantUsable: d.oneIn(2), Seed: d.Uint64(), Gbps: float64(d.IntN(103)),
+		WantUsable: d.oneIn(2), Seed: d.Uint64(), Gbps: float64(d.IntN(2) * d.IntN(105)),
 	}
 	if d.oneIn(3) {
 		r.Objective = rwa.Objective(d.IntN(6))

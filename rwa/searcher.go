@@ -35,7 +35,7 @@ func Compute(ctx context.Context, state *State, req Request) (Result, error) {
 // error is a [*RequestError], or the context's. It reuses the memory of result.
 func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, result *Result) error {
 	result.clear()
-	if req.Search == KShortest && ctx.Err() == nil && plainFirstFit(state, req, result) {
+	if ctx.Err() == nil && answerPlainly(state, req, result) {
 		return nil
 	}
 	result.Reason = NotBlocked

@@ -1,0 +1,105 @@
+package rwa
+
+import (
+	"math/bits"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// answerPlainly serves the commonest requests, for the lowest channel with no
+// constraint, straight from the stored routes. It reports false, and the general
+// search takes over, unless it is sure to give the same answer.
+func answerPlainly(state *State, req *Request, result *Result) bool {
+	net := state.net
+	if p, standard := req.Policy.(StandardPolicy); req.Policy != nil && (!standard || p != FirstFit) ||
+		req.Mode != ModeBoth || req.Objective != MinCost || req.Bidirectional > SameChannel || req.Metric >= metricCount ||
+		req.WantUsable || req.Gbps != 0 || req.MaxSteps < 0 || uint(req.K) > MaxK || net.hasTuning ||
+		!net.hasNode(req.From) || !net.hasNode(req.To) || req.hasRouteConstraints() || req.hasChannelConstraints() {
+		return false
+	}
+	if req.Search == Layered {
+		return plainShortest(state, req, result)
+	}
+	return req.Search == KShortest && req.MaxSteps == 0 && plainFirstFit(state, req, result)
+}
+
+// plainShortest lights the shortest route of all, if one channel is free along it.
+func plainShortest(state *State, req *Request, result *Result) bool {
+	net := state.net
+	table := net.distances.get(distanceKey(req.To, req.Metric))
+	if table == nil || net.bansTurns != nil || req.From == req.To || table.next[req.From] == topology.NoLink {
+		return false
+	}
+	var room [32]topology.LinkID
+	length, twoWay := table.from[req.From], req.Bidirectional == SameChannel
+	if length.hops() > len(room)/2 || twoWay && net.hasOneWay {
+		return false
+	}
+	links, node := room[:length.hops()], req.From
+	fibres := links
+	for i := range links {
+		links[i] = table.next[node]
+		arc := &net.arcs[links[i]]
+		if node = arc.to; twoWay {
+			fibres = append(fibres, arc.reverse)
+		}
+	}
+	channel := state.lowestFree(fibres)
+	if channel != NoChannel {
+		result.light(links, channel, twoWay, req.Metric.fromWeight(length.cost))
+	}
+	return channel != NoChannel
+}
+
+func (r *Result) light(links []topology.LinkID, channel int, twoWay bool, cost float64) {
+	hop := Hop{Channel: channel, ReverseChannel: NoChannel}
+	if twoWay {
+		hop.ReverseChannel = channel
+	}
+	r.Path = resized(r.Path, len(links))
+	for i, link := range links {
+		hop.Link = link
+		r.Path[i] = hop
+	}
+	r.Found, r.Cost, r.Lightable = true, cost, true
+}
+
+func plainFirstFit(state *State, req *Request, result *Result) bool {
+	net := state.net
+	list := state.outage.routes.get(net.routeKey(req))
+	if list == nil {
+		return false
+	}
+	k, steps, twoWay := req.routesToTry(), 0, req.Bidirectional == SameChannel
+	for i := range min(len(*list), k) {
+		route := &(*list)[i]
+		if steps += route.steps; route.links == nil || steps > DefaultMaxSteps/2 {
+			return false
+		}
+		channel := state.lowestFree(route.fibres)
+		if channel == NoChannel && net.hasConverters {
+			return false
+		}
+		if channel != NoChannel {
+			result.light(route.links, channel, twoWay, route.cost)
+			return true
+		}
+	}
+	result.Reason = NoWavelength
+	return len(*list) >= k
+}
+
+// lowestFree returns the lowest channel that is free on all of some fibres, or NoChannel.
+func (s *State) lowestFree(fibres []topology.LinkID) int {
+	words := s.net.words
+	for word := range words {
+		free := ^uint64(0)
+		for _, link := range fibres {
+			free &= s.pages[uint32(link)/pageLinks].words[int(uint32(link)%pageLinks)*setsPerLink*words+freeSet*words+word]
+		}
+		if free != 0 {
+			return word<<6 + bits.TrailingZeros64(free)
+		}
+	}
+	return NoChannel
+}
