@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Limits on a table.
@@ -129,6 +131,9 @@ func (s *scanner) rows() ([]Row, error) {
 	}
 	return rows, nil
 }
+
+// Cell cleans the text of a sheet's cell as that of a file would be.
+func Cell(text string) string { return norm.NFC.String(trim(text)) }
 
 // trim removes spaces, also those that cannot be seen.
 func trim(cell string) string {

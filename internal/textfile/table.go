@@ -32,7 +32,7 @@ type Table struct {
 	// Warnings says what was assumed or skipped.
 	Warnings []string
 
-	separator byte
+	separator byte           // 0 for a sheet
 	position  map[string]int // of each known column that is there
 	groups    map[int]bool   // whether a point may group thousands, for the positions asked about so far
 }
@@ -42,19 +42,36 @@ type Table struct {
 // of which there must be one. The other columns of the file share one warning.
 // Ask [Table.Check] about each row before using it.
 func ReadTable(data []byte, columns []Column) (*Table, error) {
-	known := map[string]string{}
+	return newTable(columns, func(isHeader func(Row) bool) (*Table, error) { return ReadRows(data, isHeader) })
+}
+
+// NewTable is [ReadTable] for the rows of a sheet, which are already in cells.
+func NewTable(rows []Row, columns []Column) (*Table, error) {
+	return newTable(columns, func(isHeader func(Row) bool) (*Table, error) {
+		i := slices.IndexFunc(rows[:min(len(rows), maxTitleLines)], isHeader)
+		if i < 0 {
+			return nil, ErrNoHeader
+		}
+		t := &Table{Header: rows[i], Rows: slices.Clone(rows[i+1:]), groups: map[int]bool{}}
+		if j := slices.IndexFunc(rows[:i], Row.couldBeData); j >= 0 {
+			t.warnOfSkipped(rows[j])
+		}
+		t.tidy()
+		return t, nil
+	})
+}
+
+func newTable(columns []Column, read func(isHeader func(Row) bool) (*Table, error)) (*Table, error) {
+	known := knownHeaders(columns)
 	var required []string
 	for _, column := range columns {
-		for _, name := range append([]string{column.Name}, column.Synonyms...) {
-			known[headerKey(name)] = column.Name
-		}
 		if column.Required {
 			required = append(required, column.Name)
 		}
 	}
 	var nearest Row // the row with the most required columns, and those that it lacks
 	lacking := required
-	t, err := ReadRows(data, func(row Row) bool {
+	t, err := read(func(row Row) bool {
 		missing := slices.DeleteFunc(slices.Clone(required), func(name string) bool {
 			return slices.ContainsFunc(row.Cells, func(cell string) bool { return known[headerKey(cell)] == name })
 		})
@@ -75,6 +92,41 @@ func ReadTable(data []byte, columns []Column) (*Table, error) {
 		return nil, err
 	}
 	return t, nil
+}
+
+func knownHeaders(columns []Column) map[string]string {
+	known := map[string]string{}
+	for _, column := range columns {
+		for _, name := range append([]string{column.Name}, column.Synonyms...) {
+			known[headerKey(name)] = column.Name
+		}
+	}
+	return known
+}
+
+// Matches reports whether a cell of a header names the column.
+func (c Column) Matches(cell string) bool {
+	key := headerKey(cell)
+	return key == headerKey(c.Name) || slices.ContainsFunc(c.Synonyms, func(name string) bool { return key == headerKey(name) })
+}
+
+// Peek returns the header that [ReadRows] would find in decoded text, the next
+// row that is not empty, and their separator, which is 0 if there is no header.
+func Peek(text string, isHeader func(Row) bool) (header, next Row, separator byte) {
+	var t Table
+	body, err := t.findHeader(text, isHeader)
+	for err == nil && body.text != "" && next.filled() == 0 {
+		next, err = body.row(nil)
+	}
+	return t.Header, next, t.separator
+}
+
+// AssumeHeader takes the header as the first row of a table that has none, with its columns in this order.
+func (t *Table) AssumeHeader(columns ...string) {
+	t.Rows, t.Header, t.position = slices.Insert(t.Rows, 0, t.Header), Row{Cells: columns}, map[string]int{}
+	for i, name := range columns {
+		t.position[name] = i
+	}
 }
 
 // ErrNoHeader means that no row near the start of a file is a header.
@@ -104,13 +156,18 @@ func ReadRows(data []byte, isHeader func(Row) bool) (*Table, error) {
 	if t.Rows, err = body.rows(); err != nil {
 		return nil, err
 	}
+	t.tidy()
+	return t, nil
+}
+
+// tidy drops the empty end of the header, and comments.
+func (t *Table) tidy() {
 	for len(t.Header.Cells) > 1 && t.Header.Cells[len(t.Header.Cells)-1] == "" {
 		t.Header.Cells = t.Header.Cells[:len(t.Header.Cells)-1]
 	}
 	t.Rows = slices.DeleteFunc(t.Rows, func(row Row) bool {
 		return len(t.Header.Cells) > 1 && len(row.Cells) == 1 && strings.HasPrefix(row.Cells[0], "#")
 	})
-	return t, nil
 }
 
 // findHeader sets the header and separator, and returns a scanner for what follows.
@@ -158,11 +215,17 @@ func (t *Table) warnOfTitle(title scanner) {
 		if err != nil {
 			return
 		}
-		if row.filled() > 1 && !strings.HasPrefix(row.Cells[0], "#") {
-			t.Warnings = append(t.Warnings, fmt.Sprintf("line %d is above the header on line %d, so it was skipped as a title", row.Line, t.Header.Line))
+		if row.couldBeData() {
+			t.warnOfSkipped(row)
 			return
 		}
 	}
+}
+
+func (r Row) couldBeData() bool { return r.filled() > 1 && !strings.HasPrefix(r.Cells[0], "#") }
+
+func (t *Table) warnOfSkipped(row Row) {
+	t.Warnings = append(t.Warnings, fmt.Sprintf("line %d is above the header on line %d, so it was skipped as a title", row.Line, t.Header.Line))
 }
 
 // name finds the known columns, and warns of the others.
@@ -220,9 +283,12 @@ func (t *Table) Text(row Row, column string) string {
 func (t *Table) Check(row Row) error {
 	width := len(t.Header.Cells)
 	if len(row.Cells) > width && (Row{Cells: row.Cells[width:]}).filled() > 0 {
+		if t.separator == 0 {
+			return errors.New("a cell to the right has no header")
+		}
 		return fmt.Errorf("%d cells are more than the header's %d; put a name or a number that holds %q in double quotes", len(row.Cells), width, t.separator)
 	}
-	if width > 1 && len(row.Cells) == 1 && strings.ContainsAny(row.Cells[0], separators) {
+	if t.separator != 0 && width > 1 && len(row.Cells) == 1 && strings.ContainsAny(row.Cells[0], separators) {
 		return fmt.Errorf("%.64q is one cell, since the header's separator is %q", row.Cells[0], t.separator)
 	}
 	if slices.Equal(row.Cells[:min(width, len(row.Cells))], t.Header.Cells) {

@@ -1,0 +1,266 @@
+package topofile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/topology"
+)
+
+var (
+	fromColumn = textfile.Column{Name: "from", Required: true, Synonyms: []string{
+		"source", "src", "origin", "start", "node a", "node 1", "site a", "site 1", "city a", "city 1", "a end", "end a",
+		"from node", "from site", "from city", "source node", "src node", "source site", "start node", "node from", "source id",
+	}}
+	toColumn = textfile.Column{Name: "to", Required: true, Synonyms: []string{
+		"target", "destination", "dest", "dst", "end", "node b", "node z", "node 2", "site b", "site z", "site 2", "city b", "city z", "city 2",
+		"b end", "z end", "end b", "end z", "to node", "to site", "to city", "target node", "destination node", "dest node", "dst node",
+		"target site", "destination site", "end node", "node to", "target id", "destination id",
+	}}
+	kmColumn = textfile.Column{Name: "km", Synonyms: []string{
+		"length", "len", "distance", "dist", "kms", "kilometres", "kilometers", "length km", "distance km", "dist km", "length in km", "distance in km",
+		"link length", "link length km", "fibre length", "fiber length", "fibre length km", "fiber length km", "fibre km", "fiber km",
+	}}
+)
+
+// linkColumns has each of linkKeys, and some that stand in for one.
+var linkColumns = []textfile.Column{
+	fromColumn, toColumn, kmColumn,
+	{Name: "name", Synonyms: []string{"link", "link name"}},
+	{Name: "km_reverse", Synonyms: []string{"reverse km", "km back", "length reverse", "reverse length"}},
+	{Name: "te_metric", Synonyms: []string{"te", "metric", "cost"}},
+	{Name: "igp_metric", Synonyms: []string{"igp", "igp cost"}},
+	{Name: "one_way", Synonyms: []string{"directed", "unidirectional"}},
+	{Name: "from_interface"}, {Name: "to_interface"}, {Name: "from_address"}, {Name: "to_address"},
+	{Name: "srlgs", Synonyms: []string{"srlg"}},
+	{Name: "admin_groups", Synonyms: []string{"admin group"}},
+	{Name: "barred", Synonyms: []string{"barred channels"}},
+	{Name: "occupied", Synonyms: []string{"occupied channels"}},
+	{Name: "occupied_reverse"},
+	{Name: "id", Synonyms: []string{"link id"}},
+	{Name: "metres", Synonyms: []string{"meters", "length m", "distance m"}},
+	{Name: "miles", Synonyms: []string{"length mi", "distance mi", "length miles", "distance miles"}},
+	{Name: "weight"},
+}
+
+// lengthColumns are those that may give a link's length, the best first.
+var lengthColumns = []struct {
+	name string
+	km   float64
+}{{"km", 1}, {"metres", 0.001}, {"miles", 1.609344}, {"weight", 1}}
+
+// isLinkHeader also accepts a header that lacks one end, so that the error can say so.
+func isLinkHeader(row textfile.Row) bool {
+	found := 0
+	for _, column := range linkColumns[:3] {
+		if slices.ContainsFunc(row.Cells[:min(len(row.Cells), 256)], column.Matches) {
+			found++
+		}
+	}
+	return found > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.ContainsAny(cell, "{}") })
+}
+
+// isBareLink reports whether a row is from, to and km, and so cannot be a header.
+func isBareLink(row textfile.Row) bool {
+	return len(row.Cells) == 3 && row.Cells[0] != "" && row.Cells[1] != "" && !strings.HasPrefix(row.Cells[0], "#") &&
+		isDigits(strings.NewReplacer(".", "", ",", "").Replace(row.Cells[2]))
+}
+
+func (s *source) isCSV() bool { return s.json == nil && (s.hasLinkHeader() || s.startsWithBareLink()) }
+
+func (s *source) hasLinkHeader() bool {
+	header, next, separator := textfile.Peek(s.text, isLinkHeader)
+	if separator == 0 {
+		return false
+	}
+	// Any format may name its columns in a comment.
+	if first := header.Cells[0]; strings.HasPrefix(first, "#") || strings.HasPrefix(first, "%") || strings.HasPrefix(first, "//") {
+		return len(next.Cells) == len(header.Cells) && (separator != '\t' || len(next.Cells) > 3) && s.isEdgeList()
+	}
+	return true
+}
+
+func (s *source) startsWithBareLink() bool {
+	for number := range edgeLines(s.text) {
+		first, _, separator := textfile.Peek(s.text, isBareLink)
+		return first.Line == number && separator != '\t' && s.isEdgeList()
+	}
+	return false
+}
+
+// readCSV reads a table with one link to a row.
+func readCSV(d *draft, src *source) {
+	var table *textfile.Table
+	var err error
+	if src.hasLinkHeader() {
+		table, err = textfile.ReadTable([]byte(src.text), linkColumns)
+	} else if table, err = textfile.ReadRows([]byte(src.text), isBareLink); err == nil {
+		table.AssumeHeader("from", "to", "km")
+		d.warn("the table has no header, so its columns were taken as from, to and km")
+	}
+	if err != nil {
+		d.giveUp(0, "%v", err)
+		return
+	}
+	readLinkTable(d, table)
+}
+
+func readLinkTable(d *draft, table *textfile.Table) {
+	d.warnings = append(d.warnings, table.Warnings...)
+	if len(table.Rows) == 0 {
+		d.giveUp(table.Header.Line, "no link follows the header")
+		return
+	}
+	var rows []textfile.Row // of each link
+	for _, row := range table.Rows {
+		if d.unlisted > 0 || d.unreadable {
+			d.giveUp(row.Line, "the rest was not read")
+			return
+		}
+		if hasEnds(d, table, row) {
+			d.addLink(row.Line, readLinkRow(d, table, row))
+			rows = append(rows, row)
+		}
+	}
+	if d.unreadable = d.unreadable || len(rows) == 0; d.unreadable {
+		return
+	}
+	warnOfStandIns(d, table)
+	addEdgeNodes(d)
+	links := undirected
+	if !table.Has("one_way") && !table.Has("km_reverse") && !table.Has("occupied_reverse") {
+		if links = guessTableDirection(d); links == directed {
+			joinDirections(d, table, rows)
+		}
+	}
+	d.adapt(links)
+}
+
+// hasEnds reports whether a row fits the header and names both ends, and notes a mistake if not.
+func hasEnds(d *draft, table *textfile.Table, row textfile.Row) bool {
+	if err := table.Check(row); err != nil {
+		d.mistake(row.Line, "%v", err)
+		return false
+	}
+	for _, end := range []string{"from", "to"} {
+		if name := table.Text(row, end); name == "" {
+			d.mistake(row.Line, "%s: the cell is empty; a link needs both ends, so remove a row that holds a note or a total", end)
+			return false
+		} else if cellError.MatchString(name) {
+			d.mistake(row.Line, "%s: %s is a spreadsheet's error, not a name", end, name)
+			return false
+		}
+	}
+	return true
+}
+
+// readLinkRow reads the cells as the fields of a link in rwad's own format.
+func readLinkRow(d *draft, table *textfile.Table, row textfile.Row) topology.LinkSpec {
+	cell := func(text string) value { return value{kind: scalar, text: text, row: int32(row.Line)} }
+	entry := value{kind: mapping, row: int32(row.Line)}
+	for _, key := range linkKeys {
+		v := cell(table.Text(row, key))
+		if key == "name" && !table.Has(key) {
+			v.text = table.Text(row, "id")
+		}
+		switch {
+		case v.text == "" || key == "km" || key == "km_reverse":
+			continue
+		case key == "one_way" && (v.text == "0" || v.text == "1"):
+			v.text = map[string]string{"0": "no", "1": "yes"}[v.text]
+		case key == "srlgs" || key == "barred" || key == "occupied" || key == "occupied_reverse":
+			v.kind = list
+			text := strings.ReplaceAll(v.text, " - ", "-")
+			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
+				v.items = append(v.items, cell(item))
+			}
+		case strings.HasSuffix(key, "_metric") && strings.HasSuffix(strings.ReplaceAll(v.text, ",", "."), ".00"):
+			v.text = v.text[:len(v.text)-3]
+		}
+		entry.items = append(entry.items, cell(key), v)
+	}
+	link := readLink(field{d, "the row", &entry})
+	link.KMReverse = cellNumber(d, table, row, "km_reverse")
+	for _, column := range lengthColumns {
+		if table.Has(column.name) {
+			if link.KM = cellNumber(d, table, row, column.name); link.KM != nil && column.km != 1 {
+				*link.KM = roundKM(*link.KM * column.km)
+			}
+			break
+		}
+	}
+	return link
+}
+
+// cellNumber returns nil for an empty cell, and for a wrong one, which it notes.
+func cellNumber(d *draft, table *textfile.Table, row textfile.Row, column string) *float64 {
+	if table.Text(row, column) == "" {
+		return nil
+	}
+	n, err := table.Number(row, column)
+	if err != nil {
+		d.mistake(row.Line, "%s: %v", column, err)
+		return nil
+	}
+	return &n
+}
+
+func warnOfStandIns(d *draft, table *textfile.Table) {
+	var lengths []string
+	for _, column := range lengthColumns {
+		if table.Has(column.name) {
+			lengths = append(lengths, column.name)
+		}
+	}
+	if len(lengths) > 1 {
+		d.warnOf(lengths[1:], "lengths come from the column "+lengths[0]+", so these were ignored:")
+	} else if table.Has("weight") {
+		d.warn("the weights were taken as lengths in km")
+	}
+	if table.Has("name") && table.Has("id") {
+		d.warn("links are named by the column name, so id was ignored")
+	}
+}
+
+// guessTableDirection guesses without the self-loops, which are yet to be dropped.
+func guessTableDirection(d *draft) direction {
+	probe := draft{}
+	probe.spec.Links = slices.DeleteFunc(slices.Clone(d.spec.Links), func(link topology.LinkSpec) bool { return link.From == link.To })
+	links := probe.guessDirection()
+	d.warnings = append(d.warnings, probe.warnings...)
+	return links
+}
+
+// sharedColumns pairs a column of one direction with that of the way back which must agree with it.
+var sharedColumns = [][2]string{
+	{"te_metric", "te_metric"}, {"igp_metric", "igp_metric"}, {"srlgs", "srlgs"}, {"admin_groups", "admin_groups"}, {"barred", "barred"},
+	{"from_interface", "to_interface"}, {"to_interface", "from_interface"}, {"from_address", "to_address"}, {"to_address", "from_address"},
+}
+
+// joinDirections sees to it that pairing the rows loses nothing that the way back says.
+func joinDirections(d *draft, table *textfile.Table, rows []textfile.Row) {
+	waiting := map[ends][]int{}
+	var renamed []string
+	for i := range d.spec.Links {
+		back := &d.spec.Links[i]
+		e := endsOf(back)
+		queue := waiting[e.opposite()]
+		if len(queue) == 0 || e.from == e.to {
+			waiting[e] = append(waiting[e], i)
+			continue
+		}
+		there, thereRow := &d.spec.Links[queue[0]], rows[queue[0]]
+		waiting[e.opposite()], there.OccupiedReverse = queue[1:], back.Occupied
+		if back.Name != "" && back.Name != there.Name {
+			renamed = append(renamed, back.Name)
+		}
+		for _, columns := range sharedColumns {
+			if text := table.Text(rows[i], columns[1]); text != "" && text != table.Text(thereRow, columns[0]) {
+				d.mistake(rows[i].Line, "%s: this differs from %s on line %d, the other direction of the link; make them agree, or add a column one_way",
+					columns[1], columns[0], thereRow.Line)
+			}
+		}
+	}
+	d.warnOf(renamed, "a fibre pair has the name in its first row, so these names were dropped:")
+}

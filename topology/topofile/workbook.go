@@ -1,0 +1,204 @@
+package topofile
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/rwad/rwad/internal/textfile"
+)
+
+// Limits on a workbook, over all its sheets.
+const (
+	maxUnpackedBytes = 128 << 20
+	maxSheets        = 256
+	maxSheetRows     = 1 << 20 // of one sheet, as in Excel
+)
+
+const (
+	zipMagic      = "PK\x03\x04"
+	compoundMagic = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+)
+
+var errTooManyCells = fmt.Errorf("it is past the limit of %d sheets, %d cells or %d MiB of text", maxSheets, textfile.MaxCells, maxUnpackedBytes>>20)
+
+// A sheet is the rows of a worksheet that are not empty.
+type sheet struct {
+	name string
+	rows []textfile.Row
+}
+
+// A workbook gathers sheets, and holds them to the limits.
+type workbook struct {
+	sheets       []sheet
+	cells, bytes int
+}
+
+func (w *workbook) addSheet(name string) error {
+	if w.sheets = append(w.sheets, sheet{name: textfile.Cell(name)}); len(w.sheets) > maxSheets {
+		return errTooManyCells
+	}
+	return nil
+}
+
+// addRow adds a row to the last sheet.
+func (w *workbook) addRow(line int, cells []string) error {
+	w.cells += max(len(cells), 1)
+	width := 0
+	for i := range cells {
+		if w.bytes += len(cells[i]); w.cells > textfile.MaxCells || w.bytes > maxUnpackedBytes {
+			return errTooManyCells
+		}
+		if cells[i] = textfile.Cell(cells[i]); cells[i] != "" {
+			width = i + 1
+		}
+	}
+	if last := &w.sheets[len(w.sheets)-1]; width > 0 {
+		last.rows = append(last.rows, textfile.Row{Line: line, Cells: cells[:width]})
+	}
+	if w.cells > textfile.MaxCells {
+		return errTooManyCells
+	}
+	return nil
+}
+
+func (w *workbook) sheet(name string) *sheet {
+	if i := slices.IndexFunc(w.sheets, func(s sheet) bool { return strings.EqualFold(s.name, name) }); i >= 0 {
+		return &w.sheets[i]
+	}
+	return nil
+}
+
+func isWorkbook(data []byte) bool {
+	return bytes.HasPrefix(data, []byte(zipMagic)) || bytes.HasPrefix(data, []byte(compoundMagic))
+}
+
+// readWorkbook reads an .xlsx or .xls file: GNPy's, or one with a table of links.
+func readWorkbook(d *draft, data []byte) {
+	var book workbook
+	if err := book.read(data); err != nil {
+		d.giveUp(0, "the workbook cannot be read: %.300s", err.Error())
+		return
+	}
+	nodes, links := book.sheet("Nodes"), book.sheet("Links")
+	if nodes != nil && links != nil && isGNPyWorkbook(nodes, links) {
+		readGNPyWorkbook(d, &book, nodes, links)
+		return
+	}
+	chosen := links
+	if links == nil || links.find(isLinkHeader) < 0 {
+		i := slices.IndexFunc(book.sheets, func(s sheet) bool { return s.find(isLinkHeader) >= 0 })
+		if i < 0 {
+			d.giveUp(0, "the workbook has neither GNPy's sheets Nodes and Links, nor a sheet with the columns from and to")
+			return
+		}
+		chosen = &book.sheets[i]
+	}
+	table, err := textfile.NewTable(chosen.rows, linkColumns)
+	if err != nil {
+		d.giveUp(0, "sheet %.64q: %v", chosen.name, err)
+		return
+	}
+	book.warnOfOthers(d, chosen)
+	readLinkTable(d, table)
+}
+
+// find returns the position of the first row near the top that is such a header, or -1.
+func (s *sheet) find(isHeader func(textfile.Row) bool) int {
+	return slices.IndexFunc(s.rows[:min(len(s.rows), 100)], isHeader)
+}
+
+func (w *workbook) warnOfOthers(d *draft, used ...*sheet) {
+	var others []string
+	for i := range w.sheets {
+		if s := &w.sheets[i]; len(s.rows) > 0 && !slices.Contains(used, s) {
+			others = append(others, fmt.Sprintf("%.64s", s.name))
+		}
+	}
+	d.warnOf(others, "these sheets were not used:")
+}
+
+func (w *workbook) read(data []byte) (err error) {
+	defer func() { // the libraries trust some of the numbers in a file
+		if recover() != nil {
+			err = errDamaged
+		}
+	}()
+	if len(data) > textfile.MaxBytes {
+		return textfile.ErrTooLarge
+	}
+	if bytes.HasPrefix(data, []byte(zipMagic)) {
+		return w.readXLSX(data)
+	}
+	return w.readXLS(data)
+}
+
+var errDamaged = errors.New("it is damaged or cut short")
+
+// checkArchive goes by the sizes that the archive declares, which package zip holds it to.
+func checkArchive(data []byte) error {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return errDamaged
+	}
+	var size uint64
+	isXLSX := false
+	for _, part := range archive.File {
+		if size += min(part.UncompressedSize64, maxUnpackedBytes+1); size > maxUnpackedBytes {
+			return fmt.Errorf("unpacked, it is larger than the limit of %d MiB", maxUnpackedBytes>>20)
+		}
+		name := strings.ToLower(part.Name)
+		isXLSX = isXLSX || strings.Contains(name, "workbook") && strings.HasSuffix(name, ".xml")
+	}
+	if !isXLSX {
+		return errors.New("it is an archive, but not .xlsx; unpack it, or save it as .xlsx or CSV")
+	}
+	return nil
+}
+
+func (w *workbook) readXLSX(data []byte) error {
+	if err := checkArchive(data); err != nil {
+		return err
+	}
+	// With equal limits, nothing is unpacked to disk.
+	file, err := excelize.OpenReader(bytes.NewReader(data),
+		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for _, name := range file.GetSheetList() {
+		if err := w.addSheet(name); err != nil {
+			return err
+		}
+		rows, err := file.Rows(name)
+		if err != nil {
+			continue // such as a chart, which has no cells
+		}
+		if err := errors.Join(w.addXLSXRows(rows), rows.Error(), rows.Close()); err != nil {
+			return fmt.Errorf("sheet %.64q: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func (w *workbook) addXLSXRows(rows *excelize.Rows) error {
+	for line := 1; rows.Next(); line++ {
+		if line > maxSheetRows {
+			return errDamaged
+		}
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return err
+		}
+		if err := w.addRow(line, cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
