@@ -22,21 +22,21 @@ var (
 	}
 )
 
-// A site is a row of the sheet Nodes.
-type site struct {
+// A siteRow is a row of the sheet Nodes.
+type siteRow struct {
 	name, kind string
 	line       int
 	position   *topology.Position
-	spans      []*span
+	spans      []*spanRow
 }
 
 // isInline reports whether the site only passes light on. As in GNPy, one of no known type is an amplifier.
-func (s *site) isInline() bool { return s.kind != "ROADM" && len(s.spans) == 2 }
+func (s *siteRow) isInline() bool { return s.kind != "ROADM" && len(s.spans) == 2 }
 
-// A span is a row of the sheet Links.
-type span struct {
+// A spanRow is a row of the sheet Links.
+type spanRow struct {
 	line int
-	ends [2]*site
+	ends [2]*siteRow
 	km   [2]*float64 // from each end
 	used bool
 }
@@ -99,14 +99,14 @@ func readGNPyWorkbook(d *draft, book *workbook, nodes, links *sheet) {
 }
 
 // gnpyAliases are the names that GNPy gives a site's ROADM and transceiver.
-func gnpyAliases(name string, taken map[string]*site) []string {
+func gnpyAliases(name string, taken map[string]*siteRow) []string {
 	return slices.DeleteFunc([]string{"roadm " + name, "trx " + name}, func(alias string) bool {
 		return taken[alias] != nil || len(alias) > topology.MaxNameBytes
 	})
 }
 
 // followSpans walks from a ROADM to the next. If a span has no length, the link has none.
-func followSpans(s *span, side int) (link topology.LinkSpec, isPartial bool) {
+func followSpans(s *spanRow, side int) (link topology.LinkSpec, isPartial bool) {
 	link.From = s.ends[side].name
 	var there, back float64
 	for {
@@ -138,15 +138,15 @@ func sheetNumber(d *draft, in *sheet, table *textfile.Table, row textfile.Row, c
 	return n
 }
 
-func readSites(d *draft, nodes *sheet) (sites []*site, byName map[string]*site) {
+func readSites(d *draft, nodes *sheet) (sites []*siteRow, byName map[string]*siteRow) {
 	table, err := textfile.NewTable(nodes.rows, siteColumns)
 	if err != nil {
 		d.giveUp(0, "sheet %s: %v", nodes.name, err)
 		return nil, nil
 	}
-	byName = map[string]*site{}
+	byName = map[string]*siteRow{}
 	for _, row := range table.Rows {
-		s := &site{name: table.Text(row, "City"), kind: strings.ToUpper(table.Text(row, "Type")), line: row.Line}
+		s := &siteRow{name: table.Text(row, "City"), kind: strings.ToUpper(table.Text(row, "Type")), line: row.Line}
 		if s.name == "" { // a note; a site that lost its name shows up in its links
 			continue
 		}
@@ -186,7 +186,7 @@ func spanTable(links *sheet) (*textfile.Table, error) {
 	return textfile.NewTable(links.rows, spanColumns)
 }
 
-func readSpans(d *draft, links *sheet, byName map[string]*site) (spans []*span) {
+func readSpans(d *draft, links *sheet, byName map[string]*siteRow) (spans []*spanRow) {
 	table, err := spanTable(links)
 	if err != nil {
 		d.giveUp(0, "sheet %s: %v", links.name, err)
@@ -203,7 +203,7 @@ func readSpans(d *draft, links *sheet, byName map[string]*site) (spans []*span) 
 		if table.Text(row, "Node A") == "" && table.Text(row, "Node Z") == "" {
 			continue
 		}
-		s := &span{line: row.Line}
+		s := &spanRow{line: row.Line}
 		for side, column := range []string{"Node A", "Node Z"} {
 			name := table.Text(row, column)
 			if s.ends[side] = byName[name]; s.ends[side] == nil {
