@@ -12,23 +12,27 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/rwa/optimize"
+	"github.com/rwad/rwad/topology/topofile"
 )
 
 const defaultTimeLimit = 10 * time.Second
 
 type optimizeFlags struct {
 	setFlags
-	network   networkFlags
-	options   rwav1.SolveOptions
-	started   time.Time
-	timeLimit time.Duration
-	asCSV     bool
-	asJSON    *bool
+	network      networkFlags
+	options      rwav1.SolveOptions
+	started      time.Time
+	timeLimit    time.Duration
+	perLightpath float64 // of the traffic in a topology file
+	asCSV        bool
+	asJSON       *bool
 }
 
 func newOptimizeCommand() *cobra.Command {
-	f := &optimizeFlags{started: time.Now()}
+	f := &optimizeFlags{started: time.Now(), perLightpath: 1}
 	f.set.Objective = rwav1.SetObjective_SET_OBJECTIVE_WAVELENGTHS
 	cmd := &cobra.Command{
 		Use:   "optimize",
@@ -38,6 +42,7 @@ Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C pr
 
 A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
 backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs.
+With neither --demands nor --all-pairs, the demands are those in the topology file.
 Exit status: 0 found, 1 blocked, 2 any error.`,
 		Example: `  rwad optimize --topology nsfnet --all-pairs
   rwad optimize --topology metro.yaml --demands demands.csv --objective max-load --csv > plan.csv`,
@@ -48,6 +53,12 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.register(cmd)
+	flags.Func("per-lightpath", "let a lightpath carry `X` units of the topology file's demands, which are rounded up (default 1)", func(text string) (err error) {
+		if f.perLightpath, err = textfile.Number(text); err == nil && f.perLightpath <= 0 {
+			return fmt.Errorf("%s is not more than 0", text)
+		}
+		return err
+	})
 	choiceFlag(cmd, "objective", "the `NAME` of what to seek: wavelengths (default), link-wavelengths, max-load, max-share, cost or residual",
 		[]string{"wavelengths", "link-wavelengths", "max-load", "max-share", "cost", "residual"},
 		setEnum(&f.set.Objective, optimize.ParseObjective, "SET_OBJECTIVE_", rwav1.SetObjective_value))
@@ -70,8 +81,10 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 
 func (f *optimizeFlags) run(cmd *cobra.Command) error {
 	switch {
-	case !f.given():
+	case !f.given() && cmd.Flags().Changed("server"):
 		return errors.New("give --demands FILE or --all-pairs")
+	case f.given() && cmd.Flags().Changed("per-lightpath"):
+		return errors.New("--per-lightpath is for the demands in a topology file, so it cannot go with --demands or --all-pairs")
 	case f.asCSV && *f.asJSON:
 		return errors.New("give either --csv or --json, not both")
 	case f.timeLimit <= 0:
@@ -115,11 +128,20 @@ func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.O
 	if flag := firstGiven(cmd, append([]string{"timeout"}, accessFlags...)...); flag != "" {
 		return nil, nil, fmt.Errorf("--%s needs --server", flag)
 	}
-	db, network, err := openDB(cmd, &f.network.topology)
+	file, err := f.network.topology.open(cmd)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := f.load(cmd, network); err != nil {
+	db, network, err := newDB(cmd, file)
+	if err != nil {
+		return nil, nil, err
+	}
+	if f.given() {
+		err = f.load(cmd, network)
+	} else {
+		err = f.loadOffered(cmd, file)
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	ctx := cmd.Context()
@@ -146,6 +168,23 @@ func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.O
 		return nil, nil, f.network.server.explain(f.blame(cmd, set.Error(err)))
 	}
 	return network, set.Response(solution), nil
+}
+
+// loadOffered fills the set with the demands in the topology file.
+func (f *optimizeFlags) loadOffered(cmd *cobra.Command, file *topofile.File) error {
+	if len(file.Demands) == 0 {
+		return errors.New("give --demands FILE or --all-pairs, since the topology has no demands")
+	}
+	demands, err := traffic.DemandsOf(file, f.perLightpath, f.defaults)
+	if err != nil {
+		return fmt.Errorf("%w; raise --per-lightpath", err)
+	}
+	lightpaths := 0
+	for _, d := range demands {
+		lightpaths += d.Count
+	}
+	warn(cmd, fmt.Sprintf("the topology's %d demands were rounded up to %d lightpaths, with --per-lightpath %g", len(file.Demands), lightpaths, f.perLightpath))
+	return f.fill(cmd, demands)
 }
 
 // solveOnServer allows --timeout on top of the time limit.

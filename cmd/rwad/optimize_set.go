@@ -13,6 +13,7 @@ import (
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile"
 )
 
 // setFlags describe a set of demands, for solving it or for checking a solution.
@@ -93,6 +94,10 @@ func openDB(cmd *cobra.Command, flags *topologyFlags) (*ted.DB, *rwav1.Topology,
 	if err != nil {
 		return nil, nil, err
 	}
+	return newDB(cmd, file)
+}
+
+func newDB(cmd *cobra.Command, file *topofile.File) (*ted.DB, *rwav1.Topology, error) {
 	for _, warning := range file.Warnings {
 		warn(cmd, warning)
 	}
@@ -109,6 +114,10 @@ func (f *setFlags) load(cmd *cobra.Command, network *rwav1.Topology) error {
 	if err != nil {
 		return err
 	}
+	return f.fill(cmd, demands)
+}
+
+func (f *setFlags) fill(cmd *cobra.Command, demands []traffic.Demand) error {
 	f.origins = traffic.Fill(&f.set, demands)
 	if len(f.set.Groups) == 0 && cmd.Flags().Changed("backup-channel") {
 		return errors.New("--backup-channel: there is no backup without protection")

@@ -57,7 +57,7 @@ func (d *Draft) read(s Setting, v strictyaml.Value) {
 		if text == "" {
 			continue
 		}
-		if s.file && (s.Name != "gravity" || text != byDegree) || s.Name == "topology" && strictyaml.IsFile(item, testbeds.Load) {
+		if s.file && text != s.word || s.Name == "topology" && strictyaml.IsFile(item, testbeds.Load) {
 			text = item.Path()
 		}
 		if !item.Check(s.set(into, text)) {

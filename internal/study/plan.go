@@ -41,10 +41,11 @@ func (d *Draft) Plan(version string) (*Plan, error) {
 	}
 	plan := &Plan{Heading: Heading{Version: version, Parameters: d.parameters}, Warnings: d.warnings}
 	plan.Parameters.fillDefaults()
-	if err := d.openNetwork(plan); err != nil {
+	file, err := d.openNetwork(plan)
+	if err != nil {
 		return nil, err
 	}
-	if err := plan.readTraffic(); err != nil {
+	if err := plan.readTraffic(file); err != nil {
 		return nil, err
 	}
 	return plan, plan.fillStudy()
@@ -120,23 +121,23 @@ func (p *Parameters) fillDefaults() {
 	}
 }
 
-func (d *Draft) openNetwork(plan *Plan) error {
+func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
 	p, options := &plan.Parameters, topofile.Options{}
 	if p.Wavelengths != nil {
 		options.Channels = slices.Max(p.Wavelengths)
 	}
 	file, err := testbeds.Open(p.Topology, options)
 	if place := d.places["topology"]; place.Given() && !place.Check(err) {
-		return d.source.Err()
+		return nil, d.source.Err()
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	if p.Wavelengths == nil {
 		p.Wavelengths = []int{file.Topology.Grid().Channels()}
 	}
 	plan.Warnings = append(plan.Warnings, file.Warnings...)
 	plan.study.Topology, plan.Network = file.Topology, newNetwork(file.Topology)
-	return nil
+	return file, nil
 }
 
 func (plan *Plan) fillStudy() (err error) {

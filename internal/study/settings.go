@@ -68,7 +68,8 @@ type Setting struct {
 	List        bool
 	Switch      bool // true or false
 
-	file bool // it names a file
+	file bool   // it names a file
+	word string // that may stand in place of the file
 	// set reads the value, or adds one to a list.
 	set func(p *Parameters, text string) error
 }
@@ -123,9 +124,9 @@ func Settings() []Setting {
 			}},
 		{Name: "shape", Usage: "the sigma `X` of lognormal (default 1), or the tail index of pareto (default 2.5)",
 			set: func(p *Parameters, s string) error { return put(&p.Shape, s, number(1e-6, 1e6)) }},
-		{Name: "matrix", Usage: "share the load among pairs as this CSV `FILE` does", file: true,
+		{Name: "matrix", Usage: "share the load among pairs as this CSV `FILE` does, or equally if it is uniform (default: by the topology's demands, if any)", file: true, word: uniform,
 			set: func(p *Parameters, s string) error { return put(&p.Matrix, s, name) }},
-		{Name: "gravity", Usage: "share the load by the product of node `WEIGHTS`: a CSV file, or degree", file: true,
+		{Name: "gravity", Usage: "share the load by the product of node `WEIGHTS`: a CSV file, or degree", file: true, word: byDegree,
 			set: func(p *Parameters, s string) error { return put(&p.Gravity, s, name) }},
 		{Name: "arrivals", Usage: fmt.Sprintf("count `N` arrivals in each replication (default %d)", simulate.DefaultArrivals),
 			set: func(p *Parameters, s string) error { return put(&p.Arrivals, s, whole[int64](1, simulate.MaxArrivals)) }},

@@ -10,19 +10,24 @@ import (
 	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/rwa/simulate"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile"
 )
 
-// byDegree, in place of a file, weighs each node by the links that leave it.
-const byDegree = "degree"
+// Words that stand in place of a file.
+const (
+	byDegree = "degree"  // weighs each node by the links that leave it
+	uniform  = "uniform" // gives all pairs the same load, whatever the topology file says
+)
 
-// readTraffic reads the matrix, weights or trace, if there is one.
-func (plan *Plan) readTraffic() (err error) {
+// readTraffic reads the matrix, weights or trace, or else takes the topology file's demands.
+func (plan *Plan) readTraffic(network *topofile.File) (err error) {
 	p, net, t := &plan.Parameters, plan.study.Topology, &plan.study.Traffic
 	var (
 		data     []byte
 		warnings []string
 	)
 	switch {
+	case p.Matrix == uniform:
 	case p.Matrix != "":
 		if data, err = textfile.ReadFile(p.Matrix); err == nil {
 			t.Matrix, warnings, err = traffic.ReadMatrix(p.Matrix, data, net)
@@ -41,6 +46,9 @@ func (plan *Plan) readTraffic() (err error) {
 			defer file.Close()
 			t.Trace, warnings, err = traffic.ReadTrace(p.Replay, file, net)
 		}
+	case len(network.Demands) > 0:
+		t.Matrix = traffic.MatrixOf(network)
+		warnings = []string{fmt.Sprintf("%d pairs share the load as the topology's demands do; --matrix %s gives all pairs the same", len(t.Matrix), uniform)}
 	}
 	plan.Warnings = append(plan.Warnings, warnings...)
 	return err

@@ -30,8 +30,8 @@ func ReadMatrix(file string, data []byte, t *topology.Topology) (matrix []simula
 		return nil, warnings, err
 	}
 	total := 0.0
-	for pair, weight := range r.weights {
-		matrix, total = append(matrix, simulate.Demand{From: pair[0], To: pair[1], Weight: weight}), total+weight
+	for _, weight := range r.weights {
+		total += weight
 	}
 	switch {
 	case total == 0:
@@ -39,10 +39,7 @@ func ReadMatrix(file string, data []byte, t *topology.Topology) (matrix []simula
 	case math.IsInf(total, 0):
 		return nil, warnings, fmt.Errorf("%s: the weights are too large to add up; scale them down", file)
 	}
-	slices.SortFunc(matrix, func(a, b simulate.Demand) int {
-		return slices.Compare([]topology.NodeID{a.From, a.To}, []topology.NodeID{b.From, b.To})
-	})
-	return matrix, warnings, nil
+	return sortedMatrix(r.weights), warnings, nil
 }
 
 type matrixReader struct {
