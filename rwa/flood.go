@@ -21,7 +21,7 @@ type flood struct {
 
 // floodAfter returns the number of labels past which a search has dragged on
 // for long enough to be worth a flood.
-func floodAfter(net *network) int { return 16 + len(net.arcs)/16 }
+func floodAfter(net *network) int { return 16 + len(net.arcs)/32 }
 
 func (f *flood) run(q *query) {
 	net, to := q.net, q.req.To
@@ -31,6 +31,7 @@ func (f *flood) run(q *query) {
 	f.queued.ClearAll()
 	q.fill(f.reach.at(int(to)))
 
+	plain := q.way == OneWay && !q.hasRules && len(q.overlaid) == 0 && !q.hasBans && !q.hasCeiling && !net.hasConverters
 	// The queue is a ring, since no node is in it twice.
 	f.queue = resized(f.queue, len(net.out))
 	f.queue[0] = to
@@ -46,12 +47,13 @@ func (f *flood) run(q *query) {
 		reach := f.reach.at(int(node))
 		for _, link := range net.in[node] {
 			from := net.arcs[link].from
-			f.scratch.assign(reach)
-			if !q.permits(link) || !q.narrow(f.scratch, link) {
-				continue
+			var grown bool
+			if plain {
+				grown = f.reach.at(int(from)).mergeCommon(reach, q.state.set(link, freeSet))
+			} else {
+				grown = f.cross(link, reach)
 			}
-			q.spreadAt(f.scratch, from)
-			if f.reach.at(int(from)).merge(f.scratch) && from != q.req.From && !f.queued.Test(uint(from)) {
+			if grown && from != q.req.From && !f.queued.Test(uint(from)) {
 				f.queued.Set(uint(from))
 				f.queue[tail] = from
 				if tail++; tail == len(f.queue) {
@@ -61,6 +63,17 @@ func (f *flood) run(q *query) {
 			}
 		}
 	}
+}
+
+// cross takes the channels that lead on from a link's end back to its start, and reports whether any is new there.
+func (f *flood) cross(link topology.LinkID, reach mask) bool {
+	q, from := f.q, f.q.net.arcs[link].from
+	f.scratch.assign(reach)
+	if !q.permits(link) || !q.narrow(f.scratch, link) {
+		return false
+	}
+	q.spreadAt(f.scratch, from)
+	return f.reach.at(int(from)).merge(f.scratch)
 }
 
 // narrow keeps the channels of a set that lead on from a node, and reports whether each signal has one.

@@ -116,6 +116,17 @@ func (m mask) merge(other mask) bool {
 	return added != 0
 }
 
+// mergeCommon adds the channels that a and b both have, and reports whether any was new.
+func (m mask) mergeCommon(a, b mask) bool {
+	a, b = a[:len(m)], b[:len(m)]
+	var added uint64
+	for i := range m {
+		added |= a[i] & b[i] &^ m[i]
+		m[i] |= a[i] & b[i]
+	}
+	return added != 0
+}
+
 func (m mask) within(other mask) bool {
 	other = other[:len(m)]
 	for i := range m {

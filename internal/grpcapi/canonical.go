@@ -80,7 +80,7 @@ func storedDemand(form []byte) (*rwav1.Demand, error) {
 // understood refuses a message with a field from a later version of the API,
 // which may be a constraint that an answer would otherwise ignore.
 func understood(m proto.Message) error {
-	if !hasUnknown(m.ProtoReflect()) {
+	if in, ok := m.(*rwav1.ComputeRequest); ok && isBare(in) || !hasUnknown(m.ProtoReflect()) {
 		return nil
 	}
 	return protorange.Range(m.ProtoReflect(), func(at protopath.Values) error {
@@ -94,6 +94,15 @@ func understood(m proto.Message) error {
 		}
 		return invalid(field, "has a field that this version of rwad does not know")
 	})
+}
+
+// isBare reports whether a request holds no message but its demand, and no unknown
+// field. Finding that out by reflection would cost more than computing the answer.
+func isBare(in *rwav1.ComputeRequest) bool {
+	d := in.GetDemand()
+	return in.GetAssumeFree() == nil && in.GetAssumeTaken() == nil && in.GetProtection() == nil && d.GetAdminGroups() == nil &&
+		len(d.GetVia())+len(d.GetInclude())+len(d.GetExclude())+len(d.GetBounds())+len(d.GetChannels()) == 0 &&
+		len(in.ProtoReflect().GetUnknown())+len(d.ProtoReflect().GetUnknown()) == 0
 }
 
 // hasUnknown spares most requests the slower walk that names the place.
