@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -26,14 +25,8 @@ func newTopologyShowCommand() *cobra.Command {
 	network.register(cmd)
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			if err := wantArgs("TOPOLOGY")(cmd, args); err != nil {
-				return err
-			}
-			if cmd.Flags().Changed("topology") || cmd.Flags().Changed("server") {
-				return errors.New("give only one of TOPOLOGY, --topology and --server")
-			}
-			network.topology.name = args[0]
+		if err := network.nameBy(cmd, args); err != nil {
+			return err
 		}
 		var out *rwav1.GetTopologyResponse
 		err := network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {

@@ -24,7 +24,11 @@ const (
 	PDF Format = "pdf"
 )
 
-const pngDPI = 300
+// A PNG has pngDPI dots to the inch, or fewer if a side would pass maxPixels.
+const (
+	pngDPI    = 300
+	maxPixels = 4000
+)
 
 // FormatOf returns the format that a file's extension asks for.
 func FormatOf(path string) (Format, error) {
@@ -46,7 +50,8 @@ func (f Format) page(width, height vg.Length) (page, error) {
 	case SVG:
 		return svgPage{vgsvg.New(width, height)}, nil
 	case PNG:
-		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}, nil
+		dpi := min(pngDPI, int(maxPixels*vg.Inch/max(width, height)))
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, nil
 	case PDF:
 		return pdfPage{vgpdf.New(width, height)}, nil
 	}

@@ -1,0 +1,79 @@
+package draw
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	vgdraw "gonum.org/v1/plot/vg/draw"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// A key explains a kind of line. One with no line is a heading.
+type key struct {
+	label string
+	line  vgdraw.LineStyle
+	arrow bool
+}
+
+const keySample, keyGap = 26, 13
+
+var keyStyle = lettering(9)
+
+func (k key) width() vg.Length {
+	if k.line.Width == 0 {
+		return keyStyle.Width(k.label) + keyGap/2
+	}
+	return keySample + 4 + keyStyle.Width(k.label) + keyGap
+}
+
+func (s *sheet) keys() (keys []key) {
+	if s.Use != nil {
+		keys = append(keys, key{label: "Channels in use:"})
+		for _, class := range useClasses {
+			class.line.Width *= max(s.weight, 0.5)
+			keys = append(keys, key{label: class.name, line: class.line})
+		}
+	}
+	add := func(shown bool, k key) {
+		if shown {
+			keys = append(keys, k)
+		}
+	}
+	oneWay := slices.ContainsFunc(s.Topology.Links(), func(l topology.Link) bool { return l.Reverse == topology.NoLink })
+	add(len(s.Route) > 0, key{"route", routeLine, true})
+	add(len(s.Backup) > 0, key{"backup", backupLine, true})
+	add(s.Use == nil && (oneWay || len(keys) > 0), key{"fibre pair", plainLine, false})
+	add(oneWay, key{"one-way fibre", plainLine, true})
+	add(slices.Contains(s.Down, true), key{"down", downLine, false})
+	return keys
+}
+
+func wrapKeys(keys []key, width vg.Length) (rows [][]key) {
+	x := width
+	for _, k := range keys {
+		if x += k.width(); x-keyGap > width {
+			rows, x = append(rows, nil), k.width()
+		}
+		rows[len(rows)-1] = append(rows[len(rows)-1], k)
+	}
+	return rows
+}
+
+func (s *sheet) drawKeys(rows [][]key, top vg.Length) {
+	for i, row := range rows {
+		at := vg.Point{X: mapMargin, Y: top - (vg.Length(i)+0.7)*mapRow}
+		for _, k := range row {
+			label := at.Sub(vg.Point{Y: 4.6})
+			if k.line.Width > 0 {
+				sample := curve{from: at, to: at.Add(vg.Point{X: keySample})}
+				if s.stroke(sample, k.line); k.arrow {
+					s.arrowhead(sample, 0.5, k.line)
+				}
+				label.X += keySample + 4
+			}
+			s.canvas.FillText(keyStyle, label, k.label)
+			at.X += k.width()
+		}
+	}
+}

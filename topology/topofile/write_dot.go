@@ -1,0 +1,42 @@
+package topofile
+
+import (
+	"bufio"
+	"fmt"
+	"strings"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// dotEscapes keep Graphviz from ending a string early, or from finding \N or &lt; in it.
+var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
+
+func dotString(text string) string { return `"` + dotEscapes.Replace(text) + `"` }
+
+// writeDOT writes an edge for each fibre pair, and one with an arrow for each one-way link.
+func writeDOT(out *bufio.Writer, t *topology.Topology) error {
+	spec := t.Spec()
+	fmt.Fprintf(out, "graph %s {\n", dotString(spec.Name))
+	for _, n := range spec.Nodes {
+		fmt.Fprintf(out, "  %[1]s [label=%[1]s", dotString(n.Name))
+		if p := n.Position; p != nil {
+			fmt.Fprintf(out, ", lat=%s, lon=%s", plainDecimal(p.Lat), plainDecimal(p.Lon))
+		}
+		fmt.Fprintln(out, "];")
+	}
+	for _, l := range spec.Links {
+		fmt.Fprintf(out, "  %s -- %s [name=%s", dotString(l.From), dotString(l.To), dotString(l.Name))
+		if l.KM != nil {
+			fmt.Fprintf(out, `, km=%[1]s, label="%[1]s km"`, plainDecimal(*l.KM))
+		}
+		if l.KMReverse != nil {
+			fmt.Fprintf(out, ", km_reverse=%s", plainDecimal(*l.KMReverse))
+		}
+		if l.OneWay {
+			fmt.Fprint(out, ", dir=forward")
+		}
+		fmt.Fprintln(out, "];")
+	}
+	fmt.Fprintln(out, "}")
+	return nil
+}

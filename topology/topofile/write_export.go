@@ -1,0 +1,91 @@
+package topofile
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/topology"
+)
+
+// Export writes a network as "yaml", "graphml", "node-link" or "dot". YAML is what
+// [Write] writes, and loses nothing. The others keep names, coordinates, directions
+// and lengths; dropped lists what else the network has, such as "converters".
+func Export(w io.Writer, t *topology.Topology, format string) (dropped []string, err error) {
+	var write func(*bufio.Writer, *topology.Topology) error
+	switch format {
+	case "yaml":
+		return nil, Write(w, t)
+	case "graphml":
+		write = writeGraphML
+	case "node-link":
+		write = writeNodeLink
+	case "dot":
+		write = writeDOT
+	default:
+		return nil, suggest.Unknown("format", format, slices.Values([]string{"yaml", "graphml", "node-link", "dot"}))
+	}
+	if dropped, err = beyondGraph(t); err != nil {
+		return nil, err
+	}
+	out := bufio.NewWriter(w) // it keeps its first error for Flush
+	if err := write(out, t); err != nil {
+		return nil, err
+	}
+	return dropped, out.Flush()
+}
+
+// beyondGraph lists the ways in which a network differs from its bare graph.
+func beyondGraph(t *topology.Topology) (kinds []string, err error) {
+	spec := t.Spec()
+	var graph topology.Spec
+	for _, n := range spec.Nodes {
+		graph.Nodes = append(graph.Nodes, topology.NodeSpec{Name: n.Name})
+	}
+	for _, l := range spec.Links {
+		graph.Links = append(graph.Links, topology.LinkSpec{Name: l.Name, From: l.From, To: l.To, OneWay: l.OneWay, KM: l.KM, KMReverse: l.KMReverse})
+	}
+	bare, err := topology.New(graph)
+	if err != nil {
+		return nil, fmt.Errorf("the bare graph: %w", err)
+	}
+	note := func(kind string, has bool) {
+		if has && !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
+	}
+	note("the grid", t.Grid() != bare.Grid())
+	note("the channel rate", t.RateGbps() != 0)
+	for i, n := range spec.Nodes {
+		note("aliases", len(n.Aliases) > 0)
+		note("router ids", n.RouterID != bare.Nodes()[i].RouterID || n.RouterIDv6.IsValid())
+		note("converters", n.Converters != nil)
+		note("tuning ranges", n.Tuning != nil)
+		note("banned turns", len(n.BannedTurns) > 0)
+	}
+	for _, l := range t.Links() {
+		b := bare.Link(l.ID)
+		note("metrics", l.TEMetric != b.TEMetric || l.IGPMetric != b.IGPMetric)
+		note("interface ids", l.FromInterface != b.FromInterface || l.ToInterface != b.ToInterface)
+		note("interface addresses", l.FromAddress.IsValid())
+		note("SRLGs", len(l.SRLGs) > 0)
+		note("admin groups", l.AdminGroups != 0)
+		note("barred channels", !l.Barred.Empty())
+		note("occupied channels", !l.Occupied.Empty())
+	}
+	return kinds, nil
+}
+
+// graphEdges returns an edge for each fibre pair or, if some link is one-way or
+// differs in length from its way back, a directed edge for each fibre.
+func graphEdges(t *topology.Topology) (edges []topology.Link, isDirected bool) {
+	if slices.ContainsFunc(t.Links(), func(l topology.Link) bool { return l.Reverse == topology.NoLink || l.KM != t.Link(l.Reverse).KM }) {
+		return t.Links(), true
+	}
+	return slices.DeleteFunc(slices.Clone(t.Links()), func(l topology.Link) bool { return l.Reverse < l.ID }), false
+}
+
+func plainDecimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
