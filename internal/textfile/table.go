@@ -296,29 +296,3 @@ func (t *Table) Check(row Row) error {
 	}
 	return nil
 }
-
-// Number reads a row's cell as [Number] does. It also refuses one such as 1.200
-// in a table that may be from a country where the point groups thousands.
-func (t *Table) Number(row Row, column string) (float64, error) {
-	text := t.Text(row, column)
-	if err := refuseGrouped(text, "."); err != nil && t.pointMayGroup(t.position[column]) {
-		return 0, err
-	}
-	return Number(text)
-}
-
-func (t *Table) pointMayGroup(i int) bool {
-	may, asked := t.groups[i]
-	if !asked {
-		commas, points := false, false
-		for _, row := range t.Rows {
-			if i < len(row.Cells) {
-				commas = commas || strings.Contains(row.Cells[i], ",")
-				points = points || (strings.Contains(row.Cells[i], ".") && refuseGrouped(row.Cells[i], ".") == nil)
-			}
-		}
-		may = commas || (t.separator == ';' && !points)
-		t.groups[i] = may
-	}
-	return may
-}

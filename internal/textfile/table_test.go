@@ -131,3 +131,19 @@ func FuzzTable(f *testing.F) {
 		}
 	})
 }
+
+func TestGroupedNumbers(t *testing.T) {
+	const refused = -1
+	for text, want := range map[string]float64{
+		"1,200.5": 1200.5, "1.200,5": 1200.5, "1\u00a0200": 1200, "1 200,125": 1200.125, "1'200.5": 1200.5, "1.200.000": 1.2e6, "80,5 km": 80.5,
+		"1,200": refused, "1.200": refused, "1.200 km": refused, "1 20": refused, "1,20.5": refused, "12.05.2026": refused, "80 m": refused,
+	} {
+		table, err := ReadTable([]byte("name;km\na;"+text), []Column{{Name: "name", Required: true}, {Name: "km"}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := table.Number(table.Rows[0], "km"); (err != nil) != (want == refused) || err == nil && got != want {
+			t.Errorf("%q: got %v and %v, want %v", text, got, err, want)
+		}
+	}
+}

@@ -58,7 +58,7 @@ func (r *matrixReader) read(data []byte) error {
 		return nil
 	}
 	// The corner of a square may say "from", which makes it look like a list that lacks a column.
-	square, err := textfile.ReadRows(data, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells[1:], r.nodes.has) })
+	square, err := textfile.ReadRows(data, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells[1:], r.nodes.resembles) })
 	switch r.table = square; {
 	case err == nil && !r.nodes.has(square.Header.Cells[0]):
 		r.square(data)

@@ -15,6 +15,7 @@ const noNode topology.NodeID = -1
 
 // square reads a matrix with names on both sides.
 func (r *matrixReader) square(data []byte) {
+	r.dropNotes()
 	header := r.table.Header
 	columns, inHeader, inRows := make([]topology.NodeID, len(header.Cells)-1), map[topology.NodeID]bool{}, map[topology.NodeID]bool{}
 	for i, name := range header.Cells[1:] {
@@ -51,6 +52,24 @@ func (r *matrixReader) square(data []byte) {
 	}
 }
 
+// dropNotes empties the last column if it is no node's and holds no digit.
+func (r *matrixReader) dropNotes() {
+	t := r.table
+	last := len(t.Header.Cells) - 1
+	if r.nodes.resembles(t.Header.Cells[last]) || slices.ContainsFunc(t.Rows, func(row textfile.Row) bool {
+		return last < len(row.Cells) && strings.ContainsAny(row.Cells[last], "0123456789")
+	}) {
+		return
+	}
+	r.warnf("line %d: ignored the column %.64q, which is not a node's", t.Header.Line, t.Header.Cells[last])
+	t.Header.Cells = t.Header.Cells[:last]
+	for _, row := range t.Rows {
+		if last < len(row.Cells) {
+			row.Cells[last] = ""
+		}
+	}
+}
+
 // label finds the node that heads a row or a column, which must not be among those seen.
 func (r *matrixReader) label(line int, side, name string, seen map[topology.NodeID]bool) topology.NodeID {
 	id, err := r.nodes.find(name)
@@ -67,6 +86,9 @@ func (r *matrixReader) label(line int, side, name string, seen map[topology.Node
 func squareWeight(cell string, pointMayGroup bool) (float64, error) {
 	if cell == "" || cell == "-" || cell == "–" {
 		return 0, nil
+	}
+	if plain, ok := textfile.Ungroup(cell); ok {
+		cell, pointMayGroup = plain, false
 	}
 	weight, err := textfile.Number(cell)
 	switch {
@@ -93,7 +115,7 @@ func looksGrouped(number string) bool {
 func pointMayGroup(rows []textfile.Row, hasSemicolons bool) bool {
 	for _, row := range rows {
 		for _, cell := range row.Cells[1:] {
-			if strings.Contains(cell, ",") {
+			if strings.Contains(cell, ",") || strings.Count(cell, ".") > 1 {
 				return true
 			}
 			hasSemicolons = hasSemicolons && (!strings.Contains(cell, ".") || looksGrouped(cell))

@@ -38,6 +38,7 @@ var sameMatrix = map[string][]string{ // with the warnings of each
 	"Peak hour\nfrom\tC\tB\tA\nB\t\t-\t2\nC\t\t\t3\nA\t\t1,5\t": nil,
 	",A,B,C\nA,9,1.5,0\nB,2\nC,3,0\n":                           {"line 2: traffic from a node to itself"},
 	",A,B\nA,0,1.5\nB,2,0\nC,3,0\n":                             {`"Köln" is on only one`},
+	",A,B,C,Notes\nA,0,1.5,0,new\nB,2,0,0\nC,3,0,0,\n":          {`ignored the column "Notes"`},
 	"from,to,weight\nA,B,1\nB,A,2\nC,A,3\nA,B,0.5\n":            {"line 5", "added up"},
 }
 
@@ -57,6 +58,7 @@ var badMatrices = map[string][]string{
 	",A,B,X\nA,0,-1,0\nY,1,x,0\nA,0,0,0\n":       {`line 1: unknown node "X"`, `line 2: to "B": "-1" is negative`, `line 3: unknown node "Y"`, `"x" is not a number`, `line 4: node "A" has a row`},
 	",A,B,C\nA,1,2\n":                            {"line 2: 2 weights are fewer"},
 	";A;B\nA;0;1.200\nB;5;0\n":                   {`line 2: to "B": "1.200" is ambiguous`},
+	",a,b\nA,0,1\n":                              {`unknown node "a"; did you mean "A"`},
 	"from,to,size\nA,B,2\n":                      {`no column is called "weight"`},
 	"A,B,2\nB,A,1\n":                             {"no header"},
 	"from,to,weight\nA,B,0\n":                    {"no pair"},

@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/rwad/rwad/topology"
 )
@@ -10,14 +11,15 @@ import (
 type nodeIDs struct {
 	names Names // only to suggest one
 	ids   map[string]topology.NodeID
+	lower map[string]bool
 }
 
 func newNodeIDs(t *topology.Topology) *nodeIDs {
-	n := &nodeIDs{ids: map[string]topology.NodeID{}}
+	n := &nodeIDs{ids: map[string]topology.NodeID{}, lower: map[string]bool{}}
 	for id, node := range t.Spec().Nodes {
 		n.names.order = append(n.names.order, node.Name)
 		for _, name := range append(slices.Clip(node.Aliases), node.Name) {
-			n.ids[name] = topology.NodeID(id)
+			n.ids[name], n.lower[strings.ToLower(name)] = topology.NodeID(id), true
 		}
 	}
 	return n
@@ -27,6 +29,9 @@ func (n *nodeIDs) has(name string) bool {
 	_, ok := n.ids[name]
 	return ok
 }
+
+// resembles reports whether a name is a node's in some case.
+func (n *nodeIDs) resembles(name string) bool { return n.lower[strings.ToLower(name)] }
 
 func (n *nodeIDs) find(name string) (topology.NodeID, error) {
 	if id, ok := n.ids[name]; ok {

@@ -1,14 +1,12 @@
 package topofile
 
 import (
-	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/rwad/rwad/internal/textfile"
 )
@@ -37,6 +35,7 @@ type sheet struct {
 type workbook struct {
 	sheets       []sheet
 	cells, bytes int
+	unsolved     bool // a formula was saved with no value
 }
 
 func (w *workbook) addSheet(name string) error {
@@ -85,6 +84,9 @@ func readWorkbook(d *draft, data []byte) {
 		d.giveUp(0, "the workbook cannot be read: %.300s", err.Error())
 		return
 	}
+	if book.unsolved {
+		d.warn("formulas that were saved with no value were read as empty cells; open the workbook in a spreadsheet program and save it")
+	}
 	nodes, links := book.sheet("Nodes"), book.sheet("Links")
 	if nodes != nil && links != nil && isGNPyWorkbook(nodes, links) {
 		readGNPyWorkbook(d, &book, nodes, links)
@@ -106,6 +108,18 @@ func readWorkbook(d *draft, data []byte) {
 	}
 	book.warnOfOthers(d, chosen)
 	readLinkTable(d, table)
+	for i := range d.spec.Links {
+		refuseDate(d, d.linkAt[i].line(), d.spec.Links[i].KM)
+	}
+}
+
+// refuseDate catches a length such as 12.5 that a spreadsheet took for a day,
+// and saved as the count of days since 1900. No fibre is that long.
+func refuseDate(d *draft, line int, km *float64) {
+	const year2000, year2100 = 36526, 73051
+	if km != nil && *km >= year2000 && *km < year2100 && *km == math.Trunc(*km) {
+		d.mistake(line, "a length of %g km looks like a date; format the cell as a number, and type it again", *km)
+	}
 }
 
 // find returns the position of the first row near the top that is such a header, or -1.
@@ -139,66 +153,3 @@ func (w *workbook) read(data []byte) (err error) {
 }
 
 var errDamaged = errors.New("it is damaged or cut short")
-
-// checkArchive goes by the sizes that the archive declares, which package zip holds it to.
-func checkArchive(data []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return errDamaged
-	}
-	var size uint64
-	isXLSX := false
-	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, maxUnpackedBytes+1); size > maxUnpackedBytes {
-			return fmt.Errorf("unpacked, it is larger than the limit of %d MiB", maxUnpackedBytes>>20)
-		}
-		name := strings.ToLower(part.Name)
-		isXLSX = isXLSX || strings.Contains(name, "workbook") && strings.HasSuffix(name, ".xml")
-	}
-	if !isXLSX {
-		return errors.New("it is an archive, but not .xlsx; unpack it, or save it as .xlsx or CSV")
-	}
-	return nil
-}
-
-func (w *workbook) readXLSX(data []byte) error {
-	if err := checkArchive(data); err != nil {
-		return err
-	}
-	// With equal limits, nothing is unpacked to disk.
-	file, err := excelize.OpenReader(bytes.NewReader(data),
-		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	for _, name := range file.GetSheetList() {
-		if err := w.addSheet(name); err != nil {
-			return err
-		}
-		rows, err := file.Rows(name)
-		if err != nil {
-			continue // such as a chart, which has no cells
-		}
-		if err := errors.Join(w.addXLSXRows(rows), rows.Error(), rows.Close()); err != nil {
-			return fmt.Errorf("sheet %.64q: %w", name, err)
-		}
-	}
-	return nil
-}
-
-func (w *workbook) addXLSXRows(rows *excelize.Rows) error {
-	for line := 1; rows.Next(); line++ {
-		if line > maxSheetRows {
-			return errDamaged
-		}
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return err
-		}
-		if err := w.addRow(line, cells); err != nil {
-			return err
-		}
-	}
-	return nil
-}

@@ -46,7 +46,12 @@ func hasColumn(column textfile.Column) func(textfile.Row) bool {
 }
 
 func isGNPyWorkbook(nodes, links *sheet) bool {
-	return nodes.find(hasColumn(cityColumn)) >= 0 && (links.find(hasColumn(spanColumns[1])) >= 0 || links.find(isLinkHeader) < 0)
+	hasTwoDistances := func(row textfile.Row) bool {
+		i := slices.IndexFunc(row.Cells, kmColumn.Matches)
+		return i >= 0 && slices.Contains(row.Cells[i+1:], row.Cells[i])
+	}
+	return links.find(hasTwoDistances) >= 0 ||
+		nodes.find(hasColumn(cityColumn)) >= 0 && (links.find(hasColumn(spanColumns[1])) >= 0 || links.find(isLinkHeader) < 0)
 }
 
 // readGNPyWorkbook makes a link of each chain of spans between two ROADMs.
@@ -216,6 +221,7 @@ func readSpans(d *draft, links *sheet, byName map[string]*siteRow) (spans []*spa
 			if s.km[side] = sheetNumber(d, links, table, row, column); valueOr(s.km[side], 0) < 0 {
 				d.mistake(row.Line, "sheet %s: %s: %g is below 0", links.name, column, *s.km[side])
 			}
+			refuseDate(d, row.Line, s.km[side])
 		}
 		s.km[1] = cmp.Or(s.km[1], s.km[0])
 		spans = append(spans, s)
