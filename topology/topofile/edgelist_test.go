@@ -27,8 +27,7 @@ var edgeRefusals = []refusal{
 	{"total row", "A B 1\nB C 2\nTotal\t\t3", []string{"f:3: \"3\" looks like a length"}},
 	{"thousands points", "A B 1.200\nB C 2,5", []string{"f:1: km: this point may group thousands"}},
 	{"spreadsheet error", "A B #DIV/0!", []string{"f:1: km"}},
-	{"commas", "A, B, 1", []string{"known format", "f:1: expected"}},
-	{"GML", "graph [\nid 0\n]", []string{"known format"}},
+	{"DOT", "graph {\na -- b\n}", []string{"known format"}},
 }
 
 func TestEdgeList(t *testing.T)         { checkReadings(t, "edge-list", edgeReadings) }

@@ -18,6 +18,7 @@ type direction int
 const (
 	undirected direction = iota // each is a fibre pair
 	directed                    // each is one fibre
+	mixed                       // those marked OneWay are one fibre
 	unstated
 )
 
@@ -45,7 +46,10 @@ func (d *draft) adapt(links direction) {
 	if links == unstated {
 		links = d.guessDirection()
 	}
-	if links == directed {
+	for i := 0; links == directed && i < len(d.spec.Links); i++ {
+		d.spec.Links[i].OneWay = true
+	}
+	if links != undirected {
 		d.pairLinks()
 	}
 	d.dropFalsePositions()
@@ -114,19 +118,25 @@ func (d *draft) guessDirection() direction {
 	return undirected
 }
 
-// pairLinks joins opposite fibres in file order. The rest are one-way links.
+// pairLinks joins opposite one-way links in file order.
 func (d *draft) pairLinks() {
 	links := d.spec.Links
 	waiting, isWayBack := map[ends][]int{}, make([]bool, len(links))
 	for i := range links {
+		if !links[i].OneWay {
+			continue
+		}
 		e := endsOf(&links[i])
 		queue := waiting[e.opposite()]
 		if len(queue) == 0 {
-			links[i].OneWay, waiting[e] = true, append(waiting[e], i)
+			waiting[e] = append(waiting[e], i)
 			continue
 		}
 		there, km := &links[queue[0]], links[i].KM
 		waiting[e.opposite()], there.OneWay, isWayBack[i] = queue[1:], false, true
+		if len(links[i].SRLGs) > 0 {
+			there.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(there.SRLGs, links[i].SRLGs))))
+		}
 		if there.KM == nil {
 			there.KM = km
 		} else if km != nil && *km != *there.KM {

@@ -1,12 +1,14 @@
 // Package topofile reads networks from files and writes them back.
 //
-// It reads rwad's own YAML and JSON, edge lists and GNPy JSON, and tells them
-// apart by their content. A file may be in UTF-8, UTF-16 or Windows-1252. An
-// error lists every mistake in the file, one to a line, each with its place.
-// docs/topology.md describes the formats and the limits.
+// It reads rwad's own YAML and JSON, the files of SNDlib, the Topology Zoo (GML
+// and GraphML), NetworkX, GNPy, Net2Plan and Flex Net Sim, edge lists and tables
+// of links, and tells them apart by their content. A file may be in UTF-8, UTF-16
+// or Windows-1252. An error lists every mistake in the file, one to a line, each
+// with its place. docs/topology.md describes the formats and the limits.
 package topofile
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -24,7 +26,9 @@ type Options struct {
 // A File is a network and what was learnt in reading it.
 type File struct {
 	Topology *topology.Topology
-	// Format is "yaml", "json", "gnpy-json" or "edge-list".
+	// Format is "yaml", "json", "sndlib-native", "sndlib-xml", "gml", "graphml",
+	// "node-link-json", "gnpy-json", "net2plan", "flexnetsim", "gnpy-workbook", "csv"
+	// or "edge-list".
 	Format string
 	// Demands is the file's traffic matrix, if it has one, in the order of the file.
 	// A pair of nodes may be listed more than once.
@@ -41,12 +45,22 @@ type format struct {
 	read    func(*draft, *source)
 }
 
-const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GNPy JSON, or lines of "from to km"`
+const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GML, GraphML, ` +
+	`a file of SNDlib, GNPy, Net2Plan or Flex Net Sim, a table with the header "from,to", or lines of "from to km"`
 
 // formats is tried in order. The last takes whatever the others leave.
 var formats = []format{
 	{"gnpy-json", (*source).isGNPy, readGNPy},
+	{"flexnetsim", (*source).isFlexNetSim, readFlexNetSim},
+	{"node-link-json", (*source).isNodeLink, readNodeLink},
 	{"json", (*source).isJSON, readNative},
+	{"graphml", (*source).isGraphML, readGraphML},
+	{"sndlib-xml", (*source).isSNDlibXML, readSNDlibXML},
+	{"net2plan", (*source).isNet2Plan, readNet2Plan},
+	{"xml", (*source).isXML, refuseXML},
+	{"sndlib-native", (*source).isSNDlibNative, readSNDlibNative},
+	{"gml", (*source).isGML, readGML},
+	{"csv", (*source).isCSV, readCSV},
 	{"edge-list", (*source).isEdgeList, readEdgeList},
 	{"yaml", func(*source) bool { return true }, readNative},
 }
@@ -65,14 +79,36 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if opts.Channels < 0 || opts.Channels > wavelength.MaxChannels {
 		return nil, fmt.Errorf("%d channels is outside 1 to %d", opts.Channels, wavelength.MaxChannels)
 	}
-	text, warning, err := textfile.Decode(data)
+	d := &draft{file: name}
+	format, err := d.read(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if strings.TrimSpace(text) == "" {
-		return nil, fmt.Errorf("%s: the file is empty", name)
+	t, err := d.build(opts)
+	if err != nil {
+		return nil, err
 	}
-	d := &draft{file: name}
+	demands := d.buildDemands()
+	return &File{Topology: t, Format: format, Demands: demands, Warnings: append(d.warnings, t.Warnings()...)}, nil
+}
+
+// read fills the draft with the reader that suits the data, and names its format.
+func (d *draft) read(data []byte) (string, error) {
+	if isWorkbook(data) {
+		readWorkbook(d, data)
+		return "gnpy-workbook", nil
+	}
+	data, err := fromDeclaredEncoding(data)
+	if err != nil {
+		return "", err
+	}
+	text, warning, err := textfile.Decode(data)
+	if err != nil {
+		return "", err
+	}
+	if strings.TrimSpace(text) == "" {
+		return "", errors.New("the file is empty")
+	}
 	if warning != "" {
 		d.warn("%s", warning)
 	}
@@ -82,27 +118,29 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 		i++
 	}
 	formats[i].read(d, src)
-	t, err := d.build(opts)
-	if err != nil {
-		return nil, err
-	}
-	demands := d.buildDemands()
-	return &File{Topology: t, Format: formats[i].name, Demands: demands, Warnings: append(d.warnings, t.Warnings()...)}, nil
+	return formats[i].name, nil
 }
 
-// A source is a file's text, which is parsed as JSON once for all formats.
+// A source is a file's text, which is parsed as JSON or XML once for all formats.
 type source struct {
 	text    string
 	json    *value   // nil unless the text is a JSON object
 	notJSON *mistake // why not, if it starts like one
+	xml     *value
+	notXML  *mistake
 }
 
 func newSource(text string) *source {
 	src := &source{text: text}
 	if strings.HasPrefix(strings.TrimSpace(text), "{") {
 		src.json, src.notJSON = parseJSON(text)
+	} else if xmlStart.MatchString(src.head()) {
+		src.xml, src.notXML = parseXML(text)
 	}
 	return src
 }
 
 func (s *source) isJSON() bool { return s.json != nil }
+
+// head returns the start of the text, which is enough to tell its format.
+func (s *source) head() string { return s.text[:min(len(s.text), 1<<16)] }

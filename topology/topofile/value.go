@@ -2,14 +2,14 @@ package topofile
 
 import "fmt"
 
-// Limits on a YAML or JSON document.
+// Limits on a document of nested values.
 const (
 	maxDepth  = 64
 	maxValues = 16_000_000
 )
 
 func tooDeep(line int) *mistake {
-	return &mistake{line, fmt.Sprintf("lists and mappings are nested more than %d deep", maxDepth)}
+	return &mistake{line, fmt.Sprintf("values are nested more than %d deep", maxDepth)}
 }
 
 func tooMany(line, limit int) *mistake {
@@ -29,8 +29,8 @@ func (k kind) String() string {
 	return [...]string{"nothing", "a single value", "a list", "a mapping"}[k]
 }
 
-// A value is a part of a YAML or JSON document. A scalar keeps its spelling, so
-// that the field decides whether 007 is a name or a number.
+// A value is a part of a document, such as YAML or XML. A scalar keeps its
+// spelling, so that the field decides whether 007 is a name or a number.
 type value struct {
 	text    string
 	items   []value // of a mapping: each key, then its value

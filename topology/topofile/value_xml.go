@@ -1,0 +1,97 @@
+package topofile
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/rwad/rwad/internal/textfile"
+)
+
+var (
+	xmlStart    = regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|([\w.-]+:)?(graphml|network)[\s/>])`)
+	xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
+)
+
+// fromDeclaredEncoding turns XML into UTF-8 if it is in another encoding and says
+// which. Valid UTF-8 is left alone: editors save files so, and keep the declaration.
+func fromDeclaredEncoding(data []byte) ([]byte, error) {
+	declared := xmlEncoding.FindSubmatch(data[:min(len(data), 256)])
+	if declared == nil || len(data) > textfile.MaxBytes || utf8.Valid(data) || bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) {
+		return data, nil
+	}
+	encoding, err := htmlindex.Get(string(declared[1]))
+	if err != nil {
+		return nil, fmt.Errorf("the encoding %q is not known; save the file as UTF-8", declared[1])
+	}
+	decoded, err := encoding.NewDecoder().Bytes(data)
+	if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+		return nil, fmt.Errorf("the file is not in %s, as it declares; save it as UTF-8", declared[1])
+	}
+	return decoded, nil
+}
+
+// parseXML returns a mapping that holds the root element. An element is a mapping
+// of its attributes and children, by local name, or a scalar if it has neither.
+// Either way it keeps its text. Entities that a document defines are refused.
+func parseXML(text string) (*value, *mistake) {
+	decoder := xml.NewDecoder(strings.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	t := newTree(mapping)
+	var texts [maxDepth + 2][]byte // of each open element
+	for t.failure == nil {
+		line, _ := decoder.InputPos()
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return t.end(), nil
+		} else if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+			return nil, &mistake{syntax.Line, fmt.Sprintf("not valid XML: %.200s", syntax.Msg)}
+		} else if err != nil {
+			return nil, &mistake{line, fmt.Sprintf("not valid XML: %.200s", err.Error())}
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			if t.depth() == 0 && t.count > 0 {
+				return nil, &mistake{line, "not valid XML: a second document starts here"}
+			}
+			t.add(scalar, token.Name.Local, line)
+			t.begin(mapping, line)
+			for _, attribute := range token.Attr {
+				if attribute.Name.Space == "" && attribute.Name.Local != "xmlns" {
+					t.add(scalar, attribute.Name.Local, line)
+					t.add(scalar, attribute.Value, line)
+				}
+			}
+		case xml.CharData:
+			texts[t.depth()] = append(texts[t.depth()], token...)
+		case xml.EndElement:
+			content := &texts[t.depth()]
+			v := t.end()
+			if v.text, *content = string(bytes.TrimSpace(*content)), (*content)[:0]; len(v.items) == 0 {
+				v.kind = scalar
+			}
+		}
+	}
+	return nil, t.failure
+}
+
+// content returns the text of an element as a scalar.
+func (v *value) content() *value { return &value{kind: scalar, text: v.text, row: v.row} }
+
+func (s *source) isXML() bool { return s.xml != nil || s.notXML != nil }
+
+// refuseXML explains XML that no reader took.
+func refuseXML(d *draft, src *source) {
+	if src.notXML != nil {
+		d.giveUp(src.notXML.line, "%s", src.notXML.message)
+	} else {
+		d.giveUp(0, "this XML is not a topology in a known format: expected GraphML, or a network of SNDlib or Net2Plan")
+	}
+}
