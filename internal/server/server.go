@@ -131,7 +131,7 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 	start("grpc", s.grpc, grpcapi.New(db, grpcapi.Options{Log: log, PCE: element, Guard: guard, Metrics: counters}).Serve)
 	start("pcep", s.pcep, element.Serve)
 	start("http", s.http, web.New(web.Options{
-		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready,
+		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready, DB: db, Sessions: element.Sessions,
 		Read:    func() metrics.Reading { return reading(db, element.Server) },
 		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
 	}).Serve)

@@ -19,6 +19,9 @@ func (s *Server) guarded(route string, need access.Role, next http.Handler) http
 	return http.HandlerFunc(func(plain http.ResponseWriter, r *http.Request) {
 		start, w := time.Now(), &statusWriter{ResponseWriter: plain}
 		w.Header().Set("Cache-Control", "no-store")
+		w.Header().Set("Content-Security-Policy", contentPolicy)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
 		if s.admit(w, r, need) {
 			next.ServeHTTP(w, r)
 		}

@@ -1,4 +1,4 @@
-// Package web is rwad's HTTP endpoint.
+// Package web is rwad's HTTP endpoint: probes, metrics and the status page.
 package web
 
 import (
@@ -15,7 +15,9 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/rwad/rwad/internal/access"
+	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/internal/metrics"
+	"github.com/rwad/rwad/internal/ted"
 )
 
 // stopGrace is how long requests in progress get to finish when the server stops.
@@ -26,6 +28,10 @@ type Options struct {
 	Log     logrus.FieldLogger
 	Guard   *access.Guard
 	Metrics *metrics.Metrics
+	// DB is the network that the status page shows.
+	DB *ted.DB
+	// Sessions returns the PCEP sessions, in a slice that is the caller's.
+	Sessions func() []grpcapi.Peer
 	// Read returns the figures for a scrape.
 	Read func() metrics.Reading
 	// Serving reports whether every listener is taking requests.
@@ -34,11 +40,14 @@ type Options struct {
 	Ready func() error
 }
 
-// A Server answers probes and serves metrics.
-type Server struct{ options Options }
+// A Server answers probes, and serves metrics and the status page.
+type Server struct {
+	options Options
+	page    *page
+}
 
 // New returns a server.
-func New(options Options) *Server { return &Server{options} }
+func New(options Options) *Server { return &Server{options, newPage(options.DB, options.Sessions)} }
 
 // Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
@@ -81,6 +90,16 @@ func (s *Server) routes() http.Handler {
 	get("/healthz", access.Anyone, probe(s.options.Serving))
 	get("/readyz", access.Anyone, probe(func() bool { return s.options.Serving() && s.options.Ready() == nil }))
 	get("/metrics", access.ReadOnly, s.options.Metrics.Handler(s.options.Read))
+
+	// The page's files hold nothing of the network, and it must load to ask for a token.
+	mux.Handle("GET /{$}", s.guarded("/", access.Anyone, http.HandlerFunc(serveAsset)))
+	get("/ui/{name}", access.Anyone, http.HandlerFunc(serveAsset))
+	get("/ui/data/summary", access.ReadOnly, dataRoute(s.page.summary))
+	get("/ui/data/network", access.ReadOnly, dataRoute(s.page.network))
+	get("/ui/data/spectrum", access.ReadOnly, dataRoute(s.page.spectrum))
+	get("/ui/data/lightpaths", access.ReadOnly, dataRoute(s.page.lightpaths))
+	get("/ui/data/lightpath", access.ReadOnly, dataRoute(s.page.lightpath))
+	mux.Handle("POST /ui/data/try", s.guarded("/ui/data/try", access.ReadOnly, dataRoute(s.page.try)))
 	return mux
 }
 

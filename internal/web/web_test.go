@@ -6,14 +6,18 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"net/netip"
 	"testing"
 
 	logtest "github.com/sirupsen/logrus/hooks/test"
 
 	"github.com/rwad/rwad/internal/access"
+	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/internal/metrics"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/testbeds"
+	"github.com/rwad/rwad/topology"
 )
 
 func newServer(t *testing.T, policy access.Policy) *Server {
@@ -21,9 +25,17 @@ func newServer(t *testing.T, policy access.Policy) *Server {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return serverOf(network, policy)
+}
+
+// serverOf returns a server with one PCEP session.
+func serverOf(network *topology.Topology, policy access.Policy) *Server {
+	var peer grpcapi.Peer
+	peer.Address = netip.MustParseAddrPort("10.0.0.1:4189")
 	log, _ := logtest.NewNullLogger()
 	return New(Options{
 		Log: log, Guard: access.NewGuard(policy), Metrics: metrics.New(),
+		DB: ted.New(network), Sessions: func() []grpcapi.Peer { return []grpcapi.Peer{peer} },
 		Read:    func() metrics.Reading { return metrics.Reading{State: rwa.NewState(network)} },
 		Serving: func() bool { return true }, Ready: func() error { return nil },
 	})

@@ -1,0 +1,27 @@
+// Paths in words.
+import { element, wrap } from "./dom.js";
+
+/** @typedef {import("./network.js").Leg} Leg @typedef {import("./network.js").Path} Path */
+
+/** @param {Path} [path] @param {Path} [backup] @param {Path} [next] @returns {Leg[]} */
+export function legsOf(path, backup, next) {
+  return [{ role: "Route", path }, { role: "Backup", path: backup }, { role: "Next", path: next }].filter((leg) => leg.path);
+}
+
+/** A path's channels in turn, without repeats.
+ * @param {Path} path @param {"channel" | "reverseChannel"} way @param {boolean} [withTHz] */
+export function channels(path, way, withTHz = false) {
+  return (path.hops ?? []).map((hop) => hop[way]).filter(Boolean)
+    .map(({ index = "?", thz }) => (withTHz ? `${index} (${thz} THz)` : String(index)))
+    .filter((text, i, all) => text !== all[i - 1]).join(" → ");
+}
+
+/** @param {Leg} leg @returns {HTMLElement} */
+export function describeLeg({ role, path }) {
+  const hops = path.hops ?? [], there = channels(path, "channel", true), back = channels(path, "reverseChannel", true);
+  const parts = [
+    [hops[0]?.fromNode, ...hops.map((hop) => hop.toNode)].join(" → "),
+    there && `channel ${there}`, back && `back on ${back}`, path.cost && `cost ${path.cost.toLocaleString()}`,
+  ];
+  return wrap("p", [element("strong", `${role} `), element("span", parts.filter(Boolean).join(" · "))]);
+}

@@ -1,0 +1,67 @@
+// The form that tries a request.
+import { post } from "./api.js";
+import { byId, element, setChildren } from "./dom.js";
+import { describeLeg, legsOf } from "./paths.js";
+
+const maxSuggestions = 50;
+
+export class TrialForm {
+  /** Counts requests, so that a late answer to an earlier one is dropped. */ asked = 0;
+  /** @type {string[]} */ names = [];
+
+  /** @param {(legs: import("./network.js").Leg[]) => void} highlight */
+  constructor(highlight) {
+    this.highlight = highlight;
+    const form = byId("try");
+    form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.ask();
+    });
+    for (const type of ["input", "focusin"]) form.addEventListener(type, ({ target }) => target.list && this.suggest(target.value));
+  }
+
+  /** @param {{nodes: {name: string}[], algorithms: string[]}} network */
+  offer({ nodes, algorithms }) {
+    this.names = nodes.map(({ name }) => name);
+    setChildren(byId("algorithm"), [new Option("default", ""), ...algorithms.map((name) => new Option(name, name))]);
+    this.clear();
+  }
+
+  /** @param {string} typed */
+  suggest(typed) {
+    const matches = this.names.filter((name) => name.toLowerCase().includes(typed.toLowerCase()));
+    setChildren(byId("nodes"), matches.slice(0, maxSuggestions).map((name) => new Option("", name)));
+  }
+
+  clear() {
+    this.asked++;
+    setChildren(byId("answer"), []);
+  }
+
+  async ask() {
+    const asked = ++this.asked;
+    let legs = [], lines;
+    setChildren(byId("answer"), [element("p", "Searching…")]);
+    try {
+      const { path, backup, blocked } = await post("try", request());
+      legs = legsOf(path, backup);
+      lines = !blocked ? legs.map(describeLeg) : [
+        element("p", `Blocked: ${blocked.reason.replace("REASON_", "").replaceAll("_", " ").toLowerCase()}`, "problem"),
+        element("p", blocked.detail),
+      ];
+    } catch (error) {
+      lines = [element("p", `Not answered: ${error.message}`, "problem")];
+    }
+    if (asked !== this.asked) return;
+    setChildren(byId("answer"), lines);
+    this.highlight(legs);
+  }
+}
+
+/** @returns {object} the form as a ComputeRequest of the gRPC API */
+function request() {
+  const value = (id) => byId(id).value;
+  const demand = Object.fromEntries(["source", "destination", "algorithm", "metric", "bidirectional"].map((id) => [id, value(id)]));
+  if (value("exclude")) demand.exclude = [{ resource: { node: value("exclude") } }];
+  return { demand, explain: true, protection: value("protection") ? { diverse: [value("protection")] } : undefined };
+}
