@@ -104,10 +104,10 @@ func knownHeaders(columns []Column) map[string]string {
 	return known
 }
 
-// Matches reports whether a cell of a header names the column.
-func (c Column) Matches(cell string) bool {
-	key := headerKey(cell)
-	return key == headerKey(c.Name) || slices.ContainsFunc(c.Synonyms, func(name string) bool { return key == headerKey(name) })
+// Matcher returns a function that reports whether a cell of a header names the column.
+func (c Column) Matcher() func(cell string) bool {
+	known := knownHeaders([]Column{c})
+	return func(cell string) bool { return known[headerKey(cell)] != "" }
 }
 
 // Peek returns the header that [ReadRows] would find in decoded text, the next

@@ -22,6 +22,8 @@ var (
 		"length", "len", "distance", "dist", "kms", "kilometres", "kilometers", "length km", "distance km", "dist km", "length in km", "distance in km",
 		"link length", "link length km", "fibre length", "fiber length", "fibre length km", "fiber length km", "fibre km", "fiber km",
 	}}
+
+	isFrom, isTo, isKM = fromColumn.Matcher(), toColumn.Matcher(), kmColumn.Matcher()
 )
 
 // linkColumns has each of linkKeys, and some that stand in for one.
@@ -53,8 +55,8 @@ var lengthColumns = []struct {
 // isLinkHeader also accepts a header that lacks one end, so that the error can say so.
 func isLinkHeader(row textfile.Row) bool {
 	found := 0
-	for _, column := range linkColumns[:3] {
-		if slices.ContainsFunc(row.Cells[:min(len(row.Cells), 256)], column.Matches) {
+	for _, matches := range []func(string) bool{isFrom, isTo, isKM} {
+		if slices.ContainsFunc(row.Cells, matches) {
 			found++
 		}
 	}
@@ -64,7 +66,7 @@ func isLinkHeader(row textfile.Row) bool {
 // isBareLink reports whether a row is from, to and km, and so cannot be a header.
 func isBareLink(row textfile.Row) bool {
 	return len(row.Cells) == 3 && row.Cells[0] != "" && row.Cells[1] != "" && !strings.HasPrefix(row.Cells[0], "#") &&
-		isDigits(strings.NewReplacer(".", "", ",", "").Replace(row.Cells[2]))
+		row.Cells[2] != "" && strings.Trim(row.Cells[2], "0123456789.,") == ""
 }
 
 func (s *source) isCSV() bool { return s.json == nil && (s.hasLinkHeader() || s.startsWithBareLink()) }

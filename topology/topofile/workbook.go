@@ -15,7 +15,8 @@ import (
 const (
 	maxUnpackedBytes = 128 << 20
 	maxSheets        = 256
-	maxSheetRows     = 1 << 20 // of one sheet, as in Excel
+	maxCells         = 5_000_000 // counting the empty ones before a row's last
+	maxSheetRows     = 1 << 20   // of one sheet, as in Excel
 )
 
 const (
@@ -23,7 +24,7 @@ const (
 	compoundMagic = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 )
 
-var errTooManyCells = fmt.Errorf("it is past the limit of %d sheets, %d cells or %d MiB of text", maxSheets, textfile.MaxCells, maxUnpackedBytes>>20)
+var errTooManyCells = fmt.Errorf("it is past the limit of %d sheets, %d cells or %d MiB of text", maxSheets, maxCells, maxUnpackedBytes>>20)
 
 // A sheet is the rows of a worksheet that are not empty.
 type sheet struct {
@@ -50,7 +51,7 @@ func (w *workbook) addRow(line int, cells []string) error {
 	w.cells += max(len(cells), 1)
 	width := 0
 	for i := range cells {
-		if w.bytes += len(cells[i]); w.cells > textfile.MaxCells || w.bytes > maxUnpackedBytes {
+		if w.bytes += len(cells[i]); w.cells > maxCells || w.bytes > maxUnpackedBytes {
 			return errTooManyCells
 		}
 		if cells[i] = textfile.Cell(cells[i]); cells[i] != "" {
@@ -60,7 +61,7 @@ func (w *workbook) addRow(line int, cells []string) error {
 	if last := &w.sheets[len(w.sheets)-1]; width > 0 {
 		last.rows = append(last.rows, textfile.Row{Line: line, Cells: cells[:width]})
 	}
-	if w.cells > textfile.MaxCells {
+	if w.cells > maxCells {
 		return errTooManyCells
 	}
 	return nil

@@ -42,12 +42,13 @@ type spanRow struct {
 }
 
 func hasColumn(column textfile.Column) func(textfile.Row) bool {
-	return func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells, column.Matches) }
+	matches := column.Matcher()
+	return func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells, matches) }
 }
 
 func isGNPyWorkbook(nodes, links *sheet) bool {
 	hasTwoDistances := func(row textfile.Row) bool {
-		i := slices.IndexFunc(row.Cells, kmColumn.Matches)
+		i := slices.IndexFunc(row.Cells, isKM)
 		return i >= 0 && slices.Contains(row.Cells[i+1:], row.Cells[i])
 	}
 	return links.find(hasTwoDistances) >= 0 ||
@@ -183,7 +184,7 @@ func spanTable(links *sheet) (*textfile.Table, error) {
 			slices.Reverse(names)
 		}
 		for j, cell := range links.rows[i].Cells {
-			if len(names) > 0 && (kmColumn.Matches(cell) || strings.Contains(cell, "Distance (km)")) {
+			if len(names) > 0 && (isKM(cell) || strings.Contains(cell, "Distance (km)")) {
 				links.rows[i].Cells[j], names = names[0], names[1:]
 			}
 		}

@@ -13,8 +13,6 @@ import (
 	"unicode/utf16"
 
 	"github.com/richardlehane/mscfb"
-
-	"github.com/rwad/rwad/internal/textfile"
 )
 
 // An .xls file is a compound file whose stream "Workbook" is a run of BIFF8
@@ -159,7 +157,7 @@ func (w *workbook) readBIFF(stream []byte) error {
 				if len(r.body) == 0 && !bytes.HasPrefix(r.rest, []byte{biffContinue, 0}) {
 					break // some programs count too many
 				}
-				if shared = append(shared, r.text(2)); len(shared) > textfile.MaxCells {
+				if shared = append(shared, r.text(2)); len(shared) > maxCells {
 					return errTooManyCells
 				}
 			}

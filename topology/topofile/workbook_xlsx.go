@@ -3,6 +3,7 @@ package topofile
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -62,7 +63,7 @@ func (w *workbook) readXLSX(data []byte) error {
 		if err != nil {
 			continue // such as a chart, which has no cells
 		}
-		if err := errors.Join(w.addXLSXRows(rows), rows.Error(), rows.Close()); err != nil {
+		if err := cmp.Or(w.addXLSXRows(rows), rows.Error(), rows.Close()); err != nil {
 			return fmt.Errorf("sheet %.64q: %w", name, err)
 		}
 	}
