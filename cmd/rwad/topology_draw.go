@@ -71,8 +71,8 @@ func (f *drawFlags) settle(cmd *cobra.Command, args []string) error {
 		return errors.New("--route cannot go with --solution, whose channels it would take for free")
 	case f.answer == "-" && f.solution == "-":
 		return errors.New("the answer and the solution cannot both be standard input")
-	case f.route && len(args) < 2:
-		return errors.New("--route needs FROM and TO")
+	case f.route && (len(args) < 2 || (len(args) == 2 && firstGiven(cmd, "topology", "server") == "")):
+		return errors.New("--route needs FROM and TO, after a TOPOLOGY or with --server")
 	case f.route:
 		if err := f.demand.setEnds(args[len(args)-2], args[len(args)-1]); err != nil {
 			return err

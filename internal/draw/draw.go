@@ -48,7 +48,7 @@ type page interface {
 func (f Format) page(width, height vg.Length) (page, error) {
 	switch f {
 	case SVG:
-		return svgPage{vgsvg.New(width, height)}, nil
+		return &svgPage{Canvas: vgsvg.New(width, height)}, nil
 	case PNG:
 		dpi := min(pngDPI, int(maxPixels*vg.Inch/max(width, height)))
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, nil

@@ -126,9 +126,9 @@ func (g graph) fillIn(places []Place, known []bool, mapped []int) {
 	}
 	taken := map[Place]int{}
 	for _, v := range queue {
-		p := places[v]
-		places[v] = p.plus(spiral(taken[p]).times(0.15))
-		taken[p]++
+		spot := Place{math.Round(places[v].X * 1e4), math.Round(places[v].Y * 1e4)}
+		places[v] = places[v].plus(spiral(taken[spot]).times(0.15))
+		taken[spot]++
 	}
 }
 

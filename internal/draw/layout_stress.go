@@ -205,7 +205,8 @@ func relax(places []Place, springs [][]spring, rounds int) (stress float64) {
 	return stress
 }
 
-// level turns a layout so that its box is smallest, and no taller than wide.
+// level turns a layout so that its box is smallest, and no taller than wide, and
+// mirrors it so that its first node is towards the top left.
 func level(places []Place) {
 	original, turned, least := slices.Clone(places), slices.Clone(places), math.Inf(1)
 	for degrees := range 360 {
@@ -217,5 +218,10 @@ func level(places []Place) {
 			least = (size.X + 1) * (size.Y + 1)
 			copy(places, turned)
 		}
+	}
+	corner, size := bounds(places)
+	toMiddle := corner.plus(size.times(0.5)).minus(places[0])
+	for v, p := range places {
+		places[v] = Place{p.X * math.Copysign(1, toMiddle.X), p.Y * math.Copysign(1, toMiddle.Y)}
 	}
 }

@@ -38,9 +38,10 @@ type Hop struct {
 }
 
 const (
-	mapMargin   = 14
-	labelMargin = 46 // around the nodes, for their names
-	mapRow      = 16
+	mapMargin = 14
+	sideRoom  = 62 // beside the nodes, for their names
+	headRoom  = 30 // above and below them
+	mapRow    = 16
 )
 
 // A sheet is a map being drawn.
@@ -62,16 +63,16 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 	}
 	places := Layout(m.Topology)
 	_, size := bounds(places)
-	side := min(max(90*math.Sqrt(float64(n)), 420), 1500)
+	side := min(max(90*math.Sqrt(float64(n)), 560), 1500)
 	if n > 1 && size.Y > 0.8 { // as a slide is wider than tall
-		side *= 0.85
+		side *= 0.8
 	}
 	s := &sheet{Map: m, weight: vg.Length(min(1, side/math.Sqrt(float64(n))/35)), onRoute: make([]bool, n)}
 	s.radius = 3.6 * s.weight
-	width := vg.Length(max(size.X*side+2*labelMargin, 420)) + 2*mapMargin
+	width := vg.Length(max(size.X*side+2*sideRoom, 420)) + 2*mapMargin
 	keys := wrapKeys(s.keys(), width-2*mapMargin)
 	bottom := mapMargin + vg.Length(len(keys))*mapRow
-	top := bottom + vg.Length(size.Y*side) + labelMargin*1.3
+	top := bottom + vg.Length(size.Y*side) + 2*headRoom
 	height := top + mapMargin + 2*mapRow
 	page, err := format.page(width, height)
 	if err != nil {
@@ -81,7 +82,7 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 	s.canvas.SetColor(color.White)
 	s.canvas.Fill(s.canvas.Path())
 	for _, p := range places {
-		s.nodes = append(s.nodes, vg.Point{X: width/2 + vg.Length((p.X-size.X/2)*side), Y: top - labelMargin*0.65 - vg.Length(p.Y*side)})
+		s.nodes = append(s.nodes, vg.Point{X: width/2 + vg.Length((p.X-size.X/2)*side), Y: top - headRoom - vg.Length(p.Y*side)})
 	}
 	s.partNodes()
 	s.bendLinks()

@@ -103,7 +103,7 @@ func (s *sheet) drawLabels(area vg.Rectangle) (unnamed int) {
 		s.noteLink(f, hop.Link, hop.Note, backupColour)
 	}
 	for _, l := range s.pairs() {
-		if s.Use != nil && s.use(l) > 0 && s.weight == 1 {
+		if s.Use != nil && s.use(l) > 0 && len(s.curves) <= 1000 {
 			s.noteLink(f, l.ID, percent(s.use(l)), slate)
 		}
 	}
@@ -180,9 +180,9 @@ func (s *sheet) noteLink(f *floor, link topology.LinkID, note string, c color.Co
 	}
 	var best vg.Rectangle
 	least := math.Inf(1)
-	for i, share := range []vg.Length{0.45, 0.38, 0.52, 0.3, 0.22} {
+	for i, share := range []vg.Length{0.45, 0.38, 0.52, 0.3, 0.6, 0.22, 0.76} {
 		box := around(along.at(share), halfWidth, 4.6)
-		if cost := f.cost(box) + 6*float64(i); cost < least {
+		if cost := f.cost(around(along.at(share), halfWidth+2, 7)) + 16*float64(i); cost < least && !s.isCrossed(link, along.at(share)) {
 			best, least = box, cost
 		}
 	}
@@ -191,6 +191,17 @@ func (s *sheet) noteLink(f *floor, link topology.LinkID, note string, c color.Co
 		s.canvas.Fill(best.Path())
 		s.label(f, best, style, note)
 	}
+}
+
+// isCrossed reports whether another link passes so near a point that a note there might be its own.
+func (s *sheet) isCrossed(link topology.LinkID, at vg.Point) bool {
+	const near = 7
+	for id, c := range s.curves {
+		if other := topology.LinkID(id); other != link && other != s.Topology.Link(link).Reverse && c.clearance([]vg.Point{at}, near) < near {
+			return true
+		}
+	}
+	return false
 }
 
 // label fades the links beneath a box, writes in it, and takes it.

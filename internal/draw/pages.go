@@ -2,6 +2,7 @@ package draw
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 
 	"golang.org/x/image/font/sfnt"
@@ -12,16 +13,37 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// An svgPage names fonts of the same widths, for viewers that lack ours.
-type svgPage struct{ *vgsvg.Canvas }
+// An svgPage names fonts of the same widths, for viewers that lack ours, and
+// states the width of each text, for those that lack these too.
+type svgPage struct {
+	*vgsvg.Canvas
+	widths []vg.Length // 0 where our font lacks a letter
+}
 
-func (p svgPage) WriteTo(w io.Writer) (int64, error) {
+func (p *svgPage) FillString(face font.Face, at vg.Point, s string) {
+	p.Canvas.FillString(face, at, s)
+	width := face.Width(s)
+	for _, r := range s {
+		if glyph, _ := face.Face.GlyphIndex(nil, r); glyph == 0 {
+			width = 0
+		}
+	}
+	p.widths = append(p.widths, width)
+}
+
+func (p *svgPage) WriteTo(w io.Writer) (int64, error) {
 	var out bytes.Buffer
 	if _, err := p.Canvas.WriteTo(&out); err != nil {
 		return 0, err
 	}
+	var svg []byte
+	for i, piece := range bytes.SplitAfter(out.Bytes(), []byte("<text ")) {
+		if svg = append(svg, piece...); i < len(p.widths) && p.widths[i] > 0 {
+			svg = fmt.Appendf(svg, `textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, p.widths[i])
+		}
+	}
 	const family = `style="font-family:Liberation Sans`
-	n, err := w.Write(bytes.ReplaceAll(out.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")))
+	n, err := w.Write(bytes.ReplaceAll(svg, []byte(family), []byte(family+",Arial,Helvetica,sans-serif")))
 	return int64(n), err
 }
 

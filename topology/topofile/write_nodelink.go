@@ -7,8 +7,7 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// writeNodeLink writes what NetworkX's node_link_graph reads. Before version 3.6
-// that must be told edges="edges".
+// writeNodeLink writes what NetworkX's node_link_graph reads, with its links under "edges".
 func writeNodeLink(out *bufio.Writer, t *topology.Topology) error {
 	type node struct {
 		ID  string    `json:"id"`
