@@ -177,8 +177,10 @@ func readLinkRow(d *draft, table *textfile.Table, row textfile.Row) topology.Lin
 			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
 				v.items = append(v.items, cell(item))
 			}
-		case strings.HasSuffix(key, "_metric") && strings.HasSuffix(strings.ReplaceAll(v.text, ",", "."), ".00"):
-			v.text = v.text[:len(v.text)-3]
+		case strings.HasSuffix(key, "_metric"):
+			if n, err := table.Number(row, key); err == nil && !strings.HasSuffix(v.text, ".000") {
+				v.text = numberText(n)
+			}
 		}
 		entry.items = append(entry.items, cell(key), v)
 	}

@@ -43,7 +43,7 @@ func TestCSVHasTheFieldsOfALink(t *testing.T) {
 		"Link;From;To;km;km reverse;TE metric;SRLG;barred;occupied;from address;to address\nx;A;B;1,5;2;10,00;4, 5;0-3 9;7;192.0.2.1;192.0.2.2\n": `
 - {name: x, from: A, to: B, km: 1.5, km_reverse: 2, te_metric: 10, srlgs: [4, 5], barred: [0-3, 9], occupied: 7,
    from_address: 192.0.2.1, to_address: 192.0.2.2}`,
-		"from,to,occupied,te\nA,B,1,5\nB,A,2,5\n": "- {from: A, to: B, te_metric: 5, occupied: 1, occupied_reverse: 2}",
+		"from,to,occupied,te\nA,B,1,5 000\nB,A,2,5 000\n": "- {from: A, to: B, te_metric: 5000, occupied: 1, occupied_reverse: 2}",
 	} {
 		if diff := cmp.Diff(read(t, nodes+yaml).Topology.Spec(), read(t, csv).Topology.Spec(), byValue); diff != "" {
 			t.Errorf("%q: %s", csv, diff)
