@@ -139,7 +139,7 @@ func (g graph) springs(pivots []int, hops [][]int) [][]spring {
 	return springs
 }
 
-// pivotScaling gives a first layout, by the pivot MDS of Brandes and Pich (2006).
+// pivotScaling gives a first layout, by Pivot MDS (Graph Drawing 2006).
 func pivotScaling(hops [][]int, random *rand.Rand) []Place {
 	n := len(hops[0])
 	centred, means := make([][]float64, len(hops)), make([]float64, n)

@@ -38,6 +38,7 @@ type Hop struct {
 }
 
 const (
+	maxSide   = 2600
 	mapMargin = 14
 	sideRoom  = 62 // beside the nodes, for their names
 	headRoom  = 30 // above and below them
@@ -67,6 +68,22 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 	if n > 1 && size.Y > 0.8 { // as a slide is wider than tall
 		side *= 0.8
 	}
+	for {
+		drawn, unnamed, err := m.render(format, places, side)
+		if err != nil {
+			return 0, err
+		}
+		if side *= 1.4; unnamed == 0 || side > maxSide || n > 1000 { // else a larger sheet may have room
+			_, err = drawn.WriteTo(w)
+			return unnamed, err
+		}
+	}
+}
+
+// render draws the map, with the longer side of the nodes' box as given.
+func (m *Map) render(format Format, places []Place, side float64) (drawn page, unnamed int, err error) {
+	n := len(places)
+	_, size := bounds(places)
 	s := &sheet{Map: m, weight: vg.Length(min(1, side/math.Sqrt(float64(n))/35)), onRoute: make([]bool, n)}
 	s.radius = 3.6 * s.weight
 	width := vg.Length(max(size.X*side+2*sideRoom, 420)) + 2*mapMargin
@@ -74,11 +91,10 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 	bottom := mapMargin + vg.Length(len(keys))*mapRow
 	top := bottom + vg.Length(size.Y*side) + 2*headRoom
 	height := top + mapMargin + 2*mapRow
-	page, err := format.page(width, height)
-	if err != nil {
-		return 0, err
+	if drawn, err = format.page(width, height); err != nil {
+		return nil, 0, err
 	}
-	s.canvas = vgdraw.New(page)
+	s.canvas = vgdraw.New(drawn)
 	s.canvas.SetColor(color.White)
 	s.canvas.Fill(s.canvas.Path())
 	for _, p := range places {
@@ -95,8 +111,7 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 	s.canvas.FillText(title, vg.Point{X: mapMargin, Y: top + mapRow}, fit(m.Title, title, width-2*mapMargin))
 	s.canvas.FillText(caption, vg.Point{X: mapMargin, Y: top + 2}, fit(m.Caption, caption, width-2*mapMargin))
 	s.drawKeys(keys, bottom)
-	_, err = page.WriteTo(w)
-	return unnamed, err
+	return drawn, unnamed, nil
 }
 
 // partNodes nudges apart nodes that would hide each other, or the link between them.
