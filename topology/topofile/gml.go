@@ -29,7 +29,7 @@ func readGML(d *draft, src *source) {
 		d.warn("only the first of %d graphs was read", len(graphs))
 	}
 	top := file.get("graph")
-	d.spec.Name = tidyName(cmp.Or(top.get("label").text(), top.get("name").text(), top.get("network").text()))
+	g.nameNetwork(cmp.Or(top.get("label").text(), top.get("name").text(), top.get("network").text()))
 	for node := range top.each("node") {
 		if !d.unreadable && node.is(mapping) {
 			g.addAttributedNode(node.v.line(), node.get("id").text(), g.attributesOf(node, nodeAttributes))

@@ -36,6 +36,12 @@ func tidyName(label string) string {
 	return strings.Clone(label)
 }
 
+func (g *graph) nameNetwork(label string) {
+	if g.d.spec.Name = tidyName(label); g.d.spec.Name != strings.TrimSpace(label) {
+		g.d.warn("the network's name was put on one line, composed or shortened: %q", g.d.spec.Name)
+	}
+}
+
 // addNode adds a node. If it has no name, its id will serve.
 func (g *graph) addNode(line int, id string, node topology.NodeSpec) {
 	id = strings.TrimSpace(id)
@@ -91,10 +97,23 @@ func (g *graph) nameNodes() bool {
 	return true
 }
 
+// lookUp returns the place of the node with an id. As in Python, 7.0 is also 7.
+func (g *graph) lookUp(id string) (place int, ok bool) {
+	if place, ok = g.byID[id]; ok {
+		return place, true
+	}
+	if whole, hasPoint := strings.CutSuffix(id, ".0"); isDigits(whole) && hasPoint {
+		place, ok = g.byID[whole]
+	} else if isDigits(whole) {
+		place, ok = g.byID[whole+".0"]
+	}
+	return place, ok
+}
+
 // find returns the name of the node with an id.
 func (g *graph) find(line int, key, id string) (name string, ok bool) {
 	id = strings.TrimSpace(id)
-	i, ok := g.byID[id]
+	i, ok := g.lookUp(id)
 	switch {
 	case ok:
 		return g.d.spec.Nodes[i].Name, true

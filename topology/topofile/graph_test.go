@@ -71,6 +71,7 @@ var nodeLinkReadings = []reading{
 		"links": [{"source": [0, 0], "target": [0, 1], "km": 3}, {"source": [0, 1], "target": [0, 0], "km": 4}]}`, "0,0,0,1: 0,0=0,1 3 4", nil},
 	{"degrees", `{"nodes": [{"id": "a", "pos": [0, 10]}, {"id": "b", "pos": [0, 11]}], "links": [{"source": "a", "target": "b", "weight": 1}]}`,
 		"a,b: a=b 111.194927", []string{`not used: "weight"`, "great-circle"}},
+	{"pandas", `{"nodes": [{"id": 1.0, "lat": NaN}, {"id": 0}], "links": [{"source": 1, "target": 0.0, "km": NaN}]}`, "1.0,0: 1.0=0", nil},
 	{"layout", `{"nodes": [{"id": "a", "pos": [0, 0.5]}, {"id": "b", "pos": [-1, 1]}], "links": [{"source": "a", "target": "b"}]}`, "a,b: a=b", []string{"layout"}},
 	{"places", `{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}`, "a,b: b=a", []string{"places"}},
 	{"NetworkX 1", `{"directed": false, "graph": [], "nodes": [{"id": 1}, {"id": 0}], "links": [{"source": 0, "target": 1}]}`, "1,0: 1=0", []string{"places"}},

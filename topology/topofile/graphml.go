@@ -42,7 +42,7 @@ func readGraphML(d *draft, src *source) {
 	top := root.get("graph")
 	for data := range top.each("data") {
 		if name := g.keys[data.get("key").text()]; d.spec.Name == "" && (name == "Network" || slices.Contains(labelKeys, name)) {
-			d.spec.Name = tidyName(data.v.text)
+			g.nameNetwork(data.v.text)
 		}
 	}
 	g.gather(top, false)

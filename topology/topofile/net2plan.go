@@ -25,7 +25,7 @@ type net2PlanLayout struct {
 // no ids. Later versions differ only in what we do not use, and in risk groups.
 func readNet2Plan(d *draft, src *source) {
 	root, g := field{d, "network", src.xml.get("network")}, newGraph(d)
-	d.spec.Name = tidyName(root.get("name").text())
+	g.nameNetwork(root.get("name").text())
 	physical := root.get("physicalTopology")
 	layout := net2PlanLayout{physical, physical, root.get("demandSet"), root.get("srgInfo"), "linkLengthInKm", "demandEntry", "offeredTrafficInErlangs", true}
 	if !physical.given() {

@@ -44,7 +44,7 @@ func readNodeLink(d *draft, src *source) {
 	case firstOf(edges.v) == nil && other.given():
 		edges = other
 	}
-	d.spec.Name = tidyName(root.get("graph").get("name").id())
+	g.nameNetwork(root.get("graph").get("name").id())
 	if !g.readJSONNodes(root.get("nodes")) {
 		return
 	}
@@ -64,7 +64,8 @@ func readNodeLink(d *draft, src *source) {
 // readFlexNetSim reads a network of Flex Net Sim, in which a link is one fibre.
 func readFlexNetSim(d *draft, src *source) {
 	root, g := field{d, "the file", src.json}, newAttributedGraph(d)
-	g.inKM, d.spec.Name = true, tidyName(cmp.Or(root.get("name").text(), root.get("alias").text()))
+	g.inKM = true
+	g.nameNetwork(cmp.Or(root.get("name").text(), root.get("alias").text()))
 	if g.readJSONNodes(root.get("nodes")) {
 		g.readJSONEdges(root.get("links"), "src", "dst")
 		g.finish(directed)
@@ -106,7 +107,7 @@ func (g *attributedGraph) endsArePlaces(root, edges field) bool {
 			if end == nil {
 				return true
 			}
-			_, isID := g.byID[end.text]
+			_, isID := g.lookUp(end.text)
 			return !isDigits(end.text) || isID && !isEarly
 		})
 	})

@@ -55,10 +55,11 @@ func readSNDlibNative(d *draft, src *source) {
 		d.giveUp(headerLines+1, "this is an SNDlib %s; give the file of type network", other[1])
 		return
 	}
+	g := newGraph(d)
 	if name := sndlibName.FindStringSubmatch(src.head()); name != nil {
-		d.spec.Name = tidyName(name[1])
+		g.nameNetwork(name[1])
 	}
-	sections, g := readSNDlibSections(d, src.text[len(header):], headerLines+1), newGraph(d)
+	sections := readSNDlibSections(d, src.text[len(header):], headerLines+1)
 	if d.unreadable {
 		return
 	}

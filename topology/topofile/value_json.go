@@ -11,8 +11,9 @@ import (
 
 // parseJSON returns the values of a JSON document. encoding/json checks the
 // syntax; the walk is ours because that package does not tell a value's line.
+// It also takes NaN, which Python writes for a missing number.
 func parseJSON(text string) (*value, *mistake) {
-	if data := []byte(text); !json.Valid(data) {
+	if data := []byte(strings.ReplaceAll(text, "NaN", "0  ")); !json.Valid(data) {
 		err, line := json.Unmarshal(data, new(struct{})), 0
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			line = textfile.LineAt(text, int(syntax.Offset)-1)
