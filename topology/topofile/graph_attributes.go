@@ -17,7 +17,7 @@ var (
 	lonKeys    = []string{"longitude", "lon", "long", "lng"}
 	latKeys    = []string{"latitude", "lat"}
 	kmKeys     = []string{"km", "lengthkm", "distancekm", "distkm", "lengthinkm"}
-	lengthKeys = slices.Concat(kmKeys, []string{"length", "distance", "dist", "lenght"}) // sic: early Flex Net Sim
+	lengthKeys = slices.Concat(kmKeys, []string{"length", "distance", "dist", "lenght"}) //nolint:misspell // as early Flex Net Sim spells it
 
 	nodeAttributes = slices.Concat(labelKeys, lonKeys, latKeys, []string{"id", "pos", "hyperedge"})
 	edgeAttributes = slices.Concat(lengthKeys, []string{"weight", "name", "id", "key", "source", "target", "src", "dst"})

@@ -85,7 +85,7 @@ var nodeLinkRefusals = []refusal{
 
 var flexNetSimReadings = []reading{
 	{"fibres", `{"name": "N", "nodes": [{"id": 0}, {"id": 1}], "links": [{"id": 0, "src": 0, "dst": 1, "length": 5, "slots": 320},
-		{"id": 1, "src": 1, "dst": 0, "lenght": 6, "slots": {"C": 320}}]}`, "0,1: 0=1 5 6", []string{`not used: "slots"`}},
+		{"id": 1, "src": 1, "dst": 0, "lenght": 6, "slots": {"C": 320}}]}`, "0,1: 0=1 5 6", []string{`not used: "slots"`}}, //nolint:misspell // as early files spell it
 }
 
 const sndlibNodes = "?SNDlib native format; type: network; version: 1.0\n# network n\nMETA (\n origin = x (y)\n)\nNODES (\n A ( 0 10 )\n B (0, 11)\n C\n)\n"
