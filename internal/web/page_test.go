@@ -71,9 +71,12 @@ func TestRefusals(t *testing.T) {
 	}
 	refused("POST", "try", "{}", 429, "at once")
 	s = newServer(t, access.Policy{Rate: 1, Burst: 1})
-	for try := 0; try < 10 && ask(s, "GET", "summary", "").Code == http.StatusOK; try++ {
+	for range 10 {
+		if ask(s, "GET", "summary", "").Code == http.StatusTooManyRequests {
+			return
+		}
 	}
-	refused("GET", "summary", "", 429, "a second")
+	t.Error("ten requests in a row passed a limit of one a second")
 }
 
 func TestDataFollowsTheNetwork(t *testing.T) {

@@ -4,7 +4,7 @@ import { byId, setText } from "./dom.js";
 
 /** @typedef {import("./canvas.js").Surface} Surface */
 
-const rowHeight = 14, top = 18, left = 190, narrowest = 4;
+const rowHeight = 14, top = 18, left = 190, narrowest = 3;
 
 export class GridView {
   /** @type {import("./network.js").Network | undefined} */ network;
@@ -90,11 +90,11 @@ export class GridView {
     for (const { link, channel, spare } of this.marks) {
       if (channel === undefined) continue;
       pen.beginPath();
-      pen.arc(x(channel + 0.5) - 0.5, y(this.rows.indexOf(link) + 0.5), 4.5, 0, 2 * Math.PI);
-      Object.assign(pen, { strokeStyle: colour("card"), lineWidth: 5, fillStyle: colour(spare ? "card" : "picked") });
+      pen.ellipse(x(channel + 0.5) - 0.5, y(this.rows.indexOf(link) + 0.5), clamp(cell / 2, 2.5, 4.5), 4.5, 0, 0, 2 * Math.PI);
+      Object.assign(pen, { strokeStyle: colour("card"), lineWidth: 3, fillStyle: colour(spare ? "card" : "picked") });
       pen.stroke();
       pen.fill();
-      Object.assign(pen, { strokeStyle: colour("picked"), lineWidth: 2 });
+      Object.assign(pen, { strokeStyle: colour("picked"), lineWidth: 1.5 });
       pen.stroke();
     }
     if (this.frame.matches(":focus, :hover")) {

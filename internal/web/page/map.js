@@ -121,7 +121,7 @@ export class MapView {
   /** @param {Surface} surface */
   paint(surface) {
     const { pen, width, height, colour } = surface, { network, extent } = this;
-    const scale = this.zoom * Math.min((width - 4 * margin) / extent.x, (height - 2 * margin) / extent.y);
+    const scale = this.zoom * Math.min((width - 4 * margin) / extent.x, (height - 1.6 * margin) / extent.y);
     this.points = network.nodes.map(({ x, y }) => ({
       x: width / 2 + this.pan.x + (x - extent.x / 2) * scale, y: height / 2 + this.pan.y + (y - extent.y / 2) * scale,
     }));
@@ -145,7 +145,7 @@ export class MapView {
       else classes[Math.ceil(4 * Math.max(...ways.map((way) => network.use(way))))].push(link);
     }
     const forward = this.marks.filter((mark) => !mark.back);
-    pen.globalAlpha = forward.length ? 0.6 : 1;
+    pen.globalAlpha = forward.length ? 0.75 : 1;
     classes.forEach((links, i) => stroke(links, `use${i}`, Math.max(0.7, widths[i] * size)));
     pen.globalAlpha = 1;
     for (const spare of [true, false]) {

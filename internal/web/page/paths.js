@@ -21,7 +21,7 @@ export function describeLeg({ role, path }) {
   const hops = path.hops ?? [], there = channels(path, "channel", true), back = channels(path, "reverseChannel", true);
   const parts = [
     [hops[0]?.fromNode, ...hops.map((hop) => hop.toNode)].join(" → "),
-    there && `channel ${there}`, back && `back on ${back}`, path.cost && `cost ${path.cost.toLocaleString()}`,
+    there && `channel ${there}`, back && `back on ${back}`, path.cost && `cost\u00a0${path.cost.toLocaleString()}`,
   ];
   return wrap("p", [element("strong", `${role} `), element("span", parts.filter(Boolean).join(" · "))]);
 }
