@@ -137,7 +137,7 @@ func (m *model) hitOn(links []topology.LinkID, test func(channel int) bool) []*L
 		for _, role := range [2]Role{Primary, role} {
 			route := l.Leg(role).Route
 			path, _ := route.Path(m.topology) // as much as there is
-			if slices.ContainsFunc(slices.AppendSeq(route.overlaps(m.topology), m.slots(path)), func(s rwa.Slot) bool {
+			if slices.ContainsFunc(slices.AppendSeq(route.overlaps(m.topology, 0), m.slots(path)), func(s rwa.Slot) bool {
 				return slices.Contains(links, s.Link) && (test == nil || test(s.Channel))
 			}) {
 				marked.Hit = append(marked.Hit, role)

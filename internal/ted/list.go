@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -57,7 +56,7 @@ func (db *DB) Get(ctx context.Context, id string) (l *Lightpath, err error) {
 func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
 	limit := min(cmp.Or(max(f.Limit, 0), DefaultPage), MaxPage)
 	if err := db.update(ctx, func(tx *txn) error {
-		candidates := maps.Values(tx.entries)
+		var on []map[*entry]bool // what crosses the node, and the link
 		for _, e := range []Element{{Node: f.Node}, {Link: f.Link}} {
 			if e == (Element{}) {
 				continue
@@ -66,36 +65,25 @@ func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
 			if err != nil {
 				return err
 			}
-			candidates = maps.Keys(tx.entriesOn(links, nil))
+			on = append(on, tx.entriesOn(links, nil))
 		}
 		page = Page{Revision: db.revisionIn(tx)}
-		node, _ := Element{Node: f.Node}.node(tx.topology)
-		var last string // ids past this one cannot be on the page
-		for e := range candidates {
-			if e.Lightpath == nil && (e.Report == nil || !f.Reported) {
-				continue
+		tx.byID.Ascend(f.After, func(id string, e *entry) bool {
+			if id == f.After || slices.ContainsFunc(on, func(entries map[*entry]bool) bool { return !entries[e] }) {
+				return true
 			}
-			l := e.lightpath()
-			if l.ID <= f.After || page.More && l.ID > last || !hasLabels(l, f.Labels) || f.Node != "" && !tx.passes(e, node) {
-				continue
+			if (e.Report == nil || f.Reported) && hasLabels(e.lightpath(), f.Labels) {
+				if page.More = len(page.Lightpaths) == limit; !page.More {
+					page.Lightpaths = append(page.Lightpaths, e.lightpath())
+				}
 			}
-			if page.Lightpaths = append(page.Lightpaths, l); len(page.Lightpaths) > 2*limit {
-				page.cut(limit)
-				last = page.Lightpaths[limit-1].ID
-			}
-		}
+			return !page.More
+		})
 		return nil
 	}); err != nil {
 		return Page{}, err
 	}
-	page.cut(limit)
 	return page, nil
-}
-
-func (p *Page) cut(limit int) {
-	if sortByID(p.Lightpaths); len(p.Lightpaths) > limit {
-		p.Lightpaths, p.More = p.Lightpaths[:limit], true
-	}
 }
 
 func sortByID(lightpaths []*Lightpath) {
@@ -109,15 +97,6 @@ func hasLabels(l *Lightpath, labels map[string]string) bool {
 		}
 	}
 	return true
-}
-
-func (m *model) passes(e *entry, node topology.NodeID) bool {
-	for _, hop := range slices.Concat(e.path, e.second) {
-		if link := m.topology.Link(hop.Link); link.From == node || link.To == node {
-			return true
-		}
-	}
-	return false
 }
 
 // entriesOn returns the entries that claim a channel of some links: any, or one that passes a test.

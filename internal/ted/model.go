@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tidwall/btree"
+
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
@@ -14,6 +16,7 @@ type model struct {
 	base           *topology.Topology // counts while there is no record of another
 	topology       *topology.Topology
 	state          *rwa.State
+	wider          widerGrid
 	idleState      *rwa.State        // made on first use
 	entries        map[string]*entry // by key
 	topologyDigest string            // made on first use
@@ -24,6 +27,7 @@ type model struct {
 	// conversions counts the claims on each converter. Records of one lightpath share theirs.
 	conversions map[conversion]int
 
+	byID                       btree.Map[string, *entry] // the reserved and the reported lightpaths
 	lightpaths, held, reported int
 	reports                    map[string]*peerReports
 	schedule                   schedule
@@ -76,12 +80,12 @@ func (m *model) set(key string, r *record) *record {
 
 // rebuild starts again from some entries, in the topology that they name.
 func (m *model) rebuild(entries map[string]*entry) {
-	base, t := m.base, m.base
+	base, t, wider := m.base, m.base, widerGrid{}
 	if e := entries[topologyKey]; e != nil {
-		t = e.Topology.parsed
+		t, wider = e.Topology.parsed, e.Topology.Wider
 	}
 	*m = *newModel(t)
-	m.base, m.entries = base, make(map[string]*entry, len(entries))
+	m.base, m.wider, m.entries = base, wider, make(map[string]*entry, len(entries))
 	for _, e := range entries {
 		m.add(e)
 	}
@@ -89,6 +93,11 @@ func (m *model) rebuild(entries map[string]*entry) {
 
 // tally counts an entry in or out, and sets what it says is down.
 func (m *model) tally(e *entry, by int) {
+	if l := e.lightpath(); l != nil && by > 0 {
+		m.byID.Set(l.ID, e)
+	} else if l != nil {
+		m.byID.Delete(l.ID)
+	}
 	switch {
 	case e.Lightpath != nil:
 		if m.lightpaths += by; !e.Lightpath.HeldUntil.IsZero() {
@@ -111,12 +120,16 @@ func (m *model) add(e *entry) {
 	if e.path, lacking = e.route().Path(m.topology); e.Used != nil {
 		e.path = e.Used.path(m.topology)
 	}
-	if e.overlaps = nil; lacking != nil {
-		e.overlaps = e.route().overlaps(m.topology)
+	var widthMHz int64
+	if e.Lightpath != nil && e.Lightpath.Created.Before(m.wider.Until) {
+		widthMHz = m.wider.MHz
+	}
+	if e.overlaps = nil; lacking != nil || widthMHz > 0 {
+		e.overlaps = e.route().overlaps(m.topology, widthMHz)
 	}
 	if leg, _ := e.Lightpath.second(); leg != nil {
-		if e.second, lacking = leg.Route.Path(m.topology); lacking != nil {
-			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology)...)
+		if e.second, lacking = leg.Route.Path(m.topology); lacking != nil || widthMHz > 0 {
+			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology, widthMHz)...)
 		}
 	}
 	m.tally(e, 1)

@@ -11,6 +11,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -21,10 +22,18 @@ import (
 type storedTopology struct {
 	Digest string `json:"digest"`
 	// FileDigest is that of the last topology that came from a server's own file.
-	FileDigest string `json:"file_digest"`
-	Gzip       []byte `json:"yaml_gzip"`
+	FileDigest string    `json:"file_digest"`
+	Gzip       []byte    `json:"yaml_gzip"`
+	Wider      widerGrid `json:"wider,omitzero"`
 
 	parsed *topology.Topology
+}
+
+// A widerGrid remembers that lightpaths made before some time may be wider than
+// today's channels, and so keep their neighbours too.
+type widerGrid struct {
+	MHz   int64     `json:"mhz"`
+	Until time.Time `json:"until"`
 }
 
 func storeTopology(t *topology.Topology) (*storedTopology, error) {
@@ -113,6 +122,9 @@ func (db *DB) replace(ctx context.Context, stored *storedTopology, options Repla
 			return nil
 		}
 		old, before := tx.topology, tx.misfits(nil)
+		if next.Wider = current.Wider; spacingMHz(next.parsed) < spacingMHz(old) && tx.lightpaths > 0 {
+			next.Wider = widerGrid{max(current.Wider.MHz, spacingMHz(old)), tx.now.UTC()}
+		}
 		tx.put(record{Topology: &next})
 		after := tx.misfits(old)
 		for e := range after {

@@ -71,15 +71,14 @@ func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
 	return path, err
 }
 
-// overlaps returns the channels on either side of each frequency that is off the grid.
-func (r Route) overlaps(t *topology.Topology) (slots []rwa.Slot) {
+// overlaps returns the channels that the route's signals reach into, besides
+// their own. They are as wide as a channel, or as widthMHz if that is more.
+func (r Route) overlaps(t *topology.Topology, widthMHz int64) (slots []rwa.Slot) {
 	grid := t.Grid()
+	reach := (spacingMHz(t) + max(spacingMHz(t), widthMHz)) / 2
 	add := func(fibre topology.LinkID, mhz int64) {
-		if _, onGrid := grid.ChannelAt(mhz); onGrid || mhz == 0 || fibre == topology.NoLink {
-			return
-		}
-		for c := range grid.Channels() {
-			if apart := grid.MHz(c) - mhz; float64(max(apart, -apart)) < grid.SpacingGHz()*1e3 {
+		for c := 0; c < grid.Channels() && mhz != 0 && fibre != topology.NoLink; c++ {
+			if apart := grid.MHz(c) - mhz; apart != 0 && max(apart, -apart) < reach {
 				slots = append(slots, rwa.Slot{Link: fibre, Channel: c})
 			}
 		}
@@ -104,3 +103,5 @@ func findLink(t *topology.Topology, name, from string) *topology.Link {
 	}
 	return t.Link(id)
 }
+
+func spacingMHz(t *topology.Topology) int64 { return int64(t.Grid().SpacingGHz() * 1e3) }

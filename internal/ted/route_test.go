@@ -21,3 +21,14 @@ func TestOffGridLightpathKeepsWhatItOverlaps(t *testing.T) {
 		t.Errorf("after its removal, got %d MHz", got)
 	}
 }
+
+func TestAWideLightpathKeepsItsNeighboursOnANarrowerGrid(t *testing.T) {
+	const grid = "channels: 4, first_thz: 191.3, spacing_ghz: "
+	db := New(read(t, strings.Replace(line, "channels: 4", grid+"100", 1)))
+	must(reserve(db, Reservation{ID: "wide"}))
+	must(db.Replace(t.Context(), read(t, strings.Replace(line, "channels: 4", grid+"50", 1)), ReplaceOptions{Force: true}))
+	must(reserve(db, Reservation{ID: "narrow"}))
+	wantOccupied(t, db, "0-3", "0-2")
+	must(db.Remove(t.Context(), "wide"))
+	wantOccupied(t, db, "2-3", "2")
+}
