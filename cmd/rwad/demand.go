@@ -188,13 +188,19 @@ func (f *demandFlags) note(list string, length int, flag string) {
 	f.origin[fmt.Sprintf("%s[%d]", list, length-1)] = flag
 }
 
-// setEnds takes the arguments FROM and TO.
-func (f *demandFlags) setEnds(from, to string) error {
+// finish takes the arguments FROM and TO, and checks the flags against each other.
+func (f *demandFlags) finish(from, to string) error {
 	if err := setName(&f.demand.Source)(from); err != nil {
 		return fmt.Errorf("FROM: %w", err)
 	}
 	if err := setName(&f.demand.Destination)(to); err != nil {
 		return fmt.Errorf("TO: %w", err)
+	}
+	for i, a := range grpcapi.Algorithms().GetAlgorithms() {
+		chosen := a.GetName() == f.demand.GetAlgorithm() || (i == 0 && f.demand.GetAlgorithm() == "")
+		if chosen && a.GetExact() && f.demand.GetK() != 0 {
+			return errors.New("--k: this needs an algorithm that tries the k shortest routes, such as first-fit")
+		}
 	}
 	return nil
 }

@@ -70,7 +70,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 		if err != nil {
 			return err
 		}
-		warnOfIdleFlags(cmd, &f.demand.demand, out.GetLightpath() != nil && !out.GetRepeated() && out.Seed == nil)
+		warnOfIdleSeed(cmd, &f.demand.demand, out.GetLightpath() != nil && !out.GetRepeated() && out.Seed == nil)
 		answer := addAnswer{Found: out.GetLightpath() != nil, Repeated: out.GetRepeated(), Seed: out.Seed, lightpathEntry: newLightpathEntry(out.GetLightpath())}
 		if !answer.Found {
 			answer.Reason, answer.Detail = enumWord(out.GetBlocked().GetReason()), out.GetBlocked().GetDetail()
@@ -99,7 +99,7 @@ func (f *addFlags) complete(cmd *cobra.Command, args []string) (err error) {
 		if f.request.Protection, err = f.protect.message(); err != nil {
 			return err
 		}
-		return f.demand.setEnds(args[0], args[1])
+		return f.demand.finish(args[0], args[1])
 	}
 	if len(args) > 0 {
 		return errors.New("give either FROM and TO, or --path")

@@ -18,7 +18,8 @@ type planFile struct {
 	Detail     string         `json:"detail,omitzero"`
 	Objective  string         `json:"objective,omitzero"`
 	Value      float64        `json:"value"`
-	Bound      float64        `json:"bound"`
+	LowerBound float64        `json:"lower_bound"`
+	UpperBound float64        `json:"upper_bound"`
 	Optimal    bool           `json:"optimal"`
 	Considered int            `json:"considered"`
 	Moved      int            `json:"moved"`
@@ -53,7 +54,8 @@ func newPlanFile(out *rwav1.PlanReoptimizationResponse) planFile {
 		return p
 	}
 	p.Found, p.Objective = true, strings.ReplaceAll(strings.TrimPrefix(enumWord(m.GetObjective()), "objective_"), "_", "-")
-	p.Value, p.Bound, p.Optimal, p.Considered, p.Moved = m.GetValue(), m.GetBound(), m.GetOptimal(), int(m.GetConsidered()), int(m.GetMoved())
+	p.LowerBound, p.UpperBound = min(m.GetValue(), m.GetBound()), max(m.GetValue(), m.GetBound())
+	p.Value, p.Optimal, p.Considered, p.Moved = m.GetValue(), m.GetOptimal(), int(m.GetConsidered()), int(m.GetMoved())
 	for _, fixed := range m.GetFixed() {
 		p.Fixed = append(p.Fixed, planFixed{fixed.GetId(), fixed.GetWhy()})
 	}
@@ -112,7 +114,7 @@ func (p planFile) report() *report {
 	if p.Optimal {
 		r.linef("Objective %s: %s, which is optimal", p.Objective, decimal(p.Value))
 	} else if p.Considered > 0 {
-		r.linef("Objective %s: %s, with a bound of %s", p.Objective, decimal(p.Value), decimal(p.Bound))
+		r.linef("Objective %s: %s, and the best is from %s to %s", p.Objective, decimal(p.Value), decimal(p.LowerBound), decimal(p.UpperBound))
 	}
 	var rows [][]string
 	for i, step := range p.Steps {

@@ -15,19 +15,23 @@ import (
 // protectionFlags hold --protect and --backup-channel.
 type protectionFlags struct{ protection rwav1.Protection }
 
-func addProtectionFlags(cmd *cobra.Command) *protectionFlags {
-	f := &protectionFlags{}
-	kinds, relations := []string{"link", "node", "srlg"}, []string{"any", "same", "different"}
-	choiceFlag(cmd, "protect", "add a backup that shares no `KIND` with the path: link, node or srlg; may be repeated", kinds, func(text string) error {
+func addProtectFlag(cmd *cobra.Command, diverse *[]rwav1.Diversity) {
+	kinds := []string{"link", "node", "srlg"}
+	choiceFlag(cmd, "protect", "add a backup that shares no `KIND,..` with the path: link, node or srlg", kinds, func(text string) error {
 		for word := range strings.SplitSeq(text, ",") {
 			i, err := choose("kind", word, kinds)
 			if err != nil {
 				return err
 			}
-			f.protection.Diverse = append(f.protection.Diverse, rwav1.Diversity_DIVERSITY_LINK+rwav1.Diversity(i))
+			*diverse = append(*diverse, rwav1.Diversity_DIVERSITY_LINK+rwav1.Diversity(i))
 		}
 		return nil
 	})
+}
+
+func addProtectionFlags(cmd *cobra.Command) *protectionFlags {
+	f, relations := &protectionFlags{}, []string{"any", "same", "different"}
+	addProtectFlag(cmd, &f.protection.Diverse)
 	choiceFlag(cmd, "backup-channel", "put the backup on a `CHANNEL` that is: same, different or any (default any)", relations, func(text string) error {
 		i, err := choose("choice", text, relations)
 		f.protection.Channels = rwav1.ChannelRelation_CHANNEL_RELATION_ANY + rwav1.ChannelRelation(i)

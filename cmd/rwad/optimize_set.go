@@ -31,17 +31,21 @@ func (f *setFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Func("demands", "read the demands from this CSV `FILE`; - is standard input", setOnce(&f.file))
 	flags.BoolVar(&f.allPairs, "all-pairs", false, "take a demand from each node to each other")
-	choiceFlag(cmd, "bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
-		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
-	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
-		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
-	choiceFlag(cmd, "protect", "add backups that share no `KIND` with their primaries: link, node or srlg, or several with commas",
-		[]string{"link", "node", "srlg"}, func(text string) error {
-			kinds, err := traffic.ParseProtection(text)
-			f.defaults.Protection = append(f.defaults.Protection, kinds...)
-			return err
+	// The parsers also know a spreadsheet's words, such as "yes", which no flag takes.
+	column := func(flag, usage string, names []string, set func(string) error) {
+		choiceFlag(cmd, flag, usage, names, func(text string) error {
+			if _, err := choose("choice", text, names); err != nil {
+				return err
+			}
+			return set(text)
 		})
-	choiceFlag(cmd, "backup-channel", "put each backup on a `CHANNEL` that is: same, different or any (default any)",
+	}
+	column("bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
+		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
+	column("metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
+		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
+	addProtectFlag(cmd, &f.defaults.Protection)
+	column("backup-channel", "put the backup on a `CHANNEL` that is: same, different or any (default any)",
 		[]string{"any", "same", "different"}, setParsed(&f.defaults.BackupChannel, traffic.ParseBackupChannel))
 
 	flags.Func("max-utilization", "take no link above this `SHARE` of its channels, such as 0.8 or 80%", func(text string) (err error) {

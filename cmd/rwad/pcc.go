@@ -26,12 +26,13 @@ Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		Example: `  rwad pcc 10.0.0.1 10.0.0.14 --bidirectional same
   rwad pcc 10.0.0.1 10.0.0.4 --mode assign --via 10.0.0.2,10.0.0.4
   rwad pcc 10.0.0.1 10.0.0.14 --exclude-node 10.0.0.8 --max-hops 5 --computed te
-  rwad pcc 10.0.0.1 10.0.0.14 --select random --restrict 0x24000000-0x24000007
+  rwad pcc 10.0.0.1 10.0.0.14 --policy random --restrict 0x24000000-0x24000007
   rwad pcc 10.0.0.1 10.0.0.14 --distributed --from-labels not:0x24000001`,
 		Args:              wantArgs("FROM", "TO"),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	pce.addFlags(cmd)
+	pce.offerDump(cmd)
 	request.addFlags(cmd)
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -44,12 +45,13 @@ Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		if err != nil {
 			return err
 		}
-		if pccNeedsGMPLS(m) {
-			dialer.Config.TLVs = append(dialer.Config.TLVs, &pcep.GMPLSCapability{})
-		}
-		result, err := pce.ask(cmd.Context(), dialer, m)
+		results, err := pce.ask(cmd.Context(), dialer, m)
 		if err != nil {
 			return err
+		}
+		result := results[0]
+		if result.Err != nil {
+			return result.Err
 		}
 		return printPCCResult(cmd, pcep.Find[*pcep.RP](m.Objects), result, points, *asJSON)
 	}

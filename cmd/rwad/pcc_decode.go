@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 
@@ -54,6 +53,7 @@ func newPCCDecodeCommand() *cobra.Command {
 	}
 	points.addFlag(cmd)
 	read := addDumpFlag(cmd)
+	asJSON := addMessageJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		codePoints, err := points.parse()
 		if err != nil {
@@ -70,7 +70,7 @@ func newPCCDecodeCommand() *cobra.Command {
 			if f.Message == nil {
 				continue
 			}
-			if _, err := fmt.Fprintf(cmd.OutOrStdout(), "byte %d: %s\n", f.Offset, printableLines(f.Message.String())); err != nil {
+			if err := printMessage(cmd, f.Message, f.Wire, &f.Offset, *asJSON); err != nil {
 				return err
 			}
 		}

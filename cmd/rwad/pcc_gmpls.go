@@ -47,7 +47,7 @@ func (e *pccEnds) addFlags(f *pflag.FlagSet) {
 func pccRouters(from, to string) (ends [2]pcep.LinkID, err error) {
 	for i, text := range []string{from, to} {
 		if ends[i], err = pcc.Link(text); err != nil {
-			return ends, fmt.Errorf("%q is not a router id, such as 10.0.0.1", text)
+			return ends, fmt.Errorf(`%q is not a router id, such as 10.0.0.1; "rwad topology show" lists them`, text)
 		}
 	}
 	return ends, nil
@@ -111,20 +111,20 @@ var pccMethods = map[string]pcep.SelectionMethod{
 }
 
 func (w *pccWA) addFlags(f *pflag.FlagSet) {
-	f.StringVar(&w.method, "select", "", "how to choose the wavelength: any, first-fit, random or least-loaded")
+	f.StringVar(&w.method, "policy", "", "how to choose the wavelength: any, first-fit, random or least-loaded")
 	f.StringSliceVar(&w.restrictions, "restrict", nil, "a `SET` of labels for all links, or HOP+HOP..@SET or FIRST-LAST@SET for some")
 	f.BoolVar(&w.distributed, "distributed", false, "ask for each link's usable labels, for the nodes to choose from")
 }
 
 func (w *pccWA) objects(bidirectional rwa.Bidirectional, rfcOnly bool) ([]pcep.Object, error) {
-	method, methodErr := pccChoice("select", cmp.Or(w.method, "any"), pccMethods)
+	method, methodErr := pccChoice("policy", cmp.Or(w.method, "any"), pccMethods)
 	entries, entriesErr := pccEach("restrict", w.restrictions, pcc.Restriction)
 	wa := &pcep.WA{Header: pccRequired, Explicit: !w.distributed}
 	switch {
 	case methodErr != nil || entriesErr != nil:
 		return nil, errors.Join(methodErr, entriesErr)
 	case w.distributed && w.method != "":
-		return nil, errors.New("--distributed leaves the choice to the nodes, so it cannot go with --select")
+		return nil, errors.New("--distributed leaves the choice to the nodes, so it cannot go with --policy")
 	case w.distributed && rfcOnly && bidirectional == rwa.SameChannel:
 		return nil, errors.New("with --rfc-only, --distributed cannot ask for --bidirectional same")
 	case w.distributed:

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,7 +25,7 @@ type pccPeer struct {
 	timeout                  time.Duration
 	points                   pccPoints
 	tls                      tlsFlags
-	md5File                  string
+	md5File, dumpFile        string
 }
 
 func (p *pccPeer) addFlags(cmd *cobra.Command) {
@@ -32,7 +33,7 @@ func (p *pccPeer) addFlags(cmd *cobra.Command) {
 	f.StringVar(&p.address, "pce", fmt.Sprintf("127.0.0.1:%d", pcep.Port), "the PCE's `ADDRESS`")
 	f.StringVar(&p.source, "source", "", "connect from this `IP`; a PCE keeps one session for each")
 	f.StringVar(&p.dialect, "dialect", "rfc", "whose numbers to use where they collide: rfc or draft")
-	f.DurationVar(&p.timeout, "timeout", 30*time.Second, "how long to wait for the session and the reply")
+	f.DurationVar(&p.timeout, "timeout", time.Minute, "how long to wait for the session and the reply")
 	f.StringVar(&p.tls.cert, "tls-cert", "", "use PCEPS, with the certificate in this PEM `FILE`")
 	f.StringVar(&p.tls.key, "tls-key", "", "the PEM `FILE` with that certificate's key")
 	f.StringVar(&p.tls.ca, "tls-ca", "", "the PEM `FILE` of the authorities that vouch for the PCE")
@@ -101,20 +102,26 @@ func (p *pccPeer) open(ctx context.Context, d *pcep.Dialer, start func(context.C
 	return client, err
 }
 
-func (p *pccPeer) ask(ctx context.Context, d *pcep.Dialer, m *pcep.Message) (pcep.Result, error) {
-	if _, err := m.Append(nil, d.Config.CodePoints); err != nil {
-		return pcep.Result{}, err
+// ask sends requests in a session of their own, and returns a result for each.
+func (p *pccPeer) ask(ctx context.Context, d *pcep.Dialer, requests ...*pcep.Message) ([]pcep.Result, error) {
+	for _, m := range requests {
+		if _, err := m.Append(nil, d.Config.CodePoints); err != nil {
+			return nil, err
+		}
+	}
+	if slices.ContainsFunc(requests, pccNeedsGMPLS) {
+		d.Config.TLVs = append(d.Config.TLVs, &pcep.GMPLSCapability{})
 	}
 	var results []pcep.Result
 	client, err := p.open(ctx, d, func(ctx context.Context, c *pcep.Client) (err error) {
-		results, err = c.Do(ctx, m)
+		results, err = c.Do(ctx, requests...)
 		return err
 	})
 	if err != nil {
-		return pcep.Result{}, err
+		return nil, err
 	}
 	client.Close()
-	return results[0], results[0].Err
+	return results, p.dump(requests, results, d.Config.CodePoints)
 }
 
 // pccPoints holds the values of --code-point.

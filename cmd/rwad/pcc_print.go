@@ -124,3 +124,32 @@ func printPCCResult(cmd *cobra.Command, asked *pcep.RP, result pcep.Result, poin
 	}
 	return nil
 }
+
+// A pccMessage is a line of JSON from "rwad pcc decode", "send" or "report".
+type pccMessage struct {
+	Offset *int           `json:"offset,omitempty"`
+	Type   string         `json:"type"`
+	Hops   []pccAnswerHop `json:"hops,omitempty"` // of the first ERO
+	Hex    string         `json:"hex"`
+}
+
+func addMessageJSONFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print each message as a line of JSON")
+}
+
+// printMessage prints one message of a stream, and its offset if that is known.
+func printMessage(cmd *cobra.Command, m *pcep.Message, wire []byte, offset *int, asJSON bool) error {
+	if asJSON {
+		line := pccMessage{Offset: offset, Type: m.Type.String(), Hex: fmt.Sprintf("%x", wire)}
+		if ero := pcep.Find[*pcep.ERO](m.Objects); ero != nil {
+			line.Hops = pccAnswerHops(ero.Subobjects)
+		}
+		return writeJSONLine(cmd.OutOrStdout(), line)
+	}
+	text := printableLines(m.String())
+	if offset != nil {
+		text = fmt.Sprintf("byte %d: %s", *offset, text)
+	}
+	_, err := fmt.Fprintln(cmd.OutOrStdout(), text)
+	return err
+}

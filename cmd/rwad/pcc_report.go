@@ -49,6 +49,7 @@ others that were reported from the same address. Do not run it from a real node'
 	f.StringVar(&lsp.state, "state", "up", "down, up, active, going-down or going-up")
 	keep := f.Duration("keep", time.Second, "how long to keep the session")
 	remove := f.Bool("remove", false, "report the lightpath's removal before closing")
+	asJSON := addMessageJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dialer, err := pce.dialer()
 		if err != nil {
@@ -65,7 +66,7 @@ others that were reported from the same address. Do not run it from a real node'
 			}
 		}
 		synchronized := &pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{&pcep.LSP{Header: pccRequired}, &pcep.ERO{Header: pccRequired}}}
-		return pce.converse(cmd, dialer, []*pcep.Message{first, synchronized}, *keep, last)
+		return pce.converse(cmd, dialer, []*pcep.Message{first, synchronized}, *keep, last, *asJSON)
 	}
 	return cmd
 }

@@ -29,6 +29,7 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 	}
 	pce.addFlags(cmd)
 	read := addDumpFlag(cmd)
+	asJSON := addMessageJSONFlag(cmd)
 	keep := cmd.Flags().Duration("keep", 0, "how long to keep the session (default 1s if there is no request to wait for)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dialer, err := pce.dialer()
@@ -51,7 +52,7 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 			*keep = time.Second
 		}
 		dialer.Config.TLVs = append(dialer.Config.TLVs, &pcep.GMPLSCapability{})
-		return pce.converse(cmd, dialer, messages, *keep, nil)
+		return pce.converse(cmd, dialer, messages, *keep, nil, *asJSON)
 	}
 	return cmd
 }
@@ -62,7 +63,7 @@ func pccAsks(m *pcep.Message) bool {
 
 // converse sends messages, keeps the session for a time or until an interrupt,
 // and then sends last if there is one. It prints what the PCE says meanwhile.
-func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.Message, keep time.Duration, last *pcep.Message) error {
+func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
 	if keep < 0 {
 		return fmt.Errorf("--keep: %v is below zero", keep)
 	}
@@ -72,7 +73,8 @@ func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.
 	}
 	var failure, blocked error // set by the session's reader, and read once that has ended
 	d.OnMessage = func(m *pcep.Message) {
-		if _, err := fmt.Fprintln(cmd.OutOrStdout(), printableLines(m.String())); err != nil {
+		wire, _ := m.Append(nil, d.Config.CodePoints) // one that cannot be encoded again is still shown
+		if err := printMessage(cmd, m, wire, nil, asJSON); err != nil {
 			failure = err
 		} else if m.Type == pcep.MessageError {
 			failure = errors.New("the PCE answered with an error")

@@ -1,10 +1,9 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"math"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -46,7 +45,7 @@ func newPCCSetCommand() *cobra.Command {
 
 Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		Example: `  rwad pcc set 10.0.0.1 10.0.0.14 10.0.0.1 10.0.0.14 --diverse node --backup-channel same
-  rwad pcc set 10.0.0.1 10.0.0.9 10.0.0.2 10.0.0.9 --objective wavelengths --max-utilization 80`,
+  rwad pcc set 10.0.0.1 10.0.0.9 10.0.0.2 10.0.0.9 --objective wavelengths --max-utilization 80%`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 || len(args)%2 != 0 || len(args) > 2*pccMaxSet {
 				return fmt.Errorf("want 1 to %d pairs of FROM and TO, got %d arguments", pccMaxSet, len(args))
@@ -56,15 +55,16 @@ Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	pce.addFlags(cmd)
+	pce.offerDump(cmd)
 	set.each.addFlags(cmd)
 	f := cmd.Flags()
 	f.StringSliceVar(&set.diverse, "diverse", nil, "no two routes may share any of this `KIND`: link, node or srlg")
 	f.StringVar(&set.backup, "backup-channel", "any", "the second lightpath's channel beside the first's: any, same or different")
 	f.StringSliceVar(&set.total, "total", nil, "ask for the set's value by each `METRIC`: te, igp, link-wavelengths or load")
 	f.Uint8Var(&set.gc.MaxHops, "set-max-hops", 0, "the most links of any route, as a global constraint")
-	f.Uint8Var(&set.gc.MaxUtilization, "max-utilization", 0, "the highest `PERCENT` of a link's channels in use")
-	f.Uint8Var(&set.gc.MinUtilization, "min-utilization", 0, "the lowest `PERCENT` of a link's channels in use")
-	f.Uint8Var(&set.gc.Overbooking, "overbooking", 0, "the overbooking factor, in `PERCENT`")
+	f.Func("max-utilization", "take no link above this `SHARE` of its channels, such as 0.8 or 80%", setParsed(&set.gc.MaxUtilization, pccPercent))
+	f.Func("min-utilization", "leave no link below this `SHARE`", setParsed(&set.gc.MinUtilization, pccPercent))
+	f.Func("overbooking", "raise --max-utilization by this `SHARE` of itself", setParsed(&set.gc.Overbooking, pccPercent))
 	f.BoolVar(&set.order, "order", false, "ask for the order in which to set the lightpaths up")
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -76,21 +76,27 @@ Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(messages, pccNeedsGMPLS) {
-			dialer.Config.TLVs = append(dialer.Config.TLVs, &pcep.GMPLSCapability{})
-		}
-		var results []pcep.Result
-		client, err := pce.open(cmd.Context(), dialer, func(ctx context.Context, c *pcep.Client) (err error) {
-			results, err = c.Do(ctx, messages...)
-			return err
-		})
+		results, err := pce.ask(cmd.Context(), dialer, messages...)
 		if err != nil {
 			return err
 		}
-		client.Close()
 		return printPCCSet(cmd, results, *asJSON)
 	}
 	return cmd
+}
+
+// pccPercent reads a share as the whole percentage that a GC object holds. A
+// bare number above 1 can only be that percentage.
+func pccPercent(text string) (uint8, error) {
+	if n, err := wholeNumber(text, 2, 100); err == nil {
+		return uint8(n), nil
+	}
+	x, err := share(text)
+	percent := math.Round(100 * x)
+	if math.Abs(100*x-percent) > 1e-9 {
+		return 0, fmt.Errorf("%q is not a whole percentage, which is all that PCEP can carry", text)
+	}
+	return uint8(percent), err
 }
 
 // messages returns as few PCReqs as hold the set.
@@ -162,9 +168,6 @@ func (s *pccSet) head(size int, draft bool) ([]pcep.Object, error) {
 		objects, err = append(objects, &pcep.Metric{Header: pccRequired, Type: typ, Computed: true}), errors.Join(err, bad)
 	}
 	gc := s.gc
-	if max(gc.MaxUtilization, gc.MinUtilization) > 100 {
-		err = errors.Join(err, errors.New("--max-utilization and --min-utilization are from 0 to 100"))
-	}
 	if gc.MaxHops|gc.MaxUtilization|gc.MinUtilization|gc.Overbooking != 0 {
 		gc.Header, gc.Draft = pccRequired, draft
 		objects = append(objects, &gc)

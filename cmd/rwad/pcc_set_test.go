@@ -16,7 +16,9 @@ func TestPCCSet(t *testing.T) {
 		{"--diverse link --set-max-hops 1 --json", 1, `"found": false`},
 		{"--signal 37", 2, "request 1: pcep: the PCE answered with error 4/8"},
 		{"--diverse nodes", 2, `did you mean "node"`},
-		{"--max-utilization 101", 2, "from 0 to 100"},
+		{"--max-utilization 0.8 --overbooking 10%", 0, "PCRep"},
+		{"--max-utilization 101", 2, "not a share"},
+		{"--max-utilization 0.805", 2, "not a whole percentage"},
 		{"10.0.0.1", 2, "pairs of FROM and TO"},
 	} {
 		expectOutput(t, set+" "+c.flags, c.status, c.want)

@@ -64,14 +64,14 @@ func TestPCCSendsTheseBytes(t *testing.T) {
 	const ends, gmpls = "192.0.2.1 192.0.2.2 ", "002d0004 00000000;"
 	const request = "2003001c 0212000c 00000000 00000007 0412000c c0000201 c0000202"
 	for line, want := range map[string]string{ // the parts of want may lie apart
-		ends + "--rfc-only --bidirectional same --granularity label --select first-fit --restrict 0x24000000-0x24000027": gmpls +
+		ends + "--rfc-only --bidirectional same --granularity label --policy first-fit --restrict 0x24000000-0x24000027": gmpls +
 			"20030040 0212000c 00018010 00000001 0412000c c0000201 c0000202 2a120024 00000001 00080004 01000000 00090010 00000000 2002000c 24000000 24000027",
 		ends + "--dialect draft --bidirectional different --rwa-objective max-load": "fff00004 00000001;" +
 			"2003002c 0212001c 00300010 00000001 fff10004 80000000 fff20004 00000002 0412000c c0000201 c0000202",
 		ends + "--supply-of --priority 5 --objective mlp":                                            "0212000c 00300085; 15120008 00020000",
 		ends + "--supply-of --dialect draft --objective mlp --desired":                               "0212000c 00300200; 15100008 00020000",
 		ends + "--bidirectional same --code-point rp_route_flag=0x800000,lightpath_params_tlv=65510": "00900010 00000001 ffe60004 00000000",
-		ends + "--bidirectional any --select random":                                                 "2a120010 00000001 00080004 82000000",
+		ends + "--bidirectional any --policy random":                                                 "2a120010 00000001 00080004 82000000",
 		ends + "--distributed": "0212000c 00200000; 2a120014 00000000 00090008 00000000 10000004",
 		ends + "--restrict 192.0.2.1#7-192.0.2.1#9@0x24000000/101": "01020000 03000000 c0000201 00000007 03000000 c0000201 00000009 4003000c 24000000 a0000000",
 		"192.0.2.1#7 192.0.2.2 --to-labels prefer:up:not:0x24000001": gmpls +

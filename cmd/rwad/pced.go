@@ -61,7 +61,7 @@ IS-IS (RFC 5089), in hex and decoded. rwad does not flood it.`,
 	addresses := cmd.Flags().StringSlice("address", nil, "the `IP` at which nodes reach rwad; one of each family at most")
 	preference := cmd.Flags().Uint8("preference", 0, "against other PCEs, from 0 to 7, the highest")
 	config := cmd.Flags().String("config", "", "follow the default policy in this `FILE`, as given to rwad serve")
-	tls := cmd.Flags().Bool("tls", false, "announce PCEPS, whatever --config says")
+	tls := cmd.Flags().Bool("pceps", false, "announce PCEPS, whatever --config says")
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		codec, err := form.codec(cmd, nil)

@@ -30,6 +30,6 @@ func TestPCEDFollowsTheConfiguration(t *testing.T) {
 	if err := os.WriteFile(file, []byte("version: 1\npcep: {default: {objectives: [2], reports: false}}"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	expectOutput(t, "pced --address 192.0.2.1 --of-list --tls --config", 0,
+	expectOutput(t, "pced --address 192.0.2.1 --of-list --pceps --config", 0,
 		"gmpls, bidirectional, additive-constraints, priority, multiple-requests, tls objectives 2 (MLP) rwad: warning", file)
 }

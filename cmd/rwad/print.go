@@ -160,3 +160,12 @@ func show[T interface{ report() *report }](cmd *cobra.Command, asJSON bool, resu
 	}
 	return result.report().writeTo(cmd.OutOrStdout())
 }
+
+// writeJSONLine is for output that is a stream, with one object to a line.
+func writeJSONLine(w io.Writer, value any) error {
+	line, err := json.Marshal(value)
+	if err == nil {
+		_, err = w.Write(append(printableJSON(line), '\n'))
+	}
+	return err
+}

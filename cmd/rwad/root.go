@@ -106,6 +106,12 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if !ok || unknown.GetSpecifiedShortnames() != "" {
 		return err
 	}
+	switch name := unknown.GetSpecifiedName(); {
+	case name == "version" && !cmd.HasParent():
+		return errors.New(`unknown flag "--version"; did you mean "rwad version"?`)
+	case name == "topology" && strings.HasSuffix(cmd.Use, " TOPOLOGY"):
+		return fmt.Errorf("%q takes the topology as its argument, without --topology", cmd.CommandPath())
+	}
 	var names []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
 	return suggest.Unknown("flag", "--"+unknown.GetSpecifiedName(), slices.Values(names))

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
-	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/rwa"
 )
 
@@ -36,7 +35,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	protect := addProtectionFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := flags.setEnds(args[0], args[1]); err != nil {
+		if err := flags.finish(args[0], args[1]); err != nil {
 			return err
 		}
 		protection, err := protect.message()
@@ -54,7 +53,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		if err != nil {
 			return err
 		}
-		warnOfIdleFlags(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
+		warnOfIdleSeed(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
 		answer := newAnswer(&flags.demand, out)
 		if err := show(cmd, *asJSON, answer); err != nil || answer.Found {
 			return err
@@ -64,14 +63,8 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	return cmd
 }
 
-// warnOfIdleFlags points out settings that the chosen algorithm has no use for.
-func warnOfIdleFlags(cmd *cobra.Command, demand *rwav1.Demand, noSeedUsed bool) {
-	for i, a := range grpcapi.Algorithms().GetAlgorithms() {
-		chosen := a.GetName() == demand.GetAlgorithm() || (i == 0 && demand.GetAlgorithm() == "")
-		if chosen && a.GetExact() && demand.GetK() != 0 {
-			warn(cmd, fmt.Sprintf("--k has no effect: %s considers every route", a.GetName()))
-		}
-	}
+// warnOfIdleSeed points out a seed that the answer shows to have had no use.
+func warnOfIdleSeed(cmd *cobra.Command, demand *rwav1.Demand, noSeedUsed bool) {
 	if demand.Seed != nil && noSeedUsed {
 		warn(cmd, fmt.Sprintf("--seed has no effect: only the policy %s uses it", rwa.Random))
 	}

@@ -112,12 +112,23 @@ func TestRouteJSON(t *testing.T) {
 	}
 }
 
-func TestIdleFlagsGetAWarning(t *testing.T) {
-	for _, flag := range []string{"--k", "--seed"} {
-		if got := invoke(t, "route A D --topology KITE", flag, "2"); got.status != 0 || !strings.Contains(got.stderr, flag+" has no effect") {
-			t.Errorf("%s: got %+v", flag, got)
-		}
+func TestIdleSeedGetsAWarning(t *testing.T) {
+	if got := invoke(t, "route A D --topology KITE --seed 2"); got.status != 0 || !strings.Contains(got.stderr, "--seed has no effect") {
+		t.Errorf("got %+v", got)
 	}
+}
+
+func TestFlagsAgreeAcrossCommands(t *testing.T) {
+	const route, study = "route A D --topology KITE ", "simulate --topology KITE --load 1 --arrivals 10 "
+	for _, command := range []string{route, study, "lightpath add A D --server 127.0.0.1:0 ", "topology draw KITE -o map.svg --route A D "} {
+		expectOutput(t, command+"--k 2", 2, "--k: this needs an algorithm that tries the k shortest routes")
+	}
+	for _, command := range []string{route, study, "optimize --topology KITE --all-pairs "} {
+		expectOutput(t, command+"--protect node+srlg", 2, `--protect: unknown kind "node+srlg"`)
+		expectOutput(t, command+"--bidirectional yes", 2, "--bidirectional: unknown")
+	}
+	expectOutput(t, "--version", 2, `did you mean "rwad version"`)
+	expectOutput(t, "topology check --topology KITE", 2, "takes the topology as its argument")
 }
 
 func TestSplitNames(t *testing.T) {

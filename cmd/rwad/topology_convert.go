@@ -25,11 +25,11 @@ func newTopologyConvertCommand() *cobra.Command {
 		Long: `Write a network in another format. rwad's YAML loses nothing of it. The others keep
 names, coordinates, directions and lengths, and a warning lists what they drop.`,
 		Example: `  rwad topology convert germany50.xml -o germany50.yaml
-  rwad topology convert nsfnet --to dot`,
+  rwad topology convert nsfnet --format dot`,
 		Args: wantArgs("TOPOLOGY"), ValidArgsFunction: completeTopology,
 	}
 	formats := []string{"yaml", "graphml", "node-link", "dot"}
-	choiceFlag(cmd, "to", "the `FORMAT`: yaml, graphml, node-link or dot (default by the extension of -o, else yaml)", formats, func(text string) error {
+	choiceFlag(cmd, "format", "the `FORMAT`: yaml, graphml, node-link or dot (default by the extension of -o, else yaml)", formats, func(text string) error {
 		i, err := choose("format", text, formats)
 		format = formats[i]
 		return err
@@ -41,7 +41,7 @@ names, coordinates, directions and lengths, and a warning lists what they drop.`
 			output = ""
 		}
 		if format = cmp.Or(format, formatByExtension[strings.ToLower(filepath.Ext(output))]); format == "" && output != "" {
-			return fmt.Errorf("cannot tell the format from %q: give --to, or end the name with .yaml, .graphml, .json or .dot", output)
+			return fmt.Errorf("cannot tell the format from %q: give --format, or end the name with .yaml, .graphml, .json or .dot", output)
 		}
 		if sameFile(args[0], output) {
 			return errors.New("-o names the file that is being converted")

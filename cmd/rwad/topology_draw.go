@@ -42,7 +42,7 @@ Exit status: 0 drawn, 1 the route is blocked and nothing is drawn, 2 any error.`
 	flags.FuncP("output", "o", "write to this `FILE`: .svg, .png or .pdf", setOnce(&f.output))
 	flags.StringVar(&f.title, "title", "", "the `TEXT` above the map (default the network's name)")
 	flags.BoolVar(&f.route, "route", false, "find and show a route between the last two arguments")
-	flags.Func("answer", "show the route in this `FILE` from \"rwad route --json\"; - is standard input", setOnce(&f.answer))
+	flags.Func("path", "show the route in this `FILE` from \"rwad route --json\"; - is standard input", setOnce(&f.answer))
 	flags.BoolVar(&f.use, "use", false, "show the share of each link's channels in use (default with --solution, or --server and no route)")
 	flags.Func("solution", "count the lightpaths in this `FILE` from \"rwad optimize\" as in use; - is standard input", setOnce(&f.solution))
 	f.network.register(cmd)
@@ -66,15 +66,15 @@ func (f *drawFlags) settle(cmd *cobra.Command, args []string) error {
 	case stray != "" && !f.route:
 		return fmt.Errorf("--%s needs --route", stray)
 	case f.route && f.answer != "":
-		return errors.New("give either --route or --answer, not both")
+		return errors.New("give either --route or --path, not both")
 	case f.route && f.solution != "":
 		return errors.New("--route cannot go with --solution, whose channels it would take for free")
 	case f.answer == "-" && f.solution == "-":
-		return errors.New("the answer and the solution cannot both be standard input")
+		return errors.New("--path and --solution cannot both be standard input")
 	case f.route && (len(args) < 2 || (len(args) == 2 && firstGiven(cmd, "topology", "server") == "")):
 		return errors.New("--route needs FROM and TO, after a TOPOLOGY or with --server")
 	case f.route:
-		if err := f.demand.setEnds(args[len(args)-2], args[len(args)-1]); err != nil {
+		if err := f.demand.finish(args[len(args)-2], args[len(args)-1]); err != nil {
 			return err
 		}
 		args = args[:len(args)-2]
@@ -139,7 +139,7 @@ func (f *drawFlags) fetch(cmd *cobra.Command) (network *rwav1.Topology, route *a
 		if err != nil {
 			return f.demand.blame(cmd.Flags(), err)
 		}
-		warnOfIdleFlags(cmd, demand, out.GetPath() != nil && out.Seed == nil)
+		warnOfIdleSeed(cmd, demand, out.GetPath() != nil && out.Seed == nil)
 		route = new(newAnswer(demand, out))
 		return nil
 	})

@@ -89,7 +89,7 @@ func findFibre(t *topology.Topology, name, from, to string) (*topology.Link, err
 func readAnswer(cmd *cobra.Command, file string) (*answer, error) {
 	data, err := readInput(cmd, file)
 	if err != nil {
-		return nil, fmt.Errorf("--answer: %w", err)
+		return nil, fmt.Errorf("--path: %w", err)
 	}
 	var a answer
 	text, _, err := textfile.Decode(data)

@@ -32,7 +32,7 @@ func TestTopologyDraw(t *testing.T) {
 	written(t, "map.svg", draw+"--use", ">25%<", ">75%<", ">Island<")
 	asked := written(t, "map.svg", draw+"--route D A --protect link", "D to A: 2 hops, 20 km, channel 0. Backup: 2 hops, 40 km")
 	answer := savedAs(t, "a.json", invoke(t, "route D A --protect link --topology KITE --json").stdout)
-	if written(t, "map.svg", draw+"--answer "+answer) != asked {
+	if written(t, "map.svg", draw+"--path "+answer) != asked {
 		t.Error("a saved answer is drawn differently")
 	}
 	plan := savedAs(t, "plan.csv", "lightpath,source,link,channel\n1,A,AB,2\n1,A,DB,2\n")
@@ -49,18 +49,18 @@ func TestTopologyRefusalsLeaveTheFile(t *testing.T) {
 	old := savedAs(t, "old.svg", "old")
 	answer := func(hops string) string { return savedAs(t, "a.json", `{"hops": [`+hops+`]}`) }
 	for line, want := range map[string]string{
-		"draw KITE --route A":                                         "needs FROM and TO",
-		"draw KITE --metric km":                                       "--metric needs --route",
-		"draw KITE --route A Island":                                  "Blocked (no_route)",
-		"draw KITE --route A B --solution p":                          "cannot go with",
-		"draw KITE --answer " + answer(""):                            "holds no route",
-		"draw KITE --answer " + answer(`{"link": "AB", "from": "C"}`): "does not lead",
-		"draw KITE --answer " + answer(`{"link": "AB", "from": "A"}, {"link": "CD", "from": "C"}`): "hop 2: it does not start",
+		"draw KITE --route A":                                       "needs FROM and TO",
+		"draw KITE --metric km":                                     "--metric needs --route",
+		"draw KITE --route A Island":                                "Blocked (no_route)",
+		"draw KITE --route A B --solution p":                        "cannot go with",
+		"draw KITE --path " + answer(""):                            "holds no route",
+		"draw KITE --path " + answer(`{"link": "AB", "from": "C"}`): "does not lead",
+		"draw KITE --path " + answer(`{"link": "AB", "from": "A"}, {"link": "CD", "from": "C"}`):   "hop 2: it does not start",
 		"draw KITE --solution " + savedAs(t, "p.csv", "lightpath,source,link,channel\n1,A,AB,4\n"): "channel 4 is outside",
-		"convert KITE":             "cannot tell the format",
-		"convert KITE --to grphml": "graphml",
-		"convert --to dot " + old:  "being converted",
-		"convert --to graphml " + savedAs(t, "n.yaml", `nodes: [{name: "\uffff"}]`): "XML cannot hold",
+		"convert KITE":                 "cannot tell the format",
+		"convert KITE --format grphml": "graphml",
+		"convert --format dot " + old:  "being converted",
+		"convert --format graphml " + savedAs(t, "n.yaml", `nodes: [{name: "\uffff"}]`): "XML cannot hold",
 	} {
 		out := invoke(t, "topology "+line, "-o", old)
 		if data, _ := os.ReadFile(old); out.status == 0 || !strings.Contains(out.stdout+out.stderr, want) || string(data) != "old" {
@@ -73,7 +73,7 @@ func TestTopologyConvert(t *testing.T) {
 	for name, want := range map[string]string{"k.YML": "srlgs: [7]", "k.graphml": "<graphml", "k.json": `"edges"`, "k.gv": `graph "kite"`} {
 		written(t, name, "topology convert KITE", want)
 	}
-	if out := invoke(t, "topology convert KITE --to dot"); strings.Count(out.stderr, "\n") != 1 || !strings.Contains(out.stderr, "SRLGs") {
+	if out := invoke(t, "topology convert KITE --format dot"); strings.Count(out.stderr, "\n") != 1 || !strings.Contains(out.stderr, "SRLGs") {
 		t.Errorf("got %+v", out)
 	}
 	if out := invoke(t, "topology convert KITE"); out.stderr != "" || !strings.HasPrefix(out.stdout, "version:") {
@@ -118,7 +118,7 @@ links: [{name: "@x", from: "<script>", to: "=1+1"}, {from: "=1+1", to: "a\"\\\u2
 		t.Errorf("got %+v", out)
 	}
 	control := savedAs(t, "n.yaml", `nodes: [{name: "a\e[2J\nb"}]`)
-	for _, line := range []string{"check", "convert --to dot", "convert --to graphml"} {
+	for _, line := range []string{"check", "convert --format dot", "convert --format graphml"} {
 		if out := invoke(t, "topology "+line, control); out.status != 2 || out.stdout != "" || !strings.Contains(out.stderr, `a\x1b[2J\nb`) {
 			t.Errorf("%s: %+v", line, out)
 		}

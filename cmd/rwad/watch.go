@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -99,11 +98,7 @@ func (w *watcher) print(e event) error {
 		_, err := fmt.Fprintln(w.cmd.OutOrStdout(), printable(e.String()))
 		return err
 	}
-	line, err := json.Marshal(e)
-	if err == nil {
-		_, err = w.cmd.OutOrStdout().Write(append(printableJSON(line), '\n'))
-	}
-	return err
+	return writeJSONLine(w.cmd.OutOrStdout(), e)
 }
 
 // An event is a line of "rwad watch". Its JSON form is a promise.
