@@ -3,10 +3,13 @@ BUF        := github.com/bufbuild/buf/cmd/buf@v1.72.0
 LINT       := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
 GEN_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.11
 GEN_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.0
+APIDIFF    := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 INSTALL    := GOBIN=$(CURDIR)/bin go install
 FUZZTIME   ?= 10s
+PLATFORMS  ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+VERSION    ?= $(shell git describe --tags --match 'v[0-9]*' --always --dirty)
 
-.PHONY: build test race lint generate bench fuzz
+.PHONY: build test race lint generate bench fuzz soak compat dist
 
 build:
 	CGO_ENABLED=0 go build -o bin/rwad ./cmd/rwad
@@ -37,6 +40,18 @@ fuzz:
 		done; \
 	done
 
+soak:
+	go test ./internal/e2e -run TestSoak -soak 20m -timeout 30m -v
+
+# Compares with the previous release, or with RELEASE=COMMIT.
+compat:
+	@.ci/compat $(RELEASE)
+
+dist:
+	.ci/dist '$(VERSION)' $(PLATFORMS)
+
+bin/apidiff:
+	$(INSTALL) $(APIDIFF)
 bin/buf:
 	$(INSTALL) $(BUF)
 bin/golangci-lint:

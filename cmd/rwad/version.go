@@ -8,8 +8,14 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// version returns the module's version, which the Go tools take from the commit.
+// release is set by the linker in "make dist".
+var release string
+
+// version returns the release, or else the module's version, which the Go tools take from the commit.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}

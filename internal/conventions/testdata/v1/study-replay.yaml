@@ -1,0 +1,4 @@
+# Version 1 of the study file. Frozen: each later release must read it alike.
+version: 1
+topology: topology.yaml
+replay: trace.csv

@@ -1,0 +1,38 @@
+# Every key of version 1 of the topology file. Frozen: each later release must read it alike.
+version: 1
+name: metro
+grid: {spacing_ghz: 100, first_thz: 192.1, channels: 40, rate_gbps: 400}
+nodes:
+  - name: roadm-1
+    aliases: [west]
+    router_id: 192.0.2.1
+    router_id_v6: "2001:db8::1"
+    lat: 52.5
+    lon: 13.4
+    tuning: [0-19]
+  - name: roadm-2
+    converters: {count: 4, range: 2}
+    banned_turns:
+      - {from: north, to: spur}
+  - name: roadm-3
+    converters: {}
+links:
+  - name: north
+    from: roadm-1
+    to: roadm-2
+    km: 80.5
+    km_reverse: 81
+    te_metric: 10
+    igp_metric: 2
+    from_interface: 7
+    to_interface: 8
+    from_address: 198.51.100.0
+    to_address: 198.51.100.1
+    srlgs: [100, 200]
+    admin_groups: 0x5
+    barred: [36-39]
+    occupied: [0, 3]
+    occupied_reverse: [1, 10-12]
+  - {name: spur, from: roadm-2, to: roadm-3, km: 12, one_way: true}
+  - {from: roadm-1, to: roadm-3, km: 7.2}
+  - {from: roadm-1, to: roadm-3, km: 9}
