@@ -111,8 +111,11 @@ func TestEtcdRestartAndRestore(t *testing.T) {
 	commit(t, a, 0, put("a", "1"))
 
 	server.Stop()
+	// The call meets either the broken connection, or its deadline while it waits for a new one.
 	_, err := a.Since(brief(t), 1)
-	wantError(t, err, context.DeadlineExceeded)
+	if err == nil || !strings.Contains(err.Error(), server.URL) {
+		t.Errorf("without etcd: %v", err)
+	}
 	_, err = store.OpenEtcd(brief(t), store.EtcdOptions{Endpoints: []string{server.URL}, Username: "u", Password: "secret"})
 	wantError(t, err, context.DeadlineExceeded)
 	if strings.Contains(err.Error(), "secret") {
