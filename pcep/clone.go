@@ -5,15 +5,6 @@ import "reflect"
 // Clone returns a copy that shares nothing with m, and so outlives its decoder.
 func (m *Message) Clone() *Message { return clone(m) }
 
-// Clone returns a copy that shares nothing with g.
-func (g Group) Clone() Group { return clone(g) }
-
-// Clone returns a copy that shares nothing with s.
-func (s Set) Clone() Set { return clone(s) }
-
-// Clone returns a copy that shares nothing with r.
-func (r Report) Clone() Report { return clone(r) }
-
 func clone[T any](v T) T {
 	detach(reflect.ValueOf(&v).Elem())
 	return v

@@ -100,7 +100,8 @@ func (s *Session) Context() context.Context { return s.ctx }
 func (s *Session) CodePoints() CodePoints { return *s.config.CodePoints }
 
 // Counts holds a number for each [MessageType]. Unknown types count under zero.
-type Counts [len(messageNames)]uint64
+// Its length leaves room for types that are yet to be registered.
+type Counts [32]uint64
 
 func (t MessageType) counter() MessageType {
 	if t.known() {

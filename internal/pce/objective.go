@@ -44,6 +44,11 @@ type objectiveChoice struct {
 
 func (c *objectiveChoice) applied() pcep.OFCode { return cmp.Or(c.code, pcep.OFMinCost) }
 
+// needsOF reports whether a reply with a path must say which function was applied.
+func (q *query) needsOF() bool {
+	return q.rp.Flags&q.session.dialect.supplyOF != 0 || q.objective.replaced
+}
+
 func supportedObjectives() (codes []pcep.OFCode) {
 	for code := pcep.OFMinCost; int(code) < len(objectives); code++ {
 		codes = append(codes, code)

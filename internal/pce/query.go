@@ -225,10 +225,17 @@ func (q *query) setEnds(source, destination netip.Addr) {
 	q.ipv6, q.impossible = destination.Is6(), q.noPath != 0 || q.request.From == q.request.To
 }
 
+// binding reports whether an object must be honoured or refused. An MSO always
+// must: if it were passed over, the parts would get each other's channels.
+func binding(o pcep.Object) bool {
+	_, mso := o.(*pcep.MSO)
+	return mso || o.ObjectHeader().Process
+}
+
 // readOrIgnore reads an object. One that is optional and cannot be honoured in
 // full leaves no trace on the request (RFC 5440 §7.2).
 func (q *query) readOrIgnore(o pcep.Object) pcep.ErrorCode {
-	if _, route := o.(*pcep.ERO); o.ObjectHeader().Process || route && q.request.Mode == rwa.ModeAssign {
+	if _, route := o.(*pcep.ERO); binding(o) || route && q.request.Mode == rwa.ModeAssign {
 		return q.readObject(o)
 	}
 	before := *q

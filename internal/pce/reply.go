@@ -143,8 +143,8 @@ func (r *reply) addAttributes(q *query, result *rwa.Result) {
 		r.detail.Flags = pcep.FailureNoWavelength
 		r.rp.TLVs = append(r.rp.TLVs, &r.detail)
 	}
-	if supply := q.session.dialect.supplyOF; q.rp.Flags&supply != 0 || q.objective.replaced {
-		r.rp.Flags |= supply
+	if q.needsOF() {
+		r.rp.Flags |= q.session.dialect.supplyOF
 		r.of = pcep.OF{Draft: q.objective.draftClass, Code: q.objective.applied()}
 		r.add(&r.of)
 	}

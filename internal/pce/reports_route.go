@@ -5,7 +5,6 @@ import (
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // nowhere stands for a node that the topology does not have.
@@ -46,7 +45,7 @@ type trace struct {
 }
 
 // maxSuspects is far above what a real route needs, and keeps a strange report small.
-const maxSuspects = 1024
+const maxSuspects = 4096
 
 // traceRoute follows a route. A label is for the link that the place before it
 // names. After a node it is for the link that arrives there, as RSVP records it,
@@ -116,18 +115,16 @@ func (r *trace) light(links []topology.LinkID, s *pcep.Subobject) {
 
 // suspect claims every channel that a label's slot overlaps, on every link that it may be for.
 func (r *trace) suspect(links []topology.LinkID, s *pcep.Subobject) {
-	grid, label := r.topology.Grid(), wavelength.Label(s.Label)
-	centre, ok := label.MHz()
-	spacing := grid.MHz(1) - grid.MHz(0)
-	reach := (label.SpacingMHz() + spacing) / 2
-	for channel := int(max(centre-reach-grid.MHz(0), 0) / spacing); ok && channel < grid.Channels() && grid.MHz(channel) < centre+reach; channel++ {
-		for _, link := range links {
-			if s.Upstream {
-				link = r.topology.Link(link).Reverse
+	channels := overlapped(r.topology.Grid(), s)
+	for _, link := range links {
+		if s.Upstream {
+			link = r.topology.Link(link).Reverse
+		}
+		for channel := range channels.All() {
+			if link == topology.NoLink || len(r.suspects) == maxSuspects {
+				break
 			}
-			if link != topology.NoLink && grid.MHz(channel) > centre-reach && len(r.suspects) < maxSuspects {
-				r.suspects = append(r.suspects, rwa.Hop{Link: link, Channel: channel, ReverseChannel: rwa.NoChannel})
-			}
+			r.suspects = append(r.suspects, rwa.Hop{Link: link, Channel: channel, ReverseChannel: rwa.NoChannel})
 		}
 	}
 }
@@ -135,23 +132,32 @@ func (r *trace) suspect(links []topology.LinkID, s *pcep.Subobject) {
 // complete takes from the intended route the labels that were not recorded: on
 // the same links, and on a first hop that the record starts after.
 func (r *trace) complete(intended *trace) {
+	if len(r.path) > 0 && len(intended.path) > 0 {
+		if first := intended.path[0].Link; r.topology.Link(first).To == r.topology.Link(r.path[0].Link).From {
+			r.path = append(rwa.Path{{Link: first, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel}}, r.path...)
+		}
+	}
 	planned := make(map[topology.LinkID]rwa.Hop, len(intended.path))
 	for _, hop := range intended.path {
 		planned[hop.Link] = hop
 	}
+	unrecorded := map[topology.LinkID]bool{} // by fibre
 	for i := range r.path {
 		hop := &r.path[i]
 		plan, ok := planned[hop.Link]
 		if ok && hop.Channel == rwa.NoChannel {
-			hop.Channel = plan.Channel
+			hop.Channel, unrecorded[hop.Link] = plan.Channel, true
 		}
 		if ok && hop.ReverseChannel == rwa.NoChannel {
-			hop.ReverseChannel = plan.ReverseChannel
+			hop.ReverseChannel, unrecorded[r.topology.Link(hop.Link).Reverse] = plan.ReverseChannel, true
 		}
 	}
-	if len(r.path) > 0 && len(intended.path) > 0 {
-		if first := intended.path[0]; r.topology.Link(first.Link).To == r.topology.Link(r.path[0].Link).From {
-			r.path = append(rwa.Path{first}, r.path...)
+	for _, hop := range r.suspects {
+		delete(unrecorded, hop.Link)
+	}
+	for _, hop := range intended.suspects {
+		if unrecorded[hop.Link] {
+			r.suspects, r.unplaced = append(r.suspects, hop), max(r.unplaced, 1)
 		}
 	}
 }

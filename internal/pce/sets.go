@@ -50,7 +50,10 @@ type sets struct {
 	used   bool // belongs to the reader, and spares other sessions the lock
 	memory atomic.Int64
 	queue  backlog
-	series map[uint16]*series // belongs to the job that is running; there is one at most
+
+	// These belong to the job that is running; there is one at most.
+	series map[uint16]*series
+	lapsed map[uint16]bool // series that were forgotten after part 0, whose part 1 must not pass for a start
 
 	mu       sync.Mutex // never held around a write that can block
 	listed   map[uint32]*set
@@ -82,13 +85,14 @@ func (s *session) lockSets() {
 // readSets notes a message's sets. It returns the error, if any, that each request of the message gets.
 func (s *session) readSets(m *pcep.Message) (common pcep.ErrorCode) {
 	var part *pcep.MSO
-	for _, o := range m.Preamble() {
+	preamble := m.Preamble()
+	for i, o := range preamble {
 		if isEndPoints(o) {
 			break // a request without an RP, which is refused by itself
 		}
 		if mso, ok := o.(*pcep.MSO); ok && part == nil && s.settings.gco {
 			part = new(*mso)
-		} else if common == 0 && o.ObjectHeader().Process {
+		} else if common == 0 && (binding(o) || pcep.Fault(preamble[i:i+1]) != nil) {
 			common = s.refusalOf(o)
 		}
 	}

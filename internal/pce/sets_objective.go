@@ -170,7 +170,7 @@ func (c *computation) busiestShare() (share float64) {
 // that there is none only if the bound is on what the solution has least of.
 func (c *computation) checkBounds() {
 	c.load, c.unmet = c.busiestShare(), nil
-	reason := optimize.NotBlocked
+	reason := rwa.NotBlocked
 	for _, v := range c.vectors {
 		for _, m := range v.metrics {
 			if !m.Bound || float32(c.measure(v, m.Type)) <= m.Value {
@@ -178,14 +178,14 @@ func (c *computation) checkBounds() {
 			}
 			least := len(v.ids) == len(c.members) && c.minimizes(v, m.Type) && (c.solution.Optimal || float32(c.solution.Bound) > m.Value)
 			if least || m.Value <= 0 || m.Type == pcep.MetricBusiestLink { // the optimizer had that limit, so the link was past it before
-				reason = optimize.NoRoute
+				reason = rwa.NoRoute
 				c.unmet = append(c.unmet, m)
-			} else if reason == optimize.NotBlocked {
-				reason = optimize.SearchLimit
+			} else if reason == rwa.NotBlocked {
+				reason = rwa.SearchLimit
 			}
 		}
 	}
-	if reason != optimize.NotBlocked {
+	if reason != rwa.NotBlocked {
 		c.solution = &optimize.Solution{Reason: reason}
 	}
 }

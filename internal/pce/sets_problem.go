@@ -146,9 +146,9 @@ func (c *computation) readGroups() error {
 			}
 			group, relation := groupOf(i, other), optimize.SameChannel
 			if backup.Mode == pcep.BackupDifferent {
-				relation = optimize.DifferentChannel
+				relation = optimize.DifferentChannels
 			}
-			if group.Channels != optimize.AnyChannel && group.Channels != relation {
+			if group.Channels != optimize.AnyChannels && group.Channels != relation {
 				return &setError{code: pcep.CodeRWAEncoding, member: i}
 			}
 			group.Channels = relation

@@ -26,10 +26,13 @@ func (c *computation) answer(ctx context.Context, outcome *Counters) {
 	if c.failure == nil {
 		c.remember()
 	}
-	r := setReply{computation: c, outcome: outcome, heads: map[*vector][]pcep.Object{}}
+	r := setReply{computation: c, outcome: outcome, orders: make([]pcep.Order, len(c.queries)), heads: map[*vector][]pcep.Object{}}
 	if c.solution.Found {
 		r.orders = c.migration()
 		outcome.SetsSolved++
+		for i := range c.queries {
+			c.tellObjective(&c.queries[i])
+		}
 	}
 	for _, v := range c.vectors {
 		r.heads[v] = c.head(v)
@@ -76,12 +79,18 @@ func (c *computation) head(v *vector) (objects []pcep.Object) {
 		}
 		return append(objects, v.ignored...)
 	}
-	if c.session.settings.disclose && v.concurrent && !v.implied {
-		asked, _ := v.objective.(*pcep.OF)
+	asked, _ := v.objective.(*pcep.OF)
+	wanted, draftClass := v.concurrent, asked != nil && asked.Draft
+	for _, i := range c.indexes(v) {
+		if q := &c.queries[i]; q.needsOF() {
+			wanted, draftClass = true, draftClass || asked == nil && q.objective.draftClass
+		}
+	}
+	if c.session.settings.disclose && wanted && !v.implied {
 		if id := slices.Index(gofCodes[:], c.applied); id > 0 && asked == nil && v.draft {
 			objects = append(objects, &pcep.GOF{ID: uint16(id)})
 		} else {
-			objects = append(objects, &pcep.OF{Draft: asked != nil && asked.Draft, Code: c.applied})
+			objects = append(objects, &pcep.OF{Draft: draftClass, Code: c.applied})
 		}
 	}
 	for _, m := range v.metrics {
@@ -155,7 +164,6 @@ func (r *setReply) response(i int) []pcep.Object {
 	result, out := rwa.Result{Reason: r.reason()}, new(reply)
 	if r.solution.Found {
 		result = q.shown(r.solution.Results[i])
-		r.tellObjective(q)
 	}
 	m := out.build(q, &result, nil)
 	out.rp.Flags |= q.rp.Flags & (d.reportOrder | d.makeFirst | r.session.points.RPComputed)
@@ -164,10 +172,18 @@ func (r *setReply) response(i int) []pcep.Object {
 		blamePCE(m, r.failure)
 	case !result.Found:
 		r.blameSet(q, out)
-	case q.rp.Flags&d.reportOrder != 0:
+	}
+	if q.rp.Flags&d.reportOrder != 0 { // without a path nothing moves, and the orders are zero
 		out.rp.TLVs = append(out.rp.TLVs, &r.orders[i])
 	}
+	if slices.ContainsFunc(q.in.vectors, r.tellsOF) { // then the response must not repeat it (RFC 5541 §3.2)
+		return slices.DeleteFunc(m.Objects, is[*pcep.OF])
+	}
 	return m.Objects
+}
+
+func (r *setReply) tellsOF(v *vector) bool {
+	return slices.ContainsFunc(r.heads[v], is[*pcep.OF])
 }
 
 // shown returns as much of a result as was asked for. A label set holds
@@ -188,7 +204,7 @@ func (q *query) shown(result rwa.Result) rwa.Result {
 	return result
 }
 
-// tellObjective has a member's response name the set's objective, where it asks or had named another.
+// tellObjective has the reply name the set's objective to a member that asks for it or had named another.
 func (c *computation) tellObjective(q *query) {
 	o := &q.objective
 	if asked, forSets := setObjectives[o.code]; o.code != 0 && o.code != c.applied && (!forSets || asked != c.problem.Objective) {

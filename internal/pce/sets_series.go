@@ -39,15 +39,19 @@ func (c *computation) recall() error {
 	s, part := c.session, c.part
 	for id, old := range s.sets.series {
 		if old.topology != c.topology || time.Now().After(old.expires) {
-			s.forget(id)
+			if s.forget(id); old.last == 0 {
+				s.sets.lapsed[id] = true
+			}
 		}
 	}
 	if c.earlier = nil; part == nil {
 		return nil
 	}
+	lapsed := s.sets.lapsed[part.ID]
+	delete(s.sets.lapsed, part.ID)
 	var fault uint8
 	switch old := s.sets.series[part.ID]; {
-	case old == nil && part.Sequence > 1:
+	case old == nil && (part.Sequence > 1 || part.Sequence == 1 && lapsed):
 		fault = pcep.DraftMSOUnknown
 	case old == nil && !part.Final && len(s.sets.series) >= maxSeries:
 		fault = pcep.DraftMSOLimit
@@ -90,7 +94,7 @@ func (c *computation) remember() {
 		return
 	}
 	if s.sets.series == nil {
-		s.sets.series = map[uint16]*series{}
+		s.sets.series, s.sets.lapsed = map[uint16]*series{}, map[uint16]bool{}
 	}
 	kept := s.sets.series[part.ID]
 	if kept == nil {

@@ -43,7 +43,7 @@ func (s *session) answerSet(ctx context.Context, t *set) {
 	} else {
 		if err != nil {
 			s.log.WithField("request", t.members[0].rp.ID).WithError(err).Warn("PCEP set could not be computed")
-			c.failure, c.solution = err, &optimize.Solution{Reason: optimize.SearchLimit}
+			c.failure, c.solution = err, &optimize.Solution{Reason: rwa.SearchLimit}
 		}
 		c.answer(ctx, &outcome)
 	}
@@ -77,7 +77,7 @@ func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
 	}
 	for i := range c.queries {
 		if c.queries[i].impossible {
-			c.solution = &optimize.Solution{Reason: optimize.NoRoute}
+			c.solution = &optimize.Solution{Reason: rwa.NoRoute}
 			return nil
 		}
 	}
@@ -92,7 +92,7 @@ func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case errors.Is(err, context.DeadlineExceeded):
-		c.solution = &optimize.Solution{Reason: optimize.SearchLimit}
+		c.solution = &optimize.Solution{Reason: rwa.SearchLimit}
 		return nil
 	case err != nil || !c.solution.Found:
 		return err

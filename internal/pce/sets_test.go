@@ -290,7 +290,7 @@ func endless(server *Server) (started chan struct{}) {
 	server.optimize = func(ctx context.Context, _ *rwa.State, _ *optimize.Problem, _ optimize.Options) (*optimize.Solution, error) {
 		started <- struct{}{}
 		<-ctx.Done()
-		return &optimize.Solution{Reason: optimize.SearchLimit}, nil
+		return &optimize.Solution{Reason: rwa.SearchLimit}, nil
 	}
 	return started
 }

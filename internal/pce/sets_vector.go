@@ -43,7 +43,7 @@ func (s *session) readVector(given pcep.Set) *vector {
 	v := &vector{ids: slices.Compact(slices.Sorted(slices.Values(given.SVEC.IDs))), flags: given.SVEC.Flags, required: given.SVEC.Process}
 	v.draft = v.flags&s.points.SVECConcurrent != 0
 	for _, o := range given.Objects {
-		v.required = v.required || o.ObjectHeader().Process
+		v.required = v.required || binding(o)
 		switch o.(type) {
 		case *pcep.GOF:
 			v.draft = true
@@ -76,7 +76,7 @@ func (v *vector) readObjects(s *session, objects []pcep.Object) pcep.ErrorCode {
 	v.memory = decodedSize * int64(len(wire))
 	q := query{session: s, topology: s.server.db.Snapshot().Topology()}
 	for _, o := range m.Clone().Objects {
-		if code := v.readObject(&q, o); code != 0 && o.ObjectHeader().Process {
+		if code := v.readObject(&q, o); code != 0 && binding(o) {
 			return code
 		} else if code != 0 {
 			q.ignore(o)
