@@ -145,8 +145,10 @@ func newPCEDDecodeCommand() *cobra.Command {
 				warn(cmd, line)
 			}
 		}
-		if strings.ContainsRune(a.KeyChain, 0) {
-			warn(cmd, "the key chain name may be the draft's OF-List; see --of-list")
+		for _, s := range a.Unknown {
+			if s.Type == pced.DraftOFListType {
+				warn(cmd, "sub-TLV 7 is a key chain name (RFC 9353), or the draft's OF-List; see --of-list")
+			}
 		}
 		return printPCED(cmd, codec.IGP, wire, a, *asJSON)
 	}

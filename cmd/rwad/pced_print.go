@@ -4,7 +4,6 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,8 +22,6 @@ type pcedAnswer struct {
 	Neighbors    []string     `json:"neighbors,omitempty"`
 	Capabilities []string     `json:"capabilities,omitempty"`
 	Objectives   []uint16     `json:"objectives,omitempty"`
-	KeyID        *uint8       `json:"key_id,omitempty"`
-	KeyChain     string       `json:"key_chain,omitempty"`
 	Unknown      []pcedSubTLV `json:"unknown,omitempty"`
 	Ignored      []pcedSubTLV `json:"ignored,omitempty"`
 }
@@ -64,7 +61,7 @@ func newPCEDAnswer(igp pced.IGP, wire []byte, a *pced.Advertisement) pcedAnswer 
 		Domains: pcedEach(a.Domains, domain), Neighbors: pcedEach(a.Neighbors, domain),
 		Capabilities: pcedEach(a.Capabilities, pced.Capability.String),
 		Objectives:   pcedEach(a.Objectives, func(code pcep.OFCode) uint16 { return uint16(code) }),
-		KeyID:        a.KeyID, KeyChain: a.KeyChain, Unknown: pcedEach(a.Unknown, raw), Ignored: pcedEach(a.Ignored, raw),
+		Unknown:      pcedEach(a.Unknown, raw), Ignored: pcedEach(a.Ignored, raw),
 	}
 	for _, addr := range []netip.Addr{a.IPv4, a.IPv6} {
 		if addr.IsValid() {
@@ -102,12 +99,6 @@ func printPCED(cmd *cobra.Command, igp pced.IGP, wire []byte, a *pced.Advertisem
 	row("neighbors", answer.Neighbors...)
 	row("capabilities", answer.Capabilities...)
 	row("objectives", pcedEach(a.Objectives, pcep.OFCode.String)...)
-	if a.KeyID != nil {
-		row("key id", fmt.Sprint(*a.KeyID))
-	}
-	if a.KeyChain != "" {
-		row("key chain", strconv.Quote(a.KeyChain))
-	}
 	row("unknown", pcedEach(answer.Unknown, pcedSubTLV.String)...)
 	row("ignored", pcedEach(answer.Ignored, pcedSubTLV.String)...)
 	return r.writeTo(cmd.OutOrStdout())

@@ -18,7 +18,7 @@ func TestPCED(t *testing.T) {
 
 func TestPCEDDecode(t *testing.T) {
 	const line = "pced decode 0519 010501c0000201 0203400000 030401490001 07020001 6301ff "
-	expectOutput(t, line, 0, `inter-area (preference 0) domains area 49.0001 key chain "\x00\x01" unknown type 99: ff`)
+	expectOutput(t, line, 0, `inter-area (preference 0) domains area 49.0001 unknown type 7: 0001, type 99: ff`)
 	expectOutput(t, line, 0, "must list a neighbor area")
 	expectOutput(t, line+"--of-list", 0, "objectives 1 (MCP)")
 	expectOutput(t, line+"--igp ospf", 2, "byte 0")

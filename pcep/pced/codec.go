@@ -44,13 +44,9 @@ const (
 	typeDomain
 	typeNeighbor
 	typeCapabilities
-	typeKeyID
-	typeKeyChain
 
 	familyIPv4, familyIPv6 = 1, 2
 	domainArea, domainAS   = 1, 2
-
-	maxKeyChain = 255
 )
 
 var be = binary.BigEndian
@@ -59,7 +55,7 @@ var be = binary.BigEndian
 type layout struct {
 	tlvType          uint16
 	field            int // bytes in a type, a length, a kind of address or domain, and the scope's flags
-	align            int // of a TLV, of what follows a kind, and the length of a key id
+	align            int // of a TLV, and of what follows a kind
 	maxField         int
 	minArea, maxArea int
 }
@@ -82,7 +78,7 @@ func (c Codec) layout() (layout, error) {
 
 func (c Codec) isOFList(typ uint16) bool { return typ != 0 && typ == c.OFListType }
 func (c Codec) known(typ uint16) bool {
-	return typ >= typeAddress && typ <= typeKeyChain || c.isOFList(typ)
+	return typ >= typeAddress && typ <= typeCapabilities || c.isOFList(typ)
 }
 
 func (l layout) padding(n int) int { return -n & (l.align - 1) }

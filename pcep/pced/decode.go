@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/rwad/rwad/pcep"
 )
@@ -112,24 +111,13 @@ func (d *decoder) subTLV(s SubTLV) error {
 				a.Capabilities = append(a.Capabilities, bit)
 			}
 		}
-	case s.Type == typeKeyID:
-		if len(v) != d.form.align {
-			return fmt.Errorf("length %d, want %d", len(v), d.form.align)
-		}
-		a.KeyID = &v[0]
-	case d.isOFList(s.Type):
+	default: // the OF-List
 		if len(v)%2 != 0 {
 			return fmt.Errorf("length %d, want a multiple of 2", len(v))
 		}
 		for code := range slices.Chunk(v, 2) {
 			a.Objectives = append(a.Objectives, pcep.OFCode(be.Uint16(code)))
 		}
-	case len(v) == 0 || len(v) > maxKeyChain:
-		return fmt.Errorf("length %d, want 1 to %d", len(v), maxKeyChain)
-	case utf8.Valid(v):
-		a.KeyChain = string(v)
-	default:
-		a.Ignored = append(a.Ignored, s)
 	}
 	return nil
 }

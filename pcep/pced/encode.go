@@ -70,15 +70,6 @@ func (c Codec) subTLVs(l layout, a *Advertisement) (subs []SubTLV, err error) {
 		}
 		add(typeCapabilities, flags)
 	}
-	if a.KeyID != nil {
-		add(typeKeyID, append([]byte{*a.KeyID}, make([]byte, l.padding(1))...))
-	}
-	if a.KeyChain != "" {
-		if c.isOFList(typeKeyChain) {
-			return nil, errors.New("the key chain name and the OF-List cannot both have type 7")
-		}
-		add(typeKeyChain, []byte(a.KeyChain))
-	}
 	if len(a.Objectives) > 0 {
 		if c.OFListType == 0 {
 			return nil, errors.New("objective functions need a type for the OF-List")

@@ -1,6 +1,7 @@
 // Package pced encodes and decodes the PCE discovery TLV, with which a router
-// announces a PCE in OSPF (RFC 5088) or IS-IS (RFC 5089). It covers the security
-// sub-TLVs of RFC 9353 and, on request, the OF-List of draft-leroux-pce-of-00.
+// announces a PCE in OSPF (RFC 5088) or IS-IS (RFC 5089). On request it covers the
+// OF-List of draft-leroux-pce-of-00. The key id and key chain name of RFC 9353
+// are kept raw, in [Advertisement.Unknown].
 //
 // It speaks neither routing protocol: the bytes go into an OSPF Router
 // Information LSA or an IS-IS Router Capability TLV that something else floods.
@@ -12,7 +13,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/rwad/rwad/pcep"
 )
@@ -24,15 +24,13 @@ type Advertisement struct {
 	Domains      []Domain     // that the PCE sees into
 	Neighbors    []Domain     // that it computes paths toward
 	Capabilities []Capability // decoded in rising order
-	KeyID        *uint8       // of the TCP-AO key (RFC 9353)
-	KeyChain     string       // the name of the TCP-AO key chain, up to 255 bytes (RFC 9353)
 
 	// Objectives is the draft's OF-List, which needs [Codec.OFListType].
 	Objectives []pcep.OFCode
 	// Unknown holds sub-TLVs of other types. They are encoded last.
 	Unknown []SubTLV
-	// Ignored holds the sub-TLVs that a receiver must pass over: repeats, and key
-	// chain names that are not UTF-8. They are never encoded.
+	// Ignored holds the sub-TLVs that a receiver must pass over: repeats.
+	// They are never encoded.
 	Ignored []SubTLV
 }
 
@@ -141,8 +139,6 @@ func (a *Advertisement) Validate() error {
 	for _, d := range slices.Concat(a.Domains, a.Neighbors) {
 		refuse(d.isArea() && d.AS != 0, "a domain is both area %x and AS %d", d.Area, d.AS)
 	}
-	refuse(len(a.KeyChain) > maxKeyChain || !utf8.ValidString(a.KeyChain), "the key chain name is not UTF-8 of up to %d bytes", maxKeyChain)
-	refuse((a.KeyID != nil || a.KeyChain != "") && !slices.Contains(a.Capabilities, TCPAO), "a key id or key chain name needs the tcp-ao capability")
 	return errors.Join(errs...)
 }
 

@@ -38,7 +38,7 @@ func full(area ...byte) Advertisement {
 	return Advertisement{
 		IPv4: v4, IPv6: v6, Scope: Scope{Role{true, false, 7}, Role{true, true, 1}, Role{true, false, 2}, Role{true, false, 3}},
 		Domains: []Domain{{Area: area}}, Neighbors: []Domain{{AS: 64500}}, Capabilities: []Capability{GMPLS, TCPAO, 63},
-		KeyID: new(uint8(9)), KeyChain: "chain", Unknown: []SubTLV{{200, []byte{1, 2, 3}}},
+		Unknown: []SubTLV{{7, []byte("chain")}, {200, []byte{1, 2, 3}}},
 	}
 }
 
@@ -51,11 +51,11 @@ var vectors = []struct {
 }{
 	{ospf, "00060014" + ospfBase, Advertisement{IPv4: v4, Scope: local}},
 	{isis, "050c" + isisBase, Advertisement{IPv4: v4, Scope: local}},
-	{ospf, `0006006c 00010008 00010000 c0000201 00010014 00020000 20010db8 00000000 00000000 00000001 00020004 f400e530
+	{ospf, `00060064 00010008 00010000 c0000201 00010014 00020000 20010db8 00000000 00000000 00000001 00020004 f400e530
 		00030008 00010000 00000001 00040008 00020000 0000fbf4 00050008 80004000 00000001
-		00060004 09000000 00070005 63686169 6e000000 00c80003 01020300`, full(0, 0, 0, 1)},
-	{isis, `0545 0105 01c0000201 0111 0220010db8000000000000000000000001 0203 f4e530 0304 01490001 0405 020000fbf4
-		0508 8000400000000001 0601 09 0705 636861696e c803 010203`, full(0x49, 0, 1)},
+		00070005 63686169 6e000000 00c80003 01020300`, full(0, 0, 0, 1)},
+	{isis, `0542 0105 01c0000201 0111 0220010db8000000000000000000000001 0203 f4e530 0304 01490001 0405 020000fbf4
+		0508 8000400000000001 0705 636861696e c803 010203`, full(0x49, 0, 1)},
 	{Codec{OSPF, DraftOFListType}, "00060020" + ospfBase + "00070006 00010002 80010000", withObjectives},
 	{Codec{ISIS, DraftOFListType}, "0514" + isisBase + "0706 000100028001", withObjectives},
 	{Codec{ISIS, 99}, "0514" + isisBase + "6306 000100028001", withObjectives},
@@ -87,9 +87,9 @@ func TestOnlyTheFirstOfARepeatCounts(t *testing.T) {
 }
 
 func TestWhatAReceiverIgnores(t *testing.T) {
-	// Reserved fields, Rd and Sd without R and S, preferences out of scope, and a name that is not UTF-8.
-	got, err := ospf.Decode(wrap(ospf, "00010008 0001ffff c0000201 00020004 abff1fff 00070001 ff000000"))
-	if want := (&Advertisement{IPv4: v4, Scope: local, Ignored: []SubTLV{{7, []byte{0xff}}}}); err != nil || !reflect.DeepEqual(got, want) {
+	// Reserved fields, Rd and Sd without R and S, and preferences out of scope.
+	got, err := ospf.Decode(wrap(ospf, "00010008 0001ffff c0000201 00020004 abff1fff"))
+	if want := (&Advertisement{IPv4: v4, Scope: local}); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -109,8 +109,6 @@ func TestMalformed(t *testing.T) {
 		"domain type 3":                        wrap(isis, "0401 03"),
 		"length 4, want 3":                     wrap(isis, "0204 80000000"),
 		"byte 14: sub-TLV 5: length 1":         wrap(isis, isisBase+"0501 00"),
-		"sub-TLV 6: length 0":                  wrap(isis, "0600"),
-		"sub-TLV 7: length 0":                  wrap(isis, "0700"),
 		"byte 14: length 9, but 1 bytes are l": wrap(isis, isisBase+"6309 00"),
 	} {
 		_, err := isis.Decode(wire)
@@ -122,21 +120,20 @@ func TestMalformed(t *testing.T) {
 
 func TestRulesForSenders(t *testing.T) {
 	for want, spoil := range map[string]func(*Advertisement, *Codec){
-		"an address is required":  func(a *Advertisement, _ *Codec) { a.IPv4, a.IPv6 = netip.Addr{}, netip.Addr{} },
-		"not an IPv4":             func(a *Advertisement, _ *Codec) { a.IPv4 = v6 },
-		"preference is 8":         func(a *Advertisement, _ *Codec) { a.Scope.IntraArea.Preference = 8 },
-		"not in the scope":        func(a *Advertisement, _ *Codec) { a.Scope.InterLayer.Capable = false },
-		"must list no neighbors":  func(a *Advertisement, _ *Codec) { a.Scope.InterAS.Default = true },
-		"a neighbor area":         func(a *Advertisement, _ *Codec) { a.Scope.InterArea.Default = false },
-		"a neighbor AS":           func(a *Advertisement, _ *Codec) { a.Neighbors = nil },
-		"needs the tcp-ao":        func(a *Advertisement, _ *Codec) { a.Capabilities = nil },
-		"does not fit":            func(a *Advertisement, _ *Codec) { a.Capabilities[0] = 1 << 31 },
-		"want at most 255":        func(a *Advertisement, _ *Codec) { a.KeyChain = strings.Repeat("k", 255) },
-		"type 2 is not free":      func(a *Advertisement, _ *Codec) { a.Unknown[0].Type = 2 },
-		"a type for the OF-List":  func(a *Advertisement, _ *Codec) { a.Objectives = []pcep.OFCode{1} },
-		"cannot both have type 7": func(_ *Advertisement, c *Codec) { c.OFListType = 7 },
-		"has type 5":              func(_ *Advertisement, c *Codec) { c.OFListType = 5 },
-		"an area id of 3 bytes":   func(_ *Advertisement, c *Codec) { c.IGP = OSPF },
+		"an address is required": func(a *Advertisement, _ *Codec) { a.IPv4, a.IPv6 = netip.Addr{}, netip.Addr{} },
+		"not an IPv4":            func(a *Advertisement, _ *Codec) { a.IPv4 = v6 },
+		"preference is 8":        func(a *Advertisement, _ *Codec) { a.Scope.IntraArea.Preference = 8 },
+		"not in the scope":       func(a *Advertisement, _ *Codec) { a.Scope.InterLayer.Capable = false },
+		"must list no neighbors": func(a *Advertisement, _ *Codec) { a.Scope.InterAS.Default = true },
+		"a neighbor area":        func(a *Advertisement, _ *Codec) { a.Scope.InterArea.Default = false },
+		"a neighbor AS":          func(a *Advertisement, _ *Codec) { a.Neighbors = nil },
+		"does not fit":           func(a *Advertisement, _ *Codec) { a.Capabilities[0] = 1 << 31 },
+		"want at most 255":       func(a *Advertisement, _ *Codec) { a.Unknown[0].Value = make([]byte, 255) },
+		"type 2 is not free":     func(a *Advertisement, _ *Codec) { a.Unknown[0].Type = 2 },
+		"a type for the OF-List": func(a *Advertisement, _ *Codec) { a.Objectives = []pcep.OFCode{1} },
+		"type 7 is not free":     func(_ *Advertisement, c *Codec) { c.OFListType = 7 },
+		"has type 5":             func(_ *Advertisement, c *Codec) { c.OFListType = 5 },
+		"an area id of 3 bytes":  func(_ *Advertisement, c *Codec) { c.IGP = OSPF },
 	} {
 		a, c := full(0x49, 0, 1), isis
 		spoil(&a, &c)
