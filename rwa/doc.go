@@ -9,4 +9,11 @@
 // The package reads no clock and does no I/O, and its budgets count steps, so
 // the same request on the same state always gets the same answer. It knows
 // fixed grids only, and nothing of optical impairments.
+//
+// # Growth
+//
+// Structs gain fields whose zero value keeps today's meaning, so name the fields
+// in literals; lists of constants gain members, and limits may rise. A flexi-grid
+// slot fits as a width beside the channel in [Request], [Hop] and [Slot], and an
+// impairment limit as a [Bound] on a new [Metric] or a field of [Request].
 package rwa

@@ -128,11 +128,6 @@ func ParseBidirectional(name string) (Bidirectional, error) {
 	return parse[Bidirectional]("bidirectional choice", name, bidirectionalNames)
 }
 
-// ParseDirection reads "both", "downstream" or "upstream".
-func ParseDirection(name string) (Direction, error) {
-	return parse[Direction]("direction", name, directionNames)
-}
-
 // ParseMetric reads "te", "igp", "hops" or "km".
 func ParseMetric(name string) (Metric, error) { return parse[Metric]("metric", name, metricNames) }
 

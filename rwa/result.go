@@ -80,11 +80,11 @@ func (r *Result) clear() {
 
 // UsableChannels are the channels of one hop that its signals can take and
 // still get through from end to end; with converters, each signal taken by itself.
-// On a route that is not lightable they are
-// the hop's free and allowed channels.
+// On a route that is not lightable they are the hop's free and allowed channels.
 type UsableChannels struct{ Channels, ReverseChannels wavelength.Set }
 
-// A Reason says why a request is blocked.
+// A Reason says why a request, or a set of them, is blocked. More may be added,
+// so tell a blocked answer by [Result.Found].
 type Reason uint8
 
 const (
@@ -96,8 +96,11 @@ const (
 	NoWavelength
 	// SearchLimit means that the budget ran out. Nothing was proved.
 	SearchLimit
+	// NoMigration is for sets alone: layouts exist, but none can be reached by make-before-break.
+	NoMigration
 )
 
-var reasonNames = []string{"", "no_route", "no_wavelength", "search_limit"}
+var reasonNames = []string{"", "no_route", "no_wavelength", "search_limit", "no_migration"}
 
+// String returns the reason as JSON has it, such as "no_route".
 func (r Reason) String() string { return nameOf(r, reasonNames) }

@@ -52,23 +52,17 @@ var (
 		rwav1.Diversity_DIVERSITY_SRLG: optimize.SRLGDiverse,
 	}
 	channelRelations = []optimize.ChannelRelation{
-		rwav1.ChannelRelation_CHANNEL_RELATION_ANY:       optimize.AnyChannel,
+		rwav1.ChannelRelation_CHANNEL_RELATION_ANY:       optimize.AnyChannels,
 		rwav1.ChannelRelation_CHANNEL_RELATION_SAME:      optimize.SameChannel,
-		rwav1.ChannelRelation_CHANNEL_RELATION_DIFFERENT: optimize.DifferentChannel,
+		rwav1.ChannelRelation_CHANNEL_RELATION_DIFFERENT: optimize.DifferentChannels,
 	}
 )
-
-var setReasons = []rwav1.Reason{
-	optimize.NoRoute:      rwav1.Reason_REASON_NO_ROUTE,
-	optimize.NoWavelength: rwav1.Reason_REASON_NO_WAVELENGTH,
-	optimize.SearchLimit:  rwav1.Reason_REASON_SEARCH_LIMIT,
-	optimize.NoMigration:  rwav1.Reason_REASON_NO_MIGRATION,
-}
 
 var reasons = []rwav1.Reason{
 	rwa.NoRoute:      rwav1.Reason_REASON_NO_ROUTE,
 	rwa.NoWavelength: rwav1.Reason_REASON_NO_WAVELENGTH,
 	rwa.SearchLimit:  rwav1.Reason_REASON_SEARCH_LIMIT,
+	rwa.NoMigration:  rwav1.Reason_REASON_NO_MIGRATION,
 }
 
 // enum looks a value up, and refuses one that this version does not know.

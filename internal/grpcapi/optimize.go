@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
@@ -64,15 +66,20 @@ func solve(ctx context.Context, limit time.Duration, state *rwa.State, p *optimi
 	return solution, nil
 }
 
-func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (out *rwav1.OptimizeResponse, err error) {
+// beginSet refuses what it can at once, and then waits for a turn to solve a set.
+func (s *service) beginSet(ctx context.Context, in proto.Message, options *rwav1.SolveOptions) (limit time.Duration, giveBack func(), err error) {
 	if err := understood(in); err != nil {
-		return nil, err
+		return 0, nil, err
 	}
-	limit, err := timeLimit(in.GetOptions())
-	if err != nil {
-		return nil, err
+	if limit, err = timeLimit(options); err != nil {
+		return 0, nil, err
 	}
-	giveBack, err := s.sets.take(ctx)
+	giveBack, err = s.sets.take(ctx)
+	return limit, giveBack, err
+}
+
+func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (out *rwav1.OptimizeResponse, err error) {
+	limit, giveBack, err := s.beginSet(ctx, in, in.GetOptions())
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ func protectionOf(m *rwav1.Protection) (ted.Protection, error) {
 	channels, err := enum("channels", m.GetChannels(), channelRelations)
 	return ted.Protection{
 		NodeDiverse: diverse&optimize.NodeDiverse != 0, SRLGDiverse: diverse&optimize.SRLGDiverse != 0,
-		SameChannel: channels == optimize.SameChannel, DifferentChannel: channels == optimize.DifferentChannel,
+		SameChannel: channels == optimize.SameChannel, DifferentChannel: channels == optimize.DifferentChannels,
 	}, within("protection", err)
 }
 
@@ -141,12 +141,17 @@ func (s *service) computePair(ctx context.Context, in *rwav1.ComputeRequest) (*r
 	return out, nil
 }
 
+// beginPair refuses a request that cannot be reserved, and then waits for a turn to find a pair.
+func (s *service) beginPair(ctx context.Context, req *rwa.Request) (giveBack func(), err error) {
+	if err := ted.Reservable(req); err != nil {
+		return nil, err
+	}
+	return s.pairs.take(ctx)
+}
+
 // reservePair returns a lightpath, or why there is none.
 func (s *service) reservePair(ctx context.Context, t *topology.Topology, r ted.Reservation, req *rwa.Request) (ted.Outcome, *rwav1.Blocked, error) {
-	if err := ted.Reservable(req); err != nil {
-		return ted.Outcome{}, nil, err
-	}
-	giveBack, err := s.pairs.take(ctx)
+	giveBack, err := s.beginPair(ctx, req)
 	if err != nil {
 		return ted.Outcome{}, nil, err
 	}
@@ -161,10 +166,7 @@ func (s *service) reservePair(ctx context.Context, t *topology.Topology, r ted.R
 
 // reroutePair moves a protected lightpath. With spare set, a leg that is the only one up stays, since it carries the traffic.
 func (s *service) reroutePair(ctx context.Context, t *topology.Topology, old *ted.Lightpath, req *rwa.Request, form []byte, spare bool) (ted.Outcome, *rwav1.Blocked, error) {
-	if err := ted.Reservable(req); err != nil {
-		return ted.Outcome{}, nil, err
-	}
-	giveBack, err := s.pairs.take(ctx)
+	giveBack, err := s.beginPair(ctx, req)
 	if err != nil {
 		return ted.Outcome{}, nil, err
 	}

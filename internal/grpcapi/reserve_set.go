@@ -19,14 +19,7 @@ import (
 const maxReservedSet = 10_000
 
 func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSetRequest) (*rwav1.AddLightpathSetResponse, error) {
-	if err := understood(in); err != nil {
-		return nil, err
-	}
-	limit, err := timeLimit(in.GetOptions())
-	if err != nil {
-		return nil, err
-	}
-	giveBack, err := s.sets.take(ctx)
+	limit, giveBack, err := s.beginSet(ctx, in, in.GetOptions())
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +88,7 @@ func (s *Set) reservations(id string, in *rwav1.AddLightpathSetRequest) ([]ted.R
 	}
 	for _, g := range s.Problem.Groups {
 		for _, member := range g.Members {
-			all[member].Grouped = all[member].Grouped || len(g.Members) > 1 && (g.Diverse != 0 || g.Channels != optimize.AnyChannel)
+			all[member].Grouped = all[member].Grouped || len(g.Members) > 1 && (g.Diverse != 0 || g.Channels != optimize.AnyChannels)
 		}
 	}
 	return all, nil

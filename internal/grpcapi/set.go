@@ -1,6 +1,7 @@
 package grpcapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -215,8 +216,8 @@ func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
 		result, m := &solution.Results[i], &rwav1.SetResult{Demand: uint32(s.origin[i])}
 		if result.Found {
 			m.Answer = &rwav1.SetResult_Path{Path: pathMessage(t, result)}
-		} else if m.Answer = (&rwav1.SetResult_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[result.Reason]}}); result.Reason == rwa.NotBlocked {
-			m.GetBlocked().Reason = setReasons[solution.Reason]
+		} else {
+			m.Answer = &rwav1.SetResult_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[cmp.Or(result.Reason, solution.Reason)]}}
 		}
 		out.Results = append(out.Results, m)
 	}
@@ -229,10 +230,10 @@ func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
 
 // setBlocked returns nil if every demand is placed.
 func setBlocked(solution *optimize.Solution) *rwav1.Blocked {
-	if solution.Reason == optimize.NotBlocked {
+	if solution.Reason == rwa.NotBlocked {
 		return nil
 	}
-	return &rwav1.Blocked{Reason: setReasons[solution.Reason], Detail: validText(solution.Detail)}
+	return &rwav1.Blocked{Reason: reasons[solution.Reason], Detail: validText(solution.Detail)}
 }
 
 func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/rwa/optimize"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -140,7 +139,7 @@ func (r *setReply) send(ctx context.Context, from, to int) {
 }
 
 func (r *setReply) count(q *query) {
-	if r.failure == nil && r.solution.Reason == optimize.NoMigration {
+	if r.failure == nil && r.solution.Reason == rwa.NoMigration {
 		r.outcome.computed(q.request.Mode, r.applied)
 		r.outcome.NoPathSent++
 		r.outcome.NoMigration++
@@ -151,9 +150,9 @@ func (r *setReply) count(q *query) {
 
 func (c *computation) reason() rwa.Reason {
 	switch c.solution.Reason {
-	case optimize.NoWavelength:
+	case rwa.NoWavelength:
 		return rwa.NoWavelength
-	case optimize.SearchLimit:
+	case rwa.SearchLimit:
 		return rwa.SearchLimit
 	}
 	return rwa.NoRoute
@@ -230,9 +229,9 @@ func (c *computation) blameSet(q *query, r *reply) {
 	var flag pcep.NoPathFlags
 	var nature uint8
 	switch {
-	case c.solution.Reason == optimize.NoMigration:
+	case c.solution.Reason == rwa.NoMigration:
 		flag, nature, r.noPath.TLVs = pcep.NoPathMigration, pcep.NatureDraftNoMigration, nil
-	case concurrent && c.solution.Reason != optimize.SearchLimit:
+	case concurrent && c.solution.Reason != rwa.SearchLimit:
 		flag, nature = pcep.NoPathGCO, pcep.NatureDraftNoSolution
 	default:
 		return

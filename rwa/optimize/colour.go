@@ -201,7 +201,7 @@ func (c *colouring) suitsPartners(index int) bool {
 }
 
 func related(a, b rwa.Path, relation ChannelRelation) bool {
-	if relation == AnyChannel {
+	if relation == AnyChannels {
 		return true
 	}
 	for _, path := range []rwa.Path{a, b} {

@@ -60,7 +60,7 @@ const maxPairsExamined = 32
 // sharedBottleneck looks for one thing that two diverse demands both need. By
 // Menger's theorem that finds every pair with the same ends that has no link- or
 // node-diverse routes, and without listing any.
-func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher, unit []int) (Reason, string) {
+func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher, unit []int) (rwa.Reason, string) {
 	var result rwa.Result
 	without := func(d *demand, thing shared) rwa.Reason {
 		req := d.search
@@ -74,7 +74,7 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 		a := &in.demands[i]
 		for _, p := range a.partners {
 			if pairs++; pairs > maxPairsExamined || ctx.Err() != nil {
-				return NotBlocked, ""
+				return rwa.NotBlocked, ""
 			}
 			b := &in.demands[p.demand]
 			for _, thing := range in.offLimits(b, a.lone, p.diverse) {
@@ -83,8 +83,8 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 					continue
 				}
 				if second := without(b, thing); second != rwa.NotBlocked {
-					reason, why := reasons[max(first, second)], ""
-					if reason == NoWavelength {
+					reason, why := max(first, second), ""
+					if reason == rwa.NoWavelength {
 						why = ", as no other route can be lit"
 					}
 					return reason, fmt.Sprintf("demands %d and %d must be diverse, but both need %s%s", min(i, p.demand)+1, max(i, p.demand)+1, thing.name(), why)
@@ -92,7 +92,7 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 			}
 		}
 	}
-	return NotBlocked, ""
+	return rwa.NotBlocked, ""
 }
 
 // groupWithoutRoutes names some demands that are proved to have no diverse routes
@@ -112,7 +112,7 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) string {
 		// Members that share no link cannot be short of channels, unless those are tied.
 		apart := func(i int) bool {
 			d := &in.demands[i]
-			return len(d.partners) >= len(unit)-1 && !slices.ContainsFunc(d.partners, func(p partner) bool { return p.diverse == 0 || p.channels != AnyChannel })
+			return len(d.partners) >= len(unit)-1 && !slices.ContainsFunc(d.partners, func(p partner) bool { return p.diverse == 0 || p.channels != AnyChannels })
 		}
 		if len(unit) == 1 || slices.ContainsFunc(unit, func(i int) bool { return !apart(i) }) {
 			continue

@@ -53,8 +53,6 @@ type partner struct {
 	channels ChannelRelation
 }
 
-var reasons = [...]Reason{rwa.NoRoute: NoRoute, rwa.NoWavelength: NoWavelength, rwa.SearchLimit: SearchLimit}
-
 // newInstance answers each demand by itself. With harden, the soft exclusions
 // that such an answer avoids become hard; the others are dropped.
 func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool) (*instance, error) {
@@ -143,11 +141,11 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	}
 	if !result.Found {
 		d.reason, in.unproved = result.Reason, in.unproved || result.Reason == rwa.SearchLimit
-		if in.blocked.Reason != NotBlocked && (in.blocked.Reason != SearchLimit || result.Reason == rwa.SearchLimit) {
+		if in.blocked.Reason != rwa.NotBlocked && (in.blocked.Reason != rwa.SearchLimit || result.Reason == rwa.SearchLimit) {
 			return nil
 		}
 		detail, err := searcher.Explain(ctx, in.base, &d.asked)
-		in.blocked = Solution{Reason: reasons[result.Reason], Detail: fmt.Sprintf("demand %d: %s", i+1, detail)}
+		in.blocked = Solution{Reason: result.Reason, Detail: fmt.Sprintf("demand %d: %s", i+1, detail)}
 		return err
 	}
 
@@ -256,10 +254,10 @@ func (in *instance) dropStuckUnits(ctx context.Context, searcher *rwa.Searcher) 
 			return true
 		}
 		reason, detail := in.sharedBottleneck(ctx, searcher, unit)
-		if reason != NotBlocked && in.blocked.Reason == NotBlocked {
+		if reason != rwa.NotBlocked && in.blocked.Reason == rwa.NotBlocked {
 			in.blocked = Solution{Reason: reason, Detail: detail}
 		}
-		return reason != NotBlocked
+		return reason != rwa.NotBlocked
 	})
 	for index, unit := range in.units {
 		for _, i := range unit {

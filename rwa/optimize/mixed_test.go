@@ -60,7 +60,7 @@ func TestMixedProblemsPassVerify(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 			continue
 		}
-		if (s.Reason == NotBlocked) != (s.Placed == len(p.Demands)) {
+		if (s.Reason == rwa.NotBlocked) != (s.Placed == len(p.Demands)) {
 			t.Errorf("seed %d: %d of %d are placed, with reason %v", seed, s.Placed, len(p.Demands), s.Reason)
 		}
 		if s.Found {
@@ -93,8 +93,8 @@ func TestSoftExclusionsGiveWayToPriority(t *testing.T) {
 
 func TestHardenedExclusionsProveNothing(t *testing.T) {
 	p := &Problem{Demands: make([]Demand, 2)}
-	strict := &Solution{Found: true, Optimal: true, Placed: 1, Reason: NoWavelength, Results: []rwa.Result{{Found: true}, {Reason: rwa.NoWavelength}}}
-	if s := p.either(strict, outOfTime()); !s.Found || s.Optimal || s.Reason != SearchLimit || s.Results[1].Reason != rwa.SearchLimit {
+	strict := &Solution{Found: true, Optimal: true, Placed: 1, Reason: rwa.NoWavelength, Results: []rwa.Result{{Found: true}, {Reason: rwa.NoWavelength}}}
+	if s := p.either(strict, outOfTime()); !s.Found || s.Optimal || s.Reason != rwa.SearchLimit || s.Results[1].Reason != rwa.SearchLimit {
 		t.Errorf("%+v", s)
 	}
 }
@@ -132,7 +132,7 @@ func TestDetoursThatFailProveNothing(t *testing.T) {
 		p.Demands = append(p.Demands, Demand{Request: req, Current: result.Path, MakeBeforeBreak: true})
 	}
 	p.Demands = append(p.Demands, Demand{Request: rwa.Request{To: 1, Channels: []rwa.ChannelRule{{Allowed: wavelength.Of(0)}}}})
-	if s := solved(t, state, p, Options{}); s.Placed != 2 || s.Optimal || s.Reason != SearchLimit {
+	if s := solved(t, state, p, Options{}); s.Placed != 2 || s.Optimal || s.Reason != rwa.SearchLimit {
 		t.Errorf("%+v", s)
 	}
 }

@@ -7,19 +7,14 @@ import (
 	"github.com/rwad/rwad/internal/suggest"
 )
 
-var (
-	objectiveNames = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual"}
-	reasonNames    = []string{"", "no_route", "no_wavelength", "search_limit", "no_migration"}
-)
+var objectiveNames = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual"}
 
-func (o Objective) String() string { return nameOf(int(o), objectiveNames) }
-func (r Reason) String() string    { return nameOf(int(r), reasonNames) }
-
-func nameOf(value int, names []string) string {
-	if value < len(names) {
-		return names[value]
+// String returns the name that [ParseObjective] reads.
+func (o Objective) String() string {
+	if int(o) < len(objectiveNames) {
+		return objectiveNames[o]
 	}
-	return strconv.Itoa(value)
+	return strconv.Itoa(int(o))
 }
 
 // ParseObjective reads "cost", "wavelengths", "link-wavelengths", "max-load", "max-share" or "residual".

@@ -138,7 +138,7 @@ func (o *oracle) apart(a, b rwa.Path, g Group) bool {
 				g.Diverse&NodeDiverse != 0 && i > 0 && (p.From == q.From || p.From == q.To),
 				g.Diverse&SRLGDiverse != 0 && p.SRLGs[0] == q.SRLGs[0],
 				g.Channels == SameChannel && (x.Channel != y.Channel || x.ReverseChannel != a[0].ReverseChannel || twoWay && x.ReverseChannel != y.ReverseChannel),
-				g.Channels == DifferentChannel && (x.Channel == y.Channel || twoWay && x.ReverseChannel == y.ReverseChannel):
+				g.Channels == DifferentChannels && (x.Channel == y.Channel || twoWay && x.ReverseChannel == y.ReverseChannel):
 				return false
 			}
 		}

@@ -5,6 +5,8 @@
 // [Solve] searches small sets exhaustively. On large ones it runs local search on
 // every core, and works on a proved bound beside it, until the two meet or its
 // context ends. [Verify] checks a solution with code that the solver does not use.
+//
+// Structs gain fields as those of package rwa do, so name the fields in literals.
 package optimize
 
 import (
@@ -81,12 +83,12 @@ const (
 type ChannelRelation uint8
 
 const (
-	// AnyChannel does not tie them.
-	AnyChannel ChannelRelation = iota
+	// AnyChannels does not tie them.
+	AnyChannels ChannelRelation = iota
 	// SameChannel puts all of them on one channel from end to end.
 	SameChannel
-	// DifferentChannel lets no two have a channel in common.
-	DifferentChannel
+	// DifferentChannels lets no two have a channel in common.
+	DifferentChannels
 )
 
 // An Objective says which solution is best.
@@ -129,8 +131,11 @@ type Progress struct {
 // A Solution answers a [Problem].
 type Solution struct {
 	// Found is set if every demand is placed or, for a partial problem, any.
-	Found  bool
-	Reason Reason // why not all are placed
+	Found bool
+	// Reason says why not all are placed. [rwa.NoRoute] and [rwa.NoWavelength] are proved,
+	// for a demand, a group or the set. With [Problem.Detours], [rwa.NoMigration]
+	// covers only the temporary paths that were tried.
+	Reason rwa.Reason
 	Detail string // the demand, link or cut at fault, if one was found
 	// Short lists links that cannot carry what must cross them, if some were found.
 	Short []topology.LinkID
@@ -141,7 +146,8 @@ type Solution struct {
 
 	// Value is that of the objective. No solution that places the same demands is
 	// better than Bound, which is an upper bound for [MaxResidual] and otherwise a
-	// lower one. Optimal is set only if this solution is proved to be the best.
+	// lower one. Where not all are placed it takes each demand by itself, and may be
+	// far from the best. Optimal is set only if this solution is proved to be the best.
 	Value, Bound float64
 	Optimal      bool
 
@@ -158,20 +164,3 @@ type Step struct {
 	// Temporary marks both steps of a path that is only on the way to the result.
 	Temporary bool
 }
-
-// A Reason says why demands are not placed.
-type Reason uint8
-
-const (
-	// NotBlocked goes with a solution that places every demand.
-	NotBlocked Reason = iota
-	// NoRoute means that a demand or a group has no routes, whatever is occupied.
-	NoRoute
-	// NoWavelength means that the demands are proved not to fit.
-	NoWavelength
-	// SearchLimit means that time or rounds ran out. Nothing was proved.
-	SearchLimit
-	// NoMigration means that layouts exist, but none can be reached by make-before-break.
-	// With [Problem.Detours], that covers only the temporary paths that were tried.
-	NoMigration
-)

@@ -21,7 +21,7 @@ const (
 
 // Solve finds lightpaths for a set of demands on a state, which it does not
 // change. When the context ends it returns the best solution so far, or one that
-// is blocked by [SearchLimit]. The error is a [*rwa.RequestError].
+// is blocked by [rwa.SearchLimit]. The error is a [*rwa.RequestError].
 //
 // Applying channel policies and listing usable channels may take half a second
 // more. A demand that is not reached by then keeps the channel that the search
@@ -92,7 +92,7 @@ func (s *Solution) blame(other *Solution) {
 	s.Reason, s.Detail, s.Short = other.Reason, other.Detail, other.Short
 	for i := range s.Results {
 		if r := &s.Results[i]; !r.Found && r.Reason != rwa.NoRoute {
-			if r.Reason = rwa.NoWavelength; other.Reason == SearchLimit {
+			if r.Reason = rwa.NoWavelength; other.Reason == rwa.SearchLimit {
 				r.Reason = rwa.SearchLimit
 			}
 		}
@@ -100,7 +100,7 @@ func (s *Solution) blame(other *Solution) {
 }
 
 func outOfTime() *Solution {
-	return &Solution{Reason: SearchLimit, Detail: "the search reached its limit before it had placed every demand, or proved that it cannot"}
+	return &Solution{Reason: rwa.SearchLimit, Detail: "the search reached its limit before it had placed every demand, or proved that it cannot"}
 }
 
 func (in *instance) solve(ctx context.Context, o Options) *Solution {
@@ -114,16 +114,16 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	if in.ordered && in.problem.Detours {
 		half, cancel := halfOf(ctx)
 		defer cancel()
-		if solution := free.search(half, o); solution != nil && (solution.Found || solution.Reason != SearchLimit) {
+		if solution := free.search(half, o); solution != nil && (solution.Found || solution.Reason != rwa.SearchLimit) {
 			return solution
 		}
 	}
 	solution := in.search(ctx, o)
-	if in.ordered && solution.Reason == NoWavelength && !solution.Found && solution.Short == nil {
+	if in.ordered && solution.Reason == rwa.NoWavelength && !solution.Found && solution.Short == nil {
 		relaxed := search{instance: &free, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
 		switch relaxed.run(ctx, false); {
 		case relaxed.best != nil:
-			solution.Reason, solution.Detail = NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
+			solution.Reason, solution.Detail = rwa.NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
 		case relaxed.proved || relaxed.bounder.infeasible:
 		case in.problem.Detours:
 			solution.blame(outOfTime())
@@ -169,7 +169,7 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 	solution := &Solution{}
 	if !s.best.complete() {
 		solution = s.whyNot(ctx)
-	} else if in.blocked.Reason != NotBlocked {
+	} else if in.blocked.Reason != rwa.NotBlocked {
 		solution.Reason, solution.Detail = in.blocked.Reason, in.blocked.Detail
 	}
 	if s.best == nil || s.best.placed() == 0 {
@@ -218,7 +218,7 @@ func (in *instance) leastOf(solution *Solution) float64 {
 func (s *search) whyNot(ctx context.Context) *Solution {
 	if s.proved || s.bounder.infeasible {
 		if detail := s.groupWithoutRoutes(ctx); detail != "" {
-			return &Solution{Reason: NoRoute, Detail: detail}
+			return &Solution{Reason: rwa.NoRoute, Detail: detail}
 		}
 	}
 	for round := 0; s.proved && round < 4 && !s.bounder.infeasible; round++ {
@@ -227,25 +227,25 @@ func (s *search) whyNot(ctx context.Context) *Solution {
 	switch {
 	case s.bounder.infeasible:
 		short, detail := s.bounder.shortage()
-		return &Solution{Reason: NoWavelength, Detail: detail, Short: short}
+		return &Solution{Reason: rwa.NoWavelength, Detail: detail, Short: short}
 	case s.proved:
 		detail := fmt.Sprintf("no choice of routes and channels fits all %d demands", len(s.demands))
 		if len(s.problem.Groups) > 0 || s.hasLeast || s.problem.MaxUtilization > 0 {
 			detail += " within the constraints of the set"
 		}
-		return &Solution{Reason: NoWavelength, Detail: detail}
+		return &Solution{Reason: rwa.NoWavelength, Detail: detail}
 	}
 	return outOfTime()
 }
 
-func (in *instance) results(ctx context.Context, paths []rwa.Path, reason Reason) []rwa.Result {
+func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Reason) []rwa.Result {
 	results := make([]rwa.Result, len(paths))
 	var lit *rwa.State
 	for i, path := range paths {
 		d, r := &in.demands[i], &results[i]
 		if path == nil {
 			if r.Reason = d.reason; d.reason == rwa.NotBlocked {
-				r.Reason = rwa.Reason(slices.Index(reasons[:], reason))
+				r.Reason = reason
 			}
 			continue
 		}
@@ -277,7 +277,7 @@ func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path 
 		req.Via = append(req.Via, rwa.Link(hop.Link))
 	}
 	result, err := rwa.Compute(ctx, lit, req)
-	if err != nil || !result.Found || slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannel }) {
+	if err != nil || !result.Found || slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels }) {
 		return onlyChannelsOf(path)
 	}
 	return result.Usable

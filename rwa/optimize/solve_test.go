@@ -134,8 +134,8 @@ func TestSmallSetsAgreeWithBruteForce(t *testing.T) {
 		} else if want.best != nil && slices.Equal(want.best[:MaxPriority+1], want.key(paths, 0)[:MaxPriority+1]) {
 			want.best = nil // nothing can be placed
 		}
-		switch proved := s.Optimal || !s.Found && s.Reason != SearchLimit; {
-		case proved && !slices.Equal(got, want.best), !s.Found && !p.Partial && proved && (s.Reason == NoMigration) != want.unordered, !s.Found && s.Detail == "":
+		switch proved := s.Optimal || !s.Found && s.Reason != rwa.SearchLimit; {
+		case proved && !slices.Equal(got, want.best), !s.Found && !p.Partial && proved && (s.Reason == rwa.NoMigration) != want.unordered, !s.Found && s.Detail == "":
 			t.Fatalf("problem %d: got %v, want %v\n%+v\n%+v", seed, got, want.best, *p, *s)
 		case !proved:
 			outcomes["open"]++
@@ -211,14 +211,14 @@ func pair(req rwa.Request, diverse Diversity) *Problem {
 
 func TestDiversePairs(t *testing.T) {
 	triangles := stateOf(t, 2, "STAMB", "SA", "SM", "AM", "MB", "BT", "MT")
-	if s := solved(t, triangles, pair(rwa.Request{To: 1}, NodeDiverse), Options{}); s.Reason != NoRoute || !strings.Contains(s.Detail, `node "M"`) {
+	if s := solved(t, triangles, pair(rwa.Request{To: 1}, NodeDiverse), Options{}); s.Reason != rwa.NoRoute || !strings.Contains(s.Detail, `node "M"`) {
 		t.Errorf("node-diverse across two triangles: %+v", s)
 	}
 	if s := solved(t, triangles, pair(rwa.Request{To: 1}, LinkDiverse), Options{}); s.Value != 6 {
 		t.Errorf("link-diverse across two triangles: %+v", s)
 	}
 	three := &Problem{Demands: slices.Repeat([]Demand{{Request: rwa.Request{To: 1}}}, 3), Groups: []Group{{Members: []int{0, 1, 2}, Diverse: LinkDiverse}}}
-	if s := solved(t, triangles, three, Options{}); s.Reason != NoRoute {
+	if s := solved(t, triangles, three, Options{}); s.Reason != rwa.NoRoute {
 		t.Errorf("three across two triangles: %+v", s)
 	}
 	trap := stateOf(t, 1, "STAB", "SA", "AB", "BT", "SB, te_metric: 3", "AT, te_metric: 3")
@@ -227,7 +227,7 @@ func TestDiversePairs(t *testing.T) {
 	}
 	grid, _ := testbeds.Load("grid:12x12")
 	through := rwa.Request{To: 143, Include: []rwa.Waypoint{{Resource: rwa.Node(50), Loose: true}}}
-	if s := solved(t, rwa.NewState(grid), pair(through, NodeDiverse), Options{MaxRounds: 1}); s.Reason != NoRoute {
+	if s := solved(t, rwa.NewState(grid), pair(through, NodeDiverse), Options{MaxRounds: 1}); s.Reason != rwa.NoRoute {
 		t.Errorf("both through one node: %+v", s)
 	}
 }
@@ -259,7 +259,7 @@ func TestASwapNeedsABreakOrADetour(t *testing.T) {
 		t.Errorf("with a detour: %+v", s)
 	}
 	p.MaxHops = 1
-	if s := solved(t, state, p, Options{}); s.Reason != NoMigration {
+	if s := solved(t, state, p, Options{}); s.Reason != rwa.NoMigration {
 		t.Errorf("with no way round: %+v", s)
 	}
 	p.Demands[1].MakeBeforeBreak = false
@@ -272,7 +272,7 @@ func TestAShortCutIsNamed(t *testing.T) {
 	state := stateOf(t, 10, "ABCD", "AB", "AB", "BC", "CD", "CD")
 	p := &Problem{Demands: slices.Repeat([]Demand{{Request: rwa.Request{To: 3}}}, 30)}
 	p.Demands[29].Priority = 3
-	if s := solved(t, state, p, Options{}); s.Found || s.Reason != NoWavelength || len(s.Short) == 0 || !strings.Contains(s.Detail, "30 demands must cross") {
+	if s := solved(t, state, p, Options{}); s.Found || s.Reason != rwa.NoWavelength || len(s.Short) == 0 || !strings.Contains(s.Detail, "30 demands must cross") {
 		t.Errorf("%+v", s)
 	}
 	p.Partial = true
@@ -295,7 +295,7 @@ func TestSoftExclusionsGiveWayOnlyIfTheyMust(t *testing.T) {
 func TestRunningOutOfTimeProvesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if s, err := Solve(ctx, stateOf(t, 1, "AB", "AB"), pair(rwa.Request{To: 1}, 0), Options{}); err != nil || s.Reason != SearchLimit {
+	if s, err := Solve(ctx, stateOf(t, 1, "AB", "AB"), pair(rwa.Request{To: 1}, 0), Options{}); err != nil || s.Reason != rwa.SearchLimit {
 		t.Errorf("%+v, %v", s, err)
 	}
 }

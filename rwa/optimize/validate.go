@@ -60,7 +60,7 @@ func (p *Problem) validateGroups() error {
 		sorted := slices.Sorted(slices.Values(g.Members))
 		pairs += len(sorted) * (len(sorted) - 1) / 2
 		switch {
-		case g.Diverse > LinkDiverse|NodeDiverse|SRLGDiverse || g.Channels > DifferentChannel:
+		case g.Diverse > LinkDiverse|NodeDiverse|SRLGDiverse || g.Channels > DifferentChannels:
 			return invalid(field, "unknown diversity %d or channel relation %d", g.Diverse, g.Channels)
 		case pairs > MaxGroupEntries:
 			return invalid(field, "the groups hold more than the limit of %d pairs", MaxGroupEntries)

@@ -19,7 +19,7 @@ import (
 // It is plain on purpose, and shares no code with [Solve]. It leaves the state as it is.
 func Verify(state *rwa.State, p *Problem, s *Solution) error {
 	if !s.Found {
-		if s.Reason == NotBlocked || len(s.Steps) > 0 || slices.ContainsFunc(s.Results, func(r rwa.Result) bool { return r.Found }) {
+		if s.Reason == rwa.NotBlocked || len(s.Steps) > 0 || slices.ContainsFunc(s.Results, func(r rwa.Result) bool { return r.Found }) {
 			return errors.New("a solution that is not found must have a reason, no lightpaths and no steps")
 		}
 		return nil
@@ -139,7 +139,7 @@ func (v *verifier) placed() error {
 		return fmt.Errorf("%d demands are placed, not %d", placed, v.s.Placed)
 	case placed == 0 && !all:
 		return errors.New("the solution is found, but places nothing")
-	case all != (v.s.Reason == NotBlocked):
+	case all != (v.s.Reason == rwa.NotBlocked):
 		return fmt.Errorf("%d of %d demands are placed, but the reason is %q", placed, len(v.p.Demands), v.s.Reason)
 	}
 	return nil
@@ -204,7 +204,7 @@ func (v *verifier) diverse(group Group) error {
 }
 
 func (v *verifier) related(group Group) error {
-	if group.Channels == AnyChannel {
+	if group.Channels == AnyChannels {
 		return nil
 	}
 	for _, upstream := range []bool{false, true} {
@@ -222,7 +222,7 @@ func (v *verifier) related(group Group) error {
 				if group.Channels == SameChannel && !used && len(users) > 0 {
 					return fmt.Errorf("demand %d leaves the group's channel for %d on %s", i, channel, v.name(hop.Link))
 				}
-				if group.Channels == DifferentChannel && used && other != i {
+				if group.Channels == DifferentChannels && used && other != i {
 					return fmt.Errorf("demands %d and %d share channel %d, the second on %s", other, i, channel, v.name(hop.Link))
 				}
 				users[channel] = i
@@ -313,70 +313,4 @@ func (v *verifier) fullest() (value float64, known bool) {
 		}
 	}
 	return map[Objective]float64{MinMaxLoad: load, MinMaxShare: share, MaxResidual: residual}[v.p.Objective], known
-}
-
-// steps replays the migration.
-func (v *verifier) steps() error {
-	lit := make([][]Step, len(v.p.Demands)) // the setups of each demand that are in force
-	for i := range lit {
-		if path := v.p.Demands[i].Current; len(path) > 0 {
-			lit[i] = []Step{{Path: path}}
-		}
-	}
-	for n, step := range v.s.Steps {
-		i := step.Demand
-		if i < 0 || i >= len(lit) {
-			return fmt.Errorf("step %d: there is no demand %d", n+1, i)
-		}
-		var err error
-		switch {
-		case v.routeOnly(i):
-			err = errors.New("only a route was asked for")
-		case slices.Equal(v.p.Demands[i].Current, v.s.Results[i].Path):
-			err = errors.New("it stays as it is, so it needs no step")
-		case step.Setup:
-			lit[i], err = append(lit[i], step), v.setUp(step)
-		default:
-			lit[i], err = v.takeDown(step, lit[i])
-		}
-		if err != nil {
-			return fmt.Errorf("step %d: demand %d: %w", n+1, i, err)
-		}
-	}
-	for i, paths := range lit {
-		if result := &v.s.Results[i]; result.Found && !v.routeOnly(i) &&
-			(len(paths) != 1 || paths[0].Temporary || !slices.Equal(paths[0].Path, result.Path)) {
-			return fmt.Errorf("demand %d: the steps do not leave it on its result alone", i)
-		}
-	}
-	return nil
-}
-
-func (v *verifier) setUp(step Step) error {
-	demand := &v.p.Demands[step.Demand]
-	switch {
-	case !step.Temporary && !slices.Equal(step.Path, v.s.Results[step.Demand].Path):
-		return errors.New("the path is neither its result nor temporary")
-	case step.Temporary && (!v.p.Detours || len(demand.Current) == 0):
-		return errors.New("it may not take a temporary path")
-	}
-	if err := v.before.Occupy(step.Path); err != nil || !step.Temporary {
-		return err
-	}
-	return v.lightpath(step.Demand, &rwa.Result{Found: true, Path: step.Path, Cost: step.Path.Total(v.topo, demand.Request.Metric), Unavoided: true})
-}
-
-// takeDown returns what is left of a demand's paths.
-func (v *verifier) takeDown(step Step, lit []Step) ([]Step, error) {
-	demand := &v.p.Demands[step.Demand]
-	at := slices.IndexFunc(lit, func(s Step) bool { return s.Temporary == step.Temporary && slices.Equal(s.Path, step.Path) })
-	switch {
-	case at < 0:
-		return nil, errors.New("the path to take down is not one that it has")
-	case lit[at].Setup && !step.Temporary:
-		return nil, errors.New("its result is taken down")
-	case demand.MakeBeforeBreak && len(lit) == 1:
-		return nil, errors.New("its only path is taken down, against make-before-break")
-	}
-	return slices.Delete(lit, at, at+1), v.before.Release(step.Path)
 }

@@ -66,7 +66,7 @@ func (c *claim) add(nodes string, channels ...int) *optimize.Demand {
 func (c *claim) unplaced() *optimize.Demand {
 	c.Demands = append(c.Demands, optimize.Demand{Request: rwa.Request{To: 1}})
 	c.Results = append(c.Results, rwa.Result{})
-	c.Reason = optimize.NoWavelength
+	c.Reason = rwa.NoWavelength
 	return &c.Demands[len(c.Demands)-1]
 }
 
@@ -94,7 +94,7 @@ func TestVerify(t *testing.T) {
 		change func(c *claim)
 	}{
 		{"", func(*claim) {}},
-		{"", func(c *claim) { c.Solution = optimize.Solution{Reason: optimize.SearchLimit} }},
+		{"", func(c *claim) { c.Solution = optimize.Solution{Reason: rwa.SearchLimit} }},
 		{"must have a reason", func(c *claim) { c.Found = false }},
 		{"0 results for 1", func(c *claim) { c.Results = nil }},
 		{"demand 0: hop 1: there is no link", func(c *claim) { c.Results[0].Path[0].Link = 99 }},
@@ -109,15 +109,15 @@ func TestVerify(t *testing.T) {
 		{"loses its lightpath", func(c *claim) { c.unplaced().Current = c.path("AB", 5); c.Partial = true }},
 		{"only one of", func(c *claim) { c.unplaced(); c.Partial = true; c.tie(0, 0) }},
 		{"placed, not 2", func(c *claim) { c.Placed = 2 }},
-		{"the reason is", func(c *claim) { c.Reason = optimize.SearchLimit }},
+		{"the reason is", func(c *claim) { c.Reason = rwa.SearchLimit }},
 
 		{"", func(c *claim) { c.add("AC", 0); c.tie(optimize.NodeDiverse, optimize.SameChannel) }},
 		{`share link "A-B"`, func(c *claim) { c.add("BA", 0); c.tie(optimize.LinkDiverse, 0) }},
-		{"", func(c *claim) { c.add("ACD", 1); c.tie(optimize.LinkDiverse, optimize.DifferentChannel) }},
+		{"", func(c *claim) { c.add("ACD", 1); c.tie(optimize.LinkDiverse, optimize.DifferentChannels) }},
 		{`share node "C"`, func(c *claim) { c.add("ACD", 0); c.tie(optimize.NodeDiverse, 0) }},
 		{"risk group 7", func(c *claim) { c.add("AC", 0); c.tie(optimize.SRLGDiverse, 0) }},
 		{"leaves the group's channel", func(c *claim) { c.add("AC", 1); c.tie(0, optimize.SameChannel) }},
-		{"share channel 0", func(c *claim) { c.add("AC", 0); c.tie(0, optimize.DifferentChannel) }},
+		{"share channel 0", func(c *claim) { c.add("AC", 0); c.tie(0, optimize.DifferentChannels) }},
 
 		{"", func(c *claim) {
 			c.MaxUtilization = 1.0 / 96

@@ -3,7 +3,8 @@
 // live requests. A blocked request is lost, and is not tried again.
 //
 // [Run] carries out a [Study], and [LoadAt] finds the load at a target blocking.
-// [RunShard] and [Merge] spread a study over machines.
+// [RunShard] and [Merge] spread a study over machines. Structs gain fields as
+// those of package rwa do, so name the fields in literals.
 //
 // # Method
 //

@@ -161,9 +161,9 @@ func (w *worker) serveProtected(ctx context.Context, a *Arrival) (rwa.Reason, er
 	switch {
 	case err != nil:
 		return rwa.SearchLimit, err
-	case solution.Reason == optimize.NoRoute:
+	case solution.Reason == rwa.NoRoute:
 		return rwa.NoRoute, nil
-	case solution.Reason == optimize.NoWavelength:
+	case solution.Reason == rwa.NoWavelength:
 		return rwa.NoWavelength, nil
 	case !solution.Found:
 		return rwa.SearchLimit, ctx.Err()
