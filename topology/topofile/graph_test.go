@@ -138,7 +138,7 @@ func TestGraphML(t *testing.T) {
 }
 
 func TestNodeLink(t *testing.T) {
-	checkReadings(t, "node-link-json", nodeLinkReadings)
+	checkReadings(t, "node-link", nodeLinkReadings)
 	checkReadings(t, "flexnetsim", flexNetSimReadings)
 	checkRefusals(t, nodeLinkRefusals)
 }

@@ -14,9 +14,15 @@ const version = 1
 // readNative reads rwad's own format, in YAML or JSON.
 func readNative(d *draft, src *source) {
 	root, failure := src.json, src.notJSON
-	// What starts with a brace but with no quoted key is YAML, not broken JSON.
-	if root == nil && (failure == nil || !strings.HasPrefix(strings.TrimLeft(src.text, "{ \t\n"), `"`)) {
+	switch {
+	case root != nil:
+	case !src.isBrokenJSON():
 		root, failure = parseYAML(src.text)
+	case strings.HasPrefix(strings.TrimSpace(src.text), "#"):
+		// Under YAML's own kind of comment, it may be YAML with quoted keys.
+		if asYAML, notYAML := parseYAML(src.text); notYAML == nil {
+			root, failure = asYAML, nil
+		}
 	}
 	if failure != nil {
 		d.giveUp(failure.line, "%s", failure.message)

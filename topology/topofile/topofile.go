@@ -27,8 +27,8 @@ type Options struct {
 type File struct {
 	Topology *topology.Topology
 	// Format is "yaml", "json", "sndlib-native", "sndlib-xml", "gml", "graphml",
-	// "node-link-json", "gnpy-json", "net2plan", "flexnetsim", "gnpy-workbook", "csv"
-	// or "edge-list".
+	// "node-link", "gnpy-json", "net2plan", "flexnetsim", "gnpy-workbook", "workbook"
+	// (a sheet of links), "csv" or "edge-list". More may be added.
 	Format string
 	// Demands is the file's traffic matrix, if it has one, in the order of the file.
 	// A pair of nodes may be listed more than once.
@@ -52,8 +52,9 @@ const unknownFormat = `not a topology in a known format: expected YAML or JSON w
 var formats = []format{
 	{"gnpy-json", (*source).isGNPy, readGNPy},
 	{"flexnetsim", (*source).isFlexNetSim, readFlexNetSim},
-	{"node-link-json", (*source).isNodeLink, readNodeLink},
+	{"node-link", (*source).isNodeLink, readNodeLink},
 	{"json", (*source).isJSON, readNative},
+	{"yaml", (*source).isBrokenJSON, readNative},
 	{"graphml", (*source).isGraphML, readGraphML},
 	{"sndlib-xml", (*source).isSNDlibXML, readSNDlibXML},
 	{"net2plan", (*source).isNet2Plan, readNet2Plan},
@@ -95,8 +96,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 // read fills the draft with the reader that suits the data, and names its format.
 func (d *draft) read(data []byte) (string, error) {
 	if isWorkbook(data) {
-		readWorkbook(d, data)
-		return "gnpy-workbook", nil
+		return readWorkbook(d, data), nil
 	}
 	data, err := fromDeclaredEncoding(data)
 	if err != nil {
@@ -120,27 +120,3 @@ func (d *draft) read(data []byte) (string, error) {
 	formats[i].read(d, src)
 	return formats[i].name, nil
 }
-
-// A source is a file's text, which is parsed as JSON or XML once for all formats.
-type source struct {
-	text    string
-	json    *value   // nil unless the text is a JSON object
-	notJSON *mistake // why not, if it starts like one
-	xml     *value
-	notXML  *mistake
-}
-
-func newSource(text string) *source {
-	src := &source{text: text}
-	if strings.HasPrefix(strings.TrimSpace(text), "{") {
-		src.json, src.notJSON = parseJSON(text)
-	} else if xmlStart.MatchString(src.head()) {
-		src.xml, src.notXML = parseXML(text)
-	}
-	return src
-}
-
-func (s *source) isJSON() bool { return s.json != nil }
-
-// head returns the start of the text, which is enough to tell its format.
-func (s *source) head() string { return s.text[:min(len(s.text), 1<<16)] }

@@ -78,12 +78,12 @@ func isWorkbook(data []byte) bool {
 	return bytes.HasPrefix(data, []byte(zipMagic)) || bytes.HasPrefix(data, []byte(compoundMagic))
 }
 
-// readWorkbook reads an .xlsx or .xls file: GNPy's, or one with a table of links.
-func readWorkbook(d *draft, data []byte) {
+// readWorkbook reads an .xlsx or .xls file: GNPy's, or one with a table of links. It names the format.
+func readWorkbook(d *draft, data []byte) string {
 	var book workbook
 	if err := book.read(data); err != nil {
 		d.giveUp(0, "the workbook cannot be read: %.300s", err.Error())
-		return
+		return ""
 	}
 	if book.unsolved {
 		d.warn("formulas that were saved with no value were read as empty cells; open the workbook in a spreadsheet program and save it")
@@ -91,8 +91,14 @@ func readWorkbook(d *draft, data []byte) {
 	nodes, links := book.sheet("Nodes"), book.sheet("Links")
 	if nodes != nil && links != nil && isGNPyWorkbook(nodes, links) {
 		readGNPyWorkbook(d, &book, nodes, links)
-		return
+		return "gnpy-workbook"
 	}
+	readLinkSheet(d, &book, links)
+	return "workbook"
+}
+
+// readLinkSheet reads links, which may be nil, or else the first sheet that is a table of links.
+func readLinkSheet(d *draft, book *workbook, links *sheet) {
 	chosen := links
 	if links == nil || links.find(isLinkHeader) < 0 {
 		i := slices.IndexFunc(book.sheets, func(s sheet) bool { return s.find(isLinkHeader) >= 0 })

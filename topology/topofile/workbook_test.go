@@ -129,6 +129,8 @@ func TestWorkbooks(t *testing.T) {
 			{"GNPy", save(t, nodesSheet, linksSheet), sites + "Köln=Łódź 62.5 61, Łódź=007", warnings},
 			{"west first", save(t, nodesSheet, strings.NewReplacer("east", "west", "west", "east", "|30", "|||30").Replace(linksSheet)),
 				sites + "Köln=Łódź 61 62.5, Łódź=007", warnings},
+		})
+		checkReadings(t, "workbook", []reading{
 			{"links", save(t, "Notes\nhello", "Spans\nBackbone\n\n|Source|Target|Length\n|1| 007 |410,5\n\n|007|NO|1200"),
 				"1,007,NO: 1=007 410.5, 007=NO 1200", []string{"Notes"}},
 		})
@@ -182,7 +184,7 @@ func edited(t *testing.T, data, old, with string) string {
 func TestNoCellIsLostSilently(t *testing.T) {
 	data := makeXLSX(t, "S\nfrom|to|km\nA|B|71\nB|C|2")
 	wantRefusal(t, edited(t, data, `<row r="3"`, `&<row r="3"`), "damaged")
-	checkReadings(t, "gnpy-workbook", []reading{
+	checkReadings(t, "workbook", []reading{
 		{"formula", edited(t, data, "<v>71</v>", "<f>70+1</f><v>71</v>"), "A,B,C: A=B 71, B=C 2", nil},
 		{"no value", edited(t, data, "<v>71</v>", "<f>70+1</f><v></v>"), "A,B,C: A=B, B=C 2", []string{"no value", "length"}},
 	})
