@@ -4,6 +4,9 @@
 // A link is one fibre in one direction, and parallel links stay distinct. A
 // [Topology] is built from a [Spec] and never changes, so any number of
 // goroutines may read it. What is lit and what is down belongs to package rwa.
+//
+// The structs gain fields whose zero value means "not stated", as a link's optical
+// impairments would be, so name the fields in literals.
 package topology
 
 import (

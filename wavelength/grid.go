@@ -2,7 +2,8 @@
 // ITU-T G.694.1, sets of channels, and the lambda labels of RFC 6205.
 //
 // A channel is an int, numbered from 0 in rising frequency on its [Grid].
-// Flexible grids and CWDM are not covered.
+// Flexible grids and CWDM are not covered. Grid and [Set] hide their fields, so a
+// flexible grid fits as another constructor, whose channels are its narrow slices.
 package wavelength
 
 import (

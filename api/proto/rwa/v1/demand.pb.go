@@ -440,7 +440,8 @@ func (Direction) EnumDescriptor() ([]byte, []int) {
 
 // A Demand describes one wanted lightpath. With only its ends set, it asks for
 // the cheapest one-way lightpath by the TE metric, on its lowest channel.
-// Nodes and links go by their names in the topology.
+// Nodes and links go by their names in the topology. A server refuses a field or
+// a value that it does not know, so a newer client's constraint is never ignored.
 type Demand struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required.

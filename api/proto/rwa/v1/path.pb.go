@@ -21,7 +21,8 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A Reason says why a demand is blocked.
+// A Reason says why a demand is blocked. More may be added, such as for optical
+// impairments; one that a client does not know still means blocked.
 type Reason int32
 
 const (

@@ -447,7 +447,8 @@ type SetSolution struct {
 	Objective SetObjective `protobuf:"varint,6,opt,name=objective,proto3,enum=rwa.v1.SetObjective" json:"objective,omitempty"`
 	Value     float64      `protobuf:"fixed64,7,opt,name=value,proto3" json:"value,omitempty"`
 	// No layout of the same lightpaths is better. It is an upper bound for
-	// SET_OBJECTIVE_RESIDUAL, and otherwise a lower one.
+	// SET_OBJECTIVE_RESIDUAL, and otherwise a lower one. Where not all are placed it
+	// takes each lightpath by itself, and may be far from the best.
 	Bound float64 `protobuf:"fixed64,8,opt,name=bound,proto3" json:"bound,omitempty"`
 	// This layout is proved to be the best.
 	Optimal bool `protobuf:"varint,9,opt,name=optimal,proto3" json:"optimal,omitempty"`

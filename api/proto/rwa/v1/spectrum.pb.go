@@ -21,7 +21,8 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A Grid is the spectrum that a network's links share.
+// A Grid is the spectrum that a network's links share. A flexible grid would be
+// another kind, so a client should check which one is set.
 type Grid struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -151,7 +152,8 @@ func (x *FixedGrid) GetChannels() uint32 {
 	return 0
 }
 
-// A Channel is the spectrum that one signal takes on one link.
+// A Channel is the spectrum that one signal takes on one link. A flexi-grid slot
+// would add a width to the centre frequency.
 type Channel struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its number. Always set on a fixed grid.
