@@ -189,6 +189,8 @@ func quality(s *traffic.Solution) string {
 	switch {
 	case s.Optimal:
 		return value + ", which is optimal"
+	case s.Placed < s.Wanted: // the bound then takes each lightpath by itself, and says little
+		return value + ", which is not proved to be the best"
 	case s.Objective == "residual":
 		return value + "; more than " + rounded(*s.UpperBound) + " is impossible"
 	}
