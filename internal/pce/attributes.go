@@ -103,6 +103,7 @@ func (q *query) readLSPA(o *pcep.LSPA) pcep.ErrorCode {
 		if code := protectionRefusal(t); code != 0 {
 			return code
 		}
+		q.optical.protection = o
 	}
 	q.request.AdminGroups = rwa.AdminGroups{ExcludeAny: o.ExcludeAny, IncludeAny: o.IncludeAny, IncludeAll: o.IncludeAll}
 	return 0

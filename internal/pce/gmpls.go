@@ -13,6 +13,7 @@ type opticalChoice struct {
 	// unmetEnds holds what a NO-PATH returns of generalized END-POINTS: the ends
 	// that are unknown, or else the label restrictions.
 	unmetEnds   []pcep.TLV
+	protection  *pcep.LSPA // the request's, if its PROTECTION-ATTRIBUTE was used (RFC 8779 §2.8)
 	ruleLinks   int
 	restricted  pcep.NoPathFlags // the kinds of label restriction that there are
 	bare        bool             // the reply gives the route alone, though it was searched with wavelengths

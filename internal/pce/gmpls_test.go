@@ -235,3 +235,14 @@ func TestUnmetConstraints(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAProtectionAttributeThatWasUsedIsReturned(t *testing.T) {
+	const unprotectedLink, secondary = 0x02, 1 << 31
+	client := dial(t, newServer(square()), &pcep.GMPLSCapability{})
+	for flags, used := range map[uint32]bool{unprotectedLink: true, secondary: false} {
+		r := do(t, client, pcreq(rp(1, 0), ends('A', 'C'), &pcep.LSPA{TLVs: []pcep.TLV{&pcep.Protection{EndToEnd: flags}}}))[0]
+		if got := pcep.Find[*pcep.LSPA](r.Response.Objects); got == nil || got.Ignored == used || (pcep.FindTLV[*pcep.Protection](got.TLVs) != nil) != used {
+			t.Errorf("flags %#x: got %v", flags, r.Message)
+		}
+	}
+}

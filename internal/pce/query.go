@@ -287,7 +287,12 @@ func (s *session) refusalOf(o pcep.Object) pcep.ErrorCode {
 // as a route, stay out of it, as they might be taken for part of the answer.
 func (q *query) ignore(o pcep.Object) {
 	switch o := o.(type) {
-	case *pcep.Metric, *pcep.Bandwidth, *pcep.GeneralizedBandwidth, *pcep.LSPA, *pcep.IRO, *pcep.XRO,
+	case *pcep.LSPA:
+		plain := *o
+		plain.TLVs = nil // a PROTECTION-ATTRIBUTE in a reply says that it was used (RFC 8779 §2.8)
+		q.ignored = append(q.ignored, &plain)
+		return
+	case *pcep.Metric, *pcep.Bandwidth, *pcep.GeneralizedBandwidth, *pcep.IRO, *pcep.XRO,
 		*pcep.LoadBalancing, *pcep.WA, *pcep.GC, *pcep.GOF, *pcep.Vendor:
 	case *pcep.RawObject:
 		if o.Err.Code != pcep.CodeUnknownClass {

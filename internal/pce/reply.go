@@ -148,6 +148,10 @@ func (r *reply) addAttributes(q *query, result *rwa.Result) {
 		r.of = pcep.OF{Draft: q.objective.draftClass, Code: q.objective.applied()}
 		r.add(&r.of)
 	}
+	if lspa := q.optical.protection; lspa != nil {
+		lspa.Header = pcep.Header{}
+		r.add(lspa)
+	}
 	for typ, wanted := range q.metrics.computed {
 		if wanted {
 			total := result.Path.Total(q.topology, metrics[typ])
