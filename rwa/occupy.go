@@ -45,39 +45,29 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 	if !on {
 		needed, by = occupiedSet*w, -1
 	}
-	// words returns the channel's word of each of a link's sets, w apart, if it can be flipped.
-	words := func(link topology.LinkID) []uint64 {
-		p := s.pages[uint32(link)/pageLinks]
-		if sets := p.words[int(uint32(link)%pageLinks)*setsPerLink*w+channel>>6:]; p.owner == owner && sets[needed]&bit != 0 {
-			return sets
-		}
-		return nil
-	}
-	flip := func(sets []uint64) {
-		sets[occupiedSet*w] ^= bit
-		sets[freeSet*w] ^= bit & sets[openSet*w]
-	}
-	for ; done < len(path); done++ {
-		hop := &path[done]
-		if hop.Channel != channel || hop.ReverseChannel != back || !net.hasLink(hop.Link) {
+	pages, arcs, stride, word := s.pages, net.arcs, setsPerLink*w, channel>>6
+	for _, hop := range path {
+		if hop.Channel != channel || hop.ReverseChannel != back || uint(hop.Link) >= uint(len(arcs)) {
 			break
 		}
-		there := words(hop.Link)
-		if there == nil {
+		// The two fibres of a pair are neighbours, and so nearly always on one page.
+		p, there := pages[uint32(hop.Link)/pageLinks], int(uint32(hop.Link)%pageLinks)*stride+word
+		words := p.words
+		if p.owner != owner || words[there+needed]&bit == 0 {
 			break
 		}
 		if back != NoChannel {
-			reverse := net.arcs[hop.Link].reverse
-			if reverse == topology.NoLink {
+			reverse := uint32(arcs[hop.Link].reverse)
+			home := int(reverse%pageLinks)*stride + word
+			if reverse/pageLinks != uint32(hop.Link)/pageLinks || words[home+needed]&bit == 0 {
 				break
 			}
-			home := words(reverse)
-			if home == nil {
-				break
-			}
-			flip(home)
+			words[home+occupiedSet*w] ^= bit
+			words[home+freeSet*w] ^= bit & words[home+openSet*w]
 		}
-		flip(there)
+		words[there+occupiedSet*w] ^= bit
+		words[there+freeSet*w] ^= bit & words[there+openSet*w]
+		done++
 	}
 	if back != NoChannel {
 		by *= 2

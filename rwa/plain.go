@@ -91,14 +91,20 @@ func plainFirstFit(state *State, req *Request, result *Result) bool {
 
 // lowestFree returns the lowest channel that is free on all of some fibres, or NoChannel.
 func (s *State) lowestFree(fibres []topology.LinkID) int {
-	words := s.net.words
-	for word := range words {
-		free := ^uint64(0)
+	pages, words := s.pages, s.net.words
+	stride := setsPerLink * words
+	// Two words at a time, so that a link is looked up once on a grid of up to 128 channels.
+	for word := 0; word < words; word += 2 {
+		low, high, next := ^uint64(0), ^uint64(0), min(word+1, words-1)
 		for _, link := range fibres {
-			free &= s.pages[uint32(link)/pageLinks].words[int(uint32(link)%pageLinks)*setsPerLink*words+freeSet*words+word]
+			sets := pages[uint32(link)/pageLinks].words[int(uint32(link)%pageLinks)*stride+freeSet*words:]
+			low, high = low&sets[word], high&sets[next]
 		}
-		if free != 0 {
-			return word<<6 + bits.TrailingZeros64(free)
+		if low != 0 {
+			return word<<6 + bits.TrailingZeros64(low)
+		}
+		if high != 0 {
+			return next<<6 + bits.TrailingZeros64(high)
 		}
 	}
 	return NoChannel
