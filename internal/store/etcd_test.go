@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/json"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -225,4 +226,20 @@ func TestEtcdOptions(t *testing.T) {
 			t.Errorf("the password is in %q", err)
 		}
 	}
+}
+
+// The fixture holds each key under the prefix, with its value in base64.
+func TestEtcdKeysOfFormat1Open(t *testing.T) {
+	t.Parallel()
+	s := openEtcd(t, storetest.Etcd(t))
+	fixture, err := os.ReadFile("testdata/format1-etcd.json")
+	must(t, err)
+	var keys map[string][]byte
+	must(t, json.Unmarshal(fixture, &keys))
+	for key, value := range keys {
+		_, err := store.Client(s).Put(t.Context(), t.Name()+"/"+key, string(value))
+		must(t, err)
+	}
+	wantContents(t, s, 4, contents{"b": "2", "c": "3"})
+	wantContents(t, s, commit(t, s, 4, put("d", "4")), contents{"b": "2", "c": "3", "d": "4"})
 }
