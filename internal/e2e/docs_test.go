@@ -1,0 +1,210 @@
+package e2e
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A comment on the line before a fenced block tells these tests what to do with it:
+//
+//	<!-- file: NAME -->       it is a file that the commands of any page may read
+//	<!-- not run: REASON -->  its commands cannot be run here
+var (
+	fencedBlock  = regexp.MustCompile("(?ms)^(?:<!-- (file|not run): ([^\n]+) -->\n)?```(\\w*)\n(.*?)^```$")
+	rwadCall     = regexp.MustCompile(`(?:^|[|;&('] *)(?:bin/)?rwad (.*)`)
+	needsServer  = regexp.MustCompile(`^(lightpath|link|node|watch|state|peers|topology replace)\b|--server\b`)
+	studyLength  = regexp.MustCompile(` --(arrivals|warmup|replications) \S+`)
+	markdownLink = regexp.MustCompile(`\]\(([^)\s]+)\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	notInAnchor  = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+const root = "../.."
+
+// manual returns the text of each page, by its path from the root.
+func manual(t *testing.T) map[string]string {
+	t.Helper()
+	pages := map[string]string{}
+	for _, pattern := range []string{"*.md", "docs/*.md"} {
+		paths, err := filepath.Glob(filepath.Join(root, pattern))
+		check(t, err)
+		for _, path := range paths {
+			name, err := filepath.Rel(root, path)
+			check(t, err)
+			pages[name] = readPage(t, path)
+		}
+	}
+	if pages["README.md"] == "" {
+		t.Fatal("there is no README.md")
+	}
+	return pages
+}
+
+func readPage(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	check(t, err)
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
+
+func TestDocsLinksResolve(t *testing.T) {
+	for name, text := range manual(t) {
+		for _, link := range markdownLink.FindAllStringSubmatch(fencedBlock.ReplaceAllString(text, ""), -1) {
+			if strings.Contains(link[1], "://") {
+				continue
+			}
+			file, anchor, _ := strings.Cut(link[1], "#")
+			target := filepath.Join(root, name)
+			if file != "" {
+				target = filepath.Join(filepath.Dir(target), file)
+			}
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s links to %s: %v", name, link[1], err)
+			} else if anchor != "" && !slices.Contains(anchors(readPage(t, target)), anchor) {
+				t.Errorf("%s links to %s, which is no heading", name, link[1])
+			}
+		}
+	}
+}
+
+func anchors(page string) (all []string) {
+	for _, h := range heading.FindAllStringSubmatch(fencedBlock.ReplaceAllString(page, ""), -1) {
+		all = append(all, strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-"))
+	}
+	return all
+}
+
+// TestDocsCommandsRun runs each page's rwad commands in order. All must
+// succeed, and those in a console block must print what it shows.
+func TestDocsCommandsRun(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the manual's commands are for a POSIX shell")
+	}
+	pages, files := manual(t), map[string]string{}
+	for _, text := range pages {
+		for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
+			if block[1] == "file" {
+				files[block[2]] = block[4]
+			}
+		}
+	}
+	for name, text := range pages {
+		t.Run(filepath.Base(name), func(t *testing.T) {
+			t.Parallel()
+			r := reader{dir: t.TempDir()}
+			for file, content := range files {
+				check(t, os.WriteFile(filepath.Join(r.dir, file), []byte(content), 0o600))
+			}
+			for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
+				if block[1] == "" {
+					r.follow(t, block[3], strings.ReplaceAll(block[4], "\\\n", ""))
+				}
+			}
+			if name == "README.md" && r.typed == 0 {
+				t.Error("found no command")
+			}
+		})
+	}
+}
+
+// A reader types the commands of one page.
+type reader struct {
+	dir    string
+	server *server // the latest that the page started
+	typed  int
+}
+
+func (r *reader) follow(t *testing.T, language, block string) {
+	t.Helper()
+	switch language {
+	case "sh":
+		for line := range strings.Lines(block) {
+			r.run(t, strings.TrimSpace(line))
+		}
+	case "console":
+		for _, exchange := range strings.Split("\n"+block, "\n$ ")[1:] {
+			line, want, _ := strings.Cut(exchange, "\n")
+			if got, ran := r.run(t, line); ran && strings.TrimSpace(got) != strings.TrimSpace(want) {
+				t.Errorf("%s prints\n%s\nbut the page shows\n%s", line, got, want)
+			}
+		}
+	}
+}
+
+// run gives a line to the shell, if it calls rwad. Servers get free ports and
+// an empty store, and clients go to them. A study is cut to 2 replications of
+// 1,000 arrivals after 3,000 (10,000 to find a target), an optimization to a
+// second, and --keep to 10 ms.
+func (r *reader) run(t *testing.T, line string) (output string, ran bool) {
+	t.Helper()
+	line, _, _ = strings.Cut(line, " # ")
+	call := rwadCall.FindStringSubmatch(line)
+	if call == nil || strings.HasPrefix(line, "#") {
+		return "", false
+	}
+	r.typed++
+	var more string
+	switch args := call[1]; {
+	case strings.HasPrefix(args, "serve") && !strings.Contains(args, "--check"):
+		r.serve(t, strings.TrimSuffix(strings.TrimSpace(args), "&"))
+		return "", false
+	case needsServer.MatchString(args):
+		more = "--server " + r.running(t).addresses.GRPC
+	case strings.HasPrefix(args, "pcc") && !strings.HasPrefix(args, "pcc decode"):
+		more = "--pce " + r.running(t).addresses.PCEP
+		if strings.Contains(args, "--keep") {
+			more += " --keep 10ms"
+		}
+	case strings.HasPrefix(args, "simulate"):
+		line, more = studyLength.ReplaceAllString(line, ""), "--replications 2 --arrivals 1000 --warmup 3000"
+		if strings.Contains(args, "--target-blocking") {
+			more = "--replications 2 --arrivals 10000 --warmup 3000"
+		}
+	case strings.HasPrefix(args, "optimize"):
+		more = "--time-limit 1s"
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	// The function reports a failure even from the middle of a pipeline.
+	const function = `rwad() { "$RWAD" "$@" $MORE || echo "FAILED with status $?" >&2; }; `
+	cmd := exec.CommandContext(ctx, "sh", "-c", function+strings.ReplaceAll(line, "bin/rwad ", "rwad "))
+	cmd.Dir = r.dir
+	cmd.Env = []string{"RWAD=" + binary, "MORE=" + more, "HOME=" + r.dir, "PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil || strings.Contains(stderr.String(), "FAILED with status") {
+		t.Errorf("%s: %v\n%.2000s%s", line, err, out, &stderr)
+	}
+	return string(out), true
+}
+
+func (r *reader) serve(t *testing.T, args string) {
+	t.Helper()
+	flags := strings.Fields(args)[1:]
+	for i, flag := range flags {
+		if slices.Contains([]string{"--grpc", "--pcep", "--http", "--etcd"}, strings.Split(flag, "=")[0]) {
+			t.Fatalf("rwad %s names an address: mark its block as not run", args)
+		}
+		if _, err := os.Stat(filepath.Join(r.dir, flag)); err == nil {
+			flags[i] = filepath.Join(r.dir, flag)
+		}
+	}
+	r.server = serve(t, append(flags, "--data", t.TempDir())...)
+}
+
+// running returns the page's server, which has NSFNET unless the page started another.
+func (r *reader) running(t *testing.T) *server {
+	t.Helper()
+	if r.server == nil {
+		r.serve(t, "serve --topology nsfnet")
+	}
+	return r.server
+}
