@@ -32,12 +32,12 @@ func newPCCReportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report FROM TO --via HOP,..",
 		Short: "Report a lightpath to a stateful PCE, and keep the session for a time",
-		Long: `Report a lightpath to a stateful PCE (RFC 8231), and keep the session for --keep
+		Long: `Report a lightpath to a stateful PCE (RFC 8231), and keep the session for --stay
 or until an interrupt. It prints only what the PCE says: silence is consent.
 
 The lightpath is the whole of a state synchronization, so the PCE forgets any
 others that were reported from the same address. Do not run it from a real node's.`,
-		Example:           "  rwad pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x24000005,10.0.0.2 --source 127.0.0.2 --keep 1m",
+		Example:           "  rwad pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x24000005,10.0.0.2 --source 127.0.0.2 --stay 1m",
 		Args:              wantArgs("FROM", "TO"),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
@@ -47,7 +47,7 @@ others that were reported from the same address. Do not run it from a real node'
 	f.Uint32Var(&lsp.id, "id", 1, "the lightpath's PLSP-ID")
 	f.StringVar(&lsp.name, "name", "rwad-pcc", "its symbolic name")
 	f.StringVar(&lsp.state, "state", "up", "down, up, active, going-down or going-up")
-	keep := f.Duration("keep", time.Second, "how long to keep the session")
+	keep := f.Duration("stay", time.Second, "how long to keep the session")
 	remove := f.Bool("remove", false, "report the lightpath's removal before closing")
 	asJSON := addMessageJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

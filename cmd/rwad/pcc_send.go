@@ -21,7 +21,7 @@ func newPCCSendCommand() *cobra.Command {
 		Long: `Open a session, send messages from a hex dump byte for byte, and print what
 comes back. Their common headers must be sound; the rest may be anything.
 
-It waits for the answer to each request, and then keeps the session for --keep.
+It waits for the answer to each request, and then keeps the session for --stay.
 The Open announces GMPLS, and stateful operation if there is a PCRpt to send.
 
 Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
@@ -30,7 +30,7 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 	pce.addFlags(cmd)
 	read := addDumpFlag(cmd)
 	asJSON := addMessageJSONFlag(cmd)
-	keep := cmd.Flags().Duration("keep", 0, "how long to keep the session (default 1s if there is no request to wait for)")
+	keep := cmd.Flags().Duration("stay", 0, "how long to keep the session (default 1s if there is no request to wait for)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dialer, err := pce.dialer()
 		if err != nil {
@@ -48,7 +48,7 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 		for _, f := range frames {
 			messages = append(messages, f.Verbatim(dialer.Config.CodePoints))
 		}
-		if !cmd.Flags().Changed("keep") && !slices.ContainsFunc(messages, pccAsks) {
+		if !cmd.Flags().Changed("stay") && !slices.ContainsFunc(messages, pccAsks) {
 			*keep = time.Second
 		}
 		dialer.Config.TLVs = append(dialer.Config.TLVs, &pcep.GMPLSCapability{})
@@ -65,7 +65,7 @@ func pccAsks(m *pcep.Message) bool {
 // and then sends last if there is one. It prints what the PCE says meanwhile.
 func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
 	if keep < 0 {
-		return fmt.Errorf("--keep: %v is below zero", keep)
+		return fmt.Errorf("--stay: %v is below zero", keep)
 	}
 	reports := slices.ContainsFunc(messages, func(m *pcep.Message) bool { return m.Type == pcep.MessageReport })
 	if reports {

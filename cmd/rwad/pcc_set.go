@@ -88,9 +88,6 @@ Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 // pccPercent reads a share as the whole percentage that a GC object holds. A
 // bare number above 1 can only be that percentage.
 func pccPercent(text string) (uint8, error) {
-	if n, err := wholeNumber(text, 2, 100); err == nil {
-		return uint8(n), nil
-	}
 	x, err := share(text)
 	percent := math.Round(100 * x)
 	if math.Abs(100*x-percent) > 1e-9 {

@@ -103,6 +103,6 @@ func TestPCC(t *testing.T) {
 
 func TestPCCReportOccupiesChannels(t *testing.T) {
 	address := startTrianglePCE(t)
-	expectOutput(t, "pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x2400ffde,10.0.0.2 --keep 100ms --pce "+address, 0, "")
+	expectOutput(t, "pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x2400ffde,10.0.0.2 --stay 100ms --pce "+address, 0, "")
 	expectOutput(t, "pcc 10.0.0.1 10.0.0.3 --pce "+address, 0, "10.0.0.1 interface 1 label 0x2400ffdf")
 }

@@ -112,7 +112,7 @@ func TestPCCPrintsLabelSets(t *testing.T) {
 }
 
 func TestPCCReport(t *testing.T) {
-	const line = "pcc report 192.0.2.1 192.0.2.2 --via 192.0.2.9@0x24000001 --id 5 --name a --keep 1ms --remove --pce "
+	const line = "pcc report 192.0.2.1 192.0.2.2 --via 192.0.2.9@0x24000001 --id 5 --name a --stay 1ms --remove --pce "
 	mock := startMockPCE(t, pcep.Config{TLVs: []pcep.TLV{&pcep.StatefulCapability{}}}, nil)
 	expectOutput(t, line+mock.address, 0, "")
 	const rest = "00120010 c0000201 00010005 c0000201 c0000202 00110001 61000000 " +

@@ -34,7 +34,7 @@ func (a *Answer) CSV() ([]byte, error) {
 	}
 	var out []byte
 	header := func(names ...string) {
-		out = textfile.AppendRow(out, append([]string{"algorithm", "k", "channels", "conversion", "load"}, names...)...)
+		out = textfile.AppendRow(out, append([]string{"algorithm", "k", "channels", "converters", "load"}, names...)...)
 	}
 	row := func(p simulate.Point, cells ...string) {
 		k := ""

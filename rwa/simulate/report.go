@@ -17,7 +17,7 @@ type Point struct {
 	Algorithm  string     `json:"algorithm"`
 	K          int        `json:"k,omitempty"` // 0 where all routes are searched
 	Channels   int        `json:"channels"`
-	Conversion Conversion `json:"conversion"`
+	Conversion Conversion `json:"converters"`
 	// Load is in Erlang: measured for a trace, and 0 for incremental loading.
 	Load   float64 `json:"load"`
 	Warmup int64   `json:"warmup"` // arrivals, in each replication
