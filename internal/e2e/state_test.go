@@ -23,7 +23,7 @@ func TestReportedLightpathsAreStored(t *testing.T) {
 				other = serve(t, flags...)
 			}
 			// The label is that of 191.35 THz, which is channel 0.
-			report := "pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x2400ffdd,10.0.0.2 --name lit --keep 5m --pce " + first.addresses.PCEP
+			report := "pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x2400ffdd,10.0.0.2 --name lit --stay 5m --pce " + first.addresses.PCEP
 			node := command(t.Context(), strings.Fields(report)...)
 			check(t, node.Start())
 			t.Cleanup(func() { _ = node.Wait() })
