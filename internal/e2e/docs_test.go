@@ -141,7 +141,7 @@ func (r *reader) follow(t *testing.T, language, block string) {
 // run gives a line to the shell, if it calls rwad. Servers get free ports and
 // an empty store, and clients go to them. A study is cut to 2 replications of
 // 1,000 arrivals after 3,000 (10,000 to find a target), an optimization to a
-// second, and --keep to 10 ms.
+// second, and --stay to 10 ms.
 func (r *reader) run(t *testing.T, line string) (output string, ran bool) {
 	t.Helper()
 	line, _, _ = strings.Cut(line, " # ")
@@ -159,8 +159,8 @@ func (r *reader) run(t *testing.T, line string) (output string, ran bool) {
 		more = "--server " + r.running(t).addresses.GRPC
 	case strings.HasPrefix(args, "pcc") && !strings.HasPrefix(args, "pcc decode"):
 		more = "--pce " + r.running(t).addresses.PCEP
-		if strings.Contains(args, "--keep") {
-			more += " --keep 10ms"
+		if strings.Contains(args, "--stay") {
+			more += " --stay 10ms"
 		}
 	case strings.HasPrefix(args, "simulate"):
 		line, more = studyLength.ReplaceAllString(line, ""), "--replications 2 --arrivals 1000 --warmup 3000"
