@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rwad/rwad/internal/testenv"
 )
 
 // A comment on the line before a fenced block tells these tests what to do with it:
@@ -87,6 +89,8 @@ func TestDocsCommandsRun(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the manual's commands are for a POSIX shell")
 	}
+	testenv.Need(t, "sh")
+	testenv.Need(t, "tail")
 	pages, files := manual(t), map[string]string{}
 	for _, text := range pages {
 		for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
