@@ -141,18 +141,23 @@ func (s *session) readLSP(o *pcep.LSP, ero *pcep.ERO, rro *pcep.RRO) {
 			s.refuseReport(nil, pcep.CodeMissingSymbolicName) // nameless, it is lit all the same
 		}
 	}
-	if !slices.Contains(lsp.instances, id.Instance) {
+	known := slices.Contains(lsp.instances, id.Instance)
+	if !known {
 		lsp.instances = append(lsp.instances, id.Instance)
 	}
 	report := ted.Report{ID: id, Name: lsp.name}
-	if o.Flags&pcep.LSPState != pcep.LSPStateDown {
+	lit := o.Flags&pcep.LSPState != pcep.LSPStateDown
+	if lit {
 		var unplaced int
 		if report.Route, unplaced = reportedRoute(s.server.db.Snapshot().Topology(), ids, ero, rro); unplaced > 0 {
 			s.log.WithFields(logrus.Fields{"lsp": o.ID, "name": lsp.name, "labels": unplaced}).
 				Warn("PCEP report has labels that fit no link or channel")
 		}
 	}
-	state.pending = append(state.pending, report)
+	// The RRO is optional (RFC 8231 §6.1), so naming no channel does not give up those named before.
+	if !known || !lit || len(report.Route) > 0 {
+		state.pending = append(state.pending, report)
+	}
 	if id.Instance != 0 {
 		state.remove(ted.ReportID{LSP: o.ID}, false) // what was not yet signalled now is
 	}

@@ -1,6 +1,8 @@
 package pce
 
 import (
+	"slices"
+
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -23,7 +25,7 @@ func reportedRoute(t *topology.Topology, ids *pcep.LSPIdentifiers, ero *pcep.ERO
 	if rro != nil {
 		if recorded := traceRoute(t, source, end, rro.Subobjects); recorded.labels > 0 {
 			actual = recorded
-			actual.complete(intended)
+			actual.complete(intended, source, end)
 		}
 	}
 	var lit rwa.Path
@@ -56,6 +58,7 @@ func traceRoute(t *topology.Topology, source, end topology.NodeID, route []pcep.
 	var (
 		links   []topology.LinkID // that the next label may be for
 		leaving bool
+		first   = true // no label subobject has come yet
 	)
 	for i := range route {
 		switch s := &route[i]; {
@@ -73,15 +76,36 @@ func traceRoute(t *topology.Topology, source, end topology.NodeID, route []pcep.
 			}
 			r.cross(links)
 		case s.Type == pcep.SubobjectLabel && s.CType != mplsLabel:
-			leaving = leaving || r.labels == 0 && w.at == source && source != nowhere
+			leaving, first = leaving || first && w.at == source && source != nowhere, false
 			if leaving && w.named == topology.NoLink {
 				r.light(linksBetween(t, w.at, nextNode(t, route[i:], end)), s)
 			} else {
 				r.light(links, s)
 			}
+		case s.Type == pcep.SubobjectHopAttributes:
+			for _, tlv := range s.TLVs {
+				if a, ok := tlv.(*pcep.WavelengthAllocation); ok && a.Explicit && a.Labels.Action == pcep.IncludeList {
+					r.allocate(links, a)
+				}
+			}
 		}
 	}
 	return r
+}
+
+// allocate lights the labels of an explicit allocation (RFC 8780 §5.1). It names
+// its own link, which may be the far end of one that the route has just crossed.
+func (r *trace) allocate(links []topology.LinkID, a *pcep.WavelengthAllocation) {
+	if link, known := linkNamed(r.topology, a.Link); known {
+		if slices.Contains(links, link.Reverse) {
+			links = []topology.LinkID{link.Reverse}
+		} else {
+			links = []topology.LinkID{link.ID}
+		}
+	}
+	for _, label := range a.Labels.Labels {
+		r.light(links, new(pcep.LabelHop(label, false)))
+	}
 }
 
 // cross returns the hop over a link, which is added unless it is the last one,
@@ -130,12 +154,15 @@ func (r *trace) suspect(links []topology.LinkID, s *pcep.Subobject) {
 }
 
 // complete takes from the intended route the labels that were not recorded: on
-// the same links, and on a first hop that the record starts after.
-func (r *trace) complete(intended *trace) {
+// the same links, on a first hop that the record starts after, and in its gaps.
+func (r *trace) complete(intended *trace, source, end topology.NodeID) {
 	if len(r.path) > 0 && len(intended.path) > 0 {
 		if first := intended.path[0].Link; r.topology.Link(first).To == r.topology.Link(r.path[0].Link).From {
 			r.path = append(rwa.Path{{Link: first, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel}}, r.path...)
 		}
+	}
+	if !r.joins(source, end) {
+		r.fillGaps(intended.path)
 	}
 	planned := make(map[topology.LinkID]rwa.Hop, len(intended.path))
 	for _, hop := range intended.path {
@@ -158,6 +185,37 @@ func (r *trace) complete(intended *trace) {
 	for _, hop := range intended.suspects {
 		if unrecorded[hop.Link] {
 			r.suspects, r.unplaced = append(r.suspects, hop), max(r.unplaced, 1)
+		}
+	}
+}
+
+// joins reports whether the path leads from one node to the other without a gap.
+func (r *trace) joins(at, end topology.NodeID) bool {
+	for _, hop := range r.path {
+		link := r.topology.Link(hop.Link)
+		if link.From != at {
+			return false
+		}
+		at = link.To
+	}
+	return len(r.path) > 0 && at == end
+}
+
+// fillGaps adds the intended links that the record does not rule out, as it does
+// by having another way out of a link's first node or into its second.
+func (r *trace) fillGaps(intended rwa.Path) {
+	left, entered := map[topology.NodeID]bool{}, map[topology.NodeID]bool{}
+	for _, hop := range r.path {
+		link := r.topology.Link(hop.Link)
+		left[link.From], entered[link.To] = true, true
+	}
+	suspected := map[topology.LinkID]bool{}
+	for _, hop := range r.suspects {
+		suspected[hop.Link] = true
+	}
+	for _, hop := range intended {
+		if link := r.topology.Link(hop.Link); !left[link.From] && !entered[link.To] && !suspected[link.ID] {
+			r.cross([]topology.LinkID{link.ID})
 		}
 	}
 }

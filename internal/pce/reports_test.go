@@ -94,6 +94,10 @@ func TestReportsOccupyTheirChannels(t *testing.T) {
 	up, stranger := lsp(1, 1, pcep.LSPStateUp), pcep.AddrHop(ip("198.51.100.1"))
 	packet := label(2)
 	packet.CType = mplsLabel
+	allocated := func(explicit bool, link pcep.LinkID, channel int) pcep.Subobject {
+		a := &pcep.WavelengthAllocation{Explicit: explicit, Link: link, Labels: pcep.LabelSet{Labels: lambdas(channel)}}
+		return pcep.Subobject{Type: pcep.SubobjectHopAttributes, TLVs: []pcep.TLV{a}}
+	}
 	for _, c := range []struct {
 		name    string
 		objects []pcep.Object
@@ -104,6 +108,14 @@ func TestReportsOccupyTheirChannels(t *testing.T) {
 		{"recorded route first", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfD(1)...)}, "AD1 DC1", false},
 		{"record without labels", []pcep.Object{up, ero(byWayOfB(2)...), rro(node('B'), node('C'))}, "AB2 BC2", false},
 		{"record without the first hop", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfB(2)[2:]...)}, "AB2 BC2", false},
+		{"record without the last hop", []pcep.Object{up, ero(byWayOfB(2)...), rro(port('A', 1), label(3))}, "AB3 BC2", false},
+		{"record of unknown hops", []pcep.Object{up, ero(byWayOfB(2)...), rro(stranger, label(2))}, "AB2 BC2", true},
+		{"record of part of another route", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfD(1)[2:]...)}, "AB2 DC1", false},
+		{"explicit allocations", []pcep.Object{up, ero(
+			port('A', 1), allocated(true, interfaceOf('A', 1), 2), port('B', 2), allocated(true, interfaceOf('C', 1), 3), node('C'),
+		)}, "AB2 BC3", false},
+		{"an allocation and its label", []pcep.Object{up, ero(port('A', 1), label(2), allocated(true, interfaceOf('A', 1), 2))}, "AB2", false},
+		{"a set to choose from", []pcep.Object{up, ero(port('A', 1), allocated(false, interfaceOf('A', 1), 2))}, "", false},
 		{"record of far interfaces", []pcep.Object{up, ero(), rro(port('B', 1), label(3), port('C', 1), label(3))}, "AB3 BC3", false},
 		{"record of nodes", []pcep.Object{up, ero(), rro(node('D'), label(1), node('C'), label(2))}, "AD1 DC2", false},
 		{"nodes from the source", []pcep.Object{up, ero(node('A'), label(1), node('D'), label(2), node('C'))}, "AD1 DC2", false},
@@ -149,6 +161,7 @@ func TestReportsFollowAnLSPThroughItsLife(t *testing.T) {
 		{lsp(1, 1, pcep.LSPRemove), nil, "AD0 DC0"},                  // and break
 		{lsp(1, 2, pcep.LSPStateDown), byWayOfD(0), ""},
 		{lsp(1, 2, pcep.LSPStateActive), byWayOfD(0), "AD0 DC0"},
+		{lsp(1, 2, pcep.LSPStateGoingDown), []pcep.Subobject{node('D'), node('C')}, "AD0 DC0"},
 		{lsp(1, 3, pcep.LSPStateUp), byWayOfB(2), "AB2 BC2 AD0 DC0"},
 		{lsp(9, 1, pcep.LSPRemove), nil, "AB2 BC2 AD0 DC0"},
 		{removeAll, nil, ""},

@@ -103,17 +103,26 @@ func (q *query) linksOf(r *pcep.Restriction) (links []topology.LinkID, code pcep
 		return q.linksBetween(r.Links[0], r.Links[1])
 	}
 	for _, id := range r.Links {
-		s := pcep.AddrHop(id.Addr)
-		if id.Unnumbered {
-			s = pcep.UnnumberedHop(id.Addr, id.Interface)
-		}
-		p, known := placeOf(q.topology, &s)
-		if !known || p.link == topology.NoLink {
+		link, known := linkNamed(q.topology, id)
+		if !known {
 			return nil, pcep.CodeRWAEncoding
 		}
-		links = eitherWay(links, q.topology.Link(p.link))
+		links = eitherWay(links, link)
 	}
 	return links, 0
+}
+
+// linkNamed looks up a link identifier (RFC 8780 §4.3.1).
+func linkNamed(t *topology.Topology, id pcep.LinkID) (*topology.Link, bool) {
+	s := pcep.AddrHop(id.Addr)
+	if id.Unnumbered {
+		s = pcep.UnnumberedHop(id.Addr, id.Interface)
+	}
+	p, known := placeOf(t, &s)
+	if !known || p.link == topology.NoLink {
+		return nil, false
+	}
+	return t.Link(p.link), true
 }
 
 func sameType(a, b pcep.LinkID) bool {
