@@ -12,7 +12,15 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
+)
+
+// Session ids go up by one (RFC 5440 §7.3). They start anywhere, so that a PCE's
+// log can tell one run of a program from the next.
+var (
+	sessionIDBase  = rand.Uint32()
+	sessionsDialed atomic.Uint32
 )
 
 // A Dialer opens sessions to a PCE. The zero value is usable.
@@ -63,9 +71,10 @@ func (d *Dialer) dial(ctx context.Context, address string) (*Client, error) {
 	}
 	c := &Client{onMessage: d.OnMessage, up: make(chan struct{}), done: make(chan struct{}), pending: map[uint32]slot{}}
 	c.session = newSession(ctx, conn, d.Config, (*clientHandler)(c))
+	id := uint8(sessionIDBase + sessionsDialed.Add(1))
 	go func() {
 		defer close(c.done)
-		c.session.run(uint8(rand.Uint32()))
+		c.session.run(id)
 	}()
 	select {
 	case <-c.up:
@@ -305,7 +314,7 @@ func (c *Client) receiveNotice(m *Message, n Notice) {
 	switch {
 	case len(n.Errors) > 0:
 		err = &RequestError{Errors: n.Errors}
-	case slices.ContainsFunc(n.Notifications, func(o *Notification) bool { return o.Event == EventPCECancels }):
+	case slices.ContainsFunc(n.Notifications, cancels):
 		err = ErrCancelled
 	default:
 		return
@@ -323,3 +332,7 @@ func (c *Client) receiveNotice(m *Message, n Notice) {
 		c.settle(Result{ID: id, Message: m, Err: err})
 	}
 }
+
+// cancels reports whether a PCE gives up the requests that a notification names.
+// An overload needs no cancellation beside it (RFC 5440 §7.14).
+func cancels(o *Notification) bool { return o.Event == EventPCECancels || o.Event == EventOverloaded }

@@ -72,6 +72,9 @@ func TestClientMatchesAnswersToRequests(t *testing.T) {
 		"rest refused": {[]string{"PCRep id=1", "PCErr error=252/1"}, "1 PCRep <nil>\n2 PCErr pcep: the PCE answered with error 252/1"},
 		"cancelled": {[]string{"PCRep id=1", "20050018 0210000c 00000000 00000002 0c100008 00000102"},
 			"1 PCRep <nil>\n2 PCNtf pcep: the PCE cancelled the request"},
+		"overloaded, and cancelled by that": {[]string{"PCRep id=1", "20050018 0210000c 00000000 00000002 0c100008 00000201"},
+			"1 PCRep <nil>\n2 PCNtf pcep: the PCE cancelled the request"},
+		"overloaded, naming none": {[]string{"2005000c 0c100008 00000201", "PCRep id=1 id=2"}, "1 PCRep <nil>\n2 PCRep <nil>"},
 		"bad object": {[]string{"PCRep id=1", "20040014 0212000c 00000000 00000002 03100004"},
 			"1 PCRep <nil>\n2 PCRep pcep: bad object: byte 20, in NO-PATH: need 4 more bytes, have 0"},
 		"closed": {[]string{"PCRep id=1", "Close reason=2"}, "pcep: session closed by the peer: reason 2 (DeadTimer expired)"},
@@ -154,6 +157,15 @@ func TestDialNegotiates(t *testing.T) {
 	status := dial(t, &Dialer{Config: Config{Negotiate: wantKeepalive(50)}}, address).Session().Status()
 	if status.State != StateUp || status.Local.Keepalive != 40 || status.Peer.Keepalive != 50 {
 		t.Errorf("%v with %+v and %+v", status.State, status.Local, status.Peer)
+	}
+}
+
+// RFC 5440 §7.3. It is not parallel, as other tests' sessions would come between.
+func TestClientSessionIDGoesUpByOne(t *testing.T) {
+	address, _ := serve(t, serverFor(Config{}, HandlerFunc(echo)), listenToCrowd(t))
+	id := func() uint8 { return dial(t, new(Dialer), address).Session().Status().Local.SessionID }
+	if a, b := id(), id(); b != a+1 {
+		t.Errorf("session %d follows %d", b, a)
 	}
 }
 

@@ -174,6 +174,8 @@ func (m *machine) receiveHandshake(now time.Time, msg *Message) {
 	switch {
 	case msg.Type == MessageOpen && m.peer == nil:
 		m.receiveOpen(now, msg)
+	case msg.Type == MessageKeepalive && len(msg.Objects) > 0:
+		m.refuse(CodeInvalidOpen, errors.New("a Keepalive with objects"))
 	case msg.Type == MessageKeepalive && (m.peer != nil || m.proposed):
 		if !m.localOK {
 			m.localOK = true

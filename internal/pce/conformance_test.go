@@ -107,6 +107,17 @@ func TestReplyKeepsTheOrderOfObjects(t *testing.T) {
 	p.expect("PCRep RP#1+P ERO OF LSPA+I Bandwidth+I Metric Metric+I IRO+I XRO+I")
 }
 
+// RFC 5440 §7.8.
+func TestReplyHasEachMetricOnce(t *testing.T) {
+	p := bareSquare(t)
+	p.write(pcreq(rp(1, 0), ends('A', 'C'), computed(pcep.MetricTE), computed(pcep.MetricTE),
+		bound(pcep.MetricTE, 9), bound(pcep.MetricTE, 1), bound(pcep.MetricTE, 0)))
+	p.expect("PCRep RP#1+P ERO Metric Metric+I")
+
+	p.write(pcreq(&pcep.SVEC{Header: must, IDs: []uint32{2}}, computed(pcep.MetricTotalTE), computed(pcep.MetricTotalTE), rp(2, 0), ends('A', 'C')))
+	p.expect("PCRep SVEC Metric RP#2+P ERO")
+}
+
 // RFC 5440 §7.3.
 func TestSessionIDGoesUpByOne(t *testing.T) {
 	address := serve(t, newServer(square()).Serve)

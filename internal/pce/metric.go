@@ -2,6 +2,7 @@ package pce
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -45,4 +46,23 @@ func (q *query) readMetric(o *pcep.Metric) pcep.ErrorCode {
 	}
 	c.computed[o.Type] = c.computed[o.Type] || o.Computed
 	return 0
+}
+
+// dropRepeatedMetrics keeps the first METRIC of each type and B flag, as a reply
+// may hold no more (RFC 5440 §7.8).
+func dropRepeatedMetrics(objects []pcep.Object) []pcep.Object {
+	var bounds, values [math.MaxUint8 + 1]bool
+	return slices.DeleteFunc(objects, func(o pcep.Object) bool {
+		m, ok := o.(*pcep.Metric)
+		if !ok {
+			return false
+		}
+		seen := &values[m.Type]
+		if m.Bound {
+			seen = &bounds[m.Type]
+		}
+		repeated := *seen
+		*seen = true
+		return repeated
+	})
 }

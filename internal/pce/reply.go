@@ -44,6 +44,7 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 	}
 	if len(q.ignored)+len(q.unmet) > 0 {
 		slices.SortStableFunc(r.message.Objects, func(a, b pcep.Object) int { return rank(a) - rank(b) })
+		r.message.Objects = dropRepeatedMetrics(r.message.Objects)
 	}
 	return &r.message
 }

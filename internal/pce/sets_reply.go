@@ -76,7 +76,7 @@ func (c *computation) head(v *vector) (objects []pcep.Object) {
 				objects = append(objects, m)
 			}
 		}
-		return append(objects, v.ignored...)
+		return dropRepeatedMetrics(append(objects, v.ignored...))
 	}
 	asked, _ := v.objective.(*pcep.OF)
 	wanted, draftClass := v.concurrent, asked != nil && asked.Draft
@@ -97,7 +97,7 @@ func (c *computation) head(v *vector) (objects []pcep.Object) {
 			objects = append(objects, &pcep.Metric{Type: m.Type, Computed: true, Value: float32(c.measure(v, m.Type))})
 		}
 	}
-	return append(objects, v.ignored...)
+	return dropRepeatedMetrics(append(objects, v.ignored...))
 }
 
 // send answers a run of members, in halves if they do not fit one message. Each
