@@ -36,3 +36,22 @@ func BenchmarkFirstAnswer(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkDefragment times two rounds on 600 lit lightpaths that must make before they break.
+func BenchmarkDefragment(b *testing.B) {
+	state, p := traffic(b, "usnet", 60, 600)
+	p.Objective = MinWavelengths
+	for i := range p.Demands {
+		d := &p.Demands[i]
+		scattered := d.Request
+		scattered.Policy, scattered.Seed = rwa.Random, uint64(i)
+		if result, err := rwa.Compute(b.Context(), state, scattered); err == nil && state.Occupy(result.Path) == nil {
+			d.Current, d.MakeBeforeBreak = result.Path, true
+		}
+	}
+	for b.Loop() {
+		if s, err := Solve(b.Context(), state, p, Options{Workers: 1, MaxRounds: 2}); err != nil || !s.Found {
+			b.Fatal(s.Reason, err)
+		}
+	}
+}
