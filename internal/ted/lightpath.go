@@ -33,6 +33,9 @@ type Lightpath struct {
 	// Next is the path that a plan has set up, until it takes down the one before.
 	Next *Leg `json:"next,omitempty"`
 
+	// Pinned keeps plans from moving it.
+	Pinned bool `json:"pinned,omitempty"`
+
 	// Set and Grouped are those of its [Reservation].
 	Set     string `json:"set,omitempty"`
 	Grouped bool   `json:"grouped,omitempty"`
@@ -49,6 +52,8 @@ type Lightpath struct {
 	// Peer and Name are set if it was reported over PCEP.
 	Peer string `json:"-"`
 	Name string `json:"-"`
+	// Stale is set if the session that reported it has ended.
+	Stale bool `json:"-"`
 	// Hit is set in the list that a change returns, if it has two legs: those that the change bears on.
 	Hit []Role `json:"-"`
 }

@@ -232,7 +232,9 @@ type Lightpath struct {
 	// The path that a plan has set up, until it takes down the one before. Both are reserved.
 	Next *Leg `protobuf:"bytes,13,opt,name=next,proto3" json:"next,omitempty"`
 	// Only in Affected, and if it has a backup or a next path: those that the change bears on.
-	Hit           []Role `protobuf:"varint,14,rep,packed,name=hit,proto3,enum=rwa.v1.Role" json:"hit,omitempty"`
+	Hit []Role `protobuf:"varint,14,rep,packed,name=hit,proto3,enum=rwa.v1.Role" json:"hit,omitempty"`
+	// No plan moves it.
+	Pinned        bool `protobuf:"varint,15,opt,name=pinned,proto3" json:"pinned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -365,6 +367,13 @@ func (x *Lightpath) GetHit() []Role {
 	return nil
 }
 
+func (x *Lightpath) GetPinned() bool {
+	if x != nil {
+		return x.Pinned
+	}
+	return false
+}
+
 // A Leg is a lightpath's second path.
 type Leg struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
@@ -433,7 +442,10 @@ type Report struct {
 	// The node's address.
 	Peer string `protobuf:"bytes,1,opt,name=peer,proto3" json:"peer,omitempty"`
 	// The node's name for the lightpath.
-	Name          string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// The session that reported it has ended, and the node has not yet synchronized again.
+	// It keeps its channels.
+	Stale         bool `protobuf:"varint,3,opt,name=stale,proto3" json:"stale,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -480,6 +492,13 @@ func (x *Report) GetName() string {
 		return x.Name
 	}
 	return ""
+}
+
+func (x *Report) GetStale() bool {
+	if x != nil {
+		return x.Stale
+	}
+	return false
 }
 
 // A GivenPath is a route with its channels, to be reserved as it is.
@@ -868,7 +887,7 @@ var File_rwa_v1_lightpath_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\n" +
-	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xeb\x04\n" +
+	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\x83\x05\n" +
 	"\tLightpath\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x125\n" +
 	"\x06labels\x18\x02 \x03(\v2\x1d.rwa.v1.Lightpath.LabelsEntryR\x06labels\x12 \n" +
@@ -887,17 +906,19 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"protection\x18\f \x01(\v2\x12.rwa.v1.ProtectionR\n" +
 	"protection\x12\x1f\n" +
 	"\x04next\x18\r \x01(\v2\v.rwa.v1.LegR\x04next\x12\x1e\n" +
-	"\x03hit\x18\x0e \x03(\x0e2\f.rwa.v1.RoleR\x03hit\x1a9\n" +
+	"\x03hit\x18\x0e \x03(\x0e2\f.rwa.v1.RoleR\x03hit\x12\x16\n" +
+	"\x06pinned\x18\x0f \x01(\bR\x06pinned\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"r\n" +
 	"\x03Leg\x12 \n" +
 	"\x04path\x18\x01 \x01(\v2\f.rwa.v1.PathR\x04path\x12/\n" +
 	"\tcondition\x18\x02 \x01(\x0e2\x11.rwa.v1.ConditionR\tcondition\x12\x18\n" +
-	"\aproblem\x18\x03 \x01(\tR\aproblem\"0\n" +
+	"\aproblem\x18\x03 \x01(\tR\aproblem\"F\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
-	"\x04name\x18\x02 \x01(\tR\x04name\",\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
+	"\x05stale\x18\x03 \x01(\bR\x05stale\",\n" +
 	"\tGivenPath\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\"[\n" +
 	"\bStranded\x129\n" +

@@ -782,6 +782,96 @@ func (x *ListPeersResponse) GetTotals() *PeerTotals {
 	return nil
 }
 
+type ClearReportsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required. The node's address, as in Report.peer.
+	Peer          string `protobuf:"bytes,1,opt,name=peer,proto3" json:"peer,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ClearReportsRequest) Reset() {
+	*x = ClearReportsRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ClearReportsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ClearReportsRequest) ProtoMessage() {}
+
+func (x *ClearReportsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ClearReportsRequest.ProtoReflect.Descriptor instead.
+func (*ClearReportsRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ClearReportsRequest) GetPeer() string {
+	if x != nil {
+		return x.Peer
+	}
+	return ""
+}
+
+type ClearReportsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many reported lightpaths were forgotten.
+	Cleared       uint32 `protobuf:"varint,1,opt,name=cleared,proto3" json:"cleared,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ClearReportsResponse) Reset() {
+	*x = ClearReportsResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ClearReportsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ClearReportsResponse) ProtoMessage() {}
+
+func (x *ClearReportsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ClearReportsResponse.ProtoReflect.Descriptor instead.
+func (*ClearReportsResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ClearReportsResponse) GetCleared() uint32 {
+	if x != nil {
+		return x.Cleared
+	}
+	return 0
+}
+
 type AddLightpathRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Up to 128 bytes. If empty, the server makes one, and a repeat adds another lightpath.
@@ -801,14 +891,16 @@ type AddLightpathRequest struct {
 	Explain bool `protobuf:"varint,6,opt,name=explain,proto3" json:"explain,omitempty"`
 	// Asks for a backup too, which is reserved, confirmed and removed with the primary.
 	// It cannot go with a given path.
-	Protection    *Protection `protobuf:"bytes,7,opt,name=protection,proto3" json:"protection,omitempty"`
+	Protection *Protection `protobuf:"bytes,7,opt,name=protection,proto3" json:"protection,omitempty"`
+	// Pins it from the start, as PinLightpath would.
+	Pinned        bool `protobuf:"varint,8,opt,name=pinned,proto3" json:"pinned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *AddLightpathRequest) Reset() {
 	*x = AddLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -820,7 +912,7 @@ func (x *AddLightpathRequest) String() string {
 func (*AddLightpathRequest) ProtoMessage() {}
 
 func (x *AddLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[14]
+	mi := &file_rwa_v1_service_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -833,7 +925,7 @@ func (x *AddLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathRequest.ProtoReflect.Descriptor instead.
 func (*AddLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{14}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *AddLightpathRequest) GetId() string {
@@ -896,6 +988,13 @@ func (x *AddLightpathRequest) GetProtection() *Protection {
 	return nil
 }
 
+func (x *AddLightpathRequest) GetPinned() bool {
+	if x != nil {
+		return x.Pinned
+	}
+	return false
+}
+
 type isAddLightpathRequest_What interface {
 	isAddLightpathRequest_What()
 }
@@ -930,7 +1029,7 @@ type AddLightpathResponse struct {
 
 func (x *AddLightpathResponse) Reset() {
 	*x = AddLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -942,7 +1041,7 @@ func (x *AddLightpathResponse) String() string {
 func (*AddLightpathResponse) ProtoMessage() {}
 
 func (x *AddLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[15]
+	mi := &file_rwa_v1_service_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -955,7 +1054,7 @@ func (x *AddLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathResponse.ProtoReflect.Descriptor instead.
 func (*AddLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{15}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *AddLightpathResponse) GetAnswer() isAddLightpathResponse_Answer {
@@ -1031,7 +1130,7 @@ type AddLightpathSetRequest struct {
 
 func (x *AddLightpathSetRequest) Reset() {
 	*x = AddLightpathSetRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1043,7 +1142,7 @@ func (x *AddLightpathSetRequest) String() string {
 func (*AddLightpathSetRequest) ProtoMessage() {}
 
 func (x *AddLightpathSetRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[16]
+	mi := &file_rwa_v1_service_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1056,7 +1155,7 @@ func (x *AddLightpathSetRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathSetRequest.ProtoReflect.Descriptor instead.
 func (*AddLightpathSetRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{16}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *AddLightpathSetRequest) GetId() string {
@@ -1109,7 +1208,7 @@ type AddLightpathSetResponse struct {
 
 func (x *AddLightpathSetResponse) Reset() {
 	*x = AddLightpathSetResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1121,7 +1220,7 @@ func (x *AddLightpathSetResponse) String() string {
 func (*AddLightpathSetResponse) ProtoMessage() {}
 
 func (x *AddLightpathSetResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[17]
+	mi := &file_rwa_v1_service_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1134,7 +1233,7 @@ func (x *AddLightpathSetResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddLightpathSetResponse.ProtoReflect.Descriptor instead.
 func (*AddLightpathSetResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{17}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *AddLightpathSetResponse) GetId() string {
@@ -1174,7 +1273,7 @@ type ConfirmLightpathRequest struct {
 
 func (x *ConfirmLightpathRequest) Reset() {
 	*x = ConfirmLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1186,7 +1285,7 @@ func (x *ConfirmLightpathRequest) String() string {
 func (*ConfirmLightpathRequest) ProtoMessage() {}
 
 func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[18]
+	mi := &file_rwa_v1_service_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1199,7 +1298,7 @@ func (x *ConfirmLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{18}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *ConfirmLightpathRequest) GetId() string {
@@ -1218,7 +1317,7 @@ type ConfirmLightpathResponse struct {
 
 func (x *ConfirmLightpathResponse) Reset() {
 	*x = ConfirmLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1230,7 +1329,7 @@ func (x *ConfirmLightpathResponse) String() string {
 func (*ConfirmLightpathResponse) ProtoMessage() {}
 
 func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[19]
+	mi := &file_rwa_v1_service_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1243,7 +1342,7 @@ func (x *ConfirmLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmLightpathResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{19}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *ConfirmLightpathResponse) GetLightpath() *Lightpath {
@@ -1262,7 +1361,7 @@ type GetLightpathRequest struct {
 
 func (x *GetLightpathRequest) Reset() {
 	*x = GetLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1274,7 +1373,7 @@ func (x *GetLightpathRequest) String() string {
 func (*GetLightpathRequest) ProtoMessage() {}
 
 func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[20]
+	mi := &file_rwa_v1_service_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1287,7 +1386,7 @@ func (x *GetLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathRequest.ProtoReflect.Descriptor instead.
 func (*GetLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{20}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *GetLightpathRequest) GetId() string {
@@ -1306,7 +1405,7 @@ type GetLightpathResponse struct {
 
 func (x *GetLightpathResponse) Reset() {
 	*x = GetLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1318,7 +1417,7 @@ func (x *GetLightpathResponse) String() string {
 func (*GetLightpathResponse) ProtoMessage() {}
 
 func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[21]
+	mi := &file_rwa_v1_service_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1331,7 +1430,7 @@ func (x *GetLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLightpathResponse.ProtoReflect.Descriptor instead.
 func (*GetLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{21}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *GetLightpathResponse) GetLightpath() *Lightpath {
@@ -1355,14 +1454,16 @@ type ListLightpathsRequest struct {
 	// 0 means 1,000; more than 10,000 is refused. A page may be shorter, to stay under 4 MiB.
 	PageSize uint32 `protobuf:"varint,5,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
 	// The previous page's next_page_token.
-	PageToken     string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	PageToken string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Only those that have a path, be it the primary or a second one, in this condition.
+	Condition     Condition `protobuf:"varint,7,opt,name=condition,proto3,enum=rwa.v1.Condition" json:"condition,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListLightpathsRequest) Reset() {
 	*x = ListLightpathsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1374,7 +1475,7 @@ func (x *ListLightpathsRequest) String() string {
 func (*ListLightpathsRequest) ProtoMessage() {}
 
 func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[22]
+	mi := &file_rwa_v1_service_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1387,7 +1488,7 @@ func (x *ListLightpathsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsRequest.ProtoReflect.Descriptor instead.
 func (*ListLightpathsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{22}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *ListLightpathsRequest) GetLink() string {
@@ -1432,6 +1533,13 @@ func (x *ListLightpathsRequest) GetPageToken() string {
 	return ""
 }
 
+func (x *ListLightpathsRequest) GetCondition() Condition {
+	if x != nil {
+		return x.Condition
+	}
+	return Condition_CONDITION_UNSPECIFIED
+}
+
 type ListLightpathsResponse struct {
 	state      protoimpl.MessageState `protogen:"open.v1"`
 	Lightpaths []*Lightpath           `protobuf:"bytes,1,rep,name=lightpaths,proto3" json:"lightpaths,omitempty"`
@@ -1445,7 +1553,7 @@ type ListLightpathsResponse struct {
 
 func (x *ListLightpathsResponse) Reset() {
 	*x = ListLightpathsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1457,7 +1565,7 @@ func (x *ListLightpathsResponse) String() string {
 func (*ListLightpathsResponse) ProtoMessage() {}
 
 func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[23]
+	mi := &file_rwa_v1_service_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1470,7 +1578,7 @@ func (x *ListLightpathsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLightpathsResponse.ProtoReflect.Descriptor instead.
 func (*ListLightpathsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{23}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *ListLightpathsResponse) GetLightpaths() []*Lightpath {
@@ -1503,7 +1611,7 @@ type RemoveLightpathRequest struct {
 
 func (x *RemoveLightpathRequest) Reset() {
 	*x = RemoveLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1515,7 +1623,7 @@ func (x *RemoveLightpathRequest) String() string {
 func (*RemoveLightpathRequest) ProtoMessage() {}
 
 func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[24]
+	mi := &file_rwa_v1_service_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1528,7 +1636,7 @@ func (x *RemoveLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{24}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *RemoveLightpathRequest) GetId() string {
@@ -1548,7 +1656,7 @@ type RemoveLightpathResponse struct {
 
 func (x *RemoveLightpathResponse) Reset() {
 	*x = RemoveLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1560,7 +1668,7 @@ func (x *RemoveLightpathResponse) String() string {
 func (*RemoveLightpathResponse) ProtoMessage() {}
 
 func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[25]
+	mi := &file_rwa_v1_service_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1573,7 +1681,7 @@ func (x *RemoveLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RemoveLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{25}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *RemoveLightpathResponse) GetLightpath() *Lightpath {
@@ -1598,7 +1706,7 @@ type RerouteLightpathRequest struct {
 
 func (x *RerouteLightpathRequest) Reset() {
 	*x = RerouteLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1610,7 +1718,7 @@ func (x *RerouteLightpathRequest) String() string {
 func (*RerouteLightpathRequest) ProtoMessage() {}
 
 func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[26]
+	mi := &file_rwa_v1_service_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1623,7 +1731,7 @@ func (x *RerouteLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathRequest.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{26}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *RerouteLightpathRequest) GetId() string {
@@ -1662,7 +1770,7 @@ type RerouteLightpathResponse struct {
 
 func (x *RerouteLightpathResponse) Reset() {
 	*x = RerouteLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1674,7 +1782,7 @@ func (x *RerouteLightpathResponse) String() string {
 func (*RerouteLightpathResponse) ProtoMessage() {}
 
 func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[27]
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1687,7 +1795,7 @@ func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{27}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *RerouteLightpathResponse) GetAnswer() isRerouteLightpathResponse_Answer {
@@ -1738,9 +1846,106 @@ func (*RerouteLightpathResponse_Lightpath) isRerouteLightpathResponse_Answer() {
 
 func (*RerouteLightpathResponse_Blocked) isRerouteLightpathResponse_Answer() {}
 
+type PinLightpathRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Required.
+	Pinned        *bool `protobuf:"varint,2,opt,name=pinned,proto3,oneof" json:"pinned,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PinLightpathRequest) Reset() {
+	*x = PinLightpathRequest{}
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PinLightpathRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PinLightpathRequest) ProtoMessage() {}
+
+func (x *PinLightpathRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PinLightpathRequest.ProtoReflect.Descriptor instead.
+func (*PinLightpathRequest) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *PinLightpathRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *PinLightpathRequest) GetPinned() bool {
+	if x != nil && x.Pinned != nil {
+		return *x.Pinned
+	}
+	return false
+}
+
+type PinLightpathResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lightpath     *Lightpath             `protobuf:"bytes,1,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PinLightpathResponse) Reset() {
+	*x = PinLightpathResponse{}
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PinLightpathResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PinLightpathResponse) ProtoMessage() {}
+
+func (x *PinLightpathResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PinLightpathResponse.ProtoReflect.Descriptor instead.
+func (*PinLightpathResponse) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *PinLightpathResponse) GetLightpath() *Lightpath {
+	if x != nil {
+		return x.Lightpath
+	}
+	return nil
+}
+
 type PlanReoptimizationRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The lightpaths that may move. None means every one that is reserved.
+	// The lightpaths that may move. None means every one that is reserved and not pinned.
 	Ids       []string     `protobuf:"bytes,1,rep,name=ids,proto3" json:"ids,omitempty"`
 	Objective SetObjective `protobuf:"varint,2,opt,name=objective,proto3,enum=rwa.v1.SetObjective" json:"objective,omitempty"`
 	// Lets a lightpath be taken down before its new path is lit, which interrupts it.
@@ -1754,7 +1959,7 @@ type PlanReoptimizationRequest struct {
 
 func (x *PlanReoptimizationRequest) Reset() {
 	*x = PlanReoptimizationRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1766,7 +1971,7 @@ func (x *PlanReoptimizationRequest) String() string {
 func (*PlanReoptimizationRequest) ProtoMessage() {}
 
 func (x *PlanReoptimizationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[28]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1779,7 +1984,7 @@ func (x *PlanReoptimizationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlanReoptimizationRequest.ProtoReflect.Descriptor instead.
 func (*PlanReoptimizationRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{28}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *PlanReoptimizationRequest) GetIds() []string {
@@ -1830,7 +2035,7 @@ type PlanReoptimizationResponse struct {
 
 func (x *PlanReoptimizationResponse) Reset() {
 	*x = PlanReoptimizationResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1842,7 +2047,7 @@ func (x *PlanReoptimizationResponse) String() string {
 func (*PlanReoptimizationResponse) ProtoMessage() {}
 
 func (x *PlanReoptimizationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1855,7 +2060,7 @@ func (x *PlanReoptimizationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlanReoptimizationResponse.ProtoReflect.Descriptor instead.
 func (*PlanReoptimizationResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *PlanReoptimizationResponse) GetAnswer() isPlanReoptimizationResponse_Answer {
@@ -1909,7 +2114,7 @@ type ApplyReoptimizationRequest struct {
 
 func (x *ApplyReoptimizationRequest) Reset() {
 	*x = ApplyReoptimizationRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1921,7 +2126,7 @@ func (x *ApplyReoptimizationRequest) String() string {
 func (*ApplyReoptimizationRequest) ProtoMessage() {}
 
 func (x *ApplyReoptimizationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1934,7 +2139,7 @@ func (x *ApplyReoptimizationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApplyReoptimizationRequest.ProtoReflect.Descriptor instead.
 func (*ApplyReoptimizationRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *ApplyReoptimizationRequest) GetSteps() []*PlanStep {
@@ -1955,7 +2160,7 @@ type ApplyReoptimizationResponse struct {
 
 func (x *ApplyReoptimizationResponse) Reset() {
 	*x = ApplyReoptimizationResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1967,7 +2172,7 @@ func (x *ApplyReoptimizationResponse) String() string {
 func (*ApplyReoptimizationResponse) ProtoMessage() {}
 
 func (x *ApplyReoptimizationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1980,7 +2185,7 @@ func (x *ApplyReoptimizationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApplyReoptimizationResponse.ProtoReflect.Descriptor instead.
 func (*ApplyReoptimizationResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *ApplyReoptimizationResponse) GetSkipped() uint32 {
@@ -2008,7 +2213,7 @@ type SettleLightpathRequest struct {
 
 func (x *SettleLightpathRequest) Reset() {
 	*x = SettleLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2020,7 +2225,7 @@ func (x *SettleLightpathRequest) String() string {
 func (*SettleLightpathRequest) ProtoMessage() {}
 
 func (x *SettleLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2033,7 +2238,7 @@ func (x *SettleLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleLightpathRequest.ProtoReflect.Descriptor instead.
 func (*SettleLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *SettleLightpathRequest) GetId() string {
@@ -2059,7 +2264,7 @@ type SettleLightpathResponse struct {
 
 func (x *SettleLightpathResponse) Reset() {
 	*x = SettleLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2071,7 +2276,7 @@ func (x *SettleLightpathResponse) String() string {
 func (*SettleLightpathResponse) ProtoMessage() {}
 
 func (x *SettleLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2084,7 +2289,7 @@ func (x *SettleLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleLightpathResponse.ProtoReflect.Descriptor instead.
 func (*SettleLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *SettleLightpathResponse) GetLightpath() *Lightpath {
@@ -2107,7 +2312,7 @@ type SetLinkStateRequest struct {
 
 func (x *SetLinkStateRequest) Reset() {
 	*x = SetLinkStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2119,7 +2324,7 @@ func (x *SetLinkStateRequest) String() string {
 func (*SetLinkStateRequest) ProtoMessage() {}
 
 func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2132,7 +2337,7 @@ func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateRequest.ProtoReflect.Descriptor instead.
 func (*SetLinkStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *SetLinkStateRequest) GetLink() string {
@@ -2166,7 +2371,7 @@ type SetLinkStateResponse struct {
 
 func (x *SetLinkStateResponse) Reset() {
 	*x = SetLinkStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2178,7 +2383,7 @@ func (x *SetLinkStateResponse) String() string {
 func (*SetLinkStateResponse) ProtoMessage() {}
 
 func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2191,7 +2396,7 @@ func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateResponse.ProtoReflect.Descriptor instead.
 func (*SetLinkStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *SetLinkStateResponse) GetAffected() *Affected {
@@ -2212,7 +2417,7 @@ type SetNodeStateRequest struct {
 
 func (x *SetNodeStateRequest) Reset() {
 	*x = SetNodeStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2224,7 +2429,7 @@ func (x *SetNodeStateRequest) String() string {
 func (*SetNodeStateRequest) ProtoMessage() {}
 
 func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2237,7 +2442,7 @@ func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateRequest.ProtoReflect.Descriptor instead.
 func (*SetNodeStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *SetNodeStateRequest) GetNode() string {
@@ -2264,7 +2469,7 @@ type SetNodeStateResponse struct {
 
 func (x *SetNodeStateResponse) Reset() {
 	*x = SetNodeStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2276,7 +2481,7 @@ func (x *SetNodeStateResponse) String() string {
 func (*SetNodeStateResponse) ProtoMessage() {}
 
 func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2289,7 +2494,7 @@ func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateResponse.ProtoReflect.Descriptor instead.
 func (*SetNodeStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *SetNodeStateResponse) GetAffected() *Affected {
@@ -2315,7 +2520,7 @@ type MarkChannelsRequest struct {
 
 func (x *MarkChannelsRequest) Reset() {
 	*x = MarkChannelsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2327,7 +2532,7 @@ func (x *MarkChannelsRequest) String() string {
 func (*MarkChannelsRequest) ProtoMessage() {}
 
 func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2340,7 +2545,7 @@ func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsRequest.ProtoReflect.Descriptor instead.
 func (*MarkChannelsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *MarkChannelsRequest) GetLink() string {
@@ -2381,7 +2586,7 @@ type MarkChannelsResponse struct {
 
 func (x *MarkChannelsResponse) Reset() {
 	*x = MarkChannelsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2393,7 +2598,7 @@ func (x *MarkChannelsResponse) String() string {
 func (*MarkChannelsResponse) ProtoMessage() {}
 
 func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2406,7 +2611,7 @@ func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsResponse.ProtoReflect.Descriptor instead.
 func (*MarkChannelsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *MarkChannelsResponse) GetAffected() *Affected {
@@ -2432,7 +2637,7 @@ type ReplaceTopologyRequest struct {
 
 func (x *ReplaceTopologyRequest) Reset() {
 	*x = ReplaceTopologyRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[40]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2444,7 +2649,7 @@ func (x *ReplaceTopologyRequest) String() string {
 func (*ReplaceTopologyRequest) ProtoMessage() {}
 
 func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[40]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2457,7 +2662,7 @@ func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyRequest.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{40}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *ReplaceTopologyRequest) GetContent() []byte {
@@ -2499,7 +2704,7 @@ type ReplaceTopologyResponse struct {
 
 func (x *ReplaceTopologyResponse) Reset() {
 	*x = ReplaceTopologyResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[41]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2511,7 +2716,7 @@ func (x *ReplaceTopologyResponse) String() string {
 func (*ReplaceTopologyResponse) ProtoMessage() {}
 
 func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[41]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2524,7 +2729,7 @@ func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyResponse.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{41}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *ReplaceTopologyResponse) GetStranded() *Stranded {
@@ -2551,7 +2756,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[42]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2563,7 +2768,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[42]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2576,7 +2781,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{42}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *WatchRequest) GetAfter() uint64 {
@@ -2598,7 +2803,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[43]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2610,7 +2815,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[43]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2623,7 +2828,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{43}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *WatchResponse) GetEvent() *Event {
@@ -2641,14 +2846,17 @@ func (x *WatchResponse) GetRevision() uint64 {
 }
 
 type ExportStateRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// If the store cannot be reached, takes this server's own copy in place of an error.
+	// That copy may lack what other replicas have acknowledged.
+	AllowStale    bool `protobuf:"varint,1,opt,name=allow_stale,json=allowStale,proto3" json:"allow_stale,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ExportStateRequest) Reset() {
 	*x = ExportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[44]
+	mi := &file_rwa_v1_service_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2660,7 +2868,7 @@ func (x *ExportStateRequest) String() string {
 func (*ExportStateRequest) ProtoMessage() {}
 
 func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[44]
+	mi := &file_rwa_v1_service_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2673,20 +2881,29 @@ func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateRequest.ProtoReflect.Descriptor instead.
 func (*ExportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{44}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{48}
+}
+
+func (x *ExportStateRequest) GetAllowStale() bool {
+	if x != nil {
+		return x.AllowStale
+	}
+	return false
 }
 
 type ExportStateResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The next part of the document, which is whole only if the stream ends without an error.
-	Chunk         []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	Chunk []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	// The document is this server's own copy, which the store has not confirmed.
+	Stale         bool `protobuf:"varint,2,opt,name=stale,proto3" json:"stale,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ExportStateResponse) Reset() {
 	*x = ExportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[45]
+	mi := &file_rwa_v1_service_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2698,7 +2915,7 @@ func (x *ExportStateResponse) String() string {
 func (*ExportStateResponse) ProtoMessage() {}
 
 func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[45]
+	mi := &file_rwa_v1_service_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2711,7 +2928,7 @@ func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateResponse.ProtoReflect.Descriptor instead.
 func (*ExportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{45}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *ExportStateResponse) GetChunk() []byte {
@@ -2719,6 +2936,13 @@ func (x *ExportStateResponse) GetChunk() []byte {
 		return x.Chunk
 	}
 	return nil
+}
+
+func (x *ExportStateResponse) GetStale() bool {
+	if x != nil {
+		return x.Stale
+	}
+	return false
 }
 
 type ImportStateRequest struct {
@@ -2731,7 +2955,7 @@ type ImportStateRequest struct {
 
 func (x *ImportStateRequest) Reset() {
 	*x = ImportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[46]
+	mi := &file_rwa_v1_service_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2743,7 +2967,7 @@ func (x *ImportStateRequest) String() string {
 func (*ImportStateRequest) ProtoMessage() {}
 
 func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[46]
+	mi := &file_rwa_v1_service_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2756,7 +2980,7 @@ func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateRequest.ProtoReflect.Descriptor instead.
 func (*ImportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{46}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *ImportStateRequest) GetChunk() []byte {
@@ -2776,7 +3000,7 @@ type ImportStateResponse struct {
 
 func (x *ImportStateResponse) Reset() {
 	*x = ImportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[47]
+	mi := &file_rwa_v1_service_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2788,7 +3012,7 @@ func (x *ImportStateResponse) String() string {
 func (*ImportStateResponse) ProtoMessage() {}
 
 func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[47]
+	mi := &file_rwa_v1_service_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2801,7 +3025,7 @@ func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateResponse.ProtoReflect.Descriptor instead.
 func (*ImportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{47}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *ImportStateResponse) GetAdded() uint32 {
@@ -2865,7 +3089,11 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x10ListPeersRequest\"c\n" +
 	"\x11ListPeersResponse\x12\"\n" +
 	"\x05peers\x18\x01 \x03(\v2\f.rwa.v1.PeerR\x05peers\x12*\n" +
-	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals\"\xf9\x02\n" +
+	"\x06totals\x18\x02 \x01(\v2\x12.rwa.v1.PeerTotalsR\x06totals\")\n" +
+	"\x13ClearReportsRequest\x12\x12\n" +
+	"\x04peer\x18\x01 \x01(\tR\x04peer\"0\n" +
+	"\x14ClearReportsResponse\x12\x18\n" +
+	"\acleared\x18\x01 \x01(\rR\acleared\"\x91\x03\n" +
 	"\x13AddLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12(\n" +
 	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandH\x00R\x06demand\x12'\n" +
@@ -2875,7 +3103,8 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\aexplain\x18\x06 \x01(\bR\aexplain\x122\n" +
 	"\n" +
 	"protection\x18\a \x01(\v2\x12.rwa.v1.ProtectionR\n" +
-	"protection\x1a9\n" +
+	"protection\x12\x16\n" +
+	"\x06pinned\x18\b \x01(\bR\x06pinned\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x06\n" +
@@ -2908,7 +3137,7 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x13GetLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\"G\n" +
 	"\x14GetLightpathResponse\x12/\n" +
-	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xa4\x02\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xd5\x02\n" +
 	"\x15ListLightpathsRequest\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x12\n" +
 	"\x04node\x18\x02 \x01(\tR\x04node\x12A\n" +
@@ -2916,7 +3145,8 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x10include_reported\x18\x04 \x01(\bR\x0fincludeReported\x12\x1b\n" +
 	"\tpage_size\x18\x05 \x01(\rR\bpageSize\x12\x1d\n" +
 	"\n" +
-	"page_token\x18\x06 \x01(\tR\tpageToken\x1a9\n" +
+	"page_token\x18\x06 \x01(\tR\tpageToken\x12/\n" +
+	"\tcondition\x18\a \x01(\x0e2\x11.rwa.v1.ConditionR\tcondition\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x8f\x01\n" +
@@ -2939,7 +3169,13 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
 	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
 	"\x06answerB\a\n" +
-	"\x05_seed\"\xd7\x01\n" +
+	"\x05_seed\"M\n" +
+	"\x13PinLightpathRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1b\n" +
+	"\x06pinned\x18\x02 \x01(\bH\x00R\x06pinned\x88\x01\x01B\t\n" +
+	"\a_pinned\"G\n" +
+	"\x14PinLightpathResponse\x12/\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xd7\x01\n" +
 	"\x19PlanReoptimizationRequest\x12\x10\n" +
 	"\x03ids\x18\x01 \x03(\tR\x03ids\x122\n" +
 	"\tobjective\x18\x02 \x01(\x0e2\x14.rwa.v1.SetObjectiveR\tobjective\x12*\n" +
@@ -2994,14 +3230,17 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x06_after\"P\n" +
 	"\rWatchResponse\x12#\n" +
 	"\x05event\x18\x01 \x01(\v2\r.rwa.v1.EventR\x05event\x12\x1a\n" +
-	"\brevision\x18\x02 \x01(\x04R\brevision\"\x14\n" +
-	"\x12ExportStateRequest\"+\n" +
+	"\brevision\x18\x02 \x01(\x04R\brevision\"5\n" +
+	"\x12ExportStateRequest\x12\x1f\n" +
+	"\vallow_stale\x18\x01 \x01(\bR\n" +
+	"allowStale\"A\n" +
 	"\x13ExportStateResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"*\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\x12\x14\n" +
+	"\x05stale\x18\x02 \x01(\bR\x05stale\"*\n" +
 	"\x12ImportStateRequest\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"+\n" +
 	"\x13ImportStateResponse\x12\x14\n" +
-	"\x05added\x18\x01 \x01(\rR\x05added2\xb9\x0e\n" +
+	"\x05added\x18\x01 \x01(\rR\x05added2\xcf\x0f\n" +
 	"\n" +
 	"RWAService\x12?\n" +
 	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12B\n" +
@@ -3010,13 +3249,15 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
 	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01\x12I\n" +
+	"\fClearReports\x12\x1b.rwa.v1.ClearReportsRequest\x1a\x1c.rwa.v1.ClearReportsResponse\x12I\n" +
 	"\fAddLightpath\x12\x1b.rwa.v1.AddLightpathRequest\x1a\x1c.rwa.v1.AddLightpathResponse\x12R\n" +
 	"\x0fAddLightpathSet\x12\x1e.rwa.v1.AddLightpathSetRequest\x1a\x1f.rwa.v1.AddLightpathSetResponse\x12U\n" +
 	"\x10ConfirmLightpath\x12\x1f.rwa.v1.ConfirmLightpathRequest\x1a .rwa.v1.ConfirmLightpathResponse\x12N\n" +
 	"\fGetLightpath\x12\x1b.rwa.v1.GetLightpathRequest\x1a\x1c.rwa.v1.GetLightpathResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListLightpaths\x12\x1d.rwa.v1.ListLightpathsRequest\x1a\x1e.rwa.v1.ListLightpathsResponse\"\x03\x90\x02\x01\x12R\n" +
 	"\x0fRemoveLightpath\x12\x1e.rwa.v1.RemoveLightpathRequest\x1a\x1f.rwa.v1.RemoveLightpathResponse\x12U\n" +
-	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12`\n" +
+	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12I\n" +
+	"\fPinLightpath\x12\x1b.rwa.v1.PinLightpathRequest\x1a\x1c.rwa.v1.PinLightpathResponse\x12`\n" +
 	"\x12PlanReoptimization\x12!.rwa.v1.PlanReoptimizationRequest\x1a\".rwa.v1.PlanReoptimizationResponse\"\x03\x90\x02\x01\x12^\n" +
 	"\x13ApplyReoptimization\x12\".rwa.v1.ApplyReoptimizationRequest\x1a#.rwa.v1.ApplyReoptimizationResponse\x12R\n" +
 	"\x0fSettleLightpath\x12\x1e.rwa.v1.SettleLightpathRequest\x1a\x1f.rwa.v1.SettleLightpathResponse\x12I\n" +
@@ -3040,7 +3281,7 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 51)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 55)
 var file_rwa_v1_service_proto_goTypes = []any{
 	(*ComputeRequest)(nil),              // 0: rwa.v1.ComputeRequest
 	(*ComputeResponse)(nil),             // 1: rwa.v1.ComputeResponse
@@ -3056,169 +3297,180 @@ var file_rwa_v1_service_proto_goTypes = []any{
 	(*ObjectiveInfo)(nil),               // 11: rwa.v1.ObjectiveInfo
 	(*ListPeersRequest)(nil),            // 12: rwa.v1.ListPeersRequest
 	(*ListPeersResponse)(nil),           // 13: rwa.v1.ListPeersResponse
-	(*AddLightpathRequest)(nil),         // 14: rwa.v1.AddLightpathRequest
-	(*AddLightpathResponse)(nil),        // 15: rwa.v1.AddLightpathResponse
-	(*AddLightpathSetRequest)(nil),      // 16: rwa.v1.AddLightpathSetRequest
-	(*AddLightpathSetResponse)(nil),     // 17: rwa.v1.AddLightpathSetResponse
-	(*ConfirmLightpathRequest)(nil),     // 18: rwa.v1.ConfirmLightpathRequest
-	(*ConfirmLightpathResponse)(nil),    // 19: rwa.v1.ConfirmLightpathResponse
-	(*GetLightpathRequest)(nil),         // 20: rwa.v1.GetLightpathRequest
-	(*GetLightpathResponse)(nil),        // 21: rwa.v1.GetLightpathResponse
-	(*ListLightpathsRequest)(nil),       // 22: rwa.v1.ListLightpathsRequest
-	(*ListLightpathsResponse)(nil),      // 23: rwa.v1.ListLightpathsResponse
-	(*RemoveLightpathRequest)(nil),      // 24: rwa.v1.RemoveLightpathRequest
-	(*RemoveLightpathResponse)(nil),     // 25: rwa.v1.RemoveLightpathResponse
-	(*RerouteLightpathRequest)(nil),     // 26: rwa.v1.RerouteLightpathRequest
-	(*RerouteLightpathResponse)(nil),    // 27: rwa.v1.RerouteLightpathResponse
-	(*PlanReoptimizationRequest)(nil),   // 28: rwa.v1.PlanReoptimizationRequest
-	(*PlanReoptimizationResponse)(nil),  // 29: rwa.v1.PlanReoptimizationResponse
-	(*ApplyReoptimizationRequest)(nil),  // 30: rwa.v1.ApplyReoptimizationRequest
-	(*ApplyReoptimizationResponse)(nil), // 31: rwa.v1.ApplyReoptimizationResponse
-	(*SettleLightpathRequest)(nil),      // 32: rwa.v1.SettleLightpathRequest
-	(*SettleLightpathResponse)(nil),     // 33: rwa.v1.SettleLightpathResponse
-	(*SetLinkStateRequest)(nil),         // 34: rwa.v1.SetLinkStateRequest
-	(*SetLinkStateResponse)(nil),        // 35: rwa.v1.SetLinkStateResponse
-	(*SetNodeStateRequest)(nil),         // 36: rwa.v1.SetNodeStateRequest
-	(*SetNodeStateResponse)(nil),        // 37: rwa.v1.SetNodeStateResponse
-	(*MarkChannelsRequest)(nil),         // 38: rwa.v1.MarkChannelsRequest
-	(*MarkChannelsResponse)(nil),        // 39: rwa.v1.MarkChannelsResponse
-	(*ReplaceTopologyRequest)(nil),      // 40: rwa.v1.ReplaceTopologyRequest
-	(*ReplaceTopologyResponse)(nil),     // 41: rwa.v1.ReplaceTopologyResponse
-	(*WatchRequest)(nil),                // 42: rwa.v1.WatchRequest
-	(*WatchResponse)(nil),               // 43: rwa.v1.WatchResponse
-	(*ExportStateRequest)(nil),          // 44: rwa.v1.ExportStateRequest
-	(*ExportStateResponse)(nil),         // 45: rwa.v1.ExportStateResponse
-	(*ImportStateRequest)(nil),          // 46: rwa.v1.ImportStateRequest
-	(*ImportStateResponse)(nil),         // 47: rwa.v1.ImportStateResponse
-	nil,                                 // 48: rwa.v1.AddLightpathRequest.LabelsEntry
-	nil,                                 // 49: rwa.v1.AddLightpathSetRequest.LabelsEntry
-	nil,                                 // 50: rwa.v1.ListLightpathsRequest.LabelsEntry
-	(*Demand)(nil),                      // 51: rwa.v1.Demand
-	(*Usage)(nil),                       // 52: rwa.v1.Usage
-	(*Protection)(nil),                  // 53: rwa.v1.Protection
-	(*Path)(nil),                        // 54: rwa.v1.Path
-	(*Blocked)(nil),                     // 55: rwa.v1.Blocked
-	(*DemandSet)(nil),                   // 56: rwa.v1.DemandSet
-	(*SolveOptions)(nil),                // 57: rwa.v1.SolveOptions
-	(*SetSolution)(nil),                 // 58: rwa.v1.SetSolution
-	(*Topology)(nil),                    // 59: rwa.v1.Topology
-	(Objective)(0),                      // 60: rwa.v1.Objective
-	(*Peer)(nil),                        // 61: rwa.v1.Peer
-	(*PeerTotals)(nil),                  // 62: rwa.v1.PeerTotals
-	(*GivenPath)(nil),                   // 63: rwa.v1.GivenPath
-	(*durationpb.Duration)(nil),         // 64: google.protobuf.Duration
-	(*Lightpath)(nil),                   // 65: rwa.v1.Lightpath
-	(*Affected)(nil),                    // 66: rwa.v1.Affected
-	(SetObjective)(0),                   // 67: rwa.v1.SetObjective
-	(*Plan)(nil),                        // 68: rwa.v1.Plan
-	(*PlanStep)(nil),                    // 69: rwa.v1.PlanStep
-	(Role)(0),                           // 70: rwa.v1.Role
-	(*ChannelSet)(nil),                  // 71: rwa.v1.ChannelSet
-	(*Stranded)(nil),                    // 72: rwa.v1.Stranded
-	(*Event)(nil),                       // 73: rwa.v1.Event
+	(*ClearReportsRequest)(nil),         // 14: rwa.v1.ClearReportsRequest
+	(*ClearReportsResponse)(nil),        // 15: rwa.v1.ClearReportsResponse
+	(*AddLightpathRequest)(nil),         // 16: rwa.v1.AddLightpathRequest
+	(*AddLightpathResponse)(nil),        // 17: rwa.v1.AddLightpathResponse
+	(*AddLightpathSetRequest)(nil),      // 18: rwa.v1.AddLightpathSetRequest
+	(*AddLightpathSetResponse)(nil),     // 19: rwa.v1.AddLightpathSetResponse
+	(*ConfirmLightpathRequest)(nil),     // 20: rwa.v1.ConfirmLightpathRequest
+	(*ConfirmLightpathResponse)(nil),    // 21: rwa.v1.ConfirmLightpathResponse
+	(*GetLightpathRequest)(nil),         // 22: rwa.v1.GetLightpathRequest
+	(*GetLightpathResponse)(nil),        // 23: rwa.v1.GetLightpathResponse
+	(*ListLightpathsRequest)(nil),       // 24: rwa.v1.ListLightpathsRequest
+	(*ListLightpathsResponse)(nil),      // 25: rwa.v1.ListLightpathsResponse
+	(*RemoveLightpathRequest)(nil),      // 26: rwa.v1.RemoveLightpathRequest
+	(*RemoveLightpathResponse)(nil),     // 27: rwa.v1.RemoveLightpathResponse
+	(*RerouteLightpathRequest)(nil),     // 28: rwa.v1.RerouteLightpathRequest
+	(*RerouteLightpathResponse)(nil),    // 29: rwa.v1.RerouteLightpathResponse
+	(*PinLightpathRequest)(nil),         // 30: rwa.v1.PinLightpathRequest
+	(*PinLightpathResponse)(nil),        // 31: rwa.v1.PinLightpathResponse
+	(*PlanReoptimizationRequest)(nil),   // 32: rwa.v1.PlanReoptimizationRequest
+	(*PlanReoptimizationResponse)(nil),  // 33: rwa.v1.PlanReoptimizationResponse
+	(*ApplyReoptimizationRequest)(nil),  // 34: rwa.v1.ApplyReoptimizationRequest
+	(*ApplyReoptimizationResponse)(nil), // 35: rwa.v1.ApplyReoptimizationResponse
+	(*SettleLightpathRequest)(nil),      // 36: rwa.v1.SettleLightpathRequest
+	(*SettleLightpathResponse)(nil),     // 37: rwa.v1.SettleLightpathResponse
+	(*SetLinkStateRequest)(nil),         // 38: rwa.v1.SetLinkStateRequest
+	(*SetLinkStateResponse)(nil),        // 39: rwa.v1.SetLinkStateResponse
+	(*SetNodeStateRequest)(nil),         // 40: rwa.v1.SetNodeStateRequest
+	(*SetNodeStateResponse)(nil),        // 41: rwa.v1.SetNodeStateResponse
+	(*MarkChannelsRequest)(nil),         // 42: rwa.v1.MarkChannelsRequest
+	(*MarkChannelsResponse)(nil),        // 43: rwa.v1.MarkChannelsResponse
+	(*ReplaceTopologyRequest)(nil),      // 44: rwa.v1.ReplaceTopologyRequest
+	(*ReplaceTopologyResponse)(nil),     // 45: rwa.v1.ReplaceTopologyResponse
+	(*WatchRequest)(nil),                // 46: rwa.v1.WatchRequest
+	(*WatchResponse)(nil),               // 47: rwa.v1.WatchResponse
+	(*ExportStateRequest)(nil),          // 48: rwa.v1.ExportStateRequest
+	(*ExportStateResponse)(nil),         // 49: rwa.v1.ExportStateResponse
+	(*ImportStateRequest)(nil),          // 50: rwa.v1.ImportStateRequest
+	(*ImportStateResponse)(nil),         // 51: rwa.v1.ImportStateResponse
+	nil,                                 // 52: rwa.v1.AddLightpathRequest.LabelsEntry
+	nil,                                 // 53: rwa.v1.AddLightpathSetRequest.LabelsEntry
+	nil,                                 // 54: rwa.v1.ListLightpathsRequest.LabelsEntry
+	(*Demand)(nil),                      // 55: rwa.v1.Demand
+	(*Usage)(nil),                       // 56: rwa.v1.Usage
+	(*Protection)(nil),                  // 57: rwa.v1.Protection
+	(*Path)(nil),                        // 58: rwa.v1.Path
+	(*Blocked)(nil),                     // 59: rwa.v1.Blocked
+	(*DemandSet)(nil),                   // 60: rwa.v1.DemandSet
+	(*SolveOptions)(nil),                // 61: rwa.v1.SolveOptions
+	(*SetSolution)(nil),                 // 62: rwa.v1.SetSolution
+	(*Topology)(nil),                    // 63: rwa.v1.Topology
+	(Objective)(0),                      // 64: rwa.v1.Objective
+	(*Peer)(nil),                        // 65: rwa.v1.Peer
+	(*PeerTotals)(nil),                  // 66: rwa.v1.PeerTotals
+	(*GivenPath)(nil),                   // 67: rwa.v1.GivenPath
+	(*durationpb.Duration)(nil),         // 68: google.protobuf.Duration
+	(*Lightpath)(nil),                   // 69: rwa.v1.Lightpath
+	(*Affected)(nil),                    // 70: rwa.v1.Affected
+	(Condition)(0),                      // 71: rwa.v1.Condition
+	(SetObjective)(0),                   // 72: rwa.v1.SetObjective
+	(*Plan)(nil),                        // 73: rwa.v1.Plan
+	(*PlanStep)(nil),                    // 74: rwa.v1.PlanStep
+	(Role)(0),                           // 75: rwa.v1.Role
+	(*ChannelSet)(nil),                  // 76: rwa.v1.ChannelSet
+	(*Stranded)(nil),                    // 77: rwa.v1.Stranded
+	(*Event)(nil),                       // 78: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	51, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	52, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	52, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	53, // 3: rwa.v1.ComputeRequest.protection:type_name -> rwa.v1.Protection
-	54, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	55, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	54, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
-	56, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
-	57, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
-	58, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
-	59, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	55, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	56, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	56, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	57, // 3: rwa.v1.ComputeRequest.protection:type_name -> rwa.v1.Protection
+	58, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	59, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	58, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
+	60, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
+	61, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
+	62, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
+	63, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
 	8,  // 11: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
 	11, // 12: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	60, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	61, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	62, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	51, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
-	63, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
-	48, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
-	64, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
-	53, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
-	65, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	55, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	56, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
-	57, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
-	49, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
-	64, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
-	58, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
-	66, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
-	65, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	65, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	50, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
-	65, // 32: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
-	65, // 33: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	51, // 34: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
-	65, // 35: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	55, // 36: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	67, // 37: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
-	57, // 38: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
-	68, // 39: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
-	55, // 40: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
-	69, // 41: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
-	70, // 42: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
-	65, // 43: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	66, // 44: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
-	66, // 45: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
-	71, // 46: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
-	66, // 47: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
-	72, // 48: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
-	73, // 49: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
-	0,  // 50: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 51: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
-	4,  // 52: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	6,  // 53: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	9,  // 54: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	12, // 55: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	14, // 56: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	16, // 57: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
-	18, // 58: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	20, // 59: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	22, // 60: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	24, // 61: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	26, // 62: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	28, // 63: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
-	30, // 64: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
-	32, // 65: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
-	34, // 66: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	36, // 67: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	38, // 68: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	40, // 69: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	42, // 70: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	44, // 71: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	46, // 72: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
-	1,  // 73: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 74: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
-	5,  // 75: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	7,  // 76: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	10, // 77: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	13, // 78: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	15, // 79: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	17, // 80: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
-	19, // 81: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	21, // 82: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	23, // 83: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	25, // 84: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	27, // 85: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	29, // 86: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
-	31, // 87: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
-	33, // 88: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
-	35, // 89: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	37, // 90: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	39, // 91: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	41, // 92: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	43, // 93: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	45, // 94: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	47, // 95: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
-	73, // [73:96] is the sub-list for method output_type
-	50, // [50:73] is the sub-list for method input_type
-	50, // [50:50] is the sub-list for extension type_name
-	50, // [50:50] is the sub-list for extension extendee
-	0,  // [0:50] is the sub-list for field type_name
+	64, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	65, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	66, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	55, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	67, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	52, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	68, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	57, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
+	69, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	59, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	60, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
+	61, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
+	53, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
+	68, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
+	62, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
+	70, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
+	69, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	69, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	54, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	71, // 32: rwa.v1.ListLightpathsRequest.condition:type_name -> rwa.v1.Condition
+	69, // 33: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	69, // 34: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 35: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	69, // 36: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	59, // 37: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	69, // 38: rwa.v1.PinLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	72, // 39: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
+	61, // 40: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
+	73, // 41: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
+	59, // 42: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
+	74, // 43: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
+	75, // 44: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
+	69, // 45: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	70, // 46: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	70, // 47: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	76, // 48: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	70, // 49: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	77, // 50: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	78, // 51: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 52: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 53: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
+	4,  // 54: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	6,  // 55: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	9,  // 56: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	12, // 57: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	14, // 58: rwa.v1.RWAService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
+	16, // 59: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	18, // 60: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
+	20, // 61: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	22, // 62: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	24, // 63: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	26, // 64: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	28, // 65: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	30, // 66: rwa.v1.RWAService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
+	32, // 67: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
+	34, // 68: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
+	36, // 69: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
+	38, // 70: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	40, // 71: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	42, // 72: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	44, // 73: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	46, // 74: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	48, // 75: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	50, // 76: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	1,  // 77: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 78: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
+	5,  // 79: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	7,  // 80: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	10, // 81: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	13, // 82: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	15, // 83: rwa.v1.RWAService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
+	17, // 84: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	19, // 85: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
+	21, // 86: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	23, // 87: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	25, // 88: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	27, // 89: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	29, // 90: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	31, // 91: rwa.v1.RWAService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
+	33, // 92: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
+	35, // 93: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
+	37, // 94: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
+	39, // 95: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	41, // 96: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	43, // 97: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	45, // 98: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	47, // 99: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	49, // 100: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	51, // 101: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	77, // [77:102] is the sub-list for method output_type
+	52, // [52:77] is the sub-list for method input_type
+	52, // [52:52] is the sub-list for extension type_name
+	52, // [52:52] is the sub-list for extension extendee
+	0,  // [0:52] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -3238,33 +3490,34 @@ func file_rwa_v1_service_proto_init() {
 		(*ComputeResponse_Path)(nil),
 		(*ComputeResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[14].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[16].OneofWrappers = []any{
 		(*AddLightpathRequest_Demand)(nil),
 		(*AddLightpathRequest_Path)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[15].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[17].OneofWrappers = []any{
 		(*AddLightpathResponse_Lightpath)(nil),
 		(*AddLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[27].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[29].OneofWrappers = []any{
 		(*RerouteLightpathResponse_Lightpath)(nil),
 		(*RerouteLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[29].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[30].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[33].OneofWrappers = []any{
 		(*PlanReoptimizationResponse_Plan)(nil),
 		(*PlanReoptimizationResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[34].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[36].OneofWrappers = []any{}
 	file_rwa_v1_service_proto_msgTypes[38].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[40].OneofWrappers = []any{}
 	file_rwa_v1_service_proto_msgTypes[42].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[46].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   51,
+			NumMessages:   55,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

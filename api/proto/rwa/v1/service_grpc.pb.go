@@ -25,6 +25,7 @@ const (
 	RWAService_ListAlgorithms_FullMethodName      = "/rwa.v1.RWAService/ListAlgorithms"
 	RWAService_ListObjectives_FullMethodName      = "/rwa.v1.RWAService/ListObjectives"
 	RWAService_ListPeers_FullMethodName           = "/rwa.v1.RWAService/ListPeers"
+	RWAService_ClearReports_FullMethodName        = "/rwa.v1.RWAService/ClearReports"
 	RWAService_AddLightpath_FullMethodName        = "/rwa.v1.RWAService/AddLightpath"
 	RWAService_AddLightpathSet_FullMethodName     = "/rwa.v1.RWAService/AddLightpathSet"
 	RWAService_ConfirmLightpath_FullMethodName    = "/rwa.v1.RWAService/ConfirmLightpath"
@@ -32,6 +33,7 @@ const (
 	RWAService_ListLightpaths_FullMethodName      = "/rwa.v1.RWAService/ListLightpaths"
 	RWAService_RemoveLightpath_FullMethodName     = "/rwa.v1.RWAService/RemoveLightpath"
 	RWAService_RerouteLightpath_FullMethodName    = "/rwa.v1.RWAService/RerouteLightpath"
+	RWAService_PinLightpath_FullMethodName        = "/rwa.v1.RWAService/PinLightpath"
 	RWAService_PlanReoptimization_FullMethodName  = "/rwa.v1.RWAService/PlanReoptimization"
 	RWAService_ApplyReoptimization_FullMethodName = "/rwa.v1.RWAService/ApplyReoptimization"
 	RWAService_SettleLightpath_FullMethodName     = "/rwa.v1.RWAService/SettleLightpath"
@@ -64,6 +66,9 @@ type RWAServiceClient interface {
 	ListObjectives(ctx context.Context, in *ListObjectivesRequest, opts ...grpc.CallOption) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(ctx context.Context, in *ListPeersRequest, opts ...grpc.CallOption) (*ListPeersResponse, error)
+	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
+	// only once their light is off. It is safe to repeat.
+	ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error)
 	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
@@ -83,6 +88,9 @@ type RWAServiceClient interface {
 	// If it is blocked, it stays as it was. A protected one stays protected; if just one
 	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(ctx context.Context, in *RerouteLightpathRequest, opts ...grpc.CallOption) (*RerouteLightpathResponse, error)
+	// PinLightpath keeps plans from moving a lightpath, or lets them again.
+	// RerouteLightpath still moves it. It is safe to repeat.
+	PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error)
 	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
 	// own demand, and the steps that lead there. It changes nothing.
 	PlanReoptimization(ctx context.Context, in *PlanReoptimizationRequest, opts ...grpc.CallOption) (*PlanReoptimizationResponse, error)
@@ -179,6 +187,16 @@ func (c *rWAServiceClient) ListPeers(ctx context.Context, in *ListPeersRequest, 
 	return out, nil
 }
 
+func (c *rWAServiceClient) ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ClearReportsResponse)
+	err := c.cc.Invoke(ctx, RWAService_ClearReports_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *rWAServiceClient) AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(AddLightpathResponse)
@@ -243,6 +261,16 @@ func (c *rWAServiceClient) RerouteLightpath(ctx context.Context, in *RerouteLigh
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(RerouteLightpathResponse)
 	err := c.cc.Invoke(ctx, RWAService_RerouteLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *rWAServiceClient) PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PinLightpathResponse)
+	err := c.cc.Invoke(ctx, RWAService_PinLightpath_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -390,6 +418,9 @@ type RWAServiceServer interface {
 	ListObjectives(context.Context, *ListObjectivesRequest) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error)
+	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
+	// only once their light is off. It is safe to repeat.
+	ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error)
 	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
@@ -409,6 +440,9 @@ type RWAServiceServer interface {
 	// If it is blocked, it stays as it was. A protected one stays protected; if just one
 	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error)
+	// PinLightpath keeps plans from moving a lightpath, or lets them again.
+	// RerouteLightpath still moves it. It is safe to repeat.
+	PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error)
 	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
 	// own demand, and the steps that lead there. It changes nothing.
 	PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error)
@@ -463,6 +497,9 @@ func (UnimplementedRWAServiceServer) ListObjectives(context.Context, *ListObject
 func (UnimplementedRWAServiceServer) ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListPeers not implemented")
 }
+func (UnimplementedRWAServiceServer) ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ClearReports not implemented")
+}
 func (UnimplementedRWAServiceServer) AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AddLightpath not implemented")
 }
@@ -483,6 +520,9 @@ func (UnimplementedRWAServiceServer) RemoveLightpath(context.Context, *RemoveLig
 }
 func (UnimplementedRWAServiceServer) RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RerouteLightpath not implemented")
+}
+func (UnimplementedRWAServiceServer) PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PinLightpath not implemented")
 }
 func (UnimplementedRWAServiceServer) PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method PlanReoptimization not implemented")
@@ -643,6 +683,24 @@ func _RWAService_ListPeers_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RWAService_ClearReports_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ClearReportsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).ClearReports(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_ClearReports_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).ClearReports(ctx, req.(*ClearReportsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _RWAService_AddLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(AddLightpathRequest)
 	if err := dec(in); err != nil {
@@ -765,6 +823,24 @@ func _RWAService_RerouteLightpath_Handler(srv interface{}, ctx context.Context, 
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(RWAServiceServer).RerouteLightpath(ctx, req.(*RerouteLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RWAService_PinLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PinLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RWAServiceServer).PinLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RWAService_PinLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RWAServiceServer).PinLightpath(ctx, req.(*PinLightpathRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -956,6 +1032,10 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _RWAService_ListPeers_Handler,
 		},
 		{
+			MethodName: "ClearReports",
+			Handler:    _RWAService_ClearReports_Handler,
+		},
+		{
 			MethodName: "AddLightpath",
 			Handler:    _RWAService_AddLightpath_Handler,
 		},
@@ -982,6 +1062,10 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RerouteLightpath",
 			Handler:    _RWAService_RerouteLightpath_Handler,
+		},
+		{
+			MethodName: "PinLightpath",
+			Handler:    _RWAService_PinLightpath_Handler,
 		},
 		{
 			MethodName: "PlanReoptimization",
