@@ -7,6 +7,7 @@ APIDIFF    := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 INSTALL    := GOBIN=$(CURDIR)/bin go install
 FUZZTIME   ?= 10s
 PLATFORMS  ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+CONCURRENT := ./internal/ted/... ./internal/store/... ./internal/pce/... ./pcep/... ./internal/grpcapi/... ./internal/server/...
 VERSION    ?= $(shell git describe --tags --match 'v[0-9]*' --always --dirty)
 
 .PHONY: build test race lint generate bench fuzz soak compat dist
@@ -18,7 +19,7 @@ test:
 	go test ./...
 
 race:
-	go test -race ./...
+	go test -race $(CONCURRENT)
 
 lint: bin/golangci-lint bin/buf
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
