@@ -87,17 +87,66 @@ func TestParallelFibresStayDistinct(t *testing.T) {
 	}
 }
 
-func TestLayeredFindsTheSixteenthRoute(t *testing.T) {
-	var links []string
-	for i := 1; i <= 16; i++ {
-		links = append(links, fmt.Sprintf("from: A, to: B, te_metric: %d, occupied: [0-%d]", i, 7-i/16))
-	}
-	state := network(t, "", links...)
+func TestLayeredFindsARouteBeyondTheKShortest(t *testing.T) {
+	state := network(t, "", "from: A, to: B, occupied: [0-7]", "from: A, to: C, occupied: [0-7]", "from: C, to: B",
+		"from: A, to: D, occupied: [0-6], te_metric: 15", "from: D, to: B")
 	if result := compute(t, state, rwa.Request{To: b}); result.Cost != 16 || result.Path[0].Channel != 7 {
 		t.Errorf("layered: %+v", result)
 	}
-	if result := compute(t, state, rwa.Request{To: b, Search: rwa.KShortest, K: 15}); result.Reason != rwa.NoWavelength {
-		t.Errorf("k = 15: %+v", result)
+	if result := compute(t, state, rwa.Request{To: b, Search: rwa.KShortest, K: 2}); result.Reason != rwa.NoWavelength {
+		t.Errorf("k = 2: %+v", result)
+	}
+}
+
+// There are 20^4 combinations of fibres, and the dearest is the only one that can be lit.
+func TestParallelFibresDoNotUseUpK(t *testing.T) {
+	var links []string
+	for _, ends := range []string{"from: A, to: B", "from: B, to: C", "from: C, to: D", "from: D, to: E"} {
+		for i := 1; i <= 20; i++ {
+			links = append(links, fmt.Sprintf("%s, te_metric: %d, occupied: [0-%d]", ends, i, 7-i/20))
+		}
+	}
+	state := network(t, "", links...)
+	for _, algorithm := range rwa.Algorithms() {
+		result := compute(t, state, rwa.Request{To: e, Search: algorithm.Search, Policy: algorithm.Policy, K: 1, MaxSteps: 5000})
+		if result.Cost != 80 {
+			t.Errorf("%s: %+v", algorithm.Name, result)
+		}
+	}
+}
+
+func TestALaterSequenceBeatsADearerFibreOfAnEarlierOne(t *testing.T) {
+	state := network(t, "", "from: A, to: B, occupied: [0-7]", "from: A, to: B, te_metric: 9", "from: A, to: C", "from: C, to: B")
+	for k, want := range map[int]float64{1: 9, 2: 2} {
+		for range 2 { // the second time from the stored routes
+			if result := compute(t, state, rwa.Request{To: b, Search: rwa.KShortest, K: k}); result.Cost != want {
+				t.Errorf("k = %d: %+v, want the cost %v", k, result, want)
+			}
+		}
+	}
+}
+
+// The cheaper way to C takes a hop more, which the full link from C to E makes one too many.
+func TestACheaperWalkDoesNotHideOneThatKeepsABound(t *testing.T) {
+	state := network(t, "", "from: A, to: B", "from: B, to: C", "from: A, to: C, te_metric: 5",
+		"from: C, to: E, occupied: [0-7]", "from: C, to: D", "from: D, to: E")
+	result := compute(t, state, rwa.Request{To: e, Bounds: []rwa.Bound{{Metric: rwa.MetricHops, Max: 3}}})
+	if result.Cost != 7 {
+		t.Errorf("got %+v, want A-C-D-E", result)
+	}
+}
+
+func TestCheckHoldsAConverterToItsRange(t *testing.T) {
+	state := network(t, "converters: {range: 2}", "from: A, to: B", "from: B, to: C")
+	req := rwa.Request{To: c, Bidirectional: rwa.AnyChannels}
+	for move := -3; move <= 3; move++ {
+		for _, second := range []rwa.Hop{{Link: 2, Channel: 4 + move, ReverseChannel: 4}, {Link: 2, Channel: 4, ReverseChannel: 4 + move}} {
+			path := rwa.Path{{Link: 0, Channel: 4, ReverseChannel: 4}, second}
+			err := rwa.Check(state, &req, &rwa.Result{Found: true, Path: path, Cost: 2})
+			if inRange := move >= -2 && move <= 2; (err == nil) != inRange {
+				t.Errorf("%+v: got %v", path, err)
+			}
+		}
 	}
 }
 

@@ -8,32 +8,39 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// bestOfKShortest lights the first of the k shortest routes that it can or,
-// under another objective than cost, the one with the best score.
+// bestOfKShortest lights the best route that it can along the k shortest sequences of nodes.
 func (s *Searcher) bestOfKShortest() bool {
 	q := &s.query
+	byCost := q.req.Objective == MinCost
 	found, best := false, math.Inf(1)
 	routes := s.shortestRoutes()
 	for i := range q.req.routesToTry() {
 		route := routes.at(i)
-		if route == nil {
+		if route == nil || found && byCost && !s.cheaperThanResult(route) {
 			break
 		}
-		if q.req.Objective == MinCost {
-			if s.accept(route) {
-				return true
-			}
-		} else if score := q.score(route); score < best && s.accept(route) {
-			found, best = true, score
+		s.sawRoute = true
+		route = s.bestAlong(route)
+		if route == nil {
+			continue
+		}
+		score := q.score(route)
+		better := score < best || score == best && s.cheaperThanResult(route)
+		if !better || !s.accept(route) {
+			continue
+		}
+		found, best = true, score
+		if byCost && !q.net.hasParallel {
+			break
 		}
 	}
 	return found
 }
 
-// A routeCursor yields the shortest routes of a query, whatever is occupied.
-// Those of a request without route constraints depend only on what is down, and
-// are shared. Their steps are charged all the same, so that an answer never
-// depends on what was asked before.
+// A routeCursor yields the shortest routes of a query, whatever is occupied, and
+// only the first along each sequence of nodes. Those of a request without route
+// constraints depend only on what is down, and are shared. Their steps are charged
+// all the same, so that an answer never depends on what was asked before.
 type routeCursor struct {
 	s      *Searcher
 	shared bool
@@ -112,9 +119,9 @@ func (s *Searcher) rank(rank int) []topology.LinkID {
 	need := q.need
 	q.need = needNothing
 	if rank == 0 {
-		s.ranking.start(q)
+		s.sequences.startByNodes(q)
 	}
-	route := s.ranking.next()
+	route := s.sequences.next()
 	q.need = need
 	return route
 }

@@ -30,6 +30,7 @@ type labelSearch struct {
 
 	prefix     []topology.LinkID // the links that the route must begin with
 	notNext    []topology.LinkID // those that must not follow them
+	byNodes    bool              // a link of prefix or notNext stands for all that are parallel to it
 	closed     bitset.BitSet     // nodes that only the prefix or their own stage may enter
 	critical   []topology.NodeID
 	isCritical bitset.BitSet
@@ -273,13 +274,16 @@ func (s *labelSearch) extend(id int32, set mask) {
 	links := q.net.out[parent.node]
 	if depth < len(s.prefix) {
 		links = s.prefix[depth : depth+1]
+		if s.byNodes {
+			links = q.net.parallels[s.prefix[depth]]
+		}
 	} else if depth == len(s.prefix) {
 		q.fuel -= len(links) * len(s.notNext) / 16
 	}
 	for _, link := range links {
 		arc := &q.net.arcs[link]
 		if depth >= len(s.prefix) && arc.to != stage.node && s.closed.Test(uint(arc.to)) ||
-			depth == len(s.prefix) && slices.Contains(s.notNext, link) ||
+			depth == len(s.prefix) && s.isNotNext(link) ||
 			s.noUTurns && id != 0 && arc.to == q.net.arcs[parent.link].from ||
 			!q.permits(link) || !q.canTurn(parent.link, link) ||
 			len(q.stages) > 0 && !q.stagePermits(stage, link) {
@@ -302,6 +306,14 @@ func (s *labelSearch) extend(id int32, set mask) {
 		s.labels = append(s.labels, l)
 		s.queue.push(l.length.plus(rest), int32(len(s.labels)-1))
 	}
+}
+
+func (s *labelSearch) isNotNext(link topology.LinkID) bool {
+	if !s.byNodes {
+		return slices.Contains(s.notNext, link)
+	}
+	arcs := s.q.net.arcs
+	return slices.ContainsFunc(s.notNext, func(other topology.LinkID) bool { return arcs[other].to == arcs[link].to })
 }
 
 // passCritical records a label's node if that is critical, and reports false on a second visit.

@@ -216,10 +216,12 @@ func (s *Searcher) leastHarmful() bool {
 		if route == nil || !q.spend(len(route)*len(q.net.out)) {
 			break
 		}
-		score := 0.0
-		if s.sawRoute = true; q.req.Objective != MinCost {
-			score = q.score(route)
+		s.sawRoute = true
+		route = s.bestAlong(route)
+		if route == nil {
+			continue
 		}
+		score := q.score(route)
 		if score > best || !a.light(route, &s.trial) {
 			continue
 		}

@@ -20,6 +20,7 @@ type network struct {
 
 	arcs      []arc // by LinkID
 	out, in   [][]topology.LinkID
+	parallels [][]topology.LinkID // by link: those with its ends, itself too; nil unless hasParallel
 	capacity  []int32
 	bySRLG    map[uint32][]topology.LinkID
 	oneWay    bitset.BitSet // links with no way back
@@ -99,16 +100,12 @@ func newNetwork(t *topology.Topology) *network {
 	for i := range links {
 		n.addArc(&links[i])
 	}
-	lastSeenFrom := make([]int, len(nodes))
+	n.findParallels()
 	for i := range nodes {
 		node := &nodes[i]
 		n.out[i], n.in[i] = node.Out, node.In
 		n.hasConverters = n.hasConverters || node.Converters > 0
 		n.hasTuning = n.hasTuning || node.Tuning != nil
-		for _, link := range node.Out {
-			n.hasParallel = n.hasParallel || lastSeenFrom[n.arcs[link].to] == i+1
-			lastSeenFrom[n.arcs[link].to] = i + 1
-		}
 	}
 	if t.HasBannedTurns() {
 		for _, node := range t.Spec().Nodes {

@@ -27,9 +27,12 @@ func (s *Searcher) bestByTightening() bool {
 	return found
 }
 
-// score rates a route by the objective, unless that is cost. Lower is better.
+// score rates a route by the objective. Lower is better, and under [MinCost] all routes tie.
 func (q *query) score(route []topology.LinkID) float64 {
-	if q.req.Objective == MinLinkWavelengths {
+	switch q.req.Objective {
+	case MinCost:
+		return 0
+	case MinLinkWavelengths:
 		return float64(len(route))
 	}
 	worst := math.Inf(-1)

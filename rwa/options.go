@@ -91,7 +91,8 @@ const (
 	// Layered finds the best route over all channels, and blocks only if no lightpath exists.
 	Layered Search = iota
 	// KShortest picks among the K cheapest routes that meet the request's route
-	// constraints over links that are up, whatever is occupied.
+	// constraints over links that are up, whatever is occupied. Routes that differ
+	// only in parallel links count as one, and any of them may be picked.
 	KShortest
 	// LeastHarm picks, of the same K routes, the one whose channels do the least
 	// harm to other pairs of nodes, as [CapacityLoss] measures it, or [WeightedLoss]

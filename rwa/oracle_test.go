@@ -110,7 +110,7 @@ func linksOf(p rwa.Path) []topology.LinkID {
 func (o oracle) best(lit bool) rwa.Path {
 	routes := o.routes()
 	if lit && o.req.Search == rwa.KShortest && o.req.Mode != rwa.ModeAssign {
-		routes = routes[:min(len(routes), cmp.Or(o.req.K, rwa.DefaultK))]
+		routes = o.alongFirstSequences(routes, cmp.Or(o.req.K, rwa.DefaultK))
 	}
 	routes = slices.DeleteFunc(routes, func(p rwa.Path) bool {
 		if lit {
@@ -124,6 +124,20 @@ func (o oracle) best(lit bool) rwa.Path {
 		return nil
 	}
 	return slices.MinFunc(routes, func(a, b rwa.Path) int { return cmp.Compare(o.score(a), o.score(b)) })
+}
+
+// alongFirstSequences keeps the routes that follow one of the first k sequences of nodes.
+func (o oracle) alongFirstSequences(routes []rwa.Path, k int) []rwa.Path {
+	var sequences []rwa.Path
+	return slices.DeleteFunc(routes, func(p rwa.Path) bool {
+		known := slices.ContainsFunc(sequences, func(other rwa.Path) bool {
+			return slices.EqualFunc(p, other, func(a, b rwa.Hop) bool { return o.topo.Link(a.Link).To == o.topo.Link(b.Link).To })
+		})
+		if !known && len(sequences) < k {
+			sequences, known = append(sequences, slices.Clone(p)), true
+		}
+		return !known
+	})
 }
 
 func (o oracle) score(p rwa.Path) float64 {

@@ -77,7 +77,7 @@ func plainFirstFit(state *State, req *Request, result *Result) bool {
 			return false
 		}
 		channel := state.lowestFree(route.fibres)
-		if channel == NoChannel && net.hasConverters {
+		if channel == NoChannel && (net.hasConverters || net.hasAlternatives(route.links)) {
 			return false
 		}
 		if channel != NoChannel {

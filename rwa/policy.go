@@ -108,8 +108,8 @@ func (c *Choice) spareFibres(channel int) int {
 	net, fewest := c.State.net, math.MaxInt
 	for _, link := range c.Links {
 		spare := 0
-		for _, other := range net.out[net.arcs[link].from] {
-			if other != link && net.arcs[other].to == net.arcs[link].to && c.State.set(other, freeSet).has(channel) {
+		for _, other := range net.parallels[link] {
+			if other != link && c.State.set(other, freeSet).has(channel) {
 				spare++
 			}
 		}

@@ -30,7 +30,13 @@ type candidate struct {
 
 const noCandidate = -1
 
-func (r *ranking) start(q *query) {
+func (r *ranking) start(q *query) { r.begin(q, false) }
+
+// startByNodes is start for a list with only the best route along each sequence of nodes.
+func (r *ranking) startByNodes(q *query) { r.begin(q, q.net.hasParallel) }
+
+func (r *ranking) begin(q *query, byNodes bool) {
+	r.search.byNodes = byNodes
 	r.candidates, r.links, r.given = r.candidates[:0], r.links[:0], noCandidate
 	r.queue.reset(r)
 	if r.search.start(q) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"github.com/rwad/rwad/topology"
 )
 
@@ -18,6 +20,12 @@ type Searcher struct {
 	shortest []topology.LinkID
 	trial    Path
 	sawRoute bool // some route met the route constraints
+
+	sequences ranking // of the k shortest
+	// The memory of bestAlong.
+	along      Result
+	alongLinks []topology.LinkID
+	otherBans  bitset.BitSet
 }
 
 var searchers = sync.Pool{New: func() any { return new(Searcher) }}
@@ -92,7 +100,13 @@ func (s *Searcher) best() bool {
 		return s.bestOfKShortest()
 	case q.req.Search == LeastHarm && q.req.Mode != ModeAssign && q.need == needLight:
 		return s.leastHarmful()
-	case q.req.Objective != MinCost:
+	}
+	return s.bestOfAll()
+}
+
+// bestOfAll finds the best path on any route.
+func (s *Searcher) bestOfAll() bool {
+	if s.query.req.Objective != MinCost {
 		return s.bestByTightening()
 	}
 	return s.cheapest()
