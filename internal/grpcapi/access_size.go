@@ -2,13 +2,16 @@ package grpcapi
 
 import (
 	"context"
+	"encoding/binary"
+	"errors"
+	"io"
 	"slices"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/mem"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 )
@@ -16,42 +19,103 @@ import (
 // maxUploadBytes replaces MaxRequestBytes for a message that carries a topology or a plan.
 const maxUploadBytes = 64 << 20
 
-// readSized reads a message, and checks its size before it decodes it: gRPC has one
-// limit for all methods, and a decoded message can take far more memory.
-func readSized(read func(any) error, message any) error {
-	switch message.(type) {
-	case *rwav1.ReplaceTopologyRequest, *rwav1.ApplyReoptimizationRequest:
-		return read(message)
+// A messageSource is the part of a call's transport stream that gives its bytes.
+//
+// gRPC has one limit of size for all methods, and buffers a whole message before a
+// codec or an interceptor sees it. So requests are read from the transport here,
+// where a method's own limit can be applied to the length that precedes the
+// message. grpc-go does not promise these two methods; should they go, every
+// call fails, and so does every test of this package.
+type messageSource interface {
+	ReadMessageHeader(header []byte) error
+	Read(n int) (mem.BufferSlice, error)
+}
+
+// readRequest reads the next message of a call. It refuses one that is too long
+// before reading it, and one with too many entries before decoding it. The error
+// is [io.EOF] if the client has no more to send, and otherwise a gRPC status.
+func readRequest(ctx context.Context, message proto.Message) error {
+	source, ok := grpc.ServerTransportStreamFromContext(ctx).(messageSource)
+	if !ok {
+		return status.Error(codes.Internal, "this build of rwad cannot read from its gRPC library")
 	}
-	var raw emptypb.Empty // keeps every field as bytes
-	if err := read(&raw); err != nil {
-		return err
+	var header [5]byte // whether the message is compressed, and its length
+	if err := source.ReadMessageHeader(header[:]); errors.Is(err, io.EOF) {
+		return io.EOF
+	} else if err != nil {
+		return cutShort(err)
 	}
-	data := raw.ProtoReflect().GetUnknown()
-	if len(data) > MaxRequestBytes {
-		return status.Errorf(codes.ResourceExhausted, "the request has %d bytes, and the limit is %d", len(data), MaxRequestBytes)
+	if header[0] != 0 {
+		return status.Error(codes.Unimplemented, "the request is compressed, which rwad does not support")
 	}
-	if err := proto.Unmarshal(data, message.(proto.Message)); err != nil {
+	size, limit := binary.BigEndian.Uint32(header[1:]), sizeLimit(message)
+	if size > limit {
+		return status.Errorf(codes.ResourceExhausted, "the request has %d bytes, and the limit is %d", size, limit)
+	}
+	pieces, err := source.Read(int(size))
+	if err != nil {
+		return cutShort(err)
+	}
+	whole := pieces.MaterializeToBuffer(mem.DefaultBufferPool())
+	pieces.Free()
+	defer whole.Free()
+	if err := checkEntries(whole.ReadOnlyData(), message); err != nil {
+		return statusOf(err).Err()
+	}
+	if err := proto.Unmarshal(whole.ReadOnlyData(), message); err != nil {
 		return status.Errorf(codes.InvalidArgument, "the request cannot be decoded: %v", err)
 	}
 	return nil
 }
 
-// sizedServer has the unary methods of each service read their requests with readSized.
+func sizeLimit(message proto.Message) uint32 {
+	switch message.(type) {
+	case *rwav1.ReplaceTopologyRequest, *rwav1.ApplyReoptimizationRequest:
+		return maxUploadBytes
+	}
+	return MaxRequestBytes
+}
+
+// cutShort is the status of a call whose request did not arrive whole.
+func cutShort(cause error) error {
+	if _, isStatus := status.FromError(cause); isStatus {
+		return cause
+	}
+	return status.Errorf(codes.Canceled, "the request was cut short: %v", cause)
+}
+
+// readSoleRequest is readRequest for a call that must have one.
+func readSoleRequest(ctx context.Context, message proto.Message) error {
+	err := readRequest(ctx, message)
+	if errors.Is(err, io.EOF) {
+		return status.Error(codes.InvalidArgument, "the call has no request")
+	}
+	return err
+}
+
+// sizedServer has the unary methods of each service read their requests with readRequest.
 type sizedServer struct{ *grpc.Server }
 
 func (s sizedServer) RegisterService(service *grpc.ServiceDesc, implementation any) {
 	sized := *service
 	sized.Methods = slices.Clone(service.Methods)
 	for i, m := range service.Methods {
-		sized.Methods[i].Handler = func(server any, ctx context.Context, read func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) {
-			return m.Handler(server, ctx, func(message any) error { return readSized(read, message) }, intercept)
+		sized.Methods[i].Handler = func(server any, ctx context.Context, _ func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) {
+			return m.Handler(server, ctx, func(message any) error { return readSoleRequest(ctx, message.(proto.Message)) }, intercept)
 		}
 	}
 	s.Server.RegisterService(&sized, implementation)
 }
 
 // sizedStream does the same for a stream.
-type sizedStream struct{ grpc.ServerStream }
+type sizedStream struct {
+	grpc.ServerStream
+	manyRequests bool
+}
 
-func (s sizedStream) RecvMsg(message any) error { return readSized(s.ServerStream.RecvMsg, message) }
+func (s sizedStream) RecvMsg(message any) error {
+	if s.manyRequests {
+		return readRequest(s.Context(), message.(proto.Message))
+	}
+	return readSoleRequest(s.Context(), message.(proto.Message))
+}

@@ -54,7 +54,7 @@ func BenchmarkRPC(b *testing.B) {
 
 // BenchmarkHandler is Compute on NSFNET without the transport.
 func BenchmarkHandler(b *testing.B) {
-	s := &service{db: open(b, "nsfnet")}
+	s := newService(open(b, "nsfnet"), nil, nil)
 	requests := allPairs(s.db)
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {

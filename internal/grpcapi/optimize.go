@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
 )
@@ -18,20 +19,42 @@ const (
 	MaxTimeLimit     = 5 * time.Minute
 )
 
-// maxSolves bounds the sets that are solved at once, and apart from them the protected pairs.
-const maxSolves = 2
+// A timeBudget is the time that one call has for all its searches. A call searches
+// again when another change has taken what it found.
+type timeBudget struct {
+	end time.Time
+	// reserving says that the answer is to be reserved, and so may be lost to another change.
+	reserving bool
+	searched  bool
+}
 
-// turns has an entry for each search in progress.
-type turns chan struct{}
-
-// take waits for a turn, which the caller must give back.
-func (t turns) take(ctx context.Context) (giveBack func(), err error) {
-	select {
-	case t <- struct{}{}:
-		return func() { <-t }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
+// startBudget leaves a tenth of the caller's time for the answer to arrive.
+func startBudget(ctx context.Context, limit time.Duration) *timeBudget {
+	if deadline, ok := ctx.Deadline(); ok {
+		limit = min(limit, time.Until(deadline)/10*9)
 	}
+	return &timeBudget{end: time.Now().Add(limit)}
+}
+
+// startReservingBudget is startBudget for a call that reserves what it finds.
+func startReservingBudget(ctx context.Context, limit time.Duration) *timeBudget {
+	budget := startBudget(ctx, limit)
+	budget.reserving = true
+	return budget
+}
+
+// next returns the time for one more search. A search may well use all that it is
+// given, so one whose answer can be lost leaves a quarter for those after it.
+func (b *timeBudget) next() (time.Duration, error) {
+	left := time.Until(b.end)
+	if left <= 0 && b.searched {
+		return 0, fmt.Errorf("%w: the network changed under the search, and the time limit has passed", ted.ErrUnavailable)
+	}
+	b.searched = true
+	if b.reserving {
+		return left / 4 * 3, nil
+	}
+	return left, nil
 }
 
 func timeLimit(options *rwav1.SolveOptions) (time.Duration, error) {
@@ -45,11 +68,11 @@ func timeLimit(options *rwav1.SolveOptions) (time.Duration, error) {
 	}
 }
 
-// solve gives an answer that the independent checker has passed. It leaves a
-// tenth of the caller's time for that answer to arrive.
-func solve(ctx context.Context, limit time.Duration, state *rwa.State, p *optimize.Problem, o optimize.Options) (*optimize.Solution, error) {
-	if deadline, ok := ctx.Deadline(); ok {
-		limit = min(limit, time.Until(deadline)/10*9)
+// solve gives an answer that the independent checker has passed.
+func solve(ctx context.Context, budget *timeBudget, state *rwa.State, p *optimize.Problem, o optimize.Options) (*optimize.Solution, error) {
+	limit, err := budget.next()
+	if err != nil {
+		return nil, err
 	}
 	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
@@ -67,29 +90,30 @@ func solve(ctx context.Context, limit time.Duration, state *rwa.State, p *optimi
 }
 
 // beginSet refuses what it can at once, and then waits for a turn to solve a set.
-func (s *service) beginSet(ctx context.Context, in proto.Message, options *rwav1.SolveOptions) (limit time.Duration, giveBack func(), err error) {
+func (l lane) beginSet(ctx context.Context, in proto.Message, options *rwav1.SolveOptions) (limit time.Duration, giveBack func(), err error) {
 	if err := understood(in); err != nil {
 		return 0, nil, err
 	}
 	if limit, err = timeLimit(options); err != nil {
 		return 0, nil, err
 	}
-	giveBack, err = s.sets.take(ctx)
+	giveBack, err = l.sets.take(ctx)
 	return limit, giveBack, err
 }
 
 func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (out *rwav1.OptimizeResponse, err error) {
-	limit, giveBack, err := s.beginSet(ctx, in, in.GetOptions())
+	limit, giveBack, err := s.queries.beginSet(ctx, in, in.GetOptions())
 	if err != nil {
 		return nil, err
 	}
 	defer giveBack()
+	budget := startBudget(ctx, limit)
 	err = s.resolving(ctx, func(resolver) error {
 		set, err := newSet(ctx, s.db, in.GetSet(), in.GetOptions())
 		if err != nil {
 			return err
 		}
-		solution, err := solve(ctx, limit, set.State, &set.Problem, set.Options)
+		solution, err := solve(ctx, budget, set.State, &set.Problem, set.Options)
 		if err != nil {
 			return set.locate(err)
 		}

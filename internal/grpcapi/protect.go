@@ -66,8 +66,8 @@ func newPair(req *rwa.Request, protection ted.Protection) *pair {
 	}
 }
 
-// pin keeps the primary or the backup on a path.
-func (p *pair) pin(role ted.Role, path rwa.Path) {
+// keep holds the primary or the backup on a path.
+func (p *pair) keep(role ted.Role, path rwa.Path) {
 	req := &p.problem.Demands[role].Request
 	soft := slices.DeleteFunc(slices.Clone(req.Exclude), func(e rwa.Exclusion) bool { return !e.Soft })
 	*req = rwa.Request{From: req.From, To: req.To, Mode: rwa.ModeAssign, Bidirectional: req.Bidirectional, Metric: req.Metric, Exclude: soft}
@@ -83,9 +83,9 @@ func (p *pair) pin(role ted.Role, path rwa.Path) {
 }
 
 // find returns nil if the pair is blocked. Its errors name the fields of a request.
-func (p *pair) find(ctx context.Context, state *rwa.State) (*ted.Layout, error) {
+func (p *pair) find(ctx context.Context, budget *timeBudget, state *rwa.State) (*ted.Layout, error) {
 	demands := p.problem.Demands
-	solution, err := solve(ctx, DefaultTimeLimit, state, &p.problem, optimize.Options{Workers: 1, Seed: demands[0].Request.Seed})
+	solution, err := solve(ctx, budget, state, &p.problem, optimize.Options{Workers: 1, Seed: demands[0].Request.Seed})
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
 		_, field, _ := strings.Cut(bad.Field, ".")
 		return nil, invalid(strings.TrimPrefix(field, "request."), "%s", bad.Message)
@@ -114,7 +114,7 @@ func (s *service) computePair(ctx context.Context, in *rwav1.ComputeRequest) (*r
 	if err != nil {
 		return nil, err
 	}
-	giveBack, err := s.pairs.take(ctx)
+	giveBack, err := s.queries.pairs.take(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func (s *service) computePair(ctx context.Context, in *rwav1.ComputeRequest) (*r
 	ted.Assume(state, req.AssumeTaken, true)
 	req.AssumeFree, req.AssumeTaken = rwa.Usage{}, rwa.Usage{}
 	p := newPair(&req, protection)
-	layout, err := p.find(ctx, state)
+	layout, err := p.find(ctx, startBudget(ctx, DefaultTimeLimit), state)
 	if err != nil {
 		return nil, names.locate(err, in.GetDemand())
 	}
@@ -146,7 +146,7 @@ func (s *service) beginPair(ctx context.Context, req *rwa.Request) (giveBack fun
 	if err := ted.Reservable(req); err != nil {
 		return nil, err
 	}
-	return s.pairs.take(ctx)
+	return s.changes.pairs.take(ctx)
 }
 
 // reservePair returns a lightpath, or why there is none.
@@ -156,8 +156,8 @@ func (s *service) reservePair(ctx context.Context, t *topology.Topology, r ted.R
 		return ted.Outcome{}, nil, err
 	}
 	defer giveBack()
-	p := newPair(req, r.Protection)
-	all, repeated, err := s.db.ReserveAll(ctx, t, []ted.Reservation{r}, func(state *rwa.State) (*ted.Layout, error) { return p.find(ctx, state) })
+	p, budget := newPair(req, r.Protection), startReservingBudget(ctx, DefaultTimeLimit)
+	all, repeated, err := s.db.ReserveAll(ctx, t, []ted.Reservation{r}, func(state *rwa.State) (*ted.Layout, error) { return p.find(ctx, budget, state) })
 	if len(all) == 0 {
 		return ted.Outcome{}, p.blocked, err
 	}
@@ -172,19 +172,20 @@ func (s *service) reroutePair(ctx context.Context, t *topology.Topology, old *te
 	}
 	defer giveBack()
 	var p *pair
+	budget := startReservingBudget(ctx, DefaultTimeLimit)
 	l, err := s.db.AmendPair(ctx, t, old, form, func(state *rwa.State) (*ted.Layout, error) {
 		p = newPair(req, old.Protection)
 		primaryUp, backupUp := old.LegProblem(state, ted.Primary) == nil, old.LegProblem(state, ted.Backup) == nil
 		if !spare || primaryUp == backupUp {
-			return p.find(ctx, state)
+			return p.find(ctx, budget, state)
 		}
 		role := ted.Primary
 		if backupUp {
 			role = ted.Backup
 		}
 		path, _ := old.Leg(role).Route.Path(t) // it is up, and so whole
-		p.pin(role, path)
-		layout, err := p.find(ctx, state)
+		p.keep(role, path)
+		layout, err := p.find(ctx, budget, state)
 		if layout == nil && err == nil {
 			p.blocked.Detail = strings.TrimPrefix(p.blocked.GetDetail()+"; the path that is up was kept, and a demand in the request lets both move", "; ")
 		}

@@ -29,11 +29,12 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 	if problem.Objective, err = enum("objective", in.GetObjective(), setObjectives); err != nil {
 		return nil, err
 	}
-	giveBack, err := s.sets.take(ctx)
+	giveBack, err := s.queries.sets.take(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer giveBack()
+	budget := startBudget(ctx, limit)
 	draft, err := s.db.Draft(ctx)
 	if err != nil {
 		return nil, err
@@ -58,7 +59,7 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 	if len(ids) == 0 {
 		return out, nil
 	}
-	solution, err := solve(ctx, limit, state, &problem, options)
+	solution, err := solve(ctx, budget, state, &problem, options)
 	if err != nil {
 		return nil, err
 	}

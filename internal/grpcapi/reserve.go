@@ -46,7 +46,10 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 		if in.GetProtection() != nil {
 			outcome, blocked, err = s.reservePair(ctx, names.t, reservation, &req)
 		} else {
-			outcome, err = s.db.Reserve(ctx, names.t, reservation, &req)
+			err = s.changes.search(ctx, func(ctx context.Context) (err error) {
+				outcome, err = s.db.Reserve(ctx, names.t, reservation, &req)
+				return err
+			})
 		}
 		return names.locate(err, in.GetDemand())
 	})
@@ -62,7 +65,7 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 	}
 	if outcome.Lightpath == nil {
 		if blocked == nil {
-			blocked, err = blockedMessage(ctx, outcome, in.GetExplain())
+			blocked, err = s.blockedMessage(ctx, outcome, in.GetExplain())
 		}
 		return &rwav1.AddLightpathResponse{Answer: &rwav1.AddLightpathResponse_Blocked{Blocked: blocked}}, err
 	}
@@ -139,7 +142,10 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		if old.Backup != nil {
 			outcome, blocked, err = s.reroutePair(ctx, names.t, old, &req, form, in.GetDemand() == nil)
 		} else {
-			outcome, err = s.db.Amend(ctx, names.t, old, &req, form)
+			err = s.changes.search(ctx, func(ctx context.Context) (err error) {
+				outcome, err = s.db.Amend(ctx, names.t, old, &req, form)
+				return err
+			})
 		}
 		return names.locate(err, demand)
 	})
@@ -151,7 +157,7 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 	}
 	if outcome.Lightpath == nil {
 		if blocked == nil {
-			blocked, err = blockedMessage(ctx, outcome, in.GetExplain())
+			blocked, err = s.blockedMessage(ctx, outcome, in.GetExplain())
 		}
 		return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Blocked{Blocked: blocked}}, err
 	}
@@ -201,12 +207,15 @@ func (r resolver) sameService(route ted.Route, req *rwa.Request) error {
 	return nil
 }
 
-func blockedMessage(ctx context.Context, outcome ted.Outcome, explain bool) (blocked *rwav1.Blocked, err error) {
+func (s *service) blockedMessage(ctx context.Context, outcome ted.Outcome, explain bool) (blocked *rwav1.Blocked, err error) {
 	blocked = &rwav1.Blocked{Reason: reasons[outcome.Reason]}
 	if explain {
-		w := workspaces.Get().(*workspace)
-		blocked.Detail, err = w.searcher.Explain(ctx, outcome.State, outcome.Request)
-		workspaces.Put(w)
+		err = s.changes.search(ctx, func(ctx context.Context) (err error) {
+			w := workspaces.Get().(*workspace)
+			blocked.Detail, err = w.searcher.Explain(ctx, outcome.State, outcome.Request)
+			workspaces.Put(w)
+			return err
+		})
 	}
 	return blocked, err
 }

@@ -19,11 +19,12 @@ import (
 const maxReservedSet = 10_000
 
 func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSetRequest) (*rwav1.AddLightpathSetResponse, error) {
-	limit, giveBack, err := s.beginSet(ctx, in, in.GetOptions())
+	limit, giveBack, err := s.changes.beginSet(ctx, in, in.GetOptions())
 	if err != nil {
 		return nil, err
 	}
 	defer giveBack()
+	budget := startReservingBudget(ctx, limit)
 	out := &rwav1.AddLightpathSetResponse{Id: cmp.Or(in.GetId(), ted.NewID())}
 	err = s.resolving(ctx, func(resolver) error {
 		set, err := newSet(ctx, s.db, in.GetSet(), in.GetOptions())
@@ -35,7 +36,7 @@ func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSet
 			return err
 		}
 		all, repeated, err := s.db.ReserveAll(ctx, set.State.Topology(), reservations, func(state *rwa.State) (*ted.Layout, error) {
-			solution, err := solve(ctx, limit, state, &set.Problem, set.Options)
+			solution, err := solve(ctx, budget, state, &set.Problem, set.Options)
 			if err != nil {
 				return nil, set.locate(err)
 			}

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
 	"google.golang.org/grpc/status"
 	"google.golang.org/grpc/tap"
@@ -34,6 +35,9 @@ const (
 	maxStreams = 1024
 	// maxHeaderBytes bounds the metadata of a call.
 	maxHeaderBytes = 64 << 10
+	// minPingInterval is how often a client may ping without being sent away. On a
+	// quiet Watch, only pings show it that the server is still there.
+	minPingInterval = time.Second
 	// healthInterval is how often the health service looks at the network.
 	healthInterval = 100 * time.Millisecond
 )
@@ -73,7 +77,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		grpc.InTapHandle(func(call context.Context, info *tap.Info) (context.Context, error) { return s.admit(ctx, call, info) }),
 		grpc.StreamInterceptor(s.interceptStream),
 		grpc.UnaryInterceptor(s.intercept),
-		grpc.MaxRecvMsgSize(maxUploadBytes),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: minPingInterval, PermitWithoutStream: true}),
 		grpc.MaxHeaderListSize(maxHeaderBytes),
 		// The store closes once Serve has returned.
 		grpc.WaitForHandlers(true),
@@ -152,7 +156,8 @@ func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grp
 			return refusalOf(err).Err()
 		}
 		defer done()
-		if err = handle(server, sizedStream{stream}); err != nil && errors.Is(context.Cause(ctx), errStopping) {
+		err = handle(server, sizedStream{ServerStream: stream, manyRequests: info.IsClientStream})
+		if err != nil && errors.Is(context.Cause(ctx), errStopping) {
 			return errStopping
 		}
 		return err

@@ -25,12 +25,12 @@ type service struct {
 	pce PCE // may be nil
 	// stopping is closed when the server stops, to end the streams that never would. It may be nil.
 	stopping <-chan struct{}
-	// Pairs have their own turns, so that they never wait for a large set.
-	sets, pairs turns
+	// Calls that change the network have their own lane, so that no number of queries keeps them waiting.
+	queries, changes lane
 }
 
 func newService(db *ted.DB, pce PCE, stopping <-chan struct{}) *service {
-	return &service{db: db, pce: pce, stopping: stopping, sets: make(turns, maxSolves), pairs: make(turns, maxSolves)}
+	return &service{db: db, pce: pce, stopping: stopping, queries: newLane(), changes: newLane()}
 }
 
 // A workspace is the memory of one computation, kept for the next.
@@ -42,14 +42,17 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (*rwav1.ComputeResponse, error) {
+func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (out *rwav1.ComputeResponse, err error) {
 	if in.GetProtection() != nil {
 		return s.computePair(ctx, in)
 	}
-	w := workspaces.Get().(*workspace)
-	out, err := w.compute(ctx, s.db.Snapshot(), in)
-	w.request = rwa.Request{}
-	workspaces.Put(w) // not deferred: a panic may leave it in any state
+	err = s.queries.search(ctx, func(ctx context.Context) (err error) {
+		w := workspaces.Get().(*workspace)
+		out, err = w.compute(ctx, s.db.Snapshot(), in)
+		w.request = rwa.Request{}
+		workspaces.Put(w) // not deferred: a panic may leave it in any state
+		return err
+	})
 	return out, err
 }
 
