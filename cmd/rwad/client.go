@@ -103,7 +103,7 @@ func (f *clientFlags) dialOptions(cmd *cobra.Command) ([]grpc.DialOption, error)
 			return nil, fmt.Errorf("--%s is empty", name)
 		}
 	}
-	secure, transport := f.secure || f.tls != tlsFlags{}, insecure.NewCredentials()
+	secure, transport := f.usesTLS(), insecure.NewCredentials()
 	if secure {
 		if cmd.Flags().Changed("tls") && !f.secure {
 			return nil, errors.New("--tls=false cannot go with the other TLS flags")
@@ -187,11 +187,29 @@ func (f *clientFlags) explain(err error) error {
 	case codes.Canceled:
 		return errors.New("interrupted")
 	case codes.Unavailable:
-		return fmt.Errorf("rwad's gRPC service at %s is not available: %s", f.address, failure.Message())
+		return fmt.Errorf("rwad's gRPC service at %s is not available: %s%s", f.address, failure.Message(), f.tlsHint(failure.Message()))
 	case codes.Unauthenticated:
 		return fmt.Errorf("%s; a token comes from --token-file or $%s", failure.Message(), tokenVariable)
 	}
 	return errors.New(failure.Message())
+}
+
+func (f *clientFlags) usesTLS() bool { return f.secure || f.tls != tlsFlags{} }
+
+// tlsHint goes after a failure that looks as if only one end uses TLS. A server
+// that expects TLS hangs up on a client that starts without it, and gRPC has
+// nothing but the words of its message to show that.
+func (f *clientFlags) tlsHint(failure string) string {
+	says := func(words string) bool { return strings.Contains(failure, words) }
+	hungUpAtOnce := says("server preface") || says("client preface") || says("initial settings frame") ||
+		says("write: broken pipe") || says("write: connection reset")
+	switch {
+	case !f.usesTLS() && hungUpAtOnce:
+		return "; if the server uses TLS, give --tls or --tls-ca"
+	case f.usesTLS() && says("does not look like a TLS handshake"):
+		return "; the server does not seem to use TLS, so leave out the --tls flags"
+	}
+	return ""
 }
 
 // tlsFlags hold --tls-ca, --tls-cert, --tls-key and --tls-name.

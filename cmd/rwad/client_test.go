@@ -98,11 +98,13 @@ func TestTLSAndTokens(t *testing.T) {
 		step{"peers --tls-name other.example" + ca + me, 2, "not other.example"},
 		step{"peers" + me, 2, "certificate"},
 		step{"peers" + ca, 2, "not available"},
-		step{"peers", 2, "not available"},
+		step{"peers", 2, "if the server uses TLS, give --tls"},
+		step{"watch", 2, "if the server uses TLS, give --tls"},
 		step{"peers --token-file " + writeFile(t, "barley") + ca + me, 2, "no entry; a token comes from"},
 	)
 	t.Setenv(tokenVariable, "open sesame")
 	address := serveFlaky(t)
+	play(t, address, step{"peers --tls --token-file " + writeFile(t, "sesame"), 2, "leave out the --tls flags"})
 	play(t, address, step{"peers --token-file " + writeFile(t, "\ufeffsesame\r\n"), 0, "0 sessions"})
 	if got := invoke(t, "peers --server", address); !strings.Contains(got.stderr, "$RWAD_TOKEN must") || strings.Contains(got.stderr, "sesame") {
 		t.Errorf("a token with a space: %+v", got)
