@@ -71,11 +71,17 @@ func (f *serveFlags) run(cmd *cobra.Command) error {
 	if f.check {
 		return printCheck(cmd, file)
 	}
-	log := (&logFlags{level: file.LogLevel, json: file.LogJSON}).logger(cmd.ErrOrStderr())
+	signal.Ignore(syscall.SIGPIPE) // or the server would end with the reader of its log
+	queue := &logQueue{out: cmd.ErrOrStderr()}
+	defer queue.flush()
+	log := (&logFlags{level: file.LogLevel, json: file.LogJSON}).logger(queue)
+	queue.resumed = func(dropped uint64) {
+		log.WithField("lines", dropped).Error("the log was not being read, and lines were dropped")
+	}
 	for _, warning := range file.Warnings {
 		log.Warn(warning)
 	}
-	file.Config.Log, file.Config.Reload = log, hangups
+	file.Config.Log, file.Config.DroppedLogLines, file.Config.Reload = log, queue.droppedLines, hangups
 	s, err := server.Listen(file.Config)
 	if err != nil {
 		return err

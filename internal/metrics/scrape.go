@@ -20,6 +20,7 @@ type Reading struct {
 	State                            *rwa.State
 	Confirmed, Held, Reported        int // lightpaths
 	Revision, Commits, StoreFailures uint64
+	DroppedLogLines                  uint64
 	PCEP                             PCEP
 }
 
@@ -61,6 +62,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	s.gauge("revision", "The number of the latest change.", float64(r.Revision))
 	s.counter("store_commits_total", "Transactions that the store has taken.", r.Commits)
 	s.counter("store_failures_total", "Times that the store has failed.", r.StoreFailures)
+	s.counter("log_lines_dropped_total", "Lines lost because the log was not being read.", r.DroppedLogLines)
 	s.pcep(&r.PCEP)
 	s.links(r.State)
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // reading gathers the figures that the network and the PCE keep for themselves.
-func reading(db *ted.DB, element *pce.Server) metrics.Reading {
+func (s *Server) reading(db *ted.DB, element *pce.Server) metrics.Reading {
 	stats, totals := db.Stats(), element.Totals()
 	c := &totals.Counters
 	r := metrics.Reading{
@@ -24,6 +24,9 @@ func reading(db *ted.DB, element *pce.Server) metrics.Reading {
 			},
 			Blocked: map[rwa.Reason]uint64{rwa.NoRoute: c.NoRoute, rwa.NoWavelength: c.NoWavelength, rwa.SearchLimit: c.SearchLimit},
 		},
+	}
+	if s.config.DroppedLogLines != nil {
+		r.DroppedLogLines = s.config.DroppedLogLines()
 	}
 	for _, peer := range element.Peers() {
 		if peer.Overloaded {

@@ -38,6 +38,8 @@ type Config struct {
 	Access   Access
 	Store    Store
 	Log      logrus.FieldLogger
+	// DroppedLogLines, if set, counts the lines that Log has lost.
+	DroppedLogLines func() uint64
 	// Reload has the server read the topology's file again, each time that it delivers.
 	Reload <-chan os.Signal
 
@@ -132,7 +134,7 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 	start("pcep", s.pcep, element.Serve)
 	start("http", s.http, web.New(web.Options{
 		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready, DB: db, Sessions: element.Sessions,
-		Read:    func() metrics.Reading { return reading(db, element.Server) },
+		Read:    func() metrics.Reading { return s.reading(db, element.Server) },
 		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
 	}).Serve)
 	group.Go(func() error { s.config.reloadOnSignal(ctx, db); return nil })
