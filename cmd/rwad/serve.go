@@ -29,7 +29,7 @@ func newServeCommand() *cobra.Command {
 		Short: "Answer requests over gRPC and PCEP",
 		Long: `Answer requests over gRPC and PCEP, on one network, until SIGTERM or Ctrl-C.
 Lightpaths are kept in a data directory, or in etcd for replicas to share.
-SIGHUP reads the topology again.
+SIGHUP reads the topology, the certificates and the tokens again.
 The HTTP address has /metrics, and the probes /livez, /healthz and /readyz.
 Flags override the configuration file.`,
 		Example:           "  rwad serve --topology nsfnet\n  rwad serve --config rwad.yaml --check",

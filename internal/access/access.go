@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"net/netip"
 	"strings"
+	"sync/atomic"
 )
 
 // The reasons for a refusal.
@@ -75,7 +76,7 @@ func (p *Policy) Secure() bool { return p.mutual() || p.TLS != nil && len(p.Toke
 
 // A Guard applies a policy. It is safe for concurrent use.
 type Guard struct {
-	policy  Policy
+	term    atomic.Pointer[term]
 	clients clients
 }
 
@@ -83,22 +84,33 @@ type Guard struct {
 func NewGuard(p Policy) *Guard {
 	p.Rate, p.MaxStreams = cmp.Or(p.Rate, DefaultRate), cmp.Or(p.MaxStreams, DefaultMaxStreams)
 	p.Burst = cmp.Or(p.Burst, p.Rate)
-	return &Guard{policy: p, clients: clients{rate: p.Rate, burst: p.Burst, known: map[Client]*usage{}}}
+	g := &Guard{clients: clients{rate: p.Rate, burst: p.Burst, known: map[Client]*usage{}}}
+	g.term.Store(&term{Policy: p, ended: make(chan struct{})})
+	return g
 }
 
 // TLS returns a listener's configuration, or nil if it serves in the clear.
 // The handshake checks a client's certificate but does not demand one, so that
-// probes get through; [Guard.Admit] demands it.
+// probes get through; [Guard.Admit] demands it. Each handshake gets the
+// certificates of the latest [Guard.Renew].
 func (g *Guard) TLS() *tls.Config {
-	config := g.policy.TLS.Clone()
-	if g.policy.mutual() {
+	config := g.term.Load().handshakeConfig()
+	if config != nil {
+		config.GetConfigForClient = func(*tls.ClientHelloInfo) (*tls.Config, error) { return g.term.Load().handshakeConfig(), nil }
+	}
+	return config
+}
+
+func (p *Policy) handshakeConfig() *tls.Config {
+	config := p.TLS.Clone()
+	if p.mutual() {
 		config.ClientAuth = tls.VerifyClientCertIfGiven
 	}
 	return config
 }
 
 // HasTokens reports whether clients need a token.
-func (g *Guard) HasTokens() bool { return len(g.policy.Tokens) > 0 }
+func (g *Guard) HasTokens() bool { return len(g.term.Load().Tokens) > 0 }
 
 // Credentials are what came with a request.
 type Credentials struct {
@@ -128,26 +140,30 @@ func (g *Guard) Admit(c Credentials, need Role) (Client, error) {
 	if need == Anyone {
 		return client, nil
 	}
-	role, err := g.identify(c, &client)
-	switch {
-	case !g.clients.allow(client):
-		return client, fmt.Errorf("%w of %d requests a second, and %d at once, for each client", ErrLimit, g.policy.Rate, g.policy.Burst)
-	case err != nil:
-		return client, err
-	case role < need:
-		return client, fmt.Errorf("%w: token %q is read-only", ErrForbidden, client.token)
+	err := g.term.Load().authorize(c, need, &client)
+	if !g.clients.allow(client) {
+		return client, fmt.Errorf("%w of %d requests a second, and %d at once, for each client", ErrLimit, g.clients.rate, g.clients.burst)
 	}
-	return client, nil
+	return client, err
+}
+
+// authorize identifies the client, and checks that it has the role.
+func (t *term) authorize(c Credentials, need Role, client *Client) error {
+	role, err := t.identify(c, client)
+	if err == nil && role < need {
+		return fmt.Errorf("%w: token %q is read-only", ErrForbidden, client.token)
+	}
+	return err
 }
 
 // identify leaves the client as it is, if the credentials fall short or none are needed.
-func (g *Guard) identify(c Credentials, client *Client) (Role, error) {
-	certified := c.TLS != nil && len(c.TLS.VerifiedChains) > 0
-	if g.policy.mutual() && !certified {
+func (t *term) identify(c Credentials, client *Client) (Role, error) {
+	certified := t.trusts(c.TLS)
+	if t.mutual() && !certified {
 		return Anyone, fmt.Errorf("%w: the server needs a client certificate from an authority that it trusts", ErrUnauthenticated)
 	}
-	if g.HasTokens() {
-		token, err := g.findToken(c.Authorization)
+	if len(t.Tokens) > 0 {
+		token, err := t.findToken(c.Authorization)
 		if err != nil {
 			return Anyone, err
 		}
@@ -163,14 +179,14 @@ func (g *Guard) identify(c Credentials, client *Client) (Role, error) {
 }
 
 // findToken compares digests, and all of them, so that its time tells nothing of any secret.
-func (g *Guard) findToken(authorization string) (found *Token, err error) {
+func (p *Policy) findToken(authorization string) (found *Token, err error) {
 	scheme, secret, _ := strings.Cut(authorization, " ")
 	if !strings.EqualFold(scheme, "Bearer") {
 		return nil, fmt.Errorf(`%w: the server needs a token, as "authorization: Bearer TOKEN"`, ErrUnauthenticated)
 	}
 	given := NewToken("", Anyone, strings.TrimSpace(secret))
-	for i := range g.policy.Tokens {
-		if token := &g.policy.Tokens[i]; token.SameSecret(&given) {
+	for i := range p.Tokens {
+		if token := &p.Tokens[i]; token.SameSecret(&given) {
 			found = token
 		}
 	}
@@ -182,8 +198,10 @@ func (g *Guard) findToken(authorization string) (found *Token, err error) {
 
 // OpenStream counts a stream against the client's limit, until the caller calls done.
 func (g *Guard) OpenStream(c Client) (done func(), err error) {
-	if done = g.clients.openStream(c, g.policy.MaxStreams); done == nil {
-		return nil, fmt.Errorf("%w of %d open streams for each client", ErrLimit, g.policy.MaxStreams)
+	limit := g.term.Load().MaxStreams
+	done = g.clients.openStream(c, limit)
+	if done == nil {
+		return nil, fmt.Errorf("%w of %d open streams for each client", ErrLimit, limit)
 	}
 	return done, nil
 }

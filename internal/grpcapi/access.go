@@ -60,7 +60,8 @@ func ruleFor(fullMethod string) methodRule {
 // stream also ends with running, which wakes a handler that waits to send or receive.
 func (s *Server) admit(running, ctx context.Context, info *tap.Info) (context.Context, error) {
 	rule := ruleFor(info.FullMethodName)
-	client, err := s.guard.Admit(credentialsOf(ctx, info), rule.need)
+	shown := credentialsOf(ctx, info)
+	client, err := s.guard.Admit(shown, rule.need)
 	if err != nil {
 		refusal := refusalOf(err)
 		s.metrics.Request("grpc", rule.label, refusal.Code().String())
@@ -69,6 +70,9 @@ func (s *Server) admit(running, ctx context.Context, info *tap.Info) (context.Co
 	}
 	if rule.stream {
 		ctx = streamContext(running, ctx, client)
+	}
+	if rule.stream && rule.need != access.Anyone {
+		ctx = s.untilRevoked(ctx, shown, rule.need)
 	}
 	if rule.need == access.ReadWrite {
 		ctx = ted.WithActor(ctx, client.String())
@@ -83,6 +87,13 @@ func streamContext(running, ctx context.Context, client access.Client) context.C
 	ctx, cancel := context.WithCancelCause(context.WithValue(ctx, admitted{}, client))
 	forget := context.AfterFunc(running, func() { cancel(errStopping) })
 	context.AfterFunc(ctx, func() { forget() })
+	return ctx
+}
+
+// untilRevoked ends a stream when its token or its certificate's authority is withdrawn.
+func (s *Server) untilRevoked(ctx context.Context, shown access.Credentials, need access.Role) context.Context {
+	ctx, cancel := context.WithCancelCause(ctx)
+	go func() { cancel(s.guard.AwaitRevocation(ctx, shown, need)) }()
 	return ctx
 }
 

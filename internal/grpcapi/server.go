@@ -157,8 +157,13 @@ func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grp
 		}
 		defer done()
 		err = handle(server, sizedStream{ServerStream: stream, manyRequests: info.IsClientStream})
-		if err != nil && errors.Is(context.Cause(ctx), errStopping) {
+		switch cause := context.Cause(ctx); {
+		case err == nil:
+			return nil
+		case errors.Is(cause, errStopping):
 			return errStopping
+		case errors.Is(cause, access.ErrUnauthenticated), errors.Is(cause, access.ErrForbidden):
+			return refusalOf(cause).Err()
 		}
 		return err
 	})

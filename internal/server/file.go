@@ -48,6 +48,15 @@ type File struct {
 // Load reads a configuration file, if path is not empty, and every file that it
 // or the flags name. It binds nothing. Its error lists each mistake with its line.
 func Load(path string, flags Flags) (*File, error) {
+	file, err := loadFile(path, flags, testbeds.Open)
+	if err == nil && path != "" {
+		file.Config.readSettings = func() (*File, error) { return loadFile(path, flags, nil) }
+	}
+	return file, err
+}
+
+// loadFile leaves the topology out if it has no function to open one.
+func loadFile(path string, flags Flags, openTopology func(string, topofile.Options) (*topofile.File, error)) (*File, error) {
 	data := []byte("version: 1")
 	if path != "" {
 		var err error
@@ -55,7 +64,7 @@ func Load(path string, flags Flags) (*File, error) {
 			return nil, err
 		}
 	}
-	l := loader{Source: strictyaml.Source{Path: path, NoAliases: "peers share settings through a group"}, flags: flags, readFile: textfile.ReadFile, openTopology: testbeds.Open}
+	l := loader{Source: strictyaml.Source{Path: path, NoAliases: "peers share settings through a group"}, flags: flags, readFile: textfile.ReadFile, openTopology: openTopology}
 	return l.load(data)
 }
 
@@ -89,7 +98,9 @@ func (l *loader) load(data []byte) (*File, error) {
 		l.readRoot(root)
 		l.applyFlags()
 		l.chooseStore()
-		l.loadTopology()
+		if l.openTopology != nil {
+			l.loadTopology()
+		}
 		l.pcepListen.Check(l.file.Config.checkExposure())
 		l.grpcListen.Check(l.file.Config.Access.check(l.file.Config.Listen.GRPC))
 		l.httpListen.Check(l.file.Config.Access.check(l.file.Config.Listen.HTTP))

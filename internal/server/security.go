@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/rwad/rwad/internal/pce"
 	"github.com/rwad/rwad/pcep"
@@ -29,6 +30,9 @@ type security struct {
 	tls          *tls.Config // nil if there is no certificate
 	base, tandem protection
 	rules        []rule // each overrides those before it
+
+	// renewedTLS, once it holds anything, takes the place of tls. Listen makes it.
+	renewedTLS *atomic.Pointer[tls.Config]
 }
 
 // A protection is one level of security. Its zero fields are inherited.
@@ -82,12 +86,14 @@ func (s *security) within(peers netip.Prefix) protection {
 }
 
 func (s *security) pceps(a protection) pcep.TLS {
-	return pcep.TLS{Config: s.tls, PeerName: a.name, Fingerprints: a.fingerprints, AllowPlain: a.mode == tlsOptional}
+	return pcep.TLS{Config: s.currentTLS(), PeerName: a.name, Fingerprints: a.fingerprints, AllowPlain: a.mode == tlsOptional}
 }
 
 func (s *security) assignerDialer() (d pcep.Dialer) {
 	if s.tandem.mode.on() {
-		d.Config.Secure = s.pceps(s.tandem).Connect
+		d.Config.Secure = func(ctx context.Context, conn net.Conn) (net.Conn, error) {
+			return s.pceps(s.tandem).Connect(ctx, conn)
+		}
 	}
 	if s.tandem.md5 != nil {
 		d.Control = pcep.MD5Control(s.tandem.md5)

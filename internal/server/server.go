@@ -5,10 +5,12 @@ package server
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
 	"os"
+	"sync/atomic"
 
 	"github.com/sirupsen/logrus"
 	"golang.org/x/sync/errgroup"
@@ -40,10 +42,12 @@ type Config struct {
 	Log      logrus.FieldLogger
 	// DroppedLogLines, if set, counts the lines that Log has lost.
 	DroppedLogLines func() uint64
-	// Reload has the server read the topology's file again, each time that it delivers.
+	// Reload has the server read its certificates, its tokens and the topology's file
+	// again, each time that it delivers.
 	Reload <-chan os.Signal
 
 	readTopology func() (*topofile.File, error)
+	readSettings func() (*File, error) // all but the topology; nil without a configuration file
 }
 
 // A Server is a network with its listeners bound.
@@ -60,6 +64,7 @@ func Listen(config Config) (*Server, error) {
 	if err := cmp.Or(config.Access.check(config.Listen.GRPC), config.Access.check(config.Listen.HTTP)); err != nil {
 		return nil, err
 	}
+	config.PCEP.security.renewedTLS = new(atomic.Pointer[tls.Config])
 	s := &Server{config: config}
 	var grpcErr, pcepErr, httpErr error
 	s.grpc, grpcErr = listen("grpc", config.Listen.GRPC, net.Listen)
@@ -137,7 +142,10 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 		Read:    func() metrics.Reading { return s.reading(db, element.Server) },
 		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
 	}).Serve)
-	group.Go(func() error { s.config.reloadOnSignal(ctx, db); return nil })
+	forTopology, passedOn := s.config, make(chan os.Signal, 1)
+	forTopology.Reload = passedOn
+	group.Go(func() error { s.renewOnSignal(ctx, guard, passedOn); return nil })
+	group.Go(func() error { forTopology.reloadOnSignal(ctx, db); return nil })
 
 	t, bound := db.Snapshot().Topology(), s.Addresses()
 	log.WithFields(logrus.Fields{
