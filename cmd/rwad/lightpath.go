@@ -2,12 +2,15 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/suggest"
 )
 
 func newLightpathCommand() *cobra.Command {
@@ -28,6 +31,8 @@ func newLightpathCommand() *cobra.Command {
 				out, err := client.ConfirmLightpath(ctx, &rwav1.ConfirmLightpathRequest{Id: id})
 				return out.GetLightpath(), err
 			}),
+		newOneLightpathCommand("pin", "Let no plan move a lightpath", "Pinned", setPinned(true)),
+		newOneLightpathCommand("unpin", "Let plans move a lightpath again", "Unpinned", setPinned(false)),
 		newOneLightpathCommand("remove", "Remove a lightpath, and free its channels", "Removed",
 			func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
 				out, err := client.RemoveLightpath(ctx, &rwav1.RemoveLightpathRequest{Id: id})
@@ -37,9 +42,19 @@ func newLightpathCommand() *cobra.Command {
 	return cmd
 }
 
+// A lightpathCall is a call about the lightpath with an id.
+type lightpathCall func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error)
+
+func setPinned(pinned bool) lightpathCall {
+	return func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+		out, err := client.PinLightpath(ctx, &rwav1.PinLightpathRequest{Id: id, Pinned: &pinned})
+		return out.GetLightpath(), err
+	}
+}
+
 // newOneLightpathCommand makes a command that takes an id. For people it prints
 // the word done or, if that is empty, the lightpath.
-func newOneLightpathCommand(name, short, done string, do func(context.Context, rwav1.RWAServiceClient, string) (*rwav1.Lightpath, error)) *cobra.Command {
+func newOneLightpathCommand(name, short, done string, do lightpathCall) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " ID", Short: short, Args: wantNames("ID"), ValidArgsFunction: cobra.NoFileCompletions}
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
@@ -64,12 +79,13 @@ func newLightpathListCommand() *cobra.Command {
 	var filter rwav1.ListLightpathsRequest
 	cmd := &cobra.Command{
 		Use: "list", Short: "List lightpaths, in order of id",
-		Example: "  rwad lightpath list --link A-B --label customer=acme",
+		Example: "  rwad lightpath list --link A-B --label customer=acme\n  rwad lightpath list --condition down",
 		Args:    wantArgs(), ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	cmd.Flags().Func("link", "only those that cross this `LINK`, either way", setOnce(&filter.Link))
 	cmd.Flags().Func("node", "only those that start at, pass or end at this `NODE`", setOnce(&filter.Node))
 	cmd.Flags().Func("label", "only those with the label `KEY=VALUE`; may be repeated", addLabel(&filter.Labels))
+	choiceFlag(cmd, "condition", "only those with a path in this `CONDITION`: up, down or stranded", conditionNames, setCondition(&filter.Condition))
 	cmd.Flags().BoolVar(&filter.IncludeReported, "reported", false, "also those that nodes reported over PCEP")
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
@@ -83,6 +99,21 @@ func newLightpathListCommand() *cobra.Command {
 		})
 	}
 	return cmd
+}
+
+var conditionNames = []string{"up", "down", "stranded"}
+
+func setCondition(field *rwav1.Condition) func(string) error {
+	return func(name string) error {
+		if *field != rwav1.Condition_CONDITION_UNSPECIFIED {
+			return errors.New("give it only once")
+		}
+		if !slices.Contains(conditionNames, strings.ToLower(name)) {
+			return suggest.Unknown("condition", name, slices.Values(conditionNames))
+		}
+		*field = rwav1.Condition(rwav1.Condition_value["CONDITION_"+strings.ToUpper(name)])
+		return nil
+	}
 }
 
 // listLightpaths follows the pages to the last. Each has its own time limit.

@@ -44,6 +44,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 	flags.SortFlags = false
 	flags.Func("id", "the lightpath's `ID` (default one that the server makes)", setName(&f.request.Id))
 	flags.DurationVar(&f.hold, "hold", 0, "let it lapse after this long, unless it is confirmed")
+	flags.BoolVar(&f.request.Pinned, "pinned", false, "let no plan move it")
 	flags.Func("label", "note `KEY=VALUE` on it; may be repeated", addLabel(&f.request.Labels))
 	flags.StringVar(&f.pathFile, "path", "", "reserve what \"rwad route --json\" wrote to this `FILE`, or to standard input for -")
 	asJSON := addJSONFlag(cmd)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -15,12 +16,14 @@ type lightpathEntry struct {
 	ID         string            `json:"id"`
 	Condition  string            `json:"condition"`
 	Problem    string            `json:"problem,omitzero"`
+	Pinned     bool              `json:"pinned,omitzero"`
 	Labels     map[string]string `json:"labels,omitempty"`
 	Owner      string            `json:"owner,omitzero"`
 	Created    time.Time         `json:"created,omitzero"`
 	HeldUntil  time.Time         `json:"held_until,omitzero"`
 	Peer       string            `json:"peer,omitzero"`
 	Name       string            `json:"name,omitzero"`
+	Stale      bool              `json:"stale,omitzero"`
 	Cost       *float64          `json:"cost,omitzero"`
 	Metric     string            `json:"metric,omitzero"`
 	Unavoided  bool              `json:"unavoided,omitzero"`
@@ -40,12 +43,14 @@ func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
 		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
 		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
 		Protection: newProtectionEntry(m.GetProtection()), Backup: newLegEntry(m.GetBackup()), Next: newLegEntry(m.GetNext()),
+		Pinned: m.GetPinned(), Stale: m.GetReport().GetStale(),
 	}
 	for _, role := range m.GetHit() {
 		e.Hit = append(e.Hit, enumWord(role))
 	}
 	if m.GetReport() == nil {
-		e.Cost, e.Metric = new(m.GetPath().GetCost()), enumWord(max(m.GetDemand().GetMetric(), rwav1.Metric_METRIC_TE))
+		// A server of an earlier release gives only the demand.
+		e.Cost, e.Metric = new(m.GetPath().GetCost()), enumWord(cmp.Or(m.GetMetric(), m.GetDemand().GetMetric(), rwav1.Metric_METRIC_TE))
 	}
 	if m.GetCreated() != nil {
 		e.Created = m.GetCreated().AsTime()
@@ -85,6 +90,9 @@ func (e *lightpathEntry) addFacts(r *report) {
 	}
 	r.linef("%s", heading)
 	r.fact("problem", e.Problem)
+	if e.Pinned {
+		r.fact("pinned", "no plan moves it")
+	}
 	r.fact("protection", e.Protection.text())
 	r.fact("held until", timeText(e.HeldUntil))
 	r.fact("labels", e.labelText())
@@ -92,6 +100,20 @@ func (e *lightpathEntry) addFacts(r *report) {
 	r.fact("created", timeText(e.Created))
 	r.fact("reported by", e.Peer)
 	r.fact("name", e.Name)
+	if e.Stale {
+		r.fact("stale", "the session that reported it has ended")
+	}
+}
+
+// note is a word for the table. Only a reserved lightpath can be pinned, and only a reported one stale.
+func (e *lightpathEntry) note() string {
+	switch {
+	case e.Pinned:
+		return "pinned"
+	case e.Stale:
+		return "stale"
+	}
+	return ""
 }
 
 func (e *lightpathEntry) labelText() string {
@@ -147,7 +169,7 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 			if slices.Contains(e.Hit, role) {
 				role += " (hit)"
 			}
-			return []string{e.ID, role, leg.Condition, path.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
+			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
 		}
 		switch first := (&legEntry{Condition: e.Condition, Hops: e.Hops}); {
 		case e.Backup != nil:
@@ -159,7 +181,7 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 		}
 	}
 	r.linef("")
-	r.filledColumns([]string{"ID", "PATH", "CONDITION", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
+	r.filledColumns([]string{"ID", "PATH", "CONDITION", "NOTE", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
 }
 
 // A lightpathList is what "rwad lightpath list" prints.

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"google.golang.org/protobuf/proto"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 )
 
 // A step is a command line, its exit status, and part of what it prints, with
@@ -170,4 +172,35 @@ func TestMistakesNeedNoServer(t *testing.T) {
 		step{"peers --tls-name x --tls=false", 2, "--tls=false cannot go"},
 		step{"peers --token-file " + writeFile(t, "\n"), 2, "holds no token"},
 	)
+}
+
+func TestPinsAndConditions(t *testing.T) {
+	play(t, serveKite(t),
+		step{"lightpath add A D --id x --pinned", 0, "pinned no plan moves it"},
+		step{"lightpath add A C --id y", 0, "Lightpath y"},
+		step{"link down AB", 0, "x down pinned A > B > D"},
+		step{"lightpath list --condition down", 0, "1 lightpath at revision"},
+		step{"lightpath list --condition down --json", 0, `"id": "x"`},
+		step{"lightpath list --condition up", 0, "y up A > C"},
+		step{"lightpath list --condition stranded", 0, "0 lightpaths"},
+		step{"lightpath list --condition dwn", 2, `"down"`},
+		step{"lightpath list --condition up --condition down", 2, "only once"},
+		step{"lightpath unpin x", 0, "Unpinned x."},
+		step{"lightpath pin y --json", 0, `"pinned": true`},
+		step{"lightpath list", 0, "x down A > B > D"},
+		step{"lightpath pin z", 2, "no such lightpath"},
+	)
+}
+
+func TestALightpathShowsWhatTheServerSaysOfIt(t *testing.T) {
+	added := &rwav1.Demand{Metric: rwav1.Metric_METRIC_KM}
+	for want, m := range map[string]*rwav1.Lightpath{
+		`"metric":"hops"`: {Demand: added, Metric: rwav1.Metric_METRIC_HOPS},
+		`"metric":"km"`:   {Demand: added},
+		`"stale":true`:    {Report: &rwav1.Report{Peer: "10.0.0.1", Stale: true}},
+	} {
+		if got, err := json.Marshal(newLightpathEntry(m)); !strings.Contains(string(got), want) {
+			t.Errorf("got %s, %v; want %s", got, err, want)
+		}
+	}
 }

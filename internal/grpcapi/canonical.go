@@ -14,10 +14,10 @@ import (
 
 // canonical returns the form in which a request is stored, and by which a retry
 // is recognised. It must never change: it is the request's demand or path, its
-// hold and its protection, as compact JSON with sorted keys. Neither of protobuf's own
-// encodings promises the same bytes from one release to the next.
+// hold, its protection and its pin, as compact JSON with sorted keys.
+// Neither of protobuf's own encodings promises the same bytes from one release to the next.
 func canonical(in *rwav1.AddLightpathRequest) ([]byte, error) {
-	kept := proto.CloneOf(&rwav1.AddLightpathRequest{What: in.GetWhat(), Hold: in.GetHold()})
+	kept := proto.CloneOf(&rwav1.AddLightpathRequest{What: in.GetWhat(), Hold: in.GetHold(), Pinned: in.GetPinned()})
 	if d := kept.GetDemand(); d != nil {
 		omit(&d.Mode, rwav1.Mode_MODE_BOTH)
 		omit(&d.Bidirectional, rwav1.Bidirectional_BIDIRECTIONAL_NO)

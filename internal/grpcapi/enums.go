@@ -2,6 +2,7 @@ package grpcapi
 
 import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
 )
@@ -57,6 +58,13 @@ var (
 		rwav1.ChannelRelation_CHANNEL_RELATION_DIFFERENT: optimize.DifferentChannels,
 	}
 )
+
+// conditions has ted's zero for CONDITION_UNSPECIFIED, which in a filter matches all.
+var conditions = []ted.Condition{
+	rwav1.Condition_CONDITION_UP:       ted.Up,
+	rwav1.Condition_CONDITION_DOWN:     ted.Down,
+	rwav1.Condition_CONDITION_STRANDED: ted.Stranded,
+}
 
 var reasons = []rwav1.Reason{
 	rwa.NoRoute:      rwav1.Reason_REASON_NO_ROUTE,

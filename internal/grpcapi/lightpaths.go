@@ -36,6 +36,19 @@ func (s *service) RemoveLightpath(ctx context.Context, in *rwav1.RemoveLightpath
 	return &rwav1.RemoveLightpathResponse{Lightpath: l}, err
 }
 
+func (s *service) PinLightpath(ctx context.Context, in *rwav1.PinLightpathRequest) (*rwav1.PinLightpathResponse, error) {
+	if err := understood(in); err != nil {
+		return nil, err
+	}
+	if in.Pinned == nil {
+		return nil, within("pinned", errRequired)
+	}
+	l, err := s.byID(ctx, in.GetId(), func(ctx context.Context, id string) (*ted.Lightpath, error) {
+		return s.db.Pin(ctx, id, in.GetPinned())
+	})
+	return &rwav1.PinLightpathResponse{Lightpath: l}, err
+}
+
 func (s *service) byID(ctx context.Context, id string, do func(context.Context, string) (*ted.Lightpath, error)) (*rwav1.Lightpath, error) {
 	if id == "" {
 		return nil, within("id", errRequired)
@@ -55,8 +68,12 @@ func (s *service) ListLightpaths(ctx context.Context, in *rwav1.ListLightpathsRe
 	if err != nil {
 		return nil, within("page_token", err)
 	}
+	condition, err := enum("condition", in.GetCondition(), conditions)
+	if err != nil {
+		return nil, err
+	}
 	page, err := s.db.List(ctx, ted.Filter{
-		Link: in.GetLink(), Node: in.GetNode(), Labels: in.GetLabels(), Reported: in.GetIncludeReported(),
+		Link: in.GetLink(), Node: in.GetNode(), Labels: in.GetLabels(), Reported: in.GetIncludeReported(), Condition: condition,
 		After: after, Limit: int(in.GetPageSize()),
 	})
 	if err != nil {
@@ -109,7 +126,7 @@ func lightpathMessage(state *rwa.State, l *ted.Lightpath) *rwav1.Lightpath {
 	out := &rwav1.Lightpath{
 		Id: l.ID, Labels: maps.Clone(l.Labels), Owner: validText(l.Owner), Created: timeMessage(l.Created), HeldUntil: timeMessage(l.HeldUntil),
 		Path: primary.GetPath(), Condition: primary.GetCondition(), Problem: primary.GetProblem(),
-		Backup: legMessage(state, l, ted.Backup), Next: legMessage(state, l, ted.Next),
+		Backup: legMessage(state, l, ted.Backup), Next: legMessage(state, l, ted.Next), Pinned: l.Pinned,
 	}
 	if l.Backup != nil {
 		out.Protection = protectionMessage(l.Protection)
@@ -118,9 +135,16 @@ func lightpathMessage(state *rwa.State, l *ted.Lightpath) *rwav1.Lightpath {
 		out.Hit = append(out.Hit, roles[role])
 	}
 	if l.Peer != "" {
-		out.Report = &rwav1.Report{Peer: l.Peer, Name: validText(l.Name)}
+		out.Report = &rwav1.Report{Peer: l.Peer, Name: validText(l.Name), Stale: l.Stale}
 	}
 	out.Demand, _ = storedDemand(l.Request) // one from a later release must not hide the lightpath
+	if l.Peer == "" {
+		routedBy := out.GetDemand()
+		if l.Amended != nil {
+			routedBy, _ = storedDemand(l.Amended)
+		}
+		out.Metric = max(routedBy.GetMetric(), rwav1.Metric_METRIC_TE)
+	}
 	return out
 }
 

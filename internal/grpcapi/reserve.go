@@ -89,7 +89,7 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 	if hold := in.GetHold(); hold != nil && (!hold.IsValid() || hold.AsDuration() <= 0) {
 		return r, invalid("hold", "must be a positive duration; leave it out to reserve for good")
 	}
-	r = ted.Reservation{ID: in.GetId(), Labels: in.GetLabels(), Hold: in.GetHold().AsDuration()}
+	r = ted.Reservation{ID: in.GetId(), Labels: in.GetLabels(), Hold: in.GetHold().AsDuration(), Pinned: in.GetPinned()}
 	if in.GetProtection() != nil && in.GetPath() != nil {
 		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
 	}

@@ -59,6 +59,15 @@ func newSet(ctx context.Context, db *ted.DB, m *rwav1.DemandSet, options *rwav1.
 	for i := range current {
 		current[i] = s.Problem.Demands[i].Current
 	}
+	pinned, err := db.PinnedOn(ctx, s.State.Topology(), current)
+	if err != nil {
+		return nil, err
+	}
+	for i, id := range pinned {
+		if id != "" {
+			return nil, fmt.Errorf("set.demands[%d].current is %w: lightpath %q is pinned there", s.origin[i], ted.ErrTaken, id)
+		}
+	}
 	var own []bool
 	if s.State, own, err = db.Owned(ctx, s.State.Topology(), current); err != nil {
 		return nil, err

@@ -19,6 +19,7 @@ type Reading struct {
 	Ready                            bool
 	State                            *rwa.State
 	Confirmed, Held, Reported        int // lightpaths
+	Up, Down, Stranded               int // lightpaths that have a path in that condition
 	Revision, Commits, StoreFailures uint64
 	DroppedLogLines                  uint64
 	PCEP                             PCEP
@@ -58,6 +59,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	s.gauge("ready", "1 if changes can be made.", ready)
 	for state, n := range map[string]int{"confirmed": r.Confirmed, "held": r.Held, "reported": r.Reported} {
 		s.gauge("lightpaths", "Lightpaths that hold channels.", float64(n), "state", state)
+	}
+	for condition, n := range map[string]int{"up": r.Up, "down": r.Down, "stranded": r.Stranded} {
+		s.gauge("lightpaths_by_condition", "Lightpaths that have a path in a condition.", float64(n), "condition", condition)
 	}
 	s.gauge("revision", "The number of the latest change.", float64(r.Revision))
 	s.counter("store_commits_total", "Transactions that the store has taken.", r.Commits)

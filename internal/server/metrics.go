@@ -8,12 +8,13 @@ import (
 )
 
 // reading gathers the figures that the network and the PCE keep for themselves.
-func (s *Server) reading(db *ted.DB, element *pce.Server) metrics.Reading {
-	stats, totals := db.Stats(), element.Totals()
+func (s *Server) reading(db *ted.DB, census *ted.Census, element *pce.Server) metrics.Reading {
+	stats, counts, totals := db.Stats(), census.Counts(), element.Totals()
 	c := &totals.Counters
 	r := metrics.Reading{
 		Ready: db.Ready() == nil, State: db.Snapshot(),
 		Confirmed: stats.Lightpaths - stats.Held, Held: stats.Held, Reported: stats.Reported,
+		Up: counts.Up, Down: counts.Down, Stranded: counts.Stranded,
 		Revision: stats.Revision, Commits: stats.Commits, StoreFailures: stats.StoreFailures,
 		PCEP: metrics.PCEP{
 			Sessions: totals.Sessions, SetupOK: totals.SetupOK, SetupFailed: totals.SetupFailed, Refused: totals.Refused,

@@ -133,13 +133,13 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 			return nil
 		})
 	}
-	guard, counters := access.NewGuard(s.config.Access.Policy), metrics.New()
+	guard, counters, census := access.NewGuard(s.config.Access.Policy), metrics.New(), ted.NewCensus(db)
 	element := newPCE(db, &s.config.PCEP, log)
 	start("grpc", s.grpc, grpcapi.New(db, grpcapi.Options{Log: log, PCE: element, Guard: guard, Metrics: counters}).Serve)
 	start("pcep", s.pcep, element.Serve)
 	start("http", s.http, web.New(web.Options{
 		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready, DB: db, Sessions: element.Sessions,
-		Read:    func() metrics.Reading { return s.reading(db, element.Server) },
+		Read:    func() metrics.Reading { return s.reading(db, census, element.Server) },
 		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
 	}).Serve)
 	forTopology, passedOn := s.config, make(chan os.Signal, 1)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
 
@@ -20,7 +21,8 @@ const (
 type Filter struct {
 	Link, Node string
 	Labels     map[string]string
-	Reported   bool // those that nodes have reported count too
+	Reported   bool      // those that nodes have reported count too
+	Condition  Condition // of any one of its paths
 
 	After string // only ids after this one
 	Limit int    // 0 means DefaultPage; more than MaxPage means that
@@ -55,6 +57,9 @@ func (db *DB) Get(ctx context.Context, id string) (l *Lightpath, err error) {
 // List returns the first lightpaths that pass a filter.
 func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
 	limit := min(cmp.Or(max(f.Limit, 0), DefaultPage), MaxPage)
+	// A condition takes long to judge, so the writer only gathers those that pass the rest.
+	var candidates []*Lightpath
+	var state *rwa.State
 	if err := db.update(ctx, func(tx *txn) error {
 		var on []map[*entry]bool // what crosses the node, and the link
 		for _, e := range []Element{{Node: f.Node}, {Link: f.Link}} {
@@ -67,21 +72,35 @@ func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
 			}
 			on = append(on, tx.entriesOn(links, nil))
 		}
-		page = Page{Revision: db.revisionIn(tx)}
+		page, candidates = Page{Revision: db.revisionIn(tx)}, nil
+		if f.Condition != 0 {
+			state = tx.state.Clone()
+		}
 		tx.byID.Ascend(f.After, func(id string, e *entry) bool {
 			if id == f.After || slices.ContainsFunc(on, func(entries map[*entry]bool) bool { return !entries[e] }) {
 				return true
 			}
 			if (e.Report == nil || f.Reported) && hasLabels(e.lightpath(), f.Labels) {
-				if page.More = len(page.Lightpaths) == limit; !page.More {
-					page.Lightpaths = append(page.Lightpaths, e.lightpath())
-				}
+				candidates = append(candidates, e.lightpath())
 			}
-			return !page.More
+			return f.Condition != 0 || len(candidates) <= limit
 		})
 		return nil
 	}); err != nil {
 		return Page{}, err
+	}
+	for _, l := range candidates {
+		if err := ctx.Err(); err != nil {
+			return Page{}, err
+		}
+		if f.Condition != 0 && !l.conditions(state)[f.Condition] {
+			continue
+		}
+		if len(page.Lightpaths) == limit {
+			page.More = true
+			break
+		}
+		page.Lightpaths = append(page.Lightpaths, l)
 	}
 	return page, nil
 }

@@ -38,7 +38,13 @@ func (db *DB) Apply(ctx context.Context, steps []Step) (done, applied int, err e
 		// Another caller may be applying the same plan, so each turn looks for its place.
 		if err := db.update(ctx, func(tx *txn) error {
 			network, left := tx.digest(), steps[next:]
-			if at = slices.IndexFunc(left, func(s Step) bool { return tx.fingerprint(network, s) == s.Before }); at >= 0 {
+			at = slices.IndexFunc(left, func(s Step) bool { return tx.fingerprint(network, s) == s.Before })
+			if at >= 0 && next == 0 {
+				if err := tx.refusePinned(left[at:]); err != nil {
+					return err
+				}
+			}
+			if at >= 0 {
 				return tx.take(left[at])
 			}
 			if last := left[len(left)-1]; tx.fingerprint(network, last) != last.After {
@@ -130,9 +136,11 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 	return slices.Delete(legs, i, i+1), nil
 }
 
-// tied says why a lightpath cannot move by itself, or returns nil.
+// tied says why a plan may not move a lightpath, or returns nil.
 func (l *Lightpath) tied() error {
 	switch {
+	case l.Pinned:
+		return errPinned
 	case l.Backup != nil:
 		return errors.New("it is protected")
 	case l.Grouped:

@@ -45,6 +45,8 @@ type Reservation struct {
 	// Request is the caller's own form of what was asked. A reservation that
 	// equals the one that made the lightpath with its id is a retry.
 	Request []byte
+	// Pinned pins it from the start. As a pin may change later, only Request can make it part of a retry.
+	Pinned bool
 
 	// Protection is for a lightpath that gets a backup.
 	Protection Protection
@@ -124,7 +126,7 @@ func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
 // lightpath returns one that has no route yet.
 func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	l := &Lightpath{
-		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped,
+		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped, Pinned: r.Pinned,
 		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(),
 	}
 	if r.Hold > 0 {

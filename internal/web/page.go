@@ -42,6 +42,7 @@ const (
 // A page answers the status page's requests for data. Browsers poll it, so it keeps nothing for any of them.
 type page struct {
 	db       *ted.DB
+	census   *ted.Census
 	api      rwav1.RWAServiceClient
 	sessions func() []grpcapi.Peer
 	run      string // tells this process's revisions from those before a restart
@@ -52,7 +53,7 @@ type page struct {
 
 func newPage(db *ted.DB, sessions func() []grpcapi.Peer) *page {
 	return &page{
-		db: db, api: grpcapi.Local(db), sessions: sessions, run: ted.NewID(),
+		db: db, census: ted.NewCensus(db), api: grpcapi.Local(db), sessions: sessions, run: ted.NewID(),
 		trials: make(chan struct{}, maxTrials), listing: make(chan struct{}, 1),
 	}
 }
@@ -157,11 +158,13 @@ type summary struct {
 	Reserved int    `json:"reserved"`
 	Held     int    `json:"held"`
 	Reported int    `json:"reported"`
+	Down     int    `json:"down"`
+	Stranded int    `json:"stranded"`
 	sessionList
 }
 
 func (p *page) summary(r *http.Request) ([]byte, error) {
-	stats := p.db.Stats()
+	stats, counts := p.db.Stats(), p.census.Counts()
 	drawn, err := p.drawing.of(p.db.Snapshot().Topology())
 	if err != nil {
 		return nil, err
@@ -172,6 +175,7 @@ func (p *page) summary(r *http.Request) ([]byte, error) {
 	}
 	return json.Marshal(summary{
 		Network: drawn.id, Version: fmt.Sprint(p.run, "/", stats.Revision), Ready: p.db.Ready() == nil,
-		Reserved: stats.Lightpaths - stats.Held, Held: stats.Held, Reported: stats.Reported, sessionList: sessions,
+		Reserved: stats.Lightpaths - stats.Held, Held: stats.Held, Reported: stats.Reported,
+		Down: counts.Down, Stranded: counts.Stranded, sessionList: sessions,
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rwad/rwad/internal/access"
 	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/testbeds"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -115,6 +116,20 @@ func TestSessionPages(t *testing.T) {
 	for number, rows := range map[string]int{"": pageRows, "1": 2, "9223372036854775807": 2} {
 		if list, err := listSessions(make([]grpcapi.Peer, pageRows+2), number); err != nil || len(list.Sessions) != rows || list.SessionPages != 2 {
 			t.Errorf("page %q: got %d rows in %d pages, %v", number, len(list.Sessions), list.SessionPages, err)
+		}
+	}
+}
+
+func TestTheSummaryCountsWhatACutHits(t *testing.T) {
+	s := newServer(t, access.Policy{})
+	db := s.options.DB
+	added, err := db.Reserve(t.Context(), db.Snapshot().Topology(), ted.Reservation{}, &rwa.Request{To: 5})
+	must(t, err)
+	for down, want := range map[bool]int{true: 1, false: 0} {
+		_, err = db.SetDown(t.Context(), ted.Element{Link: added.Lightpath.Route[0].Link}, down)
+		must(t, err)
+		if got := fetch[summary](t, s, "summary"); got.Down != want {
+			t.Errorf("%d lightpaths are down, want %d", got.Down, want)
 		}
 	}
 }

@@ -2,19 +2,20 @@
 import { byId, element, setChildren, setText, wrap } from "./dom.js";
 
 /** @param {import("./network.js").Network} network
- * @param {{reserved: number, held: number, reported: number, sessionCount: number}} summary */
-export function showFigures(network, { reserved, held, reported, sessionCount }) {
-  let used = 0, capacity = 0, links = 0, down = 0;
+ * @param {{reserved: number, held: number, reported: number, down: number, stranded: number, sessionCount: number}} summary */
+export function showFigures(network, { reserved, held, reported, down, stranded, sessionCount }) {
+  let used = 0, capacity = 0, links = 0, linksDown = 0;
   network.links.forEach(({ reverse }, link) => {
     used += network.used[link];
     capacity += network.capacity(link);
     if (reverse >= 0 && reverse < link) return;
     links++;
-    if (network.downLinks.has(link) || network.downLinks.has(reverse)) down++;
+    if (network.downLinks.has(link) || network.downLinks.has(reverse)) linksDown++;
   });
   const figures = {
-    Nodes: network.nodes.length, Links: links, "Links down": down, Channels: network.thz.length,
-    "In use": `${((100 * used) / Math.max(1, capacity)).toFixed(1)}%`, Reserved: reserved, Held: held, Reported: reported, Sessions: sessionCount,
+    Nodes: network.nodes.length, Links: links, "Links down": linksDown, Channels: network.thz.length,
+    "In use": `${((100 * used) / Math.max(1, capacity)).toFixed(1)}%`, Reserved: reserved, Held: held, Reported: reported,
+    "Lightpaths down": down, ...(stranded > 0 && { Stranded: stranded }), Sessions: sessionCount,
   };
   document.title = `${network.name} · rwad`;
   setText(byId("name"), network.name);

@@ -6,8 +6,8 @@ import { channels, describeLeg, legsOf } from "./paths.js";
 /**
  * @typedef {import("./network.js").Path} Path
  * @typedef {{path: Path, condition: string, problem?: string}} Part
- * @typedef {Part & {id: string, backup?: Part, next?: Part, heldUntil?: string, report?: {peer: string, name?: string},
- *   owner?: string, labels?: Record<string, string>}} Lightpath
+ * @typedef {Part & {id: string, backup?: Part, next?: Part, heldUntil?: string, report?: {peer: string, name?: string, stale?: boolean},
+ *   pinned?: boolean, owner?: string, labels?: Record<string, string>}} Lightpath
  */
 
 export class LightpathList {
@@ -115,10 +115,11 @@ function heading({ id, owner, report, heldUntil, labels = {}, problem, backup, n
 }
 
 /** @param {Lightpath} lightpath @param {boolean} picked @param {boolean} tabStop */
-function tableRow({ id, path = {}, report, heldUntil, backup, next, condition }, picked, tabStop) {
+function tableRow({ id, path = {}, report, heldUntil, backup, next, pinned, condition }, picked, tabStop) {
   const button = Object.assign(element("button", id), { ariaPressed: String(picked), tabIndex: tabStop ? 0 : -1 });
   const hops = path.hops ?? [], word = (name = "") => name.replace("CONDITION_", "").toLowerCase();
-  const kind = [report ? "reported" : heldUntil ? "held" : "reserved", backup && "protected", next && "moving"].filter(Boolean).join(", ");
+  const kind = [report ? "reported" : heldUntil ? "held" : "reserved", backup && "protected", next && "moving",
+    pinned && "pinned", report?.stale && "stale"].filter(Boolean).join(", ");
   const state = word(condition) + (backup && backup.condition !== condition ? `, backup ${word(backup.condition)}` : "");
   const cells = [hops[0]?.fromNode, hops.at(-1)?.toNode, String(hops.length), channels(path, "channel"), kind];
   return wrap("tr", [wrap("td", [button]), ...cells.map((text) => element("td", text)), element("td", state, state === "up" ? "" : "problem")]);

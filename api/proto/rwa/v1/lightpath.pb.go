@@ -234,7 +234,10 @@ type Lightpath struct {
 	// Only in Affected, and if it has a backup or a next path: those that the change bears on.
 	Hit []Role `protobuf:"varint,14,rep,packed,name=hit,proto3,enum=rwa.v1.Role" json:"hit,omitempty"`
 	// No plan moves it.
-	Pinned        bool `protobuf:"varint,15,opt,name=pinned,proto3" json:"pinned,omitempty"`
+	Pinned bool `protobuf:"varint,15,opt,name=pinned,proto3" json:"pinned,omitempty"`
+	// What the costs of its paths are in: the metric of the demand that it was last routed
+	// with, which after a reroute need not be the one in demand. Absent if it was reported.
+	Metric        Metric `protobuf:"varint,16,opt,name=metric,proto3,enum=rwa.v1.Metric" json:"metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -372,6 +375,13 @@ func (x *Lightpath) GetPinned() bool {
 		return x.Pinned
 	}
 	return false
+}
+
+func (x *Lightpath) GetMetric() Metric {
+	if x != nil {
+		return x.Metric
+	}
+	return Metric_METRIC_UNSPECIFIED
 }
 
 // A Leg is a lightpath's second path.
@@ -887,7 +897,7 @@ var File_rwa_v1_lightpath_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\n" +
-	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\x83\x05\n" +
+	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xab\x05\n" +
 	"\tLightpath\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x125\n" +
 	"\x06labels\x18\x02 \x03(\v2\x1d.rwa.v1.Lightpath.LabelsEntryR\x06labels\x12 \n" +
@@ -907,7 +917,8 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"protection\x12\x1f\n" +
 	"\x04next\x18\r \x01(\v2\v.rwa.v1.LegR\x04next\x12\x1e\n" +
 	"\x03hit\x18\x0e \x03(\x0e2\f.rwa.v1.RoleR\x03hit\x12\x16\n" +
-	"\x06pinned\x18\x0f \x01(\bR\x06pinned\x1a9\n" +
+	"\x06pinned\x18\x0f \x01(\bR\x06pinned\x12&\n" +
+	"\x06metric\x18\x10 \x01(\x0e2\x0e.rwa.v1.MetricR\x06metric\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"r\n" +
@@ -996,7 +1007,8 @@ var file_rwa_v1_lightpath_proto_goTypes = []any{
 	(*Demand)(nil),                // 14: rwa.v1.Demand
 	(*timestamppb.Timestamp)(nil), // 15: google.protobuf.Timestamp
 	(*Protection)(nil),            // 16: rwa.v1.Protection
-	(*Hop)(nil),                   // 17: rwa.v1.Hop
+	(Metric)(0),                   // 17: rwa.v1.Metric
+	(*Hop)(nil),                   // 18: rwa.v1.Hop
 }
 var file_rwa_v1_lightpath_proto_depIdxs = []int32{
 	12, // 0: rwa.v1.Lightpath.labels:type_name -> rwa.v1.Lightpath.LabelsEntry
@@ -1010,19 +1022,20 @@ var file_rwa_v1_lightpath_proto_depIdxs = []int32{
 	16, // 8: rwa.v1.Lightpath.protection:type_name -> rwa.v1.Protection
 	4,  // 9: rwa.v1.Lightpath.next:type_name -> rwa.v1.Leg
 	0,  // 10: rwa.v1.Lightpath.hit:type_name -> rwa.v1.Role
-	13, // 11: rwa.v1.Leg.path:type_name -> rwa.v1.Path
-	1,  // 12: rwa.v1.Leg.condition:type_name -> rwa.v1.Condition
-	17, // 13: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
-	8,  // 14: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
-	3,  // 15: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
-	2,  // 16: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
-	3,  // 17: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
-	11, // 18: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	17, // 11: rwa.v1.Lightpath.metric:type_name -> rwa.v1.Metric
+	13, // 12: rwa.v1.Leg.path:type_name -> rwa.v1.Path
+	1,  // 13: rwa.v1.Leg.condition:type_name -> rwa.v1.Condition
+	18, // 14: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
+	8,  // 15: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
+	3,  // 16: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
+	2,  // 17: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
+	3,  // 18: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
+	11, // 19: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_lightpath_proto_init() }

@@ -1945,7 +1945,7 @@ func (x *PinLightpathResponse) GetLightpath() *Lightpath {
 
 type PlanReoptimizationRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The lightpaths that may move. None means every one that is reserved and not pinned.
+	// The lightpaths that may move. None means every one that is reserved. One that is pinned stays.
 	Ids       []string     `protobuf:"bytes,1,rep,name=ids,proto3" json:"ids,omitempty"`
 	Objective SetObjective `protobuf:"varint,2,opt,name=objective,proto3,enum=rwa.v1.SetObjective" json:"objective,omitempty"`
 	// Lets a lightpath be taken down before its new path is lit, which interrupts it.
