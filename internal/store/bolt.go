@@ -156,6 +156,9 @@ func (s *boltStore) readRevision() (Revision, error) {
 	return stored.revision, err
 }
 
+// Fence has nothing to stop: a commit is over when it returns.
+func (s *boltStore) Fence(ctx context.Context) error { return s.use(ctx, s.checkFile) }
+
 // Since keeps no history: the only writer knows what it wrote.
 func (s *boltStore) Since(ctx context.Context, after Revision) ([]Change, error) {
 	return nil, s.use(ctx, func() error {

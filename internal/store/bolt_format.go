@@ -10,8 +10,6 @@ import (
 // The file has two buckets. "data" holds the caller's keys, and "meta" holds
 // "format" (32 bits) and "summary" (three times 64 bits). Every value is sealed:
 // a CRC-32C of the key and the value follows it. Numbers are big-endian.
-const boltFormat = 1
-
 var (
 	dataBucket = []byte("data")
 	metaBucket = []byte("meta")
@@ -56,11 +54,39 @@ func writeEmpty(tx *bbolt.Tx) error {
 	if err != nil {
 		return err
 	}
-	sealed, _ := seal(formatKey, binary.BigEndian.AppendUint32(nil, boltFormat))
-	if err := meta.Put(formatKey, sealed); err != nil {
+	if err := writeFormat(meta, 1); err != nil {
 		return err
 	}
 	return writeSummary(tx, summary{})
+}
+
+func writeFormat(meta *bbolt.Bucket, format Format) error {
+	sealed, _ := seal(formatKey, binary.BigEndian.AppendUint32(nil, uint32(format)))
+	return meta.Put(formatKey, sealed)
+}
+
+func readFormat(meta *bbolt.Bucket) (Format, error) {
+	if meta == nil {
+		return 0, damaged("it has no format version, and may belong to another program")
+	}
+	value, _, err := unseal(formatKey, meta.Get(formatKey))
+	if err != nil || len(value) != 4 {
+		return 0, damaged("its format version is unreadable")
+	}
+	format := Format(binary.BigEndian.Uint32(value))
+	return format, checkFormat(format)
+}
+
+// raiseFormat gives the file the format that some changes need, if it has an earlier one.
+func raiseFormat(meta *bbolt.Bucket, changes []Change) error {
+	before, err := readFormat(meta)
+	if err != nil {
+		return err
+	}
+	if after := formatAfter(before, changes); after != before {
+		return writeFormat(meta, after)
+	}
+	return nil
 }
 
 func writeSummary(tx *bbolt.Tx, s summary) error {
@@ -73,17 +99,10 @@ func writeSummary(tx *bbolt.Tx, s summary) error {
 // readSummary also checks the format, and that both buckets are there.
 func readSummary(tx *bbolt.Tx) (summary, error) {
 	meta := tx.Bucket(metaBucket)
-	if meta == nil {
-		return summary{}, damaged("it has no format version, and may belong to another program")
-	}
-	value, _, err := unseal(formatKey, meta.Get(formatKey))
-	if err != nil || len(value) != 4 {
-		return summary{}, damaged("its format version is unreadable")
-	}
-	if err := checkFormat(binary.BigEndian.Uint32(value), boltFormat); err != nil {
+	if _, err := readFormat(meta); err != nil {
 		return summary{}, err
 	}
-	value, _, err = unseal(summaryKey, meta.Get(summaryKey))
+	value, _, err := unseal(summaryKey, meta.Get(summaryKey))
 	if err != nil || len(value) != 24 || tx.Bucket(dataBucket) == nil {
 		return summary{}, damaged("its revision or its data is missing")
 	}
@@ -98,6 +117,9 @@ func applyChanges(tx *bbolt.Tx, after Revision, changes []Change) error {
 	}
 	if s.revision != after {
 		return ErrConflict
+	}
+	if err := raiseFormat(tx.Bucket(metaBucket), changes); err != nil {
+		return err
 	}
 	data := tx.Bucket(dataBucket)
 	// In the order of their keys, since bbolt inserts into an unsplit slice.

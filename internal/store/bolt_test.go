@@ -141,7 +141,7 @@ func TestBoltWrongContents(t *testing.T) {
 	for want, edit := range map[string]func(*bbolt.Tx) error{
 		"its 39 keys are not the 40": func(tx *bbolt.Tx) error { return tx.Bucket([]byte("data")).Delete([]byte("k00003")) },
 		"its 40 keys are not the 40": func(tx *bbolt.Tx) error { return store.PutSealed(tx, "data", "k00003", "stale") },
-		"has format 2":               func(tx *bbolt.Tx) error { return store.PutSealed(tx, "meta", "format", "\x00\x00\x00\x02") },
+		"has format 3":               func(tx *bbolt.Tx) error { return store.PutSealed(tx, "meta", "format", "\x00\x00\x00\x03") },
 		"another program":            func(tx *bbolt.Tx) error { return tx.DeleteBucket([]byte("meta")) },
 		"data is missing":            func(tx *bbolt.Tx) error { return tx.DeleteBucket([]byte("data")) },
 	} {

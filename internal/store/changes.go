@@ -22,12 +22,21 @@ func damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
 }
 
-// checkFormat refuses data of any format but the one that this release knows.
-func checkFormat(found, known uint32) error {
-	if found != known {
-		return fmt.Errorf("the data has format %d and this rwad reads format %d: use the release that wrote it, or a later one", found, known)
+// checkFormat refuses data of a format that this release does not know.
+func checkFormat(found Format) error {
+	if found < 1 || found > LatestFormat {
+		return fmt.Errorf("the data has format %d and this rwad reads formats 1 to %d: use the release that wrote it, or a later one", found, LatestFormat)
 	}
 	return nil
+}
+
+// formatAfter returns the format that a store has after some changes.
+func formatAfter(before Format, changes []Change) Format {
+	format := max(before, 1)
+	for _, c := range changes {
+		format = max(format, c.Format)
+	}
+	return format
 }
 
 // Check returns the error with which a store refuses changes whatever it holds:

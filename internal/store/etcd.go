@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -14,27 +13,24 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 )
 
-const (
-	loadPageKeys = 4096
-	// Past these, loading everything is the better way to catch up.
-	maxSinceCommits = 1024
-	maxSinceBytes   = 64 << 20
-)
+const loadPageKeys = 4096
 
-// An etcdStore has three kinds of key under its prefix:
+// An etcdStore has four kinds of key under its prefix:
 //
 //	head      the last commit; earlier ones are this key's history in etcd
 //	pending   exists while the changes in head are not all made under data/
+//	fence     has no value; to write it voids the commits that are on their way
 //	data/KEY  the caller's values
 type etcdStore struct {
-	name                            string
-	headKey, pendingKey, dataPrefix string
+	name                                      string
+	headKey, pendingKey, fenceKey, dataPrefix string
 
-	client      *clientv3.Client
-	kv          clientv3.KV
-	lastFailure connectionFailure
-	known       stamp         // the last commit that the caller was told of
-	writing     atomic.Uint64 // the id of the last commit tried, which is no news
+	cluster  *cluster
+	kv       clientv3.KV
+	known    stamp         // the last commit that the caller was told of
+	knownAt  int64         // etcd's revision of that commit
+	fencedAt int64         // etcd's revision of the last fence that was seen, or 0
+	writing  atomic.Uint64 // the id of the last commit tried, which is no news
 
 	changed  chan struct{}
 	watching sync.WaitGroup
@@ -59,9 +55,6 @@ func (s *etcdStore) use(ctx context.Context, run func(context.Context) error) er
 func (s *etcdStore) describe(err error) error {
 	if err == nil || errors.Is(err, ErrConflict) || errors.Is(err, ErrCompacted) {
 		return err
-	}
-	if cause := s.lastFailure.Load(); cause != nil {
-		return fmt.Errorf("%s: cannot be reached (%s): %w", s.name, *cause, err)
 	}
 	return fmt.Errorf("%s: %w", s.name, err)
 }
@@ -90,7 +83,8 @@ func (s *etcdStore) headIs(want stamp) []clientv3.Cmp {
 		return []clientv3.Cmp{clientv3.Compare(clientv3.CreateRevision(s.headKey), "=", 0)}
 	}
 	// Ids are below the largest number, so this is a test of how the value starts.
-	next := stamp{want.revision, want.id + 1}
+	next := want
+	next.id++
 	return []clientv3.Cmp{
 		clientv3.Compare(clientv3.Value(s.headKey), ">", string(want.encode())),
 		clientv3.Compare(clientv3.Value(s.headKey), "<", string(next.encode())),
@@ -98,7 +92,7 @@ func (s *etcdStore) headIs(want stamp) []clientv3.Cmp {
 }
 
 func (s *etcdStore) Load(ctx context.Context, each func(string, []byte) error) (Revision, error) {
-	var at stamp
+	var at head
 	var all []Change
 	err := s.use(ctx, func(ctx context.Context) (err error) {
 		for {
@@ -118,30 +112,30 @@ func (s *etcdStore) Load(ctx context.Context, each func(string, []byte) error) (
 		}
 		all[i] = Change{}
 	}
-	s.known = at
+	s.known, s.knownAt = at.stamp, at.written
 	return at.revision, nil
 }
 
 // readAll gathers every page before the caller sees any, since a compaction
 // between two of them means starting again.
-func (s *etcdStore) readAll(ctx context.Context) (stamp, []Change, error) {
+func (s *etcdStore) readAll(ctx context.Context) (head, []Change, error) {
 	first, err := s.kv.Txn(ctx).Then(clientv3.OpGet(s.headKey), clientv3.OpGet(s.pendingKey)).Commit()
 	if err != nil {
-		return stamp{}, nil, err
+		return head{}, nil, err
 	}
 	h, err := headOf(first.Responses[0].GetResponseRange().Kvs)
 	if err != nil {
-		return stamp{}, nil, err
+		return head{}, nil, err
 	}
 	var all []Change
 	end := clientv3.WithRange(clientv3.GetPrefixRangeEnd(s.dataPrefix))
 	for from := s.dataPrefix; ; {
 		page, err := s.kv.Get(ctx, from, end, clientv3.WithRev(first.Header.Revision), clientv3.WithLimit(loadPageKeys))
 		if err != nil {
-			return stamp{}, nil, err
+			return head{}, nil, err
 		}
 		for _, kv := range page.Kvs {
-			c := Change{strings.TrimPrefix(string(kv.Key), s.dataPrefix), kv.Value}
+			c := Change{Key: strings.TrimPrefix(string(kv.Key), s.dataPrefix), Value: kv.Value}
 			if c.Value == nil {
 				c.Value = []byte{}
 			}
@@ -153,67 +147,12 @@ func (s *etcdStore) readAll(ctx context.Context) (stamp, []Change, error) {
 		from = s.dataPrefix + all[len(all)-1].Key + "\x00"
 	}
 	if h.revision == 0 && len(all) > 0 {
-		return stamp{}, nil, damaged("it has %d keys of data but no head key", len(all))
+		return head{}, nil, damaged("it has %d keys of data but no head key", len(all))
 	}
 	if first.Responses[1].GetResponseRange().Count > 0 {
 		all = netChanges(append(all, h.changes...))
 	}
-	return h.stamp, all, nil
-}
-
-// Since takes one round trip if at most one commit is new, and one more for each further commit.
-func (s *etcdStore) Since(ctx context.Context, after Revision) ([]Change, error) {
-	var changes []Change
-	err := s.use(ctx, func(ctx context.Context) (err error) {
-		changes, err = s.since(ctx, after)
-		return err
-	})
-	if errors.Is(err, rpctypes.ErrCompacted) || errors.Is(err, rpctypes.ErrFutureRev) {
-		return nil, ErrCompacted
-	}
-	return changes, err
-}
-
-func (s *etcdStore) since(ctx context.Context, after Revision) ([]Change, error) {
-	txn, get := s.kv.Txn(ctx), clientv3.OpGet(s.headKey)
-	if after == s.known.revision {
-		// Spare the transfer of a head that is known. The read in the other
-		// branch still makes etcd treat the transaction as linearizable.
-		txn = txn.If(s.headIs(s.known)...).Else(get)
-	} else {
-		txn = txn.Then(get)
-	}
-	response, err := txn.Commit()
-	if err != nil || len(response.Responses) == 0 {
-		return nil, err
-	}
-	h, err := headOf(response.Responses[0].GetResponseRange().Kvs)
-	if err != nil {
-		return nil, err
-	}
-
-	var commits [][]Change
-	newest, at, size := h.stamp, h.stamp, 0
-	for at.revision > after {
-		if len(commits) > 0 {
-			if h, err = s.readHead(ctx, h.written-1); err != nil {
-				return nil, err
-			}
-		}
-		if h.stamp != at || len(commits) == maxSinceCommits || size > maxSinceBytes {
-			return nil, ErrCompacted
-		}
-		for _, c := range h.changes {
-			size += c.Size()
-		}
-		commits, at = append(commits, h.changes), h.parent()
-	}
-	if at.revision != after || after == s.known.revision && at != s.known {
-		return nil, ErrCompacted // the caller's history is not the store's
-	}
-	s.known = newest
-	slices.Reverse(commits)
-	return slices.Concat(commits...), nil
+	return h, all, nil
 }
 
 func (s *etcdStore) Changed() <-chan struct{} { return s.changed }
@@ -222,9 +161,7 @@ func (s *etcdStore) Close() error {
 	s.closing.Do(func() {
 		s.stop()
 		s.watching.Wait()
-		if s.client != nil {
-			_ = s.client.Close() // it reports the cancellation above
-		}
+		s.cluster.close()
 	})
 	return nil
 }

@@ -45,7 +45,11 @@ func (s *etcdStore) commit(ctx context.Context, after Revision, changes []Change
 		parent = h.stamp
 	}
 
-	next := head{stamp: stamp{after + Revision(len(changes)), 1 + rand.Uint64N(math.MaxInt64)}, parentID: parent.id, changes: changes}
+	next := head{parentID: parent.id, changes: changes, stamp: stamp{
+		format:   formatAfter(parent.format, changes),
+		revision: after + Revision(len(changes)),
+		id:       1 + rand.Uint64N(math.MaxInt64),
+	}}
 	value, net := next.encode(), netChanges(changes)
 	size := len(value)
 	for _, c := range net {
@@ -60,13 +64,15 @@ func (s *etcdStore) commit(ctx context.Context, after Revision, changes []Change
 	}
 
 	s.writing.Store(next.id)
-	if err := s.replaceHead(ctx, parent, next.stamp, ops); err != nil {
-		if s.writing.Store(0); !errors.Is(err, ErrConflict) {
+	written, err := s.replaceHead(ctx, parent, next.stamp, ops)
+	if err != nil {
+		s.writing.Store(0)
+		if !errors.Is(err, ErrConflict) {
 			s.signal() // it may have taken effect, and the watch may have passed it over
 		}
 		return err
 	}
-	s.known = next.stamp
+	s.known, s.knownAt = next.stamp, written
 	if !fits {
 		// The commit stands whatever happens here: readers see it in the head,
 		// and the next writer finishes it.
@@ -76,29 +82,55 @@ func (s *etcdStore) commit(ctx context.Context, after Revision, changes []Change
 }
 
 // replaceHead runs the operations of a commit if the head is its parent, after
-// finishing the parent if need be.
-func (s *etcdStore) replaceHead(ctx context.Context, parent, next stamp, ops []clientv3.Op) error {
-	ready := append(s.headIs(parent), clientv3.Compare(clientv3.CreateRevision(s.pendingKey), "=", 0))
-	for finished := false; ; finished = true {
-		response, err := s.kv.Txn(ctx).If(ready...).Then(ops...).Else(clientv3.OpGet(s.headKey)).Commit()
-		if err != nil || response.Succeeded {
-			return err
+// finishing the parent if need be. It returns etcd's revision of the commit.
+//
+// The request names the last fence, so it fails if it arrives after another. While
+// its caller still waits, it is then sent again.
+func (s *etcdStore) replaceHead(ctx context.Context, parent, next stamp, ops []clientv3.Op) (int64, error) {
+	for finished := false; ; {
+		ready := append(s.headIs(parent),
+			clientv3.Compare(clientv3.CreateRevision(s.pendingKey), "=", 0),
+			clientv3.Compare(clientv3.ModRevision(s.fenceKey), "=", s.fencedAt))
+		response, err := s.kv.Txn(ctx).If(ready...).Then(ops...).Else(clientv3.OpGet(s.headKey), clientv3.OpGet(s.fenceKey)).Commit()
+		if err != nil {
+			return 0, err
+		}
+		if response.Succeeded {
+			return response.Header.Revision, nil
+		}
+		named := s.fencedAt
+		s.fencedAt = 0
+		if fence := response.Responses[1].GetResponseRange().Kvs; len(fence) > 0 {
+			s.fencedAt = fence[0].ModRevision
 		}
 		h, err := headOf(response.Responses[0].GetResponseRange().Kvs)
 		switch {
 		case err != nil:
-			return err
+			return 0, err
 		case h.stamp == next:
-			return nil // the request was delivered twice
+			return h.written, nil // the request was delivered twice
 		case h.stamp != parent:
-			return ErrConflict
+			return 0, ErrConflict
+		case s.fencedAt != named:
+			continue
 		case finished:
-			return damaged("its pending key belongs to no commit")
+			return 0, damaged("its pending key belongs to no commit")
 		}
 		if err := s.finish(ctx, h.stamp, netChanges(h.changes)); err != nil {
-			return err
+			return 0, err
 		}
+		finished = true
 	}
+}
+
+func (s *etcdStore) Fence(ctx context.Context) error {
+	return s.use(ctx, func(ctx context.Context) error {
+		response, err := s.kv.Put(ctx, s.fenceKey, "")
+		if err == nil {
+			s.fencedAt = response.Header.Revision
+		}
+		return err
+	})
 }
 
 // finish makes the net changes of a pending commit, in chunks. Several writers

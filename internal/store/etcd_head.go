@@ -5,15 +5,23 @@ import (
 	"hash/crc32"
 )
 
-const etcdFormat = 1
-
-// A stamp names a commit. The random id tells apart two histories that reach
-// the same revision, as happens after etcd is restored from a backup. The zero
-// stamp is that of the empty store.
-type stamp struct {
+// A commitID names a commit. The random id tells apart two histories that reach
+// the same revision, as happens after etcd is restored from a backup.
+type commitID struct {
 	revision Revision
 	id       uint64
 }
+
+// A stamp is how the head of a commit starts. The zero stamp is that of the empty
+// store. Every commit is on condition of its parent's stamp, so once the format
+// has risen, a release that cannot read the head cannot write either.
+type stamp struct {
+	format   Format
+	revision Revision
+	id       uint64
+}
+
+func (s stamp) commitID() commitID { return commitID{revision: s.revision, id: s.id} }
 
 // A head is the last commit. It is stored as the format (32 bits), the revision,
 // the id and the parent's id (64 bits each), the changes, and a CRC-32C of all
@@ -29,11 +37,21 @@ type head struct {
 
 const headFixedSize = 4 + 3*8
 
-func (h head) parent() stamp { return stamp{h.revision - Revision(len(h.changes)), h.parentID} }
+func (h head) parent() commitID {
+	return commitID{revision: h.revision - Revision(len(h.changes)), id: h.parentID}
+}
+
+func (h head) size() int {
+	size := headFixedSize
+	for _, c := range h.changes {
+		size += c.Size()
+	}
+	return size
+}
 
 // encode returns the bytes with which the head of this commit starts.
 func (s stamp) encode() []byte {
-	b := binary.BigEndian.AppendUint32(nil, etcdFormat)
+	b := binary.BigEndian.AppendUint32(nil, uint32(s.format))
 	b = binary.BigEndian.AppendUint64(b, uint64(s.revision))
 	return binary.BigEndian.AppendUint64(b, s.id)
 }
@@ -58,14 +76,15 @@ func decodeHead(b []byte) (head, error) {
 	if end < 4 || crc32.Checksum(b[:end], castagnoli) != binary.BigEndian.Uint32(b[end:]) {
 		return head{}, damaged("its head key does not match its checksum, and may belong to another program")
 	}
-	if err := checkFormat(binary.BigEndian.Uint32(b), etcdFormat); err != nil {
+	format := Format(binary.BigEndian.Uint32(b))
+	if err := checkFormat(format); err != nil {
 		return head{}, err
 	}
 	if end < headFixedSize {
 		return head{}, damaged("its head key is cut short")
 	}
 	number := binary.BigEndian.Uint64
-	h := head{stamp: stamp{Revision(number(b[4:])), number(b[12:])}, parentID: number(b[20:])}
+	h := head{stamp: stamp{format: format, revision: Revision(number(b[4:])), id: number(b[12:])}, parentID: number(b[20:])}
 	for b = b[headFixedSize:end]; len(b) >= 8; {
 		keySize, valueSize := uint64(binary.BigEndian.Uint32(b)), uint64(binary.BigEndian.Uint32(b[4:]))
 		next := 8 + keySize + max(valueSize, 1) - 1

@@ -19,11 +19,11 @@ func withChecksum(body string) []byte {
 }
 
 func TestHeadFormat(t *testing.T) {
-	want := head{stamp: stamp{5, 7}, parentID: 9, changes: []Change{{"a", []byte("xy")}, {"b", []byte{}}, {"c", nil}}}
+	want := head{stamp: stamp{format: 1, revision: 5, id: 7}, parentID: 9, changes: []Change{{Key: "a", Value: []byte("xy")}, {Key: "b", Value: []byte{}}, {Key: "c"}}}
 	if got, err := decodeHead(withChecksum(headFormat1)); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)
 	}
-	if _, err := decodeHead(withChecksum("\x00\x00\x00\x02")); err == nil || !strings.Contains(err.Error(), "format 2") {
+	if _, err := decodeHead(withChecksum("\x00\x00\x00\x03")); err == nil || !strings.Contains(err.Error(), "format 3") {
 		t.Errorf("a later format: %v", err)
 	}
 }

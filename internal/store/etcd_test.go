@@ -133,7 +133,7 @@ func TestEtcdRestartAndRestore(t *testing.T) {
 	must(t, os.Rename(backup, server.Dir))
 	server.Start()
 	_, err = b.Since(t.Context(), 2)
-	wantError(t, err, store.ErrCompacted)
+	wantError(t, err, store.ErrRewound)
 	follow(t, b, 1)
 
 	// The revision comes round again, in a history that a has not seen.
@@ -141,7 +141,7 @@ func TestEtcdRestartAndRestore(t *testing.T) {
 		commit(t, b, revision, put("a", "kept"))
 		wantError(t, a.Commit(t.Context(), 2, numbered(1, "v")), store.ErrConflict)
 		_, err = a.Since(t.Context(), 2)
-		wantError(t, err, store.ErrCompacted)
+		wantError(t, err, store.ErrRewound)
 	}
 	follow(t, a, 3)
 	follow(t, a, commit(t, b, 3, put("b", "2")))
@@ -228,11 +228,17 @@ func TestEtcdOptions(t *testing.T) {
 	}
 }
 
-// The fixture holds each key under the prefix, with its value in base64.
-func TestEtcdKeysOfFormat1Open(t *testing.T) {
+func TestEtcdKeysOfEachFormatOpen(t *testing.T) {
 	t.Parallel()
-	s := openEtcd(t, storetest.Etcd(t))
-	fixture, err := os.ReadFile("testdata/format1-etcd.json")
+	server := storetest.Etcd(t)
+	for _, name := range []string{"format1-etcd.json", "format2-etcd.json"} {
+		t.Run(name, func(t *testing.T) { testEtcdFixture(t, openEtcd(t, server), name) })
+	}
+}
+
+// A fixture holds each key under the prefix, with its value in base64.
+func testEtcdFixture(t *testing.T, s store.Store, name string) {
+	fixture, err := os.ReadFile(filepath.Join("testdata", name))
 	must(t, err)
 	var keys map[string][]byte
 	must(t, json.Unmarshal(fixture, &keys))

@@ -4,13 +4,25 @@ import (
 	"context"
 
 	"go.etcd.io/bbolt"
+	"go.etcd.io/etcd/api/v3/etcdserverpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
 )
 
 const LoadPageKeys = loadPageKeys
 
 // Client returns the connection of an etcd store.
-func Client(s Store) *clientv3.Client { return s.(*etcdStore).client }
+func Client(s Store) *clientv3.Client {
+	members := s.(*etcdStore).cluster
+	return &clientv3.Client{
+		KV:   clientv3.NewKVFromKVClient(etcdserverpb.NewKVClient(members), nil),
+		Auth: clientv3.NewAuthFromAuthClient(etcdserverpb.NewAuthClient(members), nil),
+	}
+}
+
+// Maintenance returns the same connection, for alarms.
+func Maintenance(s Store) etcdserverpb.MaintenanceClient {
+	return etcdserverpb.NewMaintenanceClient(s.(*etcdStore).cluster)
+}
 
 // BeforeRequests has an etcd store call a function before each request. If that
 // returns false the request fails unsent.
@@ -40,4 +52,17 @@ func (kv hookedKV) Get(ctx context.Context, key string, options ...clientv3.OpOp
 func PutSealed(tx *bbolt.Tx, bucket, key, value string) error {
 	sealed, _ := seal([]byte(key), []byte(value))
 	return tx.Bucket([]byte(bucket)).Put([]byte(key), sealed)
+}
+
+// FormatOf reads the format that a store has.
+func FormatOf(ctx context.Context, s Store) (format Format, err error) {
+	if etcd, ok := s.(*etcdStore); ok {
+		h, err := etcd.readHead(ctx, 0)
+		return h.format, err
+	}
+	err = s.(*boltStore).db.View(func(tx *bbolt.Tx) (err error) {
+		format, err = readFormat(tx.Bucket(metaBucket))
+		return err
+	})
+	return format, err
 }

@@ -21,7 +21,7 @@ const (
 	After
 )
 
-// Faulty wraps a store and makes chosen calls of Load, Commit and Since fail.
+// Faulty wraps a store and makes chosen calls of Load, Commit, Fence and Since fail.
 // &Faulty{Store: s} fails none. Its own methods may be called at any time.
 type Faulty struct {
 	store.Store
@@ -88,6 +88,11 @@ func (f *Faulty) Load(ctx context.Context, each func(string, []byte) error) (sto
 // Commit implements [store.Store].
 func (f *Faulty) Commit(ctx context.Context, after store.Revision, changes []store.Change) error {
 	return f.call(func() error { return f.Store.Commit(ctx, after, changes) })
+}
+
+// Fence implements [store.Store].
+func (f *Faulty) Fence(ctx context.Context) error {
+	return f.call(func() error { return f.Store.Fence(ctx) })
 }
 
 // Since implements [store.Store].

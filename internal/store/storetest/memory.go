@@ -44,6 +44,13 @@ func (s *Shared) Compact() {
 	s.compacted, s.history = s.revision(), nil
 }
 
+// Wipe loses everything, as an etcd does that comes back without its data.
+func (s *Shared) Wipe() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.values, s.compacted, s.history = map[string][]byte{}, 0, nil
+}
+
 func (s *Shared) revision() store.Revision { return s.compacted + store.Revision(len(s.history)) }
 
 type memory struct {
@@ -101,9 +108,16 @@ func (m *memory) Commit(ctx context.Context, after store.Revision, changes []sto
 	})
 }
 
+func (m *memory) Fence(ctx context.Context) error {
+	return m.use(ctx, func(*Shared) error { return nil })
+}
+
 func (m *memory) Since(ctx context.Context, after store.Revision) (changes []store.Change, err error) {
 	err = m.use(ctx, func(s *Shared) error {
-		if after < s.compacted || after > s.revision() {
+		if after > s.revision() {
+			return store.ErrRewound
+		}
+		if after < s.compacted {
 			return store.ErrCompacted
 		}
 		changes = clone(s.history[after-s.compacted:])
