@@ -29,6 +29,7 @@ func newExportCommand() *cobra.Command {
 		Long: `Write a server's state as JSON, to a file or to standard output.
 The file is replaced only once the whole export is on disk.`,
 	}
+	allowStale := cmd.Flags().Bool("allow-stale", false, "if the server cannot reach its store, take its own copy, which may lack the latest changes")
 	server := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
@@ -38,12 +39,16 @@ The file is replaced only once the whole export is on disk.`,
 			return err
 		}
 		var document []byte
+		var stale bool
 		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
-			document, err = exportState(ctx, client)
+			document, stale, err = exportState(ctx, client, *allowStale)
 			return err
 		})
 		if err != nil {
 			return err
+		}
+		if stale {
+			warn(cmd, "the server cannot reach its store, so this is its own copy, which may lack the latest changes")
 		}
 		if args[0] == "-" {
 			return writeJSON(cmd.OutOrStdout(), json.RawMessage(document))
@@ -57,21 +62,20 @@ The file is replaced only once the whole export is on disk.`,
 }
 
 // exportState returns the whole document, or an error.
-func exportState(ctx context.Context, client rwav1.RWAServiceClient) ([]byte, error) {
-	stream, err := client.ExportState(ctx, &rwav1.ExportStateRequest{})
-	var document []byte
+func exportState(ctx context.Context, client rwav1.RWAServiceClient, allowStale bool) (document []byte, stale bool, err error) {
+	stream, err := client.ExportState(ctx, &rwav1.ExportStateRequest{AllowStale: allowStale})
 	for err == nil {
 		var out *rwav1.ExportStateResponse
 		out, err = stream.Recv()
-		document = append(document, out.GetChunk()...)
+		document, stale = append(document, out.GetChunk()...), stale || out.GetStale()
 	}
 	switch {
 	case !errors.Is(err, io.EOF):
-		return nil, err
+		return nil, false, err
 	case !json.Valid(document):
-		return nil, errors.New("the server's export is not a whole JSON document")
+		return nil, false, errors.New("the server's export is not a whole JSON document")
 	}
-	return document, nil
+	return document, stale, nil
 }
 
 // replaceFile leaves a file either as it was or with all of data, even after a

@@ -36,6 +36,10 @@ func TestReplicaCutOffFromEtcd(t *testing.T) {
 			if !far.answers("/livez") {
 				t.Error("the replica says that it is not alive")
 			}
+			said, err := command(t.Context(), "state", "export", "--allow-stale", "--server", far.addresses.GRPC).CombinedOutput()
+			if err != nil || !strings.Contains(string(said), "this is its own copy") || !strings.Contains(string(said), `"old"`) {
+				t.Errorf("an export without etcd: %v\n%s", err, said)
+			}
 			near.run(t, "lightpath add A B --id new")
 			near.run(t, "lightpath remove old")
 			near.run(t, "lightpath add B C --id newer")
@@ -45,6 +49,8 @@ func TestReplicaCutOffFromEtcd(t *testing.T) {
 
 			cable.mend()
 			await(t, "the replica to be ready again", far.ready)
+			ctx, cancel = context.WithTimeout(t.Context(), patience)
+			defer cancel()
 			want := map[string]string{"new": "A>B:1", "newer": "B>C:0"}
 			if diff := cmp.Diff(want, far.lightpaths(t)); diff != "" {
 				t.Fatalf("after catching up (-want +got):\n%s", diff)

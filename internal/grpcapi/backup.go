@@ -20,9 +20,13 @@ const (
 	chunkBytes     = 256 << 10
 )
 
-func (s *service) ExportState(_ *rwav1.ExportStateRequest, stream grpc.ServerStreamingServer[rwav1.ExportStateResponse]) error {
-	w := bufio.NewWriterSize(chunkWriter{stream}, chunkBytes)
-	if err := s.db.Export(stream.Context(), w); err != nil {
+func (s *service) ExportState(in *rwav1.ExportStateRequest, stream grpc.ServerStreamingServer[rwav1.ExportStateResponse]) error {
+	backup, err := s.db.Archive(stream.Context(), in.GetAllowStale())
+	if err != nil {
+		return err
+	}
+	w := bufio.NewWriterSize(chunkWriter{stream: stream, stale: backup.Stale}, chunkBytes)
+	if err := backup.Write(w); err != nil {
 		return err
 	}
 	return w.Flush()
@@ -30,12 +34,13 @@ func (s *service) ExportState(_ *rwav1.ExportStateRequest, stream grpc.ServerStr
 
 type chunkWriter struct {
 	stream grpc.ServerStreamingServer[rwav1.ExportStateResponse]
+	stale  bool
 }
 
 func (w chunkWriter) Write(p []byte) (n int, err error) {
 	for chunk := range slices.Chunk(p, chunkBytes) {
 		// A message must not change once it is sent, and the caller will reuse p.
-		if err := w.stream.Send(&rwav1.ExportStateResponse{Chunk: bytes.Clone(chunk)}); err != nil {
+		if err := w.stream.Send(&rwav1.ExportStateResponse{Chunk: bytes.Clone(chunk), Stale: w.stale}); err != nil {
 			return n, err
 		}
 		n += len(chunk)

@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/rwad/rwad/internal/store"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -21,46 +22,86 @@ import (
 // ErrBadImport is wrapped by the error for an import that is malformed, or does not fit what is there.
 var ErrBadImport = errors.New("cannot import")
 
-const (
-	exportVersion = 1
-	// importBytes is about the size of one commit of an import.
-	importBytes = 256 << 10
-)
+// importBytes is about the size of one commit of an import.
+const importBytes = 256 << 10
 
 type export struct {
-	Version int        `json:"rwad_state"`
-	Records []exported `json:"records"`
+	Version store.Format `json:"rwad_state"`
+	Records []exported   `json:"records"`
 }
 
 type exported struct {
 	record
 	// Stranded marks a lightpath that did not fit its topology, and so need not fit the next.
 	Stranded bool `json:"stranded,omitempty"`
+
+	place int // in an import, from 1
 }
 
-// Export writes everything as of one moment, as JSON, but for the topology and
-// the timers of PCEP.
-func (db *DB) Export(ctx context.Context, w io.Writer) error {
-	var entries []entry
-	var t *topology.Topology
-	if err := db.update(ctx, func(tx *txn) error {
-		entries, t = entries[:0], tx.topology
+// An Archive is the network as of one moment, but for the timers of PCEP. It has the
+// topology only if that is more than the server's own file gives.
+type Archive struct {
+	// Stale says that the store could not be reached, so that other replicas may know of later changes.
+	Stale bool
+
+	topology *topology.Topology
+	entries  []entry
+}
+
+// Archive fails without the store, unless it is allowed to give this replica's copy.
+func (db *DB) Archive(ctx context.Context, allowStale bool) (*Archive, error) {
+	var b *Archive
+	op := &operation{orStale: allowStale, run: func(tx *txn) error {
+		b = &Archive{topology: tx.topology}
 		for _, e := range tx.entries {
-			if e.Offer == nil && e.Lease == nil && e.Topology == nil {
-				entries = append(entries, entry{record: e.record, key: e.key})
+			if e.Offer == nil && e.Lease == nil && (e.Topology == nil || tx.topologyIsState()) {
+				b.entries = append(b.entries, entry{record: e.record, key: e.key})
 			}
 		}
 		return nil
-	}); err != nil {
+	}}
+	if err := db.await(ctx, op); err != nil {
+		return nil, err
+	}
+	b.Stale = op.stale
+	slices.SortFunc(b.entries, func(a, b entry) int { return strings.Compare(a.key, b.key) })
+	return b, nil
+}
+
+// topologyIsState reports whether a start from the file would lose something: a
+// topology that a call gave, or the width of lightpaths from an earlier grid.
+func (m *model) topologyIsState() bool {
+	if stored := m.storedTopology(); stored.Digest != stored.FileDigest {
+		return true
+	}
+	for _, e := range m.entries {
+		if e.Lightpath != nil && e.Lightpath.Created.Before(m.wider.Until) {
+			return true
+		}
+	}
+	return false
+}
+
+// Export writes an [Archive] that is not stale.
+func (db *DB) Export(ctx context.Context, w io.Writer) error {
+	b, err := db.Archive(ctx, false)
+	if err != nil {
 		return err
 	}
-	idle := rwa.NewState(t)
-	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.key, b.key) })
+	return b.Write(w)
+}
 
+// Write writes JSON, in the earliest format that can hold the archive.
+func (b *Archive) Write(w io.Writer) error {
+	format := store.Format(1)
+	for i := range b.entries {
+		format = max(format, b.entries[i].exportFormat())
+	}
+	idle := rwa.NewState(b.topology)
 	out := bufio.NewWriterSize(w, 64<<10)
-	fmt.Fprintf(out, `{"rwad_state": %d, "records": [`, exportVersion)
-	for i, e := range entries {
-		line, err := json.Marshal(exported{e.record, e.Lightpath != nil && e.Lightpath.Problem(idle) != nil})
+	fmt.Fprintf(out, `{"rwad_state": %d, "records": [`, format)
+	for i, e := range b.entries {
+		line, err := json.Marshal(exported{record: e.record, Stranded: e.Lightpath != nil && e.Lightpath.Problem(idle) != nil})
 		if err != nil {
 			return err
 		}
@@ -81,10 +122,10 @@ func (db *DB) Import(ctx context.Context, r io.Reader) (added int, err error) {
 		return 0, err
 	}
 	errRehearsed := errors.New("rehearsed")
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		for i := range records {
 			if err := tx.adopt(&records[i]); err != nil {
-				return fmt.Errorf("%w record %d, %v: %w", ErrBadImport, i+1, &records[i].record, err)
+				return fmt.Errorf("%w record %d, %v: %w", ErrBadImport, records[i].place, &records[i].record, err)
 			}
 		}
 		return errRehearsed
@@ -130,29 +171,62 @@ func readExport(r io.Reader) ([]exported, error) {
 		err = errors.New("there is more after the end")
 	}
 	switch {
-	case file.Version > exportVersion:
+	case file.Version > store.LatestFormat:
 		return nil, fmt.Errorf("%w: version %d is from a later release", ErrBadImport, file.Version)
 	case err != nil:
 		if bad, ok := errors.AsType[*json.SyntaxError](err); ok {
 			err = fmt.Errorf("line %d: %w", 1+strings.Count(text[:min(int(bad.Offset), len(text))], "\n"), err)
 		}
 		return nil, fmt.Errorf("%w: %w", ErrBadImport, err)
-	case file.Version != exportVersion:
-		return nil, fmt.Errorf(`%w: this is not an export, which has "rwad_state": %d`, ErrBadImport, exportVersion)
+	case file.Version == 0:
+		return nil, fmt.Errorf(`%w: this is not an export, which has a version under "rwad_state"`, ErrBadImport)
 	}
-	return file.Records, nil
+	return topologyFirst(file.Records)
+}
+
+// topologyFirst parses the topology among some records, if there is one, and puts
+// it before those that must fit it.
+func topologyFirst(records []exported) ([]exported, error) {
+	found := false
+	for i := range records {
+		r := &records[i]
+		r.place = i + 1
+		if r.Topology == nil {
+			continue
+		}
+		if found {
+			return nil, fmt.Errorf("%w record %d: it is a second topology", ErrBadImport, r.place)
+		}
+		found = true
+		if err := r.Topology.parse(nil, textfile.MaxBytes); err != nil {
+			return nil, fmt.Errorf("%w record %d, the topology: %w", ErrBadImport, r.place, err)
+		}
+		// Replicas take the digest on trust, so it is worked out afresh.
+		packed, err := storeTopology(r.Topology.parsed)
+		if err != nil {
+			return nil, err
+		}
+		packed.Wider = r.Topology.Wider
+		r.Topology = packed
+		first := *r
+		copy(records[1:], records[:i])
+		records[0] = first
+	}
+	return records, nil
 }
 
 // adopt puts an imported record, unless it is there already.
 func (tx *txn) adopt(r *exported) error {
-	if !r.valid() || r.Topology != nil || r.Offer != nil || r.Lease != nil {
-		return errors.New("a record must be one lightpath, report, down or used")
+	if !r.valid() || r.Offer != nil || r.Lease != nil {
+		return errors.New("a record must be one lightpath, report, down, used or topology")
 	}
 	if len(r.key()) > 1024 {
 		return errors.New("its names are too long")
 	}
 	old := tx.entries[r.key()]
 	switch {
+	case r.Topology != nil:
+		return tx.adoptTopology(*r.Topology)
 	case r.Used != nil:
 		if len(r.Used.MHz) == 0 {
 			return errors.New("it lists no channels")
@@ -164,11 +238,32 @@ func (tx *txn) adopt(r *exported) error {
 	case r.Lightpath != nil:
 		return tx.adoptLightpath(r)
 	case r.Report != nil:
-		if tx.put(r.record); tx.entries[leaseKey(r.Report.Peer)] == nil {
-			tx.put(record{Lease: &lease{r.Report.Peer, tx.now.Add(importedTimeout), importedTimeout}})
+		tx.put(r.record)
+		if tx.entries[leaseKey(r.Report.Peer)] == nil {
+			tx.put(record{Lease: &lease{Peer: r.Report.Peer, Until: tx.now.Add(importedTimeout), Timeout: importedTimeout}})
 		}
 	default:
 		tx.put(r.record)
+	}
+	return nil
+}
+
+// adoptTopology replaces the topology of the server's file, as a call would.
+func (tx *txn) adoptTopology(next storedTopology) error {
+	current := tx.storedTopology()
+	next.FileDigest = current.FileDigest
+	next.Wider.MHz = max(next.Wider.MHz, current.Wider.MHz)
+	if !next.Wider.Until.After(current.Wider.Until) {
+		next.Wider.Until = current.Wider.Until
+	}
+	switch {
+	case next.Digest == current.Digest && next.Wider == current.Wider:
+		return nil
+	case next.Digest != current.Digest && current.Digest != current.FileDigest:
+		return errors.New("a call has given this server another topology; to keep that one, take this record out")
+	}
+	if stranded := tx.putTopology(next); len(stranded.Lightpaths) > 0 {
+		return fmt.Errorf("it would strand lightpath %q: %s", stranded.Lightpaths[0].ID, stranded.Reasons[0])
 	}
 	return nil
 }

@@ -237,7 +237,11 @@ func TestADataDirectoryOfFormat1Opens(t *testing.T) {
 	dir := t.TempDir()
 	must(0, os.CopyFS(dir, os.DirFS("testdata/v1/data")))
 	db := open(t, must(store.OpenBolt(dir)), line)
-	if exportOf(db) != string(must(os.ReadFile("testdata/v1/export.json"))) || len(db.Snapshot().Topology().Links()) != 6 {
+	if len(db.Snapshot().Topology().Links()) != 6 {
+		t.Fatal("the topology that replaced the file is lost")
+	}
+	must(db.Replace(t.Context(), read(t, triangle), ReplaceOptions{FromFile: true})) // so that the export leaves it out
+	if exportOf(db) != string(must(os.ReadFile("testdata/v1/export.json"))) {
 		t.Errorf("export:\n%s", exportOf(db))
 	}
 }
@@ -251,7 +255,7 @@ func TestABadImportChangesNothing(t *testing.T) {
 		`lightpath "mine" has channel 0`: fixture,
 		`no link "X"`:                    strings.ReplaceAll(fixture, `"B-C"`, `"X"`),
 		"different request":              strings.Replace(fixture, `"id":"first"`, `"id":"mine"`, 1),
-		"later release":                  strings.Replace(fixture, ": 1,", ": 2,", 1),
+		"later release":                  strings.Replace(fixture, ": 1,", ": 3,", 1),
 		"unknown field":                  strings.Replace(fixture, "labels", "tags", 1),
 		"line 3":                         strings.Replace(fixture, `{"lightpath"`, `{lightpath`, 1),
 		"not an export":                  "{}",
@@ -264,6 +268,7 @@ func TestABadImportChangesNothing(t *testing.T) {
 
 func FuzzImport(f *testing.F) {
 	f.Add(must(os.ReadFile("testdata/v1/export.json")))
+	f.Add(must(os.ReadFile("testdata/v2/export.json")))
 	topo := read(f, triangle)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		db, again := New(topo), New(topo)
@@ -335,7 +340,7 @@ func TestWatchersResumeAndSlowOnesAreTold(t *testing.T) {
 		if !slices.Equal(kinds, []EventKind{Added, Changed, WentDown, Removed}) {
 			t.Errorf("events: %v", kinds)
 		}
-		wantError(t, db.Watch(t.Context(), start+100, nil), ErrTooOld)
+		wantError(t, db.Watch(t.Context(), start+100*fingerprints, nil), ErrTooOld)
 	})
 
 	db, stuck, resume := New(read(t, line)), make(chan struct{}), make(chan struct{})

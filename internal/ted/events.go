@@ -6,17 +6,17 @@ import (
 	"slices"
 	"sort"
 	"sync"
-
-	"github.com/sirupsen/logrus"
 )
 
-// ErrTooOld means that the events after a number are not known any more.
-var ErrTooOld = errors.New("those events are no longer kept; list again, and watch from the list's revision")
+// ErrTooOld means that the events after a number are not known any more, or that
+// the number is from a history that the store has lost.
+var ErrTooOld = errors.New("those events are no longer kept, or the state has been restored since; list again, and watch from the list's revision")
 
 // KeptEvents is the least number of past events from which a watch can resume.
 const KeptEvents = 16_384
 
-// An Event is one change. Numbers rise, with gaps, and are the same on every replica.
+// An Event is one change. Its number is the revision that it leads to. Numbers
+// rise, with gaps, and are the same on every replica.
 type Event struct {
 	Number    uint64
 	Kind      EventKind
@@ -67,25 +67,6 @@ func (c *change) event() (e Event) {
 	return e
 }
 
-func (db *DB) logChanges(changes []change) {
-	if db.log == nil {
-		return
-	}
-	for i := range changes {
-		e := changes[i].event()
-		if e.Kind == 0 {
-			continue
-		}
-		fields := logrus.Fields{"by": changes[i].actor, "event": uint64(db.revision) - uint64(len(changes)-1-i)}
-		if e.Lightpath != nil {
-			fields["id"] = e.Lightpath.ID
-		} else if e.Element != (Element{}) {
-			fields["element"] = e.Element.String()
-		}
-		db.log.WithFields(fields).Info(e.Kind.String())
-	}
-}
-
 // An eventLog holds the latest events. Watchers read it at their own pace, so
 // the writer waits for none.
 type eventLog struct {
@@ -96,20 +77,21 @@ type eventLog struct {
 	grown       chan struct{} // closed by the next change, if anyone waits
 }
 
-// append adds the events of some changes, the last of which has the number head.
-func (l *eventLog) append(changes []change, head uint64) {
+// append adds the events of some changes, given the revision after each.
+func (l *eventLog) append(changes []change, revisions []uint64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for i := range changes {
+		l.head = revisions[i]
 		if e := changes[i].event(); e.Kind != 0 {
-			e.Number = head - uint64(len(changes)-1-i)
+			e.Number = l.head
 			l.events = append(l.events, e)
 		}
 	}
 	if extra := len(l.events) - KeptEvents; extra > KeptEvents {
 		l.floor, l.events = l.events[extra-1].Number, slices.Clone(l.events[extra:])
 	}
-	if l.head = head; l.grown != nil {
+	if l.grown != nil {
 		close(l.grown)
 		l.grown = nil
 	}
@@ -129,22 +111,20 @@ func (l *eventLog) after(number uint64) (events []Event, grown <-chan struct{}, 
 	if number < l.floor || number > l.head {
 		return nil, nil, 0, ErrTooOld
 	}
+	// Only an event changes the fingerprint, so a revision of this history has that of the one before it.
+	next := sort.Search(len(l.events), func(i int) bool { return countIn(l.events[i].Number) > countIn(number) })
+	previous := l.floor
+	if next > 0 {
+		previous = l.events[next-1].Number
+	}
+	if number%fingerprints != previous%fingerprints {
+		return nil, nil, 0, ErrTooOld
+	}
 	if l.grown == nil {
 		l.grown = make(chan struct{})
 	}
-	return l.events[sort.Search(len(l.events), func(i int) bool { return l.events[i].Number > number }):], l.grown, l.restarts, nil
+	return l.events[next:], l.grown, l.restarts, nil
 }
-
-// Revision returns the number from which a watch sees only what is yet to happen.
-func (db *DB) Revision(ctx context.Context) (revision uint64, err error) {
-	err = db.update(ctx, func(tx *txn) error {
-		revision = db.revisionIn(tx)
-		return nil
-	})
-	return revision, err
-}
-
-func (db *DB) revisionIn(tx *txn) uint64 { return uint64(db.revision) + uint64(len(tx.changes)) }
 
 // Watch passes each event after a number to each, in order, until that or the
 // context fails, the watcher falls too far behind, or the database is closed.

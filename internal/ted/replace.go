@@ -46,7 +46,8 @@ func storeTopology(t *topology.Topology) (*storedTopology, error) {
 	return &storedTopology{Digest: hex.EncodeToString(digest.Sum(nil)), Gzip: packed.Bytes(), parsed: t}, nil
 }
 
-func (s *storedTopology) parse(known *storedTopology) error {
+// parse unpacks at most maxBytes, and nothing if the topology is the known one.
+func (s *storedTopology) parse(known *storedTopology, maxBytes int64) error {
 	if known != nil && known.Digest == s.Digest {
 		s.parsed = known.parsed
 		return nil
@@ -55,9 +56,12 @@ func (s *storedTopology) parse(known *storedTopology) error {
 	if err != nil {
 		return err
 	}
-	text, err := io.ReadAll(io.LimitReader(r, 1<<30))
+	text, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	if err != nil {
 		return err
+	}
+	if int64(len(text)) > maxBytes {
+		return fmt.Errorf("it unpacks to more than %d MiB", maxBytes>>20)
 	}
 	file, err := topofile.Read("the stored topology", text, topofile.Options{})
 	if err == nil {
@@ -105,49 +109,60 @@ func (db *DB) Replace(ctx context.Context, t *topology.Topology, options Replace
 }
 
 func (db *DB) replace(ctx context.Context, stored *storedTopology, options ReplaceOptions, starting bool) ([]*Lightpath, error) {
-	var stranded StrandedError
-	if err := db.update(ctx, func(tx *txn) error {
-		next, current := *stored, storedTopology{}
-		if e := tx.entries[topologyKey]; e != nil {
-			current = *e.Topology
-		}
-		if next.FileDigest = current.FileDigest; options.FromFile {
+	var stranded *StrandedError
+	// A start that changes nothing needs no write, so that it works on a store that is full.
+	if err := db.await(ctx, &operation{final: !starting, run: func(tx *txn) error {
+		next, current := *stored, tx.storedTopology()
+		next.FileDigest, next.Wider = current.FileDigest, current.Wider
+		if options.FromFile {
 			next.FileDigest = next.Digest
 		}
-		stranded = StrandedError{}
+		stranded = &StrandedError{}
 		if current.FileDigest == next.FileDigest && (starting || current.Digest == next.Digest) {
 			if current.Digest != next.Digest && db.log != nil {
 				db.log.Warn("the topology file is unchanged, so the stored topology that replaced it stays; SIGHUP loads the file")
 			}
 			return nil
 		}
-		old, before := tx.topology, tx.misfits(nil)
-		if next.Wider = current.Wider; spacingMHz(next.parsed) < spacingMHz(old) && tx.lightpaths > 0 {
-			next.Wider = widerGrid{max(current.Wider.MHz, spacingMHz(old)), tx.now.UTC()}
-		}
-		tx.put(record{Topology: &next})
-		after := tx.misfits(old)
-		for e := range after {
-			if before[e] == "" {
-				stranded.Lightpaths = append(stranded.Lightpaths, e.lightpath())
-			}
-		}
-		reasons := map[string]string{}
-		for e, reason := range after {
-			reasons[e.lightpath().ID] = reason
-		}
-		sortByID(stranded.Lightpaths)
-		for _, l := range stranded.Lightpaths {
-			stranded.Reasons = append(stranded.Reasons, reasons[l.ID])
-		}
+		stranded = tx.putTopology(next)
 		if len(stranded.Lightpaths) > 0 && !options.Force {
-			return &stranded
+			return stranded
 		}
 		return nil
-	}); err != nil {
+	}}); err != nil {
 		return nil, err
 	}
 	return stranded.Lightpaths, nil
+}
+
+// storedTopology returns the zero value if there is no such record.
+func (m *model) storedTopology() storedTopology {
+	if e := m.entries[topologyKey]; e != nil {
+		return *e.Topology
+	}
+	return storedTopology{}
+}
+
+// putTopology replaces the topology, and lists the lightpaths that this strands, if any.
+func (tx *txn) putTopology(next storedTopology) *StrandedError {
+	old, before := tx.topology, tx.misfits(nil)
+	if spacingMHz(next.parsed) < spacingMHz(old) && tx.lightpaths > 0 {
+		next.Wider = widerGrid{MHz: max(next.Wider.MHz, spacingMHz(old)), Until: tx.now.UTC()}
+	}
+	tx.put(record{Topology: &next})
+
+	stranded, reasons := &StrandedError{}, map[string]string{}
+	for e, reason := range tx.misfits(old) {
+		if before[e] == "" {
+			l := e.lightpath()
+			stranded.Lightpaths, reasons[l.ID] = append(stranded.Lightpaths, l), reason
+		}
+	}
+	sortByID(stranded.Lightpaths)
+	for _, l := range stranded.Lightpaths {
+		stranded.Reasons = append(stranded.Reasons, reasons[l.ID])
+	}
+	return stranded
 }
 
 // misfits says of each lightpath that does not fit the topology why not. Given

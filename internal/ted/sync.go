@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/rwad/rwad/internal/store"
@@ -18,23 +19,56 @@ const (
 	// pollInterval is how often a store that is shared, or has failed, is looked at.
 	pollInterval = time.Second
 
+	maxStoredTopologyBytes = 1 << 30
+
 	// replicaActor marks the changes that came through the store. No client can have this name.
 	replicaActor = "\x00replica"
 )
 
-// useStore makes one call to the store, and notes how it went.
-func (db *DB) useStore(deadline time.Time, call func(context.Context) error) error {
+// writeStore is readStore for a commit or a fence. After one has failed, the
+// store counts as failed until another works: a full etcd still answers reads.
+func (db *DB) writeStore(deadline time.Time, call func(context.Context) error) error {
 	ctx, cancel := context.WithDeadline(context.Background(), deadline)
 	defer cancel()
 	err := call(ctx)
-	failure := err
-	if errors.Is(err, store.ErrConflict) || errors.Is(err, store.ErrCompacted) {
-		failure = nil
+	if errors.Is(err, store.ErrConflict) {
+		return err
 	}
+	db.writeFailure = err
+	if err != nil {
+		db.noteHealth(err)
+	}
+	return err
+}
 
+// readStore makes one call to the store, and notes how it went.
+func (db *DB) readStore(deadline time.Time, call func(context.Context) error) error {
+	ctx, cancel := context.WithDeadline(context.Background(), deadline)
+	defer cancel()
+	err := call(ctx)
+	switch {
+	case errors.Is(err, store.ErrCompacted): // the load that follows will tell
+	case err != nil || db.writeFailure == nil:
+		db.noteHealth(err)
+	}
+	return err
+}
+
+// fence stops the commits that have failed from taking effect, if an operation
+// needs that. After a failed write it also finds out whether writes work again.
+func (db *DB) fence(deadline time.Time, ops []*operation) error {
+	if db.writeFailure == nil && !slices.ContainsFunc(ops, func(op *operation) bool { return op.final }) {
+		return nil
+	}
+	return db.writeStore(deadline, db.store.Fence)
+}
+
+// noteHealth records why the store cannot be used, or with nil that it can.
+func (db *DB) noteHealth(failure error) {
 	db.mu.Lock()
 	before := db.failure
-	if db.failure = failure; failure != nil {
+	db.failure = failure
+	if failure != nil {
 		db.stats.StoreFailures++
 	}
 	db.mu.Unlock()
@@ -48,15 +82,15 @@ func (db *DB) useStore(deadline time.Time, call func(context.Context) error) err
 	case before != nil && failure == nil:
 		db.log.Info("the store answers again")
 	}
-	return err
 }
 
 // catchUp applies what the store has beyond the model: other replicas' changes,
-// and our own whose commit seemed to fail.
-func (db *DB) catchUp(deadline time.Time) error {
+// and our own whose commit seemed to fail. It reports whether there was any.
+func (db *DB) catchUp(deadline time.Time) (moved bool, err error) {
+	var stored []store.Change
 	var changes []change
-	err := db.useStore(deadline, func(ctx context.Context) error {
-		stored, err := db.store.Since(ctx, db.revision)
+	err = db.readStore(deadline, func(ctx context.Context) (err error) {
+		stored, err = db.store.Since(ctx, db.revision)
 		for _, c := range stored {
 			next := change{key: c.Key, actor: replicaActor}
 			if err == nil && c.Value != nil {
@@ -67,20 +101,29 @@ func (db *DB) catchUp(deadline time.Time) error {
 		return err
 	})
 	if errors.Is(err, store.ErrCompacted) {
-		var current *storedTopology
-		if e := db.model.entries[topologyKey]; e != nil {
-			current = e.Topology
-		}
-		return db.useStore(time.Now().Add(loadTimeout), func(ctx context.Context) error { return db.load(ctx, current) })
+		return true, db.reload(errors.Is(err, store.ErrRewound))
 	}
 	if err != nil || len(changes) == 0 {
-		return err
+		return false, err
 	}
 	for i := range changes {
 		changes[i].before = db.model.set(changes[i].key, changes[i].after)
 	}
-	db.revision += store.Revision(len(changes))
-	db.publish(changes)
+	db.publish(changes, db.advance(changes, stored))
+	return true, nil
+}
+
+// reload loads everything again, and logs that it had to.
+func (db *DB) reload(rewound bool) error {
+	before := db.model.entries
+	var current *storedTopology
+	if e := before[topologyKey]; e != nil {
+		current = e.Topology
+	}
+	if err := db.readStore(time.Now().Add(loadTimeout), func(ctx context.Context) error { return db.load(ctx, current) }); err != nil {
+		return err
+	}
+	db.logReload(before, rewound)
 	return nil
 }
 
@@ -88,10 +131,12 @@ func (db *DB) catchUp(deadline time.Time) error {
 // known already is not parsed again.
 func (db *DB) load(ctx context.Context, known *storedTopology) error {
 	entries, names := map[string]*entry{}, map[string]string{}
+	sums := checksums{byKey: map[string]uint32{}}
 	revision, err := db.store.Load(ctx, func(key string, value []byte) error {
 		r, err := decodeRecord(key, value, known, names)
 		if err == nil {
 			entries[key] = &entry{record: *r, key: key}
+			sums.set(key, checksumOf(r, value))
 		}
 		return err
 	})
@@ -99,9 +144,9 @@ func (db *DB) load(ctx context.Context, known *storedTopology) error {
 		return err
 	}
 	db.model.rebuild(entries)
-	db.revision = revision
-	db.events.restart(uint64(revision))
-	db.publish(nil)
+	db.revision, db.checksums = revision, sums
+	db.events.restart(revisionOf(revision, sums.sum))
+	db.publish(nil, nil)
 	return nil
 }
 
@@ -113,7 +158,7 @@ func decodeRecord(key string, value []byte, known *storedTopology, names map[str
 		err = errors.New("it is damaged, or from a later release")
 	}
 	if err == nil && r.Topology != nil {
-		err = r.Topology.parse(known)
+		err = r.Topology.parse(known, maxStoredTopologyBytes)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("stored record %q: %w", key, err)

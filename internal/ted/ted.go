@@ -61,11 +61,13 @@ type DB struct {
 	writing  bool // a goroutine is working through the queue
 	attached map[string]*Reporter
 	stats    Stats
-	failure  error // of the last use of the store
+	failure  error // why the store takes no changes
 
 	// These belong to the goroutine that is writing.
 	model        *model
-	revision     store.Revision
+	revision     store.Revision // the count of changes; revision.go says what clients see
+	checksums    checksums
+	writeFailure error // of the last commit or fence
 	healthySince time.Time
 	searcher     rwa.Searcher
 	timer        *time.Timer
@@ -80,6 +82,7 @@ type Stats struct {
 // New returns a database that stores nothing, and need not be closed.
 func New(t *topology.Topology) *DB {
 	db := &DB{model: newModel(t), attached: map[string]*Reporter{}, stop: make(chan struct{}), healthySince: time.Now()}
+	db.checksums.byKey = map[string]uint32{}
 	db.snapshot.Store(db.model.state.Clone())
 	return db
 }

@@ -20,6 +20,14 @@ const maxBatch = 1024
 type operation struct {
 	run   func(*txn) error
 	actor string
+	// final says that the answer must hold even if the operation changes nothing.
+	// A commit that has timed out may still be on its way to the store, and could
+	// remove a lightpath just after a caller was told that it is there.
+	final bool
+	// orStale says to run on the model as it stands if the store cannot be
+	// reached, and stale that this was done. The operation must change nothing.
+	orStale, stale bool
+
 	taken atomic.Bool // by the writer, or back by its caller
 	err   error
 	done  chan struct{}
@@ -28,13 +36,24 @@ type operation struct {
 // update runs a function with the model to itself, and returns once its changes
 // are stored and show in the snapshot. If it fails they are undone. It may run
 // more than once, and the last run counts; that one sees everything that any
-// replica had acknowledged before the call. The context can only withdraw it
-// while it waits.
+// replica had acknowledged before the call, and no change that had failed by then
+// takes effect later. The context can only withdraw it while it waits.
 func (db *DB) update(ctx context.Context, run func(*txn) error) error {
+	return db.await(ctx, &operation{run: run, final: true})
+}
+
+// view is update for a caller who only asks. It writes nothing to the store, and
+// so a change that has failed may still take effect later.
+func (db *DB) view(ctx context.Context, run func(*txn) error) error {
+	return db.await(ctx, &operation{run: run})
+}
+
+func (db *DB) await(ctx context.Context, op *operation) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	op := db.submit(actorOf(ctx), run)
+	op.actor = actorOf(ctx)
+	db.enqueue(op, false)
 	select {
 	case <-op.done:
 	case <-ctx.Done():
@@ -103,50 +122,92 @@ func (db *DB) nextBatch() []*operation {
 }
 
 // commit settles as many operations as fit one commit, and returns their number.
+// It runs them again for as long as the store turns out to be ahead of the model.
 func (db *DB) commit(batch []*operation) int {
-	deadline, fresh := time.Now().Add(storeTimeout), false
+	deadline := time.Now().Add(storeTimeout)
+	confirmed := db.store == nil // the model is known to be as new as the calls
+	var fenceErr error
 	for races := 0; ; races++ {
 		tx := &txn{model: db.model, now: time.Now(), changes: make([]change, 0, len(batch))}
-		n := db.run(tx, batch)
+		ops := batch[:db.run(tx, batch)]
 		var err error
-		if db.store != nil && len(tx.changes) > 0 {
-			err = db.useStore(deadline, func(ctx context.Context) error { return db.store.Commit(ctx, db.revision, tx.encoded) })
-		} else if db.store != nil && !fresh {
-			err = errUnconfirmed
+		if len(tx.changes) > 0 {
+			err = db.save(deadline, tx)
+			if err == nil {
+				return len(ops)
+			}
+			tx.undo(0)
+			if errors.Is(err, store.ErrConflict) {
+				if races > 1 {
+					time.Sleep(rand.N(time.Duration(races) * time.Millisecond))
+				}
+				_, err = db.catchUp(deadline)
+			}
+		} else {
+			// No commit shows that the answers hold, so the store is asked.
+			moved := false
+			if !confirmed {
+				fenceErr = db.fence(deadline, batch)
+				moved, err = db.catchUp(deadline)
+				confirmed = true
+			}
+			if err == nil && !moved {
+				refuseFinal(ops, fenceErr)
+				return len(ops)
+			}
 		}
-		if err == nil {
-			if len(tx.changes) > 0 {
-				db.revision += store.Revision(len(tx.changes))
-				db.publish(tx.changes)
-				db.logChanges(tx.changes)
-			}
-			return n
-		}
-
-		tx.undo(0)
-		if errors.Is(err, store.ErrConflict) || errors.Is(err, errUnconfirmed) {
-			if races > 1 {
-				time.Sleep(rand.N(time.Duration(races) * time.Millisecond))
-			}
-			seen, onlyRead := db.revision, errors.Is(err, errUnconfirmed)
-			if err = db.catchUp(deadline); err == nil && onlyRead && db.revision == seen {
-				return n
-			}
-			if fresh = true; err == nil && time.Now().After(deadline) {
-				err = errors.New("other replicas kept coming first")
-			}
+		if err == nil && races > 0 && time.Now().After(deadline) {
+			err = errors.New("other replicas kept coming first")
 		}
 		if err != nil {
-			for _, op := range batch[:n] {
-				op.err = fmt.Errorf("%w: %v", ErrUnavailable, err) //nolint:errorlint // the store's deadline is not the caller's
-			}
-			return n
+			db.refuse(ops, err)
+			return len(ops)
 		}
 	}
 }
 
-// errUnconfirmed stands for a batch that changed nothing, on a model that may be behind the store.
-var errUnconfirmed = errors.New("unconfirmed")
+// save commits the changes of a batch, and then shows them.
+func (db *DB) save(deadline time.Time, tx *txn) error {
+	if db.store != nil {
+		for i, c := range tx.changes {
+			if c.after != nil {
+				tx.encoded[i].Format = c.after.format()
+			}
+		}
+		if err := db.writeStore(deadline, func(ctx context.Context) error { return db.store.Commit(ctx, db.revision, tx.encoded) }); err != nil {
+			return err
+		}
+		db.noteHealth(nil)
+	}
+	revisions := db.advance(tx.changes, tx.encoded)
+	db.publish(tx.changes, revisions)
+	db.logChanges(tx.changes, revisions)
+	return nil
+}
+
+// refuse answers operations for which the store has failed.
+func (db *DB) refuse(ops []*operation, cause error) {
+	for _, op := range ops {
+		if op.orStale {
+			op.stale, op.err = true, op.run(&txn{model: db.model, now: time.Now()})
+		} else {
+			op.err = unavailable(cause)
+		}
+	}
+}
+
+// refuseFinal fails the operations that needed a fence, if it has failed.
+func refuseFinal(ops []*operation, fenceErr error) {
+	for _, op := range ops {
+		if op.final && fenceErr != nil {
+			op.err = unavailable(fenceErr)
+		}
+	}
+}
+
+func unavailable(cause error) error {
+	return fmt.Errorf("%w: %v", ErrUnavailable, cause) //nolint:errorlint // the store's deadline is not the caller's
+}
 
 // run applies operations until the commit is full, and returns how many it took.
 func (db *DB) run(tx *txn, batch []*operation) int {
@@ -170,15 +231,15 @@ func (db *DB) run(tx *txn, batch []*operation) int {
 	return len(batch)
 }
 
-// publish shows the model as it is after some committed changes, the last of which has its revision.
-func (db *DB) publish(changes []change) {
+// publish shows the model as it is after some committed changes, given the revision after each.
+func (db *DB) publish(changes []change, revisions []uint64) {
 	m := db.model
 	db.snapshot.Store(m.state.Clone())
-	db.events.append(changes, uint64(db.revision))
+	db.events.append(changes, revisions)
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	s := &db.stats
-	s.Lightpaths, s.Held, s.Reported, s.Revision = m.lightpaths, m.held, m.reported, uint64(db.revision)
+	s.Lightpaths, s.Held, s.Reported, s.Revision = m.lightpaths, m.held, m.reported, revisionOf(db.revision, db.checksums.sum)
 	if slices.ContainsFunc(changes, func(c change) bool { return c.actor != replicaActor }) {
 		s.Commits++
 	}
