@@ -1,5 +1,5 @@
 # Prometheus alert rules for rwad. List this file under rule_files, and scrape
-# each replica in a job named "rwad". docs/monitoring.md has the rest.
+# each replica in a job named "rwad". docs/operations.md has the rest.
 groups:
   - name: rwad-network
     # Replicas share one network and so give the same figures; "without (instance)" makes one alert of them.
