@@ -70,7 +70,7 @@ pcep:
     set_time_limit: 3s      # for the search of one set
     sync_timer: 1m          # for its requests to arrive
     reports: true           # reported lightpaths occupy their channels
-    state_timeout: 1m       # and outlast their session by this long
+    state_timeout: never    # and outlast their session; or for a time, such as 10m
     hold: 0s
     dialect: peer           # or rfc, or draft
     keepalive: 30s

@@ -77,7 +77,44 @@ func newPeersCommand() *cobra.Command {
 		}
 		return show(cmd, *asJSON, newPeersAnswer(out))
 	}
+	cmd.AddCommand(newPeersClearCommand())
 	return cmd
+}
+
+type clearedAnswer struct {
+	Peer    string `json:"peer"`
+	Cleared uint32 `json:"cleared"`
+}
+
+func newPeersClearCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "clear PEER", Short: "Forget the stale reports of a node, and free their channels",
+		Long: `Forget what the node with the IP address PEER reported in sessions that have
+ended, and free those channels. Do this only once their light is off. The
+reports of a session that is up stay.`,
+		Example: "  rwad peers clear 192.0.2.7",
+		Args:    wantArgs("PEER"), ValidArgsFunction: cobra.NoFileCompletions,
+	}
+	server := addClientFlags(cmd)
+	asJSON := addJSONFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var out *rwav1.ClearReportsResponse
+		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+			out, err = client.ClearReports(ctx, &rwav1.ClearReportsRequest{Peer: args[0]})
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		return show(cmd, *asJSON, &clearedAnswer{Peer: args[0], Cleared: out.GetCleared()})
+	}
+	return cmd
+}
+
+func (a *clearedAnswer) report() *report {
+	r := &report{}
+	r.linef("Cleared %s of %s", counted(int(a.Cleared), "stale report"), a.Peer)
+	return r
 }
 
 func newPeersAnswer(out *rwav1.ListPeersResponse) *peersAnswer {

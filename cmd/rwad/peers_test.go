@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rwad/rwad/internal/server"
 	"github.com/rwad/rwad/pcep"
@@ -61,4 +62,38 @@ func TestPeers(t *testing.T) {
 			t.Errorf("no %q in %+v", want, got)
 		}
 	}
+
+	t.Run("clear", func(t *testing.T) {
+		d := pcep.Dialer{Config: pcep.Config{TLVs: []pcep.TLV{&pcep.StatefulCapability{}}}}
+		client.Close()
+		await := func(line, want string) {
+			t.Helper()
+			for start := time.Now(); !strings.Contains(invoke(t, line).stdout, want); time.Sleep(5 * time.Millisecond) {
+				if time.Since(start) > 20*time.Second {
+					t.Fatalf("%s never says %q", line, want)
+				}
+			}
+		}
+		await(line, "0 sessions now")
+		node, err := d.Dial(t.Context(), s.Addresses().PCEP)
+		if err != nil {
+			t.Fatal(err)
+		}
+		from, to := nodes[0].RouterID, nodes[1].RouterID
+		lsp := &pcep.LSP{ID: 1, Flags: pcep.LSPStateUp, TLVs: []pcep.TLV{
+			&pcep.SymbolicName{Name: "one"}, &pcep.LSPIdentifiers{Sender: from, LSPID: 1, ExtendedTunnelID: from, Endpoint: to},
+		}}
+		if err := node.Session().Send(&pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{lsp, &pcep.ERO{}}}); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := node.Request(t.Context(), pcep.RP{}, &pcep.EndPoints{Source: from, Destination: to}); err != nil {
+			t.Fatal(err)
+		}
+		play(t, s.Addresses().GRPC,
+			step{"peers clear 127.0.0.1", 0, "Cleared 0 stale reports"},
+			step{"peers clear 127.0.0.1:4189", 2, "not an IP address"},
+		)
+		node.Close()
+		await("peers clear ::ffff:127.0.0.1 --json --server "+s.Addresses().GRPC, `"cleared": 1`)
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -78,6 +79,21 @@ func (s *service) ListPeers(context.Context, *rwav1.ListPeersRequest) (*rwav1.Li
 	t := s.pce.Totals()
 	out.Totals = &rwav1.PeerTotals{SetupOk: t.SetupOK, SetupFailed: t.SetupFailed, Refused: t.Refused, Counters: countersMessage(&t.Counters)}
 	return out, nil
+}
+
+func (s *service) ClearReports(ctx context.Context, in *rwav1.ClearReportsRequest) (*rwav1.ClearReportsResponse, error) {
+	if in.GetPeer() == "" {
+		return nil, within("peer", errRequired)
+	}
+	peer, err := netip.ParseAddr(in.GetPeer())
+	if err != nil {
+		return nil, invalid("peer", "%.100q is not an IP address without a port", in.GetPeer())
+	}
+	cleared, err := s.db.ClearReports(ctx, peer.Unmap().String())
+	if err != nil {
+		return nil, err
+	}
+	return &rwav1.ClearReportsResponse{Cleared: uint32(cleared)}, nil
 }
 
 func capabilitiesMessage(c pce.Capabilities) *rwav1.PeerCapabilities {

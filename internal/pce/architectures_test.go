@@ -20,7 +20,7 @@ func TestArchitectureRoutingOnly(t *testing.T) {
 }
 
 func TestArchitectureNodeRoutes(t *testing.T) {
-	wantAnswer(t, dial(t, serverWith(Settings{})), "A 0 D 0 C", rp(1, assignOnly), ends('A', 'C'), ero(node('D'), node('C')))
+	wantAnswer(t, dial(t, serverWith(Settings{})), "A 0 D 0 C", rp(1, assignOnly), ends('A', 'C'), eroOf(node('D'), node('C')))
 }
 
 func TestArchitectureTandem(t *testing.T) {
@@ -29,7 +29,7 @@ func TestArchitectureTandem(t *testing.T) {
 	client := dial(t, serverWith(Settings{Assigner: &Assigner{Address: address}}))
 
 	// Only the assigning PCE hears what is lit.
-	reporting(t, address, 0).report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
+	reporting(t, address, 0).report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
 	result := wantAnswer(t, client, "A 3 B 3 C", rp(7, both), ends('A', 'C'))
 	if rp := result.Response.RP; rp.ID != 7 || rp.Flags != both || len(result.Message.Objects) != 2 {
 		t.Errorf("the second PCE shows in %v", result.Message)

@@ -52,7 +52,7 @@ func respondBarely(_ context.Context, l net.Listener) error {
 	defer l.Close()
 	conn := check(l.Accept())
 	defer conn.Close()
-	route := ero(port('A', 1), label(0), port('B', 2), label(0), node('C'))
+	route := eroOf(port('A', 1), label(0), port('B', 2), label(0), node('C'))
 	reply := check((&pcep.Message{Type: pcep.MessageReply, Objects: []pcep.Object{rp(1, 0), route}}).Append(nil, nil))
 	f := greet(conn)
 	for m := f.next(); m != nil; m = f.next() {

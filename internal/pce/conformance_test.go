@@ -183,7 +183,7 @@ func TestClauses(t *testing.T) {
 		ask("7896 §2.1: hops out of order", "no-path", 0, iro(loose(node('C')), loose(node('D')))),
 		raw("7896 §2.1: a strict hop is adjacent", "no-path", 0, ends('B', 'C'), iro(node('D'))),
 		raw("7896 §2.1: a loose hop need not be", "B 1 A 1 D 1 C", 0, ends('B', 'C'), iro(loose(node('D')))),
-		ask("WSON §4.1: assignment with a bandwidth", "no-path detail=1", assignOnly, ero(node('D'), node('C')), gbps(400)),
+		ask("WSON §4.1: assignment with a bandwidth", "no-path detail=1", assignOnly, eroOf(node('D'), node('C')), gbps(400)),
 		ask("WSON §4.3: the least loaded link", byD+" objective=2", 0, bound(pcep.MetricTE, 10)).with(&pcep.RWAObjective{Code: 2}),
 	} {
 		if got := summary(t, network, do(t, client, pcreq(e.request(client.NextID())...))[0]); got != e.want {

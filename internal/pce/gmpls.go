@@ -1,6 +1,7 @@
 package pce
 
 import (
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -131,8 +132,8 @@ func (q *query) nodeOfEnd(t pcep.TLV) (topology.NodeID, bool) {
 	case *pcep.UnnumberedEndpoint:
 		s = pcep.UnnumberedHop(t.Router, t.Interface)
 	}
-	p, known := placeOf(q.topology, &s)
-	return p.node, known
+	p, known := ero.PlaceOf(q.topology, &s)
+	return p.Node, known
 }
 
 // isLambda reports whether a label request is for a wavelength of a fixed grid.
@@ -201,7 +202,7 @@ func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, s
 		return pcep.CodeUnacceptableLabelSet
 	}
 	grid := q.topology.Grid()
-	named, ok := namedChannels(grid, &pcep.LabelSet{Action: t.Action, Labels: closedRange(grid, t)})
+	named, ok := ero.NamedChannels(grid, &pcep.LabelSet{Action: t.Action, Labels: closedRange(grid, t)})
 	switch {
 	case t.Loose && !ok:
 		return 0
@@ -209,14 +210,14 @@ func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, s
 		return pcep.CodeUnacceptableLabelSet
 	case t.Loose:
 		p := preference{fibres: q.fibresOf(links, t.Upstream), channels: named}
-		if excludes(t.Action) {
+		if ero.Excludes(t.Action) {
 			p.channels = grid.All().Without(named)
 		} else if t.Action == pcep.IncludeList {
-			p.order, _ = positions(grid, t.Labels)
+			p.order, _ = ero.Positions(grid, t.Labels)
 		}
 		q.prefer(p)
 		return 0
-	case excludes(t.Action):
+	case ero.Excludes(t.Action):
 		sum.excluded = sum.excluded.Union(named)
 	default:
 		sum.included, sum.includes = sum.included.Union(named), true
@@ -232,10 +233,10 @@ func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, s
 // closedRange returns a set's labels, with the grid's least or greatest possible
 // label for an end of a range that zero leaves open (RFC 3471 §3.5.1).
 func closedRange(grid wavelength.Grid, t *pcep.EndpointLabels) []pcep.Label {
-	if !isRange(t.Action) || len(t.Labels) != 2 {
+	if !ero.IsRange(t.Action) || len(t.Labels) != 2 {
 		return t.Labels
 	}
-	kind := pcep.Label(grid.Label(0)) &^ 0xffff
+	kind := ero.LabelOf(grid, 0) &^ 0xffff
 	ends := []pcep.Label{kind | 0x8000, kind | 0x7fff}
 	for i, l := range t.Labels {
 		if l != 0 {

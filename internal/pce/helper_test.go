@@ -73,10 +73,10 @@ func exrs(s ...pcep.Subobject) pcep.Subobject {
 	return pcep.Subobject{Type: pcep.SubobjectEXRS, Exclusions: s}
 }
 
-func ero(s ...pcep.Subobject) *pcep.ERO { return &pcep.ERO{Header: must, Subobjects: s} }
-func iro(s ...pcep.Subobject) *pcep.IRO { return &pcep.IRO{Header: must, Subobjects: s} }
-func rro(s ...pcep.Subobject) *pcep.RRO { return &pcep.RRO{Header: must, Subobjects: s} }
-func xro(s ...pcep.Subobject) *pcep.XRO { return &pcep.XRO{Header: must, Subobjects: s} }
+func eroOf(s ...pcep.Subobject) *pcep.ERO { return &pcep.ERO{Header: must, Subobjects: s} }
+func iro(s ...pcep.Subobject) *pcep.IRO   { return &pcep.IRO{Header: must, Subobjects: s} }
+func rro(s ...pcep.Subobject) *pcep.RRO   { return &pcep.RRO{Header: must, Subobjects: s} }
+func xro(s ...pcep.Subobject) *pcep.XRO   { return &pcep.XRO{Header: must, Subobjects: s} }
 
 func optional(o pcep.Object) pcep.Object { o.ObjectHeader().Process = false; return o }
 

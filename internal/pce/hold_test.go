@@ -4,7 +4,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
 )
 
 // wantAllDifferent asks for more lightpaths from A to C at once than the square has.
@@ -52,10 +54,35 @@ func TestReportTakesOverItsHold(t *testing.T) {
 }
 
 func TestReoptimizationReusesOnlyItsOwnChannels(t *testing.T) {
+	const reused, refused = "A 2 B 2 C", "A 3 B 3 C"
 	s := newServer(square())
-	n, client := reporting(t, serve(t, s.Serve), 0), dial(t, s)
-	n.report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
-	wantAnswer(t, client, "A 2 B 2 C", rp(1, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
-	n.report(lsp(2, 1, pcep.LSPStateUp), ero(byWayOfB(2)[:2]...))
-	wantAnswer(t, client, "A 3 B 3 C", rp(2, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
+	owner, stranger := dial(t, s, &pcep.StatefulCapability{}), dialWith(t, s, &pcep.Dialer{Source: loopback(t, 1)})
+	want := func(client *pcep.Client, answer string, named ...pcep.Object) {
+		t.Helper()
+		for _, flags := range []pcep.RPFlags{0, pcep.RPReportOrder} { // the second makes a set of one
+			objects := []pcep.Object{rp(client.NextID(), pcep.RPReoptimize|flags), ends('A', 'C'), rro(byWayOfB(2)...), iro(node('B'))}
+			wantAnswer(t, client, answer, append(objects, named...)...)
+		}
+	}
+	tell(t, owner, lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...), lsp(2, 1, pcep.LSPStateUp), eroOf(byWayOfD(0)...))
+	want(owner, reused)
+	want(owner, reused, lsp(1, 1, 0))
+	want(owner, refused, lsp(2, 1, 0))
+	want(owner, refused, lsp(9, 1, 0))
+	want(stranger, refused)
+
+	tell(t, owner, lsp(3, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)[:2]...))
+	want(owner, refused)
+	tell(t, owner, lsp(1, 1, pcep.LSPRemove), eroOf(), lsp(3, 1, pcep.LSPRemove), eroOf())
+	check(s.db.Reserve(t.Context(), s.db.Snapshot().Topology(), ted.Reservation{}, &rwa.Request{From: 0, To: 2}))
+	want(owner, refused)
+}
+
+// tell sends reports, and returns once they have taken effect.
+func tell(t *testing.T, client *pcep.Client, objects ...pcep.Object) {
+	t.Helper()
+	if err := client.Session().Send(pcrpt(objects...)); err != nil {
+		t.Fatal(err)
+	}
+	do(t, client, pcreq(rp(client.NextID(), routeOnly), ends('A', 'C')))
 }

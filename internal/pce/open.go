@@ -7,6 +7,9 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
+// gmplsReports is the R flag of GMPLS-CAPABILITY, without which a node may not report its lightpaths (RFC 9504 §6.2.1).
+const gmplsReports = 0x1
+
 // config returns what a session says in its Open, and accepts in the peer's.
 func (s *settings) config() pcep.Config {
 	c := pcep.Config{
@@ -14,13 +17,15 @@ func (s *settings) config() pcep.Config {
 		Negotiate:      func(peer *pcep.Open) (*pcep.Open, error) { return s.propose(peer), nil },
 		AcceptProposal: func(o *pcep.Open) bool { return o.DeadTimer >= o.Keepalive && s.propose(o) == nil },
 	}
+	gmpls := &pcep.GMPLSCapability{}
 	if s.reports {
+		gmpls.Flags = gmplsReports
 		c.TLVs = append(c.TLVs, &pcep.StatefulCapability{})
 	}
 	if s.listObjectives {
 		c.TLVs = append(c.TLVs, &pcep.OFList{Codes: s.objectives})
 	}
-	c.TLVs = append(c.TLVs, &pcep.GMPLSCapability{})
+	c.TLVs = append(c.TLVs, gmpls)
 	return c
 }
 

@@ -58,7 +58,7 @@ type Settings struct {
 	SyncTimer    *time.Duration // how long a set waits for its requests; by default a minute
 
 	Reports      *bool          // may report its lightpaths (RFC 8231); by default true
-	StateTimeout *time.Duration // how long they outlast its session; by default a minute
+	StateTimeout *time.Duration // how long they outlast its session; by default [ted.Forever]
 	Hold         *time.Duration // how long an answer's channels are kept; by default zero, for not at all
 	Assigner     *Assigner      // the PCE that assigns wavelengths; by default this one
 

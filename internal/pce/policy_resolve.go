@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -92,7 +93,7 @@ func (p *Policy) inherited(within netip.Prefix) settings {
 func builtIn() settings {
 	return settings{
 		connect: true, rwa: true, gco: true, objectives: supportedObjectives(), listObjectives: true, disclose: true,
-		maxSet: maxMembers, reports: true, stateTimeout: time.Minute, points: pcep.DefaultCodePoints(),
+		maxSet: maxMembers, reports: true, stateTimeout: ted.Forever, points: pcep.DefaultCodePoints(),
 		setTimeLimit: 3 * time.Second, syncTimer: time.Minute,
 		keepalive: 30 * time.Second, peerKeepalive: TimerRange{Max: maxTimer}, peerDeadTimer: TimerRange{Max: maxTimer},
 	}

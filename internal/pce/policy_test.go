@@ -111,7 +111,7 @@ func TestPolicyErrors(t *testing.T) {
 	}{
 		{"RWA refused", noRWA, one(rp(1, both)), "error 5/0 252/1", "error 6/3 252/1"},
 		{"RWA refused, by the default mode", noRWA, one(rp(1, 0)), "error 5/0 252/1", "error 6/3 252/1"},
-		{"RWA refused, for assignment", noRWA, one(rp(1, assignOnly), ero(node('A'), node('C'))), "error 5/0 252/1", "error 6/3 252/1"},
+		{"RWA refused, for assignment", noRWA, one(rp(1, assignOnly), eroOf(node('A'), node('C'))), "error 5/0 252/1", "error 6/3 252/1"},
 		{"a route is not RWA", noRWA, one(rp(1, routeOnly)), "A B C", "A B C"},
 		{"RWA off", Policy{DisableRWA: true}, one(rp(1, both)), "error 27/2", "error 15/1"},
 		{"RWA off, plain request", Policy{DisableRWA: true}, one(rp(1, 0)), "A B C", "A B C"},

@@ -3,6 +3,7 @@ package pce
 import (
 	"net/netip"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -23,11 +24,17 @@ type query struct {
 	metrics   metricChoice
 	optical   opticalChoice
 
+	openInterfaces int          // loose ones in the IRO, which the route may cross either way
+	incoming       ero.Incoming // which way they were read
+
 	seen       objectKinds
 	joint      bool // only the set optimizer can answer it
 	failed     bool // the XRO says that the old path has failed
 	hasRate    bool // some bandwidth, old or new, is not zero
 	oldRoute   *pcep.RRO
+	oldPath    rwa.Path // what that, or an ERO that is an earlier answer, stands for
+	lspID      uint32   // from the LSP object, with lspName
+	lspName    string
 	excluded   int              // resources, in the XRO and every EXRS
 	prefixes   int              // exclusions and link ranges that needed a pass over the network
 	noPath     pcep.NoPathFlags // what is known to stand in the way, without a search
@@ -58,8 +65,13 @@ func (q *query) first(kind objectKinds) bool {
 
 // read fills q from a request.
 func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Group, in *membership) pcep.ErrorCode {
+	return q.readAs(s, t, d, g, in, 0)
+}
+
+// readAs is read with a choice of directions for the IRO's loose interfaces.
+func (q *query) readAs(s *session, t *topology.Topology, d *directory, g pcep.Group, in *membership, incoming ero.Incoming) pcep.ErrorCode {
 	*q = query{}
-	q.session, q.topology, q.directory, q.rp, q.in = s, t, d, g.RP, in
+	q.session, q.topology, q.directory, q.rp, q.in, q.incoming = s, t, d, g.RP, in, incoming
 	if code := q.readRP(); code != 0 {
 		return code
 	}
@@ -208,8 +220,8 @@ func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
 			return q.session.refusalOf(o)
 		}
 	}
-	if ero := pcep.Find[*pcep.ERO](objects); ero != nil && q.request.Mode == rwa.ModeAssign {
-		return q.readEndsOfRoute(ero)
+	if route := pcep.Find[*pcep.ERO](objects); route != nil && q.request.Mode == rwa.ModeAssign {
+		return q.readEndsOfRoute(route)
 	}
 	return pcep.CodeMissingEndPoints
 }
@@ -268,6 +280,8 @@ func (q *query) readObject(o pcep.Object) pcep.ErrorCode {
 		return q.readXRO(o)
 	case *pcep.RRO:
 		return q.readRRO(o)
+	case *pcep.LSP:
+		return q.readLSP(o)
 	}
 	return q.session.refusalOf(o)
 }

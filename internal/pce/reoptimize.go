@@ -1,11 +1,9 @@
 package pce
 
 import (
-	"slices"
-
+	"github.com/rwad/rwad/internal/pce/ero"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
-	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
 )
 
 // readRRO keeps the old route until the request's other objects say whether it is replaced.
@@ -28,69 +26,36 @@ func (q *query) readOldRoute() pcep.ErrorCode {
 	case q.oldRoute == nil || q.impossible:
 		return 0
 	}
-	slots, code := q.slotsOf(q.oldRoute.Subobjects)
-	if q.request.AssumeFree.Slots = slots; !q.oldRoute.Process {
-		return 0
+	if code := q.readOldPath(q.oldRoute.Subobjects); q.oldRoute.Process {
+		return code
 	}
+	return 0
+}
+
+// readOldPath notes the lightpath that the requester says it has. The database
+// decides whether the channels are indeed its own.
+func (q *query) readOldPath(route []pcep.Subobject) (code pcep.ErrorCode) {
+	q.oldPath, code = ero.Lightpath(q.topology, q.ends(), route)
+	q.request.AssumeFree.Slots = q.oldPath.Usage(q.topology).Slots
 	return code
+}
+
+// readLSP notes which of the peer's lightpaths the request is for. The object
+// constrains nothing, whatever its P flag says (RFC 8231 §6.4, §7).
+func (q *query) readLSP(o *pcep.LSP) pcep.ErrorCode {
+	if q.session.reports.reporter == nil {
+		return q.session.refusalOf(o)
+	}
+	q.lspID, q.lspName = o.ID, nameOf(o)
+	return 0
+}
+
+// requester says whose lightpath the answer may replace.
+func (q *query) requester() ted.Requester {
+	return ted.Requester{Peer: q.session.name, LSP: q.lspID, Name: q.lspName}
 }
 
 // replaces reports whether the answer takes the place of a lightpath.
 func (q *query) replaces() bool {
 	return (q.failed || q.rp.Flags&(pcep.RPReoptimize|q.session.dialect.failed) != 0) && !q.computed()
-}
-
-// slotsOf returns the channels that a recorded route holds. It must be one
-// lightpath, with labels on a link from the source and on one to the
-// destination, or the channels may be another's.
-func (q *query) slotsOf(route []pcep.Subobject) (slots []rwa.Slot, code pcep.ErrorCode) {
-	w, first, last := q.walk(), topology.NoLink, topology.NoLink
-	visited, lit := map[topology.NodeID]bool{w.at: true}, map[topology.LinkID]bool{}
-	for i := range route {
-		switch s := &route[i]; {
-		case namesPlace(s):
-			p, known := placeOf(q.topology, s)
-			if !known {
-				return nil, pcep.CodeUnacceptableRequest
-			}
-			from := w.at
-			next := w.to(p)
-			if next.reach && (visited[next.node] || !q.adjacent(from, next.node)) || next.cross && visited[w.at] {
-				return nil, pcep.CodeUnacceptableRequest
-			}
-			if visited[w.at] = true; next.reach {
-				visited[next.node] = true
-			}
-		case s.Type == pcep.SubobjectLabel:
-			link := w.named
-			if s.Upstream && link != topology.NoLink {
-				link = q.topology.Link(link).Reverse
-			}
-			channel, ok := channelOf(q.topology, s)
-			slot := rwa.Slot{Link: link, Channel: channel}
-			if ok && slices.Contains(slots[max(0, len(slots)-2):], slot) {
-				continue // recorded at both interfaces of the link
-			}
-			if !ok || link == topology.NoLink || lit[link] {
-				return nil, pcep.CodeUnacceptableLabel
-			}
-			if last = w.named; first == topology.NoLink {
-				first = last
-			}
-			slots, lit[link] = append(slots, slot), true
-		}
-	}
-	if len(slots) > 0 && (q.topology.Link(first).From != q.request.From || q.topology.Link(last).To != q.request.To) {
-		return nil, pcep.CodeUnacceptableRequest
-	}
-	return slots, 0
-}
-
-func (q *query) adjacent(from, to topology.NodeID) bool {
-	for _, id := range q.topology.Node(from).Out {
-		if q.topology.Link(id).To == to {
-			return true
-		}
-	}
-	return false
 }

@@ -1,20 +1,18 @@
 package pce
 
 import (
-	"net/netip"
 	"slices"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // A reply holds the parts of a PCRep, for reuse.
 type reply struct {
 	message pcep.Message
 	rp      pcep.RP
-	ero     pcep.ERO
+	route   ero.Writer
 	of      pcep.OF
 	metrics [len(metrics)]pcep.Metric
 	noPath  pcep.NoPath
@@ -68,72 +66,15 @@ func rank(o pcep.Object) int {
 
 func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
 
-// mostPerHop is the subobjects that one link may need: its name, and two labels or all its label sets.
-const mostPerHop = 1 + max(2, (wavelength.MaxChannels+maxBitmap-1)/maxBitmap)
-
-// addRoute names each link by its near interface, with its labels or label sets,
-// and then the destination. At node granularity it names only the nodes.
+// addRoute gives the route at the level of detail that the request calls for.
 func (r *reply) addRoute(q *query, result *rwa.Result) {
-	t, grid, granularity := q.topology, q.topology.Grid(), q.granularity()
+	granularity := q.granularity()
 	r.rp.Flags |= granularity
-	r.ero.Subobjects = slices.Grow(r.ero.Subobjects[:0], mostPerHop*len(result.Path)+1)
-	for i, hop := range result.Path {
-		link := t.Link(hop.Link)
-		switch {
-		case granularity == pcep.RPGranularityNode:
-			r.addNode(q, link.From)
-		case link.FromAddress.IsValid():
-			r.addAddress(link.FromAddress)
-		default:
-			s := r.addHop(pcep.SubobjectUnnumbered)
-			s.Addr, s.ID = t.Node(link.From).RouterID, link.FromInterface
-		}
-		if q.optical.bare {
-			continue
-		}
-		if q.request.WantUsable && i < len(result.Usable) {
-			r.addLabelSets(q, link, &result.Usable[i])
-			continue
-		}
-		if hop.Channel != rwa.NoChannel {
-			r.addLabel(pcep.Label(grid.Label(hop.Channel)), false)
-		}
-		if hop.ReverseChannel != rwa.NoChannel {
-			r.addLabel(pcep.Label(grid.Label(hop.ReverseChannel)), true)
-		}
+	style := ero.Style{
+		NodesOnly: granularity == pcep.RPGranularityNode, NoLabels: q.optical.bare,
+		LabelSets: q.request.WantUsable, Bidirectional: q.request.Bidirectional != rwa.OneWay, IPv6: q.ipv6,
 	}
-	r.addNode(q, q.request.To)
-	r.add(&r.ero)
-}
-
-func (r *reply) addNode(q *query, id topology.NodeID) {
-	if node := q.topology.Node(id); q.ipv6 && node.RouterIDv6.IsValid() {
-		r.addAddress(node.RouterIDv6)
-	} else {
-		r.addAddress(node.RouterID)
-	}
-}
-
-// addHop extends the ERO, which has room. Subobjects are large, so they are
-// filled in where they lie: each caller sets every field that its type encodes.
-func (r *reply) addHop(typ pcep.SubobjectType) *pcep.Subobject {
-	n := len(r.ero.Subobjects)
-	r.ero.Subobjects = r.ero.Subobjects[:n+1]
-	s := &r.ero.Subobjects[n]
-	s.Type = typ
-	return s
-}
-
-func (r *reply) addAddress(a netip.Addr) {
-	s := r.addHop(pcep.SubobjectIPv4)
-	if s.Addr, s.PrefixLen = a, uint8(a.BitLen()); a.Is6() {
-		s.Type = pcep.SubobjectIPv6
-	}
-}
-
-func (r *reply) addLabel(label pcep.Label, upstream bool) {
-	s := r.addHop(pcep.SubobjectLabel)
-	s.CType, s.Label, s.Upstream = pcep.GeneralizedLabel, label, upstream
+	r.add(r.route.Write(q.topology, result, style))
 }
 
 func (r *reply) addAttributes(q *query, result *rwa.Result) {

@@ -4,18 +4,16 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
+	"sync"
 	"time"
-
-	"github.com/sirupsen/logrus"
 
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 )
 
 const (
-	// maxNameBytes is how much of a symbolic name is kept.
-	maxNameBytes = 256
+	// maxPending is how many reports wait to be stored at most.
+	maxPending = 1000
 	// storeTimeout bounds the wait for a batch of reports to be stored.
 	storeTimeout = 10 * time.Second
 
@@ -28,73 +26,118 @@ const (
 type reportState struct {
 	reporter *ted.Reporter // fixed once the session is up; nil unless both ends are stateful
 
-	// These belong to the reader.
+	mu      sync.Mutex // the reader shares the rest with placeAgain
 	lsps    map[uint32]*reportedLSP
 	pending []ted.Report // not yet stored
-	synced  bool
+	phase   syncPhase
+	lost    bool // a report before the end of synchronization could not be read
 	ended   bool // the session is closing, and later reports do not count
+
+	partialBytes int  // of the routes that are kept to be placed again
+	forgotRoutes bool // there was no room for one
 }
 
-// A reportedLSP is what a PLSP-ID stands for until it is removed.
-type reportedLSP struct {
-	name      string
-	instances []uint16 // RSVP's LSP IDs; 0 is one that is not yet signalled
-}
+// A syncPhase says how far a node has come with its synchronization (RFC 8231 §5.6).
+type syncPhase uint8
+
+const (
+	syncNotBegun syncPhase = iota
+	syncUnderWay
+	syncDone
+)
 
 // startReports has the session take reports if both Opens offered that (RFC 8231 §5.4).
 func (s *session) startReports() {
 	if s.settings.reports && pcep.FindTLV[*pcep.StatefulCapability](s.link.Status().Peer.TLVs) != nil {
 		s.reports.reporter = s.server.db.Attach(s.name, s.settings.stateTimeout)
 		s.reports.lsps = map[uint32]*reportedLSP{}
+		s.reports.reporter.OnNewTopology(s.placeAgain)
+		s.reports.reporter.Expect()
 	}
 }
 
-// stopReports starts the state timeout. Until it ends the peer's lightpaths are taken to be lit.
+// stopReports leaves the peer's reports standing, as stale: its lasers are still lit.
 func (s *session) stopReports() {
 	if r := s.reports.reporter; r != nil {
-		s.flushReports()
+		s.reports.mu.Lock()
+		defer s.reports.mu.Unlock()
+		s.storeReports()
+		s.reports.ended = true
 		r.Close()
 	}
 }
 
 // report reads a PCRpt. What it says takes effect with flushReports.
 func (s *session) report(m *pcep.Message) {
+	s.reports.mu.Lock()
+	defer s.reports.mu.Unlock()
 	if s.reports.reporter == nil {
 		s.endReports(pcep.NewError(pcep.CodeReportNotAdvertised), "reports were not negotiated")
 		return
 	}
 	reports := m.Reports()
 	if len(reports) == 0 {
-		s.refuseReport(nil, pcep.CodeMissingLSP)
+		s.refuseReport(pcep.Report{}, pcep.CodeMissingLSP)
 	}
 	for _, r := range reports {
 		if !s.reports.ended {
 			s.readReport(r)
 		}
+		if len(s.reports.pending) >= maxPending {
+			s.storeReports()
+		}
 	}
 }
 
 func (s *session) readReport(r pcep.Report) {
-	ero := pcep.Find[*pcep.ERO](r.Objects)
-	switch fault := reportFault(r); {
+	fault := reportFault(r)
+	switch {
 	case fault != 0:
-		s.refuseReport(r.LSP, fault)
 	case r.LSP == nil:
-		s.refuseReport(nil, pcep.CodeMissingLSP)
-	case ero == nil:
-		s.refuseReport(r.LSP, pcep.CodeMissingERO)
+		fault = pcep.CodeMissingLSP
+	case pcep.Find[*pcep.ERO](r.Objects) == nil:
+		fault = pcep.CodeMissingERO
 	case r.LSP.ID == 0 && r.LSP.Flags&pcep.LSPSync == 0:
 		s.endSynchronization()
+		return
 	case r.LSP.ID == 0 || r.LSP.ID == reservedLSP:
-		s.refuseReport(r.LSP, pcep.CodeReportUnusable)
-	default:
-		s.counters.reports.Add(1)
-		if r.LSP.Flags&pcep.LSPDelegate != 0 {
-			s.refuseReport(nil, codeNotDelegated) // rwad offers no updates (RFC 8231 §5.4); the state still counts
-		}
-		if signalledByRSVP(r) {
-			s.readLSP(r.LSP, ero, pcep.Find[*pcep.RRO](r.Objects))
-		}
+		fault = pcep.CodeReportUnusable
+	}
+	if fault != 0 {
+		s.salvage(r)
+		s.refuseReport(r, fault)
+		return
+	}
+	s.counters.reports.Add(1)
+	s.noteProgress(r.LSP.Flags&pcep.LSPSync != 0)
+	if r.LSP.Flags&pcep.LSPDelegate != 0 {
+		s.complain(codeNotDelegated) // rwad offers no updates (RFC 8231 §5.4); the state still counts
+	}
+	if signalledByRSVP(r) {
+		s.readLSP(r)
+	}
+}
+
+// noteProgress keeps channels from being assigned while reports of the synchronization
+// come in. A node that starts with anything else is not going to synchronize.
+func (s *session) noteProgress(partOfSync bool) {
+	switch state := &s.reports; {
+	case state.phase == syncDone:
+	case partOfSync:
+		state.phase = syncUnderWay
+		state.reporter.Synchronizing()
+	case state.phase == syncNotBegun:
+		state.reporter.Resume()
+	}
+}
+
+// beforeRequest lets a request see the reports that came before it.
+func (s *session) beforeRequest() {
+	if s.reports.reporter != nil {
+		s.reports.mu.Lock()
+		defer s.reports.mu.Unlock()
+		s.storeReports()
+		s.noteProgress(false)
 	}
 }
 
@@ -119,71 +162,14 @@ func signalledByRSVP(r pcep.Report) bool {
 	return setup == nil || setup.Type == 0
 }
 
-func (s *session) readLSP(o *pcep.LSP, ero *pcep.ERO, rro *pcep.RRO) {
-	state := &s.reports
-	ids := pcep.FindTLV[*pcep.LSPIdentifiers](o.TLVs)
-	if ids == nil {
-		s.endReports(pcep.NewError(pcep.CodeMissingLSPIdentifiers), "a report has no LSP identifiers")
-		return
-	}
-	id := ted.ReportID{LSP: o.ID, Instance: ids.LSPID}
-	if o.Flags&pcep.LSPRemove != 0 {
-		state.remove(id, ids.LSPID == 0 && ids.TunnelID == 0 && ids.Sender.IsUnspecified() && ids.Endpoint.IsUnspecified())
-		return
-	}
-	lsp := state.lsps[o.ID]
-	if lsp == nil {
-		lsp = &reportedLSP{}
-		state.lsps[o.ID] = lsp
-		if name := pcep.FindTLV[*pcep.SymbolicName](o.TLVs); name != nil && name.Name != "" {
-			lsp.name = strings.ToValidUTF8(strings.Clone(name.Name[:min(len(name.Name), maxNameBytes)]), "?")
-		} else {
-			s.refuseReport(nil, pcep.CodeMissingSymbolicName) // nameless, it is lit all the same
-		}
-	}
-	known := slices.Contains(lsp.instances, id.Instance)
-	if !known {
-		lsp.instances = append(lsp.instances, id.Instance)
-	}
-	report := ted.Report{ID: id, Name: lsp.name}
-	lit := o.Flags&pcep.LSPState != pcep.LSPStateDown
-	if lit {
-		var unplaced int
-		if report.Route, unplaced = reportedRoute(s.server.db.Snapshot().Topology(), ids, ero, rro); unplaced > 0 {
-			s.log.WithFields(logrus.Fields{"lsp": o.ID, "name": lsp.name, "labels": unplaced}).
-				Warn("PCEP report has labels that fit no link or channel")
-		}
-	}
-	// The RRO is optional (RFC 8231 §6.1), so naming no channel does not give up those named before.
-	if !known || !lit || len(report.Route) > 0 {
-		state.pending = append(state.pending, report)
-	}
-	if id.Instance != 0 {
-		state.remove(ted.ReportID{LSP: o.ID}, false) // what was not yet signalled now is
-	}
-}
-
-// remove ends one instance of an LSP, or all of them (RFC 8231 §7.3).
-func (r *reportState) remove(id ted.ReportID, all bool) {
-	var known bool
-	lsp := r.lsps[id.LSP]
-	if lsp != nil {
-		if lsp.instances, known = without(lsp.instances, id.Instance); all || len(lsp.instances) == 0 {
-			delete(r.lsps, id.LSP)
-			id.Instance, all = 0, true
-		}
-	}
-	switch {
-	case all || id.Instance != 0:
-		r.pending = append(r.pending, ted.Report{ID: id, Removed: true})
-	case known: // to the database, removing instance 0 would remove the others too
-		r.pending = append(r.pending, ted.Report{ID: id, Name: lsp.name})
-	}
-}
-
 // endSynchronization drops what an earlier session reported and this one did not (RFC 8231 §5.6).
 func (s *session) endSynchronization() {
-	if s.flushReports(); s.reports.synced || s.reports.ended {
+	s.storeReports()
+	if s.reports.phase == syncDone || s.reports.ended {
+		return
+	}
+	if s.reports.lost { // what seems not to be repeated may have been in that report
+		s.endReports(pcep.NewError(pcep.CodeReportUnusable), "a report before the end of synchronization was at fault")
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), storeTimeout)
@@ -192,14 +178,32 @@ func (s *session) endSynchronization() {
 		s.endReports(pcep.NewError(pcep.CodeReportUnusable), err.Error())
 		return
 	}
-	s.reports.synced = true
+	s.reports.phase = syncDone
 	s.log.WithField("lsps", len(s.reports.lsps)).Info("PCEP state synchronized")
 }
 
 // flushReports stores the reports read so far, also if the session has just ended.
 func (s *session) flushReports() {
+	if s.reports.reporter != nil {
+		s.reports.mu.Lock()
+		defer s.reports.mu.Unlock()
+		s.storeReports()
+	}
+}
+
+// storeReports is flushReports for one who holds the lock.
+func (s *session) storeReports() {
+	switch err := s.storePending(); {
+	case errors.Is(err, ted.ErrLimit):
+		s.endReports(pcep.NewNotification(pcep.EventStateLimit), err.Error())
+	case err != nil: // a new session will bring the whole state again
+		s.endReports(pcep.NewError(pcep.CodeReportUnusable), err.Error())
+	}
+}
+
+func (s *session) storePending() error {
 	if len(s.reports.pending) == 0 {
-		return
+		return nil
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), storeTimeout)
 	defer cancel()
@@ -209,27 +213,44 @@ func (s *session) flushReports() {
 		s.counters.clashes.Add(1)
 		s.log.WithField("clash", clash.String()).Warn("PCEP report clashes with another lightpath")
 	}
-	switch {
-	case errors.Is(err, ted.ErrLimit):
-		s.endReports(pcep.NewNotification(pcep.EventStateLimit), err.Error())
-	case err != nil: // a new session will bring the whole state again
-		s.endReports(pcep.NewError(pcep.CodeReportUnusable), err.Error())
+	return err
+}
+
+// refuseReport answers a faulty report. If that may be a part of the
+// synchronization, it ends the session (RFC 8231 §5.6).
+func (s *session) refuseReport(r pcep.Report, code pcep.ErrorCode) {
+	s.reports.lost = true
+	if s.mayBeSynchronizing(r) {
+		s.endReports(syncFailure(code), code.String())
+	} else {
+		s.complain(code)
 	}
 }
 
-// refuseReport answers a faulty report. If its LSP is given and is part of the
-// synchronization, that ends the session (RFC 8231 §5.6).
-func (s *session) refuseReport(lsp *pcep.LSP, code pcep.ErrorCode) {
-	m := pcep.NewError(code)
-	if lsp == nil || lsp.Flags&pcep.LSPSync == 0 {
-		s.log.WithField("code", code.String()).Warn("PCEP report is at fault")
-		s.sent(s.link.Reply(m))
-		return
+func (s *session) mayBeSynchronizing(r pcep.Report) bool {
+	if r.LSP != nil && r.LSP.Flags&pcep.LSPSync != 0 {
+		return true
 	}
+	hidesFlags := slices.ContainsFunc(r.Objects, func(o pcep.Object) bool {
+		raw, ok := o.(*pcep.RawObject)
+		return ok && raw.Class == pcep.ClassLSP
+	})
+	return s.reports.phase == syncUnderWay || s.reports.phase == syncNotBegun && hidesFlags
+}
+
+// syncFailure returns the PCErr for a fault that fails the synchronization.
+func syncFailure(code pcep.ErrorCode) *pcep.Message {
+	m := pcep.NewError(code)
 	if code != pcep.CodeReportUnusable {
 		m.Objects = append(m.Objects, &pcep.Error{Code: pcep.CodeReportUnusable})
 	}
-	s.endReports(m, code.String())
+	return m
+}
+
+// complain tells the peer of a fault after which the session goes on.
+func (s *session) complain(code pcep.ErrorCode) {
+	s.log.WithField("code", code.String()).Warn("PCEP report is at fault")
+	s.sent(s.link.Reply(pcep.NewError(code)))
 }
 
 // endReports closes the session after a last message.

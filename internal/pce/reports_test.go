@@ -58,7 +58,7 @@ func (n reportingNode) settle() {
 	n.expect(pcep.MessageReply)
 }
 
-func (n reportingNode) synchronized() { n.report(&pcep.LSP{}, ero()) }
+func (n reportingNode) synchronized() { n.report(&pcep.LSP{}, eroOf()) }
 
 // litSlots lists the channels in use that the square does not start with, such as "AB2 BC2".
 func litSlots(s *Server) string {
@@ -93,7 +93,7 @@ func loggingServer() (*Server, func(part string) bool) {
 func TestReportsOccupyTheirChannels(t *testing.T) {
 	up, stranger := lsp(1, 1, pcep.LSPStateUp), pcep.AddrHop(ip("198.51.100.1"))
 	packet := label(2)
-	packet.CType = mplsLabel
+	packet.CType = 1 // MPLS
 	allocated := func(explicit bool, link pcep.LinkID, channel int) pcep.Subobject {
 		a := &pcep.WavelengthAllocation{Explicit: explicit, Link: link, Labels: pcep.LabelSet{Labels: lambdas(channel)}}
 		return pcep.Subobject{Type: pcep.SubobjectHopAttributes, TLVs: []pcep.TLV{a}}
@@ -104,31 +104,31 @@ func TestReportsOccupyTheirChannels(t *testing.T) {
 		want    string
 		warns   bool
 	}{
-		{"intended route", []pcep.Object{up, ero(byWayOfB(2)...)}, "AB2 BC2", false},
-		{"recorded route first", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfD(1)...)}, "AD1 DC1", false},
-		{"record without labels", []pcep.Object{up, ero(byWayOfB(2)...), rro(node('B'), node('C'))}, "AB2 BC2", false},
-		{"record without the first hop", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfB(2)[2:]...)}, "AB2 BC2", false},
-		{"record without the last hop", []pcep.Object{up, ero(byWayOfB(2)...), rro(port('A', 1), label(3))}, "AB3 BC2", false},
-		{"record of unknown hops", []pcep.Object{up, ero(byWayOfB(2)...), rro(stranger, label(2))}, "AB2 BC2", true},
-		{"record of part of another route", []pcep.Object{up, ero(byWayOfB(2)...), rro(byWayOfD(1)[2:]...)}, "AB2 DC1", false},
-		{"explicit allocations", []pcep.Object{up, ero(
+		{"intended route", []pcep.Object{up, eroOf(byWayOfB(2)...)}, "AB2 BC2", false},
+		{"recorded route first", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(byWayOfD(1)...)}, "AD1 DC1", false},
+		{"record without labels", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(node('B'), node('C'))}, "AB2 BC2", false},
+		{"record without the first hop", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(byWayOfB(2)[2:]...)}, "AB2 BC2", false},
+		{"record without the last hop", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(port('A', 1), label(3))}, "AB3 BC2 BC3", false},
+		{"record of unknown hops", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(stranger, label(2))}, "AB2 BC2", true},
+		{"record of part of another route", []pcep.Object{up, eroOf(byWayOfB(2)...), rro(byWayOfD(1)[2:]...)}, "AD1 DC1", false},
+		{"explicit allocations", []pcep.Object{up, eroOf(
 			port('A', 1), allocated(true, interfaceOf('A', 1), 2), port('B', 2), allocated(true, interfaceOf('C', 1), 3), node('C'),
 		)}, "AB2 BC3", false},
-		{"an allocation and its label", []pcep.Object{up, ero(port('A', 1), label(2), allocated(true, interfaceOf('A', 1), 2))}, "AB2", false},
-		{"a set to choose from", []pcep.Object{up, ero(port('A', 1), allocated(false, interfaceOf('A', 1), 2))}, "", false},
-		{"record of far interfaces", []pcep.Object{up, ero(), rro(port('B', 1), label(3), port('C', 1), label(3))}, "AB3 BC3", false},
-		{"record of nodes", []pcep.Object{up, ero(), rro(node('D'), label(1), node('C'), label(2))}, "AD1 DC2", false},
-		{"nodes from the source", []pcep.Object{up, ero(node('A'), label(1), node('D'), label(2), node('C'))}, "AD1 DC2", false},
-		{"both directions", []pcep.Object{up, ero(pcep.AddrHop(ip("192.0.2.1")), upstream(label(3)), label(1), node('C'))}, "AC1 CA3", false},
-		{"being signalled", []pcep.Object{lsp(1, 0, pcep.LSPStateGoingUp), ero(byWayOfB(2)...)}, "AB2 BC2", false},
-		{"being torn down", []pcep.Object{lsp(1, 1, pcep.LSPStateGoingDown), ero(byWayOfB(2)...)}, "AB2 BC2", false},
-		{"down", []pcep.Object{lsp(1, 1, pcep.LSPAdminUp), ero(byWayOfB(2)...)}, "", false},
-		{"unknown hop", []pcep.Object{up, ero(port('A', 1), label(2), stranger, label(3), port('B', 2), label(2))}, "AB2 BC2", true},
-		{"label off the grid", []pcep.Object{up, ero(port('A', 1), label(99), port('B', 2), label(2))}, "BC2", true},
-		{"packet labels", []pcep.Object{up, ero(port('A', 1), packet)}, "", false},
+		{"an allocation and its label", []pcep.Object{up, eroOf(port('A', 1), label(2), allocated(true, interfaceOf('A', 1), 2))}, "AB2", false},
+		{"a set to choose from", []pcep.Object{up, eroOf(port('A', 1), allocated(false, interfaceOf('A', 1), 2))}, "", false},
+		{"record of far interfaces", []pcep.Object{up, eroOf(), rro(port('B', 1), label(3), port('C', 1), label(3))}, "AB3 BC3", false},
+		{"record of nodes", []pcep.Object{up, eroOf(), rro(node('D'), label(1), node('C'), label(2))}, "AD1 DC2", false},
+		{"nodes from the source", []pcep.Object{up, eroOf(node('A'), label(1), node('D'), label(2), node('C'))}, "AD1 DC2", false},
+		{"both directions", []pcep.Object{up, eroOf(pcep.AddrHop(ip("192.0.2.1")), upstream(label(3)), label(1), node('C'))}, "AC1 CA3", false},
+		{"being signalled", []pcep.Object{lsp(1, 0, pcep.LSPStateGoingUp), eroOf(byWayOfB(2)...)}, "AB2 BC2", false},
+		{"being torn down", []pcep.Object{lsp(1, 1, pcep.LSPStateGoingDown), eroOf(byWayOfB(2)...)}, "AB2 BC2", false},
+		{"down", []pcep.Object{lsp(1, 1, pcep.LSPAdminUp), eroOf(byWayOfB(2)...)}, "", false},
+		{"unknown hop", []pcep.Object{up, eroOf(port('A', 1), label(2), stranger, label(3), port('B', 2), label(2))}, "AB2 BC2", true},
+		{"label off the grid", []pcep.Object{up, eroOf(port('A', 1), label(99), port('B', 2), label(2))}, "BC2", true},
+		{"packet labels", []pcep.Object{up, eroOf(port('A', 1), packet)}, "", false},
 		{"segment routing", []pcep.Object{
 			&pcep.SRP{TLVs: []pcep.TLV{&pcep.PathSetupType{Type: 1}}}, &pcep.LSP{ID: 1, Flags: pcep.LSPStateUp},
-			ero(pcep.Subobject{Type: 36, Raw: []byte{0, 9, 0, 1, 0, 0}}),
+			eroOf(pcep.Subobject{Type: 36, Raw: []byte{0, 9, 0, 1, 0, 0}}),
 		}, "", false},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -166,7 +166,7 @@ func TestReportsFollowAnLSPThroughItsLife(t *testing.T) {
 		{lsp(9, 1, pcep.LSPRemove), nil, "AB2 BC2 AD0 DC0"},
 		{removeAll, nil, ""},
 	} {
-		n.report(step.lsp, ero(step.route...))
+		n.report(step.lsp, eroOf(step.route...))
 		wantLit(t, s, step.want)
 	}
 }
@@ -175,13 +175,13 @@ func TestSynchronizationDropsWhatIsNotRepeated(t *testing.T) {
 	s := newServer(square())
 	address, flags := serve(t, s.Serve), pcep.LSPStateUp|pcep.LSPSync
 	n := reporting(t, address, 0)
-	n.report(lsp(1, 1, flags), ero(byWayOfB(2)...), lsp(2, 1, flags), ero(byWayOfD(0)...))
+	n.report(lsp(1, 1, flags), eroOf(byWayOfB(2)...), lsp(2, 1, flags), eroOf(byWayOfD(0)...))
 	n.synchronized()
 	_ = n.Close()
 	await(t, "the session's end", func() bool { return s.Totals().Sessions == 0 })
 
 	n = reporting(t, address, 0)
-	n.report(lsp(1, 1, flags), ero(byWayOfD(0)...)) // a PLSP-ID lasts for one session
+	n.report(lsp(1, 1, flags), eroOf(byWayOfD(0)...)) // a PLSP-ID lasts for one session
 	wantLit(t, s, "AB2 BC2 AD0 DC0")
 	n.synchronized()
 	wantLit(t, s, "AD0 DC0")
@@ -193,7 +193,7 @@ func TestSynchronizationDropsWhatIsNotRepeated(t *testing.T) {
 func TestReportsEndWithTheStateTimeout(t *testing.T) {
 	s := serverWith(Settings{StateTimeout: new(50 * time.Millisecond)})
 	n := reporting(t, serve(t, s.Serve), 0)
-	n.report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
+	n.report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
 	wantLit(t, s, "AB2 BC2")
 	_ = n.Close()
 	await(t, "the channels", func() bool { return litSlots(s) == "" })
@@ -203,17 +203,17 @@ func TestClashesAreLoggedAndCounted(t *testing.T) {
 	s, warned := loggingServer()
 	address := serve(t, s.Serve)
 	first, second := reporting(t, address, 0), reporting(t, address, 1)
-	first.report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
-	second.report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)[:2]...))
+	first.report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
+	second.report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)[:2]...))
 	if c := s.Totals().Counters; c.Reports != 2 || c.Clashes != 1 || !warned("clashes") {
 		t.Errorf("%d reports, %d clashes, warned: %v", c.Reports, c.Clashes, warned("clashes"))
 	}
-	first.report(lsp(1, 1, pcep.LSPRemove), ero())
+	first.report(lsp(1, 1, pcep.LSPRemove), eroOf())
 	wantLit(t, s, "AB2")
 }
 
 func TestReportErrors(t *testing.T) {
-	up, route := lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...)
+	up, route := lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...)
 	for _, c := range []struct {
 		name      string
 		objects   []pcep.Object
@@ -255,7 +255,7 @@ func TestReportsMustBeNegotiated(t *testing.T) {
 		"by the PCC": connect(t, serve(t, newServer(square()).Serve), 0),
 		"by the PCE": reporting(t, serve(t, serverWith(Settings{Reports: new(false)}).Serve), 0).bareClient,
 	} {
-		c.send(pcrpt(lsp(1, 1, pcep.LSPStateUp), ero()))
+		c.send(pcrpt(lsp(1, 1, pcep.LSPStateUp), eroOf()))
 		if code := c.expect(pcep.MessageError).Notices()[0].Errors[0].Code; code != pcep.CodeReportNotAdvertised {
 			t.Errorf("not offered %s: got %v", name, code)
 		}
@@ -267,7 +267,7 @@ func TestTooManyReportsEndTheSession(t *testing.T) {
 	n := reporting(t, serve(t, newServer(square()).Serve), 0)
 	m := pcrpt()
 	for instance := range uint16(100) {
-		m.Objects = append(m.Objects, lsp(1, instance+1, pcep.LSPStateUp), ero())
+		m.Objects = append(m.Objects, lsp(1, instance+1, pcep.LSPStateUp), eroOf())
 	}
 	n.send(m)
 	n.expectEvent(pcep.EventStateLimit, 0)

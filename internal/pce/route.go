@@ -1,6 +1,9 @@
 package pce
 
 import (
+	"context"
+
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -9,30 +12,20 @@ import (
 
 // readEndsOfRoute stands in for END-POINTS: the route starts at the node of its
 // first place, and ends where its last one leads.
-func (q *query) readEndsOfRoute(ero *pcep.ERO) pcep.ErrorCode {
-	var w *walk
-	for i := range ero.Subobjects {
-		s := &ero.Subobjects[i]
-		if !namesPlace(s) {
-			continue
-		}
-		p, known := placeOf(q.topology, s)
-		if w == nil {
-			q.request.From = p.node
-			w = &walk{q.topology, p.node, -1, topology.NoLink, topology.NoLink}
-		}
-		if !known {
-			q.impossible = true
-			return 0
-		}
-		w.to(p)
-	}
-	if w == nil || w.at == q.request.From {
+func (q *query) readEndsOfRoute(o *pcep.ERO) pcep.ErrorCode {
+	ends, known := ero.EndsOf(q.topology, o.Subobjects)
+	switch {
+	case !known:
+		q.impossible = true
+	case ends.From == ends.To:
 		return pcep.CodeMissingEndPoints
+	default:
+		q.request.From, q.request.To = ends.From, ends.To
 	}
-	q.request.To = w.at
 	return 0
 }
+
+func (q *query) ends() ero.Ends { return ero.Ends{From: q.request.From, To: q.request.To} }
 
 // readERO reads the caller's route for wavelength assignment (WSON draft §4.1).
 func (q *query) readERO(o *pcep.ERO) pcep.ErrorCode {
@@ -51,7 +44,7 @@ func (q *query) readERO(o *pcep.ERO) pcep.ErrorCode {
 	}
 	waypoints, code := q.readWaypoints(o.Subobjects)
 	if q.computed() && !q.impossible {
-		q.request.AssumeFree.Slots, _ = q.slotsOf(o.Subobjects) // without all its labels, it is given channels
+		_ = q.readOldPath(o.Subobjects) // without all its labels, it is given channels
 	}
 	for _, w := range waypoints {
 		q.request.Via = append(q.request.Via, w.Resource)
@@ -68,44 +61,22 @@ func (q *query) readIRO(o *pcep.IRO) (code pcep.ErrorCode) {
 	return code
 }
 
-func (q *query) readWaypoints(route []pcep.Subobject) (waypoints []rwa.Waypoint, code pcep.ErrorCode) {
-	w := q.walk()
-	var avoid []rwa.Exclusion // on the way to the next waypoint
-	add := func(r rwa.Resource, loose bool) {
-		waypoints, avoid = append(waypoints, rwa.Waypoint{Resource: r, Loose: loose, Exclude: avoid}), nil
+func (q *query) readWaypoints(route []pcep.Subobject) ([]rwa.Waypoint, pcep.ErrorCode) {
+	readEXRS := func(list []rwa.Exclusion, subobjects []pcep.Subobject) ([]rwa.Exclusion, pcep.ErrorCode) {
+		return q.readExclusions(list, subobjects, true)
 	}
-	for i := 0; i < len(route) && code == 0; i++ {
-		switch s := &route[i]; {
-		case namesPlace(s):
-			p, known := placeOf(q.topology, s)
-			if q.impossible = q.impossible || !known; q.impossible {
-				continue
-			}
-			switch next := w.to(p); {
-			case next.cross && (s.Loose || !next.reach):
-				add(rwa.Link(next.link), s.Loose)
-			case next.cross:
-				add(rwa.Node(next.node), false)
-				add(rwa.Link(next.link), false)
-			case next.reach:
-				add(rwa.Node(next.node), s.Loose)
-			}
-		case s.Type == pcep.SubobjectLabel:
-			code = q.readLabel(s, w.named)
-		case s.Type == pcep.SubobjectLabelFilter:
-			labels := leadingFilters(route[i:])
-			code = q.includeLabels(w.named, labels)
-			i += len(labels) - 1
-		case s.Type == pcep.SubobjectEXRS:
-			avoid, code = q.readExclusions(avoid, s.Exclusions, true)
-		case s.Type != pcep.SubobjectHopAttributes || s.Required:
-			code = pcep.CodeUnsupportedParameter
+	itinerary, code := ero.ReadItinerary(q.topology, q.ends(), route, q.incoming, readEXRS)
+	q.impossible, q.openInterfaces = q.impossible || itinerary.Unknown, itinerary.Open
+	for _, l := range itinerary.Labels {
+		switch {
+		case code != 0:
+		case l.Labels[0].Type == pcep.SubobjectLabel:
+			code = q.readLabel(&l.Labels[0], l.Link)
+		default:
+			code = q.includeLabels(l.Link, l.Labels)
 		}
 	}
-	if len(avoid) > 0 && w.at != q.request.To {
-		add(rwa.Node(q.request.To), true)
-	}
-	return waypoints, code
+	return itinerary.Waypoints, code
 }
 
 // readLabel holds one direction of a link to one channel (RFC 3473 §5.1.1).
@@ -120,11 +91,53 @@ func (q *query) readLabel(s *pcep.Subobject, link topology.LinkID) pcep.ErrorCod
 	if s.Upstream {
 		rule.Direction = rwa.Upstream
 	}
-	channel, ok := channelOf(q.topology, s)
+	channel, ok := ero.Channel(q.topology, s)
 	if !ok {
 		return pcep.CodeUnacceptableLabel
 	}
 	rule.Allowed = wavelength.Of(channel)
 	q.request.Channels = append(q.request.Channels, rule)
 	return 0
+}
+
+// maxOpenInterfaces is how many loose interfaces of an IRO are tried in every
+// combination of directions. More are tried as all outgoing, and as all incoming.
+const maxOpenInterfaces = 4
+
+// orient settles which way the answer crosses the IRO's loose interfaces, where
+// the IRO leaves that open (RFC 5440 §7.12). It searches for each way, and leaves
+// the query read for the best. The searches together keep to one search's budget.
+func (q *query) orient(ctx context.Context, state *rwa.State, g pcep.Group) error {
+	if q.openInterfaces == 0 || q.impossible {
+		return nil
+	}
+	ways := []ero.Incoming{0, ^ero.Incoming(0)}
+	for way := ero.Incoming(1); q.openInterfaces <= maxOpenInterfaces && way < 1<<q.openInterfaces-1; way++ {
+		ways = append(ways, way)
+	}
+	reread := func(way ero.Incoming) bool {
+		return q.readAs(q.session, q.topology, q.directory, g, q.in, way) == 0
+	}
+	var (
+		best    candidate
+		bestWay ero.Incoming
+	)
+	ranking := routeQueue{state: state, request: q.request}
+	for _, way := range ways {
+		if !reread(way) {
+			continue
+		}
+		q.request.MaxSteps = max(1, q.session.server.fullSteps/len(ways))
+		result, err := rwa.Compute(ctx, state, q.request)
+		switch next := (candidate{Result: result}); {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case err != nil: // the search of the way that is chosen reports it
+		case next.Found && (!best.Found || ranking.compare(next, best) < 0),
+			!best.Found && best.Reason != rwa.SearchLimit && next.Reason != rwa.NoRoute:
+			best, bestWay = next, way
+		}
+	}
+	reread(bestWay)
+	return nil
 }

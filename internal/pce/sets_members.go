@@ -76,9 +76,6 @@ func (s *session) collect(g pcep.Group, common pcep.ErrorCode) (ignored *pcep.SV
 
 // readMember checks a request at once, so that a faulty one does not keep its set waiting.
 func (s *session) readMember(g pcep.Group) (member, pcep.ErrorCode) {
-	if s.reports.reporter != nil {
-		g.Objects = withoutLSP(g.Objects)
-	}
 	v := s.borrow()
 	if code := v.read(s, s.server.db.Snapshot().Topology(), &v.nodes, g, &membership{}); code != 0 {
 		return member{}, code
@@ -124,9 +121,7 @@ func (s *session) startAlone(g pcep.Group) {
 // start queues a complete set. A session's sets are computed one at a time and
 // in order, as the parts of a multi-session request must be.
 func (s *session) start(t *set) {
-	if s.reports.reporter != nil {
-		s.flushReports()
-	}
+	s.beforeRequest()
 	ctx, cancel := context.WithCancel(s.link.Context())
 	s.sets.mu.Lock()
 	if t.timer != nil {

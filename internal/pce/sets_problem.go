@@ -3,7 +3,9 @@ package pce
 import (
 	"context"
 	"slices"
+	"time"
 
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
@@ -56,10 +58,11 @@ type computation struct {
 	failure  error          // why the PCE could not answer, whatever the network holds
 }
 
-// read puts the set in the optimizer's terms.
-func (c *computation) read(ctx context.Context) error {
+// read puts the set in the optimizer's terms. The deadline is for any searches that this takes.
+func (c *computation) read(ctx context.Context, deadline time.Time) error {
 	s := c.session
-	c.topology, c.problem = s.server.db.Snapshot().Topology(), optimize.Problem{}
+	snapshot := s.server.db.Snapshot()
+	c.topology, c.problem = snapshot.Topology(), optimize.Problem{}
 	c.queries, c.index = make([]query, len(c.members)), make(map[uint32]int, len(c.members))
 	for i, m := range c.members {
 		c.index[m.rp.ID] = i
@@ -70,6 +73,8 @@ func (c *computation) read(ctx context.Context) error {
 			memberships[i].vectors = append(memberships[i].vectors, v)
 		}
 	}
+	timed, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
 	nodes, entries := new(directory), 0
 	for i := range c.members {
 		m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(c.members[i].wire)
@@ -80,6 +85,9 @@ func (c *computation) read(ctx context.Context) error {
 		for g := range m.Requests() {
 			if code := q.read(s, c.topology, nodes, g, &memberships[i]); code != 0 {
 				return &setError{code: code, member: i}
+			}
+			if err := q.orient(timed, snapshot, g); err != nil {
+				return err
 			}
 		}
 		if entries += q.excluded + q.optical.ruleLinks + len(q.request.Channels) + len(q.request.Include); entries > maxSetEntries {
@@ -194,46 +202,31 @@ func (c *computation) readConstraints() {
 	}
 }
 
-// oldPath returns the lightpath that a member has now, if its slots make one of the kind that it asks for.
-func (q *query) oldPath() (path rwa.Path) {
-	at, slots, twoWay := q.request.From, q.request.AssumeFree.Slots, q.request.Bidirectional != rwa.OneWay
-	for len(slots) > 0 {
-		down, up := slots[0], rwa.Slot{Channel: rwa.NoChannel}
-		if slots = slots[1:]; twoWay {
-			if len(slots) == 0 || slots[0].Link != q.topology.Link(down.Link).Reverse {
-				return nil
-			}
-			if up, slots = slots[0], slots[1:]; q.topology.Link(down.Link).From != at {
-				down, up = up, down
-			}
-		}
-		link := q.topology.Link(down.Link)
-		if link.From != at || link.To == q.request.From || len(path) > 0 && link.Reverse == path[len(path)-1].Link {
-			return nil
-		}
-		at, path = link.To, append(path, rwa.Hop{Link: down.Link, Channel: down.Channel, ReverseChannel: up.Channel})
-	}
-	if at != q.request.To {
+// current returns the lightpath that a member has now, if it is of the kind that the member asks for.
+func (q *query) current() rwa.Path {
+	twoWay := q.request.Bidirectional != rwa.OneWay
+	if slices.ContainsFunc(q.oldPath, func(hop rwa.Hop) bool { return twoWay != (hop.ReverseChannel != rwa.NoChannel) }) {
 		return nil
 	}
-	return path
+	return q.oldPath
 }
 
-// readState takes a snapshot, and gives each demand its old lightpath if nothing else claims
-// any of it. Other old lightpaths, and the answers to earlier parts, count as lit.
+// readState takes a snapshot, and gives each demand its old lightpath if that is the
+// requester's own. Other old lightpaths, and the answers to earlier parts, count as lit.
 func (c *computation) readState(ctx context.Context) error {
-	var paths []rwa.Path
+	var paths []ted.Replaced
 	var owners []int
 	claims, byFirstHop := map[rwa.Slot]int{}, map[rwa.Hop]rwa.Path{}
 	for i := range c.queries {
 		for _, slot := range c.queries[i].request.AssumeFree.Slots {
 			claims[slot]++
 		}
-		if path := c.queries[i].oldPath(); path != nil {
-			paths, owners, byFirstHop[path[0]] = append(paths, path), append(owners, i), path
+		if path := c.queries[i].current(); path != nil {
+			paths = append(paths, ted.Replaced{Path: path, By: c.queries[i].requester()})
+			owners, byFirstHop[path[0]] = append(owners, i), path
 		}
 	}
-	state, own, err := c.session.server.db.Owned(ctx, c.topology, paths)
+	state, own, err := c.session.server.db.OwnedByNodes(ctx, c.topology, paths)
 	if err != nil {
 		return err
 	}
@@ -250,7 +243,7 @@ func (c *computation) readState(ctx context.Context) error {
 	for n, i := range owners {
 		q, d := &c.queries[i], &c.problem.Demands[i]
 		if own[n] && !slices.ContainsFunc(q.request.AssumeFree.Slots, func(s rwa.Slot) bool { return claims[s] > 1 }) {
-			d.Current, d.MakeBeforeBreak = paths[n], q.rp.Flags&c.session.dialect.makeFirst != 0
+			d.Current, d.MakeBeforeBreak = paths[n].Path, q.rp.Flags&c.session.dialect.makeFirst != 0
 		}
 	}
 	for i := range c.queries {

@@ -14,7 +14,7 @@ import (
 )
 
 // maxSetRetries bounds how often a set is solved again because the network changed
-// under its answer. The retries together get as long as the first try.
+// under its answer. All tries share the set's time limit.
 const maxSetRetries = 4
 
 // setShares divides all cores but one among the sets that are computed at once.
@@ -26,6 +26,9 @@ func setShares(cores int) (sets, workers int) {
 
 // answerSet is the job of a complete set.
 func (s *session) answerSet(ctx context.Context, t *set) {
+	if s.server.db.AwaitReports(ctx) != nil {
+		return
+	}
 	select {
 	case s.server.setTurns <- struct{}{}:
 	case <-ctx.Done():
@@ -52,9 +55,16 @@ func (s *session) answerSet(ctx context.Context, t *set) {
 
 func (c *computation) compute(ctx context.Context) error {
 	limit := c.session.settings.setTimeLimit
-	err := c.attempt(ctx, limit)
+	// A search that cannot prove its answer best takes all the time that it gets. So the
+	// first leaves a fifth of the limit, and each retry half of what is then left.
+	deadline := time.Now().Add(limit)
+	err := c.attempt(ctx, deadline.Add(-limit/5))
 	for n := 0; n < maxSetRetries && (errors.Is(err, ted.ErrTaken) || errors.Is(err, ted.ErrTopologyChanged)); n++ {
-		err = c.attempt(ctx, limit/maxSetRetries)
+		err = c.attempt(ctx, deadline.Add(-time.Until(deadline)/2))
+	}
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		c.solution = &optimize.Solution{Reason: rwa.SearchLimit}
+		return nil
 	}
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
 		refused := &setError{pcep.CodeUnacceptableRequest, wholeSet, err}
@@ -67,9 +77,9 @@ func (c *computation) compute(ctx context.Context) error {
 	return err
 }
 
-func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
+func (c *computation) attempt(ctx context.Context, deadline time.Time) error {
 	s := c.session
-	if err := c.read(ctx); err != nil {
+	if err := c.read(ctx, deadline); err != nil {
 		return err
 	}
 	if err := c.recall(); err != nil {
@@ -84,16 +94,13 @@ func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
 	if err := c.readState(ctx); err != nil {
 		return err
 	}
-	timed, cancel := context.WithTimeout(ctx, limit)
+	timed, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	var err error
 	c.solution, err = s.server.optimize(timed, c.state, &c.problem, optimize.Options{Workers: s.server.setWorkers})
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case errors.Is(err, context.DeadlineExceeded):
-		c.solution = &optimize.Solution{Reason: rwa.SearchLimit}
-		return nil
 	case err != nil || !c.solution.Found:
 		return err
 	}
@@ -112,10 +119,11 @@ func (c *computation) attempt(ctx context.Context, limit time.Duration) error {
 // offer checks that the answer's channels are still free, and keeps them for the session's hold.
 func (c *computation) offer(ctx context.Context) error {
 	s := c.session
-	paths, current := make([]rwa.Path, len(c.queries)), make([]rwa.Path, len(c.queries))
+	paths, current := make([]rwa.Path, len(c.queries)), make([]ted.Replaced, len(c.queries))
 	var hold time.Duration
 	for i := range c.queries {
-		paths[i], current[i] = c.solution.Results[i].Path, c.problem.Demands[i].Current
+		paths[i] = c.solution.Results[i].Path
+		current[i] = ted.Replaced{Path: c.problem.Demands[i].Current, By: c.queries[i].requester()}
 		hold = max(hold, c.queries[i].hold())
 	}
 	for i := range paths {

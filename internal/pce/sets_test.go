@@ -127,7 +127,7 @@ func TestSets(t *testing.T) {
 		{"faulty first member", "error 6/3, error 7/0", pcreq(both, rp(1, 0), rp(2, 0), ac)},
 		{"faulty last member", "error 6/3, error 7/0", pcreq(both, rp(1, 0), ac, rp(2, 0))},
 		{"backup of a stranger", "error 27/3, error 7/0", pcreq(both, rp(1, 0), ac, rp(2, 0, &pcep.BackupChannel{Mode: 1, OtherID: 9}), ac)},
-		{"already computed", "ABC, ADC", pcreq(svec(link, 1, 2), rp(1, points.RPComputed), ero(port('A', 1), label(3), port('B', 2), label(3), node('C')), rp(2, 0), ac)},
+		{"already computed", "ABC, ADC", pcreq(svec(link, 1, 2), rp(1, points.RPComputed), eroOf(port('A', 1), label(3), port('B', 2), label(3), node('C')), rp(2, 0), ac)},
 		{"private function, alone", "ABC", pcreq(rp(1, 0), ac, xro(node('D')), bound(pcep.MetricTE, 9), of(OFMinWavelengths))},
 	} {
 		t.Run(c.name, func(t *testing.T) {

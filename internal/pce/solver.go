@@ -20,6 +20,7 @@ type solver struct {
 	refusal pcep.ErrorCode
 	cause   error // of the refusal, if rwa gave one
 	putOff  bool  // the request waits, and was not searched
+	early   bool  // it asks for channels while a node synchronizes
 	failure error // why the PCE could not answer, whatever the network holds
 
 	nodes    directory
@@ -31,11 +32,10 @@ type solver struct {
 // solve reads a request and searches the network as it is now. On less than the
 // full budget it leaves one that waits unfinished. It fails only if ctx has ended.
 func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int) error {
-	if s.reports.reporter != nil {
-		g.Objects = withoutLSP(g.Objects)
-		if steps < s.server.fullSteps { // so this is the reader
-			s.flushReports() // a request sees the reports that came before it
-		}
+	if onReader := steps < s.server.fullSteps; onReader {
+		s.beforeRequest()
+	} else if err := s.server.db.AwaitReports(ctx); err != nil {
+		return err
 	}
 	err := v.attempt(ctx, s, g, steps)
 	for n := 0; err != nil && n < maxRereads && errors.Is(err, ted.ErrTopologyChanged); n++ {
@@ -57,19 +57,26 @@ func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int)
 }
 
 func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
-	state := s.server.db.Snapshot()
-	v.cause, v.putOff, v.failure = nil, false, nil
+	state, settled := s.server.db.Settled()
+	v.cause, v.putOff, v.early, v.failure = nil, false, false, nil
 	if v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil); v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}
+	onReader := steps < s.server.fullSteps
+	v.early = onReader && !settled && (v.request.Mode != rwa.ModeRoute || v.request.WantUsable)
+	if v.openInterfaces > 0 && !onReader {
+		if err := v.orient(ctx, state, g); err != nil {
+			return err
+		}
+	}
 	v.request.MaxSteps = steps
 	switch {
-	case v.joint:
+	case v.joint, v.openInterfaces > 0 && onReader:
 		v.putOff = true
 	case !v.waits():
 		err = v.searcher.Compute(ctx, state, &v.request, &v.result)
-	case steps < s.server.fullSteps:
+	case onReader:
 		v.putOff = true
 	case v.inTandem():
 		v.result, err = v.solveInTandem(ctx)
@@ -79,10 +86,10 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 	return err
 }
 
-// waits reports whether the request needs the database's writer or another PCE,
-// for which a session's reader must not wait.
+// waits reports whether the request needs the database's writer, a node's reports
+// or another PCE, for which a session's reader must not wait.
 func (v *solver) waits() bool {
-	return len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
+	return v.early || len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
 }
 
 // hold returns how long the answer's channels are kept. One that leaves the choice to the nodes has none.
@@ -96,8 +103,7 @@ func (q *query) hold() time.Duration {
 // offer searches without reusing what another lightpath holds, and keeps the
 // answer's channels for the session's hold.
 func (v *solver) offer(ctx context.Context, request *rwa.Request) (rwa.Result, error) {
-	s := v.session
-	return s.server.db.Offer(ctx, v.topology, request, v.hold(), s.name)
+	return v.session.server.db.Offer(ctx, v.topology, request, v.hold(), v.requester())
 }
 
 // unfinished reports whether the pool might give another answer.
@@ -129,15 +135,6 @@ func blamePCE(m *pcep.Message, failure error) {
 		noPath.Nature = pcep.NatureChainBroken
 	}
 	m.Objects[slices.IndexFunc(m.Objects, is[*pcep.NoPath])] = noPath
-}
-
-// withoutLSP drops a request's LSP object, which names the lightpath and
-// constrains nothing, whatever its P flag says (RFC 8231 §6.4, §7).
-func withoutLSP(objects []pcep.Object) []pcep.Object {
-	if !slices.ContainsFunc(objects, is[*pcep.LSP]) {
-		return objects
-	}
-	return slices.DeleteFunc(slices.Clone(objects), is[*pcep.LSP])
 }
 
 func is[T pcep.Object](o pcep.Object) bool {

@@ -53,7 +53,7 @@ func (v *solver) tryRoutes(ctx context.Context, state *rwa.State, deadline time.
 	routes := routeQueue{state: state, request: v.request}
 	routes.compute = func(ctx context.Context, request *rwa.Request) (result rwa.Result, err error) {
 		if len(request.AssumeFree.Slots) > 0 { // only the database knows which of them are another lightpath's
-			return v.session.server.db.Offer(ctx, v.topology, request, 0, v.session.name)
+			return v.session.server.db.Offer(ctx, v.topology, request, 0, v.requester())
 		}
 		err = v.searcher.Compute(ctx, state, request, &result)
 		return result, err

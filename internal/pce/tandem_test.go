@@ -77,7 +77,7 @@ func TestTandemAnswersAsOnePCEWould(t *testing.T) {
 func TestTandemPassesOnWhatConstrainsChannels(t *testing.T) {
 	address := serve(t, newServer(square()).Serve)
 	s := routerFor(address)
-	client := dial(t, s)
+	client := dial(t, s, &pcep.StatefulCapability{})
 	only := func(channel int) *pcep.WA {
 		entry := pcep.Restriction{Labels: pcep.LabelSet{Labels: []pcep.Label{label(channel).Label}}}
 		return &pcep.WA{Header: must, Explicit: true, TLVs: []pcep.TLV{&pcep.WavelengthRestriction{Entries: []pcep.Restriction{entry}}}}
@@ -87,10 +87,38 @@ func TestTandemPassesOnWhatConstrainsChannels(t *testing.T) {
 	wantAnswer(t, client, "A 3/1 D 3/1 C", rp(3, pcep.RPBidirectional), ends('A', 'C'), iro(port('A', 2), label(3), upstream(label(1))))
 
 	// What only the routing PCE knows to be lit counts too, but not against that lightpath itself.
-	reporting(t, serve(t, s.Serve), 0).report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
+	tell(t, client, lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
 	wantAnswer(t, client, "A 3 B 3 C", rp(4, 0), ends('A', 'C'))
-	reporting(t, address, 0).report(lsp(1, 1, pcep.LSPStateUp), ero(byWayOfB(2)...))
 	wantAnswer(t, client, "A 2 B 2 C", rp(5, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
+
+	// To the assigning PCE, what a node has reported to it is not the routing PCE's own.
+	reporting(t, address, 0).report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
+	wantAnswer(t, client, "A 3 B 3 C", rp(6, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
+}
+
+// After the best route comes the one with the most channels left on its fullest
+// link, though it is dearer than the third and has more in use.
+func TestTandemTriesRoutesInTheOrderOfTheirResidual(t *testing.T) {
+	link := func(from, to string, te uint32, barred, occupied wavelength.Set) topology.LinkSpec {
+		return topology.LinkSpec{From: from, To: to, TEMetric: &te, Barred: barred, Occupied: occupied}
+	}
+	var none wavelength.Set
+	state := rwa.NewState(check(topology.New(topology.Spec{
+		Grid: square().Grid(), Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B"}, {Name: "C"}},
+		Links: []topology.LinkSpec{
+			link("A", "B", 1, none, none), link("B", "C", 1, none, none),
+			link("A", "B", 2, wavelength.Of(0, 1), none), link("B", "C", 9, none, wavelength.Of(0)),
+		},
+	})))
+	routes := routeQueue{state: state, request: rwa.Request{From: 0, To: 2, Objective: rwa.MaxResidual}}
+	routes.compute = func(ctx context.Context, r *rwa.Request) (rwa.Result, error) { return rwa.Compute(ctx, state, *r) }
+	var costs []float64
+	for range 3 {
+		costs = append(costs, check(routes.next(t.Context())).Cost)
+	}
+	if want := []float64{2, 10, 3}; !slices.Equal(costs, want) {
+		t.Errorf("routes of cost %v, want %v", costs, want)
+	}
 }
 
 func TestTandemHolds(t *testing.T) {
@@ -103,12 +131,12 @@ func TestTandemDistrustsItsAssigner(t *testing.T) {
 		flags  pcep.RPFlags
 		answer pcep.Object
 	}{
-		"another route":       {assignOnly, ero(byWayOfD(0)...)},
-		"a channel in use":    {assignOnly, ero(byWayOfB(0)...)},
-		"no continuity":       {assignOnly, ero(port('A', 1), label(2), port('B', 2), label(3), node('C'))},
-		"no labels":           {assignOnly, ero(port('A', 1), port('B', 2), node('C'))},
+		"another route":       {assignOnly, eroOf(byWayOfD(0)...)},
+		"a channel in use":    {assignOnly, eroOf(byWayOfB(0)...)},
+		"no continuity":       {assignOnly, eroOf(port('A', 1), label(2), port('B', 2), label(3), node('C'))},
+		"no labels":           {assignOnly, eroOf(port('A', 1), port('B', 2), node('C'))},
 		"no route":            {assignOnly, &pcep.Metric{Type: pcep.MetricTE}},
-		"RC bits not echoed":  {0, ero(byWayOfB(2)...)},
+		"RC bits not echoed":  {0, eroOf(byWayOfB(2)...)},
 		"its own chain broke": {assignOnly, &pcep.NoPath{Nature: pcep.NatureChainBroken}},
 		"silence":             {},
 	} {

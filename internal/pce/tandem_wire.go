@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // assign asks the assigning PCE for channels on a route, which has its usable channels.
@@ -54,24 +53,24 @@ func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP,
 		rp.TLVs = append(rp.TLVs, &pcep.LightpathParams{Different: both == rwa.DifferentChannels})
 	}
 
-	ero, xro := &pcep.ERO{Header: required}, &pcep.XRO{Header: required}
+	explicit, xro := &pcep.ERO{Header: required}, &pcep.XRO{Header: required}
 	var restriction pcep.WavelengthRestriction
 	for i, hop := range route.Path {
-		named, id := nameLink(t, hop.Link)
-		ero.Subobjects = append(ero.Subobjects, named)
+		named, id := ero.NameLink(t, hop.Link)
+		explicit.Subobjects = append(explicit.Subobjects, named)
 		down, up := route.Usable[i].Channels, route.Usable[i].ReverseChannels
 		either := down.Union(up)
 		if either.Len() < grid.Channels() {
-			restriction.Entries = append(restriction.Entries, pcep.Restriction{Links: []pcep.LinkID{id}, Labels: labelSetOf(grid, either)})
+			restriction.Entries = append(restriction.Entries, pcep.Restriction{Links: []pcep.LinkID{id}, Labels: ero.LabelSetOf(grid, either)})
 		}
 		// A wavelength restriction has no direction, so what only one may use is excluded for the other.
 		if both != rwa.OneWay && !down.Equal(up) {
-			xro.Subobjects = appendFilters(append(xro.Subobjects, named), grid, either.Without(down), false)
-			xro.Subobjects = appendFilters(xro.Subobjects, grid, either.Without(up), true)
+			xro.Subobjects = ero.AppendFilters(append(xro.Subobjects, named), grid, either.Without(down), false)
+			xro.Subobjects = ero.AppendFilters(xro.Subobjects, grid, either.Without(up), true)
 		}
 	}
 	from, to := t.Node(v.request.From).RouterID, t.Node(v.request.To).RouterID
-	ero.Subobjects = append(ero.Subobjects, pcep.AddrHop(to))
+	explicit.Subobjects = append(explicit.Subobjects, pcep.AddrHop(to))
 
 	wa := &pcep.WA{Header: required, Explicit: true}
 	if method := selectionOf(v.request.Policy); method != pcep.SelectAny {
@@ -84,7 +83,7 @@ func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP,
 	if len(wa.TLVs) > 0 {
 		objects = append(objects, wa)
 	}
-	objects = append(objects, ero)
+	objects = append(objects, explicit)
 	if len(v.request.AssumeFree.Slots) > 0 && v.oldRoute != nil {
 		rp.Flags |= pcep.RPReoptimize
 		objects = append(objects, v.oldRoute)
@@ -93,25 +92,6 @@ func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP,
 		objects = append(objects, xro)
 	}
 	return rp, objects
-}
-
-// nameLink names a link by its near interface, for a route and for a restriction.
-func nameLink(t *topology.Topology, id topology.LinkID) (pcep.Subobject, pcep.LinkID) {
-	link := t.Link(id)
-	if link.FromAddress.IsValid() {
-		return pcep.AddrHop(link.FromAddress), pcep.LinkID{Addr: link.FromAddress}
-	}
-	router := t.Node(link.From).RouterID
-	return pcep.UnnumberedHop(router, link.FromInterface), pcep.LinkID{Addr: router, Unnumbered: true, Interface: link.FromInterface}
-}
-
-func appendFilters(list []pcep.Subobject, grid wavelength.Grid, channels wavelength.Set, upstream bool) []pcep.Subobject {
-	for channel := range channels.All() {
-		filter := pcep.LabelHop(pcep.Label(grid.Label(channel)), upstream)
-		filter.Type = pcep.SubobjectLabelFilter
-		list = append(list, filter)
-	}
-	return list
 }
 
 func selectionOf(policy rwa.Policy) pcep.SelectionMethod {
@@ -145,21 +125,21 @@ func readBlocked(o *pcep.NoPath) (rwa.Result, error) {
 }
 
 // readAssignment returns the route with the channels of a reply, if it keeps to what was asked.
-func (v *solver) readAssignment(route rwa.Result, ero *pcep.ERO) (rwa.Result, error) {
-	if ero == nil {
+func (v *solver) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result, error) {
+	if reply == nil {
 		return rwa.Result{}, errors.New("its reply has no route")
 	}
-	answer := traceRoute(v.topology, v.request.From, v.request.To, ero.Subobjects)
-	if answer.unplaced > 0 || !sameLinks(answer.path, route.Path) {
-		return rwa.Result{}, errors.New("its reply has another route, or a label that is not on the grid")
+	answer, _ := ero.Lightpath(v.topology, v.ends(), reply.Subobjects)
+	if !sameLinks(answer, route.Path) {
+		return rwa.Result{}, errors.New("its reply is no lightpath on the route that was asked about")
 	}
-	for i, hop := range answer.path {
+	for i, hop := range answer {
 		usable := route.Usable[i]
-		if hop.Channel == rwa.NoChannel || !usable.Channels.Has(hop.Channel) ||
+		if !usable.Channels.Has(hop.Channel) ||
 			hop.ReverseChannel != rwa.NoChannel && !usable.ReverseChannels.Has(hop.ReverseChannel) {
 			return rwa.Result{}, fmt.Errorf("its reply has no allowed channel on link %q", v.topology.Link(hop.Link).Name)
 		}
 	}
-	route.Path, route.Usable = answer.path, nil
+	route.Path, route.Usable = answer, nil
 	return route, nil
 }

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"net/netip"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // readWA reads the wavelength assignment object (RFC 8780 §4.1).
@@ -78,11 +78,11 @@ func (q *query) readRestriction(t *pcep.WavelengthRestriction) pcep.ErrorCode {
 		if code != 0 {
 			return code
 		}
-		allowed, ok := namedChannels(grid, &entry.Labels)
+		allowed, ok := ero.NamedChannels(grid, &entry.Labels)
 		if !ok {
 			return pcep.CodeUnacceptableLabelSet
 		}
-		if excludes(entry.Labels.Action) {
+		if ero.Excludes(entry.Labels.Action) {
 			allowed = grid.All().Without(allowed)
 		}
 		if code := q.restrict(links, rwa.BothDirections, allowed); code != 0 {
@@ -103,26 +103,13 @@ func (q *query) linksOf(r *pcep.Restriction) (links []topology.LinkID, code pcep
 		return q.linksBetween(r.Links[0], r.Links[1])
 	}
 	for _, id := range r.Links {
-		link, known := linkNamed(q.topology, id)
+		link, known := ero.LinkNamed(q.topology, id)
 		if !known {
 			return nil, pcep.CodeRWAEncoding
 		}
 		links = eitherWay(links, link)
 	}
 	return links, 0
-}
-
-// linkNamed looks up a link identifier (RFC 8780 §4.3.1).
-func linkNamed(t *topology.Topology, id pcep.LinkID) (*topology.Link, bool) {
-	s := pcep.AddrHop(id.Addr)
-	if id.Unnumbered {
-		s = pcep.UnnumberedHop(id.Addr, id.Interface)
-	}
-	p, known := placeOf(t, &s)
-	if !known || p.link == topology.NoLink {
-		return nil, false
-	}
-	return t.Link(p.link), true
 }
 
 func sameType(a, b pcep.LinkID) bool {
@@ -159,46 +146,4 @@ func (q *query) linksBetween(low, high pcep.LinkID) (links []topology.LinkID, co
 		return nil, pcep.CodeRWAEncoding
 	}
 	return links, 0
-}
-
-// maxBitmap is the most channels whose bitmap fits in a subobject beside any link identifier.
-const maxBitmap = 1664
-
-// addLabelSets gives the channels that signalling may choose from on a link
-// (RFC 8780 §5.1). A set too wide for one subobject is spread over several.
-func (r *reply) addLabelSets(q *query, link *topology.Link, usable *rwa.UsableChannels) {
-	id := pcep.LinkID{Addr: link.FromAddress}
-	if !id.Addr.IsValid() {
-		id = pcep.LinkID{Addr: q.topology.Node(link.From).RouterID, Unnumbered: true, Interface: link.FromInterface}
-	}
-	rest := usable.Channels
-	if q.request.Bidirectional != rwa.OneWay {
-		rest = rest.Intersect(usable.ReverseChannels)
-	}
-	for more := true; more; more = !rest.Empty() {
-		part := rest.Intersect(wavelength.Range(0, rest.Min()+maxBitmap-1))
-		rest = rest.Without(part)
-		allocation := &pcep.WavelengthAllocation{Link: id, Labels: labelSetOf(q.topology.Grid(), part)}
-		r.addHop(pcep.SubobjectHopAttributes).TLVs = []pcep.TLV{allocation}
-	}
-}
-
-// labelSetOf encodes channels as a list if there is at most one, as a range if they have no gap, or else as a bitmap.
-func labelSetOf(grid wavelength.Grid, channels wavelength.Set) pcep.LabelSet {
-	if channels.Empty() {
-		return pcep.LabelSet{Action: pcep.IncludeList}
-	}
-	low, high := channels.Min(), channels.Max()
-	s := pcep.LabelSet{Action: pcep.IncludeList, Labels: []pcep.Label{pcep.Label(grid.Label(low))}}
-	switch span := high - low + 1; {
-	case span == 1:
-	case span == channels.Len():
-		s.Action, s.Labels = pcep.IncludeRange, append(s.Labels, pcep.Label(grid.Label(high)))
-	default:
-		s.Action, s.Bits, s.Bitmap = pcep.LabelBitmap, span, make([]uint32, (span+31)/32)
-		for c := range channels.All() {
-			s.Bitmap[(c-low)/32] |= 1 << 31 >> ((c - low) % 32)
-		}
-	}
-	return s
 }

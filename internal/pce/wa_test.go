@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
@@ -73,7 +74,7 @@ func TestWavelengthRestriction(t *testing.T) {
 func offered(grid wavelength.Grid, route *pcep.ERO) string {
 	var hops []wavelength.Set
 	for _, s := range route.Subobjects {
-		if namesPlace(&s) {
+		if ero.NamesPlace(&s) {
 			hops = append(hops, wavelength.Set{})
 			continue
 		}
@@ -146,8 +147,8 @@ func TestRestrictionsAgainstBruteForce(t *testing.T) {
 			t.Fatalf("%+v: %v", tlv, r.Err)
 		}
 		if route := pcep.Find[*pcep.ERO](r.Message.Objects); route != nil {
-			first, _ := placeOf(network, &route.Subobjects[0])
-			got = fmt.Sprint(first.link) + offered(grid, route)
+			first, _ := ero.PlaceOf(network, &route.Subobjects[0])
+			got = fmt.Sprint(first.Link) + offered(grid, route)
 		}
 		if strings.ReplaceAll(got, " ", "") != strings.ReplaceAll(want, " ", "") {
 			t.Fatalf("%+v, explicit %t, two-way %t: got %s, want %s", tlv, explicit, twoWay, got, want)

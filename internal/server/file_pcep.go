@@ -11,6 +11,7 @@ import (
 
 	"github.com/rwad/rwad/internal/pce"
 	"github.com/rwad/rwad/internal/strictyaml"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -159,7 +160,7 @@ func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 		"set_time_limit":     strictyaml.Optional(&s.SetTimeLimit, readSetTime),
 		"sync_timer":         strictyaml.Optional(&s.SyncTimer, readSetTime),
 		"reports":            strictyaml.Optional(&s.Reports, value.Boolean),
-		"state_timeout":      strictyaml.Optional(&s.StateTimeout, func(v value) time.Duration { return v.Duration(0, 365*24*time.Hour) }),
+		"state_timeout":      strictyaml.Optional(&s.StateTimeout, readStateTimeout),
 		"hold":               strictyaml.Optional(&s.Hold, func(v value) time.Duration { return v.Duration(0, time.Hour) }),
 		"assigner":           strictyaml.Optional(&s.Assigner, readAssigner),
 		"dialect":            strictyaml.Optional(&s.Dialect, readDialect),
@@ -171,6 +172,13 @@ func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
 	}
 	maps.Copy(known, p.accessFields(a))
 	return known
+}
+
+func readStateTimeout(v value) time.Duration {
+	if v.Raw() == "never" {
+		return ted.Forever
+	}
+	return v.Duration(0, 365*24*time.Hour)
 }
 
 func readSetTime(v value) time.Duration { return v.Duration(time.Millisecond, time.Hour) }

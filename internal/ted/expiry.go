@@ -1,7 +1,6 @@
 package ted
 
 import (
-	"container/heap"
 	"time"
 )
 
@@ -29,8 +28,9 @@ func (s *schedule) Pop() any {
 }
 
 // setTimer plans the writer's next turn: for what is due, and to look at a store
-// that is shared or has failed.
+// that is shared or has failed. It also sets the sessions to work on a new topology.
 func (db *DB) setTimer() {
+	db.noticeTopology()
 	if db.timer != nil {
 		db.timer.Stop()
 	}
@@ -59,21 +59,43 @@ func (db *DB) expire(tx *txn) error {
 	return nil
 }
 
-func (db *DB) reviewLease(tx *txn, e *entry) {
-	peer, until := e.Lease.Peer, e.Lease.Until
-	// While rwad or its store was away, no node could come back and no lease be renewed.
-	if earliest := db.healthySince.Add(e.Lease.Timeout); until.Before(earliest) {
-		until = earliest
-	}
-	switch r := db.reporter(peer); {
-	case tx.reports[peer] == nil:
-		tx.delete(e.key)
-	case r != nil:
-		r.renew(tx)
-	case until.After(tx.now):
-		e.due = until
-		heap.Fix(&tx.schedule, e.index)
+// steady turns one of the record's times, which is by the wall clock, into a time by
+// the monotonic clock. The two were compared once, when the record was first seen,
+// so a later step of the wall clock ends nothing early or late.
+func (r *record) steady(wall time.Time) time.Time { return r.seen.Add(wall.Sub(r.seen)) }
+
+// see notes when a record was first seen. One that has the same deadline as the
+// record that it replaces, which may be nil, keeps that one's time.
+func (r *record) see(before *entry) {
+	switch deadline := r.deadline(); {
+	case deadline.IsZero():
+		r.seen = time.Time{}
+	case !r.seen.IsZero():
+	case before != nil && before.deadline().Equal(deadline):
+		r.seen = before.seen
 	default:
-		tx.deleteSome(tx.reportsOf(peer))
+		r.seen = time.Now()
 	}
+}
+
+// firstLook returns when the record first needs a look, or the zero time.
+func (r *record) firstLook() time.Time {
+	if r.Lease != nil || r.deadline().IsZero() {
+		return r.seen
+	}
+	return r.steady(r.deadline())
+}
+
+func earlier(a, b time.Time) time.Time {
+	if b.Before(a) {
+		return b
+	}
+	return a
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
 }

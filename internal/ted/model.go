@@ -13,6 +13,13 @@ import (
 
 // A model is a topology with what its records add up to.
 type model struct {
+	contents
+	// gate outlasts the contents, and any goroutine may use it.
+	gate gate
+}
+
+// contents are what is built anew for each topology.
+type contents struct {
 	base           *topology.Topology // counts while there is no record of another
 	topology       *topology.Topology
 	state          *rwa.State
@@ -36,8 +43,9 @@ type model struct {
 // An entry is a record, placed in the model's topology.
 type entry struct {
 	record
-	key  string
-	path rwa.Path // as much of its route as the topology has
+	model *model // that it was added to
+	key   string
+	path  rwa.Path // as much of its route as the topology has
 	// second is the same for a lightpath's backup, or its next path.
 	second rwa.Path
 	// overlaps are the channels that its frequencies between those of the grid reach into.
@@ -45,6 +53,8 @@ type entry struct {
 
 	due   time.Time
 	index int // in the schedule, if due is set
+	// abandoned marks a lease that no session renews.
+	abandoned bool
 }
 
 type claim struct {
@@ -55,8 +65,10 @@ type claim struct {
 // A conversion is a signal that changes channel between two fibres.
 type conversion struct{ in, out rwa.Slot }
 
-func newModel(t *topology.Topology) *model {
-	return &model{
+func newModel(t *topology.Topology) *model { return &model{contents: newContents(t)} }
+
+func newContents(t *topology.Topology) contents {
+	return contents{
 		base: t, topology: t, state: rwa.NewState(t), entries: map[string]*entry{}, claims: make([][]claim, len(t.Links())),
 		conversions: map[conversion]int{}, reports: map[string]*peerReports{},
 	}
@@ -65,12 +77,13 @@ func newModel(t *topology.Topology) *model {
 // set puts a record under a key, or with nil removes the one there. It returns what was there.
 func (m *model) set(key string, r *record) *record {
 	var before *record
-	if old := m.entries[key]; old != nil {
+	old := m.entries[key]
+	if old != nil {
 		m.remove(old)
 		before = &old.record
 	}
 	if r != nil {
-		m.add(&entry{record: *r, key: key})
+		m.add(&entry{record: *r, key: key}, old)
 	}
 	if key == topologyKey {
 		m.rebuild(m.entries)
@@ -84,16 +97,17 @@ func (m *model) rebuild(entries map[string]*entry) {
 	if e := entries[topologyKey]; e != nil {
 		t, wider = e.Topology.parsed, e.Topology.Wider
 	}
-	*m = *newModel(t)
+	before := m.entries
+	m.contents = newContents(t)
 	m.base, m.wider, m.entries = base, wider, make(map[string]*entry, len(entries))
-	for _, e := range entries {
-		m.add(e)
+	for key, e := range entries {
+		m.add(e, before[key])
 	}
 }
 
 // tally counts an entry in or out, and sets what it says is down.
 func (m *model) tally(e *entry, by int) {
-	if l := e.lightpath(); l != nil && by > 0 {
+	if l := e.record.lightpath(); l != nil && by > 0 {
 		m.byID.Set(l.ID, e)
 	} else if l != nil {
 		m.byID.Delete(l.ID)
@@ -114,8 +128,10 @@ func (m *model) tally(e *entry, by int) {
 	}
 }
 
-func (m *model) add(e *entry) {
-	m.entries[e.key] = e
+// add puts an entry in the place of another, which is nil or has been removed.
+func (m *model) add(e, before *entry) {
+	e.see(before)
+	m.entries[e.key], e.model = e, m
 	var lacking error
 	if e.path, lacking = e.route().Path(m.topology); e.Used != nil {
 		e.path = e.Used.path(m.topology)
@@ -139,7 +155,8 @@ func (m *model) add(e *entry) {
 	}
 	m.countConversions(e.path, 1)
 	m.countConversions(e.second, 1)
-	if e.due = e.record.due(); !e.due.IsZero() {
+	e.due = e.firstLook()
+	if !e.due.IsZero() {
 		heap.Push(&m.schedule, e)
 	}
 	if e.Report != nil {

@@ -10,27 +10,106 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
+// A Requester is a node that asks for a path, and the LSP that it asks for, if it says.
+type Requester struct {
+	Peer string
+	LSP  uint32 // the PLSP-ID in the peer's session, or 0
+	Name string // the symbolic name, or empty
+}
+
 // Offer answers a node's request, which was made for the topology t. The slots
 // of req.AssumeFree are a lightpath that the answer replaces, and count as free
-// only where no other lightpath has them. With a hold, the answer's channels are
+// only if that is the requester's own. With a hold, the answer's channels are
 // kept for that long, or until a node reports the lightpath.
-func (db *DB) Offer(ctx context.Context, t *topology.Topology, req *rwa.Request, hold time.Duration, peer string) (rwa.Result, error) {
-	outcome, err := db.place(WithActor(ctx, peer), t, func(tx *txn) (*rwa.Request, error) {
+func (db *DB) Offer(ctx context.Context, t *topology.Topology, req *rwa.Request, hold time.Duration, by Requester) (rwa.Result, error) {
+	outcome, err := db.place(WithActor(ctx, by.Peer), t, func(tx *txn) (*rwa.Request, error) {
 		trimmed := *req
-		trimmed.AssumeFree = tx.reusable(req.AssumeFree.Slots)
+		trimmed.AssumeFree = db.reusableBy(tx.model, by, req.AssumeFree.Slots)
 		return &trimmed, nil
 	}, func(tx *txn, result *rwa.Result) error {
 		if hold > 0 && req.Mode != rwa.ModeRoute {
-			tx.put(record{Offer: &offer{rand.Text(), peer, tx.now.Add(hold), RouteOf(t, result.Path)}})
+			tx.put(record{Offer: &offer{ID: rand.Text(), Peer: by.Peer, Until: tx.now.Add(hold), Route: RouteOf(t, result.Path)}})
 		}
 		return nil
 	})
 	return outcome.result, err
 }
 
-// reusable returns the part of a lightpath's slots that no other lightpath
-// claims, with its converters if it is known. A record is of the same lightpath
-// if one of its paths has those slots and no others.
+// reusableBy returns the part of a lightpath's slots that a node may take for free:
+// those that no record claims but its own, for an LSP that has just these slots.
+// The topology's occupied channels are no records, and so are taken on trust.
+func (db *DB) reusableBy(m *model, by Requester, slots []rwa.Slot) (free rwa.Usage) {
+	own := db.recordOfLSP(m, by, slots)
+	isOwn := func(e *entry) bool {
+		switch {
+		case own == nil, e.Lightpath != nil:
+			return false
+		case e.Report != nil:
+			return own.Report != nil && e.Report.sameLSP(own.Report)
+		case e.Offer != nil:
+			return e.Offer.Peer == by.Peer && slices.Equal(e.path, own.path)
+		}
+		return true // a mark does not say whose it is, and the LSP's record does
+	}
+	for _, slot := range slots {
+		if !slices.ContainsFunc(slices.Collect(m.claimants(slot)), func(e *entry) bool { return !isOwn(e) }) {
+			free.Slots = append(free.Slots, slot)
+		}
+	}
+	if own != nil && len(free.Slots) == len(slots) {
+		for node := range m.conversionsOf(own.path) {
+			free.Converters = append(free.Converters, node)
+		}
+	}
+	return free
+}
+
+// recordOfLSP returns the requester's report that has some slots and no others, or
+// else such an answer that is held for it, or nil.
+func (db *DB) recordOfLSP(m *model, by Requester, slots []rwa.Slot) (found *entry) {
+	if len(slots) == 0 {
+		return nil
+	}
+	session, unnamed := "", by.LSP == 0 && by.Name == ""
+	if r := db.reporter(by.Peer); r != nil {
+		session = r.session
+	}
+	// A PLSP-ID lasts for one session. The name is for an LSP that this session has yet to report.
+	byID := len(m.instances(by.Peer, session, by.LSP)) > 0
+	isMeant := func(r *reported) bool {
+		if byID {
+			return r.Session == session && r.LSP == by.LSP
+		}
+		return unnamed || by.Name != "" && r.Name == by.Name
+	}
+	for e := range m.claimants(slots[0]) {
+		switch {
+		case !m.hasJust(e.path, slots):
+		case e.Report != nil && e.Report.Peer == by.Peer && isMeant(e.Report):
+			return e
+		case e.Offer != nil && e.Offer.Peer == by.Peer && !byID:
+			found = e
+		}
+	}
+	return found
+}
+
+func (r *reported) sameLSP(other *reported) bool {
+	return r.Peer == other.Peer && r.Session == other.Session && r.LSP == other.LSP
+}
+
+// hasJust reports whether a path has some slots, which all differ, and no others.
+func (m *model) hasJust(path rwa.Path, slots []rwa.Slot) bool {
+	has := map[rwa.Slot]bool{}
+	for slot := range m.slots(path) {
+		has[slot] = true
+	}
+	return len(has) == len(slots) && !slices.ContainsFunc(slots, func(s rwa.Slot) bool { return !has[s] })
+}
+
+// reusable is for a caller who may move any lightpath. It returns the part of a
+// lightpath's slots that no other lightpath claims, with its converters if it is known.
+// A record is of the same lightpath if one of its paths has those slots and no others.
 func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 	given := map[rwa.Slot]bool{}
 	for _, slot := range slots {

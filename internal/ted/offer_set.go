@@ -16,11 +16,36 @@ import (
 // own. The state is the caller's, and has each own path's channels and converters
 // in use, whether or not the path was known.
 func (db *DB) Owned(ctx context.Context, t *topology.Topology, paths []rwa.Path) (state *rwa.State, own []bool, err error) {
+	return db.readOwned(ctx, t, func(m *model) (*rwa.State, []bool) {
+		return m.owned(paths, func(_ int, slots []rwa.Slot) rwa.Usage { return m.reusable(slots) })
+	})
+}
+
+// A Replaced is a path that a node says is its own, and wants another for.
+type Replaced struct {
+	Path rwa.Path
+	By   Requester
+}
+
+// OwnedByNodes is [DB.Owned] for nodes, each of which owns only what [DB.Offer] would let it reuse.
+func (db *DB) OwnedByNodes(ctx context.Context, t *topology.Topology, current []Replaced) (*rwa.State, []bool, error) {
+	return db.readOwned(ctx, t, func(m *model) (*rwa.State, []bool) { return db.ownedByNodes(m, current) })
+}
+
+func (db *DB) ownedByNodes(m *model, current []Replaced) (*rwa.State, []bool) {
+	paths := make([]rwa.Path, len(current))
+	for i, c := range current {
+		paths[i] = c.Path
+	}
+	return m.owned(paths, func(i int, slots []rwa.Slot) rwa.Usage { return db.reusableBy(m, current[i].By, slots) })
+}
+
+func (db *DB) readOwned(ctx context.Context, t *topology.Topology, read func(*model) (*rwa.State, []bool)) (state *rwa.State, own []bool, err error) {
 	if err := db.update(ctx, func(tx *txn) error {
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}
-		state, own = tx.owned(paths)
+		state, own = read(tx.model)
 		return nil
 	}); err != nil {
 		return nil, nil, err
@@ -28,7 +53,7 @@ func (db *DB) Owned(ctx context.Context, t *topology.Topology, paths []rwa.Path)
 	return state, own, nil
 }
 
-func (m *model) owned(paths []rwa.Path) (*rwa.State, []bool) {
+func (m *model) owned(paths []rwa.Path, reusable func(i int, slots []rwa.Slot) rwa.Usage) (*rwa.State, []bool) {
 	uses := map[rwa.Slot]int{}
 	for _, path := range paths {
 		for slot := range m.slots(path) {
@@ -38,7 +63,7 @@ func (m *model) owned(paths []rwa.Path) (*rwa.State, []bool) {
 	state, own := m.state.Clone(), make([]bool, len(paths))
 	for i, path := range paths {
 		slots := slices.Collect(m.slots(path))
-		if slices.ContainsFunc(slots, func(s rwa.Slot) bool { return uses[s] > 1 }) || len(m.reusable(slots).Slots) < len(slots) {
+		if slices.ContainsFunc(slots, func(s rwa.Slot) bool { return uses[s] > 1 }) || len(reusable(i, slots).Slots) < len(slots) {
 			continue
 		}
 		own[i] = true
@@ -58,13 +83,14 @@ func (m *model) owned(paths []rwa.Path) (*rwa.State, []bool) {
 // does for one: all of it, or none if the error is [ErrTaken]. The current paths
 // are those that the answer replaces, and count as free where they are still
 // their own. A path without channels holds nothing.
-func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths, current []rwa.Path, hold time.Duration, peer string) error {
+func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths []rwa.Path, current []Replaced, hold time.Duration, peer string) error {
 	return db.update(WithActor(ctx, peer), func(tx *txn) error {
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}
-		state, own := tx.owned(current)
-		for i, path := range current {
+		state, own := db.ownedByNodes(tx.model, current)
+		for i, c := range current {
+			path := c.Path
 			if !own[i] {
 				continue
 			}
@@ -83,7 +109,7 @@ func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths, current
 				return fmt.Errorf("the answer is %w: %w", ErrTaken, err)
 			}
 			if hold > 0 {
-				tx.put(record{Offer: &offer{rand.Text(), peer, tx.now.Add(hold), RouteOf(t, path)}})
+				tx.put(record{Offer: &offer{ID: rand.Text(), Peer: peer, Until: tx.now.Add(hold), Route: RouteOf(t, path)}})
 			}
 		}
 		return nil

@@ -38,6 +38,10 @@ func TestASetReusesOnlyItsOwnChannels(t *testing.T) {
 
 	answer := []rwa.Path{on(2), known}
 	wantError(t, db.OfferAll(t.Context(), network, answer, nil, time.Hour, "node"), ErrTaken)
-	wantError(t, db.OfferAll(t.Context(), network, answer, []rwa.Path{known}, time.Hour, "node"), nil)
+	current := []Replaced{{Path: known, By: Requester{Peer: "node"}}}
+	wantError(t, db.OfferAll(t.Context(), network, answer, current, time.Hour, "node"), ErrTaken) // it is reserved
+	must(db.Remove(t.Context(), listed(db, Filter{})))
+	report(t, db.Attach("node", time.Hour), 1, 1, known[0].Channel, known[1].Channel)
+	wantError(t, db.OfferAll(t.Context(), network, answer, current, time.Hour, "node"), nil)
 	wantError(t, db.OfferAll(t.Context(), network, answer[:1], nil, time.Hour, "node"), ErrTaken)
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// A record is one fact about the network. Exactly one field is set, and a
-// record is never changed, only replaced. Its JSON is what stores and exports
+// A record is one fact about the network. Exactly one kind of fact is set, and
+// a record is never changed, only replaced. Its JSON is what stores and exports
 // hold, so every later release must read it.
 type record struct {
 	Lightpath *Lightpath      `json:"lightpath,omitempty"`
@@ -17,6 +17,11 @@ type record struct {
 	Report    *reported       `json:"report,omitempty"`
 	Lease     *lease          `json:"lease,omitempty"`
 	Offer     *offer          `json:"offer,omitempty"`
+
+	// Holder goes with a Lease. One from an import, or from the first release, has none.
+	Holder *holder `json:"holder,omitempty"`
+
+	seen time.Time // by this process, if the record has a deadline; see [record.steady]
 }
 
 // reported is a lightpath that a node says it has.
@@ -29,6 +34,13 @@ type reported struct {
 	Instance uint16 `json:"instance"`
 	Name     string `json:"name,omitempty"`
 	Route    Route  `json:"route"`
+
+	onlyIntended bool // no RRO has confirmed the route; not stored, and so not assumed after a restart
+}
+
+// A holder is the session that renews a lease.
+type holder struct {
+	Session string `json:"session"` // empty once it has ended
 }
 
 // A lease says how long a peer's reports stand. It is renewed while the peer has a session.
@@ -91,13 +103,13 @@ func (r *record) route() Route {
 	return nil
 }
 
-// due returns when the record next needs a look, or the zero time.
-func (r *record) due() time.Time {
+// deadline returns when the record runs out by the wall clock, or the zero time.
+func (r *record) deadline() time.Time {
 	switch {
 	case r.Lightpath != nil:
 		return r.Lightpath.HeldUntil
 	case r.Lease != nil:
-		return r.Lease.Until.Add(-r.Lease.Timeout)
+		return r.Lease.Until
 	case r.Offer != nil:
 		return r.Offer.Until
 	}
@@ -128,7 +140,16 @@ func (r *record) lightpath() *Lightpath {
 	return &Lightpath{ID: id, Route: r.Report.Route, Peer: r.Report.Peer, Name: r.Report.Name}
 }
 
-// valid reports whether exactly one field is set.
+// lightpath is that of the record, with what the model knows of it.
+func (e *entry) lightpath() *Lightpath {
+	l := e.record.lightpath()
+	if e.Report != nil && e.model != nil {
+		l.Stale = e.model.stale(e.Report)
+	}
+	return l
+}
+
+// valid reports whether exactly one kind of fact is set.
 func (r *record) valid() bool {
 	set := 0
 	for _, is := range [...]bool{r.Lightpath != nil, r.Down != nil, r.Used != nil, r.Topology != nil, r.Report != nil, r.Lease != nil, r.Offer != nil} {
@@ -136,5 +157,5 @@ func (r *record) valid() bool {
 			set++
 		}
 	}
-	return set == 1
+	return set == 1 && (r.Holder == nil || r.Lease != nil)
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/tidwall/btree"
 )
 
 // Limits on what a peer reports.
@@ -19,9 +21,25 @@ type Report struct {
 	ID    ReportID
 	Name  string
 	Route Route
-	// Removed ends the instance, or with instance 0 all of the LSP.
+	Basis Basis
+	// Succeeds is the instance, not yet signalled, that this one takes the place of.
+	Succeeds *ReportID
+	// Removed ends the instance.
 	Removed bool
 }
+
+// A Basis says how far a report's route can be trusted, and so which channels of
+// the lightpath's earlier reports it frees.
+type Basis uint8
+
+const (
+	// Recorded is where the light is. It frees all other channels.
+	Recorded Basis = iota
+	// Intended is where the light is meant to be. If it has channels, it frees those that were only intended too.
+	Intended
+	// Partial is some of the light. It frees nothing.
+	Partial
+)
 
 // A ReportID names a lightpath within a session. An LSP has two instances during make-before-break.
 type ReportID struct {
@@ -47,12 +65,17 @@ type Reporter struct {
 	peer    string
 	session string
 	timeout time.Duration
+
+	// These are guarded by the gate's lock.
+	pause      *pause // nil unless the gate waits for this session
+	placeAgain func()
 }
 
 // Attach starts a peer's session. Its earlier reports stand until it has
 // synchronized, and all of them until timeout after the session ends.
 func (db *DB) Attach(peer string, timeout time.Duration) *Reporter {
-	r := &Reporter{db, peer, rand.Text()[:10], timeout}
+	r := &Reporter{db: db, peer: peer, session: rand.Text()[:10], timeout: timeout}
+	db.noticeTopology()
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	db.attached[peer] = r
@@ -71,30 +94,64 @@ func (r *Reporter) Report(ctx context.Context, reports []Report) (clashes []Clas
 		clashes = nil
 		for _, report := range reports {
 			if report.Removed {
-				r.remove(tx, report.ID)
+				tx.delete(r.keyOf(report.ID))
 			} else if err := r.add(tx, report, &clashes); err != nil {
 				return err
 			}
 		}
-		if tx.reports[r.peer] != nil && tx.entries[leaseKey(r.peer)] == nil {
-			r.renew(tx)
-		}
+		r.claimLease(tx)
 		return nil
 	})
 	return clashes, err
 }
 
-func (r *Reporter) remove(tx *txn, id ReportID) {
-	for _, e := range slices.Clone(tx.instances(r.peer, r.session, id.LSP)) {
-		if id.Instance == 0 || id.Instance == e.Report.Instance {
-			tx.delete(e.key)
+func (r *Reporter) keyOf(id ReportID) string {
+	return (&record{Report: &reported{Peer: r.peer, Session: r.session, LSP: id.LSP, Instance: id.Instance}}).key()
+}
+
+// before returns what has been reported of a lightpath: in this session, or
+// else in an earlier one, where only its name identifies it (RFC 8231 §7.3.2).
+func (r *Reporter) before(tx *txn, report Report) []*entry {
+	if e := tx.entries[r.keyOf(report.ID)]; e != nil {
+		return []*entry{e}
+	}
+	if report.Succeeds != nil {
+		if e := tx.entries[r.keyOf(*report.Succeeds)]; e != nil {
+			return []*entry{e}
 		}
 	}
+	namesakes := slices.DeleteFunc(tx.named(r.peer, report.Name), func(e *entry) bool { return e.Report.Session == r.session })
+	if i := slices.IndexFunc(namesakes, func(e *entry) bool { return e.Report.Instance == report.ID.Instance }); i >= 0 {
+		return namesakes[i : i+1]
+	}
+	return namesakes
+}
+
+// recordOf returns a report with the channels of earlier ones that it does not free.
+func (r *Reporter) recordOf(tx *txn, report Report) record {
+	next := &reported{
+		Peer: r.peer, Session: r.session, LSP: report.ID.LSP, Instance: report.ID.Instance,
+		Name: report.Name, Route: report.Route, onlyIntended: report.Basis == Intended,
+	}
+	if report.Basis == Recorded {
+		return record{Report: next}
+	}
+	for _, e := range r.before(tx, report) {
+		old := e.Report
+		wasRecorded := !old.onlyIntended && old.Instance == next.Instance
+		if report.Basis == Partial || len(report.Route) == 0 || wasRecorded {
+			next.Route, next.onlyIntended = old.Route.union(next.Route), next.onlyIntended && old.onlyIntended
+		}
+	}
+	return record{Report: next}
 }
 
 func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
-	rec := record{Report: &reported{r.peer, r.session, report.ID.LSP, report.ID.Instance, report.Name, report.Route}}
-	if old := tx.entries[rec.key()]; old != nil && old.Report.Name == report.Name && slices.Equal(old.Report.Route, report.Route) {
+	rec := r.recordOf(tx, report)
+	if report.Succeeds != nil {
+		tx.delete(r.keyOf(*report.Succeeds))
+	}
+	if old := tx.entries[rec.key()]; old != nil && old.Report.saysTheSame(rec.Report) {
 		return nil
 	}
 	tx.put(rec)
@@ -125,12 +182,21 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 	return nil
 }
 
+func (r *reported) saysTheSame(other *reported) bool {
+	return r.Name == other.Name && r.onlyIntended == other.onlyIntended && slices.Equal(r.Route, other.Route)
+}
+
+// Expect says that the node is about to synchronize, as it must when its session begins (RFC 8231 §5.6).
+func (r *Reporter) Expect() { r.pauseFor(firstReportWait) }
+
 // Synchronized drops what the peer reported in earlier sessions.
 func (r *Reporter) Synchronized(ctx context.Context) error {
+	defer r.Resume()
 	for more := true; more; {
 		if err := r.db.update(WithActor(ctx, r.peer), func(tx *txn) error {
 			stale := slices.DeleteFunc(tx.reportsOf(r.peer), func(e *entry) bool { return e.Report.Session == r.session })
 			more = tx.deleteSome(stale)
+			tx.dropIdleLease(r.peer)
 			return nil
 		}); err != nil {
 			return err
@@ -141,28 +207,24 @@ func (r *Reporter) Synchronized(ctx context.Context) error {
 
 // Close ends the session, and starts the timeout. It does not wait.
 func (r *Reporter) Close() {
+	r.Resume()
 	r.db.mu.Lock()
 	if r.db.attached[r.peer] == r {
 		delete(r.db.attached, r.peer)
 	}
 	r.db.mu.Unlock()
 	r.db.submit(r.peer, func(tx *txn) error {
-		if tx.reports[r.peer] != nil {
-			tx.put(record{Lease: &lease{r.peer, tx.now.Add(r.timeout), r.timeout}})
-		}
+		r.releaseLease(tx)
+		tx.dropIdleLease(r.peer)
 		return nil
 	})
 }
 
-// renew extends the lease so far that a whole timeout is left when it is next renewed.
-func (r *Reporter) renew(tx *txn) {
-	tx.put(record{Lease: &lease{r.peer, tx.now.Add(r.timeout + max(r.timeout/2, time.Second)), r.timeout}})
-}
-
 // peerReports indexes the reports of one peer.
 type peerReports struct {
-	count int
-	lsps  map[sessionLSP][]*entry
+	count  int
+	lsps   map[sessionLSP][]*entry
+	byName btree.Map[string, *entry] // by name and then key
 }
 
 type sessionLSP struct {
@@ -178,6 +240,7 @@ func (m *model) indexReport(e *entry) {
 	}
 	id := sessionLSP{e.Report.Session, e.Report.LSP}
 	p.count, p.lsps[id] = p.count+1, append(p.lsps[id], e)
+	p.byName.Set(e.Report.Name+"\x00"+e.key, e)
 }
 
 func (m *model) unindexReport(e *entry) {
@@ -185,7 +248,9 @@ func (m *model) unindexReport(e *entry) {
 	if p.lsps[id] = slices.DeleteFunc(p.lsps[id], func(other *entry) bool { return other == e }); len(p.lsps[id]) == 0 {
 		delete(p.lsps, id)
 	}
-	if p.count--; p.count == 0 {
+	p.byName.Delete(e.Report.Name + "\x00" + e.key)
+	p.count--
+	if p.count == 0 {
 		delete(m.reports, e.Report.Peer)
 	}
 }
@@ -205,4 +270,19 @@ func (m *model) reportsOf(peer string) []*entry {
 		}
 	}
 	return all
+}
+
+// named returns a peer's reports that have a name. A name is that of one LSP, so
+// it looks at no more than a few sessions' worth of instances.
+func (m *model) named(peer, name string) (found []*entry) {
+	if p := m.reports[peer]; p != nil && name != "" {
+		p.byName.Ascend(name+"\x00", func(_ string, e *entry) bool {
+			if e.Report.Name != name {
+				return false
+			}
+			found = append(found, e)
+			return len(found) < 4*maxInstances
+		})
+	}
+	return found
 }

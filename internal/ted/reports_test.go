@@ -64,7 +64,8 @@ func TestEndingOneClaimFreesNoOther(t *testing.T) {
 	if clashes := report(t, two, 1, 1, 0); len(clashes) != 1 || !strings.Contains(clashes[0].String(), `191.35 THz on link "A-B" from "A" with LSP 1 "" of one`) {
 		t.Errorf("clashes: %v", clashes)
 	}
-	report(t, one, 1, 0)
+	report(t, one, 1, 1)
+	report(t, one, 1, 2)
 	report(t, one, 2, 1)
 	wantOccupied(t, db, "0,3", "")
 	report(t, two, 1, 1)
@@ -116,7 +117,7 @@ func TestHeldAnswersDifferAndLapse(t *testing.T) {
 		var askers sync.WaitGroup
 		for range 3 {
 			askers.Go(func() {
-				if result, err := db.Offer(t.Context(), topo, &rwa.Request{To: 2}, 5*time.Second, "peer"); err != nil || !result.Found {
+				if result, err := db.Offer(t.Context(), topo, &rwa.Request{To: 2}, 5*time.Second, Requester{Peer: "peer"}); err != nil || !result.Found {
 					t.Error(result, err)
 				}
 			})
@@ -146,12 +147,12 @@ func TestOnlyALightpathsOwnChannelsAreReused(t *testing.T) {
 		"another's":                   {along(1, 3), nil},
 		"part of another's":           {along(2), nil},
 	} {
-		result, err := db.Offer(t.Context(), topo, &rwa.Request{To: 2, AssumeFree: test.old.Usage(topo)}, 0, "peer")
+		result, err := db.Offer(t.Context(), topo, &rwa.Request{To: 2, AssumeFree: test.old.Usage(topo)}, 0, Requester{Peer: "peer"})
 		if err != nil || len(result.Path) != len(test.want) || result.Found && result.Path[1] != test.want[1] {
 			t.Errorf("%s: %+v, %v", name, result, err)
 		}
 	}
-	if _, err := db.Offer(t.Context(), read(t, line), &rwa.Request{To: 2}, 0, "peer"); !errors.Is(err, ErrTopologyChanged) {
+	if _, err := db.Offer(t.Context(), read(t, line), &rwa.Request{To: 2}, 0, Requester{Peer: "peer"}); !errors.Is(err, ErrTopologyChanged) {
 		t.Errorf("another topology: %v", err)
 	}
 }

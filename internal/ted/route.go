@@ -2,6 +2,7 @@ package ted
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -69,6 +70,18 @@ func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
 		path = append(path, rwa.Hop{Link: link.ID, Channel: channel(hop.MHz, link.ID), ReverseChannel: channel(hop.ReverseMHz, link.Reverse)})
 	}
 	return path, err
+}
+
+// union returns the hops of two routes, each once. The longer route keeps its order.
+func (r Route) union(other Route) Route {
+	if len(other) > len(r) {
+		r, other = other, r
+	}
+	has := make(map[Hop]bool, len(r))
+	for _, hop := range r {
+		has[hop] = true
+	}
+	return slices.Concat(r, slices.DeleteFunc(slices.Clone(other), func(hop Hop) bool { return has[hop] }))
 }
 
 // overlaps returns the channels that the route's signals reach into, besides

@@ -1,4 +1,4 @@
-package pce
+package ero
 
 import (
 	"encoding/binary"
@@ -66,4 +66,10 @@ func overlapped(grid wavelength.Grid, s *pcep.Subobject) (channels wavelength.Se
 		}
 	}
 	return channels
+}
+
+// waveband returns the subobject for all the spectrum from one label to another.
+func waveband(first, last pcep.Label) *pcep.Subobject {
+	ends := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(first)), uint32(last))
+	return &pcep.Subobject{Type: pcep.SubobjectLabel, CType: wavebandLabel, Raw: ends}
 }

@@ -1,0 +1,122 @@
+package ero
+
+import (
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// mplsLabel is the C-Type of a packet label (RFC 3209 §4.1).
+const mplsLabel = 1
+
+// Position returns a label's channel number, which may lie outside the band. A
+// label of another spacing has none: it overlaps channels without naming one.
+func Position(grid wavelength.Grid, l pcep.Label) (int, bool) {
+	first := LabelOf(grid, 0)
+	return int(int16(l)) - int(int16(first)), l>>25 == first>>25
+}
+
+// LabelOf returns the label of a channel.
+func LabelOf(grid wavelength.Grid, channel int) pcep.Label { return pcep.Label(grid.Label(channel)) }
+
+// PositionOf is [Position] for a label subobject, which must hold one wavelength and no more.
+func PositionOf(grid wavelength.Grid, s *pcep.Subobject) (int, bool) {
+	position, ok := Position(grid, s.Label)
+	return position, ok && s.CType == pcep.GeneralizedLabel && len(s.Raw) == 0
+}
+
+// Channel returns the channel that a label subobject names, if the grid has it.
+func Channel(t *topology.Topology, s *pcep.Subobject) (int, bool) {
+	channel, ok := PositionOf(t.Grid(), s)
+	return channel, ok && channel >= 0 && channel < t.Grid().Channels()
+}
+
+// Positions is [Position] for each label of a list.
+func Positions(grid wavelength.Grid, labels []pcep.Label) ([]int, bool) {
+	list := make([]int, len(labels))
+	for i, l := range labels {
+		position, ok := Position(grid, l)
+		if !ok {
+			return nil, false
+		}
+		list[i] = position
+	}
+	return list, true
+}
+
+// Excludes reports whether a label set lists what is not allowed.
+func Excludes(a pcep.LabelAction) bool { return a == pcep.ExcludeList || a == pcep.ExcludeRange }
+
+// IsRange reports whether a label set gives the two ends of a range.
+func IsRange(a pcep.LabelAction) bool { return a == pcep.IncludeRange || a == pcep.ExcludeRange }
+
+// NamedChannels returns the channels that a label set lists, be it to include or to exclude them.
+func NamedChannels(grid wavelength.Grid, s *pcep.LabelSet) (wavelength.Set, bool) {
+	list, ok := Positions(grid, s.Labels)
+	switch {
+	case !ok, IsRange(s.Action) && (len(list) != 2 || list[0] > list[1]):
+		return wavelength.Set{}, false
+	case IsRange(s.Action):
+		return wavelength.Range(max(list[0], 0), min(list[1], grid.Channels()-1)), true
+	case s.Action == pcep.LabelBitmap:
+		base := list[0]
+		list = list[:0]
+		for i := range s.Bits {
+			if s.Bitmap[i/32]<<(i%32)>>31 != 0 {
+				list = append(list, base+i)
+			}
+		}
+	}
+	return wavelength.Of(list...).Intersect(grid.All()), true
+}
+
+// allocated returns the channels that an explicit allocation may light, and
+// whether it names just one channel of the grid.
+func allocated(grid wavelength.Grid, s *pcep.LabelSet) (channels wavelength.Set, exact bool) {
+	channels, onGrid := NamedChannels(grid, s)
+	switch {
+	case Excludes(s.Action):
+		channels = grid.All().Without(channels)
+	case onGrid:
+	case s.Action == pcep.IncludeList:
+		for _, label := range s.Labels {
+			channels = channels.Union(overlapped(grid, new(pcep.LabelHop(label, false))))
+		}
+	default: // all from its first label to its last
+		first, last := s.Labels[0], s.Labels[len(s.Labels)-1]
+		if s.Action == pcep.LabelBitmap {
+			last = first&^0xffff | (first+pcep.Label(max(s.Bits-1, 0)))&0xffff
+		}
+		channels = overlapped(grid, waveband(first, last))
+	}
+	return channels, onGrid && channels.Len() == 1
+}
+
+// LabelSetOf encodes channels as a list if there is at most one, as a range if they have no gap, or else as a bitmap.
+func LabelSetOf(grid wavelength.Grid, channels wavelength.Set) pcep.LabelSet {
+	if channels.Empty() {
+		return pcep.LabelSet{Action: pcep.IncludeList}
+	}
+	low, high := channels.Min(), channels.Max()
+	s := pcep.LabelSet{Action: pcep.IncludeList, Labels: []pcep.Label{LabelOf(grid, low)}}
+	switch span := high - low + 1; {
+	case span == 1:
+	case span == channels.Len():
+		s.Action, s.Labels = pcep.IncludeRange, append(s.Labels, LabelOf(grid, high))
+	default:
+		s.Action, s.Bits, s.Bitmap = pcep.LabelBitmap, span, make([]uint32, (span+31)/32)
+		for c := range channels.All() {
+			s.Bitmap[(c-low)/32] |= 1 << 31 >> ((c - low) % 32)
+		}
+	}
+	return s
+}
+
+// LeadingFilters returns the label subobjects of RFC 8779 that a route starts with.
+func LeadingFilters(route []pcep.Subobject) []pcep.Subobject {
+	n := 0
+	for n < len(route) && route[n].Type == pcep.SubobjectLabelFilter {
+		n++
+	}
+	return route[:n]
+}

@@ -1,0 +1,256 @@
+package pce
+
+import (
+	"hash/maphash"
+	"slices"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+
+	"github.com/rwad/rwad/internal/pce/ero"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/topology"
+)
+
+const (
+	// maxNameBytes is how much of a symbolic name is kept.
+	maxNameBytes = 256
+	// maxPartialBytes bounds the routes that a session keeps, to place them in a later topology.
+	maxPartialBytes = 4 << 20
+
+	// The LSP-EXTENDED-FLAG TLV, and the B flag in its first byte (RFC 9357, RFC 9504 §6.2.3).
+	extendedFlagsTLV, bidirectionalFlag = 64, 0x40
+)
+
+// A reportedLSP is what a PLSP-ID stands for until it is removed.
+type reportedLSP struct {
+	name          string
+	bidirectional bool
+	instances     []*instance
+}
+
+// An instance is one path of an LSP, which has two during make-before-break (RFC 8231 §7.3).
+type instance struct {
+	lspID, tunnelID uint16 // an LSP ID of 0 is not yet signalled
+	// number tells it from the LSP's other instances in the database. It is the LSP ID, unless that is taken.
+	number uint16
+	// intention is a hash of the ERO that came with the last RRO, or 0.
+	intention uint64
+	// partial is the last report's wire form, if the topology had no place for some of it.
+	partial []byte
+}
+
+func nameOf(o *pcep.LSP) string {
+	name := pcep.FindTLV[*pcep.SymbolicName](o.TLVs)
+	if name == nil {
+		return ""
+	}
+	return strings.ToValidUTF8(strings.Clone(name.Name[:min(len(name.Name), maxNameBytes)]), "?")
+}
+
+func isBidirectional(o *pcep.LSP) bool {
+	return slices.ContainsFunc(o.TLVs, func(t pcep.TLV) bool {
+		raw, ok := t.(*pcep.RawTLV)
+		return ok && raw.Type == extendedFlagsTLV && len(raw.Value) > 0 && raw.Value[0]&bidirectionalFlag != 0
+	})
+}
+
+// readLSP reads a sound report of an LSP that RSVP-TE signals.
+func (s *session) readLSP(r pcep.Report) {
+	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
+	switch {
+	case ids == nil && s.mayBeSynchronizing(r):
+		s.endReports(syncFailure(pcep.CodeMissingLSPIdentifiers), "a report has no LSP identifiers")
+	case ids == nil:
+		s.endReports(pcep.NewError(pcep.CodeMissingLSPIdentifiers), "a report has no LSP identifiers")
+	case r.LSP.Flags&pcep.LSPRemove != 0:
+		s.reports.remove(r.LSP.ID, ids)
+	default:
+		if s.reports.lsps[r.LSP.ID] == nil && nameOf(r.LSP) == "" {
+			s.complain(pcep.CodeMissingSymbolicName) // nameless, it is lit all the same
+		}
+		s.update(r, ids, true)
+	}
+}
+
+// salvage counts the channels of a faulty report as lit, if it says which LSP is on them.
+func (s *session) salvage(r pcep.Report) {
+	if r.LSP == nil || r.LSP.ID == 0 || r.LSP.ID == reservedLSP || r.LSP.Flags&pcep.LSPRemove != 0 || !isLit(r.LSP) {
+		return
+	}
+	if ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs); ids != nil && signalledByRSVP(r) {
+		s.update(r, ids, false)
+	}
+}
+
+func isLit(o *pcep.LSP) bool { return o.Flags&pcep.LSPState != pcep.LSPStateDown }
+
+// update queues what a report says of an instance. One that is not sound frees nothing.
+func (s *session) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
+	state := &s.reports
+	lsp := state.lsps[r.LSP.ID]
+	if lsp == nil {
+		lsp = &reportedLSP{name: nameOf(r.LSP)}
+		state.lsps[r.LSP.ID] = lsp
+	}
+	lsp.bidirectional = lsp.bidirectional || isBidirectional(r.LSP)
+	in, unsignalled := lsp.instanceFor(ids)
+	report := ted.Report{ID: ted.ReportID{LSP: r.LSP.ID, Instance: in.number}, Name: lsp.name}
+	if unsignalled != nil {
+		report.Succeeds = &ted.ReportID{LSP: r.LSP.ID, Instance: unsignalled.number}
+		in.partial = unsignalled.partial
+	}
+	if !isLit(r.LSP) {
+		in.intention = 0
+		state.keepPartial(in, nil)
+		state.pending = append(state.pending, report)
+		return
+	}
+
+	t := s.server.db.Snapshot().Topology()
+	route := routeOf(t, r, lsp.bidirectional)
+	light := ero.Lit(t, route)
+	if light.Unplaced > 0 {
+		s.log.WithFields(logrus.Fields{"lsp": r.LSP.ID, "name": lsp.name, "labels": light.Unplaced}).
+			Warn("PCEP report has labels that fit no link or channel")
+	}
+	intention := hashOf(route)
+	if light.Recorded {
+		in.intention = intention
+	} else if len(route.Recorded) == 0 && in.intention == intention {
+		return // the RRO is optional, so leaving it out moves no light (RFC 8231 §6.1)
+	}
+	report.Route = ted.RouteOf(t, light.Path)
+	switch {
+	case !sound, light.Recorded && len(light.Path) == 0:
+		report.Basis = ted.Partial
+	case !light.Recorded:
+		report.Basis = ted.Intended
+	}
+	state.pending = append(state.pending, report)
+	if light.Partial {
+		s.keepToPlaceAgain(in, r)
+	} else if report.Basis == ted.Recorded || in.intention == 0 && len(light.Path) > 0 {
+		state.keepPartial(in, nil)
+	}
+}
+
+// instanceFor returns the instance with some identifiers, which it adds if need
+// be. If that is the first signalled form of another, it returns that too, and drops it.
+func (l *reportedLSP) instanceFor(ids *pcep.LSPIdentifiers) (in, unsignalled *instance) {
+	numbers := map[uint16]bool{}
+	for _, other := range l.instances {
+		if other.lspID == ids.LSPID && other.tunnelID == ids.TunnelID {
+			return other, nil
+		}
+		if other.lspID == 0 && (other.tunnelID == ids.TunnelID || other.tunnelID == 0) {
+			unsignalled = other
+		}
+		numbers[other.number] = true
+	}
+	in = &instance{lspID: ids.LSPID, tunnelID: ids.TunnelID, number: ids.LSPID}
+	for numbers[in.number] { // the database limits the instances long before the numbers run out
+		in.number++
+	}
+	l.instances, _ = without(append(l.instances, in), unsignalled)
+	return in, unsignalled
+}
+
+// remove ends the instance of an LSP that some identifiers name. All zeros name every one (RFC 8231 §7.3.1).
+func (r *reportState) remove(id uint32, ids *pcep.LSPIdentifiers) {
+	lsp := r.lsps[id]
+	if lsp == nil {
+		return
+	}
+	all := ids.LSPID == 0 && ids.TunnelID == 0 && ids.Sender.IsUnspecified() && ids.Endpoint.IsUnspecified()
+	lsp.instances = slices.DeleteFunc(lsp.instances, func(in *instance) bool {
+		named := all || in.lspID == ids.LSPID && in.tunnelID == ids.TunnelID
+		if named {
+			r.keepPartial(in, nil)
+			r.pending = append(r.pending, ted.Report{ID: ted.ReportID{LSP: id, Instance: in.number}, Removed: true})
+		}
+		return named
+	})
+	if len(lsp.instances) == 0 {
+		delete(r.lsps, id)
+	}
+}
+
+// routeOf gathers what a report that has LSP identifiers says of its route.
+func routeOf(t *topology.Topology, r pcep.Report, bidirectional bool) ero.LSP {
+	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
+	from, known := ero.PlaceAt(t, ids.Sender)
+	if !known { // the sender may be any address of the node; this one is usually its router id (RFC 3209 §4.6.1.1)
+		from, _ = ero.PlaceAt(t, ids.ExtendedTunnelID)
+	}
+	to, _ := ero.PlaceAt(t, ids.Endpoint)
+	lsp := ero.LSP{Ends: ero.Ends{From: from.Node, To: to.Node}, Bidirectional: bidirectional}
+	if o := pcep.Find[*pcep.ERO](r.Objects); o != nil {
+		lsp.Intended = o.Subobjects
+	}
+	if o := pcep.Find[*pcep.RRO](r.Objects); o != nil {
+		lsp.Recorded = o.Subobjects
+	}
+	return lsp
+}
+
+var intentionSeed = maphash.MakeSeed()
+
+// hashOf sums up an LSP's ERO and direction. It is not 0.
+func hashOf(lsp ero.LSP) uint64 {
+	m := pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{&pcep.ERO{Subobjects: lsp.Intended}}}
+	wire, _ := m.Append(nil, nil) // it was decoded, so it can be encoded
+	if lsp.Bidirectional {
+		wire = append(wire, 1)
+	}
+	return maphash.Bytes(intentionSeed, wire) | 1
+}
+
+// keepToPlaceAgain keeps a report's route for the next topology, if there is room.
+func (s *session) keepToPlaceAgain(in *instance, r pcep.Report) {
+	m := pcep.Message{Type: pcep.MessageReport, Objects: append([]pcep.Object{r.LSP}, r.Objects...)}
+	wire, err := m.Append(nil, &s.points)
+	if err != nil || s.reports.partialBytes+len(wire) > maxPartialBytes {
+		wire, s.reports.forgotRoutes = nil, true
+	}
+	s.reports.keepPartial(in, wire)
+}
+
+func (r *reportState) keepPartial(in *instance, wire []byte) {
+	r.partialBytes += len(wire) - len(in.partial)
+	in.partial = wire
+}
+
+// placeAgain adds the light that a new topology has a place for, and the last had
+// not. If it cannot, it ends the session, so that the node synchronizes again.
+func (s *session) placeAgain() {
+	state := &s.reports
+	state.mu.Lock()
+	defer state.mu.Unlock()
+	if state.ended {
+		return
+	}
+	t, complete := s.server.db.Snapshot().Topology(), !state.forgotRoutes
+	for id, lsp := range state.lsps {
+		for _, in := range lsp.instances {
+			if in.partial == nil {
+				continue
+			}
+			m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(in.partial)
+			if err != nil {
+				complete = false
+				continue
+			}
+			light := ero.Lit(t, routeOf(t, m.Reports()[0], lsp.bidirectional))
+			state.pending = append(state.pending, ted.Report{
+				ID: ted.ReportID{LSP: id, Instance: in.number}, Name: lsp.name, Route: ted.RouteOf(t, light.Path), Basis: ted.Partial,
+			})
+		}
+	}
+	if err := s.storePending(); err != nil || !complete {
+		s.log.WithError(err).Warn("PCEP reports could not all be placed in the new topology, so the session ends")
+		state.ended = true
+		s.link.Close(pcep.CloseNoReason)
+	}
+}

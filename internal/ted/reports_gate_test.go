@@ -1,0 +1,100 @@
+package ted
+
+import (
+	"context"
+	"fmt"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func waited(db *DB) time.Duration {
+	start := time.Now()
+	must(0, db.AwaitReports(context.Background()))
+	return time.Since(start)
+}
+
+func TestTheWaitForASynchronizationIsBounded(t *testing.T) {
+	for name, c := range map[string]struct {
+		node func(*Reporter)
+		want time.Duration
+	}{
+		"it never begins": {func(*Reporter) {}, firstReportWait},
+		"it stalls":       {(*Reporter).Synchronizing, nextReportWait},
+		"it ends": {func(r *Reporter) {
+			r.Synchronizing()
+			time.Sleep(2 * time.Second)
+			must(0, r.Synchronized(context.Background()))
+		}, 2 * time.Second},
+		"its session ends": {(*Reporter).Close, 0},
+		"it never ends": {func(r *Reporter) {
+			for range 40 {
+				r.Synchronizing()
+				time.Sleep(700 * time.Millisecond)
+			}
+		}, maxPause},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			db := New(read(t, line))
+			r := db.Attach("peer", Forever)
+			r.Expect()
+			go c.node(r)
+			if got := waited(db); got != c.want {
+				t.Errorf("%s: waited %v, want %v", name, got, c.want)
+			}
+			time.Sleep(time.Minute)
+		})
+	}
+}
+
+func TestAPeerThatKeepsReconnectingRunsOutOfAllowance(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, line))
+		const sessions = 600
+		var shut time.Duration
+		for range sessions {
+			r := db.Attach("peer", Forever)
+			r.Expect()
+			for range 10 {
+				r.Synchronizing()
+				time.Sleep(50 * time.Millisecond)
+				if _, settled := db.Settled(); !settled {
+					shut += 100 * time.Millisecond
+				}
+				time.Sleep(50 * time.Millisecond)
+			}
+			r.Close()
+		}
+		if most := maxPause + sessions*time.Second/allowanceRefill; shut < maxPause || shut > most {
+			t.Errorf("the gate was shut for %v, want %v to %v", shut, maxPause, most)
+		}
+	})
+}
+
+func TestPeersInTurnCannotExtendAWait(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, line))
+		for i := range 20 {
+			time.AfterFunc(time.Duration(i)*time.Second, db.Attach(fmt.Sprint("peer", i), Forever).Synchronizing)
+		}
+		synctest.Wait()
+		ended, cancel := context.WithCancel(t.Context())
+		cancel()
+		wantError(t, db.AwaitReports(ended), context.Canceled)
+		if got := waited(db); got != maxPause {
+			t.Errorf("waited %v", got)
+		}
+		time.Sleep(time.Minute)
+	})
+}
+
+func TestNothingIsAssignedUntilReportsArePlacedInANewTopology(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, line))
+		db.Attach("peer", Forever).OnNewTopology(func() { time.Sleep(time.Second) })
+		must(db.Replace(t.Context(), read(t, triangle), ReplaceOptions{}))
+		if got := waited(db); got != time.Second {
+			t.Errorf("waited %v", got)
+		}
+	})
+}
