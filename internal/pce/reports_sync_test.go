@@ -37,19 +37,20 @@ func TestAReportThatSaysLessFreesNothing(t *testing.T) {
 		reports reports // an empty one stands for a new session
 		want    string
 	}{
-		"no RRO":                {reports{{up, intended, recorded}, {up, intended}}, "AB3 BC3"},
-		"no RRO and a new ERO":  {reports{{up, intended, recorded}, {up, eroOf(byWayOfD(0)...)}}, "AB3 BC3 AD0 DC0"},
-		"a new RRO":             {reports{{up, intended, recorded}, {up, intended, rro(byWayOfD(0)...)}}, "AD0 DC0"},
-		"only ever an ERO":      {reports{{up, intended}, {up, eroOf(byWayOfD(0)...)}}, "AD0 DC0"},
-		"signalled":             {reports{{lsp(1, 0, pcep.LSPStateGoingUp), intended}, {up, eroOf(bareByB...)}}, "AB2 BC2"},
-		"another is to come":    {reports{{up, intended}, {lsp(1, 0, pcep.LSPStateGoingUp), eroOf(byWayOfD(0)...)}, {up, intended}}, "AB2 BC2 AD0 DC0"},
-		"a second tunnel":       {reports{{up, intended}, {inTunnel(2, lsp(1, 1, up.Flags)), eroOf(byWayOfD(0)...)}}, "AB2 BC2 AD0 DC0"},
-		"one of two tunnels":    {reports{{up, intended}, {inTunnel(2, lsp(1, 1, up.Flags)), eroOf(byWayOfD(0)...)}, {lsp(1, 1, pcep.LSPRemove), eroOf()}}, "AD0 DC0"},
-		"another tunnel's end":  {reports{{up, intended}, {inTunnel(2, lsp(1, 1, pcep.LSPRemove)), eroOf()}}, "AB2 BC2"},
-		"bidirectional":         {reports{{twoWay, eroOf(byWayOfD(0)...)}, {up, eroOf(byWayOfD(1)...)}}, "AD1 DA1 DC1 CD1"},
-		"again without labels":  {reports{{up, intended, recorded}, {}, {lsp(1, 7, upInSync), eroOf(bareByB...)}, {&pcep.LSP{}, eroOf()}}, "AB3 BC3"},
-		"again without its RRO": {reports{{up, intended, recorded}, {}, {lsp(1, 1, upInSync), intended}, {&pcep.LSP{}, eroOf()}}, "AB2 AB3 BC2 BC3"},
-		"again by another name": {reports{{up, intended}, {}, {lsp(2, 1, upInSync), eroOf(bareByB...)}, {&pcep.LSP{}, eroOf()}}, ""},
+		"no RRO":                  {reports{{up, intended, recorded}, {up, intended}}, "AB3 BC3"},
+		"no RRO and a new ERO":    {reports{{up, intended, recorded}, {up, eroOf(byWayOfD(0)...)}}, "AB3 BC3 AD0 DC0"},
+		"a new RRO":               {reports{{up, intended, recorded}, {up, intended, rro(byWayOfD(0)...)}}, "AD0 DC0"},
+		"only ever an ERO":        {reports{{up, intended}, {up, eroOf(byWayOfD(0)...)}}, "AD0 DC0"},
+		"an ERO after being down": {reports{{lsp(1, 1, 0), eroOf()}, {up, intended}, {up, eroOf(byWayOfD(0)...)}}, "AD0 DC0"},
+		"signalled":               {reports{{lsp(1, 0, pcep.LSPStateGoingUp), intended}, {up, eroOf(bareByB...)}}, "AB2 BC2"},
+		"another is to come":      {reports{{up, intended}, {lsp(1, 0, pcep.LSPStateGoingUp), eroOf(byWayOfD(0)...)}, {up, intended}}, "AB2 BC2 AD0 DC0"},
+		"a second tunnel":         {reports{{up, intended}, {inTunnel(2, lsp(1, 1, up.Flags)), eroOf(byWayOfD(0)...)}}, "AB2 BC2 AD0 DC0"},
+		"one of two tunnels":      {reports{{up, intended}, {inTunnel(2, lsp(1, 1, up.Flags)), eroOf(byWayOfD(0)...)}, {lsp(1, 1, pcep.LSPRemove), eroOf()}}, "AD0 DC0"},
+		"another tunnel's end":    {reports{{up, intended}, {inTunnel(2, lsp(1, 1, pcep.LSPRemove)), eroOf()}}, "AB2 BC2"},
+		"bidirectional":           {reports{{twoWay, eroOf(byWayOfD(0)...)}, {up, eroOf(byWayOfD(1)...)}}, "AD1 DA1 DC1 CD1"},
+		"again without labels":    {reports{{up, intended, recorded}, {}, {lsp(1, 7, upInSync), eroOf(bareByB...)}, {&pcep.LSP{}, eroOf()}}, "AB3 BC3"},
+		"again without its RRO":   {reports{{up, intended, recorded}, {}, {lsp(1, 1, upInSync), intended}, {&pcep.LSP{}, eroOf()}}, "AB2 AB3 BC2 BC3"},
+		"again by another name":   {reports{{up, intended}, {}, {lsp(2, 1, upInSync), eroOf(bareByB...)}, {&pcep.LSP{}, eroOf()}}, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newServer(square())

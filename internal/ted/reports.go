@@ -138,6 +138,9 @@ func (r *Reporter) recordOf(tx *txn, report Report) record {
 	}
 	for _, e := range r.before(tx, report) {
 		old := e.Report
+		if len(old.Route) == 0 {
+			continue
+		}
 		wasRecorded := !old.onlyIntended && old.Instance == next.Instance
 		if report.Basis == Partial || len(report.Route) == 0 || wasRecorded {
 			next.Route, next.onlyIntended = old.Route.union(next.Route), next.onlyIntended && old.onlyIntended
