@@ -36,7 +36,9 @@ func newPCCReportCommand() *cobra.Command {
 or until an interrupt. It prints only what the PCE says: silence is consent.
 
 The lightpath is the whole of a state synchronization, so the PCE forgets any
-others that were reported from the same address. Do not run it from a real node's.`,
+others that were reported from the same address. Do not run it from a real node's.
+Without --remove its channels stay occupied after the session; rwad peers clear
+frees them.`,
 		Example:           "  rwad pcc report 10.0.0.1 10.0.0.2 --via 10.0.0.1#1@0x24000005,10.0.0.2 --source 127.0.0.2 --stay 1m",
 		Args:              wantArgs("FROM", "TO"),
 		ValidArgsFunction: cobra.NoFileCompletions,
