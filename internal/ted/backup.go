@@ -10,7 +10,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/rwad/rwad/internal/store"
@@ -268,8 +267,8 @@ func (tx *txn) adoptTopology(next storedTopology) error {
 	return nil
 }
 
-// importedTimeout is how long the nodes of imported reports have to connect.
-const importedTimeout = 10 * time.Minute
+// importedTimeout keeps imported reports until their nodes synchronize, as their light may be on.
+const importedTimeout = Forever
 
 func sameJSON(a, b *Lightpath) bool {
 	x, errX := json.Marshal(a)

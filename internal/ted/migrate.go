@@ -33,6 +33,9 @@ type Step struct {
 // Apply takes the steps of a plan that are not yet taken, each in its own commit.
 // It returns how many it found done, and how many it applied, also with an error.
 func (db *DB) Apply(ctx context.Context, steps []Step) (done, applied int, err error) {
+	if err := db.AwaitReports(ctx); err != nil {
+		return 0, 0, err
+	}
 	for next := 0; next < len(steps); {
 		var at int
 		// Another caller may be applying the same plan, so each turn looks for its place.

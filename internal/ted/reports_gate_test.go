@@ -6,6 +6,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/rwad/rwad/rwa"
 )
 
 func waited(db *DB) time.Duration {
@@ -97,4 +99,30 @@ func TestNothingIsAssignedUntilReportsArePlacedInANewTopology(t *testing.T) {
 			t.Errorf("waited %v", got)
 		}
 	})
+}
+
+func TestReservationsWaitForASynchronization(t *testing.T) {
+	topo, ctx := read(t, line), context.Background()
+	for name, assign := range map[string]func(*DB, *Lightpath) error{
+		"Reserve": func(db *DB, _ *Lightpath) error { _, err := reserve(db, Reservation{}); return err },
+		"ReservePath": func(db *DB, _ *Lightpath) error {
+			_, err := db.ReservePath(ctx, topo, Reservation{}, along(1, 1))
+			return err
+		},
+		"Reroute": func(db *DB, l *Lightpath) error { _, err := db.Reroute(ctx, topo, l, &rwa.Request{To: 2}); return err },
+		"ReserveAll": func(db *DB, _ *Lightpath) error {
+			_, _, err := db.ReserveAll(ctx, topo, nil, func(*rwa.State) (*Layout, error) { return nil, nil })
+			return err
+		},
+		"Apply": func(db *DB, _ *Lightpath) error { _, _, err := db.Apply(ctx, nil); return err },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			db := New(topo)
+			l, start := must(reserve(db, Reservation{})).Lightpath, time.Now()
+			db.Attach("peer", Forever).Synchronizing()
+			if err := assign(db, l); err != nil || time.Since(start) != nextReportWait {
+				t.Errorf("%s: %v after %v", name, err, time.Since(start))
+			}
+		})
+	}
 }

@@ -168,6 +168,9 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 	if err := errors.Join(r.prepare(), Reservable(req)); err != nil {
 		return Outcome{}, err
 	}
+	if err := db.AwaitReports(ctx); err != nil {
+		return Outcome{}, err
+	}
 	var l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (_ *rwa.Request, err error) {
 		if l, err = r.earlier(tx); l != nil || err != nil {
@@ -184,6 +187,9 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 // ReservePath reserves a path of the topology t, as it is.
 func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservation, path rwa.Path) (out Outcome, err error) {
 	if err := r.prepare(); err != nil {
+		return Outcome{}, err
+	}
+	if err := db.AwaitReports(ctx); err != nil {
 		return Outcome{}, err
 	}
 	err = db.update(ctx, func(tx *txn) (err error) {
@@ -230,6 +236,9 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 		return Outcome{}, err
 	}
 	if err := Reservable(req); err != nil {
+		return Outcome{}, err
+	}
+	if err := db.AwaitReports(ctx); err != nil {
 		return Outcome{}, err
 	}
 	var current, l *Lightpath

@@ -31,6 +31,9 @@ type Finder func(*rwa.State) (*Layout, error)
 // network of that moment. Before each attempt begin gives the state to search,
 // or nil if there is nothing to do.
 func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*txn) (*rwa.State, error), find Finder, keep func(*txn, *Layout) error) error {
+	if err := db.AwaitReports(ctx); err != nil {
+		return err
+	}
 	var layout *Layout
 	var lost error
 	for races := 0; ; races++ {
