@@ -291,3 +291,15 @@ func TestABackupKeepsTheWidthOfAnEarlierGrid(t *testing.T) {
 		t.Errorf("channels %s are occupied, want 0-1", got)
 	}
 }
+
+func TestImportedReportsDoNotLapse(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, triangle))
+		defer db.Close()
+		must(db.Import(t.Context(), bytes.NewReader(must(os.ReadFile("testdata/v1/export.json")))))
+		time.Sleep(1000 * time.Hour)
+		if reported := db.Stats().Reported; reported != 1 {
+			t.Errorf("%d reports stand, want 1", reported)
+		}
+	})
+}
