@@ -3,6 +3,7 @@ package optimize
 import (
 	"context"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -112,8 +113,13 @@ func (s *search) round(ctx context.Context, round int) {
 		s.locals = append(s.locals, &local{ctx: ctx, random: rand.New(rand.NewPCG(s.options.Seed, uint64(len(s.locals))))})
 	}
 	var workers sync.WaitGroup
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0)) // more at once would only crowd out the caller's other work
 	for _, l := range s.locals {
-		workers.Go(func() { l.round(s.instance, s.best, bound) })
+		cores <- struct{}{}
+		workers.Go(func() {
+			l.round(s.instance, s.best, bound)
+			<-cores
+		})
 	}
 	workers.Wait()
 	for _, l := range s.locals {
