@@ -155,7 +155,8 @@ func (c *Client) NextID() uint32 {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for {
-		if c.lastID++; c.lastID == 0 {
+		c.lastID++
+		if c.lastID == 0 {
 			c.wrapped = true
 		} else if _, taken := c.pending[c.lastID]; !taken {
 			return c.lastID
@@ -167,7 +168,8 @@ func (c *Client) NextID() uint32 {
 // It sends a copy of rp with the P flag set and, if its id is zero, a fresh id.
 // A PCErr is returned as a [*RequestError].
 func (c *Client) Request(ctx context.Context, rp RP, objects ...Object) (Group, error) {
-	if rp.Process = true; rp.ID == 0 {
+	rp.Process = true
+	if rp.ID == 0 {
 		rp.ID = c.NextID()
 	}
 	results, err := c.Do(ctx, &Message{Type: MessageRequest, Objects: append([]Object{&rp}, objects...)})
@@ -263,7 +265,8 @@ func (c *Client) settle(r Result) bool {
 	}
 	delete(c.pending, r.ID)
 	s.call.results[s.index] = r
-	if s.call.left--; s.call.left == 0 {
+	s.call.left--
+	if s.call.left == 0 {
 		close(s.call.done)
 	}
 	return true

@@ -178,7 +178,8 @@ func (d *Decoder) object(start, end int) Object {
 
 func (d *Decoder) objectError(start int, class Class, typ uint8) *DecodeError {
 	if e := d.fault; e != nil {
-		if e.Class = class; class == ClassWA {
+		e.Class = class
+		if class == ClassWA {
 			e.Code = CodeRWAEncoding
 		} else if e.Code != CodeRWAEncoding {
 			e.Code = CodeMalformedObject

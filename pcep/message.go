@@ -74,7 +74,8 @@ func (m *Message) Append(b []byte, cp *CodePoints) ([]byte, error) {
 	out := append(b, version<<5|m.Flags, byte(m.Type), 0, 0)
 	for i, o := range m.Objects {
 		var err error
-		if out, err = appendObject(out, o, cp); err != nil {
+		out, err = appendObject(out, o, cp)
+		if err != nil {
 			return b, fmt.Errorf("pcep: encoding %v: object %d (%s): %w", m.Type, i+1, typeName(o), err)
 		}
 	}

@@ -130,7 +130,8 @@ func (srv *Server) release(addr netip.Addr) {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
 	srv.total--
-	if srv.connections[addr]--; srv.connections[addr] == 0 {
+	srv.connections[addr]--
+	if srv.connections[addr] == 0 {
 		delete(srv.connections, addr)
 		delete(srv.sessions, addr)
 	}

@@ -98,7 +98,8 @@ func (d *Decoder) route(k routeKind, store *slab[Subobject]) []Subobject {
 	first := len(*store)
 	for d.more() {
 		s, head := store.next(), d.take(2)
-		if s.Type = SubobjectType(head[0]); k != recorded {
+		s.Type = SubobjectType(head[0])
+		if k != recorded {
 			s.Type, s.Loose = s.Type&0x7f, s.Type&0x80 != 0
 		}
 		if head[1]%4 != 0 {

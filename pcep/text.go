@@ -32,7 +32,8 @@ func render(w *strings.Builder, depth int, v reflect.Value) {
 	if v.Kind() == reflect.Interface {
 		v = v.Elem()
 	}
-	if v = reflect.Indirect(v); !v.IsValid() {
+	v = reflect.Indirect(v)
+	if !v.IsValid() {
 		w.WriteString("nil")
 		return
 	}

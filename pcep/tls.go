@@ -115,11 +115,13 @@ func (t TLS) first(conn net.Conn) ([]byte, error) {
 // readRefusal reads the rest of a PCErr, and returns it as the session's end.
 func readRefusal(conn net.Conn, header []byte, size int) error {
 	why, buf := &ClosedError{ByPeer: true}, bytes.NewBuffer(header)
-	if _, why.Err = io.CopyN(buf, conn, int64(size-len(header))); why.Err != nil {
+	_, why.Err = io.CopyN(buf, conn, int64(size-len(header)))
+	if why.Err != nil {
 		return why
 	}
 	var m *Message
-	if m, why.Err = new(Decoder).Decode(buf.Bytes()); why.Err != nil {
+	m, why.Err = new(Decoder).Decode(buf.Bytes())
+	if why.Err != nil {
 		return why
 	}
 	if e := Find[*Error](m.Objects); e != nil {

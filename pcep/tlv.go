@@ -117,7 +117,8 @@ func (d *Decoder) tlvList() []TLV {
 func appendTLVs(b []byte, tlvs []TLV, cp *CodePoints) ([]byte, error) {
 	for _, t := range tlvs {
 		var err error
-		if b, err = appendTLV(b, t, cp, 0); err != nil {
+		b, err = appendTLV(b, t, cp, 0)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -126,7 +126,8 @@ func (s *Session) write() {
 			_ = s.conn.Close() // nothing may follow a part of a message
 		}
 	}
-	if s.spare = out[:0]; cap(out) > maxIdleOutput {
+	s.spare = out[:0]
+	if cap(out) > maxIdleOutput {
 		s.spare = nil
 	}
 }

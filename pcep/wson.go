@@ -138,11 +138,13 @@ func (t *WavelengthRestriction) appendValue(b []byte) ([]byte, error) {
 		}
 		b = append(b, bit[byte](r.Range, 1), byte(len(r.Links)), 0, 0)
 		for _, l := range r.Links {
-			if b, err = l.append(b); err != nil {
+			b, err = l.append(b)
+			if err != nil {
 				return nil, err
 			}
 		}
-		if b, err = r.Labels.append(b); err != nil {
+		b, err = r.Labels.append(b)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -195,7 +197,8 @@ func (d *Decoder) hopAttributes() []TLV {
 func appendHopAttributes(b []byte, tlvs []TLV) ([]byte, error) {
 	for _, t := range tlvs {
 		var err error
-		if b, err = appendTLV(b, t, &defaultCodePoints, headerSize); err != nil {
+		b, err = appendTLV(b, t, &defaultCodePoints, headerSize)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -120,7 +120,8 @@ func (a *assigner) lightWithConversions(route []topology.LinkID, path *Path) boo
 	}
 	fewestUp := 0
 	if q.signals == 2 {
-		if fewestUp = a.converter.plan(a, 1, nil); fewestUp < 0 {
+		fewestUp = a.converter.plan(a, 1, nil)
+		if fewestUp < 0 {
 			return false
 		}
 	}
@@ -137,7 +138,7 @@ func (a *assigner) lightWithConversions(route []topology.LinkID, path *Path) boo
 	}
 	*path = resized(*path, len(route))
 	for i, link := range route {
-		(*path)[i] = Hop{link, a.channels[0][i], a.channels[q.signals-1][i]}
+		(*path)[i] = Hop{Link: link, Channel: a.channels[0][i], ReverseChannel: a.channels[q.signals-1][i]}
 		if q.way == OneWay {
 			(*path)[i].ReverseChannel = NoChannel
 		}
@@ -150,7 +151,8 @@ func (a *assigner) loadHops(route []topology.LinkID) bool {
 	a.route = route
 	a.hops.resize(a.q.width(), len(route))
 	for i, link := range route {
-		if a.q.fill(a.hops.at(i)); !a.q.narrow(a.hops.at(i), link) {
+		a.q.fill(a.hops.at(i))
+		if !a.q.narrow(a.hops.at(i), link) {
 			return false
 		}
 	}

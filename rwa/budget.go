@@ -31,7 +31,8 @@ func (b *budget) refuel() bool {
 	if b.stopped || b.left() < 0 {
 		return b.stop()
 	}
-	if b.err = b.ctx.Err(); b.err != nil {
+	b.err = b.ctx.Err()
+	if b.err != nil {
 		return b.stop()
 	}
 	left := b.left()

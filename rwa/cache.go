@@ -55,7 +55,7 @@ func (c *cache[T]) put(key uint64, value T, bytes int) *T {
 		c.bytes -= oldest.bytes
 		c.queue[0] = nil
 	}
-	e := &cacheEntry[T]{key, value, bytes}
+	e := &cacheEntry[T]{key: key, value: value, bytes: bytes}
 	c.queue = append(c.queue, e)
 	slots[c.slot(key)].Store(e)
 	return &e.value

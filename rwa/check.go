@@ -21,7 +21,7 @@ func Check(state *State, req *Request, result *Result) error {
 		}
 		return nil
 	}
-	c := checker{state, state.Topology(), req, result}
+	c := checker{state: state, topo: state.Topology(), req: req, result: result}
 	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.channels, c.conversions} {
 		if err := check(); err != nil {
 			return err
@@ -230,7 +230,8 @@ func (c checker) conversions() error {
 			if move == 0 {
 				continue
 			}
-			if inUse++; inUse > node.Converters {
+			inUse++
+			if inUse > node.Converters {
 				return fmt.Errorf("the channel changes at %q, which has no converter free", node.Name)
 			}
 			if max(move, -move) > node.ConverterRange {

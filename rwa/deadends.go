@@ -51,7 +51,8 @@ func (d *deadEnds) visit(node topology.NodeID) int32 {
 			}
 			reached, before := d.order[other], len(d.kept)
 			if reached == 0 {
-				if reached = d.visit(other); reached >= d.order[node] {
+				reached = d.visit(other)
+				if reached >= d.order[node] {
 					d.kept = d.kept[:before]
 				}
 			}

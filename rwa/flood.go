@@ -37,7 +37,8 @@ func (f *flood) run(q *query) {
 	f.queue[0] = to
 	for head, tail, waiting := 0, 1, 1; waiting > 0; waiting-- {
 		node := f.queue[head]
-		if head++; head == len(f.queue) {
+		head++
+		if head == len(f.queue) {
 			head = 0
 		}
 		f.queued.Clear(uint(node))
@@ -56,7 +57,8 @@ func (f *flood) run(q *query) {
 			if grown && from != q.req.From && !f.queued.Test(uint(from)) {
 				f.queued.Set(uint(from))
 				f.queue[tail] = from
-				if tail++; tail == len(f.queue) {
+				tail++
+				if tail == len(f.queue) {
 					tail = 0
 				}
 				waiting++

@@ -74,7 +74,7 @@ func (s *Searcher) shortestRoutes() routeCursor {
 		return routeCursor{s: s}
 	}
 	key := q.net.routeKey(q.req)
-	return routeCursor{s, true, key, q.state.outage.routes.get(key)}
+	return routeCursor{s: s, shared: true, key: key, list: q.state.outage.routes.get(key)}
 }
 
 func (n *network) routeKey(req *Request) uint64 {
@@ -92,11 +92,12 @@ func (r *Request) routesToTry() int {
 func (q *query) ranked(route []topology.LinkID, steps int) rankedRoute {
 	fibres, cost := slices.Clone(route), int64(0)
 	for _, link := range route {
-		if cost += q.net.arcs[link].weight[q.req.Metric]; q.way != OneWay {
+		cost += q.net.arcs[link].weight[q.req.Metric]
+		if q.way != OneWay {
 			fibres = append(fibres, q.net.arcs[link].reverse)
 		}
 	}
-	return rankedRoute{fibres[:len(route):len(route)], fibres, q.req.Metric.fromWeight(cost), steps}
+	return rankedRoute{links: fibres[:len(route):len(route)], fibres: fibres, cost: q.req.Metric.fromWeight(cost), steps: steps}
 }
 
 // at returns the route of a rank, or nil. Ranks must be asked for in order, from 0.
@@ -143,7 +144,8 @@ func (c *routeCursor) grow(rank int) bool {
 			break
 		}
 		list = append(list, q.ranked(route, before-q.left()))
-		if bytes += rankedRouteBytes + 8*len(route); route == nil {
+		bytes += rankedRouteBytes + 8*len(route)
+		if route == nil {
 			break
 		}
 	}

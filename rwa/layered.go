@@ -116,7 +116,8 @@ func (s *labelSearch) start(q *query) bool {
 		if i > 0 {
 			previous = s.stages[i-1].node
 		}
-		if rest = s.guides[i].from(previous); rest == unreachable {
+		rest = s.guides[i].from(previous)
+		if rest == unreachable {
 			return false
 		}
 	}
@@ -205,7 +206,8 @@ func (s *labelSearch) bestWalk() int32 {
 			return id
 		}
 		if s.lit && !s.flood.done && len(s.labels) > floodAt {
-			if s.flood.run(q); !s.flood.narrow(s.sets.at(0), q.req.From) {
+			s.flood.run(q)
+			if !s.flood.narrow(s.sets.at(0), q.req.From) {
 				return noLabel
 			}
 		}
@@ -294,7 +296,10 @@ func (s *labelSearch) extend(id int32, set mask) {
 		if s.lit && !q.narrow(next, link) || s.flood.done && !s.flood.narrow(next, arc.to) || s.simple && !s.uncovered(next, arc.to) {
 			continue
 		}
-		l := label{parent.length.plus(arc.length(q.req.Metric)), parent.critical, arc.to, link, id, parent.stage, noLabel}
+		l := label{
+			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical, node: arc.to, link: link,
+			parent: id, stage: parent.stage, earlier: noLabel,
+		}
 		if arc.to == stage.node {
 			l.stage++
 		}

@@ -94,7 +94,8 @@ func (l *losses) weigh(fibres []topology.LinkID, candidates mask) {
 	if !l.synced {
 		l.sync()
 	}
-	if l.visit++; l.visit == 0 {
+	l.visit++
+	if l.visit == 0 {
 		clear(l.seen)
 		l.visit = 1
 	}
@@ -183,7 +184,8 @@ func (a *assigner) harmOf(path Path) (harm float64) {
 		return l.harm[path[0].Channel] // the policy has just weighed it
 	}
 	for _, hop := range path {
-		if slots = append(slots, Slot{hop.Link, hop.Channel}); hop.ReverseChannel != NoChannel {
+		slots = append(slots, Slot{hop.Link, hop.Channel})
+		if hop.ReverseChannel != NoChannel {
 			slots = append(slots, Slot{a.q.net.arcs[hop.Link].reverse, hop.ReverseChannel})
 		}
 	}

@@ -15,7 +15,8 @@ func (m mask) add(channel int)      { m[channel>>6] |= 1 << (channel & 63) }
 func (m mask) drop(channel int)     { m[channel>>6] &^= 1 << (channel & 63) }
 
 func (m mask) put(channel int, on bool) {
-	if m.drop(channel); on {
+	m.drop(channel)
+	if on {
 		m.add(channel)
 	}
 }
@@ -50,7 +51,8 @@ func (m mask) first() int {
 // nth returns the channel that has n below it, or NoChannel.
 func (m mask) nth(n int) int {
 	for channel := range m.all {
-		if n--; n < 0 {
+		n--
+		if n < 0 {
 			return channel
 		}
 	}

@@ -120,7 +120,8 @@ func moveSignal(q *query, out, in []int32, from, next []int, reach int) {
 			}
 			if low != oldLow || high != oldHigh {
 				q.spend((high - low) / 4)
-				if nearby = never; low < high {
+				nearby = never
+				if low < high {
 					nearby = slices.Min(row[low:high])
 				}
 			}

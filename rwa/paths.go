@@ -26,7 +26,8 @@ func (s *Searcher) Paths(ctx context.Context, state *State, req *Request, yield 
 		if !s.accept(route) || q.stopped {
 			continue
 		}
-		if s.finish(); !yield(s.result) {
+		s.finish()
+		if !yield(s.result) {
 			return true, nil
 		}
 	}

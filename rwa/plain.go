@@ -40,7 +40,8 @@ func plainShortest(state *State, req *Request, result *Result) bool {
 	for i := range links {
 		links[i] = table.next[node]
 		arc := &net.arcs[links[i]]
-		if node = arc.to; twoWay {
+		node = arc.to
+		if twoWay {
 			fibres = append(fibres, arc.reverse)
 		}
 	}
@@ -73,7 +74,8 @@ func plainFirstFit(state *State, req *Request, result *Result) bool {
 	k, steps, twoWay := req.routesToTry(), 0, req.Bidirectional == SameChannel
 	for i := range min(len(*list), k) {
 		route := &(*list)[i]
-		if steps += route.steps; route.links == nil || steps > DefaultMaxSteps/2 {
+		steps += route.steps
+		if route.links == nil || steps > DefaultMaxSteps/2 {
 			return false
 		}
 		channel := state.lowestFree(route.fibres)

@@ -78,10 +78,13 @@ func (r *ranking) add(prefix, notNext []topology.LinkID, origin int32) {
 		return
 	}
 	start := len(r.links)
-	if r.links = append(r.links, route...); 4*len(r.links) > maxWorkingBytes {
+	r.links = append(r.links, route...)
+	if 4*len(r.links) > maxWorkingBytes {
 		r.search.q.stop()
 	}
-	r.candidates = append(r.candidates, candidate{int32(start), int32(len(r.links)), int32(len(prefix)), origin})
+	r.candidates = append(r.candidates, candidate{
+		start: int32(start), end: int32(len(r.links)), fixed: int32(len(prefix)), origin: origin,
+	})
 	r.queue.push(length, int32(len(r.candidates)-1))
 }
 

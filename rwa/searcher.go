@@ -69,7 +69,8 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 		return nil
 	}
 
-	switch result.clear(); {
+	result.clear()
+	switch {
 	case q.stopped:
 		result.Reason = SearchLimit
 	case s.sawRoute:
@@ -166,7 +167,7 @@ func (s *Searcher) accept(route []topology.LinkID) bool {
 	}
 	s.result.Path = s.result.Path[:0]
 	for _, link := range route {
-		s.result.Path = append(s.result.Path, Hop{link, NoChannel, NoChannel})
+		s.result.Path = append(s.result.Path, Hop{Link: link, Channel: NoChannel, ReverseChannel: NoChannel})
 	}
 	return true
 }

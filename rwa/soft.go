@@ -42,10 +42,12 @@ func (q *query) avoidAll(on bool) {
 // order, and keeps each one that still leaves a path.
 func (s *Searcher) bestAvoiding() bool {
 	q := &s.query
-	if q.avoidAll(true); s.best() {
+	q.avoidAll(true)
+	if s.best() {
 		return true
 	}
-	if q.avoidAll(false); !s.best() {
+	q.avoidAll(false)
+	if !s.best() {
 		return false
 	}
 	for i := 0; i < len(q.avoiding) && q.spend(len(q.avoiding)+len(q.req.Exclude)+len(q.net.arcs)); i++ {

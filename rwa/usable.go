@@ -32,7 +32,8 @@ func (a *assigner) listUsable(result *Result) {
 		case q.way == DifferentChannels && down.count() == 1:
 			up.drop(down.first())
 		}
-		if result.Usable[i] = (UsableChannels{Channels: wavelength.FromWords(down).Clone()}); q.way != OneWay {
+		result.Usable[i] = (UsableChannels{Channels: wavelength.FromWords(down).Clone()})
+		if q.way != OneWay {
 			result.Usable[i].ReverseChannels = wavelength.FromWords(up).Clone()
 		}
 	}

@@ -26,10 +26,14 @@ func (q *query) planStages() error {
 	}
 	firstSoft := countSoft(req.Exclude)
 	for _, waypoint := range req.Include {
-		next := stage{topology.NodeID(waypoint.Resource.id), topology.NoLink, waypoint.Loose, waypoint.Exclude, firstSoft}
+		next := stage{
+			node: topology.NodeID(waypoint.Resource.id), link: topology.NoLink, loose: waypoint.Loose,
+			exclude: waypoint.Exclude, firstSoft: firstSoft,
+		}
 		if link, ok := waypoint.Resource.Link(); ok {
 			arc := &q.net.arcs[link]
-			if next.node = arc.from; arc.from != q.position() {
+			next.node = arc.from
+			if arc.from != q.position() {
 				q.impossible = !waypoint.Loose || !q.addStage(next) || q.impossible
 			}
 			next.node, next.link, next.loose = arc.to, link, false

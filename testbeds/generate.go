@@ -19,9 +19,9 @@ type generator struct {
 }
 
 var generators = []generator{
-	{Info{"ring:16", "ring:NODES, with links of 100 km", "generated"}, ring},
-	{Info{"grid:10x10", "grid:ROWSxCOLUMNS, with links of 100 km", "generated"}, grid},
-	{Info{"mesh:500", "mesh:NODES[:SEED], random places joined to their neighbours", "generated"}, mesh},
+	{Info{Name: "ring:16", Description: "ring:NODES, with links of 100 km", Source: "generated"}, ring},
+	{Info{Name: "grid:10x10", Description: "grid:ROWSxCOLUMNS, with links of 100 km", Source: "generated"}, grid},
+	{Info{Name: "mesh:500", Description: "mesh:NODES[:SEED], random places joined to their neighbours", Source: "generated"}, mesh},
 }
 
 func findGenerator(name string) (g *generator, size string) {
@@ -42,7 +42,8 @@ func (g *generator) generate(name, size string, channels int) (*topology.Topolog
 	}
 	spec.Name = name
 	if standard := wavelength.DefaultGrid(); channels != 0 {
-		if spec.Grid, err = wavelength.NewGrid(standard.SpacingGHz(), standard.THz(0), channels); err != nil {
+		spec.Grid, err = wavelength.NewGrid(standard.SpacingGHz(), standard.THz(0), channels)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -39,7 +39,8 @@ func mesh(size string) (topology.Spec, error) {
 	}
 	seed := uint64(1)
 	if seeded {
-		if seed, err = strconv.ParseUint(seedText, 10, 64); err != nil {
+		seed, err = strconv.ParseUint(seedText, 10, 64)
+		if err != nil {
 			return topology.Spec{}, fmt.Errorf("the seed %q is not a whole number from 0", seedText)
 		}
 	}
@@ -98,7 +99,7 @@ func (p *plane) around(edges []edge, i, reach int) []edge {
 		for c := max(column-reach, 0); c <= min(column+reach, p.side-1); c++ {
 			for _, j := range p.cells[r*p.side+c] {
 				if j != i {
-					edges = append(edges, edge{min(i, j), max(i, j), p.points[i].squaredDistance(p.points[j])})
+					edges = append(edges, edge{a: min(i, j), b: max(i, j), squared: p.points[i].squaredDistance(p.points[j])})
 				}
 			}
 		}
@@ -174,7 +175,8 @@ func (p *partition) find(i int) int {
 
 // unite joins the sets of a and b, and reports whether they were apart.
 func (p *partition) unite(a, b int) bool {
-	if a, b = p.find(a), p.find(b); a == b {
+	a, b = p.find(a), p.find(b)
+	if a == b {
 		return false
 	}
 	p.parent[b] = a

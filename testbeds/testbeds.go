@@ -90,7 +90,8 @@ func open(name string, opts topofile.Options) (file *topofile.File, known bool, 
 	if err != nil {
 		return nil, true, err
 	}
-	if file, err = topofile.Read(name, data, opts); err == nil {
+	file, err = topofile.Read(name, data, opts)
+	if err == nil {
 		file.Format = "testbed"
 	}
 	return file, true, err

@@ -53,7 +53,8 @@ func (b *builder) problem(field, format string, args ...any) {
 }
 
 func (b *builder) unknown(field, kind, name string, known iter.Seq[string]) {
-	if b.suggestions++; b.suggestions > maxSuggestions {
+	b.suggestions++
+	if b.suggestions > maxSuggestions {
 		known = slices.Values([]string(nil))
 	}
 	b.problem(field, "%v", suggest.Unknown(kind, name, known))

@@ -29,7 +29,8 @@ func Of(channels ...int) Set {
 // Range returns the channels from low to high, both included.
 func Range(low, high int) Set {
 	var s Set
-	if low, high = max(low, 0), min(high, MaxChannels-1); low <= high {
+	low, high = max(low, 0), min(high, MaxChannels-1)
+	if low <= high {
 		s.bits.FlipRange(uint(low), uint(high)+1)
 	}
 	return s

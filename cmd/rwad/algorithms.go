@@ -59,10 +59,10 @@ func newCatalog() catalog {
 	algorithms := grpcapi.Algorithms()
 	c := catalog{Policies: algorithms.GetPolicies()}
 	for _, a := range algorithms.GetAlgorithms() {
-		c.Algorithms = append(c.Algorithms, algorithmEntry{a.GetName(), a.GetSummary(), a.GetExact()})
+		c.Algorithms = append(c.Algorithms, algorithmEntry{Name: a.GetName(), Summary: a.GetSummary(), Exact: a.GetExact()})
 	}
 	for _, o := range grpcapi.Objectives().GetObjectives() {
-		c.Objectives = append(c.Objectives, objectiveEntry{o.GetName(), o.GetSummary(), o.GetAcronym()})
+		c.Objectives = append(c.Objectives, objectiveEntry{Name: o.GetName(), Summary: o.GetSummary(), Acronym: o.GetAcronym()})
 	}
 	return c
 }

@@ -158,7 +158,8 @@ func (f *clientFlags) token() (bearerToken, error) {
 			return "", fmt.Errorf("--token-file: %w", err)
 		}
 		source = "--token-file: " + f.tokenFile
-		if text, _, err = textfile.Decode(data); err != nil || strings.TrimSpace(text) == "" {
+		text, _, err = textfile.Decode(data)
+		if err != nil || strings.TrimSpace(text) == "" {
 			return "", fmt.Errorf("%s holds no token", source)
 		}
 	}

@@ -97,7 +97,8 @@ func (f *addFlags) complete(cmd *cobra.Command, args []string) (err error) {
 			return err
 		}
 		f.request.What, f.request.Explain = &rwav1.AddLightpathRequest_Demand{Demand: &f.demand.demand}, true
-		if f.request.Protection, err = f.protect.message(); err != nil {
+		f.request.Protection, err = f.protect.message()
+		if err != nil {
 			return err
 		}
 		return f.demand.finish(args[0], args[1])

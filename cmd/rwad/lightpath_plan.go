@@ -63,7 +63,10 @@ func newPlanFile(out *rwav1.PlanReoptimizationResponse) planFile {
 		step := planFileStep{Before: s.GetBefore(), After: s.GetAfter()}
 		for _, a := range s.GetActions() {
 			path := a.GetPath()
-			step.Actions = append(step.Actions, planAction{a.GetId(), a.GetSetup(), a.GetTemporary(), path.GetCost(), path.GetUnavoided(), newHops(path)})
+			step.Actions = append(step.Actions, planAction{
+				ID: a.GetId(), Setup: a.GetSetup(), Temporary: a.GetTemporary(), Cost: path.GetCost(),
+				Unavoided: path.GetUnavoided(), Hops: newHops(path),
+			})
 		}
 		p.Steps = append(p.Steps, step)
 	}
@@ -75,7 +78,8 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 	// What was saved is taken as it is, since decoding would compose the accents in ids.
 	text := string(data)
 	if !json.Valid(data) {
-		if text, _, err = textfile.Decode(data); err != nil {
+		text, _, err = textfile.Decode(data)
+		if err != nil {
 			return nil, err
 		}
 	}

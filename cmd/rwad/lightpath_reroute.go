@@ -49,7 +49,8 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		}
 		return server.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
 			if *all {
-				if ids, err = brokenLightpaths(ctx, server, client); err != nil {
+				ids, err = brokenLightpaths(ctx, server, client)
+				if err != nil {
 					return err
 				}
 			}
@@ -96,7 +97,9 @@ func reroute(ctx context.Context, server *clientFlags, client rwav1.RWAServiceCl
 		case out.GetLightpath() != nil:
 			result.Rerouted = append(result.Rerouted, newLightpathEntry(out.GetLightpath()))
 		default:
-			result.Blocked = append(result.Blocked, unmoved{id, enumWord(out.GetBlocked().GetReason()), out.GetBlocked().GetDetail()})
+			result.Blocked = append(result.Blocked, unmoved{
+				ID: id, Reason: enumWord(out.GetBlocked().GetReason()), Detail: out.GetBlocked().GetDetail(),
+			})
 		}
 		if left := len(ids) - i - 1; left > 0 && !slices.Contains(goOn, code) {
 			result.failures = append(result.failures, fmt.Errorf("%s not tried", counted(left, "lightpath")))

@@ -81,7 +81,7 @@ type change struct {
 }
 
 func newChange(summary string, affected *rwav1.Affected) change {
-	return change{summary, int(affected.GetTotal()), newLightpathEntries(affected.GetLightpaths())}
+	return change{summary: summary, Total: int(affected.GetTotal()), Lightpaths: newLightpathEntries(affected.GetLightpaths())}
 }
 
 func (c change) report() *report {

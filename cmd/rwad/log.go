@@ -19,7 +19,8 @@ func (f *logFlags) register(cmd *cobra.Command) {
 	f.level = logrus.InfoLevel
 	levels, formats := []string{"debug", "info", "warning", "error"}, []string{"text", "json"}
 	choiceFlag(cmd, "log-level", "the least `LEVEL` to log: debug, info, warning or error (default info)", levels, func(name string) (err error) {
-		if f.level, err = logrus.ParseLevel(name); err != nil {
+		f.level, err = logrus.ParseLevel(name)
+		if err != nil {
 			return suggest.Unknown("log level", name, slices.Values(levels))
 		}
 		return nil

@@ -29,7 +29,8 @@ would have. A shard that is missing, repeated or from another study is an error.
 			if err != nil {
 				return err
 			}
-			if shards[i], err = study.ReadShard(file, data); err != nil {
+			shards[i], err = study.ReadShard(file, data)
+			if err != nil {
 				return err
 			}
 		}

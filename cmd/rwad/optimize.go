@@ -54,7 +54,8 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	flags.SortFlags = false
 	f.register(cmd)
 	flags.Func("per-lightpath", "let a lightpath carry `X` units of the topology file's demands, which are rounded up (default 1)", func(text string) (err error) {
-		if f.perLightpath, err = textfile.Number(text); err == nil && f.perLightpath <= 0 {
+		f.perLightpath, err = textfile.Number(text)
+		if err == nil && f.perLightpath <= 0 {
 			return fmt.Errorf("%s is not more than 0", text)
 		}
 		return err
@@ -106,7 +107,8 @@ func (f *optimizeFlags) run(cmd *cobra.Command) error {
 	case *f.asJSON:
 		err = writeSolutionJSON(w, solution)
 	case f.asCSV:
-		if _, err = w.Write(solution.CSV()); err == nil {
+		_, err = w.Write(solution.CSV())
+		if err == nil {
 			err = addSummary(&report{}, solution).writeTo(cmd.ErrOrStderr())
 		}
 	default:

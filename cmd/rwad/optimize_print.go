@@ -40,7 +40,8 @@ func newSolution(origins []traffic.Origin, m *rwav1.SetSolution) (*traffic.Solut
 			return nil, errors.New("the server answered a demand that was not made")
 		}
 		p := &s.Lightpaths[i]
-		if *p = newLightpath(origins[result.GetDemand()], result); p.Role != traffic.Backup || i == 0 {
+		*p = newLightpath(origins[result.GetDemand()], result)
+		if p.Role != traffic.Backup || i == 0 {
 			continue
 		}
 		// The two of a pair ask for the same, so the cheaper can be the primary.

@@ -49,7 +49,8 @@ func (f *setFlags) register(cmd *cobra.Command) {
 		[]string{"any", "same", "different"}, setParsed(&f.defaults.BackupChannel, traffic.ParseBackupChannel))
 
 	flags.Func("max-utilization", "take no link above this `SHARE` of its channels, such as 0.8 or 80%", func(text string) (err error) {
-		if f.set.MaxUtilization, err = share(text); err == nil && f.set.MaxUtilization == 0 {
+		f.set.MaxUtilization, err = share(text)
+		if err == nil && f.set.MaxUtilization == 0 {
 			return errors.New("0 leaves room for nothing")
 		}
 		return err

@@ -27,7 +27,8 @@ func addDumpFlag(cmd *cobra.Command) func(args []string) ([]byte, error) {
 		case len(args) > 0 && text != "-":
 			data = []byte(text)
 		default:
-			if data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), textfile.MaxBytes+1)); len(data) > textfile.MaxBytes {
+			data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), textfile.MaxBytes+1))
+			if len(data) > textfile.MaxBytes {
 				err = textfile.ErrTooLarge
 			}
 		}

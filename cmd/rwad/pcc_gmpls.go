@@ -46,7 +46,8 @@ func (e *pccEnds) addFlags(f *pflag.FlagSet) {
 
 func pccRouters(from, to string) (ends [2]pcep.LinkID, err error) {
 	for i, text := range []string{from, to} {
-		if ends[i], err = pcc.Link(text); err != nil {
+		ends[i], err = pcc.Link(text)
+		if err != nil {
 			return ends, fmt.Errorf(`%q is not a router id, such as 10.0.0.1; "rwad topology show" lists them`, text)
 		}
 	}

@@ -48,11 +48,13 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 		return nil, fmt.Errorf("--timeout: %v is not above zero", p.timeout)
 	}
 	if p.source != "" {
-		if d.Source, err = netip.ParseAddr(p.source); err != nil {
+		d.Source, err = netip.ParseAddr(p.source)
+		if err != nil {
 			return nil, fmt.Errorf("--source: %q is not an IP address", p.source)
 		}
 	}
-	if d.Config.CodePoints, err = p.points.parse(); err != nil {
+	d.Config.CodePoints, err = p.points.parse()
+	if err != nil {
 		return nil, err
 	}
 	if p.tls != (tlsFlags{}) {
@@ -67,7 +69,8 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("--md5-key-file: %w", err)
 		}
-		if key = bytes.TrimRight(key, "\r\n"); len(key) == 0 {
+		key = bytes.TrimRight(key, "\r\n")
+		if len(key) == 0 {
 			return nil, fmt.Errorf("--md5-key-file: %s is empty", p.md5File)
 		}
 		d.Control = pcep.MD5Control(key)
@@ -92,7 +95,8 @@ func (p *pccPeer) open(ctx context.Context, d *pcep.Dialer, start func(context.C
 	defer cancel()
 	client, err := d.Dial(ctx, p.address)
 	if err == nil {
-		if err = start(ctx, client); err != nil {
+		err = start(ctx, client)
+		if err != nil {
 			client.Close()
 		}
 	}
@@ -134,7 +138,8 @@ func (p *pccPoints) addFlag(cmd *cobra.Command) {
 func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
 	return func(text string) error {
 		n, err := strconv.ParseUint(text, 0, 32)
-		if *field = T(n); err != nil || uint64(*field) != n {
+		*field = T(n)
+		if err != nil || uint64(*field) != n {
 			return fmt.Errorf("%q is not a number from 0 to %d", text, uint32(^T(0)))
 		}
 		return nil

@@ -61,7 +61,8 @@ func pccBitmaps(route []pcep.Subobject) (text string) {
 	for _, s := range route {
 		for _, t := range s.TLVs {
 			if a, ok := t.(*pcep.WavelengthAllocation); ok && a.Labels.Action == pcep.LabelBitmap {
-				if text += "\nusable on " + a.Link.Addr.String(); a.Link.Unnumbered {
+				text += "\nusable on " + a.Link.Addr.String()
+				if a.Link.Unnumbered {
 					text += fmt.Sprint("#", a.Link.Interface)
 				}
 				text += ": " + pcc.Runs(&a.Labels)

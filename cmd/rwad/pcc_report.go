@@ -63,7 +63,8 @@ frees them.`,
 		}
 		var last *pcep.Message
 		if *remove {
-			if last, err = lsp.message(args[0], args[1], pcep.LSPRemove); err != nil {
+			last, err = lsp.message(args[0], args[1], pcep.LSPRemove)
+			if err != nil {
 				return err
 			}
 		}

@@ -97,11 +97,13 @@ func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.
 	case <-cmd.Context().Done():
 	case <-session.Context().Done():
 	}
-	if err = context.Cause(session.Context()); err == nil && last != nil {
+	err = context.Cause(session.Context())
+	if err == nil && last != nil {
 		err = session.Send(last)
 	}
 	client.Close()
-	if err = errors.Join(failure, err); err != nil {
+	err = errors.Join(failure, err)
+	if err != nil {
 		return err
 	}
 	return blocked

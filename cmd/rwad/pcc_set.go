@@ -133,7 +133,8 @@ func (s *pccSet) messages(f *pflag.FlagSet, args []string, draft bool, points *p
 			return nil, err
 		}
 		rp := pcep.Find[*pcep.RP](m.Objects)
-		if rp.ID = uint32(i + 1); backup != 0 && i == 1 {
+		rp.ID = uint32(i + 1)
+		if backup != 0 && i == 1 {
 			rp.TLVs = append(rp.TLVs, &pcep.BackupChannel{Mode: backup, OtherID: 1})
 		}
 		if s.order && draft {

@@ -40,7 +40,8 @@ func (p *pcedForm) codec(cmd *cobra.Command, wire []byte) (c pced.Codec, err err
 		return c, err
 	}
 	var ok bool
-	if c.IGP, ok = pced.Detect(wire); !ok {
+	c.IGP, ok = pced.Detect(wire)
+	if !ok {
 		err = errors.New("byte 0: a PCED TLV starts with 0006 in OSPF, or 05 in IS-IS")
 	}
 	return c, err
@@ -80,7 +81,8 @@ IS-IS (RFC 5089), in hex and decoded. rwad does not flood it.`,
 		if err := pcedSetAddresses(&a, *addresses); err != nil {
 			return err
 		}
-		if a.Scope.IntraArea.Preference = *preference; !form.ofList {
+		a.Scope.IntraArea.Preference = *preference
+		if !form.ofList {
 			a.Objectives = nil
 		}
 		wire, err := codec.Append(nil, &a)
@@ -103,7 +105,8 @@ func pcedSetAddresses(a *pced.Advertisement, texts []string) error {
 	for _, text := range texts {
 		addr, err := netip.ParseAddr(text)
 		field := &a.IPv6
-		if addr = addr.Unmap(); addr.Is4() {
+		addr = addr.Unmap()
+		if addr.Is4() {
 			field = &a.IPv4
 		}
 		switch {

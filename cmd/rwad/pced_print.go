@@ -70,7 +70,7 @@ func newPCEDAnswer(igp pced.IGP, wire []byte, a *pced.Advertisement) pcedAnswer 
 	}
 	role := func(paths string, r pced.Role) {
 		if r.Capable {
-			answer.Scope = append(answer.Scope, pcedRole{paths, r.Default, r.Preference})
+			answer.Scope = append(answer.Scope, pcedRole{Paths: paths, Default: r.Default, Preference: r.Preference})
 		}
 	}
 	role("intra-area", a.Scope.IntraArea)

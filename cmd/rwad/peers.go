@@ -119,7 +119,10 @@ func (a *clearedAnswer) report() *report {
 
 func newPeersAnswer(out *rwav1.ListPeersResponse) *peersAnswer {
 	t := out.GetTotals()
-	a := &peersAnswer{[]peerEntry{}, peerTotals{t.GetSetupOk(), t.GetSetupFailed(), t.GetRefused(), newPeerCounts(t.GetCounters())}}
+	a := &peersAnswer{[]peerEntry{}, peerTotals{
+		SetupOK: t.GetSetupOk(), SetupFailed: t.GetSetupFailed(), Refused: t.GetRefused(),
+		peerCounts: newPeerCounts(t.GetCounters()),
+	}}
 	for _, p := range out.GetPeers() {
 		e := peerEntry{
 			Address: p.GetAddress(), Groups: p.GetGroups(), State: strings.ToLower(strings.TrimPrefix(p.GetState().String(), "SESSION_STATE_")),
@@ -135,11 +138,17 @@ func newPeersAnswer(out *rwav1.ListPeersResponse) *peersAnswer {
 }
 
 func newPeerOpen(c *rwav1.PeerCapabilities) peerOpen {
-	return peerOpen{c.GetSessionId(), c.GetKeepaliveSeconds(), c.GetDeadTimerSeconds(), c.GetStateful(), c.GetGmpls(), c.GetObjectives()}
+	return peerOpen{
+		SessionID: c.GetSessionId(), Keepalive: c.GetKeepaliveSeconds(), DeadTimer: c.GetDeadTimerSeconds(),
+		Stateful: c.GetStateful(), GMPLS: c.GetGmpls(), Objectives: c.GetObjectives(),
+	}
 }
 
 func newPeerCounts(c *rwav1.PeerCounters) peerCounts {
-	counts := peerCounts{map[string]uint64{}, c.GetSent(), c.GetReceived(), c.GetByMode(), c.GetByObjective()}
+	counts := peerCounts{
+		Counters: map[string]uint64{}, Sent: c.GetSent(), Received: c.GetReceived(), ByMode: c.GetByMode(),
+		ByObjective: c.GetByObjective(),
+	}
 	fields := c.ProtoReflect().Descriptor().Fields()
 	for i := range fields.Len() {
 		if field := fields.Get(i); field.Kind() == protoreflect.Uint64Kind {

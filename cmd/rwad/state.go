@@ -86,7 +86,8 @@ func replaceFile(path string, data []byte) error {
 		if !info.Mode().IsRegular() {
 			return errors.New("it is not a regular file")
 		}
-		if path, err = filepath.EvalSymlinks(path); err != nil {
+		path, err = filepath.EvalSymlinks(path)
+		if err != nil {
 			return err
 		}
 		mode = info.Mode().Perm()

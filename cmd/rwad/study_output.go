@@ -24,7 +24,8 @@ func (o *studyOutput) register(cmd *cobra.Command) {
 	o.asJSON = addJSONFlag(cmd)
 	cmd.Flags().BoolVar(&o.asCSV, "csv", false, "print CSV instead of a table")
 	cmd.Flags().Func("plot", "also draw blocking against load in this `FILE`: .svg, .png or .pdf", func(path string) (err error) {
-		if o.format, err = draw.FormatOf(path); err != nil {
+		o.format, err = draw.FormatOf(path)
+		if err != nil {
 			return err
 		}
 		return setOnce(&o.plot)(path)

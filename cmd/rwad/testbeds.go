@@ -24,7 +24,9 @@ func newTestbedsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			entries = append(entries, testbedEntry{info.Name, len(t.Nodes()), len(t.Links()), info.Description, info.Source})
+			entries = append(entries, testbedEntry{
+				Name: info.Name, Nodes: len(t.Nodes()), Links: len(t.Links()), Description: info.Description, Source: info.Source,
+			})
 		}
 		if *asJSON {
 			return writeJSON(cmd.OutOrStdout(), map[string][]testbedEntry{"testbeds": entries})

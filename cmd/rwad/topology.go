@@ -36,7 +36,8 @@ func writeOutput(path string, data []byte) error {
 	case errors.Is(err, os.ErrExist):
 		err = replaceFile(path, data)
 	case err == nil:
-		if err = errors.Join(created.Close(), replaceFile(path, data)); err != nil {
+		err = errors.Join(created.Close(), replaceFile(path, data))
+		if err != nil {
 			err = errors.Join(err, os.Remove(path))
 		}
 	}

@@ -98,7 +98,7 @@ func newCheckup(file *topofile.File) checkup {
 	}
 	for _, id := range found.Bridges {
 		l := t.Link(id)
-		c.Bridges = append(c.Bridges, bridgeEntry{l.Name, t.Node(l.From).Name, t.Node(l.To).Name})
+		c.Bridges = append(c.Bridges, bridgeEntry{Link: l.Name, From: t.Node(l.From).Name, To: t.Node(l.To).Name})
 	}
 	return c
 }

@@ -40,7 +40,8 @@ names, coordinates, directions and lengths, and a warning lists what they drop.`
 		if output == "-" {
 			output = ""
 		}
-		if format = cmp.Or(format, formatByExtension[strings.ToLower(filepath.Ext(output))]); format == "" && output != "" {
+		format = cmp.Or(format, formatByExtension[strings.ToLower(filepath.Ext(output))])
+		if format == "" && output != "" {
 			return fmt.Errorf("cannot tell the format from %q: give --format, or end the name with .yaml, .graphml, .json or .dot", output)
 		}
 		if sameFile(args[0], output) {

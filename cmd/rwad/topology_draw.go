@@ -131,7 +131,8 @@ func (f *drawFlags) fetch(cmd *cobra.Command) (network *rwav1.Topology, route *a
 	}
 	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
-		if network = described.GetTopology(); err != nil || !f.route {
+		network = described.GetTopology()
+		if err != nil || !f.route {
 			return err
 		}
 		demand := &f.demand.demand

@@ -60,7 +60,8 @@ func outline(network *rwav1.Topology) (*topology.Topology, error) {
 		l := links[i]
 		link := topology.LinkSpec{Name: l.GetName(), From: l.GetFromNode(), To: l.GetToNode(), OneWay: l.GetOneWay(), KM: l.Km}
 		if !link.OneWay {
-			if i++; i == len(links) || links[i].GetName() != link.Name {
+			i++
+			if i == len(links) || links[i].GetName() != link.Name {
 				return nil, fmt.Errorf("the server lists no way back for the link %q", link.Name)
 			}
 			link.KMReverse = links[i].Km
@@ -99,7 +100,8 @@ func readAnswer(cmd *cobra.Command, file string) (*answer, error) {
 	if err != nil {
 		return nil, fmt.Errorf(`%s: not what "rwad route --json" prints: %w`, inputName(file), err)
 	}
-	if a.Found = true; len(a.Hops) == 0 {
+	a.Found = true
+	if len(a.Hops) == 0 {
 		return nil, fmt.Errorf("%s: it holds no route", inputName(file))
 	}
 	return &a, nil
@@ -107,7 +109,8 @@ func readAnswer(cmd *cobra.Command, file string) (*answer, error) {
 
 func addRoutes(m *draw.Map, a *answer) (err error) {
 	var summary string
-	if m.Route, summary, err = traceRoute(m.Topology, a.Hops); err != nil {
+	m.Route, summary, err = traceRoute(m.Topology, a.Hops)
+	if err != nil {
 		return err
 	}
 	m.Caption = fmt.Sprintf("%s to %s: %s", a.Hops[0].From, a.Hops[len(a.Hops)-1].To, summary)
@@ -115,7 +118,8 @@ func addRoutes(m *draw.Map, a *answer) (err error) {
 		m.Caption += ", cannot be lit"
 	}
 	if a.Backup != nil {
-		if m.Backup, summary, err = traceRoute(m.Topology, a.Backup.Hops); err != nil {
+		m.Backup, summary, err = traceRoute(m.Topology, a.Backup.Hops)
+		if err != nil {
 			return fmt.Errorf("the backup: %w", err)
 		}
 		m.Caption += ". Backup: " + summary

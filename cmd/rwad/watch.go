@@ -77,7 +77,8 @@ func (w *watcher) follow(ctx context.Context, client rwav1.RWAServiceClient) (st
 	stream, err := client.Watch(ctx, &rwav1.WatchRequest{After: w.after})
 	for err == nil && w.left > 0 {
 		var out *rwav1.WatchResponse
-		if out, err = stream.Recv(); err != nil {
+		out, err = stream.Recv()
+		if err != nil {
 			break
 		}
 		late.Stop()

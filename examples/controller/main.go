@@ -98,7 +98,8 @@ func (c controller) follow(ctx context.Context) error {
 	defer cancel()
 	events, err := c.rwad.Watch(ctx, &rwav1.WatchRequest{})
 	for err == nil {
-		if _, err = events.Recv(); err == nil {
+		_, err = events.Recv()
+		if err == nil {
 			err = c.repair(ctx)
 		}
 	}

@@ -42,7 +42,7 @@ type Token struct {
 
 // NewToken returns a token, which does not keep its secret.
 func NewToken(name string, role Role, secret string) Token {
-	return Token{name, role, sha256.Sum256([]byte(secret))}
+	return Token{Name: name, Role: role, digest: sha256.Sum256([]byte(secret))}
 }
 
 // SameSecret reports whether one secret opens both tokens.

@@ -30,7 +30,7 @@ func Analyse(t *topology.Topology) Report {
 	n := len(t.Nodes())
 	var fibres, bothWays []arc
 	for _, l := range t.Links() {
-		a := arc{int32(l.From), int32(l.To), l.ID}
+		a := arc{from: int32(l.From), to: int32(l.To), link: l.ID}
 		if l.Reverse != topology.NoLink {
 			a.link = min(l.ID, l.Reverse)
 		} else {
@@ -40,7 +40,8 @@ func Analyse(t *topology.Topology) Report {
 	}
 	var r Report
 	r.StrongParts = r.examine(n, fibres)
-	if r.Parts = r.StrongParts; len(bothWays) > 0 {
+	r.Parts = r.StrongParts
+	if len(bothWays) > 0 {
 		r.Parts = r.examine(n, append(bothWays, fibres...))
 	}
 	slices.Sort(r.Bridges)
@@ -54,7 +55,7 @@ type arc struct {
 	link     topology.LinkID
 }
 
-func (a arc) reversed() arc { return arc{a.to, a.from, a.link} }
+func (a arc) reversed() arc { return arc{from: a.to, to: a.from, link: a.link} }
 
 // examine returns the strong parts of a graph, and adds what would split them.
 // As Italiano, Laura and Santaroni (2012) show, that is whatever lies on every way
@@ -74,7 +75,8 @@ func (r *Report) examine(n int, arcs []arc) [][]topology.NodeID {
 	for v := range int32(n) {
 		members[root[v]] = append(members[root[v]], topology.NodeID(v))
 		if rest[v] == v && root[v] != v {
-			if pieces[root[v]]++; pieces[root[v]] == 2 {
+			pieces[root[v]]++
+			if pieces[root[v]] == 2 {
 				r.CutNodes = append(r.CutNodes, topology.NodeID(root[v]))
 			}
 		}

@@ -24,7 +24,8 @@ func walk(next [][]int32, from int32, parent []int32) (entered, left []int32) {
 			continue
 		}
 		w := next[f.vertex][f.tried]
-		if f.tried++; parent[w] == none {
+		f.tried++
+		if parent[w] == none {
 			parent[w], entered = f.vertex, append(entered, w)
 			stack = append(stack, frame{w, 0})
 		}
@@ -92,7 +93,8 @@ func (g digraph) dominators(top int32) []int32 {
 		p := parent[w]
 		waiting[order[semi[w]]], ancestor[w] = append(waiting[order[semi[w]]], w), p
 		for _, v := range waiting[p] {
-			if dominator[v] = lowest(v); semi[dominator[v]] >= semi[v] {
+			dominator[v] = lowest(v)
+			if semi[dominator[v]] >= semi[v] {
 				dominator[v] = p
 			}
 		}

@@ -91,7 +91,8 @@ func (b *BlockingPlot) check() error {
 	}
 	total := 0
 	for _, s := range b.Series {
-		if total += len(s.Points) + len(s.Estimates); total > MaxPoints {
+		total += len(s.Points) + len(s.Estimates)
+		if total > MaxPoints {
 			return fmt.Errorf("the plot is past the limit of %d points", MaxPoints)
 		}
 		for _, p := range slices.Concat(s.Points, s.Estimates) {

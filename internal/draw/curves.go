@@ -16,7 +16,7 @@ type curves []Series
 // Plot draws in layers, so that no line hides another series' marker.
 func (all curves) Plot(c vgdraw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	f := field{&c, x, y}
+	f := field{Canvas: &c, x: x, y: y}
 	f.grid(p)
 	for i, s := range all {
 		f.line(styleOf(i).estimate(), s.Estimates)
@@ -88,7 +88,8 @@ func (f field) point(s style, p Point) {
 		s.arrow(f.Canvas, at, arrowLength)
 	case p.High > 0:
 		f.StrokeLine2(s.thin(), at.X, max(low.Y, f.Min.Y), at.X, high.Y)
-		if s.end(f.Canvas, high); low.Y >= f.Min.Y {
+		s.end(f.Canvas, high)
+		if low.Y >= f.Min.Y {
 			s.end(f.Canvas, low)
 		}
 	}

@@ -125,11 +125,11 @@ func (g graph) springs(pivots []int, hops [][]int) [][]spring {
 		springs[v] = make([]spring, 0, len(around)+len(pivots))
 		for _, w := range around[1:] {
 			h := float32(seen[w])
-			springs[v] = append(springs[v], spring{int32(w), h, 1 / (h * h)})
+			springs[v] = append(springs[v], spring{to: int32(w), hops: h, weight: 1 / (h * h)})
 		}
 		for i, pivot := range pivots {
 			if h := float32(hops[i][v]); seen[pivot] < 0 {
-				springs[v] = append(springs[v], spring{int32(pivot), h, min(share, h*h/4+1) / (h * h)})
+				springs[v] = append(springs[v], spring{to: int32(pivot), hops: h, weight: min(share, h*h/4+1) / (h * h)})
 			}
 		}
 		for _, w := range around {

@@ -73,7 +73,8 @@ func (m *Map) Write(w io.Writer, format Format) (unnamed int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if side *= 1.4; unnamed == 0 || side > maxSide || n > 1000 { // else a larger sheet may have room
+		side *= 1.4
+		if unnamed == 0 || side > maxSide || n > 1000 { // else a larger sheet may have room
 			_, err = drawn.WriteTo(w)
 			return unnamed, err
 		}
@@ -91,7 +92,8 @@ func (m *Map) render(format Format, places []Place, side float64) (drawn page, u
 	bottom := mapMargin + vg.Length(len(keys))*mapRow
 	top := bottom + vg.Length(size.Y*side) + 2*headRoom
 	height := top + mapMargin + 2*mapRow
-	if drawn, err = format.page(width, height); err != nil {
+	drawn, err = format.page(width, height)
+	if err != nil {
 		return nil, 0, err
 	}
 	s.canvas = vgdraw.New(drawn)

@@ -30,7 +30,7 @@ const (
 
 func newFloor(area vg.Rectangle) *floor {
 	width := int(area.Max.X) + 1
-	return &floor{area, width, make([]uint8, width*(int(area.Max.Y)+1))}
+	return &floor{area: area, width: width, cells: make([]uint8, width*(int(area.Max.Y)+1))}
 }
 
 func around(at vg.Point, halfWidth, halfHeight vg.Length) vg.Rectangle {
@@ -121,7 +121,8 @@ func percent(share float64) string {
 // nameNode puts a name where it hides least. One that stands far off gets a line to its node.
 func (s *sheet) nameNode(f *floor, v topology.NodeID) bool {
 	style, near := lettering(max(9.5*s.weight, 7)), s.radius+2.5
-	if style.Color = ink; s.onRoute[v] {
+	style.Color = ink
+	if s.onRoute[v] {
 		near = endRadius + 1.5
 	} else if len(s.Route) > 0 {
 		style.Color = slate
@@ -141,7 +142,8 @@ func (s *sheet) nameNode(f *floor, v topology.NodeID) bool {
 			if cost >= least {
 				continue
 			}
-			if cost += f.cost(around(at, halfWidth, halfHeight)); cost < least && s.weight == 1 {
+			cost += f.cost(around(at, halfWidth, halfHeight))
+			if cost < least && s.weight == 1 {
 				cost += s.confusion(v, around(at, halfWidth+near+3, halfHeight+near+3))
 			}
 			if cost < least {
@@ -207,7 +209,7 @@ func (s *sheet) isCrossed(link topology.LinkID, at vg.Point) bool {
 // label fades the links beneath a box, writes in it, and takes it.
 func (s *sheet) label(f *floor, box vg.Rectangle, style text.Style, words string) {
 	if f.cost(box) > 0 {
-		s.canvas.SetColor(color.NRGBA{0xff, 0xff, 0xff, 0x90})
+		s.canvas.SetColor(color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0x90})
 		s.canvas.Fill(box.Path())
 	}
 	middle := box.Min.Add(box.Max).Scale(0.5)

@@ -41,18 +41,19 @@ func (s *sheet) keys() (keys []key) {
 		}
 	}
 	oneWay := slices.ContainsFunc(s.Topology.Links(), func(l topology.Link) bool { return l.Reverse == topology.NoLink })
-	add(len(s.Route) > 0, key{"route", routeLine, true})
-	add(len(s.Backup) > 0, key{"backup", backupLine, true})
-	add(s.Use == nil && (oneWay || len(keys) > 0), key{"fibre pair", plainLine, false})
-	add(oneWay, key{"one-way fibre", plainLine, true})
-	add(slices.Contains(s.Down, true), key{"down", downLine, false})
+	add(len(s.Route) > 0, key{label: "route", line: routeLine, arrow: true})
+	add(len(s.Backup) > 0, key{label: "backup", line: backupLine, arrow: true})
+	add(s.Use == nil && (oneWay || len(keys) > 0), key{label: "fibre pair", line: plainLine, arrow: false})
+	add(oneWay, key{label: "one-way fibre", line: plainLine, arrow: true})
+	add(slices.Contains(s.Down, true), key{label: "down", line: downLine, arrow: false})
 	return keys
 }
 
 func wrapKeys(keys []key, width vg.Length) (rows [][]key) {
 	x := width
 	for _, k := range keys {
-		if x += k.width(); x-keyGap > width {
+		x += k.width()
+		if x-keyGap > width {
 			rows, x = append(rows, nil), k.width()
 		}
 		rows[len(rows)-1] = append(rows[len(rows)-1], k)
@@ -67,7 +68,8 @@ func (s *sheet) drawKeys(rows [][]key, top vg.Length) {
 			label := at.Sub(vg.Point{Y: 4.6})
 			if k.line.Width > 0 {
 				sample := curve{from: at, to: at.Add(vg.Point{X: keySample})}
-				if s.stroke(sample, k.line); k.arrow {
+				s.stroke(sample, k.line)
+				if k.arrow {
 					s.arrowhead(sample, 0.5, k.line)
 				}
 				label.X += keySample + 4

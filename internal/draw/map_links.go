@@ -13,13 +13,13 @@ import (
 )
 
 var (
-	ink          = color.RGBA{0x1f, 0x2a, 0x37, 0xff}
-	slate        = color.RGBA{0x55, 0x60, 0x6e, 0xff}
-	routeColour  = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
-	backupColour = color.RGBA{0x00, 0x7e, 0x5c, 0xff}
+	ink          = color.RGBA{R: 0x1f, G: 0x2a, B: 0x37, A: 0xff}
+	slate        = color.RGBA{R: 0x55, G: 0x60, B: 0x6e, A: 0xff}
+	routeColour  = color.RGBA{R: 0xd5, G: 0x5e, B: 0x00, A: 0xff}
+	backupColour = color.RGBA{R: 0x00, G: 0x7e, B: 0x5c, A: 0xff}
 
-	plainLine  = vgdraw.LineStyle{Color: color.RGBA{0x9a, 0xa5, 0xb1, 0xff}, Width: 1.2}
-	downLine   = vgdraw.LineStyle{Color: color.RGBA{0xb0, 0x1c, 0x2e, 0xff}, Width: 1.4, Dashes: []vg.Length{1.5, 2.5}}
+	plainLine  = vgdraw.LineStyle{Color: color.RGBA{R: 0x9a, G: 0xa5, B: 0xb1, A: 0xff}, Width: 1.2}
+	downLine   = vgdraw.LineStyle{Color: color.RGBA{R: 0xb0, G: 0x1c, B: 0x2e, A: 0xff}, Width: 1.4, Dashes: []vg.Length{1.5, 2.5}}
 	routeLine  = vgdraw.LineStyle{Color: routeColour, Width: 3.2}
 	backupLine = vgdraw.LineStyle{Color: backupColour, Width: 2.6, Dashes: []vg.Length{6, 3}}
 )
@@ -29,11 +29,11 @@ var useClasses = []struct {
 	name string
 	line vgdraw.LineStyle
 }{
-	{"none", vgdraw.LineStyle{Color: color.RGBA{0xb4, 0xbc, 0xc6, 0xff}, Width: 0.7}},
-	{"to 25%", vgdraw.LineStyle{Color: color.RGBA{0x86, 0xbc, 0xdc, 0xff}, Width: 1.7}},
-	{"to 50%", vgdraw.LineStyle{Color: color.RGBA{0x4a, 0x94, 0xc8, 0xff}, Width: 2.9}},
-	{"to 75%", vgdraw.LineStyle{Color: color.RGBA{0x1f, 0x63, 0xa8, 0xff}, Width: 4.2}},
-	{"over 75%", vgdraw.LineStyle{Color: color.RGBA{0x2c, 0x1e, 0x78, 0xff}, Width: 5.8}},
+	{"none", vgdraw.LineStyle{Color: color.RGBA{R: 0xb4, G: 0xbc, B: 0xc6, A: 0xff}, Width: 0.7}},
+	{"to 25%", vgdraw.LineStyle{Color: color.RGBA{R: 0x86, G: 0xbc, B: 0xdc, A: 0xff}, Width: 1.7}},
+	{"to 50%", vgdraw.LineStyle{Color: color.RGBA{R: 0x4a, G: 0x94, B: 0xc8, A: 0xff}, Width: 2.9}},
+	{"to 75%", vgdraw.LineStyle{Color: color.RGBA{R: 0x1f, G: 0x63, B: 0xa8, A: 0xff}, Width: 4.2}},
+	{"over 75%", vgdraw.LineStyle{Color: color.RGBA{R: 0x2c, G: 0x1e, B: 0x78, A: 0xff}, Width: 5.8}},
 }
 
 // A curve is a parabola whose middle lies bend to the left of the straight line.
@@ -82,7 +82,7 @@ func (s *sheet) bendLinks() {
 		if len(s.nodes)*len(bundles) < 200_000 {
 			best := middle.clearance(s.nodes, 9)
 			for _, bend := range []vg.Length{4, -4, 8, -8, 13, -13, 19, -19, 26, -26} {
-				c := curve{middle.from, middle.to, bend}
+				c := curve{from: middle.from, to: middle.to, bend: bend}
 				if room := c.clearance(s.nodes, 9); room > best+1 && max(bend, -bend) < c.length()/6 {
 					middle, best = c, room
 				}
@@ -92,11 +92,12 @@ func (s *sheet) bendLinks() {
 		for i, l := range bundle {
 			c := middle
 			c.bend += (vg.Length(i) - (count-1)/2) * min(13*s.weight, 56/count)
-			back := curve{c.to, c.from, -c.bend}
+			back := curve{from: c.to, to: c.from, bend: -c.bend}
 			if l.From != e[0] {
 				c, back = back, c
 			}
-			if s.curves[l.ID] = c; l.Reverse != topology.NoLink {
+			s.curves[l.ID] = c
+			if l.Reverse != topology.NoLink {
 				s.curves[l.Reverse] = back
 			}
 		}
@@ -144,7 +145,8 @@ func (s *sheet) drawLinks() {
 	slices.SortStableFunc(links, func(a, b *topology.Link) int { return cmp.Compare(s.lineOf(a).Width, s.lineOf(b).Width) })
 	for _, l := range links {
 		line := s.lineOf(l)
-		if s.stroke(s.curves[l.ID], line); l.Reverse == topology.NoLink {
+		s.stroke(s.curves[l.ID], line)
+		if l.Reverse == topology.NoLink {
 			s.arrowhead(s.curves[l.ID], 0.68, line)
 		}
 	}
@@ -157,7 +159,8 @@ func (s *sheet) drawRoutes(wider vg.Length) {
 	draw := func(hops []Hop, line vgdraw.LineStyle) {
 		line.Width += wider
 		for _, hop := range hops {
-			if s.stroke(s.curves[hop.Link], line); s.curves[hop.Link].length() > 9*line.Width {
+			s.stroke(s.curves[hop.Link], line)
+			if s.curves[hop.Link].length() > 9*line.Width {
 				s.arrowhead(s.curves[hop.Link], 0.68, line)
 			}
 		}
@@ -168,7 +171,8 @@ func (s *sheet) drawRoutes(wider vg.Length) {
 
 func (s *sheet) stroke(c curve, line vgdraw.LineStyle) {
 	var path vg.Path
-	if path.Move(c.from); c.bend != 0 {
+	path.Move(c.from)
+	if c.bend != 0 {
 		const pieces = 24
 		for i := 1; i < pieces; i++ {
 			path.Line(c.at(vg.Length(i) / pieces))

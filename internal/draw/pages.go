@@ -38,7 +38,8 @@ func (p *svgPage) WriteTo(w io.Writer) (int64, error) {
 	}
 	var svg []byte
 	for i, piece := range bytes.SplitAfter(out.Bytes(), []byte("<text ")) {
-		if svg = append(svg, piece...); i < len(p.widths) && p.widths[i] > 0 {
+		svg = append(svg, piece...)
+		if i < len(p.widths) && p.widths[i] > 0 {
 			svg = fmt.Appendf(svg, `textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, p.widths[i])
 		}
 	}

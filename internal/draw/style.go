@@ -49,7 +49,7 @@ func (s style) thin() vgdraw.LineStyle { return vgdraw.LineStyle{Color: s.line.C
 func (s style) estimate() vgdraw.LineStyle {
 	r, g, b, _ := s.line.Color.RGBA()
 	pale := func(v uint32) uint8 { return uint8(0xff - (0xff-v>>8)*2/5) }
-	return vgdraw.LineStyle{Color: color.RGBA{pale(r), pale(g), pale(b), 0xff}, Width: 2}
+	return vgdraw.LineStyle{Color: color.RGBA{R: pale(r), G: pale(g), B: pale(b), A: 0xff}, Width: 2}
 }
 
 func (s style) marker(c *vgdraw.Canvas, at vg.Point) {
@@ -68,7 +68,8 @@ func (s style) marker(c *vgdraw.Canvas, at vg.Point) {
 		}
 	}
 	outline.Close()
-	if c.SetColor(s.line.Color); s.hollow {
+	c.SetColor(s.line.Color)
+	if s.hollow {
 		c.SetColor(color.White)
 	}
 	c.Fill(outline)

@@ -35,7 +35,7 @@ var methodRules = func() map[string]methodRule {
 		service := file.Services().Get(0)
 		for i := range service.Methods().Len() {
 			m := service.Methods().Get(i)
-			rule := methodRule{prefix + string(m.Name()), need, m.IsStreamingClient() || m.IsStreamingServer()}
+			rule := methodRule{label: prefix + string(m.Name()), need: need, stream: m.IsStreamingClient() || m.IsStreamingServer()}
 			if options, _ := m.Options().(*descriptorpb.MethodOptions); options.GetIdempotencyLevel() == descriptorpb.MethodOptions_NO_SIDE_EFFECTS {
 				rule.need = min(need, access.ReadOnly)
 			}

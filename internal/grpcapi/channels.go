@@ -38,7 +38,8 @@ func (r resolver) channelRule(m *rwav1.ChannelRule) (rule rwa.ChannelRule, err e
 		return rule, err
 	}
 	rule.Links = slices.Concat(pairs...)
-	if rule.Direction, err = enum("direction", m.GetDirection(), directions); err != nil {
+	rule.Direction, err = enum("direction", m.GetDirection(), directions)
+	if err != nil {
 		return rule, err
 	}
 	rule.Allowed, err = r.channelSet(m.GetAllowed())

@@ -19,7 +19,8 @@ func (r resolver) givenPath(m *rwav1.GivenPath) (rwa.Path, error) {
 }
 
 func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
-	if hop.Link, err = r.fibre(m.GetLink(), m.GetFromNode()); err != nil {
+	hop.Link, err = r.fibre(m.GetLink(), m.GetFromNode())
+	if err != nil {
 		return hop, err
 	}
 	link := r.t.Link(hop.Link)
@@ -32,7 +33,8 @@ func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
 			return hop, invalid("to_node", "link %q leads to %q, not %q", link.Name, r.t.Node(link.To).Name, m.GetToNode())
 		}
 	}
-	if hop.Channel, err = r.channel(m.GetChannel()); err != nil {
+	hop.Channel, err = r.channel(m.GetChannel())
+	if err != nil {
 		return hop, within("channel", err)
 	}
 	hop.ReverseChannel = rwa.NoChannel

@@ -112,7 +112,8 @@ func lightpathMessages(state *rwa.State, list []*ted.Lightpath) (out []*rwav1.Li
 	size := 0
 	for _, l := range list {
 		m := lightpathMessage(state, l)
-		if size += proto.Size(m); size > maxListBytes && len(out) > 0 {
+		size += proto.Size(m)
+		if size > maxListBytes && len(out) > 0 {
 			break
 		}
 		out = append(out, m)

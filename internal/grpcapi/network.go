@@ -87,7 +87,8 @@ func strandedMessage(list []*ted.Lightpath, room int, problem func(i int) string
 	out := &rwav1.Stranded{Total: uint32(len(list))}
 	for i, l := range list[:min(len(list), 1000)] {
 		entry := &rwav1.StrandedLightpath{Id: l.ID, Problem: clip(problem(i))}
-		if room -= proto.Size(entry); room < 0 {
+		room -= proto.Size(entry)
+		if room < 0 {
 			break
 		}
 		out.Lightpaths = append(out.Lightpaths, entry)

@@ -94,7 +94,8 @@ func (l lane) beginSet(ctx context.Context, in proto.Message, options *rwav1.Sol
 	if err := understood(in); err != nil {
 		return 0, nil, err
 	}
-	if limit, err = timeLimit(options); err != nil {
+	limit, err = timeLimit(options)
+	if err != nil {
 		return 0, nil, err
 	}
 	giveBack, err = l.sets.take(ctx)

@@ -52,7 +52,8 @@ type pair struct {
 
 func newPair(req *rwa.Request, protection ted.Protection) *pair {
 	backup := *req
-	if backup.Via, backup.Include = nil, nil; backup.Mode == rwa.ModeAssign {
+	backup.Via, backup.Include = nil, nil
+	if backup.Mode == rwa.ModeAssign {
 		backup.Mode = rwa.ModeBoth
 	}
 	m := protectionMessage(protection)
@@ -93,7 +94,8 @@ func (p *pair) find(ctx context.Context, budget *timeBudget, state *rwa.State) (
 	if err != nil {
 		return nil, err
 	}
-	if p.blocked = setBlocked(solution); !solution.Found {
+	p.blocked = setBlocked(solution)
+	if !solution.Found {
 		return nil, nil
 	}
 	legs := []ted.Choice{{Request: &demands[0].Request, Result: &solution.Results[0]}, {Request: &demands[1].Request, Result: &solution.Results[1]}}

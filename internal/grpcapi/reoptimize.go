@@ -26,7 +26,8 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 		return nil, within("options", err)
 	}
 	problem := optimize.Problem{Detours: in.GetDetours()}
-	if problem.Objective, err = enum("objective", in.GetObjective(), setObjectives); err != nil {
+	problem.Objective, err = enum("objective", in.GetObjective(), setObjectives)
+	if err != nil {
 		return nil, err
 	}
 	giveBack, err := s.queries.sets.take(ctx)
@@ -73,7 +74,8 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 // movable returns a lightpath's demand for a set, or why it must stay. The set's
 // objective takes the place of the demand's own way to choose a route.
 func movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpath) (d optimize.Demand, err error) {
-	if d.Current, err = draft.Movable(l); err != nil {
+	d.Current, err = draft.Movable(l)
+	if err != nil {
 		return d, err
 	}
 	t, req := state.Topology(), &d.Request

@@ -26,7 +26,8 @@ func (r resolver) request(in *rwav1.ComputeRequest, req *rwa.Request) (err error
 		return within("demand", err)
 	}
 	req.WantUsable = in.GetWantUsable()
-	if req.AssumeFree, err = r.usage(in.GetAssumeFree()); err != nil {
+	req.AssumeFree, err = r.usage(in.GetAssumeFree())
+	if err != nil {
 		return within("assume_free", err)
 	}
 	req.AssumeTaken, err = r.usage(in.GetAssumeTaken())
@@ -34,25 +35,31 @@ func (r resolver) request(in *rwav1.ComputeRequest, req *rwa.Request) (err error
 }
 
 func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
-	if req.From, err = r.node(d.GetSource()); err != nil {
+	req.From, err = r.node(d.GetSource())
+	if err != nil {
 		return within("source", err)
 	}
-	if req.To, err = r.node(d.GetDestination()); err != nil {
+	req.To, err = r.node(d.GetDestination())
+	if err != nil {
 		return within("destination", err)
 	}
 	if err := method(d, req); err != nil {
 		return err
 	}
-	if req.Via, err = r.via(d.GetVia(), req.From); err != nil {
+	req.Via, err = r.via(d.GetVia(), req.From)
+	if err != nil {
 		return err
 	}
-	if req.Include, err = r.waypoints(d.GetInclude(), req.From, req.To); err != nil {
+	req.Include, err = r.waypoints(d.GetInclude(), req.From, req.To)
+	if err != nil {
 		return err
 	}
-	if req.Exclude, err = r.exclusions(d.GetExclude()); err != nil {
+	req.Exclude, err = r.exclusions(d.GetExclude())
+	if err != nil {
 		return err
 	}
-	if req.Bounds, err = each("bounds", d.GetBounds(), bound); err != nil {
+	req.Bounds, err = each("bounds", d.GetBounds(), bound)
+	if err != nil {
 		return err
 	}
 	groups := d.GetAdminGroups()
@@ -64,16 +71,20 @@ func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
 
 // method fills in what is to be computed, and how.
 func method(d *rwav1.Demand, req *rwa.Request) (err error) {
-	if req.Mode, err = enum("mode", d.GetMode(), modes); err != nil {
+	req.Mode, err = enum("mode", d.GetMode(), modes)
+	if err != nil {
 		return err
 	}
-	if req.Bidirectional, err = enum("bidirectional", d.GetBidirectional(), bidirectionals); err != nil {
+	req.Bidirectional, err = enum("bidirectional", d.GetBidirectional(), bidirectionals)
+	if err != nil {
 		return err
 	}
-	if req.Metric, err = enum("metric", d.GetMetric(), metrics); err != nil {
+	req.Metric, err = enum("metric", d.GetMetric(), metrics)
+	if err != nil {
 		return err
 	}
-	if req.Objective, err = enum("objective", d.GetObjective(), objectives); err != nil {
+	req.Objective, err = enum("objective", d.GetObjective(), objectives)
+	if err != nil {
 		return err
 	}
 	if d.GetAlgorithm() != "" {
@@ -84,7 +95,8 @@ func method(d *rwav1.Demand, req *rwa.Request) (err error) {
 		req.Search, req.Policy = algorithm.Search, algorithm.Policy
 	}
 	if d.GetPolicy() != "" {
-		if req.Policy, err = rwa.ParsePolicy(d.GetPolicy()); err != nil {
+		req.Policy, err = rwa.ParsePolicy(d.GetPolicy())
+		if err != nil {
 			return within("policy", err)
 		}
 	}
@@ -117,7 +129,8 @@ func each[M, T any](field string, list []M, convert func(M) (T, error)) ([]T, er
 	out := make([]T, len(list))
 	for i, m := range list {
 		var err error
-		if out[i], err = convert(m); err != nil {
+		out[i], err = convert(m)
+		if err != nil {
 			return nil, within(element(field, i), err)
 		}
 	}

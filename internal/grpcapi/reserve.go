@@ -93,7 +93,8 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 	if in.GetProtection() != nil && in.GetPath() != nil {
 		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
 	}
-	if r.Protection, err = protectionOf(in.GetProtection()); err != nil {
+	r.Protection, err = protectionOf(in.GetProtection())
+	if err != nil {
 		return r, err
 	}
 	r.Request, err = canonical(in)
@@ -123,7 +124,8 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		}
 		demand, form := in.GetDemand(), old.Amended
 		if demand == nil {
-			if demand, err = demandOf(old); err != nil {
+			demand, err = demandOf(old)
+			if err != nil {
 				return err
 			}
 		}
@@ -135,7 +137,8 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 			return within("demand", err)
 		}
 		if in.GetDemand() != nil {
-			if form, err = canonical(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: demand}}); err != nil {
+			form, err = canonical(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: demand}})
+			if err != nil {
 				return err
 			}
 		}

@@ -44,7 +44,8 @@ func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSet
 			out.Solution.Results = nil
 			return layoutOf(&set.Problem, solution), nil
 		})
-		if out.Reserved, out.Repeated = s.affected(all), repeated; repeated {
+		out.Reserved, out.Repeated = s.affected(all), repeated
+		if repeated {
 			out.Solution = nil
 		}
 		return err
@@ -72,7 +73,8 @@ func (s *Set) reservations(id string, in *rwav1.AddLightpathSetRequest) ([]ted.R
 			return nil, within(at+".demand", err)
 		}
 		demand := proto.CloneOf(s.message.GetDemands()[origin].GetDemand())
-		if demand.Exclude = append(demand.Exclude, s.message.GetExclude()...); s.Problem.MaxHops > 0 {
+		demand.Exclude = append(demand.Exclude, s.message.GetExclude()...)
+		if s.Problem.MaxHops > 0 {
 			demand.Bounds = append(demand.Bounds, &rwav1.Bound{Metric: rwav1.Metric_METRIC_HOPS, Max: float64(s.Problem.MaxHops)})
 		}
 		if i > 0 && origin == s.origin[i-1] {

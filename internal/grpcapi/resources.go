@@ -172,7 +172,8 @@ func (r resolver) exclusion(m *rwav1.Exclusion) ([]rwa.Exclusion, error) {
 func (r resolver) exclusionAt(list []*rwav1.Exclusion, index int) int {
 	for i, m := range list {
 		expanded, _ := r.exclusion(m) // it has been converted once already
-		if index -= len(expanded); index < 0 {
+		index -= len(expanded)
+		if index < 0 {
 			return i
 		}
 	}

@@ -178,7 +178,8 @@ func (s *Server) call(method string, handle func() error) (err error) {
 		}
 		s.metrics.Request("grpc", method, status.Code(err).String())
 	}()
-	if err = handle(); err == nil {
+	err = handle()
+	if err == nil {
 		return nil
 	}
 	failure := statusOf(err)

@@ -70,7 +70,8 @@ func (w *workspace) compute(ctx context.Context, state *rwa.State, in *rwav1.Com
 	out := response(state.Topology(), &w.request, &w.result)
 	if blocked := out.GetBlocked(); blocked != nil && in.GetExplain() {
 		var err error
-		if blocked.Detail, err = w.searcher.Explain(ctx, state, &w.request); err != nil {
+		blocked.Detail, err = w.searcher.Explain(ctx, state, &w.request)
+		if err != nil {
 			return nil, err
 		}
 	}

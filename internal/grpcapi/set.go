@@ -43,7 +43,8 @@ func NewSet(ctx context.Context, db *ted.DB, in *rwav1.OptimizeRequest) (*Set, e
 
 func newSet(ctx context.Context, db *ted.DB, m *rwav1.DemandSet, options *rwav1.SolveOptions) (s *Set, err error) {
 	s = &Set{State: db.Snapshot(), message: m}
-	if s.Options, err = solveOptions(options); err != nil {
+	s.Options, err = solveOptions(options)
+	if err != nil {
 		return nil, within("options", err)
 	}
 	if m == nil {
@@ -69,7 +70,8 @@ func newSet(ctx context.Context, db *ted.DB, m *rwav1.DemandSet, options *rwav1.
 		}
 	}
 	var own []bool
-	if s.State, own, err = db.Owned(ctx, s.State.Topology(), current); err != nil {
+	s.State, own, err = db.Owned(ctx, s.State.Topology(), current)
+	if err != nil {
 		return nil, err
 	}
 	for i := range own {
@@ -111,10 +113,12 @@ func (s *Set) convert(names resolver) (err error) {
 		s.moves = s.moves || demand.Current != nil
 	}
 	room := optimize.MaxGroupEntries
-	if p.Groups, err = each("groups", m.GetGroups(), func(g *rwav1.DemandGroup) (optimize.Group, error) { return group(g, first, &room) }); err != nil {
+	p.Groups, err = each("groups", m.GetGroups(), func(g *rwav1.DemandGroup) (optimize.Group, error) { return group(g, first, &room) })
+	if err != nil {
 		return err
 	}
-	if p.Objective, err = enum("objective", m.GetObjective(), setObjectives); err != nil {
+	p.Objective, err = enum("objective", m.GetObjective(), setObjectives)
+	if err != nil {
 		return err
 	}
 	p.MaxUtilization, p.MinUtilization, p.MaxHops = m.GetMaxUtilization(), m.GetMinUtilization(), int(m.GetMaxHops())
@@ -151,14 +155,16 @@ func group(m *rwav1.DemandGroup, first []int, room *int) (g optimize.Group, err 
 		if int64(member) >= int64(len(first)-1) {
 			return g, invalid(element("members", i), "there is no demand %d", member)
 		}
-		if *room -= first[member+1] - first[member]; *room < 0 {
+		*room -= first[member+1] - first[member]
+		if *room < 0 {
 			return g, invalid("members", "the groups have more than the limit of %d", optimize.MaxGroupEntries)
 		}
 		for at := first[member]; at < first[member+1]; at++ {
 			g.Members = append(g.Members, at)
 		}
 	}
-	if g.Diverse, err = diversity(m.GetDiverse()); err != nil {
+	g.Diverse, err = diversity(m.GetDiverse())
+	if err != nil {
 		return g, err
 	}
 	g.Channels, err = enum("channels", m.GetChannels(), channelRelations)
@@ -193,7 +199,8 @@ func (s *Set) locate(err error) error {
 	if n, _ := fmt.Sscanf(field, "demands[%d]", &i); n == 1 && i < len(s.origin) {
 		at := "set." + element("demands", s.origin[i])
 		_, inner, _ := strings.Cut(field, ".")
-		switch inner = strings.TrimPrefix(inner, "request."); {
+		inner = strings.TrimPrefix(inner, "request.")
+		switch {
 		case inner == "":
 			return invalid(at, "%s", bad.Message)
 		case inner == "priority", inner == "make_before_break", strings.HasPrefix(inner, "current"):

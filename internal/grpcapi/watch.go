@@ -31,7 +31,8 @@ func (s *service) Watch(in *rwav1.WatchRequest, stream grpc.ServerStreamingServe
 	}()
 	after := in.GetAfter()
 	if in.After == nil {
-		if after, err = s.db.Revision(ctx); err != nil {
+		after, err = s.db.Revision(ctx)
+		if err != nil {
 			return err
 		}
 	}

@@ -37,7 +37,8 @@ func Parse(text string) ([]byte, error) {
 			continue
 		}
 		if read == nil {
-			if read = d.plain; firstOffset.MatchString(line) {
+			read = d.plain
+			if firstOffset.MatchString(line) {
 				read = d.numbered
 			}
 		}
@@ -103,7 +104,8 @@ func (d *dump) numbered(line string) error {
 		return err
 	}
 	for ; d.repeating && *next < offset; *next += uint64(len(d.last)) {
-		if d.bytes = append(d.bytes, d.last...); len(d.bytes) > MaxSize {
+		d.bytes = append(d.bytes, d.last...)
+		if len(d.bytes) > MaxSize {
 			return errTooLong
 		}
 	}

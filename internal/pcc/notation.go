@@ -37,7 +37,8 @@ func Labels(text, sep string) (labels []pcep.Label, err error) {
 func LabelSet(text string) (set pcep.LabelSet, err error) {
 	if base, bits, ok := strings.Cut(text, "/"); ok {
 		set = pcep.LabelSet{Action: pcep.LabelBitmap, Bits: len(bits), Bitmap: make([]uint32, (len(bits)+31)/32)}
-		if set.Labels, err = Labels(base, "+"); err == nil && (len(set.Labels) != 1 || bits == "" || strings.Trim(bits, "01") != "") {
+		set.Labels, err = Labels(base, "+")
+		if err == nil && (len(set.Labels) != 1 || bits == "" || strings.Trim(bits, "01") != "") {
 			err = fmt.Errorf("%q is not a bitmap, such as 0x24000000/1011", text)
 		}
 		for i := range len(bits) {
@@ -50,7 +51,8 @@ func LabelSet(text string) (set pcep.LabelSet, err error) {
 	if strings.Count(text, "-") == 1 {
 		sep, include, exclude = "-", pcep.IncludeRange, pcep.ExcludeRange
 	}
-	if set.Action = include; not {
+	set.Action = include
+	if not {
 		set.Action = exclude
 	}
 	set.Labels, err = Labels(text, sep)
@@ -80,7 +82,8 @@ func EndpointLabels(text string) (*pcep.EndpointLabels, error) {
 func Restriction(text string) (r pcep.Restriction, err error) {
 	if links, set, ok := strings.Cut(text, "@"); ok {
 		sep := "+"
-		if r.Range = strings.Count(links, "-") == 1; r.Range {
+		r.Range = strings.Count(links, "-") == 1
+		if r.Range {
 			sep = "-"
 		}
 		for word := range strings.SplitSeq(links, sep) {

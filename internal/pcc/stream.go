@@ -40,7 +40,7 @@ func Split(stream []byte, points *pcep.CodePoints) (frames []Frame, err error) {
 		if err == nil {
 			err = brokenObject(m)
 		}
-		frames = append(frames, Frame{at, rest[:size], m, shift(err, at)})
+		frames = append(frames, Frame{Offset: at, Wire: rest[:size], Message: m, Err: shift(err, at)})
 		at += size
 	}
 	return frames, nil

@@ -27,11 +27,13 @@ func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (t
 	if bytesPerSecond == float32(rate*bytesPerGigabit) {
 		gbps = rate
 	}
-	if q.hasRate = q.hasRate || gbps > 0; existing {
+	q.hasRate = q.hasRate || gbps > 0
+	if existing {
 		return false
 	}
 	q.request.Gbps = max(q.request.Gbps, gbps)
-	if tooHigh = rate > 0 && gbps > rate; tooHigh {
+	tooHigh = rate > 0 && gbps > rate
+	if tooHigh {
 		q.unmet = append(q.unmet, o)
 	}
 	return tooHigh

@@ -88,7 +88,8 @@ func (c *Counters) answered(s *session, v *solver) {
 }
 
 func (c *Counters) computed(mode rwa.Mode, applied pcep.OFCode) {
-	if c.ByMode[mode]++; applied >= OFMinWavelengths {
+	c.ByMode[mode]++
+	if applied >= OFMinWavelengths {
 		c.ByPrivateObjective[applied-OFMinWavelengths]++
 	} else {
 		c.ByObjective[applied]++
@@ -96,7 +97,8 @@ func (c *Counters) computed(mode rwa.Mode, applied pcep.OFCode) {
 }
 
 func (c *Counters) replied(mode rwa.Mode, applied pcep.OFCode, result *rwa.Result, failure error) {
-	if c.computed(mode, applied); result.Found {
+	c.computed(mode, applied)
+	if result.Found {
 		c.EROSent++
 		return
 	}

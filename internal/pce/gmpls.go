@@ -101,10 +101,12 @@ func (q *query) readGeneralizedEnds(o *pcep.GeneralizedEndPoints) pcep.ErrorCode
 	source, destination := o.TLVs[:at[1]], o.TLVs[at[1]:]
 	var unknown []pcep.TLV
 	var known bool
-	if q.request.From, known = q.nodeOfEnd(source[0]); !known {
+	q.request.From, known = q.nodeOfEnd(source[0])
+	if !known {
 		q.noPath, unknown = q.noPath|pcep.NoPathUnknownSource, append(unknown, source[0])
 	}
-	if q.request.To, known = q.nodeOfEnd(destination[0]); !known {
+	q.request.To, known = q.nodeOfEnd(destination[0])
+	if !known {
 		q.noPath, unknown = q.noPath|pcep.NoPathUnknownDestination, append(unknown, destination[0])
 	}
 	address, numbered := destination[0].(*pcep.EndpointAddress)
@@ -161,7 +163,8 @@ func (q *query) readEndRestrictions(end []pcep.TLV, links []topology.LinkID) (co
 			if t.Upstream {
 				signal = &up
 			}
-			if code = q.readEndLabels(t, links, signal); !t.Old && !t.Loose {
+			code = q.readEndLabels(t, links, signal)
+			if !t.Old && !t.Loose {
 				binding = append(binding, t)
 			}
 		}

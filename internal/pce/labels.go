@@ -10,7 +10,8 @@ import (
 
 // restrict adds a channel rule, unless the rules would grow too large.
 func (q *query) restrict(links []topology.LinkID, d rwa.Direction, allowed wavelength.Set) pcep.ErrorCode {
-	if q.optical.ruleLinks += len(links); q.optical.ruleLinks > rwa.MaxListed {
+	q.optical.ruleLinks += len(links)
+	if q.optical.ruleLinks > rwa.MaxListed {
 		return pcep.CodeRWAMemory
 	}
 	q.request.Channels = append(q.request.Channels, rwa.ChannelRule{Links: links, Direction: d, Allowed: allowed})
@@ -26,7 +27,8 @@ func directionOf(upstream bool) rwa.Direction {
 
 // eitherWay appends a link and its reverse, for a rule that holds whichever way a route crosses it.
 func eitherWay(list []topology.LinkID, link *topology.Link) []topology.LinkID {
-	if list = append(list, link.ID); link.Reverse != topology.NoLink {
+	list = append(list, link.ID)
+	if link.Reverse != topology.NoLink {
 		list = append(list, link.Reverse)
 	}
 	return list

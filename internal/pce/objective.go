@@ -62,7 +62,8 @@ func knownObjective(code pcep.OFCode) bool {
 
 // apply makes a known function the request's.
 func (q *query) apply(code pcep.OFCode) {
-	switch q.objective.code = code; code {
+	q.objective.code = code
+	switch code {
 	case OFMinWavelengths:
 		q.joint = true
 	case OFMaxSetResidual:

@@ -48,7 +48,8 @@ func (p *Policy) Validate() error {
 	listed := map[netip.Addr]bool{}
 	for i := range p.Peers {
 		address := p.Peers[i].Address
-		if c.place = "peer " + address.String(); !address.IsValid() {
+		c.place = "peer " + address.String()
+		if !address.IsValid() {
 			c.place = fmt.Sprintf("peer %d", i+1)
 		}
 		c.want(address.IsValid(), "it has no address")

@@ -112,7 +112,8 @@ func (p *pool) withdraw(b *backlog, j *job) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var found bool
-	if b.waiting, found = without(b.waiting, j); !found {
+	b.waiting, found = without(b.waiting, j)
+	if !found {
 		return
 	}
 	if len(b.waiting) == 0 {

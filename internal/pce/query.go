@@ -228,10 +228,12 @@ func (q *query) readEnds(objects []pcep.Object) pcep.ErrorCode {
 
 func (q *query) setEnds(source, destination netip.Addr) {
 	var known bool
-	if q.request.From, known = q.directory.nodeAt(q.topology, source); !known {
+	q.request.From, known = q.directory.nodeAt(q.topology, source)
+	if !known {
 		q.noPath |= pcep.NoPathUnknownSource
 	}
-	if q.request.To, known = q.directory.nodeAt(q.topology, destination); !known {
+	q.request.To, known = q.directory.nodeAt(q.topology, destination)
+	if !known {
 		q.noPath |= pcep.NoPathUnknownDestination
 	}
 	q.ipv6, q.impossible = destination.Is6(), q.noPath != 0 || q.request.From == q.request.To

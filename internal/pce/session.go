@@ -162,7 +162,8 @@ func (s *session) request(g pcep.Group, common pcep.ErrorCode) {
 	var ignored *pcep.SVEC
 	if s.sets.used {
 		var taken bool
-		if ignored, taken = s.collect(g, common); taken {
+		ignored, taken = s.collect(g, common)
+		if taken {
 			return
 		}
 	}

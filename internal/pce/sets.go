@@ -76,7 +76,8 @@ func (s *session) release(bytes int64) {
 }
 
 func (s *session) lockSets() {
-	if s.sets.mu.Lock(); !s.sets.used {
+	s.sets.mu.Lock()
+	if !s.sets.used {
 		s.sets.used, s.sets.listed, s.sets.complete = true, map[uint32]*set{}, map[*set]bool{}
 		s.sets.queue.slots = make(chan struct{}, 2*maxQueuedSets) // so the reader does not wait for one
 	}
@@ -184,7 +185,8 @@ func (s *session) listIgnored(v *vector) {
 // relist takes a request that is yet to come from any set that has ended, and gives it to t, if that is not nil.
 func (s *session) relist(id uint32, t *set) {
 	if old := s.sets.listed[id]; old != nil {
-		if delete(old.arrived, id); len(old.arrived) == 0 {
+		delete(old.arrived, id)
+		if len(old.arrived) == 0 {
 			old.timer.Stop()
 		}
 		delete(s.sets.listed, id)

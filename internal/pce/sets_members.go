@@ -51,7 +51,8 @@ func (s *session) collect(g pcep.Group, common pcep.ErrorCode) (ignored *pcep.SV
 		s.relist(id, nil)
 		s.fail(t, missingError(id))
 	default:
-		if refusal = s.admit(t, m); refusal != 0 {
+		refusal = s.admit(t, m)
+		if refusal != 0 {
 			s.relist(id, nil)
 			s.fail(t, &pcep.Error{Code: refusal})
 		}

@@ -79,7 +79,7 @@ func (c *computation) read(ctx context.Context, deadline time.Time) error {
 	for i := range c.members {
 		m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(c.members[i].wire)
 		if err != nil {
-			return &setError{pcep.CodeMalformedObject, i, err}
+			return &setError{code: pcep.CodeMalformedObject, member: i, cause: err}
 		}
 		q := &c.queries[i]
 		for g := range m.Requests() {
@@ -90,7 +90,8 @@ func (c *computation) read(ctx context.Context, deadline time.Time) error {
 				return err
 			}
 		}
-		if entries += q.excluded + q.optical.ruleLinks + len(q.request.Channels) + len(q.request.Include); entries > maxSetEntries {
+		entries += q.excluded + q.optical.ruleLinks + len(q.request.Channels) + len(q.request.Include)
+		if entries > maxSetEntries {
 			return &setError{code: s.dialect.noMemory, member: wholeSet}
 		}
 		if err := ctx.Err(); err != nil {
@@ -235,7 +236,8 @@ func (c *computation) readState(ctx context.Context) error {
 	for _, path := range c.earlier {
 		known := c.state.Occupy(path) != nil // then it is lit or held, with its converters
 		for _, slot := range path.Usage(c.topology).Slots {
-			if claims[slot]++; known {
+			claims[slot]++
+			if known {
 				c.state.SetOccupied(slot.Link, slot.Channel, true)
 			}
 		}

@@ -45,7 +45,8 @@ func (c *computation) answer(ctx context.Context, outcome *Counters) {
 func (c *computation) migration() []pcep.Order {
 	orders, n := make([]pcep.Order, len(c.queries)), uint32(0)
 	for _, step := range c.solution.Steps {
-		if n++; step.Setup {
+		n++
+		if step.Setup {
 			orders[step.Demand].Setup = n
 		} else {
 			orders[step.Demand].Delete = n
@@ -111,7 +112,8 @@ func (r *setReply) send(ctx context.Context, from, to int) {
 		q := &r.queries[i]
 		for _, v := range q.in.vectors {
 			if len(r.heads[v]) > 0 {
-				if ids[v] = append(ids[v], q.rp.ID); len(ids[v]) == 1 {
+				ids[v] = append(ids[v], q.rp.ID)
+				if len(ids[v]) == 1 {
 					vectors = append(vectors, v)
 				}
 			}
@@ -237,7 +239,8 @@ func (c *computation) blameSet(q *query, r *reply) {
 		return
 	}
 	if draft && c.session.dialect.draftNoPath {
-		if r.noPath.Nature = nature; r.noPath.Unmet {
+		r.noPath.Nature = nature
+		if r.noPath.Unmet {
 			r.noPath.Nature, r.noPath.Unmet = nature|pcep.NatureDraftUnmet, false
 		}
 		return

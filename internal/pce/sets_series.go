@@ -39,12 +39,14 @@ func (c *computation) recall() error {
 	s, part := c.session, c.part
 	for id, old := range s.sets.series {
 		if old.topology != c.topology || time.Now().After(old.expires) {
-			if s.forget(id); old.last == 0 {
+			s.forget(id)
+			if old.last == 0 {
 				s.sets.lapsed[id] = true
 			}
 		}
 	}
-	if c.earlier = nil; part == nil {
+	c.earlier = nil
+	if part == nil {
 		return nil
 	}
 	lapsed := s.sets.lapsed[part.ID]
@@ -101,7 +103,8 @@ func (c *computation) remember() {
 		kept = &series{topology: c.topology}
 		s.sets.series[part.ID] = kept
 	}
-	if kept.last, kept.blocked, kept.expires = part.Sequence, !c.solution.Found, time.Now().Add(seriesLife); kept.blocked {
+	kept.last, kept.blocked, kept.expires = part.Sequence, !c.solution.Found, time.Now().Add(seriesLife)
+	if kept.blocked {
 		return
 	}
 	kept.paths = c.earlier

@@ -67,7 +67,7 @@ func (c *computation) compute(ctx context.Context) error {
 		return nil
 	}
 	if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
-		refused := &setError{pcep.CodeUnacceptableRequest, wholeSet, err}
+		refused := &setError{code: pcep.CodeUnacceptableRequest, member: wholeSet, cause: err}
 		var i int
 		if _, err := fmt.Sscanf(bad.Field, "demands[%d]", &i); err == nil {
 			refused.member = i
@@ -107,7 +107,8 @@ func (c *computation) attempt(ctx context.Context, deadline time.Time) error {
 	if err := optimize.Verify(c.state, &c.problem, c.solution); err != nil {
 		return fmt.Errorf("the solution is not valid: %s", err.Error()) // not wrapped, as it is no fault of the request
 	}
-	if c.checkBounds(); !c.solution.Found {
+	c.checkBounds()
+	if !c.solution.Found {
 		return nil
 	}
 	if err := c.roomToRemember(); err != nil {

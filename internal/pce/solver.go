@@ -59,7 +59,8 @@ func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int)
 func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
 	state, settled := s.server.db.Settled()
 	v.cause, v.putOff, v.early, v.failure = nil, false, false, nil
-	if v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil); v.refusal != 0 || v.impossible {
+	v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil)
+	if v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}

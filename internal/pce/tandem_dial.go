@@ -93,7 +93,8 @@ func (t *tandem) close() {
 	t.mu.Unlock()
 	for _, c := range calls {
 		c.cancel()
-		if <-c.done; c.err == nil {
+		<-c.done
+		if c.err == nil {
 			c.client.Close()
 		}
 	}

@@ -96,7 +96,8 @@ func (q *routeQueue) search(ctx context.Context, avoids []topology.LinkID) (resu
 		request.Exclude = append(request.Exclude, rwa.Exclusion{Resource: rwa.Link(link)})
 		request.MaxSteps = max(1, cmp.Or(q.request.MaxSteps, rwa.DefaultMaxSteps)/tandemRoutes)
 	}
-	if result, err = q.compute(ctx, &request); result.Found {
+	result, err = q.compute(ctx, &request)
+	if result.Found {
 		q.waiting = append(q.waiting, candidate{result, avoids})
 	}
 	q.incomplete = q.incomplete || result.Reason == rwa.SearchLimit

@@ -119,7 +119,8 @@ func sameType(a, b pcep.LinkID) bool {
 // linksBetween returns the links with an interface in a range. Unnumbered ones
 // are in order of router and then of number. Zero leaves that part of a bound open.
 func (q *query) linksBetween(low, high pcep.LinkID) (links []topology.LinkID, code pcep.ErrorCode) {
-	if q.prefixes++; q.prefixes > maxPrefixes {
+	q.prefixes++
+	if q.prefixes > maxPrefixes {
 		return nil, pcep.CodeRWAMemory
 	}
 	high.Interface = cmp.Or(high.Interface, math.MaxUint32)

@@ -60,7 +60,8 @@ func loadFile(path string, flags Flags, openTopology func(string, topofile.Optio
 	data := []byte("version: 1")
 	if path != "" {
 		var err error
-		if data, err = textfile.ReadFile(path); err != nil {
+		data, err = textfile.ReadFile(path)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -195,7 +196,8 @@ func (l *loader) loadTopology() {
 	switch {
 	case name != "":
 	case l.topology.Given():
-		if place, name = l.topology, l.topology.Text(); name == "" {
+		place, name = l.topology, l.topology.Text()
+		if name == "" {
 			return
 		}
 		if strictyaml.IsFile(place, testbeds.Load) {

@@ -101,14 +101,15 @@ func (p *pcepLoader) readGroup(entry value) {
 			group.Prefixes, complete = *prefixes, true
 		}
 	}
-	if entry.Fields(known, "name", "prefixes"); !complete || group.Name == "" {
+	entry.Fields(known, "name", "prefixes")
+	if !complete || group.Name == "" {
 		return
 	}
 	p.prefixes += len(group.Prefixes)
 	p.places[fmt.Sprintf("group %q", group.Name)] = entry
 	p.Policy.Groups = append(p.Policy.Groups, group)
 	for _, prefix := range group.Prefixes {
-		p.security.rules = append(p.security.rules, rule{prefix, own, entry})
+		p.security.rules = append(p.security.rules, rule{peers: prefix, access: own, entry: entry})
 	}
 }
 
@@ -117,12 +118,15 @@ func (p *pcepLoader) readPeer(entry value) {
 	var own protection
 	known := p.levelFields(&peer.Settings, &own)
 	known["address"] = func(v value) { peer.Address = readIP(v) }
-	if entry.Fields(known, "address"); !peer.Address.IsValid() {
+	entry.Fields(known, "address")
+	if !peer.Address.IsValid() {
 		return
 	}
 	p.places["peer "+peer.Address.String()] = entry
 	p.Policy.Peers = append(p.Policy.Peers, peer)
-	p.security.rules = append(p.security.rules, rule{netip.PrefixFrom(peer.Address, peer.Address.BitLen()), own, entry})
+	p.security.rules = append(p.security.rules, rule{
+		peers: netip.PrefixFrom(peer.Address, peer.Address.BitLen()), access: own, entry: entry,
+	})
 }
 
 func readIP(v value) netip.Addr {

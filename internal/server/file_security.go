@@ -100,7 +100,8 @@ func (p *pcepLoader) accessFields(a *protection) fields {
 	}
 	return fields{
 		"tls": func(v value) {
-			if a.mode = tlsMode(v.Choice(string(tlsRequired), string(tlsOptional), string(tlsOff))); a.mode.on() {
+			a.mode = tlsMode(v.Choice(string(tlsRequired), string(tlsOptional), string(tlsOff)))
+			if a.mode.on() {
 				needsTLS(v)
 			}
 			if a.mode == tlsOptional {

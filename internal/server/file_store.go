@@ -18,7 +18,8 @@ func (l *loader) readEtcd(section value) {
 	var password value
 	section.Fields(fields{
 		"endpoints": func(v value) {
-			if l.endpoints = v; !v.IsList() {
+			l.endpoints = v
+			if !v.IsList() {
 				v.Failf("want a list of URLs")
 				return
 			}

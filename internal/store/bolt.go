@@ -38,7 +38,8 @@ func (s *boltStore) use(ctx context.Context, run func() error) error {
 	defer s.mu.Unlock()
 	err := s.err
 	if err == nil {
-		if err = s.guard(run); errors.Is(err, ErrDamaged) {
+		err = s.guard(run)
+		if errors.Is(err, ErrDamaged) {
 			s.err = err
 		}
 	}
@@ -92,7 +93,8 @@ func (s *boltStore) Load(ctx context.Context, each func(string, []byte) error) (
 			return err
 		}
 		return s.db.View(func(tx *bbolt.Tx) (err error) {
-			if stored, err = readSummary(tx); err != nil {
+			stored, err = readSummary(tx)
+			if err != nil {
 				return err
 			}
 			defer releasePages(tx)
@@ -103,12 +105,15 @@ func (s *boltStore) Load(ctx context.Context, each func(string, []byte) error) (
 				if err != nil {
 					return err
 				}
-				if stopped = each(string(key), value); stopped != nil {
+				stopped = each(string(key), value)
+				if stopped != nil {
 					break
 				}
-				if found.add(sum); found.keys%releaseEvery == 0 {
+				found.add(sum)
+				if found.keys%releaseEvery == 0 {
 					releasePages(tx)
-					if stopped = ctx.Err(); stopped != nil {
+					stopped = ctx.Err()
+					if stopped != nil {
 						break
 					}
 				}

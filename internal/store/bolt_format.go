@@ -39,7 +39,8 @@ func seal(key, value []byte) (sealed []byte, sum uint32) {
 
 func unseal(key, sealed []byte) (value []byte, sum uint32, err error) {
 	if n := len(sealed) - crc32.Size; n >= 0 {
-		if value, sum = sealed[:n:n], binary.BigEndian.Uint32(sealed[n:]); sum == checksum(key, value) {
+		value, sum = sealed[:n:n], binary.BigEndian.Uint32(sealed[n:])
+		if sum == checksum(key, value) {
 			return value, sum, nil
 		}
 	}
@@ -107,7 +108,7 @@ func readSummary(tx *bbolt.Tx) (summary, error) {
 		return summary{}, damaged("its revision or its data is missing")
 	}
 	number := binary.BigEndian.Uint64
-	return summary{Revision(number(value)), number(value[8:]), number(value[16:])}, nil
+	return summary{revision: Revision(number(value)), keys: number(value[8:]), sum: number(value[16:])}, nil
 }
 
 func applyChanges(tx *bbolt.Tx, after Revision, changes []Change) error {

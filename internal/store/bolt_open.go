@@ -37,7 +37,8 @@ func OpenBolt(dir string) (Store, error) {
 func (s *boltStore) open() error {
 	info, err := os.Stat(s.path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = createBolt(s.path); err == nil {
+		err = createBolt(s.path)
+		if err == nil {
 			info, err = os.Stat(s.path)
 		}
 	}
@@ -72,7 +73,8 @@ func (s *boltStore) open() error {
 	if err := s.db.Sync(); err != nil {
 		return err
 	}
-	if s.seen, err = s.file.Stat(); err != nil {
+	s.seen, err = s.file.Stat()
+	if err != nil {
 		return err
 	}
 	s.revision, err = s.readRevision()

@@ -88,7 +88,8 @@ func (v *verifier) tree(id uint64, low, high []byte, depth int) error {
 		v.reached[i] = true
 	}
 	if span > 1 {
-		if page, err = v.read(id, span, depth); err != nil {
+		page, err = v.read(id, span, depth)
+		if err != nil {
 			return err
 		}
 	}

@@ -96,7 +96,8 @@ func (s *etcdStore) Load(ctx context.Context, each func(string, []byte) error) (
 	var all []Change
 	err := s.use(ctx, func(ctx context.Context) (err error) {
 		for {
-			if at, all, err = s.readAll(ctx); !errors.Is(err, rpctypes.ErrCompacted) {
+			at, all, err = s.readAll(ctx)
+			if !errors.Is(err, rpctypes.ErrCompacted) {
 				return err
 			}
 		}

@@ -140,7 +140,8 @@ func (s *etcdStore) finish(ctx context.Context, commit stamp, net []Change) erro
 	left := len(net)
 	for chunk := range slices.Chunk(net, maxTxnChanges) {
 		ops := s.operations(chunk)
-		if left -= len(chunk); left == 0 {
+		left -= len(chunk)
+		if left == 0 {
 			ops = append(ops, clientv3.OpDelete(s.pendingKey))
 		}
 		response, err := s.kv.Txn(ctx).If(pending...).Then(ops...).Commit()

@@ -75,7 +75,8 @@ func (s *Source) Document(text string) (root Value, ok bool) {
 // syntaxHint names the first line with a common cause of YAML's vaguer errors.
 func syntaxHint(text string) string {
 	for i, line := range strings.Split(text, "\n") {
-		switch line, _, _ = strings.Cut(strings.TrimLeft(line, " "), "#"); {
+		line, _, _ = strings.Cut(strings.TrimLeft(line, " "), "#")
+		switch {
 		case strings.HasPrefix(line, "\t") && strings.TrimSpace(line) != "":
 			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
 		case strings.Contains(line, "\u00a0"):

@@ -92,10 +92,10 @@ func (v Value) Pairs(visit func(key string, item Value)) {
 	seen := map[string]int{}
 	for pair := range slices.Chunk(v.node.Content, 2) {
 		key := pair[0]
-		if !(Value{v.source, key, v.name, key.Line}).is(yaml.ScalarNode, "a plain key") {
+		if !(Value{source: v.source, node: key, name: v.name, line: key.Line}).is(yaml.ScalarNode, "a plain key") {
 			continue
 		}
-		item := Value{v.source, pair[1], strings.TrimPrefix(v.name+"."+key.Value, "."), key.Line}
+		item := Value{source: v.source, node: pair[1], name: strings.TrimPrefix(v.name+"."+key.Value, "."), line: key.Line}
 		if line, repeated := seen[key.Value]; repeated {
 			item.Failf("already set on line %d", line)
 			continue
@@ -134,7 +134,7 @@ func (v Value) Items() []Value {
 	}
 	items := make([]Value, len(v.node.Content))
 	for i, node := range v.node.Content {
-		items[i] = Value{v.source, node, fmt.Sprintf("%s[%d]", v.name, i), node.Line}
+		items[i] = Value{source: v.source, node: node, name: fmt.Sprintf("%s[%d]", v.name, i), line: node.Line}
 	}
 	return items
 }

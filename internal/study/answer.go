@@ -36,7 +36,7 @@ func newNetwork(t *topology.Topology) Network {
 		n.Nodes = append(n.Nodes, node.Name)
 	}
 	for _, link := range t.Links() {
-		n.Links = append(n.Links, Link{link.Name, n.Nodes[link.From], n.Nodes[link.To]})
+		n.Links = append(n.Links, Link{Name: link.Name, From: n.Nodes[link.From], To: n.Nodes[link.To]})
 	}
 	return n
 }
@@ -118,7 +118,7 @@ func newAnswer(h Heading, report *simulate.Report, estimates []Estimate) *Answer
 			}
 		}
 		for _, pair := range found.Pairs {
-			r.Pairs = append(r.Pairs, Pair{h.Network.Nodes[pair.From], h.Network.Nodes[pair.To], pair.Count})
+			r.Pairs = append(r.Pairs, Pair{From: h.Network.Nodes[pair.From], To: h.Network.Nodes[pair.To], Count: pair.Count})
 		}
 		for id, use := range found.LinkUse {
 			if asked(ByLink) {

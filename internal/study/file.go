@@ -47,7 +47,8 @@ func (d *Draft) read(s Setting, v strictyaml.Value) {
 	}
 	items := []strictyaml.Value{v}
 	if s.List && v.IsList() {
-		if items = v.Items(); len(items) == 0 || len(items) > maxValues {
+		items = v.Items()
+		if len(items) == 0 || len(items) > maxValues {
 			v.Failf("list from 1 to %d values", maxValues)
 			return
 		}

@@ -156,7 +156,8 @@ func (plan *Plan) fillStudy() (err error) {
 		}
 		s.Algorithms = append(s.Algorithms, algorithm)
 	}
-	if s.Metric, err = rwa.ParseMetric(p.Metric); err != nil {
+	s.Metric, err = rwa.ParseMetric(p.Metric)
+	if err != nil {
 		return err
 	}
 	s.Bidirectional, err = rwa.ParseBidirectional(p.Bidirectional)

@@ -18,11 +18,13 @@ func (p *Parameters) CheckPlot() error {
 	}
 	curves := 0
 	for _, algorithm := range p.Algorithms {
-		if curves++; triesK(algorithm) {
+		curves++
+		if triesK(algorithm) {
 			curves += len(p.K) - 1
 		}
 	}
-	if curves *= len(p.Wavelengths) * len(p.Converters); curves > draw.MaxSeries {
+	curves *= len(p.Wavelengths) * len(p.Converters)
+	if curves > draw.MaxSeries {
 		return fmt.Errorf("the study has %d curves, and a plot at most %d", curves, draw.MaxSeries)
 	}
 	return nil

@@ -59,7 +59,8 @@ func ReadShard(file string, data []byte) (*Shard, error) {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
 	var s Shard
-	if err = json.Unmarshal([]byte(text), &s); err == nil && s.Part == nil {
+	err = json.Unmarshal([]byte(text), &s)
+	if err == nil && s.Part == nil {
 		err = errors.New(`it has no "shard"`)
 	}
 	if err != nil {

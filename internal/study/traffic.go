@@ -29,7 +29,8 @@ func (plan *Plan) readTraffic(network *topofile.File) (err error) {
 	switch {
 	case p.Matrix == uniform:
 	case p.Matrix != "":
-		if data, err = textfile.ReadFile(p.Matrix); err == nil {
+		data, err = textfile.ReadFile(p.Matrix)
+		if err == nil {
 			t.Matrix, warnings, err = traffic.ReadMatrix(p.Matrix, data, net)
 		}
 	case p.Gravity == byDegree:
@@ -37,12 +38,14 @@ func (plan *Plan) readTraffic(network *topofile.File) (err error) {
 			t.Gravity = append(t.Gravity, float64(len(node.Out)))
 		}
 	case p.Gravity != "":
-		if data, err = textfile.ReadFile(p.Gravity); err == nil {
+		data, err = textfile.ReadFile(p.Gravity)
+		if err == nil {
 			t.Gravity, warnings, err = readWeights(p.Gravity, data, net)
 		}
 	case p.Replay != "":
 		var file *os.File
-		if file, err = os.Open(p.Replay); err == nil {
+		file, err = os.Open(p.Replay)
+		if err == nil {
 			defer file.Close()
 			t.Trace, warnings, err = traffic.ReadTrace(p.Replay, file, net)
 		}
@@ -82,7 +85,8 @@ func readWeights(file string, data []byte, net *topology.Topology) (weights []fl
 		if err == nil && lines[node] != 0 {
 			err = fmt.Errorf("%q is already on line %d", net.Node(node).Name, lines[node])
 		}
-		if mistakes.Add(row.Line, "node", err); err == nil {
+		mistakes.Add(row.Line, "node", err)
+		if err == nil {
 			weights[node], lines[node] = weight, row.Line
 		}
 	}

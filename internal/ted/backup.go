@@ -158,7 +158,8 @@ func readExport(r io.Reader) ([]exported, error) {
 	// What Export wrote is taken as it is, since decoding would compose the accents in ids.
 	text := string(data)
 	if !strings.HasPrefix(text, `{"`) || !utf8.ValidString(text) {
-		if text, _, err = textfile.Decode(data); err != nil {
+		text, _, err = textfile.Decode(data)
+		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrBadImport, err)
 		}
 	}

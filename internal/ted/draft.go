@@ -76,7 +76,8 @@ func (d *Draft) Steps(actions []Action) (steps []Step, err error) {
 		if lit[a.ID] < 0 {
 			dark--
 		}
-		if lit[a.ID]--; a.Setup {
+		lit[a.ID]--
+		if a.Setup {
 			lit[a.ID] += 2
 		}
 		if lit[a.ID] < 0 {

@@ -63,7 +63,8 @@ func (e Element) links(t *topology.Topology) ([]topology.LinkID, error) {
 	if err != nil {
 		return nil, invalid("from_node", "%v", err)
 	}
-	if links = slices.DeleteFunc(links, func(id topology.LinkID) bool { return t.Link(id).From != from }); len(links) == 0 {
+	links = slices.DeleteFunc(links, func(id topology.LinkID) bool { return t.Link(id).From != from })
+	if len(links) == 0 {
 		return nil, invalid("from_node", "link %q does not leave %q", e.Link, e.From)
 	}
 	return links, nil

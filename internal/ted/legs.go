@@ -18,7 +18,7 @@ type Leg struct {
 
 // LegOf names a result.
 func LegOf(t *topology.Topology, result *rwa.Result) Leg {
-	return Leg{RouteOf(t, result.Path), result.Cost, result.Unavoided}
+	return Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided}
 }
 
 // A Role says what a leg is for.
@@ -47,7 +47,7 @@ func (l *Lightpath) Leg(role Role) *Leg {
 	case Next:
 		return l.Next
 	}
-	return &Leg{l.Route, l.Cost, l.Unavoided}
+	return &Leg{Route: l.Route, Cost: l.Cost, Unavoided: l.Unavoided}
 }
 
 func (l *Lightpath) setPrimary(leg Leg) {

@@ -87,11 +87,13 @@ func (tx *txn) play(step Step) error {
 		}
 		l := e.Lightpath
 		if _, seen := legs[a.ID]; !seen {
-			if legs[a.ID], changed = []Leg{*l.Leg(Primary)}, append(changed, l); l.Next != nil {
+			legs[a.ID], changed = []Leg{*l.Leg(Primary)}, append(changed, l)
+			if l.Next != nil {
 				legs[a.ID] = append(legs[a.ID], *l.Next)
 			}
 		}
-		if legs[a.ID], err = tx.act(state, l, legs[a.ID], a); err != nil {
+		legs[a.ID], err = tx.act(state, l, legs[a.ID], a)
+		if err != nil {
 			return fmt.Errorf("lightpath %q: %w", a.ID, err)
 		}
 	}
@@ -101,7 +103,8 @@ func (tx *txn) play(step Step) error {
 			return fmt.Errorf("lightpath %q would have %d paths", l.ID, len(now))
 		}
 		moved.setPrimary(now[0])
-		if moved.Next = nil; len(now) == 2 {
+		moved.Next = nil
+		if len(now) == 2 {
 			moved.Next = &now[1]
 		}
 		tx.put(record{Lightpath: &moved})
@@ -201,7 +204,8 @@ func (db *DB) Settle(ctx context.Context, id string, keepNext bool) (*Lightpath,
 			return l
 		}
 		settled := *l
-		if settled.Next = nil; keepNext {
+		settled.Next = nil
+		if keepNext {
 			settled.setPrimary(*l.Next)
 		}
 		tx.put(record{Lightpath: &settled})

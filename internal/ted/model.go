@@ -114,7 +114,8 @@ func (m *model) tally(e *entry, by int) {
 	}
 	switch {
 	case e.Lightpath != nil:
-		if m.lightpaths += by; !e.Lightpath.HeldUntil.IsZero() {
+		m.lightpaths += by
+		if !e.Lightpath.HeldUntil.IsZero() {
 			m.held += by
 		}
 	case e.Report != nil:
@@ -133,18 +134,21 @@ func (m *model) add(e, before *entry) {
 	e.see(before)
 	m.entries[e.key], e.model = e, m
 	var lacking error
-	if e.path, lacking = e.route().Path(m.topology); e.Used != nil {
+	e.path, lacking = e.route().Path(m.topology)
+	if e.Used != nil {
 		e.path = e.Used.path(m.topology)
 	}
 	var widthMHz int64
 	if e.Lightpath != nil && e.Lightpath.Created.Before(m.wider.Until) {
 		widthMHz = m.wider.MHz
 	}
-	if e.overlaps = nil; lacking != nil || widthMHz > 0 {
+	e.overlaps = nil
+	if lacking != nil || widthMHz > 0 {
 		e.overlaps = e.route().overlaps(m.topology, widthMHz)
 	}
 	if leg, _ := e.Lightpath.second(); leg != nil {
-		if e.second, lacking = leg.Route.Path(m.topology); lacking != nil || widthMHz > 0 {
+		e.second, lacking = leg.Route.Path(m.topology)
+		if lacking != nil || widthMHz > 0 {
 			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology, widthMHz)...)
 		}
 	}
@@ -250,7 +254,8 @@ func (m *model) conversionsOf(path rwa.Path) func(func(topology.NodeID, conversi
 func (m *model) countConversions(path rwa.Path, by int) {
 	for node, c := range m.conversionsOf(path) {
 		before := m.conversions[c]
-		if m.conversions[c] = before + by; before+by == 0 {
+		m.conversions[c] = before + by
+		if before+by == 0 {
 			delete(m.conversions, c)
 		}
 		if before == 0 || before+by == 0 {

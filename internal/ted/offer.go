@@ -134,7 +134,8 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 			if e.Used != nil {
 				continue // like the topology's own occupied channels, a mark does not say whose it is
 			}
-			if reusable = same(e) && reusable; same(e) {
+			reusable = same(e) && reusable
+			if same(e) {
 				known = matches[e]
 			}
 			if same(e) && e.Report != nil {

@@ -37,16 +37,20 @@ func (db *DB) place(
 	for range maxRaces {
 		var p placement
 		err := db.update(ctx, func(tx *txn) (err error) {
-			if p = (placement{}); tx.topology != t {
+			p = (placement{})
+			if tx.topology != t {
 				return ErrTopologyChanged
 			}
-			if p.request, err = ask(tx); p.request == nil {
+			p.request, err = ask(tx)
+			if p.request == nil {
 				return err
 			}
-			if p.result = found; found.Found && rwa.Check(tx.state, p.request, &found) == nil {
+			p.result = found
+			if found.Found && rwa.Check(tx.state, p.request, &found) == nil {
 				return keep(tx, &p.result)
 			}
-			if p.result, err = db.searchBriefly(tx.state, *p.request); err != nil {
+			p.result, err = db.searchBriefly(tx.state, *p.request)
+			if err != nil {
 				return err
 			}
 			if !p.result.Found {
@@ -61,7 +65,8 @@ func (db *DB) place(
 		if p.result.Reason != rwa.SearchLimit {
 			return p, nil
 		}
-		if p.result, err = rwa.Compute(ctx, p.state, *p.request); err != nil || !p.result.Found {
+		p.result, err = rwa.Compute(ctx, p.state, *p.request)
+		if err != nil || !p.result.Found {
 			return p, err
 		}
 		found = p.result

@@ -172,7 +172,10 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 			case !clashed:
 				link := tx.topology.Link(slot.Link)
 				clashed, *clashes = true, append(*clashes,
-					Clash{report.ID, link.Name, tx.topology.Node(link.From).Name, tx.topology.Grid().MHz(slot.Channel), other.String()})
+					Clash{
+						ID: report.ID, Link: link.Name, From: tx.topology.Node(link.From).Name, MHz: tx.topology.Grid().MHz(slot.Channel),
+						With: other.String(),
+					})
 			}
 		}
 	}
@@ -248,7 +251,8 @@ func (m *model) indexReport(e *entry) {
 
 func (m *model) unindexReport(e *entry) {
 	p, id := m.reports[e.Report.Peer], sessionLSP{e.Report.Session, e.Report.LSP}
-	if p.lsps[id] = slices.DeleteFunc(p.lsps[id], func(other *entry) bool { return other == e }); len(p.lsps[id]) == 0 {
+	p.lsps[id] = slices.DeleteFunc(p.lsps[id], func(other *entry) bool { return other == e })
+	if len(p.lsps[id]) == 0 {
 		delete(p.lsps, id)
 	}
 	p.byName.Delete(e.Report.Name + "\x00" + e.key)

@@ -173,7 +173,8 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 	}
 	var l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (_ *rwa.Request, err error) {
-		if l, err = r.earlier(tx); l != nil || err != nil {
+		l, err = r.earlier(tx)
+		if l != nil || err != nil {
 			return nil, err
 		}
 		return req, nil
@@ -193,7 +194,8 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 		return Outcome{}, err
 	}
 	err = db.update(ctx, func(tx *txn) (err error) {
-		if out.Lightpath, err = r.earlier(tx); out.Lightpath != nil || err != nil {
+		out.Lightpath, err = r.earlier(tx)
+		if out.Lightpath != nil || err != nil {
 			out.Repeated = true
 			return err
 		}
@@ -244,10 +246,12 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 	var current, l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (*rwa.Request, error) {
 		e, err := tx.unchanged(old)
-		if l = nil; err != nil {
+		l = nil
+		if err != nil {
 			return nil, err
 		}
-		if current = e.Lightpath; current.Backup != nil {
+		current = e.Lightpath
+		if current.Backup != nil {
 			return nil, invalid("id", "%q is protected, and moves as a pair", old.ID)
 		}
 		own := *req
@@ -257,7 +261,8 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 		moved := *current
 		moved.setPrimary(LegOf(t, result))
 		moved.Amended = slices.Clone(form)
-		if l = current; !slices.Equal(moved.Route, current.Route) || !bytes.Equal(form, current.Amended) {
+		l = current
+		if !slices.Equal(moved.Route, current.Route) || !bytes.Equal(form, current.Amended) {
 			l = &moved
 			tx.put(record{Lightpath: l})
 		}

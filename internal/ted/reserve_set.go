@@ -39,7 +39,8 @@ func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*tx
 	for races := 0; ; races++ {
 		var state *rwa.State
 		err := db.update(ctx, func(tx *txn) (err error) {
-			if state, err = begin(tx); state == nil {
+			state, err = begin(tx)
+			if state == nil {
 				return err
 			}
 			if tx.topology != t {
@@ -48,7 +49,8 @@ func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*tx
 			if layout == nil {
 				return nil
 			}
-			if lost = layout.fits(state.Clone()); lost == nil {
+			lost = layout.fits(state.Clone())
+			if lost == nil {
 				state, err = nil, keep(tx, layout)
 			}
 			return err
@@ -59,7 +61,8 @@ func (db *DB) placeAll(ctx context.Context, t *topology.Topology, begin func(*tx
 		if races == maxRaces {
 			return fmt.Errorf("%w: other lightpaths took the channels %d times: %w", ErrUnavailable, maxRaces, lost)
 		}
-		if layout, err = find(state); layout == nil {
+		layout, err = find(state)
+		if layout == nil {
 			return err
 		}
 	}
@@ -84,7 +87,8 @@ func (l *Layout) fits(state *rwa.State) error {
 
 // route gives a lightpath its legs.
 func (l *Lightpath) route(t *topology.Topology, legs []Choice) error {
-	if l.setPrimary(LegOf(t, legs[0].Result)); len(legs) == 1 {
+	l.setPrimary(LegOf(t, legs[0].Result))
+	if len(legs) == 1 {
 		return nil
 	}
 	l.Backup = new(LegOf(t, legs[1].Result))
@@ -112,7 +116,8 @@ func (db *DB) ReserveAll(ctx context.Context, t *topology.Topology, rs []Reserva
 				all = append(all, l)
 			}
 		}
-		if repeated = len(all) > 0; repeated {
+		repeated = len(all) > 0
+		if repeated {
 			return nil, nil
 		}
 		return tx.state.Clone(), nil
@@ -144,7 +149,8 @@ func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpat
 	var current *Lightpath
 	if err := db.placeAll(ctx, t, func(tx *txn) (*rwa.State, error) {
 		e, err := tx.unchanged(old)
-		if l = nil; err != nil {
+		l = nil
+		if err != nil {
 			return nil, err
 		}
 		current = e.Lightpath

@@ -112,7 +112,8 @@ func Open(ctx context.Context, t *topology.Topology, options Options) (*DB, erro
 // Close finishes the changes that are waiting, refuses later ones, and closes the store.
 func (db *DB) Close() error {
 	last := db.enqueue(&operation{run: func(*txn) error { return nil }}, true)
-	if <-last.done; errors.Is(last.err, errClosed) {
+	<-last.done
+	if errors.Is(last.err, errClosed) {
 		return nil
 	}
 	close(db.stop)

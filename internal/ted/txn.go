@@ -29,12 +29,12 @@ type change struct {
 
 func (tx *txn) put(r record) {
 	key := r.key()
-	tx.changes = append(tx.changes, change{key, tx.set(key, &r), &r, tx.actor})
+	tx.changes = append(tx.changes, change{key: key, before: tx.set(key, &r), after: &r, actor: tx.actor})
 }
 
 func (tx *txn) delete(key string) {
 	if tx.entries[key] != nil {
-		tx.changes = append(tx.changes, change{key, tx.set(key, nil), nil, tx.actor})
+		tx.changes = append(tx.changes, change{key: key, before: tx.set(key, nil), after: nil, actor: tx.actor})
 	}
 }
 
@@ -61,7 +61,8 @@ func (tx *txn) encode() (err error) {
 	for _, c := range tx.changes[len(tx.encoded):] {
 		out := store.Change{Key: c.key}
 		if c.after != nil {
-			if out.Value, err = json.Marshal(c.after); err != nil {
+			out.Value, err = json.Marshal(c.after)
+			if err != nil {
 				return err
 			}
 		}

@@ -79,7 +79,8 @@ func (db *DB) enqueue(op *operation, last bool) *operation {
 		return op
 	}
 	db.closed.Store(last)
-	if db.queue = append(db.queue, op); !db.writing {
+	db.queue = append(db.queue, op)
+	if !db.writing {
 		db.writing = true
 		go db.write()
 	}
@@ -214,7 +215,8 @@ func (db *DB) run(tx *txn, batch []*operation) int {
 	for i, op := range batch {
 		before := len(tx.changes)
 		tx.actor = op.actor
-		if op.err = op.run(tx); op.err == nil && db.store != nil {
+		op.err = op.run(tx)
+		if op.err == nil && db.store != nil {
 			op.err = tx.encode()
 		}
 		if db.store != nil && tx.bytes > db.store.MaxCommitBytes() {

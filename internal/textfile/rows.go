@@ -59,7 +59,8 @@ func (s *scanner) row(cells []string) (Row, error) {
 			return row, nil
 		}
 		end := s.text[0]
-		if s.text = s.text[1:]; end == '\n' {
+		s.text = s.text[1:]
+		if end == '\n' {
 			s.line++
 			return row, nil
 		}
@@ -99,12 +100,14 @@ func (s *scanner) quoted() (string, error) {
 		if i < 0 {
 			return "", fmt.Errorf("line %d: a quotation mark is never closed", s.line)
 		}
-		if end += i; !strings.HasPrefix(body[end:], `""`) {
+		end += i
+		if !strings.HasPrefix(body[end:], `""`) {
 			break
 		}
 		end += 2
 	}
-	if s.text = body[end+1:]; s.bare() != "" {
+	s.text = body[end+1:]
+	if s.bare() != "" {
 		return "", fmt.Errorf("line %d: %.32q follows a closing quotation mark; inside quotes, write each mark twice", s.line, s.bare())
 	}
 	s.text = s.text[s.bareLength():]
@@ -121,10 +124,12 @@ func (s *scanner) rows() ([]Row, error) {
 		if err != nil {
 			return nil, err
 		}
-		if space = row.Cells; row.filled() == 0 {
+		space = row.Cells
+		if row.filled() == 0 {
 			continue
 		}
-		if total += len(row.Cells); len(rows) == MaxRows || total > MaxCells {
+		total += len(row.Cells)
+		if len(rows) == MaxRows || total > MaxCells {
 			return nil, fmt.Errorf("line %d: the table is past the limit of %d rows or %d cells", row.Line, MaxRows, MaxCells)
 		}
 		rows = append(rows, Row{row.Line, append([]string(nil), row.Cells...)})

@@ -153,7 +153,8 @@ func ReadRows(data []byte, isHeader func(Row) bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Rows, err = body.rows(); err != nil {
+	t.Rows, err = body.rows()
+	if err != nil {
 		return nil, err
 	}
 	t.tidy()
@@ -197,12 +198,12 @@ func (t *Table) findHeader(text string, isHeader func(Row) bool) (*scanner, erro
 func (t *Table) tryHeader(text string, line int, candidates string, isHeader func(Row) bool) (body *scanner) {
 	head := text[:min(len(text), maxHeaderBytes)]
 	for _, separator := range []byte(candidates) {
-		s := scanner{head, line, separator}
+		s := scanner{text: head, line: line, separator: separator}
 		row, err := s.row(nil)
 		whole := s.text != "" || len(head) == len(text)
 		if err == nil && whole && len(row.Cells) > len(t.Header.Cells) && isHeader(row) {
 			t.Header, t.separator = row, separator
-			body = &scanner{text[len(head)-len(s.text):], s.line, separator}
+			body = &scanner{text: text[len(head)-len(s.text):], line: s.line, separator: separator}
 		}
 	}
 	return body

@@ -59,7 +59,8 @@ func Decode(data []byte) (text, warning string, err error) {
 		return "", "", errors.New("the file is in UTF-32; save it as UTF-8")
 	}
 	if order, isUTF16 := utf16Order(data); isUTF16 {
-		if data, err = fromUTF16(data, order); err != nil {
+		data, err = fromUTF16(data, order)
+		if err != nil {
 			return "", "", err
 		}
 	}
@@ -68,7 +69,8 @@ func Decode(data []byte) (text, warning string, err error) {
 		return "", "", errors.New("the file is not text: it holds a zero byte")
 	}
 	if !utf8.ValidString(text) {
-		if text, warning, err = fromWindows1252(text); err != nil {
+		text, warning, err = fromWindows1252(text)
+		if err != nil {
 			return "", "", err
 		}
 	}
@@ -116,7 +118,8 @@ func fromWindows1252(raw string) (text, warning string, err error) {
 		case r != utf8.RuneError || strings.HasPrefix(raw[i:], "\ufffd"):
 			valid++
 		default:
-			if invalid++; firstBad < 0 {
+			invalid++
+			if firstBad < 0 {
 				firstBad = i
 			}
 		}

@@ -112,7 +112,8 @@ func (c *checker) channels() {
 					c.faultf(i, h+1, "%s is lightpath %d's too", c.slotName(slot), other+1)
 					continue
 				}
-				if users[slot] = i; c.state.Occupied(slot.Link).Has(slot.Channel) {
+				users[slot] = i
+				if c.state.Occupied(slot.Link).Has(slot.Channel) {
 					c.faultf(i, h+1, "%s is occupied already", c.slotName(slot))
 				}
 			}

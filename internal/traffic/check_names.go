@@ -33,7 +33,8 @@ func (c *checker) resolve(i int) {
 			e.request.Bidirectional = rwa.AnyChannels
 		}
 	}
-	if from = p.From; len(p.Hops) > 0 {
+	from = p.From
+	if len(p.Hops) > 0 {
 		first, last := e.result.Path[0].Link, e.result.Path[len(p.Hops)-1].Link
 		if first != topology.NoLink && last != topology.NoLink {
 			from, to = cmp.Or(from, c.t.Node(c.t.Link(first).From).Name), cmp.Or(to, c.t.Node(c.t.Link(last).To).Name)
@@ -43,12 +44,14 @@ func (c *checker) resolve(i int) {
 		var fromErr, toErr error
 		e.request.From, fromErr = c.node(from)
 		e.request.To, toErr = c.node(to)
-		if e.hasEnds = fromErr == nil && toErr == nil; !e.hasEnds {
+		e.hasEnds = fromErr == nil && toErr == nil
+		if !e.hasEnds {
 			c.faultf(i, 0, "%v", cmp.Or(fromErr, toErr))
 		}
 	}
 	var err error
-	if e.request.Metric, err = rwa.ParseMetric(cmp.Or(p.Metric, "te")); err != nil {
+	e.request.Metric, err = rwa.ParseMetric(cmp.Or(p.Metric, "te"))
+	if err != nil {
 		c.faultf(i, 0, "%v", err)
 	}
 	e.result.Found, e.result.Lightable = len(p.Hops) > 0 && !e.isFaulty, true
@@ -67,7 +70,8 @@ func (c *checker) node(name string) (topology.NodeID, error) {
 	if id, ok := c.aliases[name]; ok {
 		return id, nil
 	}
-	if c.suggestions -= len(c.t.Nodes()); c.suggestions < 0 {
+	c.suggestions -= len(c.t.Nodes())
+	if c.suggestions < 0 {
 		return 0, fmt.Errorf("unknown node %.256q", name)
 	}
 	return c.t.FindNode(name)
@@ -77,7 +81,8 @@ func (c *checker) link(name string) (topology.LinkID, error) {
 	if id, ok := c.t.LinkByName(name); ok {
 		return id, nil
 	}
-	if c.suggestions -= len(c.t.Links()); c.suggestions < 0 || name == "" {
+	c.suggestions -= len(c.t.Links())
+	if c.suggestions < 0 || name == "" {
 		return 0, fmt.Errorf("unknown link %.256q", name)
 	}
 	return c.t.FindLink(name)
@@ -86,7 +91,8 @@ func (c *checker) link(name string) (topology.LinkID, error) {
 // hop takes the link in the direction that leaves a node.
 func (c *checker) hop(h Hop, at string) (hop rwa.Hop, err error) {
 	hop.ReverseChannel = rwa.NoChannel
-	if hop.Link, err = c.link(h.Link); err != nil {
+	hop.Link, err = c.link(h.Link)
+	if err != nil {
 		return hop, err
 	}
 	if at == "" {
@@ -108,13 +114,15 @@ func (c *checker) hop(h Hop, at string) (hop rwa.Hop, err error) {
 			return hop, fmt.Errorf("link %q leads to %q, not %.256q", h.Link, c.t.Node(link.To).Name, h.To)
 		}
 	}
-	if hop.Channel, err = c.channel(h.Channel, h.THz); err != nil || (h.ReverseChannel == nil && h.ReverseTHz == 0) {
+	hop.Channel, err = c.channel(h.Channel, h.THz)
+	if err != nil || (h.ReverseChannel == nil && h.ReverseTHz == 0) {
 		return hop, err
 	}
 	if link.Reverse == topology.NoLink {
 		return hop, fmt.Errorf("link %q has no way back", h.Link)
 	}
-	if hop.ReverseChannel, err = c.channel(h.ReverseChannel, h.ReverseTHz); err != nil {
+	hop.ReverseChannel, err = c.channel(h.ReverseChannel, h.ReverseTHz)
+	if err != nil {
 		return hop, fmt.Errorf("on the way back, %w", err)
 	}
 	return hop, nil
@@ -163,13 +171,13 @@ func (c *checker) match(wanted optimize.Problem, origins []Origin) {
 	for d := range wanted.Demands {
 		request := &wanted.Demands[d].Request
 		for _, id := range slices.Compact([]string{"", of[d].ID}) {
-			k := key{request.From, request.To, id}
+			k := key{from: request.From, to: request.To, id: id}
 			waiting[k] = append(waiting[k], d)
 		}
 	}
 	for i := range c.entries {
 		e, p := &c.entries[i], &c.s.Lightpaths[i]
-		k := key{e.request.From, e.request.To, p.ID}
+		k := key{from: e.request.From, to: e.request.To, id: p.ID}
 		for len(waiting[k]) > 0 && c.served[waiting[k][0]] >= 0 {
 			waiting[k] = waiting[k][1:]
 		}
@@ -179,7 +187,8 @@ func (c *checker) match(wanted optimize.Problem, origins []Origin) {
 			c.faultf(i, 0, "no demand%s from %q to %q is left for it", withID(p.ID), c.t.Node(k.from).Name, c.t.Node(k.to).Name)
 		default:
 			d, stated := waiting[k][0], e.request.Metric
-			if c.served[d], e.request = i, wanted.Demands[d].Request; p.Metric != "" {
+			c.served[d], e.request = i, wanted.Demands[d].Request
+			if p.Metric != "" {
 				e.request.Metric = stated
 			}
 		}

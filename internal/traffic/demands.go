@@ -187,7 +187,8 @@ func (r *demandReader) amount(row textfile.Row, column string) (float64, error) 
 
 func (r *demandReader) allowChannels(request *rwav1.Demand, text string) error {
 	set, err := wavelength.ParseSet(strings.ReplaceAll(text, "|", ","))
-	if r.allowed += set.Len(); r.allowed > MaxAllowed {
+	r.allowed += set.Len()
+	if r.allowed > MaxAllowed {
 		return fmt.Errorf("the rows together are past the limit of %d allowed channels", MaxAllowed)
 	}
 	allowed := &rwav1.ChannelSet{}

@@ -53,13 +53,15 @@ type matrixReader struct {
 
 func (r *matrixReader) read(data []byte) error {
 	list, listErr := textfile.ReadTable(data, matrixColumns)
-	if r.table = list; listErr == nil {
+	r.table = list
+	if listErr == nil {
 		r.list()
 		return nil
 	}
 	// The corner of a square may say "from", which makes it look like a list that lacks a column.
 	square, err := textfile.ReadRows(data, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells[1:], r.nodes.resembles) })
-	switch r.table = square; {
+	r.table = square
+	switch {
 	case err == nil && !r.nodes.has(square.Header.Cells[0]):
 		r.square(data)
 		return nil

@@ -76,7 +76,8 @@ func (r *matrixReader) label(line int, side, name string, seen map[topology.Node
 	if err == nil && seen[id] {
 		err = fmt.Errorf("node %q has a %s already", name, side)
 	}
-	if r.mistakes.Add(line, "", err); err != nil {
+	r.mistakes.Add(line, "", err)
+	if err != nil {
 		return noNode
 	}
 	seen[id] = true

@@ -44,7 +44,8 @@ func (n *Names) find(kind, name string, known map[string]string, order []string)
 	if name == "" {
 		return "", errors.New("the name is missing")
 	}
-	if n.compared += len(order); n.compared > maxCompared {
+	n.compared += len(order)
+	if n.compared > maxCompared {
 		order = nil
 	}
 	return "", suggest.Unknown(kind, fmt.Sprintf("%.256s", name), slices.Values(order))

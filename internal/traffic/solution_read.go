@@ -18,7 +18,8 @@ func ReadSolution(file string, data []byte) (s *Solution, warnings []string, err
 	case !strings.HasPrefix(strings.TrimSpace(text), "{"):
 		s, warnings, err = readSolutionCSV(file, data)
 	default:
-		if s, err = readSolutionJSON(text); err != nil {
+		s, err = readSolutionJSON(text)
+		if err != nil {
 			err = fmt.Errorf("%s: %w", file, err)
 		}
 		if warning != "" {

@@ -45,7 +45,8 @@ func WriteTrace(w io.Writer, t *topology.Topology, arrivals iter.Seq[simulate.Ar
 	var line []byte
 	count := 0
 	for a := range arrivals {
-		if count++; count > MaxTraceArrivals {
+		count++
+		if count > MaxTraceArrivals {
 			return errLongTrace
 		}
 		if min(a.From, a.To) < 0 || int(max(a.From, a.To)) >= len(names) {
@@ -124,7 +125,8 @@ func (r *traceReader) stream(in *bufio.Reader) error {
 		piece, err := in.Peek(in.Size())
 		switch {
 		case err == nil:
-			if piece = piece[:bytes.LastIndexByte(piece, '\n')+1]; len(piece) == 0 {
+			piece = piece[:bytes.LastIndexByte(piece, '\n')+1]
+			if len(piece) == 0 {
 				return fmt.Errorf("line %d is longer than the limit of %d bytes", skipped+2, in.Size())
 			}
 		case !errors.Is(err, io.EOF):
@@ -144,7 +146,8 @@ func (r *traceReader) stream(in *bufio.Reader) error {
 		if err := r.rows(table, skipped); err != nil {
 			return err
 		}
-		if skipped += bytes.Count(piece, []byte("\n")); header == "" {
+		skipped += bytes.Count(piece, []byte("\n"))
+		if header == "" {
 			skipped--
 		}
 		if skipped > 2*MaxTraceArrivals {
@@ -159,7 +162,8 @@ func (r *traceReader) stream(in *bufio.Reader) error {
 
 // rows takes a table that lacks some of the file's lines between its header and its rows.
 func (r *traceReader) rows(table *textfile.Table, skipped int) error {
-	if r.count += len(table.Rows); r.count > MaxTraceArrivals {
+	r.count += len(table.Rows)
+	if r.count > MaxTraceArrivals {
 		return errLongTrace
 	}
 	arrivals := make([]simulate.Arrival, 0, len(table.Rows))
@@ -180,7 +184,8 @@ func (r *traceReader) rows(table *textfile.Table, skipped int) error {
 
 func (r *traceReader) arrival(table *textfile.Table, row textfile.Row) (a simulate.Arrival) {
 	var err, fromErr, toErr error
-	if a.Time, err = notNegative(table, row, "time"); err == nil {
+	a.Time, err = notNegative(table, row, "time")
+	if err == nil {
 		if a.Time < r.lastTime {
 			err = fmt.Errorf("%.64q is out of order: line %d has the later time %v", table.Text(row, "time"), r.lastLine, r.lastTime)
 		}
@@ -191,7 +196,8 @@ func (r *traceReader) arrival(table *textfile.Table, row textfile.Row) (a simula
 	r.mistakes.Add(row.Line, "holding", err)
 	a.From, fromErr = r.nodes.find(table.Text(row, "from"))
 	r.mistakes.Add(row.Line, "from", fromErr)
-	if a.To, toErr = r.nodes.find(table.Text(row, "to")); fromErr == nil && toErr == nil && a.From == a.To {
+	a.To, toErr = r.nodes.find(table.Text(row, "to"))
+	if fromErr == nil && toErr == nil && a.From == a.To {
 		toErr = fmt.Errorf("%q is the source too", table.Text(row, "to"))
 	}
 	r.mistakes.Add(row.Line, "to", toErr)

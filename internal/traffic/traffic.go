@@ -52,7 +52,8 @@ func (d Defaults) demand(from, to string) Demand {
 type size struct{ lightpaths, protected int }
 
 func (s *size) add(d *Demand) error {
-	if s.lightpaths += d.Count; len(d.Protection) > 0 {
+	s.lightpaths += d.Count
+	if len(d.Protection) > 0 {
 		s.lightpaths += d.Count
 		s.protected += d.Count
 	}

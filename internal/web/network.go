@@ -64,7 +64,8 @@ func (c *drawingCache) of(t *topology.Topology) (drawing, error) {
 	}
 	digest := sha256.Sum256(body)
 	n.ID = hex.EncodeToString(digest[:12])
-	if body, err = json.Marshal(n); err != nil {
+	body, err = json.Marshal(n)
+	if err != nil {
 		return drawing{}, err
 	}
 	c.topology, c.drawing = t, drawing{n.ID, body}
@@ -77,10 +78,10 @@ func networkOf(t *topology.Topology) network {
 		n.THz = append(n.THz, t.Grid().THz(channel))
 	}
 	for i, point := range draw.Layout(t) {
-		n.Nodes = append(n.Nodes, node{t.Nodes()[i].Name, float32(point.X), float32(point.Y)})
+		n.Nodes = append(n.Nodes, node{Name: t.Nodes()[i].Name, X: float32(point.X), Y: float32(point.Y)})
 	}
 	for _, l := range t.Links() {
-		n.Links = append(n.Links, link{l.Name, l.From, l.To, l.Reverse, slices.Collect(l.Barred.All())})
+		n.Links = append(n.Links, link{Name: l.Name, From: l.From, To: l.To, Reverse: l.Reverse, Barred: slices.Collect(l.Barred.All())})
 	}
 	for _, algorithm := range grpcapi.Algorithms().GetAlgorithms() {
 		n.Algorithms = append(n.Algorithms, algorithm.GetName())

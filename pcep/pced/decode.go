@@ -49,7 +49,8 @@ func (c Codec) Decode(b []byte) (*Advertisement, error) {
 	d := decoder{Codec: c, form: l, seen: map[uint16]bool{}}
 	for at := 0; at < len(whole.Value); at += size {
 		var s SubTLV
-		if s, size, err = l.readTLV(whole.Value[at:]); err != nil {
+		s, size, err = l.readTLV(whole.Value[at:])
+		if err != nil {
 			return nil, &DecodeError{2*l.field + at, err.Error()}
 		}
 		if err := d.subTLV(s); err != nil {

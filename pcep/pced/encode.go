@@ -11,7 +11,8 @@ import (
 // and then returns b as it was.
 func (c Codec) Append(b []byte, a *Advertisement) ([]byte, error) {
 	l, err := c.layout()
-	if err = errors.Join(err, a.Validate()); err != nil {
+	err = errors.Join(err, a.Validate())
+	if err != nil {
 		return b, err
 	}
 	subs, err := c.subTLVs(l, a)

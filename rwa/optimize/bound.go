@@ -95,7 +95,8 @@ func (b *bounder) solveGroups(ctx context.Context) bool {
 	for work := 0; b.nextUnit < len(b.units) && work < roundWork*routeCost; b.nextUnit++ {
 		if unit := b.units[b.nextUnit]; len(unit) > 1 && len(b.units) > 1 {
 			e.members, e.best, e.budget = unit, nil, exactBudget
-			if e.run(); e.best != nil && !e.cut {
+			e.run()
+			if e.best != nil && !e.cut {
 				b.apart += e.best.value - e.rest[0]
 			}
 			work += exactBudget - e.budget

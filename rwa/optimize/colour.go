@@ -164,14 +164,16 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 			return false
 		}
 	}
-	if *channelOf(h, signal) = channel; way == rwa.SameChannel {
+	*channelOf(h, signal) = channel
+	if way == rwa.SameChannel {
 		h.ReverseChannel = channel
 	}
 
 	c.mark(links, channel, 1)
 	defer c.mark(links, channel, -1)
 	if s := c.score; c.countsChannels() {
-		if s.value = max(s.value, float64(c.distinct)); !c.promising(s, 0) {
+		s.value = max(s.value, float64(c.distinct))
+		if !c.promising(s, 0) {
 			return false
 		}
 	}
@@ -182,7 +184,8 @@ func (c *colouring) mark(links []topology.LinkID, channel, by int) {
 	for _, link := range links {
 		c.lit.SetOccupied(link, channel, by > 0)
 	}
-	if c.uses[channel] += by; c.uses[channel] == max(by, 0) {
+	c.uses[channel] += by
+	if c.uses[channel] == max(by, 0) {
 		c.distinct += by
 	}
 }

@@ -64,7 +64,8 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 	var result rwa.Result
 	without := func(d *demand, thing shared) rwa.Reason {
 		req := d.search
-		if req.Exclude = excluding(req.Exclude, thing); searcher.Compute(ctx, in.base, &req, &result) != nil || result.Reason == rwa.SearchLimit {
+		req.Exclude = excluding(req.Exclude, thing)
+		if searcher.Compute(ctx, in.base, &req, &result) != nil || result.Reason == rwa.SearchLimit {
 			return rwa.NotBlocked
 		}
 		return result.Reason
@@ -73,7 +74,8 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 	for _, i := range unit {
 		a := &in.demands[i]
 		for _, p := range a.partners {
-			if pairs++; pairs > maxPairsExamined || ctx.Err() != nil {
+			pairs++
+			if pairs > maxPairsExamined || ctx.Err() != nil {
 				return rwa.NotBlocked, ""
 			}
 			b := &in.demands[p.demand]
@@ -118,7 +120,8 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) string {
 			continue
 		}
 		e.members, e.best = unit, nil
-		if e.run(); e.best == nil && !e.cut {
+		e.run()
+		if e.best == nil && !e.cut {
 			return fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", unit[0]+1, len(unit)-1)
 		}
 	}

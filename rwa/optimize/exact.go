@@ -51,7 +51,8 @@ func (e *exact) run() {
 	n := len(e.members)
 	e.added, e.rest, e.twins, e.picks, e.cut = map[topology.LinkID]int{}, make([]float64, n+1), make([]int, n), e.picks[:0], false
 	for depth := n - 1; depth >= 0; depth-- {
-		if e.rest[depth] = e.rest[depth+1] + e.demands[e.members[depth]].least; depth+1 < n && e.alike(e.members[depth], e.members[depth+1]) {
+		e.rest[depth] = e.rest[depth+1] + e.demands[e.members[depth]].least
+		if depth+1 < n && e.alike(e.members[depth], e.members[depth+1]) {
 			e.twins[depth] = e.twins[depth+1] + 1
 		}
 	}
@@ -68,7 +69,8 @@ func (e *exact) adds() bool { return !e.whole || e.isSum() }
 
 func (e *exact) spend(work int) bool {
 	before := e.budget
-	if e.budget -= work; e.budget>>10 != before>>10 && e.ctx.Err() != nil {
+	e.budget -= work
+	if e.budget>>10 != before>>10 && e.ctx.Err() != nil {
 		e.budget = -1
 	}
 	e.cut = e.cut || e.budget < 0
@@ -97,8 +99,9 @@ func (e *exact) descend(depth int, s score) {
 	offLimits := e.diverseFromPicks(d)
 	if d.canStay {
 		req := d.search
-		if req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules); e.meets(&req, d.Current) {
-			e.try(depth, s, pick{i, slices.Clone(d.Current), onlyChannelsOf(d.Current), e.size(d, d.Current)})
+		req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules)
+		if e.meets(&req, d.Current) {
+			e.try(depth, s, pick{demand: i, path: slices.Clone(d.Current), usable: onlyChannelsOf(d.Current), size: e.size(d, d.Current)})
 		}
 	}
 	e.tryRoutes(depth, s, offLimits)
@@ -159,7 +162,7 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 		e.searchers = append(e.searchers, new(rwa.Searcher))
 	}
 	complete, err := e.searchers[depth].Paths(e.ctx, e.state, &req, func(r *rwa.Result) bool {
-		next := pick{i, slices.Clone(r.Path), slices.Clone(r.Usable), e.size(d, r.Path)}
+		next := pick{demand: i, path: slices.Clone(r.Path), usable: slices.Clone(r.Usable), size: e.size(d, r.Path)}
 		rest := e.rest[depth] + (next.size-d.least)*float64(1+e.twins[depth])
 		if !e.spend(routeCost*len(r.Path)/4) || !e.promising(s, rest) {
 			return false
@@ -203,7 +206,8 @@ func (e *exact) try(depth int, s score, next pick) {
 	fits, counted := true, slices.Clone(next.path)
 	for link := range e.fibres(counted) {
 		e.added[link]++
-		if fits = fits && e.added[link] <= e.room[link]; !e.adds() {
+		fits = fits && e.added[link] <= e.room[link]
+		if !e.adds() {
 			s.value = max(s.value, e.load(link, e.added[link]))
 		}
 	}

@@ -155,12 +155,14 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	if p.Objective != MinCost && d.search.Metric != rwa.MetricHops {
 		d.search.Metric, changed = rwa.MetricHops, true
 	}
-	if d.lone = result.Path; changed {
+	d.lone = result.Path
+	if changed {
 		var again rwa.Result
 		if err := searcher.Compute(ctx, in.base, &d.search, &again); err != nil {
 			return err
 		}
-		if result = again; again.Found {
+		result = again
+		if again.Found {
 			d.lone = again.Path
 		}
 	}
@@ -217,7 +219,7 @@ func (in *instance) formUnits() {
 			d.groups = append(d.groups, index)
 			for _, b := range g.Members {
 				if a != b {
-					d.partners = append(d.partners, partner{b, g.Diverse, g.Channels})
+					d.partners = append(d.partners, partner{demand: b, diverse: g.Diverse, channels: g.Channels})
 				}
 			}
 		}

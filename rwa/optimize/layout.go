@@ -94,14 +94,16 @@ func (l *layout) take(i int) {
 	}
 	l.tally(i, -1)
 	for link, channel := range l.fibres(l.paths[i]) {
-		if l.room[link]++; l.room[link] == 1 {
+		l.room[link]++
+		if l.room[link] == 1 {
 			for filled := range l.filler[link].All() {
 				l.state.SetOccupied(link, filled, false)
 			}
 		}
 		on := l.on[link]
 		on[slices.Index(on, tenant{i, channel})] = on[len(on)-1]
-		if l.on[link] = on[:len(on)-1]; len(on) <= l.least[link] {
+		l.on[link] = on[:len(on)-1]
+		if len(on) <= l.least[link] {
 			l.deficit++
 		}
 	}
@@ -111,7 +113,8 @@ func (l *layout) take(i int) {
 
 func (l *layout) tally(i, by int) {
 	d := &l.demands[i]
-	if l.total += float64(by) * l.size(d, l.paths[i]); d.movesTo(l.paths[i]) {
+	l.total += float64(by) * l.size(d, l.paths[i])
+	if d.movesTo(l.paths[i]) {
 		l.moves += by
 	}
 }

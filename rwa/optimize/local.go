@@ -56,7 +56,8 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 		}
 		if now := len(s.unplaced) == 0 && s.deficit == 0; now && (!placed || !s.best.complete() || s.best.value > s.target) {
 			s.work -= len(s.paths) / 16
-			if s.keep(); !s.best.complete() || s.best.value > s.target {
+			s.keep()
+			if !s.best.complete() || s.best.value > s.target {
 				s.step() // the layout cannot be reached for want of converters
 			}
 		}
@@ -164,7 +165,8 @@ func (s *local) find(state *rwa.State, req rwa.Request) rwa.Path {
 	req.MaxSteps = min(cmp.Or(req.MaxSteps, briefSteps), briefSteps)
 	var result rwa.Result
 	if s.searcher.Compute(s.ctx, state, &req, &result) != nil || !result.Found {
-		if s.work -= len(s.room) / 64; result.Reason == rwa.SearchLimit {
+		s.work -= len(s.room) / 64
+		if result.Reason == rwa.SearchLimit {
 			s.work -= roundWork / 4
 		}
 		return nil

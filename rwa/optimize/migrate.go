@@ -104,7 +104,8 @@ func (m *migration) takeDown(i int) {
 func (m *migration) unblock(moving []int, find detour) bool {
 	candidates := m.circleFrom(moving[0])
 	if candidates == nil { // it waits for a converter
-		if m.ready = slices.Clone(moving); m.advance() {
+		m.ready = slices.Clone(moving)
+		if m.advance() {
 			return true
 		}
 		candidates = moving

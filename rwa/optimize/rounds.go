@@ -51,14 +51,16 @@ func (s *search) run(ctx context.Context, trial bool) {
 	for round, idle, tidy := 1, 0, 0; ctx.Err() == nil && !s.proved && (s.problem.Partial || !s.bounder.infeasible); round++ {
 		before := s.best
 		s.round(ctx, round)
-		if idle++; s.best != before {
+		idle++
+		if s.best != before {
 			idle = 0
 		}
 		if s.options.Progress != nil {
 			s.options.Progress(s.progress(round))
 		}
 		if s.meetsBound() {
-			if tidy++; s.best.moves == 0 || tidy > tidyRounds {
+			tidy++
+			if s.best.moves == 0 || tidy > tidyRounds {
 				return
 			}
 		}
@@ -94,7 +96,8 @@ func (s *search) round(ctx context.Context, round int) {
 	if isPowerOfTwo := round&(round-1) == 0; isPowerOfTwo && (len(members) <= maxExact || len(s.units) == 1) {
 		e := exact{instance: s.instance, ctx: ctx, state: s.base, whole: true, members: members, room: s.most, budget: exactBudget * round, best: s.best}
 		e.run()
-		if s.best, s.proved = e.best, !e.cut; s.proved || s.meetsBound() && s.best.moves == 0 {
+		s.best, s.proved = e.best, !e.cut
+		if s.proved || s.meetsBound() && s.best.moves == 0 {
 			return
 		}
 	}
@@ -104,7 +107,8 @@ func (s *search) round(ctx context.Context, round int) {
 	tasks.Go(func() { s.bounder.round(ctx, feasible) })
 	defer tasks.Wait()
 	if s.packs(round) {
-		if s.packer.Round(ctx); s.packer.Channels() != s.packed {
+		s.packer.Round(ctx)
+		if s.packer.Channels() != s.packed {
 			s.packed, s.best = s.packer.Channels(), better(s.best, s.unpack(s.packer.Best()))
 		}
 		return

@@ -70,7 +70,8 @@ func (in *instance) rate(paths []rwa.Path) *plan {
 				p.moves++
 			}
 			for link, channel := range in.fibres(paths[i]) {
-				if added[link]++; !channels[channel] {
+				added[link]++
+				if !channels[channel] {
 					channels[channel] = true
 					distinct++
 				}

@@ -92,7 +92,8 @@ func (s *Solution) blame(other *Solution) {
 	s.Reason, s.Detail, s.Short = other.Reason, other.Detail, other.Short
 	for i := range s.Results {
 		if r := &s.Results[i]; !r.Found && r.Reason != rwa.NoRoute {
-			if r.Reason = rwa.NoWavelength; other.Reason == rwa.SearchLimit {
+			r.Reason = rwa.NoWavelength
+			if other.Reason == rwa.SearchLimit {
 				r.Reason = rwa.SearchLimit
 			}
 		}
@@ -121,7 +122,8 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	solution := in.search(ctx, o)
 	if in.ordered && solution.Reason == rwa.NoWavelength && !solution.Found && solution.Short == nil {
 		relaxed := search{instance: &free, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
-		switch relaxed.run(ctx, false); {
+		relaxed.run(ctx, false)
+		switch {
 		case relaxed.best != nil:
 			solution.Reason, solution.Detail = rwa.NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
 		case relaxed.proved || relaxed.bounder.infeasible:
@@ -134,7 +136,8 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	if in.ordered && in.problem.Detours && solution.Found {
 		// Better layouts may be within reach of other temporary paths than those that were tried.
 		complete := solution.Placed == len(slices.Concat(in.units...))
-		if solution.Optimal = solution.Optimal && complete && solution.Value == in.reported(newBounder(in).value); !solution.Optimal {
+		solution.Optimal = solution.Optimal && complete && solution.Value == in.reported(newBounder(in).value)
+		if !solution.Optimal {
 			solution.Bound = in.reported(in.leastOf(solution))
 		}
 		if !complete && solution.Short == nil {
@@ -182,7 +185,8 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 		find = detours(ctx)
 	}
 	best := in.polish(ctx, s.best)
-	if solution.Steps, solution.Found = in.migrate(best.paths, find); !solution.Found {
+	solution.Steps, solution.Found = in.migrate(best.paths, find)
+	if !solution.Found {
 		return nil
 	}
 	solution.Results, solution.Placed, solution.Value = in.results(ctx, best.paths, solution.Reason), best.placed(), in.reported(best.value)
@@ -244,7 +248,8 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 	for i, path := range paths {
 		d, r := &in.demands[i], &results[i]
 		if path == nil {
-			if r.Reason = d.reason; d.reason == rwa.NotBlocked {
+			r.Reason = d.reason
+			if d.reason == rwa.NotBlocked {
 				r.Reason = reason
 			}
 			continue

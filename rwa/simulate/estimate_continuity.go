@@ -93,7 +93,8 @@ func (l *chainLink) spread() {
 	}
 	total := floats.LogSumExp(free)
 	for m := range free {
-		if free[m] = math.Exp(free[m] - total); free[m] < negligible {
+		free[m] = math.Exp(free[m] - total)
+		if free[m] < negligible {
 			free[m] = 0
 		}
 	}
@@ -118,7 +119,8 @@ func (l *chainLink) cross(out, in []float64) {
 // credit adds one route to the link's worth, and carries its after back across the link, into out.
 func (l *chainLink) credit(out, before, after []float64) {
 	for x, chance := range before {
-		if out[x] = floats.Dot(l.overlap[x], after[:x+1]); chance > negligible {
+		out[x] = floats.Dot(l.overlap[x], after[:x+1])
+		if chance > negligible {
 			floats.AddScaled(l.worth[x], chance, after[:x+1])
 		}
 	}

@@ -16,7 +16,7 @@ type hopTable struct {
 }
 
 func newHopTable(t *topology.Topology, bothWays bool) *hopTable {
-	return &hopTable{t, bothWays, make([]atomic.Pointer[[]uint16], len(t.Nodes()))}
+	return &hopTable{net: t, bothWays: bothWays, rows: make([]atomic.Pointer[[]uint16], len(t.Nodes()))}
 }
 
 func (h *hopTable) between(from, to topology.NodeID) int {

@@ -40,7 +40,8 @@ func newAlias(weights []float64) alias {
 		s, l := small[len(small)-1], large[len(large)-1]
 		small = small[:len(small)-1]
 		table[s].other = l
-		if shares[l] -= 1 - shares[s]; shares[l] < 1 {
+		shares[l] -= 1 - shares[s]
+		if shares[l] < 1 {
 			small, large = append(small, l), large[:len(large)-1]
 		}
 	}

@@ -129,7 +129,7 @@ func (p *plan) listCurves() error {
 			for _, a := range p.Algorithms {
 				for _, k := range p.routeCounts(a) {
 					point.Algorithm, point.K = a.Name, k
-					p.curves = append(p.curves, setup{point, a, empty})
+					p.curves = append(p.curves, setup{Point: point, algorithm: a, empty: empty})
 				}
 			}
 		}
@@ -153,7 +153,8 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 	}
 	spec := s.Topology.Spec()
 	var err error
-	if spec.Grid, err = wavelength.NewGrid(grid.SpacingGHz(), grid.THz(0), p.Channels); err != nil {
+	spec.Grid, err = wavelength.NewGrid(grid.SpacingGHz(), grid.THz(0), p.Channels)
+	if err != nil {
 		return nil, fmt.Errorf("with %d channels: %w", p.Channels, err)
 	}
 	kept := spec.Grid.All()

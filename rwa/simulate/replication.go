@@ -111,7 +111,8 @@ func (w *worker) offer(ctx context.Context, arrivals int64) error {
 			if err != nil {
 				return err
 			}
-			if w.count(a, hops, reason); reason != rwa.NotBlocked && incremental {
+			w.count(a, hops, reason)
+			if reason != rwa.NotBlocked && incremental {
 				return nil
 			}
 		}
@@ -128,7 +129,8 @@ func (w *worker) endBatch(ctx context.Context, size int64, last bool) error {
 	case w.err != nil:
 		return w.err
 	case !w.plan.Traffic.Incremental:
-		if w.unreported += size; last || w.unreported >= progressStride || w.plan.Protection != 0 {
+		w.unreported += size
+		if last || w.unreported >= progressStride || w.plan.Protection != 0 {
 			w.done.Add(w.unreported)
 			w.unreported = 0
 		}
@@ -230,7 +232,8 @@ func (w *worker) outcome() Outcome {
 	o := Outcome{Unreachable: w.unreachable, Causes: w.causes, LinkUse: w.linkUse()}
 	longest := 0
 	for i, c := range w.byHops {
-		if o.add(c); c.Arrivals > 0 {
+		o.add(c)
+		if c.Arrivals > 0 {
 			longest = i + 1
 		}
 	}
@@ -238,7 +241,7 @@ func (w *worker) outcome() Outcome {
 	nodes := len(w.byHops)
 	for i, c := range w.byPair {
 		if c.Arrivals > 0 {
-			o.Pairs = append(o.Pairs, PairCount{topology.NodeID(i / nodes), topology.NodeID(i % nodes), c})
+			o.Pairs = append(o.Pairs, PairCount{From: topology.NodeID(i / nodes), To: topology.NodeID(i % nodes), Count: c})
 		}
 	}
 	return o

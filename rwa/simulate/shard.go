@@ -30,7 +30,8 @@ func RunShard(ctx context.Context, s *Study, index, of int, o Options) (*Shard, 
 		Points: p.publicPoints(), Replications: p.Replications, Incremental: p.Traffic.Incremental, Warnings: p.warnings,
 	}
 	jobs := shard.jobs()
-	if shard.Outcomes, err = r.run(ctx, p.points, jobs); err != nil {
+	shard.Outcomes, err = r.run(ctx, p.points, jobs)
+	if err != nil {
 		return nil, err
 	}
 	if len(shard.Outcomes) < len(jobs) {

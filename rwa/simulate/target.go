@@ -75,7 +75,10 @@ func (s *loadSearch) find(ctx context.Context) (Capacity, error) {
 		share = math.Log(s.target/s.below.Blocking) / math.Log(s.above.Blocking/s.below.Blocking)
 	}
 	load = s.below.Load + share*(s.above.Load-s.below.Load)
-	return Capacity{s.runner.plan.at(s.curve, load).Point, [2]float64{s.below.Load, s.above.Load}, load * (1 - s.target)}, nil
+	return Capacity{
+		Point: s.runner.plan.at(s.curve, load).Point, CI95: [2]float64{s.below.Load, s.above.Load},
+		Carried: load * (1 - s.target),
+	}, nil
 }
 
 func (s *loadSearch) try(ctx context.Context, load float64) error {

@@ -137,7 +137,8 @@ func Record(s *Study, load float64, replication int) (iter.Seq[Arrival], error) 
 		src.start(p, p.points[0].Point, replication)
 		for left := p.points[0].Warmup + p.Arrivals; left > 0; {
 			for _, a := range src.next(left) {
-				if left--; !yield(a) {
+				left--
+				if !yield(a) {
 					return
 				}
 			}

@@ -125,14 +125,16 @@ func readLinkTable(d *draft, table *textfile.Table) {
 			rows = append(rows, row)
 		}
 	}
-	if d.unreadable = d.unreadable || len(rows) == 0; d.unreadable {
+	d.unreadable = d.unreadable || len(rows) == 0
+	if d.unreadable {
 		return
 	}
 	warnOfStandIns(d, table)
 	addEdgeNodes(d)
 	links := undirected
 	if !table.Has("one_way") && !table.Has("km_reverse") && !table.Has("occupied_reverse") {
-		if links = guessTableDirection(d); links == directed {
+		links = guessTableDirection(d)
+		if links == directed {
 			joinDirections(d, table, rows)
 		}
 	}
@@ -184,11 +186,12 @@ func readLinkRow(d *draft, table *textfile.Table, row textfile.Row) topology.Lin
 		}
 		entry.items = append(entry.items, cell(key), v)
 	}
-	link := readLink(field{d, "the row", &entry})
+	link := readLink(field{d: d, key: "the row", v: &entry})
 	link.KMReverse = cellNumber(d, table, row, "km_reverse")
 	for _, column := range lengthColumns {
 		if table.Has(column.name) {
-			if link.KM = cellNumber(d, table, row, column.name); link.KM != nil && column.km != 1 {
+			link.KM = cellNumber(d, table, row, column.name)
+			if link.KM != nil && column.km != 1 {
 				*link.KM = roundKM(*link.KM * column.km)
 			}
 			break

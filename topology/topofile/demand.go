@@ -43,7 +43,7 @@ func (d *draft) buildDemands() (demands []Demand) {
 		from, hasFrom := ids[demand.from]
 		to, hasTo := ids[demand.to]
 		if hasFrom && hasTo && from != to {
-			demands = append(demands, Demand{from, to, demand.amount})
+			demands = append(demands, Demand{From: from, To: to, Value: demand.amount})
 		} else {
 			dropped = append(dropped, demand.String())
 		}

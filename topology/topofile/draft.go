@@ -58,7 +58,8 @@ func (d *draft) giveUp(line int, format string, args ...any) {
 
 // unknown words a name that is not known, and for the first few suggests another.
 func (d *draft) unknown(kind, name string, known iter.Seq[string]) error {
-	if d.suggestions++; d.suggestions > maxSuggestions {
+	d.suggestions++
+	if d.suggestions > maxSuggestions {
 		known = slices.Values([]string(nil))
 	}
 	return suggest.Unknown(kind, name[:min(len(name), topology.MaxNameBytes)], known)
@@ -129,7 +130,8 @@ func (d *draft) setChannels(count int) (err error) {
 		return nil
 	}
 	own := cmp.Or(d.spec.Grid, wavelength.DefaultGrid())
-	if d.spec.Grid, err = wavelength.NewGrid(own.SpacingGHz(), own.THz(0), count); err != nil {
+	d.spec.Grid, err = wavelength.NewGrid(own.SpacingGHz(), own.THz(0), count)
+	if err != nil {
 		return err
 	}
 	gone, dropped := wavelength.Range(count, own.Channels()-1), false

@@ -56,7 +56,8 @@ func edgeWords(line string) []string {
 		words = columns
 	}
 	for i, word := range words {
-		if word = strings.TrimSpace(word); len(word) > 1 && word[0] == '"' && word[len(word)-1] == '"' {
+		word = strings.TrimSpace(word)
+		if len(word) > 1 && word[0] == '"' && word[len(word)-1] == '"' {
 			word = strings.TrimSpace(word[1 : len(word)-1])
 		}
 		words[i] = strings.Clone(word)

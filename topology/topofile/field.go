@@ -23,7 +23,7 @@ type field struct {
 }
 
 // get returns a field of a mapping.
-func (f field) get(key string) field { return field{f.d, key, f.v.get(key)} }
+func (f field) get(key string) field { return field{d: f.d, key: key, v: f.v.get(key)} }
 
 func (f field) given() bool { return f.v != nil && f.v.kind != null }
 
@@ -70,7 +70,7 @@ func (f field) items(yield func(field) bool) {
 		return
 	}
 	for i := range f.v.items {
-		if !yield(field{f.d, f.key, &f.v.items[i]}) {
+		if !yield(field{d: f.d, key: f.key, v: &f.v.items[i]}) {
 			return
 		}
 	}

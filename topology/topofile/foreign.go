@@ -105,7 +105,8 @@ func (d *draft) guessDirection() direction {
 	balanced := len(count) > 0
 	for e, n := range count {
 		back := count[e.opposite()]
-		if balanced = balanced && back == n; back > 0 && e.from < e.to {
+		balanced = balanced && back == n
+		if back > 0 && e.from < e.to {
 			twice = append(twice, e.String())
 		}
 	}

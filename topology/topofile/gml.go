@@ -24,7 +24,7 @@ func readGML(d *draft, src *source) {
 		d.giveUp(failure.line, "%s", failure.message)
 		return
 	}
-	file, g := field{d, "the file", root}, newAttributedGraph(d)
+	file, g := field{d: d, key: "the file", v: root}, newAttributedGraph(d)
 	if graphs := slices.Collect(file.each("graph")); len(graphs) > 1 {
 		d.warn("only the first of %d graphs was read", len(graphs))
 	}

@@ -59,7 +59,7 @@ func (s *source) isGNPy() bool { return s.gnpyRoot() != nil }
 // readGNPy reads GNPy's network JSON, plain or wrapped as YANG data. The ROADMs
 // become nodes, and each chain of elements between two becomes a link.
 func readGNPy(d *draft, src *source) {
-	root := field{d, "the file", src.gnpyRoot()}
+	root := field{d: d, key: "the file", v: src.gnpyRoot()}
 	d.spec.Name = root.get("network_name").text()
 	elements, byUID := readElements(root.get("elements"))
 	starts := readConnections(root.get("connections"), elements, byUID)
@@ -106,7 +106,8 @@ func readElement(f field) *element {
 	typeName := f.get("type").text()
 	typeName = typeName[strings.LastIndex(typeName, ":")+1:] // YANG may put its module first
 	var known bool
-	if e.role, known = gnpyRoles[typeName]; !known {
+	e.role, known = gnpyRoles[typeName]
+	if !known {
 		types := slices.Sorted(maps.Keys(gnpyRoles))
 		f.d.mistake(cmp.Or(f.v.get("type"), f.v).line(), "%v", f.d.unknown("element type", typeName, slices.Values(types)))
 	}
@@ -181,8 +182,9 @@ func readConnections(entries field, elements []*element, byUID map[string]*eleme
 		case !to.endsLine() && to.previous != nil:
 			f.refuse("%.256q is already fed by %.256q; only a ROADM can join light", to.uid, to.previous.uid)
 		default:
-			if from.next, to.previous = to, from; from.endsLine() {
-				starts = append(starts, connection{from, to, f.v.line()})
+			from.next, to.previous = to, from
+			if from.endsLine() {
+				starts = append(starts, connection{from: from, to: to, line: f.v.line()})
 			}
 		}
 	}
@@ -195,7 +197,8 @@ func followLine(d *draft, start connection) {
 	from, to, km := start.from, start.to, new(0.0)
 	var passed []*element
 	for ; to != nil && !to.endsLine(); to = to.next {
-		if passed = append(passed, to); to.role == fibre && to.km == nil {
+		passed = append(passed, to)
+		if to.role == fibre && to.km == nil {
 			km = nil
 		} else if to.role == fibre && km != nil {
 			*km = roundKM(*km + *to.km)

@@ -30,14 +30,16 @@ func tidyName(label string) string {
 	if strings.ContainsFunc(label, unicode.IsControl) {
 		label = strings.Join(strings.FieldsFunc(label, func(r rune) bool { return r == ' ' || unicode.IsControl(r) }), " ")
 	}
-	if label = norm.NFC.String(strings.TrimSpace(label)); len(label) > topology.MaxNameBytes {
+	label = norm.NFC.String(strings.TrimSpace(label))
+	if len(label) > topology.MaxNameBytes {
 		label = strings.ToValidUTF8(label[:maxStemBytes], "")
 	}
 	return strings.Clone(label)
 }
 
 func (g *graph) nameNetwork(label string) {
-	if g.d.spec.Name = tidyName(label); g.d.spec.Name != strings.TrimSpace(label) {
+	g.d.spec.Name = tidyName(label)
+	if g.d.spec.Name != strings.TrimSpace(label) {
 		g.d.warn("the network's name was put on one line, composed or shortened: %q", g.d.spec.Name)
 	}
 }
@@ -52,7 +54,8 @@ func (g *graph) addNode(line int, id string, node topology.NodeSpec) {
 	case taken:
 		g.d.mistake(line, "the id %.64q already belongs to the node on line %d", id, g.d.nodeAt[other].line())
 	default:
-		if g.d.addNode(line, node); !g.d.unreadable {
+		g.d.addNode(line, node)
+		if !g.d.unreadable {
 			g.byID[id], g.ids = len(g.ids), append(g.ids, id)
 		}
 	}
@@ -72,7 +75,8 @@ func (g *graph) nameNodes() bool {
 	var tidied, renamed []string
 	for i := range nodes {
 		label := cmp.Or(strings.TrimSpace(nodes[i].Name), g.ids[i])
-		if nodes[i].Name = tidyName(label); nodes[i].Name != label {
+		nodes[i].Name = tidyName(label)
+		if nodes[i].Name != label {
 			tidied = append(tidied, nodes[i].Name)
 		}
 		if _, taken := owner[nodes[i].Name]; !taken {
@@ -99,7 +103,8 @@ func (g *graph) nameNodes() bool {
 
 // lookUp returns the place of the node with an id. As in Python, 7.0 is also 7.
 func (g *graph) lookUp(id string) (place int, ok bool) {
-	if place, ok = g.byID[id]; ok {
+	place, ok = g.byID[id]
+	if ok {
 		return place, true
 	}
 	if whole, hasPoint := strings.CutSuffix(id, ".0"); isDigits(whole) && hasPoint {
@@ -192,7 +197,7 @@ func (f field) each(key string) func(yield func(field) bool) {
 			return
 		}
 		for k, item := range f.v.pairs {
-			if k.text == key && !yield(field{f.d, key, item}) {
+			if k.text == key && !yield(field{d: f.d, key: key, v: item}) {
 				return
 			}
 		}

@@ -64,7 +64,7 @@ func newAttributedGraph(d *draft) *attributedGraph {
 // set files a value under its name if that is known, and else notes it as unused.
 func (g *attributedGraph) set(a attributes, known []string, name string, v *value) {
 	if key := attributeKey(name); slices.Contains(known, key) {
-		a[key] = field{g.d, name, v}
+		a[key] = field{d: g.d, key: name, v: v}
 	} else if len(g.unused) < maxMistakes {
 		g.unused[name[:min(len(name), 64)]] = true
 	}
@@ -85,11 +85,12 @@ func (g *attributedGraph) addAttributedNode(line int, id string, a attributes) {
 	pos := a.first("pos")
 	plotted := node.Position == nil && pos.given() && pos.v.kind == list && len(pos.v.items) == 2
 	if plotted {
-		node.Position = positionAt(field{g.d, pos.key, &pos.v.items[0]}, field{g.d, pos.key, &pos.v.items[1]})
+		node.Position = positionAt(field{d: g.d, key: pos.key, v: &pos.v.items[0]}, field{d: g.d, key: pos.key, v: &pos.v.items[1]})
 	} else if pos.given() {
 		g.unused[pos.key] = true
 	}
-	if g.addNode(line, id, node); len(g.ids) == before {
+	g.addNode(line, id, node)
+	if len(g.ids) == before {
 		return
 	}
 	if plotted && node.Position != nil {
@@ -106,7 +107,8 @@ func (g *attributedGraph) addEdge(entry field, fromKey, toKey string, a attribut
 	if link.KM != nil && !g.inKM && !slices.Contains(kmKeys, attributeKey(length.key)) {
 		g.unitless[length.key] = true
 	}
-	if g.addLink(entry, fromKey, toKey, link); len(g.d.spec.Links) > before {
+	g.addLink(entry, fromKey, toKey, link)
+	if len(g.d.spec.Links) > before {
 		g.weights = append(g.weights, a.first("weight"))
 	}
 }
@@ -134,7 +136,8 @@ func (g *attributedGraph) dropRepeatedLinkNames() {
 	var repeated []string
 	for i := range g.d.spec.Links {
 		link := &g.d.spec.Links[i]
-		if uses[link.Name]++; link.Name != "" && uses[link.Name] == 2 {
+		uses[link.Name]++
+		if link.Name != "" && uses[link.Name] == 2 {
 			repeated = append(repeated, link.Name)
 		}
 		if uses[link.Name] > 1 {

@@ -31,7 +31,7 @@ type graphMLEdge struct {
 
 // readGraphML reads the first graph of a document, with those nested in it.
 func readGraphML(d *draft, src *source) {
-	root := field{d, "graphml", src.xml.get("graphml")}
+	root := field{d: d, key: "graphml", v: src.xml.get("graphml")}
 	g := &graphML{attributedGraph: newAttributedGraph(d), keys: map[string]string{}, nodeDefaults: attributes{}, edgeDefaults: attributes{}}
 	for key := range root.each("key") {
 		g.readKey(key)

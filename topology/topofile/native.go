@@ -33,7 +33,7 @@ func readNative(d *draft, src *source) {
 		return
 	}
 	d.root = *root
-	f := field{d, "the file", root}
+	f := field{d: d, key: "the file", v: root}
 	if v := valueOr(f.get("version").count(1, math.MaxInt32), version); v > version {
 		d.giveUp(root.get("version").line(), "version: %d needs a later rwad; this one reads version %d", v, version)
 		return

@@ -24,13 +24,19 @@ type net2PlanLayout struct {
 // readNet2Plan reads one layer of a .n2p file. Version 1 has a single layer and
 // no ids. Later versions differ only in what we do not use, and in risk groups.
 func readNet2Plan(d *draft, src *source) {
-	root, g := field{d, "network", src.xml.get("network")}, newGraph(d)
+	root, g := field{d: d, key: "network", v: src.xml.get("network")}, newGraph(d)
 	g.nameNetwork(root.get("name").text())
 	physical := root.get("physicalTopology")
-	layout := net2PlanLayout{physical, physical, root.get("demandSet"), root.get("srgInfo"), "linkLengthInKm", "demandEntry", "offeredTrafficInErlangs", true}
+	layout := net2PlanLayout{
+		nodes: physical, links: physical, demands: root.get("demandSet"), groups: root.get("srgInfo"),
+		lengthKey: "linkLengthInKm", demandKey: "demandEntry", trafficKey: "offeredTrafficInErlangs", byPlace: true,
+	}
 	if !physical.given() {
 		layer := chooseLayer(root)
-		layout = net2PlanLayout{root, layer, layer, root, "lengthInKm", "demand", "offeredTraffic", false}
+		layout = net2PlanLayout{
+			nodes: root, links: layer, demands: layer, groups: root, lengthKey: "lengthInKm", demandKey: "demand",
+			trafficKey: "offeredTraffic", byPlace: false,
+		}
 	}
 	down := 0
 	id := func(element field, place int) string {

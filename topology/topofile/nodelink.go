@@ -32,7 +32,7 @@ func (s *source) isFlexNetSim() bool {
 
 // readNodeLink reads what NetworkX's node_link_data writes, and TopoHub's demands.
 func readNodeLink(d *draft, src *source) {
-	root, g := field{d, "the file", src.json}, newAttributedGraph(d)
+	root, g := field{d: d, key: "the file", v: src.json}, newAttributedGraph(d)
 	edges := root.get("links")
 	switch other := root.get("edges"); {
 	case !edges.given() && !other.given():
@@ -63,7 +63,7 @@ func readNodeLink(d *draft, src *source) {
 
 // readFlexNetSim reads a network of Flex Net Sim, in which a link is one fibre.
 func readFlexNetSim(d *draft, src *source) {
-	root, g := field{d, "the file", src.json}, newAttributedGraph(d)
+	root, g := field{d: d, key: "the file", v: src.json}, newAttributedGraph(d)
 	g.inKM = true
 	g.nameNetwork(cmp.Or(root.get("name").text(), root.get("alias").text()))
 	if g.readJSONNodes(root.get("nodes")) {
@@ -122,7 +122,7 @@ func (g *graph) readDemandTable(table field) {
 		from, hasFrom := g.find(source.line(), table.key, source.text)
 		for target, cell := range row.pairs {
 			to, hasTo := g.find(target.line(), table.key, target.text)
-			if amount := (field{g.d, table.key, cell}).number(); hasFrom && hasTo && amount != nil {
+			if amount := (field{d: g.d, key: table.key, v: cell}).number(); hasFrom && hasTo && amount != nil {
 				g.d.addDemand(cell.line(), from, to, *amount)
 			}
 		}

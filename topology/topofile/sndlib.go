@@ -21,7 +21,7 @@ func (s *source) isSNDlibNative() bool { return sndlibStart.MatchString(s.head()
 func (s *source) isSNDlibXML() bool { return s.xml.get("network", "networkStructure") != nil }
 
 func readSNDlibXML(d *draft, src *source) {
-	root, g := field{d, "network", src.xml.get("network")}, newGraph(d)
+	root, g := field{d: d, key: "network", v: src.xml.get("network")}, newGraph(d)
 	structure := root.get("networkStructure")
 	inPixels := structure.get("nodes").get("coordinatesType").text() == "pixel"
 	if inPixels {
@@ -76,7 +76,7 @@ func readSNDlibNative(d *draft, src *source) {
 	}
 	for record := range sndlibRecords(sections["DEMANDS"]) {
 		if e, ok := sndlibEnds(g, record, 4, "id ( source target ) unit value …"); ok {
-			d.addDemand(record[0].line(), e.from, e.to, valueOr(field{d, "demand value", &record[3]}.number(), 0))
+			d.addDemand(record[0].line(), e.from, e.to, valueOr(field{d: d, key: "demand value", v: &record[3]}.number(), 0))
 		}
 	}
 	d.warn(sndlibUnused)
@@ -91,7 +91,7 @@ func readSNDlibNode(g *graph, record []value) {
 	case record[0].kind == scalar && len(record) == 2 && len(record[1].items) == 2:
 		lon, lat := &record[1].items[0], &record[1].items[1]
 		lon.text = strings.TrimSuffix(lon.text, ",")
-		node.Position = positionAt(field{g.d, "longitude", lon}, field{g.d, "latitude", lat})
+		node.Position = positionAt(field{d: g.d, key: "longitude", v: lon}, field{d: g.d, key: "latitude", v: lat})
 	default:
 		g.d.mistake(record[0].line(), `expected a node as "id" or "id ( longitude latitude )"`)
 	}

@@ -26,7 +26,8 @@ func newSource(text string) *source {
 // has none, but people put them above it in the style of YAML or JavaScript.
 func afterComments(text string) string {
 	for {
-		switch text = strings.TrimSpace(text); {
+		text = strings.TrimSpace(text)
+		switch {
 		case strings.HasPrefix(text, "#"), strings.HasPrefix(text, "//"):
 			_, text, _ = strings.Cut(text, "\n")
 		case strings.HasPrefix(text, "/*"):

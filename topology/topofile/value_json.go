@@ -48,7 +48,8 @@ func parseJSON(text string) (*value, *mistake) {
 		if len(open) > maxDepth {
 			return nil, tooDeep(line)
 		}
-		if count++; count > maxValues {
+		count++
+		if count > maxValues {
 			return nil, tooMany(line, maxValues)
 		}
 		stack = append(stack, v)

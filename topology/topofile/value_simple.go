@@ -111,7 +111,8 @@ func (p *simpleParser) blockList(depth int) bool {
 	indent, at := p.column(), p.open(list)
 	for p.column() == indent && p.isMark('-') {
 		p.at++
-		if p.skipBlank(); p.column() <= indent || !p.block(depth+1) {
+		p.skipBlank()
+		if p.column() <= indent || !p.block(depth+1) {
 			return false
 		}
 	}
@@ -157,13 +158,15 @@ func (p *simpleParser) flow(depth int) bool {
 	at := p.open(k)
 	for more := true; more; more = p.peek(0) == ',' {
 		p.at++
-		if p.skipSpaces(); p.peek(0) == end {
+		p.skipSpaces()
+		if p.peek(0) == end {
 			break
 		}
 		if k == mapping && !p.key() {
 			return false
 		}
-		if p.skipSpaces(); !p.flow(depth + 1) {
+		p.skipSpaces()
+		if !p.flow(depth + 1) {
 			return false
 		}
 		p.skipSpaces()
@@ -194,7 +197,8 @@ func (p *simpleParser) scalar() bool {
 				break
 			}
 		}
-		if v.text = p.text[p.at : p.at+size]; v.text == "null" || v.text == "Null" || v.text == "NULL" {
+		v.text = p.text[p.at : p.at+size]
+		if v.text == "null" || v.text == "Null" || v.text == "NULL" {
 			v.kind = null
 		}
 	}

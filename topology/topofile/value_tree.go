@@ -14,7 +14,8 @@ type tree struct {
 func newTree(root kind) *tree { return &tree{stack: []value{{kind: root, row: 1}}, open: []int{0}} }
 
 func (t *tree) add(k kind, text string, line int) {
-	if t.count++; t.count > maxValues {
+	t.count++
+	if t.count > maxValues {
 		t.failure = tooMany(line, maxValues)
 		return
 	}
@@ -22,7 +23,8 @@ func (t *tree) add(k kind, text string, line int) {
 }
 
 func (t *tree) begin(k kind, line int) {
-	if t.add(k, "", line); t.depth() == maxDepth {
+	t.add(k, "", line)
+	if t.depth() == maxDepth {
 		t.failure = tooDeep(line)
 	}
 	t.open = append(t.open, len(t.stack)-1)

@@ -74,7 +74,8 @@ func parseXML(text string) (*value, *mistake) {
 		case xml.EndElement:
 			content := &texts[t.depth()]
 			v := t.end()
-			if v.text, *content = string(bytes.TrimSpace(*content)), (*content)[:0]; len(v.items) == 0 {
+			v.text, *content = string(bytes.TrimSpace(*content)), (*content)[:0]
+			if len(v.items) == 0 {
 				v.kind = scalar
 			}
 		}

@@ -83,7 +83,8 @@ func (c *yamlConverter) convert(n *yaml.Node, depth int, inAlias bool) value {
 		v = c.convert(n.Alias, depth, true)
 		v.row = int32(n.Line)
 	case n.Kind == yaml.ScalarNode:
-		if v.text = n.Value; n.Tag != "!!null" {
+		v.text = n.Value
+		if n.Tag != "!!null" {
 			v.kind = scalar
 		}
 	case depth > maxDepth:

@@ -40,7 +40,8 @@ type workbook struct {
 }
 
 func (w *workbook) addSheet(name string) error {
-	if w.sheets = append(w.sheets, sheet{name: textfile.Cell(name)}); len(w.sheets) > maxSheets {
+	w.sheets = append(w.sheets, sheet{name: textfile.Cell(name)})
+	if len(w.sheets) > maxSheets {
 		return errTooManyCells
 	}
 	return nil
@@ -51,10 +52,12 @@ func (w *workbook) addRow(line int, cells []string) error {
 	w.cells += max(len(cells), 1)
 	width := 0
 	for i := range cells {
-		if w.bytes += len(cells[i]); w.cells > maxCells || w.bytes > maxUnpackedBytes {
+		w.bytes += len(cells[i])
+		if w.cells > maxCells || w.bytes > maxUnpackedBytes {
 			return errTooManyCells
 		}
-		if cells[i] = textfile.Cell(cells[i]); cells[i] != "" {
+		cells[i] = textfile.Cell(cells[i])
+		if cells[i] != "" {
 			width = i + 1
 		}
 	}

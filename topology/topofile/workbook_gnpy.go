@@ -62,7 +62,8 @@ func readGNPyWorkbook(d *draft, book *workbook, nodes, links *sheet) {
 		return
 	}
 	spans := readSpans(d, links, byName)
-	if d.unreadable = d.unreadable || len(d.mistakes) > 0; d.unreadable {
+	d.unreadable = d.unreadable || len(d.mistakes) > 0
+	if d.unreadable {
 		return
 	}
 	book.warnOfOthers(d, nodes, links)
@@ -86,7 +87,8 @@ func readGNPyWorkbook(d *draft, book *workbook, nodes, links *sheet) {
 		for side, from := range first.ends {
 			if !first.used && !from.isInline() {
 				link, isPartial := followSpans(first, side)
-				if d.addLink(first.line, link); isPartial {
+				d.addLink(first.line, link)
+				if isPartial {
 					partial = append(partial, endsOf(&link).String())
 				}
 			}
@@ -126,8 +128,10 @@ func followSpans(s *spanRow, side int) (link topology.LinkSpec, isPartial bool) 
 		s = at.spans[1-slices.Index(at.spans, s)]
 		side = slices.Index(s.ends[:], at)
 	}
-	if there, back = roundKM(there), roundKM(back); !isPartial {
-		if link.KM = &there; back != there {
+	there, back = roundKM(there), roundKM(back)
+	if !isPartial {
+		link.KM = &there
+		if back != there {
 			link.KMReverse = &back
 		}
 	}
@@ -212,14 +216,16 @@ func readSpans(d *draft, links *sheet, byName map[string]*siteRow) (spans []*spa
 		s := &spanRow{line: row.Line}
 		for side, column := range []string{"Node A", "Node Z"} {
 			name := table.Text(row, column)
-			if s.ends[side] = byName[name]; s.ends[side] == nil {
+			s.ends[side] = byName[name]
+			if s.ends[side] == nil {
 				d.mistake(row.Line, "sheet %s: %s: %v", links.name, column, d.unknown("city", name, names))
 			} else {
 				s.ends[side].spans = append(s.ends[side].spans, s)
 			}
 		}
 		for side, column := range []string{"east distance", "west distance"} {
-			if s.km[side] = sheetNumber(d, links, table, row, column); valueOr(s.km[side], 0) < 0 {
+			s.km[side] = sheetNumber(d, links, table, row, column)
+			if valueOr(s.km[side], 0) < 0 {
 				d.mistake(row.Line, "sheet %s: %s: %g is below 0", links.name, column, *s.km[side])
 			}
 			refuseDate(d, row.Line, s.km[side])

@@ -157,7 +157,8 @@ func (w *workbook) readBIFF(stream []byte) error {
 				if len(r.body) == 0 && !bytes.HasPrefix(r.rest, []byte{biffContinue, 0}) {
 					break // some programs count too many
 				}
-				if shared = append(shared, r.text(2)); len(shared) > maxCells {
+				shared = append(shared, r.text(2))
+				if len(shared) > maxCells {
 					return errTooManyCells
 				}
 			}
@@ -191,7 +192,8 @@ func (r *biffReader) cells(shared []string) map[int][]string {
 	rows := map[int][]string{}
 	var row, column int
 	put := func(text string) {
-		if r.damaged = r.damaged || column >= biffColumns; !r.damaged {
+		r.damaged = r.damaged || column >= biffColumns
+		if !r.damaged {
 			cells := append(rows[row], make([]string, max(0, column+1-len(rows[row])))...)
 			cells[column], rows[row] = text, cells
 		}

@@ -24,7 +24,8 @@ func (w *workbook) checkArchive(data []byte) error {
 	var size uint64
 	isXLSX := false
 	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, maxUnpackedBytes+1); size > maxUnpackedBytes {
+		size += min(part.UncompressedSize64, maxUnpackedBytes+1)
+		if size > maxUnpackedBytes {
 			return fmt.Errorf("unpacked, it is larger than the limit of %d MiB", maxUnpackedBytes>>20)
 		}
 		name := strings.ToLower(part.Name)
@@ -106,7 +107,8 @@ func (w *workbook) checkPart(part *zip.File) error {
 		}
 		switch t := token.(type) {
 		case xml.StartElement:
-			if depth, last = depth+1, t.Name.Local; last == "c" {
+			depth, last = depth+1, t.Name.Local
+			if last == "c" {
 				lacksValue, mayBeEmpty = false, slices.Contains(t.Attr, xml.Attr{Name: xml.Name{Local: "t"}, Value: "str"})
 			}
 			lacksValue = lacksValue || last == "f"

@@ -28,7 +28,8 @@ func Export(w io.Writer, t *topology.Topology, format string) (dropped []string,
 	default:
 		return nil, suggest.Unknown("format", format, slices.Values([]string{"yaml", "graphml", "node-link", "dot"}))
 	}
-	if dropped, err = beyondGraph(t); err != nil {
+	dropped, err = beyondGraph(t)
+	if err != nil {
 		return nil, err
 	}
 	out := bufio.NewWriter(w) // it keeps its first error for Flush

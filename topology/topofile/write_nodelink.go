@@ -32,7 +32,8 @@ func writeNodeLink(out *bufio.Writer, t *topology.Topology) error {
 	file.Directed, file.Graph.Name = isDirected, t.Name()
 	file.Nodes, file.Edges = make([]node, len(t.Nodes())), make([]edge, len(links))
 	for i, n := range t.Nodes() {
-		if file.Nodes[i].ID = n.Name; n.Position != nil {
+		file.Nodes[i].ID = n.Name
+		if n.Position != nil {
 			file.Nodes[i].Pos = []float64{n.Position.Lon, n.Position.Lat}
 		}
 	}

@@ -75,7 +75,8 @@ func (x *excluder) place(p Place) {
 		x.add(rwa.Node(p.Node))
 	default:
 		link := x.topology.Link(p.Link)
-		if x.add(rwa.Link(link.ID)); link.Reverse != topology.NoLink {
+		x.add(rwa.Link(link.ID))
+		if link.Reverse != topology.NoLink {
 			x.add(rwa.Link(link.Reverse))
 		}
 		if x.attribute == pcep.AttributeSRLG {

@@ -95,7 +95,8 @@ func (m *memory) Commit(ctx context.Context, after store.Revision, changes []sto
 		}
 		for _, c := range clone(changes) {
 			s.history = append(s.history, c)
-			if s.values[c.Key] = c.Value; c.Value == nil {
+			s.values[c.Key] = c.Value
+			if c.Value == nil {
 				delete(s.values, c.Key)
 			}
 		}

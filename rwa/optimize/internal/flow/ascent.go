@@ -94,7 +94,8 @@ func (a *ascent) steered(drop float64) {
 
 // measured takes in the value of a finished measuring pass, and reports whether it is the best so far.
 func (a *ascent) measured(value float64) bool {
-	if a.idle++; value > a.mark*(1+minGain) {
+	a.idle++
+	if value > a.mark*(1+minGain) {
 		a.mark, a.idle = value, 0
 	}
 	if value <= a.value {

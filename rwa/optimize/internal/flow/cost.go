@@ -30,7 +30,8 @@ func NewCost(p *Problem, cost []int64, doubled bool, room []int) *Cost {
 	a.room, a.doubled, a.weigh, a.step = make([]int, len(p.Links)), doubled, c.price, firstStep/8
 	var dearest int64
 	for i := range p.Links {
-		if a.room[i] = p.usable(room, i); a.room[i] > 0 {
+		a.room[i] = p.usable(room, i)
+		if a.room[i] > 0 {
 			dearest = max(dearest, cost[i])
 		}
 	}

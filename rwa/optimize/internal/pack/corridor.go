@@ -40,7 +40,7 @@ func (s *search) corridor(d Demand, slack int) corridor {
 	n, first, toEnd := s.net, s.net.firstRow(d), s.hopsTo(d)
 	limit := int32(min(int(toEnd[d.From])+slack, n.maxHops))
 	edges := s.edges[:0]
-	states := append(s.states[:0], state{d.From, 0, -1}, state{d.To, 0, -1})
+	states := append(s.states[:0], state{node: d.From, hops: 0, previous: -1}, state{node: d.To, hops: 0, previous: -1})
 	for i := int32(0); int(i) < len(states); i++ {
 		if i == sink {
 			continue
@@ -59,11 +59,11 @@ func (s *search) corridor(d Demand, slack int) corridor {
 				}
 			case v.count < nodeStates:
 				*v = visit{v.count + 1, int32(len(states))}
-				states = append(states, state{a.node, at.hops + 1, at.node})
+				states = append(states, state{node: a.node, hops: at.hops + 1, previous: at.node})
 			default:
 				continue
 			}
-			edges = append(edges, edge{i, s.visits[a.node].state, first + a.link})
+			edges = append(edges, edge{from: i, to: s.visits[a.node].state, row: first + a.link})
 		}
 	}
 	for _, st := range states {
@@ -160,7 +160,7 @@ func (s *search) anyRoute(d Demand, lane int) ([]int32, int) {
 			at := labels[i]
 			for _, a := range n.out[at.node] {
 				step := s.cost.value[int(first+a.link)*s.stride+lane]
-				next := label{a.node, a.link, int32(i), at.cost + int32(step)}
+				next := label{node: a.node, link: a.link, parent: int32(i), cost: at.cost + int32(step)}
 				old, goal := latest[a.node], latest[d.To]
 				switch {
 				case step == blocked || a.node == d.From:

@@ -49,7 +49,8 @@ func (y *layout) setCell(link int32, lane int, owner int32, weight uint16) {
 // set gives a cell a cost and a tag. Tags of different owners may be equal,
 // which only makes a route look cheap, but blocked cells alone have tag 0.
 func (g *grid) set(cell int, cost, tag uint16) {
-	if tag |= 1 << 15; cost == blocked {
+	tag |= 1 << 15
+	if cost == blocked {
 		tag = 0
 	}
 	g.value[cell], g.tag[cell] = cost, tag

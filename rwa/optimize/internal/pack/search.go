@@ -152,7 +152,8 @@ func (s *search) cheapest(d int32, c corridor, start int) (lane int, route []int
 	if most == 0 {
 		return 0, nil, 0
 	}
-	if lane = slices.Index(left[start:], most); lane >= 0 {
+	lane = slices.Index(left[start:], most)
+	if lane >= 0 {
 		lane += start
 	} else {
 		lane = slices.Index(left, most)
@@ -188,11 +189,13 @@ func (s *search) step() {
 	s.weight[d] = min(s.weight[d]+1, maxWeight)
 	s.place(d, lane, route)
 
-	if s.steps++; s.steps >= s.period() {
+	s.steps++
+	if s.steps >= s.period() {
 		s.steps = 0
 		s.adjust()
 	}
-	if s.stalled++; len(s.waiting) < s.fewest {
+	s.stalled++
+	if len(s.waiting) < s.fewest {
 		s.restartProgress()
 	}
 }
