@@ -1,6 +1,9 @@
 package rwa
 
 import (
+	"iter"
+	"slices"
+
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -18,19 +21,27 @@ type Hop struct {
 // A Path is a route with its channels, from source to destination.
 type Path []Hop
 
+// Slots yields each channel of each fibre that the path holds when lit, hop by
+// hop, the way there before the way back.
+func (p Path) Slots(t *topology.Topology) iter.Seq[Slot] {
+	return func(yield func(Slot) bool) {
+		for _, hop := range p {
+			if hop.Channel != NoChannel && !yield(Slot{hop.Link, hop.Channel}) {
+				return
+			}
+			if hop.ReverseChannel != NoChannel && !yield(Slot{t.Link(hop.Link).Reverse, hop.ReverseChannel}) {
+				return
+			}
+		}
+	}
+}
+
 // Usage returns the channels and converters that the path holds when lit.
 func (p Path) Usage(t *topology.Topology) Usage {
-	var u Usage
+	u := Usage{Slots: slices.Collect(p.Slots(t))}
 	for i, hop := range p {
-		link := t.Link(hop.Link)
-		if hop.Channel != NoChannel {
-			u.Slots = append(u.Slots, Slot{hop.Link, hop.Channel})
-		}
-		if hop.ReverseChannel != NoChannel {
-			u.Slots = append(u.Slots, Slot{link.Reverse, hop.ReverseChannel})
-		}
 		for range p.conversionsBefore(i) {
-			u.Converters = append(u.Converters, link.From)
+			u.Converters = append(u.Converters, t.Link(hop.Link).From)
 		}
 	}
 	return u
