@@ -29,7 +29,8 @@ type assigner struct {
 func (a *assigner) start(q *query) {
 	a.q, a.policy = q, q.req.Policy
 	a.losses.start(q.state, q.req.Metric)
-	if p, ok := a.policy.(StandardPolicy); a.policy == nil || ok && p == FirstFit || q.req.Mode == ModeRoute && q.req.Search != LeastHarm {
+	anyChannelWillDo := q.req.Mode == ModeRoute && q.req.Search != LeastHarm
+	if isFirstFit(a.policy) || anyChannelWillDo {
 		a.policy = nil
 		return
 	}

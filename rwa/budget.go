@@ -4,11 +4,11 @@ import "context"
 
 // A budget counts a computation's steps, and looks at its context now and then.
 type budget struct {
-	ctx     context.Context
-	fuel    int // steps until the next look
-	reserve int // steps after those
-	stopped bool
-	err     error // the context's, if that is what stopped it
+	ctx       context.Context
+	untilLook int // steps until the next look
+	reserve   int // steps after those
+	stopped   bool
+	err       error // the context's, if that is what stopped it
 }
 
 const stepsPerLook = 1 << 14
@@ -17,17 +17,21 @@ const stepsPerLook = 1 << 14
 const maxWorkingBytes = 128 << 20
 
 // left returns the steps that may still be spent.
-func (b *budget) left() int { return b.fuel + b.reserve }
+func (b *budget) left() int { return b.untilLook + b.reserve }
 
-func (b *budget) setLeft(steps int) { b.fuel, b.reserve, b.stopped = 0, steps, b.err != nil }
+func (b *budget) setLeft(steps int) { b.untilLook, b.reserve, b.stopped = 0, steps, b.err != nil }
 
 // spend takes steps, and reports whether the computation may go on.
 func (b *budget) spend(steps int) bool {
-	b.fuel -= steps
-	return b.fuel >= 0 || b.refuel()
+	b.untilLook -= steps
+	return b.untilLook >= 0 || b.look()
 }
 
-func (b *budget) refuel() bool {
+// charge takes steps, and leaves it to the next spend to notice that they have run out.
+func (b *budget) charge(steps int) { b.untilLook -= steps }
+
+// look checks the context and the reserve, and grants the steps up to the next look.
+func (b *budget) look() bool {
 	if b.stopped || b.left() < 0 {
 		return b.stop()
 	}
@@ -36,13 +40,13 @@ func (b *budget) refuel() bool {
 		return b.stop()
 	}
 	left := b.left()
-	b.fuel = min(left, stepsPerLook)
-	b.reserve = left - b.fuel
+	b.untilLook = min(left, stepsPerLook)
+	b.reserve = left - b.untilLook
 	return true
 }
 
 // stop ends the computation, and returns false.
 func (b *budget) stop() bool {
-	b.fuel, b.reserve, b.stopped = -1, 0, true
+	b.untilLook, b.reserve, b.stopped = -1, 0, true
 	return false
 }

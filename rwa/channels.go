@@ -165,10 +165,15 @@ func (v *channelView) fill(set mask) {
 	}
 }
 
+// readsStateAsItIs reports whether a hop offers just the free channels of its own fibre.
+func (v *channelView) readsStateAsItIs() bool {
+	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules
+}
+
 // narrow keeps the channels of a set that a hop can carry, and reports whether
 // the signals still have a choice that suits them.
 func (v *channelView) narrow(set mask, link topology.LinkID) bool {
-	if v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules {
+	if v.readsStateAsItIs() {
 		return set.keep(v.state.set(link, freeSet))
 	}
 	down, up := v.signal(set, 0), v.signal(set, v.signals-1)

@@ -18,7 +18,10 @@ type settled struct {
 
 func (s *labelSearch) forgetSettled() {
 	q := s.q
-	s.simple = (!s.lit || q.signals == 1) && len(s.stages) == 1 && len(s.critical) == 0 && !s.noUTurns && len(q.bounded) == 0 && q.net.bansTurns == nil
+	oneSet := !s.lit || q.signals == 1
+	remembersNodes := len(s.stages) > 1 || len(s.critical) > 0
+	remembersLink := s.noUTurns || q.net.bansTurns != nil
+	s.simple = oneSet && !remembersNodes && !remembersLink && len(q.bounded) == 0
 	s.reached.ClearAll()
 	if s.simple {
 		s.covered.resize(s.sets.width, len(q.net.out))
@@ -56,7 +59,10 @@ func (s *labelSearch) settle(id int32) bool {
 		s.latest[node] = id
 	default:
 		for other := s.latest[node]; other != noLabel; other = s.labels[other].earlier {
-			if !s.q.spend(1+len(set)/4) || s.goesAsFar(other, id) && !s.subtract(set, s.sets.at(int(other))) {
+			if !s.q.spend(1 + len(set)/4) {
+				return false
+			}
+			if s.goesAsFar(other, id) && !s.subtract(set, s.sets.at(int(other))) {
 				return false
 			}
 		}
@@ -69,10 +75,14 @@ func (s *labelSearch) settle(id int32) bool {
 // to label a, which was settled at the same node before it.
 func (s *labelSearch) goesAsFar(a, b int32) bool {
 	q, la, lb := s.q, &s.labels[a], &s.labels[b]
-	if la.stage != lb.stage || la.critical&^lb.critical != 0 || q.net.bansTurns != nil && q.net.bansTurns[la.node] && la.link != lb.link {
+	switch {
+	case la.stage != lb.stage:
 		return false
-	}
-	if s.noUTurns && q.net.arcs[la.link].from != q.net.arcs[lb.link].from {
+	case la.critical&^lb.critical != 0: // a has used up a node that b may still pass
+		return false
+	case q.net.bansTurns != nil && q.net.bansTurns[la.node] && la.link != lb.link: // other turns are open to it
+		return false
+	case s.noUTurns && q.net.arcs[la.link].from != q.net.arcs[lb.link].from: // another way back is shut to it
 		return false
 	}
 	for _, m := range q.bounded {

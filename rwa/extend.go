@@ -33,49 +33,85 @@ func (s *labelSearch) expand(id int32) {
 	}
 }
 
+// extend queues a label for each link by which a walk may go on with some of a set's channels.
 func (s *labelSearch) extend(id int32, set mask) {
 	q, parent := s.q, s.labels[id]
 	stage, depth := &s.stages[parent.stage], parent.length.hops()
-	links := q.net.out[parent.node]
-	if depth < len(s.prefix) {
-		links = s.prefix[depth : depth+1]
-		if s.byNodes {
-			links = q.net.parallels[s.prefix[depth]]
-		}
-	} else if depth == len(s.prefix) {
-		q.fuel -= len(links) * len(s.notNext) / 16
-	}
-	for _, link := range links {
+	for _, link := range s.waysOn(parent.node, depth) {
 		arc := &q.net.arcs[link]
-		if depth >= len(s.prefix) && arc.to != stage.node && s.closed.Test(uint(arc.to)) ||
-			depth == len(s.prefix) && s.isNotNext(link) ||
-			s.noUTurns && id != 0 && arc.to == q.net.arcs[parent.link].from ||
-			!q.permits(link) || !q.canTurn(parent.link, link) ||
-			len(q.stages) > 0 && !q.stagePermits(stage, link) {
+
+		// May the route take this link?
+		switch {
+		case depth >= len(s.prefix) && s.isClosed(arc.to, stage):
+			continue
+		case depth == len(s.prefix) && s.isNotNext(link):
+			continue
+		case s.isBannedUTurn(parent.link, arc), !q.permits(link), !q.canTurn(parent.link, link):
+			continue
+		case len(q.stages) > 0 && !q.stagePermits(stage, link):
 			continue
 		}
+
+		// Is a channel left that is free there, leads on to the destination, and is new at the next node?
 		next := s.sets.spare()
 		next.assign(set)
-		if s.lit && !q.narrow(next, link) || s.flood.done && !s.flood.narrow(next, arc.to) || s.simple && !s.uncovered(next, arc.to) {
+		switch {
+		case s.lit && !q.narrow(next, link):
+			continue
+		case s.flood.done && !s.flood.narrow(next, arc.to):
+			continue
+		case s.simple && !s.uncovered(next, arc.to):
 			continue
 		}
+
+		// Can the longer walk still become a route within the bounds?
 		l := label{
-			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical, node: arc.to, link: link,
-			parent: id, stage: parent.stage, earlier: noLabel,
+			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical,
+			node: arc.to, link: link, parent: id, stage: parent.stage, earlier: noLabel,
 		}
 		if arc.to == stage.node {
 			l.stage++
 		}
-		rest := s.guides[l.stage].from(arc.to)
-		if rest == unreachable || len(s.critical) > 0 && !s.passCritical(&l) || len(q.bounded) > 0 && !s.withinBounds(id, arc) {
+		rest := s.estimates[l.stage].from(arc.to)
+		switch {
+		case rest == unreachable:
+			continue
+		case len(s.critical) > 0 && !s.passCritical(&l):
+			continue
+		case len(q.bounded) > 0 && !s.withinBounds(id, arc):
 			continue
 		}
+
 		s.sets.keepSpare()
 		s.labels = append(s.labels, l)
 		s.queue.push(l.length.plus(rest), int32(len(s.labels)-1))
 	}
 }
 
+// waysOn returns the links to try after a walk of so many hops. Within the prefix there is no choice of nodes.
+func (s *labelSearch) waysOn(node topology.NodeID, depth int) []topology.LinkID {
+	net := s.q.net
+	switch {
+	case depth == len(s.prefix):
+		s.q.charge(len(net.out[node]) * len(s.notNext) / 16)
+	case depth < len(s.prefix) && s.byNodes:
+		return net.parallels[s.prefix[depth]]
+	case depth < len(s.prefix):
+		return s.prefix[depth : depth+1]
+	}
+	return net.out[node]
+}
+
+// isClosed rules out the source, the prefix's nodes, dead ends, and waypoints out of their turn.
+func (s *labelSearch) isClosed(node topology.NodeID, stage *stage) bool {
+	return node != stage.node && s.closed.Test(uint(node))
+}
+
+func (s *labelSearch) isBannedUTurn(in topology.LinkID, out *arc) bool {
+	return s.noUTurns && in != topology.NoLink && out.to == s.q.net.arcs[in].from
+}
+
+// isNotNext rules out the links by which routes that are already ranked leave the prefix.
 func (s *labelSearch) isNotNext(link topology.LinkID) bool {
 	if !s.byNodes {
 		return slices.Contains(s.notNext, link)

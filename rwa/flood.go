@@ -31,7 +31,7 @@ func (f *flood) run(q *query) {
 	f.queued.ClearAll()
 	q.fill(f.reach.at(int(to)))
 
-	plain := q.way == OneWay && !q.hasRules && len(q.overlaid) == 0 && !q.hasBans && !q.hasCeiling && !net.hasConverters
+	plain := q.readsStateAsItIs() && !q.hasBans && !q.hasCeiling && !net.hasConverters
 	// The queue is a ring, since no node is in it twice.
 	f.queue = resized(f.queue, len(net.out))
 	f.queue[0] = to

@@ -8,25 +8,36 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// A labelSearch finds the cheapest route over all channel layers in one A* pass.
+// A labelSearch finds the cheapest route that can be lit, on any channel.
 //
-// A label is a walk from the source, with the channels on which it can arrive.
-// Labels are settled in order of least possible total, and each loses the
-// channels that better labels have already brought to its node. In the simple
-// case a node so settles each channel once: O(channels × links) at worst, and
-// far less in practice, as one label carries many channels.
+// The textbook method makes a copy of the graph for each channel, a layer, and
+// runs Dijkstra's algorithm on every one. This search walks all layers at once.
+// A label is a walk from the source, together with the set of channels on which
+// light can follow that walk. The search goes in three steps, over and over:
+//
+//  1. Take from the queue the label whose route could be the cheapest: its cost so
+//     far, plus the least that the rest could cost on an empty network (A*).
+//  2. Settle it (dominance.go). A channel that a better label has already brought
+//     to this node has nothing to gain here, so it leaves the set. A label whose
+//     set is then empty is dropped.
+//  3. Extend it by each link that leaves the node, keeping the channels that the
+//     link has free, and queue the new labels (extend.go).
+//
+// The first label to reach the destination is the answer. In the simple case a
+// node settles each channel once: O(channels × links) at worst, and far less in
+// practice, as one label carries many channels.
 //
 // With converters, banned turns or waypoints the best walk may visit a node
-// twice. Such nodes become critical, labels record which of them they have
-// passed, and the search runs again: the state-space augmentation of Boland,
-// Dethridge and Dumitrescu (Operations Research Letters 34, 2006).
+// twice, and is then no route. Such nodes become critical: labels record which
+// of them they have passed, and the search runs again. That is the state-space
+// augmentation of Boland, Dethridge and Dumitrescu (Operations Research Letters 34, 2006).
 type labelSearch struct {
-	q      *query
-	stages []stage
-	guides []guide // by stage, and one for the destination
-	whole  [1]stage
-	toEnd  [metricCount]*distanceTable // for the bounded metrics
-	lit    bool                        // channels count
+	q         *query
+	stages    []stage
+	estimates []estimate // by stage, and one for the destination
+	whole     [1]stage
+	toEnd     [metricCount]*distanceTable // for the bounded metrics
+	lit       bool                        // channels count
 
 	prefix     []topology.LinkID // the links that the route must begin with
 	notNext    []topology.LinkID // those that must not follow them
@@ -54,14 +65,15 @@ type labelSearch struct {
 	seen  bitset.BitSet
 }
 
+// A label is a walk from the source. Its set of channels is kept beside it, in sets.
 type label struct {
 	length   distance
-	critical uint64 // a bit for each critical node that it has passed
-	node     topology.NodeID
-	link     topology.LinkID
-	parent   int32
-	stage    int32
-	earlier  int32 // the label that was settled before it at its node, or noLabel
+	critical uint64          // a bit for each critical node that it has passed
+	node     topology.NodeID // where it ends
+	link     topology.LinkID // by which it came there
+	parent   int32           // the label that it extends, or noLabel at the source
+	stage    int32           // how many waypoints it has passed
+	earlier  int32           // the label that was settled before it at its node, or noLabel
 }
 
 const (
@@ -70,13 +82,13 @@ const (
 	maxCritical = 64
 )
 
-// A guide is a lower bound on the rest of a route, from within one stage.
-type guide struct {
+// An estimate is a lower bound on the rest of a route, from within one stage.
+type estimate struct {
 	table *distanceTable // to the stage's node, if the stage is loose
 	rest  distance       // after the table's part
 }
 
-func (g *guide) from(node topology.NodeID) distance {
+func (g *estimate) from(node topology.NodeID) distance {
 	if g.table == nil {
 		return g.rest
 	}
@@ -101,22 +113,22 @@ func (s *labelSearch) start(q *query) bool {
 	s.isCritical.ClearAll()
 	s.flood.done, s.deadEnds.done = false, false
 
-	s.guides = zeroed(s.guides, len(s.stages)+1)
+	s.estimates = zeroed(s.estimates, len(s.stages)+1)
 	var rest distance
 	for i := len(s.stages) - 1; i >= 0; i-- {
-		s.guides[i].rest = rest
+		s.estimates[i].rest = rest
 		if !s.stages[i].loose {
 			continue
 		}
 		if i < len(s.stages)-1 && !q.spend(len(q.net.arcs)) {
 			return false
 		}
-		s.guides[i].table = q.net.distancesTo(s.stages[i].node, q.req.Metric)
+		s.estimates[i].table = q.net.distancesTo(s.stages[i].node, q.req.Metric)
 		previous := q.req.From
 		if i > 0 {
 			previous = s.stages[i-1].node
 		}
-		rest = s.guides[i].from(previous)
+		rest = s.estimates[i].from(previous)
 		if rest == unreachable {
 			return false
 		}
@@ -136,7 +148,8 @@ func (s *labelSearch) search(prefix, notNext []topology.LinkID) ([]topology.Link
 		s.closed.Set(uint(s.q.net.arcs[link].to))
 	}
 	for s.q.spend(len(s.stages) + len(s.q.net.out)/256) {
-		if (s.noUTurns || len(s.critical) > 0) && !s.deadEnds.done {
+		hasRepeated := s.noUTurns || len(s.critical) > 0
+		if hasRepeated && !s.deadEnds.done {
 			s.deadEnds.find(s.q)
 		}
 		if s.q.stopped || s.deadEnds.done && !s.closeDeadEnds() {
@@ -202,7 +215,8 @@ func (s *labelSearch) bestWalk() int32 {
 	for !s.queue.empty() {
 		id := s.queue.pop().id
 		l := &s.labels[id]
-		if int(l.stage) == len(s.stages) || l.length.hops() >= len(q.net.out) {
+		arrived, tooLong := int(l.stage) == len(s.stages), l.length.hops() >= len(q.net.out)
+		if arrived || tooLong {
 			return id
 		}
 		if s.lit && !s.flood.done && len(s.labels) > floodAt {
@@ -211,7 +225,8 @@ func (s *labelSearch) bestWalk() int32 {
 				return noLabel
 			}
 		}
-		if s.flood.done && !s.flood.narrow(s.sets.at(int(id)), l.node) || !s.settle(id) {
+		leadsNowhere := s.flood.done && !s.flood.narrow(s.sets.at(int(id)), l.node)
+		if leadsNowhere || !s.settle(id) {
 			continue
 		}
 		if len(s.labels) > maxLabels {
@@ -247,7 +262,7 @@ func (s *labelSearch) begin() {
 func (s *labelSearch) before(a, b int32) bool {
 	labels := s.labels
 	depthA, depthB := labels[a].length.hops(), labels[b].length.hops()
-	s.q.fuel -= max(depthA, depthB) / 4
+	s.q.charge(max(depthA, depthB) / 4)
 	first := depthA < depthB
 	for ; depthA > depthB; depthA-- {
 		a = labels[a].parent

@@ -183,12 +183,7 @@ func (a *assigner) harmOf(path Path) (harm float64) {
 	if p, _ := a.policy.(StandardPolicy); p >= CapacityLoss && a.q.signals == 1 && !a.q.net.hasConverters {
 		return l.harm[path[0].Channel] // the policy has just weighed it
 	}
-	for _, hop := range path {
-		slots = append(slots, Slot{hop.Link, hop.Channel})
-		if hop.ReverseChannel != NoChannel {
-			slots = append(slots, Slot{a.q.net.arcs[hop.Link].reverse, hop.ReverseChannel})
-		}
-	}
+	slots = slices.AppendSeq(slots, path.Slots(a.q.net.topology))
 	for a.slots = slots; len(slots) > 0; {
 		channel, fibres := slots[0].Channel, a.choice.Links[:0]
 		slots = slices.DeleteFunc(slots, func(slot Slot) bool {

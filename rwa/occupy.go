@@ -77,10 +77,9 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 }
 
 func (s *State) flipHop(path Path, i int, on bool) {
-	hop, arc := path[i], &s.net.arcs[path[i].Link]
-	s.flip(hop.Link, hop.Channel)
-	if hop.ReverseChannel != NoChannel {
-		s.flip(arc.reverse, hop.ReverseChannel)
+	arc := &s.net.arcs[path[i].Link]
+	for slot := range path[i : i+1].Slots(s.net.topology) {
+		s.flip(slot.Link, slot.Channel)
 	}
 	if n := path.conversionsBefore(i); n > 0 {
 		if !on {

@@ -6,21 +6,42 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// answerPlainly serves the commonest requests, for the lowest channel with no
-// constraint, straight from the stored routes. It reports false, and the general
-// search takes over, unless it is sure to give the same answer.
+// Most requests are plain: they ask for the lowest channel on the cheapest route, and
+// nothing else. This file answers those straight from the routes that earlier searches
+// have stored, and leaves the rest to the general search. It must never differ from that
+// search, so TestEveryFieldHasARuling wants a decision here for each field of a request.
+
+// answerPlainly reports false, and the general search takes over, unless it is sure of the answer.
 func answerPlainly(state *State, req *Request, result *Result) bool {
 	net := state.net
-	if p, standard := req.Policy.(StandardPolicy); req.Policy != nil && (!standard || p != FirstFit) ||
-		req.Mode != ModeBoth || req.Objective != MinCost || req.Bidirectional > SameChannel || req.Metric >= metricCount ||
-		req.WantUsable || req.Gbps != 0 || req.MaxSteps < 0 || uint(req.K) > MaxK || net.hasTuning ||
-		!net.hasNode(req.From) || !net.hasNode(req.To) || req.hasRouteConstraints() || req.hasChannelConstraints() {
+	switch {
+	case !req.wantsLowestOnCheapest(), req.hasRouteConstraints(), req.hasChannelConstraints(), req.wantsExtras():
 		return false
-	}
-	if req.Search == Layered {
+	case !req.hasValidOptions(), !net.hasNode(req.From), !net.hasNode(req.To):
+		return false // the general search words the error
+	case net.hasTuning:
+		return false
+	case req.Search == Layered:
 		return plainShortest(state, req, result)
 	}
 	return req.Search == KShortest && req.MaxSteps == 0 && plainFirstFit(state, req, result)
+}
+
+// wantsLowestOnCheapest rules out other modes, objectives and policies, and a way back with its own channel.
+func (r *Request) wantsLowestOnCheapest() bool {
+	return r.Mode == ModeBoth && r.Objective == MinCost && r.Bidirectional <= SameChannel && isFirstFit(r.Policy)
+}
+
+// wantsExtras reports whether there is more to do than to find the path.
+func (r *Request) wantsExtras() bool { return r.WantUsable || r.Gbps != 0 }
+
+func (r *Request) hasValidOptions() bool {
+	return r.Metric < metricCount && r.MaxSteps >= 0 && uint(r.K) <= MaxK
+}
+
+func isFirstFit(policy Policy) bool {
+	standard, ok := policy.(StandardPolicy)
+	return policy == nil || ok && standard == FirstFit
 }
 
 // plainShortest lights the shortest route of all, if one channel is free along it.
@@ -65,6 +86,7 @@ func (r *Result) light(links []topology.LinkID, channel int, twoWay bool, cost f
 	r.Found, r.Cost, r.Lightable = true, cost, true
 }
 
+// plainFirstFit lights the first of the stored k shortest routes that has a channel free.
 func plainFirstFit(state *State, req *Request, result *Result) bool {
 	net := state.net
 	list := state.outage.routes.get(net.routeKey(req))
@@ -79,12 +101,12 @@ func plainFirstFit(state *State, req *Request, result *Result) bool {
 			return false
 		}
 		channel := state.lowestFree(route.fibres)
-		if channel == NoChannel && (net.hasConverters || net.hasAlternatives(route.links)) {
-			return false
-		}
 		if channel != NoChannel {
 			result.light(route.links, channel, twoWay, route.cost)
 			return true
+		}
+		if net.hasConverters || net.hasAlternatives(route.links) {
+			return false // there may be another way to light it
 		}
 	}
 	result.Reason = NoWavelength

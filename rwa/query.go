@@ -73,7 +73,7 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 		}
 		q.listSoftExclusions()
 		q.applyChannelConstraints(req)
-	} else if !state.outage.any && !net.hasOneWay && !net.hasTuning {
+	} else if state.restrictsNoHop() {
 		return nil
 	}
 	q.applyTuning(req.From, req.To)
@@ -81,10 +81,15 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 	return nil
 }
 
+// restrictsNoHop reports whether a request without constraints may take any hop, on any free channel.
+func (s *State) restrictsNoHop() bool { return !s.outage.any && !s.net.hasOneWay && !s.net.hasTuning }
+
+// hasRouteConstraints reports whether the shortest routes may differ from those that all requests share.
 func (r *Request) hasRouteConstraints() bool {
 	return len(r.Via)|len(r.Include)|len(r.Exclude)|len(r.Bounds) != 0 || r.AdminGroups != AdminGroups{}
 }
 
+// hasChannelConstraints reports whether the request sees other channels free than the state has.
 func (r *Request) hasChannelConstraints() bool {
 	return len(r.Channels)|len(r.AssumeFree.Slots)|len(r.AssumeFree.Converters)|
 		len(r.AssumeTaken.Slots)|len(r.AssumeTaken.Converters) != 0
