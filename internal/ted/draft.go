@@ -15,7 +15,7 @@ type Draft struct{ tx txn }
 // Draft copies the network as it is now.
 func (db *DB) Draft(ctx context.Context) (*Draft, error) {
 	m, entries := &model{}, map[string]*entry{}
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		m.base = tx.base
 		clear(entries)
 		for key, e := range tx.entries {

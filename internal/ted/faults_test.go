@@ -1,11 +1,13 @@
 package ted
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -151,4 +153,35 @@ func TestALoneServerIsReadyAgainSoonAfterAFailedWrite(t *testing.T) {
 			t.Error(db.Ready())
 		}
 	})
+}
+
+// A fullStore answers reads and takes no write, as etcd does when it is out of space.
+type fullStore struct {
+	store.Store
+	full atomic.Bool
+}
+
+func (s *fullStore) Fence(ctx context.Context) error {
+	if s.full.Load() {
+		return errors.New("no space")
+	}
+	return s.Store.Fence(ctx)
+}
+
+func TestReadsNeedNoWrite(t *testing.T) {
+	s := &fullStore{Store: storetest.NewShared().Open()}
+	db, ctx := open(t, s, line), t.Context()
+	must(reserve(db, Reservation{ID: "a"}))
+	s.full.Store(true)
+	must(db.Get(ctx, "a"))
+	must(db.Draft(ctx))
+	must(db.PinnedOn(ctx, db.Snapshot().Topology(), nil))
+	if _, _, err := db.Owned(ctx, db.Snapshot().Topology(), nil); err != nil || listed(db, Filter{}) != "a" {
+		t.Errorf("%v, and the list is %q", err, listed(db, Filter{}))
+	}
+	_, err := reserve(db, Reservation{ID: "a"}) // a retry's answer must hold
+	wantError(t, err, ErrUnavailable)
+	if got := db.Stats().Changes(); got != 2 {
+		t.Errorf("%d changes, want the topology and the lightpath", got)
+	}
 }

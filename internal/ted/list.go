@@ -41,7 +41,7 @@ func (db *DB) Get(ctx context.Context, id string) (l *Lightpath, err error) {
 	if rest, ok := strings.CutPrefix(id, reportedPrefix); ok {
 		key = "report/" + rest
 	}
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		e := tx.entries[key]
 		if e == nil {
 			return fmt.Errorf("%.200q: %w", id, ErrNotFound)
@@ -60,7 +60,7 @@ func (db *DB) List(ctx context.Context, f Filter) (page Page, err error) {
 	// A condition takes long to judge, so the writer only gathers those that pass the rest.
 	var candidates []*Lightpath
 	var state *rwa.State
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		var on []map[*entry]bool // what crosses the node, and the link
 		for _, e := range []Element{{Node: f.Node}, {Link: f.Link}} {
 			if e == (Element{}) {

@@ -41,7 +41,7 @@ func (db *DB) ownedByNodes(m *model, current []Replaced) (*rwa.State, []bool) {
 }
 
 func (db *DB) readOwned(ctx context.Context, t *topology.Topology, read func(*model) (*rwa.State, []bool)) (state *rwa.State, own []bool, err error) {
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}

@@ -42,7 +42,7 @@ func (m *model) refusePinned(steps []Step) error {
 // lightpath that has one of its channels, or "".
 func (db *DB) PinnedOn(ctx context.Context, t *topology.Topology, paths []rwa.Path) ([]string, error) {
 	ids := make([]string, len(paths))
-	if err := db.update(ctx, func(tx *txn) error {
+	if err := db.view(ctx, func(tx *txn) error {
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}

@@ -79,6 +79,9 @@ type Stats struct {
 	Revision, Commits, StoreFailures uint64
 }
 
+// Changes returns the number of changes so far, which is the revision without its fingerprint.
+func (s Stats) Changes() uint64 { return uint64(countIn(s.Revision)) }
+
 // New returns a database that stores nothing, and need not be closed.
 func New(t *topology.Topology) *DB {
 	db := &DB{model: newModel(t), attached: map[string]*Reporter{}, stop: make(chan struct{}), healthySince: time.Now()}
