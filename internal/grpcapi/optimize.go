@@ -108,6 +108,9 @@ func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (out 
 		return nil, err
 	}
 	defer giveBack()
+	if err := s.db.AwaitReports(ctx); err != nil {
+		return nil, err
+	}
 	budget := startBudget(ctx, limit)
 	err = s.resolving(ctx, func(resolver) error {
 		set, err := newSet(ctx, s.db, in.GetSet(), in.GetOptions())

@@ -35,6 +35,9 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 		return nil, err
 	}
 	defer giveBack()
+	if err := s.db.AwaitReports(ctx); err != nil {
+		return nil, err
+	}
 	budget := startBudget(ctx, limit)
 	draft, err := s.db.Draft(ctx)
 	if err != nil {

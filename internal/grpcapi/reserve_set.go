@@ -24,6 +24,9 @@ func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSet
 		return nil, err
 	}
 	defer giveBack()
+	if err := s.db.AwaitReports(ctx); err != nil {
+		return nil, err
+	}
 	budget := startReservingBudget(ctx, limit)
 	out := &rwav1.AddLightpathSetResponse{Id: cmp.Or(in.GetId(), ted.NewID())}
 	err = s.resolving(ctx, func(resolver) error {

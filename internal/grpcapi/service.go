@@ -43,6 +43,11 @@ type workspace struct {
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (out *rwav1.ComputeResponse, err error) {
+	if in.GetDemand().GetMode() != rwav1.Mode_MODE_ROUTE {
+		if err := s.db.AwaitReports(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if in.GetProtection() != nil {
 		return s.computePair(ctx, in)
 	}
