@@ -52,7 +52,7 @@ func TestSoak(t *testing.T) {
 	check(t, err)
 	s.links = network.GetTopology().GetLinks()
 	nodes := network.GetTopology().GetNodes()
-	idle := s.sample(0)
+	s.sample(0)
 
 	watching, stopWatching := context.WithCancel(t.Context())
 	var watcher sync.WaitGroup
@@ -62,7 +62,11 @@ func TestSoak(t *testing.T) {
 	defer s.clients.Wait()
 	defer s.end()
 
-	watcher.Go(func() { s.watch(watching, uint64(idle.revision)) })
+	listed, err := s.ListLightpaths(t.Context(), &rwav1.ListLightpathsRequest{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	watcher.Go(func() { s.watch(watching, listed.GetRevision()) })
 	for i := range 3 {
 		s.every(50*time.Millisecond, (&controller{soak: s, nodes: nodes, name: fmt.Sprint("c", i)}).step)
 	}

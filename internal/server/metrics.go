@@ -15,7 +15,7 @@ func (s *Server) reading(db *ted.DB, census *ted.Census, element *pce.Server) me
 		Ready: db.Ready() == nil, State: db.Snapshot(),
 		Confirmed: stats.Lightpaths - stats.Held, Held: stats.Held, Reported: stats.Reported,
 		Up: counts.Up, Down: counts.Down, Stranded: counts.Stranded,
-		Revision: stats.Revision, Commits: stats.Commits, StoreFailures: stats.StoreFailures,
+		Revision: stats.Changes(), Commits: stats.Commits, StoreFailures: stats.StoreFailures,
 		PCEP: metrics.PCEP{
 			Sessions: totals.Sessions, SetupOK: totals.SetupOK, SetupFailed: totals.SetupFailed, Refused: totals.Refused,
 			Pending: c.Pending, Reports: c.Reports, Clashes: c.Clashes,
