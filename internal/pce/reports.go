@@ -52,8 +52,15 @@ func (s *session) startReports() {
 		s.reports.reporter = s.server.db.Attach(s.name, s.settings.stateTimeout)
 		s.reports.lsps = map[uint32]*reportedLSP{}
 		s.reports.reporter.OnNewTopology(s.placeAgain)
+		s.reports.reporter.OnDisplaced(s.askToSynchronizeAgain)
 		s.reports.reporter.Expect()
 	}
+}
+
+// askToSynchronizeAgain ends the session, which is a passive PCE's only way to have the node report everything again.
+func (s *session) askToSynchronizeAgain() {
+	s.log.Warn("PCEP reports were replaced by those of another session, which has ended, so this one ends too")
+	s.link.Close(pcep.CloseNoReason)
 }
 
 // stopReports leaves the peer's reports standing, as stale: its lasers are still lit.

@@ -1,6 +1,7 @@
 package pce
 
 import (
+	"cmp"
 	"hash/maphash"
 	"slices"
 	"strings"
@@ -59,6 +60,9 @@ func isBidirectional(o *pcep.LSP) bool {
 // readLSP reads a sound report of an LSP that RSVP-TE signals.
 func (s *session) readLSP(r pcep.Report) {
 	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
+	if ids == nil {
+		s.salvage(r)
+	}
 	switch {
 	case ids == nil && s.mayBeSynchronizing(r):
 		s.endReports(syncFailure(pcep.CodeMissingLSPIdentifiers), "a report has no LSP identifiers")
@@ -79,9 +83,18 @@ func (s *session) salvage(r pcep.Report) {
 	if r.LSP == nil || r.LSP.ID == 0 || r.LSP.ID == reservedLSP || r.LSP.Flags&pcep.LSPRemove != 0 || !isLit(r.LSP) {
 		return
 	}
-	if ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs); ids != nil && signalledByRSVP(r) {
-		s.update(r, ids, false)
+	if !signalledByRSVP(r) {
+		return
 	}
+	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
+	if ids == nil { // it is taken to be about the LSP's latest instance, whose removal then frees it
+		ids = &pcep.LSPIdentifiers{}
+		if lsp := s.reports.lsps[r.LSP.ID]; lsp != nil {
+			latest := lsp.instances[len(lsp.instances)-1]
+			ids.LSPID, ids.TunnelID = latest.lspID, latest.tunnelID
+		}
+	}
+	s.update(r, ids, false)
 }
 
 func isLit(o *pcep.LSP) bool { return o.Flags&pcep.LSPState != pcep.LSPStateDown }
@@ -121,9 +134,9 @@ func (s *session) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
 	} else if len(route.Recorded) == 0 && in.intention == intention {
 		return // the RRO is optional, so leaving it out moves no light (RFC 8231 §6.1)
 	}
-	report.Route = ted.RouteOf(t, light.Path)
+	report.Route, report.Unlabelled = ted.RouteOf(t, light.Path), ted.RouteOf(t, light.Unlabelled)
 	switch {
-	case !sound, light.Recorded && len(light.Path) == 0:
+	case !sound, light.Partial, light.Recorded && len(light.Path) == 0:
 		report.Basis = ted.Partial
 	case !light.Recorded:
 		report.Basis = ted.Intended
@@ -177,9 +190,9 @@ func (r *reportState) remove(id uint32, ids *pcep.LSPIdentifiers) {
 	}
 }
 
-// routeOf gathers what a report that has LSP identifiers says of its route.
+// routeOf gathers what a report says of its route.
 func routeOf(t *topology.Topology, r pcep.Report, bidirectional bool) ero.LSP {
-	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
+	ids := cmp.Or(pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs), &pcep.LSPIdentifiers{})
 	from, known := ero.PlaceAt(t, ids.Sender)
 	if !known { // the sender may be any address of the node; this one is usually its router id (RFC 3209 §4.6.1.1)
 		from, _ = ero.PlaceAt(t, ids.ExtendedTunnelID)

@@ -14,7 +14,7 @@ func TestReportedFlexiGridSlotsAreOccupied(t *testing.T) {
 	n.report(lsp(1, 1, pcep.LSPStateUp), eroOf(route...))
 	wantLit(t, server, "AD1 AD2 DC1 DC2")
 	n.report(lsp(1, 1, pcep.LSPStateUp), eroOf(route...), rro(port('D', 2), label(3), node('C')))
-	wantLit(t, server, "AD1 AD2 AD3 DC3")
+	wantLit(t, server, "AD1 AD2 AD3 DC1 DC2 DC3")
 	n.report(lsp(1, 1, pcep.LSPRemove), eroOf())
 	wantLit(t, server, "")
 }

@@ -40,6 +40,12 @@ func TestAReportThatSaysLessFreesNothing(t *testing.T) {
 		"no RRO":                  {reports{{up, intended, recorded}, {up, intended}}, "AB3 BC3"},
 		"no RRO and a new ERO":    {reports{{up, intended, recorded}, {up, eroOf(byWayOfD(0)...)}}, "AB3 BC3 AD0 DC0"},
 		"a new RRO":               {reports{{up, intended, recorded}, {up, intended, rro(byWayOfD(0)...)}}, "AD0 DC0"},
+		"a shorter RRO":           {reports{{up, intended, recorded}, {up, eroOf(), rro(port('A', 1), label(3))}}, "AB3 BC3"},
+		"a partly unknown RRO":    {reports{{up, intended, recorded}, {up, eroOf(), rro(port('A', 1), label(3), pcep.AddrHop(ip("198.51.100.1")), label(3))}}, "AB3 BC3"},
+		"a shorter ERO":           {reports{{up, intended}, {up, eroOf(port('A', 1), label(2))}}, "AB2 BC2"},
+		"made without labels":     {reports{{up, intended, recorded}, {lsp(1, 2, up.Flags), eroOf()}, {lsp(1, 1, pcep.LSPRemove), eroOf()}}, "AB3 BC3"},
+		"made, then labelled":     {reports{{up, intended, recorded}, {lsp(1, 2, up.Flags), eroOf()}, {lsp(1, 1, pcep.LSPRemove), eroOf()}, {lsp(1, 2, up.Flags), intended}}, "AB2 BC2"},
+		"moved without labels":    {reports{{up, intended, recorded}, {up, eroOf(), rro(node('D'), node('C'))}}, "AB3 BC3 AD3 DC3"},
 		"only ever an ERO":        {reports{{up, intended}, {up, eroOf(byWayOfD(0)...)}}, "AD0 DC0"},
 		"an ERO after being down": {reports{{lsp(1, 1, 0), eroOf()}, {up, intended}, {up, eroOf(byWayOfD(0)...)}}, "AD0 DC0"},
 		"signalled":               {reports{{lsp(1, 0, pcep.LSPStateGoingUp), intended}, {up, eroOf(bareByB...)}}, "AB2 BC2"},
@@ -171,4 +177,22 @@ func TestOpenInvitesGMPLSReports(t *testing.T) {
 			t.Errorf("with reports %v the flags are %#x", reports, got)
 		}
 	}
+}
+
+func TestEachTryOfASetWaitsForASynchronization(t *testing.T) {
+	s, tries := newServer(square()), 0
+	s.optimize = func(ctx context.Context, state *rwa.State, p *optimize.Problem, o optimize.Options) (*optimize.Solution, error) {
+		tries++
+		if _, settled := s.db.Settled(); !settled {
+			t.Errorf("try %d began during a synchronization", tries)
+		}
+		if tries > 1 {
+			return optimize.Solve(ctx, state, p, o)
+		}
+		r := s.db.Attach("peer", ted.Forever)
+		r.Synchronizing()
+		time.AfterFunc(100*time.Millisecond, r.Resume)
+		return nil, ted.ErrTaken
+	}
+	wantAnswer(t, dial(t, s), "A 2 B 2 C", rp(1, pcep.RPReportOrder), ends('A', 'C'))
 }

@@ -225,6 +225,7 @@ func TestReportErrors(t *testing.T) {
 		{"no ERO", []pcep.Object{up}, "6/9", "", false},
 		{"no ERO while synchronizing", []pcep.Object{lsp(1, 1, pcep.LSPSync)}, "6/9 20/1", "", true},
 		{"no identifiers", []pcep.Object{&pcep.LSP{ID: 1, TLVs: up.TLVs[:1]}, route}, "6/11", "", true},
+		{"up without identifiers", []pcep.Object{&pcep.LSP{ID: 1, Flags: up.Flags, TLVs: up.TLVs[:1]}, route}, "6/11", "AB2 BC2", true},
 		{"no name", []pcep.Object{&pcep.LSP{ID: 1, Flags: up.Flags, TLVs: up.TLVs[1:]}, route}, "10/8", "AB2 BC2", false},
 		{"reserved id", []pcep.Object{lsp(reservedLSP, 1, pcep.LSPSync), route}, "20/1", "", true},
 		{"delegation", []pcep.Object{lsp(1, 1, up.Flags|pcep.LSPDelegate), route}, "19/1", "AB2 BC2", false},
@@ -242,6 +243,7 @@ func TestReportErrors(t *testing.T) {
 			}
 			if c.closes {
 				n.expect(pcep.MessageClose)
+				await(t, "the session's end", func() bool { return s.Totals().Sessions == 0 })
 			} else {
 				n.settle()
 			}

@@ -49,7 +49,8 @@ type computation struct {
 	index    map[uint32]int // by request id
 	problem  optimize.Problem
 	applied  pcep.OFCode
-	earlier  []rwa.Path // the answers to a multi-session request's earlier parts
+	earlier  []rwa.Path    // the answers to a multi-session request's earlier parts
+	waited   time.Duration // for nodes that were synchronizing
 
 	state    *rwa.State
 	solution *optimize.Solution

@@ -26,7 +26,8 @@ func setShares(cores int) (sets, workers int) {
 
 // answerSet is the job of a complete set.
 func (s *session) answerSet(ctx context.Context, t *set) {
-	if s.server.db.AwaitReports(ctx) != nil {
+	c := &computation{set: t, session: s}
+	if s.server.db.AwaitReportsAgain(ctx, &c.waited) != nil { // before taking a turn, so that sets wait side by side
 		return
 	}
 	select {
@@ -34,7 +35,6 @@ func (s *session) answerSet(ctx context.Context, t *set) {
 	case <-ctx.Done():
 		return
 	}
-	c := &computation{set: t, session: s}
 	err := c.compute(ctx)
 	<-s.server.setTurns // before writing, for which a peer may keep it waiting
 	if ctx.Err() != nil || !s.claim(t) {
@@ -57,10 +57,19 @@ func (c *computation) compute(ctx context.Context) error {
 	limit := c.session.settings.setTimeLimit
 	// A search that cannot prove its answer best takes all the time that it gets. So the
 	// first leaves a fifth of the limit, and each retry half of what is then left.
-	deadline := time.Now().Add(limit)
-	err := c.attempt(ctx, deadline.Add(-limit/5))
-	for n := 0; n < maxSetRetries && (errors.Is(err, ted.ErrTaken) || errors.Is(err, ted.ErrTopologyChanged)); n++ {
-		err = c.attempt(ctx, deadline.Add(-time.Until(deadline)/2))
+	left, share := limit, limit-limit/5
+	var err error
+	for range 1 + maxSetRetries {
+		if err := c.session.server.db.AwaitReportsAgain(ctx, &c.waited); err != nil {
+			return err
+		}
+		start := time.Now()
+		err = c.attempt(ctx, start.Add(share))
+		if networkChanged := errors.Is(err, ted.ErrTaken) || errors.Is(err, ted.ErrTopologyChanged); !networkChanged {
+			break
+		}
+		left -= time.Since(start)
+		share = left / 2
 	}
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		c.solution = &optimize.Solution{Reason: rwa.SearchLimit}

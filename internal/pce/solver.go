@@ -18,10 +18,11 @@ const maxRereads = 3
 type solver struct {
 	query
 	refusal pcep.ErrorCode
-	cause   error // of the refusal, if rwa gave one
-	putOff  bool  // the request waits, and was not searched
-	early   bool  // it asks for channels while a node synchronizes
-	failure error // why the PCE could not answer, whatever the network holds
+	cause   error         // of the refusal, if rwa gave one
+	putOff  bool          // the request waits, and was not searched
+	early   bool          // it asks for channels while a node synchronizes
+	failure error         // why the PCE could not answer, whatever the network holds
+	waited  time.Duration // for nodes that were synchronizing
 
 	nodes    directory
 	searcher rwa.Searcher
@@ -32,11 +33,7 @@ type solver struct {
 // solve reads a request and searches the network as it is now. On less than the
 // full budget it leaves one that waits unfinished. It fails only if ctx has ended.
 func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int) error {
-	if onReader := steps < s.server.fullSteps; onReader {
-		s.beforeRequest()
-	} else if err := s.server.db.AwaitReports(ctx); err != nil {
-		return err
-	}
+	v.waited = 0
 	err := v.attempt(ctx, s, g, steps)
 	for n := 0; err != nil && n < maxRereads && errors.Is(err, ted.ErrTopologyChanged); n++ {
 		err = v.attempt(ctx, s, g, steps)
@@ -57,6 +54,12 @@ func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int)
 }
 
 func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
+	onReader := steps < s.server.fullSteps
+	if onReader {
+		s.beforeRequest()
+	} else if err := s.server.db.AwaitReportsAgain(ctx, &v.waited); err != nil {
+		return err
+	}
 	state, settled := s.server.db.Settled()
 	v.cause, v.putOff, v.early, v.failure = nil, false, false, nil
 	v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil)
@@ -64,7 +67,6 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}
-	onReader := steps < s.server.fullSteps
 	v.early = onReader && !settled && (v.request.Mode != rwa.ModeRoute || v.request.WantUsable)
 	if v.openInterfaces > 0 && !onReader {
 		if err := v.orient(ctx, state, g); err != nil {

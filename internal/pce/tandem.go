@@ -32,15 +32,20 @@ func (v *solver) inTandem() bool {
 // solveInTandem offers the assigning PCE the best routes in turn, until it lights one.
 func (v *solver) solveInTandem(ctx context.Context) (rwa.Result, error) {
 	s := v.session
-	deadline := time.Now().Add(cmp.Or(s.server.tandem.timeout, tandemTimeout))
+	// Time spent waiting for nodes to synchronize is not the assigning PCE's, and moves the deadline.
+	deadline := time.Now().Add(cmp.Or(s.server.tandem.timeout, tandemTimeout) - v.waited)
 	for {
 		state := s.server.db.Snapshot()
 		if state.Topology() != v.topology {
 			return rwa.Result{}, ted.ErrTopologyChanged
 		}
-		answer, err := v.tryRoutes(ctx, state, deadline)
+		answer, err := v.tryRoutes(ctx, state, deadline.Add(v.waited))
 		if err != nil || !answer.Found {
 			return answer, err
+		}
+		// A node may have begun to synchronize while the assigning PCE was asked.
+		if err := s.server.db.AwaitReportsAgain(ctx, &v.waited); err != nil {
+			return rwa.Result{}, err
 		}
 		// If its channels were taken meanwhile, the next round will not allow them.
 		if kept, err := v.offer(ctx, v.pinnedTo(answer.Path)); err != nil || kept.Found {

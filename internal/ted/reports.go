@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/tidwall/btree"
@@ -14,6 +15,7 @@ import (
 const (
 	MaxReports   = 100_000 // lightpaths of one peer
 	maxInstances = 16      // of one LSP
+	maxCarried   = 4096    // channels that one report without labels adds; far more than a real route needs
 )
 
 // A Report is what a node says of one of its lightpaths (RFC 8231).
@@ -22,6 +24,8 @@ type Report struct {
 	Name  string
 	Route Route
 	Basis Basis
+	// Unlabelled is the route of a report that names no channel. The light is taken to have kept its channels there.
+	Unlabelled Route
 	// Succeeds is the instance, not yet signalled, that this one takes the place of.
 	Succeeds *ReportID
 	// Removed ends the instance.
@@ -65,6 +69,9 @@ type Reporter struct {
 	peer    string
 	session string
 	timeout time.Duration
+
+	synchronized atomic.Bool
+	onDisplaced  atomic.Pointer[func()]
 
 	// These are guarded by the gate's lock.
 	pause      *pause // nil unless the gate waits for this session
@@ -146,7 +153,39 @@ func (r *Reporter) recordOf(tx *txn, report Report) record {
 			next.Route, next.onlyIntended = old.Route.union(next.Route), next.onlyIntended && old.onlyIntended
 		}
 	}
+	if len(next.Route) == 0 { // make-before-break may share the channels of the instance that it replaces
+		for _, e := range tx.instances(r.peer, r.session, report.ID.LSP) {
+			next.Route = next.Route.union(e.Report.Route)
+		}
+	}
+	next.Route = next.Route.carriedOnto(report.Unlabelled)
 	return record{Report: next}
+}
+
+// carriedOnto returns the route with its channels also on those of some other links that it lacks.
+func (r Route) carriedOnto(links Route) Route {
+	if len(links) == 0 {
+		return r
+	}
+	var channels []Hop // hops without a link
+	seen := map[Hop]bool{}
+	for _, hop := range r {
+		seen[Hop{Link: hop.Link, From: hop.From, To: hop.To}] = true
+		if c := (Hop{MHz: hop.MHz, ReverseMHz: hop.ReverseMHz}); !seen[c] {
+			seen[c], channels = true, append(channels, c)
+		}
+	}
+	var carried Route
+	for _, hop := range links {
+		if seen[hop] || len(carried) >= maxCarried {
+			continue
+		}
+		for _, c := range channels {
+			hop.MHz, hop.ReverseMHz = c.MHz, c.ReverseMHz
+			carried = append(carried, hop)
+		}
+	}
+	return slices.Concat(r, carried)
 }
 
 func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
@@ -208,7 +247,26 @@ func (r *Reporter) Synchronized(ctx context.Context) error {
 			return err
 		}
 	}
+	r.synchronized.Store(true)
 	return nil
+}
+
+// OnDisplaced sets what is called, on a goroutine of its own, when the node must synchronize
+// again. That is when a session that it had with another replica has replaced this one's
+// reports, and ended: its lightpaths then look stale, though this session is up.
+func (r *Reporter) OnDisplaced(endSession func()) { r.onDisplaced.Store(&endSession) }
+
+// noticeDisplacement reports whether that has happened, and if so has the session ended.
+// Synchronizing dropped all reports of other sessions, so any that there are came later.
+func (r *Reporter) noticeDisplacement(tx *txn) bool {
+	isLeftByAnother := func(e *entry) bool { return e.Report.Session != r.session && tx.stale(e.Report) }
+	if !r.synchronized.Load() || !slices.ContainsFunc(tx.reportsOf(r.peer), isLeftByAnother) {
+		return false
+	}
+	if endSession := r.onDisplaced.Swap(nil); endSession != nil {
+		go (*endSession)()
+	}
+	return true
 }
 
 // Close ends the session, and starts the timeout. It does not wait.

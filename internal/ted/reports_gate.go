@@ -129,11 +129,16 @@ func (db *DB) noticeTopology() {
 		}
 		p, placeAgain := &pause{began: time.Now()}, r.placeAgain
 		g.begin(p)
-		go func() {
-			placeAgain()
+		end := sync.OnceFunc(func() {
 			g.mu.Lock()
 			defer g.mu.Unlock()
 			g.end(p)
+		})
+		p.timer = time.AfterFunc(maxPause, end) // a peer that does not read can hold up its session
+		go func() {
+			placeAgain()
+			p.timer.Stop()
+			end()
 		}()
 	}
 	g.placedIn.Store(t)
@@ -155,14 +160,22 @@ func (db *DB) Settled() (*rwa.State, bool) {
 // AwaitReports returns once no node is synchronizing with this server, or after
 // [maxPause]. Call it before assigning channels. It fails only if ctx ends.
 func (db *DB) AwaitReports(ctx context.Context) error {
+	var waited time.Duration
+	return db.AwaitReportsAgain(ctx, &waited)
+}
+
+// AwaitReportsAgain is [DB.AwaitReports] for a request that makes several attempts, and calls
+// it before each. It adds the time that it takes to waited, and [maxPause] bounds that sum.
+func (db *DB) AwaitReportsAgain(ctx context.Context, waited *time.Duration) error {
 	if _, settled := db.Settled(); settled {
 		return nil
 	}
+	defer func(start time.Time) { *waited += time.Since(start) }(time.Now())
 	g := db.gate()
 	g.mu.Lock()
 	opened := g.opened
 	g.mu.Unlock()
-	limit := time.NewTimer(maxPause)
+	limit := time.NewTimer(maxPause - *waited)
 	defer limit.Stop()
 	select {
 	case <-opened:

@@ -126,3 +126,33 @@ func TestReservationsWaitForASynchronization(t *testing.T) {
 		})
 	}
 }
+
+func TestASessionThatIsStuckDoesNotKeepTheGateShut(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, line))
+		db.Attach("peer", Forever).OnNewTopology(func() { time.Sleep(time.Minute) })
+		must(db.Replace(t.Context(), read(t, triangle), ReplaceOptions{}))
+		waited(db)
+		synctest.Wait()
+		if got := waited(db); got != 0 {
+			t.Errorf("the next caller waited %v", got)
+		}
+		time.Sleep(time.Minute)
+	})
+}
+
+func TestARequestsWaitsShareOneBound(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := New(read(t, line))
+		var sum time.Duration
+		for i := range 5 {
+			db.Attach(fmt.Sprint("peer", i), Forever).Synchronizing()
+			must(0, db.AwaitReportsAgain(t.Context(), &sum))
+			synctest.Wait()
+		}
+		if sum != maxPause {
+			t.Errorf("waited %v", sum)
+		}
+		time.Sleep(time.Minute)
+	})
+}

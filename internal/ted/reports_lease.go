@@ -3,6 +3,7 @@ package ted
 import (
 	"container/heap"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 )
@@ -47,7 +48,12 @@ func (r *Reporter) releaseLease(tx *txn) {
 }
 
 // held reports whether a lease is that of a session which, as far as is known, is still up.
-func (e *entry) held() bool { return !e.abandoned && (e.Holder == nil || e.Holder.Session != "") }
+func (e *entry) held() bool {
+	if e.Holder == nil { // an import has no session; the first release had, and did not name it
+		return !e.abandoned && e.Lease.Timeout != importedTimeout
+	}
+	return !e.abandoned && e.Holder.Session != ""
+}
 
 // stale reports whether the session that made a report has ended.
 func (m *model) stale(r *reported) bool {
@@ -76,6 +82,9 @@ func (db *DB) reviewLease(tx *txn, e *entry) {
 	case r != nil && renewal.After(tx.now):
 		postpone(renewal)
 	case r != nil:
+		if !e.held() {
+			r.noticeDisplacement(tx)
+		}
 		r.renew(tx)
 	case !end.After(tx.now):
 		tx.deleteSome(tx.reportsOf(peer))
@@ -88,12 +97,16 @@ func (db *DB) reviewLease(tx *txn, e *entry) {
 }
 
 // ClearReports forgets a peer's stale reports, and returns how many there were.
-// Those of a session that is up stay.
+// Those of a session that is up stay, and so do those that have displaced them.
 func (db *DB) ClearReports(ctx context.Context, peer string) (cleared int, err error) {
 	for more := true; more; {
 		var some int
 		if err := db.update(ctx, func(tx *txn) error {
 			live := db.reporter(peer)
+			if live != nil && live.noticeDisplacement(tx) {
+				return fmt.Errorf("clearing is %w: the reports of %s look stale, but it has a session with this server, "+
+					"which is being ended so that the node synchronizes again", ErrTaken, peer)
+			}
 			stale := slices.DeleteFunc(tx.reportsOf(peer), func(e *entry) bool {
 				return !tx.stale(e.Report) || live != nil && live.session == e.Report.Session
 			})

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/internal/store"
+	"github.com/rwad/rwad/internal/store/storetest"
 	"github.com/rwad/rwad/rwa"
 )
 
@@ -132,4 +133,47 @@ func TestDeadlinesKeepToTheMonotonicClock(t *testing.T) {
 	if len(before) != 3 {
 		t.Errorf("deadlines: %v", before)
 	}
+}
+
+func TestANodeWithSessionsToTwoReplicasKeepsItsReports(t *testing.T) {
+	for name, then := range map[string]func(*testing.T, *DB){
+		"an operator clears them": func(t *testing.T, db *DB) {
+			_, err := db.ClearReports(t.Context(), "peer")
+			wantError(t, err, ErrTaken)
+		},
+		"time passes": func(*testing.T, *DB) { time.Sleep(renewalInterval) },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			shared := storetest.NewShared()
+			a, b := open(t, shared.Open(), line), open(t, shared.Open(), line)
+			defer a.Close()
+			defer b.Close()
+			first, second := a.Attach("peer", Forever), b.Attach("peer", Forever)
+			ended := make(chan bool, 1)
+			first.OnDisplaced(func() { ended <- true })
+			for _, r := range []*Reporter{first, second} {
+				report(t, r, 1, 1, 0, 0)
+				must(0, r.Synchronized(t.Context()))
+			}
+			second.Close()
+			synctest.Wait()
+			then(t, a)
+			synctest.Wait()
+			wantOccupied(t, a, "0,3", "0")
+			if len(ended) == 0 {
+				t.Errorf("%s: the node is not made to synchronize again", name)
+			}
+		})
+	}
+}
+
+func TestImportedReportsAreStale(t *testing.T) {
+	shared := storetest.NewShared()
+	db := open(t, shared.Open(), line)
+	defer db.Close()
+	must(0, db.update(t.Context(), func(tx *txn) error {
+		route := RouteOf(tx.topology, along(0, 0))
+		return tx.adopt(&exported{record: record{Report: &reported{Peer: "peer", Session: "old", LSP: 1, Route: route}}})
+	}))
+	wantStale(t, db, 1, 0)
 }

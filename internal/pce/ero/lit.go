@@ -24,6 +24,8 @@ type Light struct {
 	// Path has the hops that are clear, in order, and then one for each channel
 	// of each fibre that the others may be using. They need not join up.
 	Path rwa.Path
+	// Unlabelled has the links of a route that names no channel at all.
+	Unlabelled rwa.Path
 	// Recorded says that the RRO has labels, so the light is known to be there.
 	Recorded bool
 	// Unplaced counts the labels that are not for one channel of one fibre.
@@ -57,8 +59,23 @@ func Lit(t *topology.Topology, lsp LSP) Light {
 	}
 	light.Path = withoutRepeats(append(light.Path, suspects...))
 	hasLabels := light.Recorded || intended.labels > 0
+	if !hasLabels {
+		light.Unlabelled = linksOf(traces)
+	}
 	light.Partial = hasLabels && (light.Unplaced > 0 || slices.ContainsFunc(traces, func(r *trace) bool { return r.unknownPlace || !r.joins() }))
 	return light
+}
+
+// linksOf returns a hop without channels for each link that some traces may cross.
+func linksOf(traces []*trace) (path rwa.Path) {
+	for _, r := range traces {
+		for _, h := range r.hops {
+			for _, link := range h.links {
+				path = append(path, rwa.Hop{Link: link, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel})
+			}
+		}
+	}
+	return withoutRepeats(path)
 }
 
 // endsOfRecord takes an unknown source from the intended route, if that starts before the record does.
