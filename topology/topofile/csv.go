@@ -69,38 +69,31 @@ func isBareLink(row textfile.Row) bool {
 		row.Cells[2] != "" && strings.Trim(row.Cells[2], "0123456789.,") == ""
 }
 
-func (s *source) isCSV() bool { return s.json == nil && (s.hasLinkHeader() || s.startsWithBareLink()) }
+func isCSV(s *source) bool { return s.json == nil && (hasLinkHeader(s) || startsWithBareLink(s)) }
 
-func (s *source) hasLinkHeader() bool {
+func hasLinkHeader(s *source) bool {
 	header, next, separator := textfile.Peek(s.text, isLinkHeader)
 	if separator == 0 {
 		return false
 	}
 	// Any format may name its columns in a comment.
 	if first := header.Cells[0]; strings.HasPrefix(first, "#") || strings.HasPrefix(first, "%") || strings.HasPrefix(first, "//") {
-		return len(next.Cells) == len(header.Cells) && (separator != '\t' || len(next.Cells) > 3) && s.isEdgeList()
+		return len(next.Cells) == len(header.Cells) && (separator != '\t' || len(next.Cells) > 3) && isEdgeList(s)
 	}
 	return true
 }
 
-func (s *source) startsWithBareLink() bool {
+func startsWithBareLink(s *source) bool {
 	for number := range edgeLines(s.text) {
 		first, _, separator := textfile.Peek(s.text, isBareLink)
-		return first.Line == number && separator != '\t' && s.isEdgeList()
+		return first.Line == number && separator != '\t' && isEdgeList(s)
 	}
 	return false
 }
 
 // readCSV reads a table with one link to a row.
 func readCSV(d *draft, src *source) {
-	var table *textfile.Table
-	var err error
-	if src.hasLinkHeader() {
-		table, err = textfile.ReadTable([]byte(src.text), linkColumns)
-	} else if table, err = textfile.ReadRows([]byte(src.text), isBareLink); err == nil {
-		table.AssumeHeader("from", "to", "km")
-		d.warn("the table has no header, so its columns were taken as from, to and km")
-	}
+	table, err := parseCSV(d, src)
 	if err != nil {
 		d.giveUp(0, "%v", err)
 		return
@@ -108,6 +101,20 @@ func readCSV(d *draft, src *source) {
 	readLinkTable(d, table)
 }
 
+func parseCSV(d *draft, src *source) (*textfile.Table, error) {
+	if hasLinkHeader(src) {
+		return textfile.ReadTable([]byte(src.text), linkColumns)
+	}
+	table, err := textfile.ReadRows([]byte(src.text), isBareLink)
+	if err != nil {
+		return nil, err
+	}
+	table.AssumeHeader("from", "to", "km")
+	d.warn("the table has no header, so its columns were taken as from, to and km")
+	return table, nil
+}
+
+// readLinkTable reads the links of a CSV file or a sheet, and makes nodes of their ends.
 func readLinkTable(d *draft, table *textfile.Table) {
 	d.warnings = append(d.warnings, table.Warnings...)
 	if len(table.Rows) == 0 {
@@ -116,7 +123,7 @@ func readLinkTable(d *draft, table *textfile.Table) {
 	}
 	var rows []textfile.Row // of each link
 	for _, row := range table.Rows {
-		if d.unlisted > 0 || d.unreadable {
+		if d.shouldStop() {
 			d.giveUp(row.Line, "the rest was not read")
 			return
 		}
@@ -186,7 +193,7 @@ func readLinkRow(d *draft, table *textfile.Table, row textfile.Row) topology.Lin
 		}
 		entry.items = append(entry.items, cell(key), v)
 	}
-	link := readLink(field{d: d, key: "the row", v: &entry})
+	link := readLink(d.field("the row", &entry))
 	link.KMReverse = cellNumber(d, table, row, "km_reverse")
 	for _, column := range lengthColumns {
 		if table.Has(column.name) {

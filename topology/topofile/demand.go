@@ -1,8 +1,6 @@
 package topofile
 
-import (
-	"github.com/rwad/rwad/topology"
-)
+import "github.com/rwad/rwad/topology"
 
 // A Demand is traffic that a file offers from one node to another, in the file's
 // own unit. Its Value is above 0, and its ends differ.
@@ -22,12 +20,12 @@ func (d *draft) addDemand(line int, from, to string, amount float64) {
 	if amount < 0 {
 		d.mistake(line, "a demand of %g is below 0", amount)
 	} else if amount > 0 {
-		d.demands = append(d.demands, draftDemand{ends{from, to}, amount})
+		d.demands = append(d.demands, draftDemand{ends: ends{from: from, to: to}, amount: amount})
 	}
 }
 
 // buildDemands finds the ends of the demands. A bad one does not cost the network.
-func (d *draft) buildDemands() (demands []Demand) {
+func buildDemands(d *draft) (demands []Demand) {
 	if len(d.demands) == 0 {
 		return nil
 	}

@@ -20,7 +20,9 @@ const (
 
 // A draft is a network being read, with the place of each part in its file.
 type draft struct {
-	file string
+	file          string // the name that labels errors
+	unknownFormat string // what to say of a file in no known format
+
 	spec topology.Spec
 
 	// root, nodeAt and linkAt give the lines of the spec and of its entries.
@@ -47,7 +49,7 @@ func (d *draft) mistake(line int, format string, args ...any) {
 		d.unlisted++
 		return
 	}
-	d.mistakes = append(d.mistakes, mistake{line, fmt.Sprintf(format, args...)})
+	d.mistakes = append(d.mistakes, mistake{line: line, message: fmt.Sprintf(format, args...)})
 }
 
 // giveUp notes a mistake that leaves no network to check.
@@ -55,6 +57,20 @@ func (d *draft) giveUp(line int, format string, args ...any) {
 	d.mistake(line, format, args...)
 	d.unreadable = true
 }
+
+// giveUpOn notes the mistake at which a parser stopped.
+func (d *draft) giveUpOn(failure *mistake) { d.giveUp(failure.line, "%s", failure.message) }
+
+// giveUpOnFormat notes that the file is in none of the formats.
+func (d *draft) giveUpOnFormat() { d.giveUp(0, "%s", d.unknownFormat) }
+
+func (d *draft) hasMistakes() bool { return len(d.mistakes) > 0 }
+
+// shouldStop reports whether reading on could add nothing to the error.
+func (d *draft) shouldStop() bool { return d.unlisted > 0 || d.unreadable }
+
+// linkLine returns the line of the spec's link i.
+func (d *draft) linkLine(i int) int { return d.linkAt[i].line() }
 
 // unknown words a name that is not known, and for the first few suggests another.
 func (d *draft) unknown(kind, name string, known iter.Seq[string]) error {
@@ -70,11 +86,12 @@ func (d *draft) warn(format string, args ...any) {
 }
 
 // build returns the network, or the mistakes that the reader and the model found.
-func (d *draft) build(opts Options) (*topology.Topology, error) {
+// A count of channels other than 0 replaces the file's.
+func (d *draft) build(channels int) (*topology.Topology, error) {
 	if d.unreadable {
 		return nil, d.report()
 	}
-	if err := d.setChannels(opts.Channels); err != nil {
+	if err := d.setChannels(channels); err != nil {
 		return nil, err
 	}
 	t, err := topology.New(d.spec)

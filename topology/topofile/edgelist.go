@@ -36,7 +36,7 @@ func edgeLines(text string) iter.Seq2[int, string] {
 	}
 }
 
-func (s *source) isEdgeList() bool {
+func isEdgeList(s *source) bool {
 	for _, line := range edgeLines(s.text) {
 		return !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
 	}
@@ -77,7 +77,7 @@ func readEdgeList(d *draft, src *source) {
 		words, atTop := edgeWords(line), len(d.spec.Links) == 0
 		n, err := strconv.Atoi(strings.Join(words, " "))
 		switch {
-		case d.unlisted > 0 || d.unreadable:
+		case d.shouldStop():
 			d.giveUp(number, "the rest was not read")
 			return
 		case atTop && len(counts) < 2 && err == nil && n >= 0:
@@ -94,17 +94,17 @@ func readEdgeList(d *draft, src *source) {
 	}
 	if len(d.spec.Links) == 0 {
 		d.mistakes = d.mistakes[:min(len(d.mistakes), 1)]
-		d.giveUp(0, unknownFormat)
+		d.giveUpOnFormat()
 		return
 	}
-	if len(markLines) > 1 && len(d.mistakes) == 0 {
+	if len(markLines) > 1 && !d.hasMistakes() {
 		d.mistake(markLines['.'], "km: this point may group thousands, since line %d has a decimal comma; use one mark throughout", markLines[','])
 	}
-	if len(counts) == 0 && len(d.mistakes) == 0 {
+	if len(counts) == 0 && !d.hasMistakes() {
 		counts = takeCountsLine(d)
 	}
 	addEdgeNodes(d)
-	if len(d.mistakes) == 0 {
+	if !d.hasMistakes() {
 		checkTitle(d)
 		checkMissingEnds(d)
 		checkCounts(d, counts)
@@ -126,7 +126,7 @@ func readEdge(d *draft, line int, words []string) topology.LinkSpec {
 
 // takeCountsLine removes a first link that is really both counts on one line.
 func takeCountsLine(d *draft) []declaredCount {
-	first, rest, line := d.spec.Links[0], d.spec.Links[1:], d.linkAt[0].line()
+	first, rest, line := d.spec.Links[0], d.spec.Links[1:], d.linkLine(0)
 	nodes, nodesErr := strconv.Atoi(first.From)
 	links, linksErr := strconv.Atoi(first.To)
 	if first.KM != nil || len(rest) == 0 || nodesErr != nil || linksErr != nil {
@@ -170,7 +170,7 @@ func addEdgeNodes(d *draft) {
 		})
 	}
 	for _, m := range mentions {
-		d.addNode(d.linkAt[m.link].line(), topology.NodeSpec{Name: m.name})
+		d.addNode(d.linkLine(m.link), topology.NodeSpec{Name: m.name})
 	}
 }
 
@@ -181,7 +181,7 @@ func checkTitle(d *draft) {
 	if len(rest) == 0 || len(firstMentions(rest))+2 != len(d.spec.Nodes) {
 		return
 	}
-	if line := d.linkAt[0].line(); first.KM == nil && rest[0].KM != nil {
+	if line := d.linkLine(0); first.KM == nil && rest[0].KM != nil {
 		d.mistake(line, "this looks like a title, not a link; start it with #, or give it a length")
 	} else {
 		d.warn("line %d was read as a link, though it touches no other; if it is a title, start it with #", line)
@@ -191,7 +191,7 @@ func checkTitle(d *draft) {
 // checkMissingEnds looks for lines such as "Total 1613.5", whose length reads as
 // the name of a node that no other line has.
 func checkMissingEnds(d *draft) {
-	if len(d.mistakes) > 0 {
+	if d.hasMistakes() {
 		return
 	}
 	degree, anyLength := map[string]int{}, false
@@ -206,7 +206,7 @@ func checkMissingEnds(d *draft) {
 		}
 		_, fromErr := textfile.Number(link.From)
 		if _, toErr := textfile.Number(link.To); toErr == nil && (fromErr != nil || anyLength) {
-			d.mistake(d.linkAt[i].line(), "%q looks like a length, so an end is missing; if it is a node, give the link a length", link.To)
+			d.mistake(d.linkLine(i), "%q looks like a length, so an end is missing; if it is a node, give the link a length", link.To)
 		}
 	}
 }

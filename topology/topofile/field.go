@@ -22,8 +22,11 @@ type field struct {
 	v   *value // nil if the key is missing
 }
 
+// field returns v as a field, which mistakes call by key.
+func (d *draft) field(key string, v *value) field { return field{d: d, key: key, v: v} }
+
 // get returns a field of a mapping.
-func (f field) get(key string) field { return field{d: f.d, key: key, v: f.v.get(key)} }
+func (f field) get(key string) field { return f.d.field(key, f.v.get(key)) }
 
 func (f field) given() bool { return f.v != nil && f.v.kind != null }
 
@@ -70,7 +73,7 @@ func (f field) items(yield func(field) bool) {
 		return
 	}
 	for i := range f.v.items {
-		if !yield(field{d: f.d, key: f.key, v: &f.v.items[i]}) {
+		if !yield(f.d.field(f.key, &f.v.items[i])) {
 			return
 		}
 	}
@@ -85,7 +88,12 @@ func (f field) oneOrMore(yield func(field) bool) {
 	for item := range f.items {
 		if !item.given() && item.v.text == "" {
 			item.refuse("an item is empty")
-		} else if item.v.kind = max(item.v.kind, scalar); !yield(item) {
+			continue
+		}
+		if item.v.kind == null { // in a list, null spelt out is a word like any other
+			item.v.kind = scalar
+		}
+		if !yield(item) {
 			return
 		}
 	}

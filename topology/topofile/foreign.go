@@ -89,9 +89,9 @@ func (d *draft) warnOf(names []string, what string) {
 
 type ends struct{ from, to string }
 
-func endsOf(link *topology.LinkSpec) ends { return ends{link.From, link.To} }
+func endsOf(link *topology.LinkSpec) ends { return ends{from: link.From, to: link.To} }
 
-func (e ends) opposite() ends { return ends{e.to, e.from} }
+func (e ends) opposite() ends { return ends{from: e.to, to: e.from} }
 
 func (e ends) String() string { return fmt.Sprintf("%s-%s", e.from, e.to) }
 

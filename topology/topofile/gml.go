@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"html"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -14,21 +13,18 @@ var (
 	gmlEntity = regexp.MustCompile(`&#?\w+;`)
 )
 
-func (s *source) isGML() bool { return gmlStart.MatchString(s.head()) }
+func isGML(s *source) bool { return gmlStart.MatchString(s.head()) }
 
 // readGML reads the Graph Modelling Language, as the Topology Zoo, NetworkX,
 // igraph and yEd write it.
 func readGML(d *draft, src *source) {
 	root, failure := parseGML(src.text)
 	if failure != nil {
-		d.giveUp(failure.line, "%s", failure.message)
+		d.giveUpOn(failure)
 		return
 	}
-	file, g := field{d: d, key: "the file", v: root}, newAttributedGraph(d)
-	if graphs := slices.Collect(file.each("graph")); len(graphs) > 1 {
-		d.warn("only the first of %d graphs was read", len(graphs))
-	}
-	top := file.get("graph")
+	file, g := d.field("the file", root), newAttributedGraph(d)
+	top := firstGraph(file)
 	g.nameNetwork(cmp.Or(top.get("label").text(), top.get("name").text(), top.get("network").text()))
 	for node := range top.each("node") {
 		if !d.unreadable && node.is(mapping) {
@@ -55,23 +51,23 @@ func parseGML(text string) (*value, *mistake) {
 		case key == "" && t.depth() == 0:
 			return t.end(), nil
 		case key == "":
-			return nil, &mistake{t.innermost().line(), "a [ is never closed; the file may be cut short"}
+			return nil, &mistake{line: t.innermost().line(), message: "a [ is never closed; the file may be cut short"}
 		case key == "]" && t.depth() > 0:
 			t.end()
 			continue
 		case strings.Contains(`[]"+-.0123456789`, key[:1]):
-			return nil, &mistake{line, fmt.Sprintf("expected a key, found %.64q", key)}
+			return nil, &mistake{line: line, message: fmt.Sprintf("expected a key, found %.64q", key)}
 		}
 		t.add(scalar, strings.ToLower(key), line)
 		switch word, line := s.next(); {
 		case word == "[":
 			t.begin(mapping, line)
 		case word == "" || word == "]":
-			return nil, &mistake{line, fmt.Sprintf("the key %.64q has no value", key)}
+			return nil, &mistake{line: line, message: fmt.Sprintf("the key %.64q has no value", key)}
 		case word[0] != '"':
 			t.add(scalar, word, line)
 		case len(word) == 1:
-			return nil, &mistake{line, "a quotation mark is never closed"}
+			return nil, &mistake{line: line, message: "a quotation mark is never closed"}
 		case strings.Contains(word, "&"):
 			t.add(scalar, gmlEntity.ReplaceAllStringFunc(word[1:len(word)-1], html.UnescapeString), line)
 		default:

@@ -46,7 +46,7 @@ type connection struct {
 }
 
 // gnpyRoot returns the mapping that holds a GNPy network, or nil.
-func (s *source) gnpyRoot() *value {
+func gnpyRoot(s *source) *value {
 	root := cmp.Or(s.json.get("gnpy-network-topology:topology"), s.json.get("gnpy-api:api", "gnpy-network-topology:topology"), s.json)
 	if elements := root.get("elements"); elements == nil || elements.kind != list || root.get("nodes") != nil {
 		return nil
@@ -54,12 +54,12 @@ func (s *source) gnpyRoot() *value {
 	return root
 }
 
-func (s *source) isGNPy() bool { return s.gnpyRoot() != nil }
+func isGNPy(s *source) bool { return gnpyRoot(s) != nil }
 
 // readGNPy reads GNPy's network JSON, plain or wrapped as YANG data. The ROADMs
 // become nodes, and each chain of elements between two becomes a link.
 func readGNPy(d *draft, src *source) {
-	root := field{d: d, key: "the file", v: src.gnpyRoot()}
+	root := d.field("the file", gnpyRoot(src))
 	d.spec.Name = root.get("network_name").text()
 	elements, byUID := readElements(root.get("elements"))
 	starts := readConnections(root.get("connections"), elements, byUID)

@@ -138,7 +138,7 @@ func (g *graph) ends(entry field, fromKey, toKey string) (e ends, ok bool) {
 	}
 	from, hasFrom := end(fromKey)
 	to, hasTo := end(toKey)
-	return ends{from, to}, hasFrom && hasTo
+	return ends{from: from, to: to}, hasFrom && hasTo
 }
 
 // addLink adds a link between the nodes that two keys of an entry refer to.
@@ -197,7 +197,7 @@ func (f field) each(key string) func(yield func(field) bool) {
 			return
 		}
 		for k, item := range f.v.pairs {
-			if k.text == key && !yield(field{d: f.d, key: key, v: item}) {
+			if k.text == key && !yield(f.d.field(key, item)) {
 				return
 			}
 		}

@@ -64,7 +64,7 @@ func newAttributedGraph(d *draft) *attributedGraph {
 // set files a value under its name if that is known, and else notes it as unused.
 func (g *attributedGraph) set(a attributes, known []string, name string, v *value) {
 	if key := attributeKey(name); slices.Contains(known, key) {
-		a[key] = field{d: g.d, key: name, v: v}
+		a[key] = g.d.field(name, v)
 	} else if len(g.unused) < maxMistakes {
 		g.unused[name[:min(len(name), 64)]] = true
 	}
@@ -85,7 +85,7 @@ func (g *attributedGraph) addAttributedNode(line int, id string, a attributes) {
 	pos := a.first("pos")
 	plotted := node.Position == nil && pos.given() && pos.v.kind == list && len(pos.v.items) == 2
 	if plotted {
-		node.Position = positionAt(field{d: g.d, key: pos.key, v: &pos.v.items[0]}, field{d: g.d, key: pos.key, v: &pos.v.items[1]})
+		node.Position = positionAt(g.d.field(pos.key, &pos.v.items[0]), g.d.field(pos.key, &pos.v.items[1]))
 	} else if pos.given() {
 		g.unused[pos.key] = true
 	}
@@ -194,4 +194,12 @@ func (f field) direction() direction {
 		return directed
 	}
 	return undirected
+}
+
+// firstGraph returns the first graph of a file, and warns of any others.
+func firstGraph(file field) field {
+	if graphs := slices.Collect(file.each("graph")); len(graphs) > 1 {
+		file.d.warn("only the first of %d graphs was read", len(graphs))
+	}
+	return file.get("graph")
 }

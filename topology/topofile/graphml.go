@@ -9,7 +9,7 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-func (s *source) isGraphML() bool { return s.xml.get("graphml") != nil }
+func isGraphML(s *source) bool { return s.xml.get("graphml") != nil }
 
 // A graphML is a GraphML document being read.
 type graphML struct {
@@ -31,15 +31,12 @@ type graphMLEdge struct {
 
 // readGraphML reads the first graph of a document, with those nested in it.
 func readGraphML(d *draft, src *source) {
-	root := field{d: d, key: "graphml", v: src.xml.get("graphml")}
+	root := d.field("graphml", src.xml.get("graphml"))
 	g := &graphML{attributedGraph: newAttributedGraph(d), keys: map[string]string{}, nodeDefaults: attributes{}, edgeDefaults: attributes{}}
 	for key := range root.each("key") {
 		g.readKey(key)
 	}
-	if graphs := slices.Collect(root.each("graph")); len(graphs) > 1 {
-		d.warn("only the first of %d graphs was read", len(graphs))
-	}
-	top := root.get("graph")
+	top := firstGraph(root)
 	for data := range top.each("data") {
 		if name := g.keys[data.get("key").text()]; d.spec.Name == "" && (name == "Network" || slices.Contains(labelKeys, name)) {
 			g.nameNetwork(data.v.text)

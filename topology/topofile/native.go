@@ -25,15 +25,15 @@ func readNative(d *draft, src *source) {
 		}
 	}
 	if failure != nil {
-		d.giveUp(failure.line, "%s", failure.message)
+		d.giveUpOn(failure)
 		return
 	}
 	if root.kind != mapping {
-		d.giveUp(0, unknownFormat)
+		d.giveUpOnFormat()
 		return
 	}
 	d.root = *root
-	f := field{d: d, key: "the file", v: root}
+	f := d.field("the file", root)
 	if v := valueOr(f.get("version").count(1, math.MaxInt32), version); v > version {
 		d.giveUp(root.get("version").line(), "version: %d needs a later rwad; this one reads version %d", v, version)
 		return

@@ -9,7 +9,7 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-func (s *source) isNet2Plan() bool {
+func isNet2Plan(s *source) bool {
 	root := s.xml.get("network")
 	return cmp.Or(root.get("physicalTopology"), root.get("layer"), root.get("demandSet"), root.get("node", "xCoord")) != nil
 }
@@ -24,7 +24,7 @@ type net2PlanLayout struct {
 // readNet2Plan reads one layer of a .n2p file. Version 1 has a single layer and
 // no ids. Later versions differ only in what we do not use, and in risk groups.
 func readNet2Plan(d *draft, src *source) {
-	root, g := field{d: d, key: "network", v: src.xml.get("network")}, newGraph(d)
+	root, g := d.field("network", src.xml.get("network")), newGraph(d)
 	g.nameNetwork(root.get("name").text())
 	physical := root.get("physicalTopology")
 	layout := net2PlanLayout{

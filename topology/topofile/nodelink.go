@@ -16,7 +16,7 @@ func firstOf(v *value) *value {
 
 // isNodeLink asks for more than a link with a "source", which may be a slip in
 // rwad's own format, whose other keys must not be passed over.
-func (s *source) isNodeLink() bool {
+func isNodeLink(s *source) bool {
 	link := cmp.Or(firstOf(s.json.get("links")), firstOf(s.json.get("edges")))
 	if s.json.get("nodes") == nil || link.get("from") != nil {
 		return false
@@ -26,13 +26,13 @@ func (s *source) isNodeLink() bool {
 		from != nil && (firstOf(s.json.get("nodes")).get("id") != nil || isDigits(from.text))
 }
 
-func (s *source) isFlexNetSim() bool {
+func isFlexNetSim(s *source) bool {
 	return firstOf(s.json.get("links")).get("src") != nil && firstOf(s.json.get("nodes")).get("id") != nil
 }
 
 // readNodeLink reads what NetworkX's node_link_data writes, and TopoHub's demands.
 func readNodeLink(d *draft, src *source) {
-	root, g := field{d: d, key: "the file", v: src.json}, newAttributedGraph(d)
+	root, g := d.field("the file", src.json), newAttributedGraph(d)
 	edges := root.get("links")
 	switch other := root.get("edges"); {
 	case !edges.given() && !other.given():
@@ -63,7 +63,7 @@ func readNodeLink(d *draft, src *source) {
 
 // readFlexNetSim reads a network of Flex Net Sim, in which a link is one fibre.
 func readFlexNetSim(d *draft, src *source) {
-	root, g := field{d: d, key: "the file", v: src.json}, newAttributedGraph(d)
+	root, g := d.field("the file", src.json), newAttributedGraph(d)
 	g.inKM = true
 	g.nameNetwork(cmp.Or(root.get("name").text(), root.get("alias").text()))
 	if g.readJSONNodes(root.get("nodes")) {
@@ -97,7 +97,7 @@ func (g *attributedGraph) readJSONEdges(edges field, fromKey, toKey string) {
 // endsArePlaces reports whether links count nodes instead of naming them, as in
 // D3 and NetworkX 1, whose early releases wrote "graph" as a list.
 func (g *attributedGraph) endsArePlaces(root, edges field) bool {
-	if firstOf(edges.v) == nil || len(g.d.mistakes) > 0 {
+	if firstOf(edges.v) == nil || g.d.hasMistakes() {
 		return false
 	}
 	about := root.v.get("graph")
@@ -114,7 +114,7 @@ func (g *attributedGraph) endsArePlaces(root, edges field) bool {
 }
 
 // readDemandTable reads demands as a mapping of sources, each a mapping of targets.
-func (g *graph) readDemandTable(table field) {
+func (g *attributedGraph) readDemandTable(table field) {
 	if !table.given() {
 		return
 	}
@@ -122,7 +122,7 @@ func (g *graph) readDemandTable(table field) {
 		from, hasFrom := g.find(source.line(), table.key, source.text)
 		for target, cell := range row.pairs {
 			to, hasTo := g.find(target.line(), table.key, target.text)
-			if amount := (field{d: g.d, key: table.key, v: cell}).number(); hasFrom && hasTo && amount != nil {
+			if amount := g.d.field(table.key, cell).number(); hasFrom && hasTo && amount != nil {
 				g.d.addDemand(cell.line(), from, to, *amount)
 			}
 		}

@@ -16,12 +16,12 @@ var (
 
 const sndlibUnused = "SNDlib's link ids, capacities, costs and limits on paths are not used"
 
-func (s *source) isSNDlibNative() bool { return sndlibStart.MatchString(s.head()) }
+func isSNDlibNative(s *source) bool { return sndlibStart.MatchString(s.head()) }
 
-func (s *source) isSNDlibXML() bool { return s.xml.get("network", "networkStructure") != nil }
+func isSNDlibXML(s *source) bool { return s.xml.get("network", "networkStructure") != nil }
 
 func readSNDlibXML(d *draft, src *source) {
-	root, g := field{d: d, key: "network", v: src.xml.get("network")}, newGraph(d)
+	root, g := d.field("network", src.xml.get("network")), newGraph(d)
 	structure := root.get("networkStructure")
 	inPixels := structure.get("nodes").get("coordinatesType").text() == "pixel"
 	if inPixels {
@@ -76,7 +76,7 @@ func readSNDlibNative(d *draft, src *source) {
 	}
 	for record := range sndlibRecords(sections["DEMANDS"]) {
 		if e, ok := sndlibEnds(g, record, 4, "id ( source target ) unit value …"); ok {
-			d.addDemand(record[0].line(), e.from, e.to, valueOr(field{d: d, key: "demand value", v: &record[3]}.number(), 0))
+			d.addDemand(record[0].line(), e.from, e.to, valueOr(d.field("demand value", &record[3]).number(), 0))
 		}
 	}
 	d.warn(sndlibUnused)
@@ -91,7 +91,7 @@ func readSNDlibNode(g *graph, record []value) {
 	case record[0].kind == scalar && len(record) == 2 && len(record[1].items) == 2:
 		lon, lat := &record[1].items[0], &record[1].items[1]
 		lon.text = strings.TrimSuffix(lon.text, ",")
-		node.Position = positionAt(field{d: g.d, key: "longitude", v: lon}, field{d: g.d, key: "latitude", v: lat})
+		node.Position = positionAt(g.d.field("longitude", lon), g.d.field("latitude", lat))
 	default:
 		g.d.mistake(record[0].line(), `expected a node as "id" or "id ( longitude latitude )"`)
 	}
@@ -115,7 +115,7 @@ func sndlibEnds(g *graph, record []value, least int, form string) (ends, bool) {
 	}
 	from, hasFrom := g.find(line, "source", record[1].items[0].text)
 	to, hasTo := g.find(line, "target", record[1].items[1].text)
-	return ends{from, to}, hasFrom && hasTo
+	return ends{from: from, to: to}, hasFrom && hasTo
 }
 
 // endsInModules tells a list of modules, which follows numbers, from the ends of another link.
@@ -143,7 +143,7 @@ func sndlibRecords(items []value) func(yield func([]value) bool) {
 func readSNDlibSections(d *draft, text string, line int) map[string][]value {
 	root, failure := parseParentheses(text, line)
 	if failure != nil {
-		d.giveUp(failure.line, "%s", failure.message)
+		d.giveUpOn(failure)
 		return nil
 	}
 	sections := map[string][]value{}
@@ -174,9 +174,9 @@ func parseParentheses(text string, firstLine int) (*value, *mistake) {
 		case word == "" && t.depth() == 0:
 			return t.end(), nil
 		case word == "":
-			return nil, &mistake{t.innermost().line(), "a ( is never closed; the file may be cut short"}
+			return nil, &mistake{line: t.innermost().line(), message: "a ( is never closed; the file may be cut short"}
 		case word == ")" && t.depth() == 0:
-			return nil, &mistake{line, "this ) closes nothing"}
+			return nil, &mistake{line: line, message: "this ) closes nothing"}
 		case word == ")":
 			t.end()
 		case word == "(":

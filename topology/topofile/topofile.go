@@ -50,20 +50,20 @@ const unknownFormat = `not a topology in a known format: expected YAML or JSON w
 
 // formats is tried in order. The last takes whatever the others leave.
 var formats = []format{
-	{"gnpy-json", (*source).isGNPy, readGNPy},
-	{"flexnetsim", (*source).isFlexNetSim, readFlexNetSim},
-	{"node-link", (*source).isNodeLink, readNodeLink},
-	{"json", (*source).isJSON, readNative},
-	{"yaml", (*source).isBrokenJSON, readNative},
-	{"graphml", (*source).isGraphML, readGraphML},
-	{"sndlib-xml", (*source).isSNDlibXML, readSNDlibXML},
-	{"net2plan", (*source).isNet2Plan, readNet2Plan},
-	{"xml", (*source).isXML, refuseXML},
-	{"sndlib-native", (*source).isSNDlibNative, readSNDlibNative},
-	{"gml", (*source).isGML, readGML},
-	{"csv", (*source).isCSV, readCSV},
-	{"edge-list", (*source).isEdgeList, readEdgeList},
-	{"yaml", func(*source) bool { return true }, readNative},
+	{name: "gnpy-json", matches: isGNPy, read: readGNPy},
+	{name: "flexnetsim", matches: isFlexNetSim, read: readFlexNetSim},
+	{name: "node-link", matches: isNodeLink, read: readNodeLink},
+	{name: "json", matches: (*source).isJSON, read: readNative},
+	{name: "yaml", matches: (*source).isBrokenJSON, read: readNative},
+	{name: "graphml", matches: isGraphML, read: readGraphML},
+	{name: "sndlib-xml", matches: isSNDlibXML, read: readSNDlibXML},
+	{name: "net2plan", matches: isNet2Plan, read: readNet2Plan},
+	{name: "xml", matches: (*source).isXML, read: refuseXML},
+	{name: "sndlib-native", matches: isSNDlibNative, read: readSNDlibNative},
+	{name: "gml", matches: isGML, read: readGML},
+	{name: "csv", matches: isCSV, read: readCSV},
+	{name: "edge-list", matches: isEdgeList, read: readEdgeList},
+	{name: "yaml", matches: func(*source) bool { return true }, read: readNative},
 }
 
 // ReadFile reads the network in the file at path.
@@ -80,21 +80,21 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if opts.Channels < 0 || opts.Channels > wavelength.MaxChannels {
 		return nil, fmt.Errorf("%d channels is outside 1 to %d", opts.Channels, wavelength.MaxChannels)
 	}
-	d := &draft{file: name}
-	format, err := d.read(data)
+	d := &draft{file: name, unknownFormat: unknownFormat}
+	format, err := fill(d, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	t, err := d.build(opts)
+	t, err := d.build(opts.Channels)
 	if err != nil {
 		return nil, err
 	}
-	demands := d.buildDemands()
+	demands := buildDemands(d)
 	return &File{Topology: t, Format: format, Demands: demands, Warnings: append(d.warnings, t.Warnings()...)}, nil
 }
 
-// read fills the draft with the reader that suits the data, and names its format.
-func (d *draft) read(data []byte) (string, error) {
+// fill fills the draft with the reader that suits the data, and names its format.
+func fill(d *draft, data []byte) (string, error) {
 	if isWorkbook(data) {
 		return readWorkbook(d, data), nil
 	}

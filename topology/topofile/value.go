@@ -9,11 +9,11 @@ const (
 )
 
 func tooDeep(line int) *mistake {
-	return &mistake{line, fmt.Sprintf("values are nested more than %d deep", maxDepth)}
+	return &mistake{line: line, message: fmt.Sprintf("values are nested more than %d deep", maxDepth)}
 }
 
 func tooMany(line, limit int) *mistake {
-	return &mistake{line, fmt.Sprintf("the file holds more than the limit of %d values", limit)}
+	return &mistake{line: line, message: fmt.Sprintf("the file holds more than the limit of %d values", limit)}
 }
 
 type kind uint8

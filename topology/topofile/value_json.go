@@ -18,7 +18,7 @@ func parseJSON(text string) (*value, *mistake) {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			line = textfile.LineAt(text, int(syntax.Offset)-1)
 		}
-		return nil, &mistake{line, "not valid JSON: " + err.Error()}
+		return nil, &mistake{line: line, message: "not valid JSON: " + err.Error()}
 	}
 	var (
 		stack []value // open lists and mappings, each followed by its items so far

@@ -52,14 +52,14 @@ func parseXML(text string) (*value, *mistake) {
 		if errors.Is(err, io.EOF) {
 			return t.end(), nil
 		} else if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			return nil, &mistake{syntax.Line, fmt.Sprintf("not valid XML: %.200s", syntax.Msg)}
+			return nil, &mistake{line: syntax.Line, message: fmt.Sprintf("not valid XML: %.200s", syntax.Msg)}
 		} else if err != nil {
-			return nil, &mistake{line, fmt.Sprintf("not valid XML: %.200s", err.Error())}
+			return nil, &mistake{line: line, message: fmt.Sprintf("not valid XML: %.200s", err.Error())}
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
 			if t.depth() == 0 && t.count > 0 {
-				return nil, &mistake{line, "not valid XML: a second document starts here"}
+				return nil, &mistake{line: line, message: "not valid XML: a second document starts here"}
 			}
 			t.add(scalar, token.Name.Local, line)
 			t.begin(mapping, line)
@@ -91,7 +91,7 @@ func (s *source) isXML() bool { return s.xml != nil || s.notXML != nil }
 // refuseXML explains XML that no reader took.
 func refuseXML(d *draft, src *source) {
 	if src.notXML != nil {
-		d.giveUp(src.notXML.line, "%s", src.notXML.message)
+		d.giveUpOn(src.notXML)
 	} else {
 		d.giveUp(0, "this XML is not a topology in a known format: expected GraphML, or a network of SNDlib or Net2Plan")
 	}

@@ -38,19 +38,19 @@ func parseFullYAML(text string) (*value, *mistake) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root value
 	for {
-		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		var doc yaml.Node
+		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
 			return &root, nil
 		} else if err != nil {
 			return nil, yamlMistake(err)
 		}
 		var c yamlConverter
-		switch v := c.convert(document.Content[0], 1, false); {
+		switch v := c.convert(doc.Content[0], 1, false); {
 		case c.failure != nil:
 			return nil, c.failure
 		case v.kind == null:
 		case root.kind != null:
-			return nil, &mistake{document.Line, "a second document starts here; a file holds one network"}
+			return nil, &mistake{line: doc.Line, message: "a second document starts here; a file holds one network"}
 		default:
 			root = v
 		}
@@ -62,7 +62,7 @@ func yamlMistake(err error) *mistake {
 	if _, err := fmt.Sscanf(message, "line %d:", &line); err == nil {
 		_, message, _ = strings.Cut(message, ": ")
 	}
-	return &mistake{line, "not valid YAML: " + message}
+	return &mistake{line: line, message: "not valid YAML: " + message}
 }
 
 type yamlConverter struct {
@@ -78,7 +78,7 @@ func (c *yamlConverter) convert(n *yaml.Node, depth int, inAlias bool) value {
 	switch {
 	case c.failure != nil:
 	case c.aliased > maxAliased:
-		c.failure = &mistake{n.Line, fmt.Sprintf("aliases repeat more than the limit of %d values and bytes", maxAliased)}
+		c.failure = &mistake{line: n.Line, message: fmt.Sprintf("aliases repeat more than the limit of %d values and bytes", maxAliased)}
 	case n.Kind == yaml.AliasNode:
 		v = c.convert(n.Alias, depth, true)
 		v.row = int32(n.Line)

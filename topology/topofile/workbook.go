@@ -119,7 +119,7 @@ func readLinkSheet(d *draft, book *workbook, links *sheet) {
 	book.warnOfOthers(d, chosen)
 	readLinkTable(d, table)
 	for i := range d.spec.Links {
-		refuseDate(d, d.linkAt[i].line(), d.spec.Links[i].KM)
+		refuseDate(d, d.linkLine(i), d.spec.Links[i].KM)
 	}
 }
 

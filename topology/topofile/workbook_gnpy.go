@@ -62,7 +62,7 @@ func readGNPyWorkbook(d *draft, book *workbook, nodes, links *sheet) {
 		return
 	}
 	spans := readSpans(d, links, byName)
-	d.unreadable = d.unreadable || len(d.mistakes) > 0
+	d.unreadable = d.unreadable || d.hasMistakes()
 	if d.unreadable {
 		return
 	}
@@ -96,7 +96,7 @@ func readGNPyWorkbook(d *draft, book *workbook, nodes, links *sheet) {
 	}
 	for _, s := range spans {
 		if !s.used {
-			unused = append(unused, ends{s.ends[0].name, s.ends[1].name}.String())
+			unused = append(unused, ends{from: s.ends[0].name, to: s.ends[1].name}.String())
 		}
 	}
 	d.warnOf(folded, "sites with two links that are not of type ROADM were folded into their links:")

@@ -15,10 +15,8 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-// Write writes a network in rwad's YAML, one node or link to a line. Reading it
-// back gives the same network. Router ids, link names and interface ids are
-// spelt out, so they stay as they are when the file is edited.
-func Write(w io.Writer, t *topology.Topology) error {
+// writeNative writes a network in rwad's YAML, and loses nothing.
+func writeNative(w io.Writer, t *topology.Topology) error {
 	spec, out := t.Spec(), bufio.NewWriter(w)
 	fmt.Fprintf(out, "version: %d\n", version)
 	if spec.Name != "" {
@@ -102,7 +100,7 @@ func (f *flow) put(key, yaml string) { *f = append(*f, key+": "+yaml) }
 
 func (f *flow) number(key string, n *float64) {
 	if n != nil {
-		f.put(key, strconv.FormatFloat(*n, 'f', -1, 64))
+		f.put(key, numberText(*n))
 	}
 }
 

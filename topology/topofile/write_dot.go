@@ -20,17 +20,17 @@ func writeDOT(out *bufio.Writer, t *topology.Topology) error {
 	for _, n := range spec.Nodes {
 		fmt.Fprintf(out, "  %[1]s [label=%[1]s", dotString(n.Name))
 		if p := n.Position; p != nil {
-			fmt.Fprintf(out, ", lat=%s, lon=%s", plainDecimal(p.Lat), plainDecimal(p.Lon))
+			fmt.Fprintf(out, ", lat=%s, lon=%s", numberText(p.Lat), numberText(p.Lon))
 		}
 		fmt.Fprintln(out, "];")
 	}
 	for _, l := range spec.Links {
 		fmt.Fprintf(out, "  %s -- %s [name=%s", dotString(l.From), dotString(l.To), dotString(l.Name))
 		if l.KM != nil {
-			fmt.Fprintf(out, `, km=%[1]s, label="%[1]s km"`, plainDecimal(*l.KM))
+			fmt.Fprintf(out, `, km=%[1]s, label="%[1]s km"`, numberText(*l.KM))
 		}
 		if l.KMReverse != nil {
-			fmt.Fprintf(out, ", km_reverse=%s", plainDecimal(*l.KMReverse))
+			fmt.Fprintf(out, ", km_reverse=%s", numberText(*l.KMReverse))
 		}
 		if l.OneWay {
 			fmt.Fprint(out, ", dir=forward")

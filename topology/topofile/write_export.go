@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 )
+
+// Write writes a network in rwad's YAML, one node or link to a line. Reading it
+// back gives the same network. Router ids, link names and interface ids are
+// spelt out, so they stay as they are when the file is edited.
+func Write(w io.Writer, t *topology.Topology) error { return writeNative(w, t) }
 
 // Export writes a network as "yaml", "graphml", "node-link" or "dot". YAML is what
 // [Write] writes, and loses nothing. The others keep names, coordinates, directions
@@ -88,5 +92,3 @@ func graphEdges(t *topology.Topology) (edges []topology.Link, isDirected bool) {
 	}
 	return slices.DeleteFunc(slices.Clone(t.Links()), func(l topology.Link) bool { return l.Reverse < l.ID }), false
 }
-
-func plainDecimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }

@@ -42,8 +42,8 @@ func writeGraphML(out *bufio.Writer, t *topology.Topology) (err error) {
 		fmt.Fprintf(out, "\n    <node id=\"%s\">", escape(n.Name))
 		data("label", n.Name)
 		if p := n.Position; p != nil {
-			data("lat", plainDecimal(p.Lat))
-			data("lon", plainDecimal(p.Lon))
+			data("lat", numberText(p.Lat))
+			data("lon", numberText(p.Lon))
 		}
 		fmt.Fprint(out, "</node>")
 	}
@@ -51,7 +51,7 @@ func writeGraphML(out *bufio.Writer, t *topology.Topology) (err error) {
 		fmt.Fprintf(out, "\n    <edge source=\"%s\" target=\"%s\">", escape(t.Node(l.From).Name), escape(t.Node(l.To).Name))
 		data("name", l.Name)
 		if l.HasKM {
-			data("km", plainDecimal(l.KM))
+			data("km", numberText(l.KM))
 		}
 		fmt.Fprint(out, "</edge>")
 	}
