@@ -1,6 +1,9 @@
 package topofile
 
-import "github.com/rwad/rwad/topology"
+import (
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile/internal/draft"
+)
 
 // A Demand is traffic that a file offers from one node to another, in the file's
 // own unit. Its Value is above 0, and its ends differ.
@@ -9,43 +12,28 @@ type Demand struct {
 	Value    float64
 }
 
-// A draftDemand names its ends, since the nodes have no ids yet.
-type draftDemand struct {
-	ends
-	amount float64
-}
-
-// addDemand notes traffic between two nodes, given by name or alias.
-func (d *draft) addDemand(line int, from, to string, amount float64) {
-	if amount < 0 {
-		d.mistake(line, "a demand of %g is below 0", amount)
-	} else if amount > 0 {
-		d.demands = append(d.demands, draftDemand{ends: ends{from: from, to: to}, amount: amount})
-	}
-}
-
 // buildDemands finds the ends of the demands. A bad one does not cost the network.
-func buildDemands(d *draft) (demands []Demand) {
-	if len(d.demands) == 0 {
+func buildDemands(d *draft.Draft) (demands []Demand) {
+	if len(d.Demands) == 0 {
 		return nil
 	}
 	ids := map[string]topology.NodeID{}
-	for i, node := range d.spec.Nodes {
+	for i, node := range d.Spec.Nodes {
 		ids[node.Name] = topology.NodeID(i)
 		for _, alias := range node.Aliases {
 			ids[alias] = topology.NodeID(i)
 		}
 	}
 	var dropped []string
-	for _, demand := range d.demands {
-		from, hasFrom := ids[demand.from]
-		to, hasTo := ids[demand.to]
+	for _, demand := range d.Demands {
+		from, hasFrom := ids[demand.From]
+		to, hasTo := ids[demand.To]
 		if hasFrom && hasTo && from != to {
-			demands = append(demands, Demand{From: from, To: to, Value: demand.amount})
+			demands = append(demands, Demand{From: from, To: to, Value: demand.Amount})
 		} else {
 			dropped = append(dropped, demand.String())
 		}
 	}
-	d.warnOf(dropped, "demands that do not join two nodes of the network were dropped:")
+	d.WarnOf(dropped, "demands that do not join two nodes of the network were dropped:")
 	return demands
 }

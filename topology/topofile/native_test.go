@@ -10,6 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile/internal/document"
+	"github.com/rwad/rwad/topology/topofile/internal/draft"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -99,10 +101,10 @@ func TestLimits(t *testing.T) {
 		{"aliases", bomb, []string{"aliases repeat"}},
 		{"deep YAML", "nodes: " + strings.Repeat("[", 200_000), []string{"depth"}},
 		{"deep JSON", `{"nodes": ` + strings.Repeat("[", 100) + strings.Repeat("]", 100) + "}", []string{"nested"}},
-		{"values", "nodes: &a [" + strings.Repeat("0,", maxLibraryValues) + "]", []string{"values"}},
+		{"values", "nodes: &a [" + strings.Repeat("0,", document.MaxLibraryValues) + "]", []string{"values"}},
 		{"nodes", "nodes: [" + strings.Repeat("{},", topology.MaxNodes+1) + "]", []string{"limit of 100000 nodes"}},
 	})
-	_, err := Read("f", []byte("nodes: ["+strings.Repeat("{},", maxMistakes+5)+"]"), Options{})
+	_, err := Read("f", []byte("nodes: ["+strings.Repeat("{},", draft.MaxMistakes+5)+"]"), Options{})
 	if err == nil || !strings.HasSuffix(err.Error(), "f: and 5 more mistakes") {
 		t.Errorf("got %.100v", err)
 	}

@@ -14,6 +14,15 @@ import (
 
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile/internal/document"
+	"github.com/rwad/rwad/topology/topofile/internal/draft"
+	"github.com/rwad/rwad/topology/topofile/internal/gnpy"
+	"github.com/rwad/rwad/topology/topofile/internal/graphs"
+	"github.com/rwad/rwad/topology/topofile/internal/linktable"
+	"github.com/rwad/rwad/topology/topofile/internal/native"
+	"github.com/rwad/rwad/topology/topofile/internal/net2plan"
+	"github.com/rwad/rwad/topology/topofile/internal/sndlib"
+	"github.com/rwad/rwad/topology/topofile/internal/workbook"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -41,8 +50,8 @@ type File struct {
 // A format is one kind of file. Its reader fills a draft, and notes mistakes there.
 type format struct {
 	name    string
-	matches func(*source) bool
-	read    func(*draft, *source)
+	matches func(*document.Source) bool
+	read    func(*draft.Draft, *document.Source)
 }
 
 const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GML, GraphML, ` +
@@ -50,20 +59,20 @@ const unknownFormat = `not a topology in a known format: expected YAML or JSON w
 
 // formats is tried in order. The last takes whatever the others leave.
 var formats = []format{
-	{name: "gnpy-json", matches: isGNPy, read: readGNPy},
-	{name: "flexnetsim", matches: isFlexNetSim, read: readFlexNetSim},
-	{name: "node-link", matches: isNodeLink, read: readNodeLink},
-	{name: "json", matches: (*source).isJSON, read: readNative},
-	{name: "yaml", matches: (*source).isBrokenJSON, read: readNative},
-	{name: "graphml", matches: isGraphML, read: readGraphML},
-	{name: "sndlib-xml", matches: isSNDlibXML, read: readSNDlibXML},
-	{name: "net2plan", matches: isNet2Plan, read: readNet2Plan},
-	{name: "xml", matches: (*source).isXML, read: refuseXML},
-	{name: "sndlib-native", matches: isSNDlibNative, read: readSNDlibNative},
-	{name: "gml", matches: isGML, read: readGML},
-	{name: "csv", matches: isCSV, read: readCSV},
-	{name: "edge-list", matches: isEdgeList, read: readEdgeList},
-	{name: "yaml", matches: func(*source) bool { return true }, read: readNative},
+	{name: "gnpy-json", matches: gnpy.Matches, read: gnpy.Read},
+	{name: "flexnetsim", matches: graphs.IsFlexNetSim, read: graphs.ReadFlexNetSim},
+	{name: "node-link", matches: graphs.IsNodeLink, read: graphs.ReadNodeLink},
+	{name: "json", matches: (*document.Source).IsJSON, read: native.Read},
+	{name: "yaml", matches: (*document.Source).IsBrokenJSON, read: native.Read},
+	{name: "graphml", matches: graphs.IsGraphML, read: graphs.ReadGraphML},
+	{name: "sndlib-xml", matches: sndlib.IsXML, read: sndlib.ReadXML},
+	{name: "net2plan", matches: net2plan.Matches, read: net2plan.Read},
+	{name: "xml", matches: (*document.Source).IsXML, read: refuseXML},
+	{name: "sndlib-native", matches: sndlib.IsNative, read: sndlib.ReadNative},
+	{name: "gml", matches: graphs.IsGML, read: graphs.ReadGML},
+	{name: "csv", matches: linktable.IsCSV, read: linktable.ReadCSV},
+	{name: "edge-list", matches: linktable.IsEdgeList, read: linktable.ReadEdgeList},
+	{name: "yaml", matches: func(*document.Source) bool { return true }, read: native.Read},
 }
 
 // ReadFile reads the network in the file at path.
@@ -80,25 +89,25 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if opts.Channels < 0 || opts.Channels > wavelength.MaxChannels {
 		return nil, fmt.Errorf("%d channels is outside 1 to %d", opts.Channels, wavelength.MaxChannels)
 	}
-	d := &draft{file: name, unknownFormat: unknownFormat}
+	d := &draft.Draft{File: name, UnknownFormat: unknownFormat}
 	format, err := fill(d, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	t, err := d.build(opts.Channels)
+	t, err := d.Build(opts.Channels)
 	if err != nil {
 		return nil, err
 	}
 	demands := buildDemands(d)
-	return &File{Topology: t, Format: format, Demands: demands, Warnings: append(d.warnings, t.Warnings()...)}, nil
+	return &File{Topology: t, Format: format, Demands: demands, Warnings: append(d.Warnings, t.Warnings()...)}, nil
 }
 
 // fill fills the draft with the reader that suits the data, and names its format.
-func fill(d *draft, data []byte) (string, error) {
-	if isWorkbook(data) {
-		return readWorkbook(d, data), nil
+func fill(d *draft.Draft, data []byte) (string, error) {
+	if workbook.Matches(data) {
+		return workbook.Read(d, data), nil
 	}
-	data, err := fromDeclaredEncoding(data)
+	data, err := document.FromDeclaredEncoding(data)
 	if err != nil {
 		return "", err
 	}
@@ -110,13 +119,22 @@ func fill(d *draft, data []byte) (string, error) {
 		return "", errors.New("the file is empty")
 	}
 	if warning != "" {
-		d.warn("%s", warning)
+		d.Warn("%s", warning)
 	}
-	src := newSource(text)
+	src := document.NewSource(text)
 	i := 0
 	for !formats[i].matches(src) {
 		i++
 	}
 	formats[i].read(d, src)
 	return formats[i].name, nil
+}
+
+// refuseXML explains XML that no reader took.
+func refuseXML(d *draft.Draft, src *document.Source) {
+	if src.NotXML != nil {
+		d.GiveUpOn(src.NotXML)
+	} else {
+		d.GiveUp(0, "this XML is not a topology in a known format: expected GraphML, or a network of SNDlib or Net2Plan")
+	}
 }

@@ -7,15 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf16"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/rwad/rwad/topology/topofile/internal/document"
 )
 
 // A test's sheet is its name, then its rows, one to a line and with | between cells.
@@ -39,7 +39,7 @@ func eachCell(sheet string, do func(row, column int, text string)) (name string)
 
 func numeric(text string) (float64, bool) {
 	n, err := strconv.ParseFloat(text, 64)
-	return n, err == nil && text == numberText(n)
+	return n, err == nil && text == document.NumberText(n)
 }
 
 func makeXLSX(t testing.TB, sheets ...string) string {
@@ -80,7 +80,8 @@ func biffRecord(id uint16, fields ...any) []byte {
 }
 
 func makeBIFF(sheets ...string) []byte {
-	bof, eof := biffRecord(biffBOF, uint16(biff8)), biffRecord(biffEOF)
+	const bofRecord, eofRecord, sheetRecord, numberRecord, labelRecord, version8 = 0x0809, 0x000a, 0x0085, 0x0203, 0x0204, 0x0600 // [MS-XLS] section 2.3
+	bof, eof := biffRecord(bofRecord, uint16(version8)), biffRecord(eofRecord)
 	var names []string
 	var bodies [][]byte
 	start := len(bof) + len(eof)
@@ -89,16 +90,16 @@ func makeBIFF(sheets ...string) []byte {
 		name := eachCell(sheet, func(row, column int, text string) {
 			at, units := []uint16{uint16(row), uint16(column), 0}, utf16.Encode([]rune(text))
 			if n, ok := numeric(text); ok {
-				body = append(body, biffRecord(biffNumber, at, n)...)
+				body = append(body, biffRecord(numberRecord, at, n)...)
 			} else {
-				body = append(body, biffRecord(biffLabel, at, uint16(len(units)), byte(1), units)...)
+				body = append(body, biffRecord(labelRecord, at, uint16(len(units)), byte(1), units)...)
 			}
 		})
 		names, bodies, start = append(names, name), append(bodies, append(body, eof...)), start+12+len(name)
 	}
 	stream := bof
 	for i, name := range names {
-		stream = append(stream, biffRecord(biffBoundSheet, uint32(start), uint16(0), uint16(len(name)), []byte(name))...)
+		stream = append(stream, biffRecord(sheetRecord, uint32(start), uint16(0), uint16(len(name)), []byte(name))...)
 		start += len(bodies[i])
 	}
 	return slices.Concat(stream, eof, slices.Concat(bodies...))
@@ -113,7 +114,7 @@ func makeXLS(_ testing.TB, sheets ...string) string {
 	entry := func(name string, kind byte, child, start uint32, size uint64) []byte {
 		return pack(pad(pack(utf16.Encode([]rune(name))), 64, 0), uint16(2*len(name)+2), kind, byte(1), free, free, child, [36]byte{}, start, size)
 	}
-	header := pack([]byte(compoundMagic), [16]byte{}, []uint16{0x3e, 3, 0xfffe, 9, 6, 0, 0, 0}, []uint32{0, 1, 1, 0, 4096, end, 0, end, 0, 0})
+	header := pack([]byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), [16]byte{}, []uint16{0x3e, 3, 0xfffe, 9, 6, 0, 0, 0}, []uint32{0, 1, 1, 0, 4096, end, 0, end, 0, 0})
 	return string(slices.Concat(
 		pad(header, 512, 0xff),
 		pad(pack([]uint32{table, end, 3, 4, 5, 6, 7, 8, 9, end}), 512, 0xff),
@@ -147,7 +148,7 @@ func TestWorkbooks(t *testing.T) {
 func TestUnpackedSizeIsLimited(t *testing.T) {
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
-	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: maxUnpackedBytes + 1}); err != nil {
+	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: 128<<20 + 1}); err != nil {
 		t.Fatal(err)
 	}
 	if err := archive.Close(); err != nil {
@@ -187,44 +188,6 @@ func TestNoCellIsLostSilently(t *testing.T) {
 	checkReadings(t, "workbook", []reading{
 		{"formula", edited(t, data, "<v>71</v>", "<f>70+1</f><v>71</v>"), "A,B,C: A=B 71, B=C 2", nil},
 		{"no value", edited(t, data, "<v>71</v>", "<f>70+1</f><v></v>"), "A,B,C: A=B, B=C 2", []string{"no value", "length"}},
-	})
-}
-
-// packedBIFF has a shared string that changes its width between records, packed numbers and formulas.
-func packedBIFF() []byte {
-	bof, eof := biffRecord(biffBOF, uint16(biff8)), biffRecord(biffEOF)
-	globals := slices.Concat(
-		biffRecord(biffSST, []uint32{2, 2}, uint16(3), byte(8), uint16(1), []byte("K\xf6")),
-		biffRecord(biffContinue, byte(1), uint16('Ł'), uint32(0)),
-		biffRecord(biffContinue, uint16(1), byte(0), byte('B')), eof)
-	return slices.Concat(bof, biffRecord(biffBoundSheet, uint32(len(bof)+13+len(globals)), []uint16{0, 1}, byte('S')), globals, bof,
-		biffRecord(biffLabelSST, []uint16{0, 0, 0}, uint32(0)),
-		biffRecord(biffLabelSST, []uint16{0, 1, 0}, uint32(1)),
-		biffRecord(biffMulRK, []uint16{0, 2, 0}, int32(-7<<2|2), uint16(0), uint32(41050<<2|3), uint16(3)),
-		biffRecord(biffRK, []uint16{0, 4, 0}, uint32(math.Float64bits(1.5)>>32)),
-		biffRecord(biffFormula, []uint16{0, 5, 0}, 2.25),
-		biffRecord(biffFormula, []uint16{0, 6, 0}, uint64(0xffff)<<48), biffRecord(biffString, uint16(1), byte(0), byte('x')),
-		biffRecord(biffBoolErr, []uint16{0, 7, 0}, []byte{0x0f, 1}), eof)
-}
-
-func TestPackedCells(t *testing.T) {
-	var book workbook
-	if err := book.readBIFF(packedBIFF()); err != nil {
-		t.Fatal(err)
-	}
-	if diff := cmp.Diff([]string{"KöŁ", "B", "-7", "410.5", "1.5", "2.25", "x", "#VALUE!"}, book.sheets[0].rows[0].Cells); diff != "" {
-		t.Error(diff)
-	}
-}
-
-func FuzzBIFF(f *testing.F) {
-	f.Add(packedBIFF())
-	f.Add(makeBIFF(nodesSheet, linksSheet))
-	f.Fuzz(func(t *testing.T, stream []byte) {
-		var book workbook
-		if err := book.readBIFF(stream); err == nil && len(book.sheets) > maxSheets {
-			t.Errorf("%d sheets", len(book.sheets))
-		}
 	})
 }
 

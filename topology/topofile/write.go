@@ -4,154 +4,84 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"net/netip"
-	"regexp"
-	"strconv"
-	"strings"
+	"slices"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
+	"github.com/rwad/rwad/topology/topofile/internal/graphs"
+	"github.com/rwad/rwad/topology/topofile/internal/native"
 )
 
-// writeNative writes a network in rwad's YAML, and loses nothing.
-func writeNative(w io.Writer, t *topology.Topology) error {
-	spec, out := t.Spec(), bufio.NewWriter(w)
-	fmt.Fprintf(out, "version: %d\n", version)
-	if spec.Name != "" {
-		fmt.Fprintf(out, "name: %s\n", quote(spec.Name))
+// Write writes a network in rwad's YAML, one node or link to a line. Reading it
+// back gives the same network. Router ids, link names and interface ids are
+// spelt out, so they stay as they are when the file is edited.
+func Write(w io.Writer, t *topology.Topology) error { return native.Write(w, t) }
+
+// Export writes a network as "yaml", "graphml", "node-link" or "dot". YAML is what
+// [Write] writes, and loses nothing. The others keep names, coordinates, directions
+// and lengths; dropped lists what else the network has, such as "converters".
+func Export(w io.Writer, t *topology.Topology, format string) (dropped []string, err error) {
+	var write func(*bufio.Writer, *topology.Topology) error
+	switch format {
+	case "yaml":
+		return nil, Write(w, t)
+	case "graphml":
+		write = graphs.WriteGraphML
+	case "node-link":
+		write = graphs.WriteNodeLink
+	case "dot":
+		write = graphs.WriteDOT
+	default:
+		return nil, suggest.Unknown("format", format, slices.Values([]string{"yaml", "graphml", "node-link", "dot"}))
 	}
-	var grid flow
-	grid.number("spacing_ghz", new(spec.Grid.SpacingGHz()))
-	grid.number("first_thz", new(spec.Grid.THz(0)))
-	putWhole(&grid, "channels", new(spec.Grid.Channels()))
-	if spec.RateGbps != 0 {
-		grid.number("rate_gbps", &spec.RateGbps)
+	dropped, err = beyondGraph(t)
+	if err != nil {
+		return nil, err
 	}
-	fmt.Fprintf(out, "grid: %s\nnodes:\n", grid)
-	for i := range spec.Nodes {
-		fmt.Fprintf(out, "  - %s\n", nodeFlow(&spec.Nodes[i]))
+	out := bufio.NewWriter(w) // it keeps its first error for Flush
+	if err := write(out, t); err != nil {
+		return nil, err
 	}
-	if len(spec.Links) > 0 {
-		fmt.Fprintln(out, "links:")
-	}
-	for i := range spec.Links {
-		fmt.Fprintf(out, "  - %s\n", linkFlow(&spec.Links[i]))
-	}
-	return out.Flush()
+	return dropped, out.Flush()
 }
 
-func nodeFlow(node *topology.NodeSpec) (f flow) {
-	f.put("name", quote(node.Name))
-	putList(&f, "aliases", node.Aliases, quote)
-	f.address("router_id", node.RouterID)
-	f.address("router_id_v6", node.RouterIDv6)
-	if p := node.Position; p != nil {
-		f.number("lat", &p.Lat)
-		f.number("lon", &p.Lon)
+// beyondGraph lists the ways in which a network differs from its bare graph.
+func beyondGraph(t *topology.Topology) (kinds []string, err error) {
+	spec := t.Spec()
+	var graph topology.Spec
+	for _, n := range spec.Nodes {
+		graph.Nodes = append(graph.Nodes, topology.NodeSpec{Name: n.Name})
 	}
-	if c := node.Converters; c != nil {
-		var pool flow
-		putWhole(&pool, "count", c.Count)
-		putWhole(&pool, "range", c.Range)
-		f.put("converters", pool.String())
+	for _, l := range spec.Links {
+		graph.Links = append(graph.Links, topology.LinkSpec{Name: l.Name, From: l.From, To: l.To, OneWay: l.OneWay, KM: l.KM, KMReverse: l.KMReverse})
 	}
-	if node.Tuning != nil {
-		f.put("tuning", channelList(*node.Tuning))
+	bare, err := topology.New(graph)
+	if err != nil {
+		return nil, fmt.Errorf("the bare graph: %w", err)
 	}
-	putList(&f, "banned_turns", node.BannedTurns, func(turn topology.Turn) string {
-		return fmt.Sprintf("{from: %s, to: %s}", quote(turn.From), quote(turn.To))
-	})
-	return f
-}
-
-func linkFlow(link *topology.LinkSpec) (f flow) {
-	f.put("name", quote(link.Name))
-	f.put("from", quote(link.From))
-	f.put("to", quote(link.To))
-	if link.OneWay {
-		f.put("one_way", "true")
+	note := func(kind string, has bool) {
+		if has && !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
 	}
-	f.number("km", link.KM)
-	f.number("km_reverse", link.KMReverse)
-	putWhole(&f, "te_metric", link.TEMetric)
-	putWhole(&f, "igp_metric", link.IGPMetric)
-	putWhole(&f, "from_interface", &link.FromInterface)
-	putWhole(&f, "to_interface", &link.ToInterface)
-	f.address("from_address", link.FromAddress)
-	f.address("to_address", link.ToAddress)
-	putList(&f, "srlgs", link.SRLGs, func(srlg uint32) string { return fmt.Sprint(srlg) })
-	if link.AdminGroups != 0 {
-		f.put("admin_groups", fmt.Sprintf("%#x", link.AdminGroups))
+	note("the grid", t.Grid() != bare.Grid())
+	note("the channel rate", t.RateGbps() != 0)
+	for i, n := range spec.Nodes {
+		note("aliases", len(n.Aliases) > 0)
+		note("router ids", n.RouterID != bare.Nodes()[i].RouterID || n.RouterIDv6.IsValid())
+		note("converters", n.Converters != nil)
+		note("tuning ranges", n.Tuning != nil)
+		note("banned turns", len(n.BannedTurns) > 0)
 	}
-	f.channels("barred", link.Barred)
-	f.channels("occupied", link.Occupied)
-	f.channels("occupied_reverse", link.OccupiedReverse)
-	return f
-}
-
-// A flow is a YAML mapping on one line. Its methods leave out what is not set.
-type flow []string
-
-func (f flow) String() string { return "{" + strings.Join(f, ", ") + "}" }
-
-func (f *flow) put(key, yaml string) { *f = append(*f, key+": "+yaml) }
-
-func (f *flow) number(key string, n *float64) {
-	if n != nil {
-		f.put(key, numberText(*n))
+	for _, l := range t.Links() {
+		b := bare.Link(l.ID)
+		note("metrics", l.TEMetric != b.TEMetric || l.IGPMetric != b.IGPMetric)
+		note("interface ids", l.FromInterface != b.FromInterface || l.ToInterface != b.ToInterface)
+		note("interface addresses", l.FromAddress.IsValid())
+		note("SRLGs", len(l.SRLGs) > 0)
+		note("admin groups", l.AdminGroups != 0)
+		note("barred channels", !l.Barred.Empty())
+		note("occupied channels", !l.Occupied.Empty())
 	}
-}
-
-func (f *flow) address(key string, a netip.Addr) {
-	switch {
-	case a.Is4():
-		f.put(key, a.String())
-	case a.Is6():
-		f.put(key, strconv.Quote(a.String()))
-	}
-}
-
-func (f *flow) channels(key string, set wavelength.Set) {
-	if !set.Empty() {
-		f.put(key, channelList(set))
-	}
-}
-
-func putWhole[T int | uint32](f *flow, key string, n *T) {
-	if n != nil {
-		f.put(key, fmt.Sprint(*n))
-	}
-}
-
-func putList[T any](f *flow, key string, items []T, spell func(T) string) {
-	if len(items) == 0 {
-		return
-	}
-	spelt := make([]string, len(items))
-	for i, item := range items {
-		spelt[i] = spell(item)
-	}
-	f.put(key, "["+strings.Join(spelt, ", ")+"]")
-}
-
-func channelList(set wavelength.Set) string {
-	return "[" + strings.ReplaceAll(set.String(), ",", ", ") + "]"
-}
-
-var (
-	plainName = regexp.MustCompile(`^\pL([\pL\d_. -]*[\pL\d_])?$`)
-	yamlWord  = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|null)$`)
-)
-
-// quote spells a name so that every YAML reader takes it for text.
-func quote(name string) string {
-	if !norm.NFC.IsNormalString(strconv.Quote(name)) {
-		return strconv.QuoteToASCII(name) // or reading would compose its accents
-	}
-	if plainName.MatchString(name) && !yamlWord.MatchString(name) {
-		return name
-	}
-	return strconv.Quote(name) // Go's escapes are all YAML's too
+	return kinds, nil
 }

@@ -1,0 +1,168 @@
+package draft
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile/internal/document"
+	"github.com/rwad/rwad/wavelength"
+)
+
+const (
+	MaxMistakes    = 1000 // that one error spells out
+	maxSuggestions = 20   // each of which reads every known name
+)
+
+// A Draft is a network being read, with the place of each part in its file.
+type Draft struct {
+	File          string // the name that labels errors
+	UnknownFormat string // what to say of a file in no known format
+
+	Spec topology.Spec
+
+	// root, NodeAt and LinkAt give the lines of the spec and of its entries.
+	Root           document.Value
+	NodeAt, LinkAt []document.Value
+
+	Demands []Demand
+
+	Mistakes    []document.Mistake
+	unlisted    int  // mistakes past MaxMistakes
+	Unreadable  bool // the spec is too incomplete to be worth checking
+	suggestions int
+	Warnings    []string
+}
+
+func (d *Draft) Mistake(line int, format string, args ...any) {
+	if len(d.Mistakes) == MaxMistakes {
+		d.unlisted++
+		return
+	}
+	d.Mistakes = append(d.Mistakes, document.Mistake{Line: line, Message: fmt.Sprintf(format, args...)})
+}
+
+// GiveUp notes a mistake that leaves no network to check.
+func (d *Draft) GiveUp(line int, format string, args ...any) {
+	d.Mistake(line, format, args...)
+	d.Unreadable = true
+}
+
+// GiveUpOn notes the mistake at which a parser stopped.
+func (d *Draft) GiveUpOn(failure *document.Mistake) { d.GiveUp(failure.Line, "%s", failure.Message) }
+
+// GiveUpOnFormat notes that the file is in none of the formats.
+func (d *Draft) GiveUpOnFormat() { d.GiveUp(0, "%s", d.UnknownFormat) }
+
+func (d *Draft) HasMistakes() bool { return len(d.Mistakes) > 0 }
+
+// ShouldStop reports whether reading on could add nothing to the error.
+func (d *Draft) ShouldStop() bool { return d.unlisted > 0 || d.Unreadable }
+
+// LinkLine returns the line of the spec's link i.
+func (d *Draft) LinkLine(i int) int { return d.LinkAt[i].Line() }
+
+// Unknown words a name that is not known, and for the first few suggests another.
+func (d *Draft) Unknown(kind, name string, known iter.Seq[string]) error {
+	d.suggestions++
+	if d.suggestions > maxSuggestions {
+		known = slices.Values([]string(nil))
+	}
+	return suggest.Unknown(kind, name[:min(len(name), topology.MaxNameBytes)], known)
+}
+
+func (d *Draft) Warn(format string, args ...any) {
+	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Build returns the network, or the mistakes that the reader and the model found.
+// A count of channels other than 0 replaces the file's.
+func (d *Draft) Build(channels int) (*topology.Topology, error) {
+	if d.Unreadable {
+		return nil, d.report()
+	}
+	if err := d.setChannels(channels); err != nil {
+		return nil, err
+	}
+	t, err := topology.New(d.Spec)
+	if invalid, ok := errors.AsType[*topology.SpecError](err); ok {
+		for _, p := range invalid.Problems {
+			d.addProblem(p)
+		}
+	}
+	if len(d.Mistakes) > 0 {
+		return nil, d.report()
+	}
+	return t, err
+}
+
+func (d *Draft) addProblem(p topology.Problem) {
+	if len(d.Mistakes) == MaxMistakes { // spares the search of an entry with very many keys
+		d.unlisted++
+		return
+	}
+	entry := &d.Root
+	switch p.List {
+	case "nodes":
+		entry = &d.NodeAt[p.Index]
+	case "links":
+		entry = &d.LinkAt[p.Index]
+	}
+	at := cmp.Or(entry.Get(p.Field), entry.Get("grid", p.Field), entry)
+	if !at.Refused {
+		d.Mistake(at.Line(), "%s: %s", p.Field, p.Message)
+	}
+}
+
+func (d *Draft) report() error {
+	slices.SortStableFunc(d.Mistakes, func(a, b document.Mistake) int { return cmp.Compare(a.Line, b.Line) })
+	var lines []string
+	for _, m := range d.Mistakes {
+		if m.Line == 0 {
+			lines = append(lines, fmt.Sprintf("%s: %s", d.File, m.Message))
+		} else {
+			lines = append(lines, fmt.Sprintf("%s:%d: %s", d.File, m.Line, m.Message))
+		}
+	}
+	if d.unlisted > 0 {
+		lines = append(lines, fmt.Sprintf("%s: and %d more mistakes", d.File, d.unlisted))
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
+
+// setChannels changes the count of channels, and forgets what the file says of
+// those that go. A channel that the file's own grid lacks stays, to be reported.
+func (d *Draft) setChannels(count int) (err error) {
+	if count == 0 {
+		return nil
+	}
+	own := cmp.Or(d.Spec.Grid, wavelength.DefaultGrid())
+	d.Spec.Grid, err = wavelength.NewGrid(own.SpacingGHz(), own.THz(0), count)
+	if err != nil {
+		return err
+	}
+	gone, dropped := wavelength.Range(count, own.Channels()-1), false
+	trim := func(set *wavelength.Set) {
+		if set != nil && set.Max() >= count {
+			*set, dropped = set.Without(gone), true
+		}
+	}
+	for i := range d.Spec.Nodes {
+		trim(d.Spec.Nodes[i].Tuning)
+	}
+	for i := range d.Spec.Links {
+		link := &d.Spec.Links[i]
+		trim(&link.Barred)
+		trim(&link.Occupied)
+		trim(&link.OccupiedReverse)
+	}
+	if dropped {
+		d.Warn("only %d channels are used, so what the file says of channels %s was dropped", count, gone)
+	}
+	return nil
+}

@@ -1,0 +1,162 @@
+package native
+
+import (
+	"math"
+	"strings"
+
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/topology/topofile/internal/document"
+	"github.com/rwad/rwad/topology/topofile/internal/draft"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// version is the latest version of rwad's own format.
+const version = 1
+
+// Read reads rwad's own format, in YAML or JSON.
+func Read(d *draft.Draft, src *document.Source) {
+	root, failure := src.JSON, src.NotJSON
+	switch {
+	case root != nil:
+	case !src.IsBrokenJSON():
+		root, failure = document.ParseYAML(src.Text)
+	case strings.HasPrefix(strings.TrimSpace(src.Text), "#"):
+		// Under YAML's own kind of comment, it may be YAML with quoted keys.
+		if asYAML, notYAML := document.ParseYAML(src.Text); notYAML == nil {
+			root, failure = asYAML, nil
+		}
+	}
+	if failure != nil {
+		d.GiveUpOn(failure)
+		return
+	}
+	if root.Kind != document.Mapping {
+		d.GiveUpOnFormat()
+		return
+	}
+	d.Root = *root
+	f := d.Field("the file", root)
+	if v := draft.ValueOr(f.Get("version").Count(1, math.MaxInt32), version); v > version {
+		d.GiveUp(root.Get("version").Line(), "version: %d needs a later rwad; this one reads version %d", v, version)
+		return
+	}
+	f.Only("version", "name", "grid", "rate_gbps", "nodes", "links")
+	d.Spec.Name = f.Get("name").Text()
+	d.Spec.Grid = readGrid(f.Get("grid"))
+	d.Spec.RateGbps = readRate(f)
+	for entry := range f.Get("nodes").Items {
+		if entry.Only(nodeKeys...) || !entry.Given() {
+			d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, readNode(entry)), append(d.NodeAt, *entry.Value)
+		}
+		if len(d.Spec.Nodes) > topology.MaxNodes {
+			d.GiveUp(entry.Value.Line(), "more than the limit of %d nodes", topology.MaxNodes)
+			return
+		}
+	}
+	for entry := range f.Get("links").Items {
+		if entry.Only(LinkKeys...) || !entry.Given() {
+			d.Spec.Links, d.LinkAt = append(d.Spec.Links, ReadLink(entry)), append(d.LinkAt, *entry.Value)
+		}
+		if len(d.Spec.Links) > topology.MaxLinks {
+			d.GiveUp(entry.Value.Line(), "more than the limit of %d links", topology.MaxLinks)
+			return
+		}
+	}
+}
+
+func readGrid(f draft.Field) wavelength.Grid {
+	standard := wavelength.DefaultGrid()
+	if !f.Only("spacing_ghz", "first_thz", "channels", "rate_gbps") {
+		return standard
+	}
+	spacing, first := draft.ValueOr(f.Get("spacing_ghz").Number(), standard.SpacingGHz()), standard.THz(0)
+	if spacing == 100 {
+		first = 191.4 // the usual start lies between two channels of this grid
+	}
+	first = draft.ValueOr(f.Get("first_thz").Number(), first)
+	channels := draft.ValueOr(f.Get("channels").Count(1, wavelength.MaxChannels), standard.Channels())
+	if given := f.Value.Get("channels"); given != nil && given.Refused {
+		channels = wavelength.MaxChannels // so that no channel is blamed for it
+	}
+	grid, err := wavelength.NewGrid(spacing, first, channels)
+	if err != nil {
+		f.Refuse("%v", err)
+		grid, _ = wavelength.NewGrid(standard.SpacingGHz(), standard.THz(0), channels)
+	}
+	return grid
+}
+
+// readRate finds rate_gbps in the grid or beside it.
+func readRate(root draft.Field) float64 {
+	rate, beside := root.Get("grid").Get("rate_gbps"), root.Get("rate_gbps")
+	if rate.Given() && beside.Given() {
+		beside.Refuse("it is also given in grid")
+	}
+	return draft.ValueOr(rate.Number(), draft.ValueOr(beside.Number(), 0))
+}
+
+var nodeKeys = []string{"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "tuning", "banned_turns"}
+
+func readNode(f draft.Field) topology.NodeSpec {
+	node := topology.NodeSpec{
+		Name:       f.Get("name").Text(),
+		RouterID:   f.Get("router_id").Address(),
+		RouterIDv6: f.Get("router_id_v6").Address(),
+	}
+	for alias := range f.Get("aliases").OneOrMore {
+		if alias.Is(document.Scalar) {
+			node.Aliases = append(node.Aliases, alias.Text())
+		}
+	}
+	switch lat, lon := f.Get("lat"), f.Get("lon"); {
+	case lat.Given() != lon.Given():
+		f.Draft.Mistake(f.Value.Line(), "a position needs both lat and lon")
+	case lat.Given():
+		node.Position = &topology.Position{Lat: draft.ValueOr(lat.Number(), 0), Lon: draft.ValueOr(lon.Number(), 0)}
+	}
+	if pool := f.Get("converters"); pool.Only("count", "range") {
+		node.Converters = &topology.Converters{
+			Count: pool.Get("count").Count(math.MinInt32, math.MaxInt32),
+			Range: pool.Get("range").Count(math.MinInt32, math.MaxInt32),
+		}
+	}
+	if tuning := f.Get("tuning"); tuning.Given() {
+		node.Tuning = new(tuning.Channels())
+	}
+	for turn := range f.Get("banned_turns").OneOrMore {
+		if turn.Only("from", "to") {
+			node.BannedTurns = append(node.BannedTurns, topology.Turn{From: turn.Get("from").Text(), To: turn.Get("to").Text()})
+		}
+	}
+	return node
+}
+
+var LinkKeys = []string{
+	"name", "from", "to", "km", "km_reverse", "te_metric", "igp_metric", "one_way", "from_interface", "to_interface",
+	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse",
+}
+
+func ReadLink(f draft.Field) topology.LinkSpec {
+	link := topology.LinkSpec{
+		Name:            f.Get("name").Text(),
+		From:            f.Get("from").Text(),
+		To:              f.Get("to").Text(),
+		OneWay:          f.Get("one_way").Flag(),
+		KM:              f.Get("km").Number(),
+		KMReverse:       f.Get("km_reverse").Number(),
+		TEMetric:        f.Get("te_metric").Uint32(0),
+		IGPMetric:       f.Get("igp_metric").Uint32(0),
+		FromInterface:   draft.ValueOr(f.Get("from_interface").Uint32(1), 0),
+		ToInterface:     draft.ValueOr(f.Get("to_interface").Uint32(1), 0),
+		FromAddress:     f.Get("from_address").Address(),
+		ToAddress:       f.Get("to_address").Address(),
+		AdminGroups:     draft.ValueOr(f.Get("admin_groups").Uint32(0), 0),
+		Barred:          f.Get("barred").Channels(),
+		Occupied:        f.Get("occupied").Channels(),
+		OccupiedReverse: f.Get("occupied_reverse").Channels(),
+	}
+	for srlg := range f.Get("srlgs").OneOrMore {
+		link.SRLGs = append(link.SRLGs, draft.ValueOr(srlg.Uint32(0), 0))
+	}
+	return link
+}
