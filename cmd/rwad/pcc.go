@@ -9,7 +9,7 @@ import (
 func newPCCCommand() *cobra.Command {
 	var (
 		request pccRequest
-		pce     pccPeer
+		pce     pccPeerFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "pcc FROM TO",
@@ -33,19 +33,20 @@ Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 	}
 	pce.addFlags(cmd)
 	pce.offerDump(cmd)
-	request.addFlags(cmd)
+	addPCCRequestFlags(cmd.Flags(), &request)
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dialer, err := pce.dialer()
+		peer, err := pce.parse()
 		if err != nil {
 			return err
 		}
-		points := dialer.Config.CodePoints
-		m, err := request.message(cmd.Flags(), args[0], args[1], pce.dialect == "draft", points)
+		points := peer.points()
+		request.bounds = pccBounds(cmd.Flags())
+		m, err := request.message(args[0], args[1], peer.draft, points)
 		if err != nil {
 			return err
 		}
-		results, err := pce.ask(cmd.Context(), dialer, m)
+		results, err := pce.ask(cmd.Context(), peer, m)
 		if err != nil {
 			return err
 		}

@@ -9,13 +9,13 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
-func (p *pccPeer) offerDump(cmd *cobra.Command) {
+func (p *pccPeerFlags) offerDump(cmd *cobra.Command) {
 	cmd.Flags().Func("dump", "write the requests and replies to this `FILE`, as a hex dump for Wireshark", setOnce(&p.dumpFile))
 }
 
 // dump writes the file of --dump, if there is one. Offsets start again with
 // each message, which makes each a packet for Wireshark's text2pcap.
-func (p *pccPeer) dump(requests []*pcep.Message, results []pcep.Result, points *pcep.CodePoints) error {
+func (p *pccPeerFlags) dump(requests []*pcep.Message, results []pcep.Result, points *pcep.CodePoints) error {
 	if p.dumpFile == "" {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -35,7 +36,7 @@ type pccEnds struct {
 
 var pccLabelFlags = [2]string{"from-labels", "to-labels"}
 
-func (e *pccEnds) addFlags(f *pflag.FlagSet) {
+func addPCCEndFlags(f *pflag.FlagSet, e *pccEnds) {
 	f.BoolVar(&e.generalized, "generalized", false, "send RFC 8779's endpoints even where plain ones would do")
 	for i, end := range []string{"FROM", "TO"} {
 		f.StringSliceVar(&e.labels[i], pccLabelFlags[i], nil, "a `SET` of labels that "+end+" can use; it may follow prefer:, up: or old:")
@@ -88,8 +89,11 @@ func (e *pccEnds) object(from, to string) (pcep.Object, error) {
 func (e *pccEnds) signal() (tlvs []pcep.TLV, err error) {
 	classes, classesErr := pccEach("interface-class", e.classes, pcc.InterfaceClass)
 	ids, idsErr := pccEach("signal", e.signals, func(text string) (uint16, error) {
-		id, err := wholeNumber(text, 0, math.MaxUint16)
-		return uint16(id), err
+		id, err := strconv.ParseUint(text, 10, 16)
+		if err != nil {
+			return 0, fmt.Errorf("%q is not a whole number from 0 to %d", text, math.MaxUint16)
+		}
+		return uint16(id), nil
 	})
 	if classes != nil {
 		tlvs = append(tlvs, &pcep.InterfaceClasses{Input: true, Output: true, Classes: classes})
@@ -111,7 +115,7 @@ var pccMethods = map[string]pcep.SelectionMethod{
 	"any": pcep.SelectAny, "first-fit": pcep.SelectFirstFit, "random": pcep.SelectRandom, "least-loaded": pcep.SelectLeastLoaded,
 }
 
-func (w *pccWA) addFlags(f *pflag.FlagSet) {
+func addPCCWAFlags(f *pflag.FlagSet, w *pccWA) {
 	f.StringVar(&w.method, "policy", "", "how to choose the wavelength: any, first-fit, random or least-loaded")
 	f.StringSliceVar(&w.restrictions, "restrict", nil, "a `SET` of labels for all links, or HOP+HOP..@SET or FIRST-LAST@SET for some")
 	f.BoolVar(&w.distributed, "distributed", false, "ask for each link's usable labels, for the nodes to choose from")

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"os"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,8 +17,8 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
-// A pccPeer says how to reach a PCE.
-type pccPeer struct {
+// pccPeerFlags say how to reach a PCE.
+type pccPeerFlags struct {
 	address, source, dialect string
 	timeout                  time.Duration
 	points                   pccPoints
@@ -28,7 +26,7 @@ type pccPeer struct {
 	md5File, dumpFile        string
 }
 
-func (p *pccPeer) addFlags(cmd *cobra.Command) {
+func (p *pccPeerFlags) addFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVar(&p.address, "pce", fmt.Sprintf("127.0.0.1:%d", pcep.Port), "the PCE's `ADDRESS`")
 	f.StringVar(&p.source, "source", "", "connect from this `IP`; a PCE keeps one session for each")
@@ -42,8 +40,9 @@ func (p *pccPeer) addFlags(cmd *cobra.Command) {
 	p.points.addFlag(cmd)
 }
 
-func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
-	d = new(pcep.Dialer)
+func (p *pccPeerFlags) parse() (peer *pccPeer, err error) {
+	peer = &pccPeer{address: p.address, timeout: p.timeout}
+	d := &peer.dialer
 	if p.timeout <= 0 {
 		return nil, fmt.Errorf("--timeout: %v is not above zero", p.timeout)
 	}
@@ -53,7 +52,7 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 			return nil, fmt.Errorf("--source: %q is not an IP address", p.source)
 		}
 	}
-	d.Config.CodePoints, err = p.points.parse()
+	d.Config.CodePoints, err = pccCodePoints(p.points)
 	if err != nil {
 		return nil, err
 	}
@@ -75,57 +74,24 @@ func (p *pccPeer) dialer() (d *pcep.Dialer, err error) {
 		}
 		d.Control = pcep.MD5Control(key)
 	}
-	draft, err := pccChoice("dialect", p.dialect, map[string]bool{"rfc": false, "draft": true})
-	if draft {
-		d.Config.TLVs = []pcep.TLV{&pcep.Dialect{Flags: pcep.DialectDraft}}
-	}
-	return d, err
+	peer.draft, err = pccChoice("dialect", p.dialect, map[string]bool{"rfc": false, "draft": true})
+	return peer, err
 }
 
-func (p *pccPeer) tlsConfig() (*tls.Config, error) {
+func (p *pccPeerFlags) tlsConfig() (*tls.Config, error) {
 	if p.tls.cert == "" || p.tls.key == "" || p.tls.ca == "" {
 		return nil, errors.New("PCEPS needs all of --tls-cert, --tls-key and --tls-ca")
 	}
 	return p.tls.config()
 }
 
-// open brings a session up and runs start on it, both within the timeout. On success the caller closes the client.
-func (p *pccPeer) open(ctx context.Context, d *pcep.Dialer, start func(context.Context, *pcep.Client) error) (*pcep.Client, error) {
-	ctx, cancel := context.WithTimeout(ctx, p.timeout)
-	defer cancel()
-	client, err := d.Dial(ctx, p.address)
-	if err == nil {
-		err = start(ctx, client)
-		if err != nil {
-			client.Close()
-		}
-	}
-	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded) {
-		err = fmt.Errorf("no answer from %s within %v; see --timeout", p.address, p.timeout)
-	}
-	return client, err
-}
-
-// ask sends requests in a session of their own, and returns a result for each.
-func (p *pccPeer) ask(ctx context.Context, d *pcep.Dialer, requests ...*pcep.Message) ([]pcep.Result, error) {
-	for _, m := range requests {
-		if _, err := m.Append(nil, d.Config.CodePoints); err != nil {
-			return nil, err
-		}
-	}
-	if slices.ContainsFunc(requests, pccNeedsGMPLS) {
-		d.Config.TLVs = append(d.Config.TLVs, &pcep.GMPLSCapability{})
-	}
-	var results []pcep.Result
-	client, err := p.open(ctx, d, func(ctx context.Context, c *pcep.Client) (err error) {
-		results, err = c.Do(ctx, requests...)
-		return err
-	})
+// ask returns a result for each request, and writes the file of --dump.
+func (p *pccPeerFlags) ask(ctx context.Context, peer *pccPeer, requests ...*pcep.Message) ([]pcep.Result, error) {
+	results, err := peer.ask(ctx, requests...)
 	if err != nil {
 		return nil, err
 	}
-	client.Close()
-	return results, p.dump(requests, results, d.Config.CodePoints)
+	return results, p.dump(requests, results, peer.points())
 }
 
 // pccPoints holds the values of --code-point.
@@ -146,7 +112,8 @@ func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
 	}
 }
 
-func (p pccPoints) parse() (*pcep.CodePoints, error) {
+// pccCodePoints returns the default code points, changed by each NAME=NUMBER.
+func pccCodePoints(settings []string) (*pcep.CodePoints, error) {
 	c := pcep.DefaultCodePoints()
 	setters := map[string]func(string) error{
 		"gof_class": pccSetter(&c.ClassGOF), "mso_class": pccSetter(&c.ClassMSO), "gc_class": pccSetter(&c.ClassDraftGC),
@@ -156,7 +123,7 @@ func (p pccPoints) parse() (*pcep.CodePoints, error) {
 		"rp_route_flag": pccSetter(&c.RPRoute), "rp_assign_flag": pccSetter(&c.RPAssign), "rp_computed_flag": pccSetter(&c.RPComputed),
 		"svec_concurrent_flag": pccSetter(&c.SVECConcurrent),
 	}
-	for _, setting := range p {
+	for _, setting := range settings {
 		name, number, _ := strings.Cut(setting, "=")
 		set, err := pccChoice("code-point", name, setters)
 		if err != nil {

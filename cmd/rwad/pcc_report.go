@@ -26,7 +26,7 @@ type pccReport struct {
 
 func newPCCReportCommand() *cobra.Command {
 	var (
-		pce pccPeer
+		pce pccPeerFlags
 		lsp pccReport
 	)
 	cmd := &cobra.Command{
@@ -53,25 +53,40 @@ frees them.`,
 	remove := f.Bool("remove", false, "report the lightpath's removal before closing")
 	asJSON := addMessageJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dialer, err := pce.dialer()
+		peer, err := pce.parse()
 		if err != nil {
 			return err
 		}
-		first, err := lsp.message(args[0], args[1], pcep.LSPSync)
+		messages, err := lsp.synchronization(args[0], args[1])
 		if err != nil {
 			return err
 		}
 		var last *pcep.Message
 		if *remove {
-			last, err = lsp.message(args[0], args[1], pcep.LSPRemove)
+			last, err = lsp.removal(args[0], args[1])
 			if err != nil {
 				return err
 			}
 		}
-		synchronized := &pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{&pcep.LSP{Header: pccRequired}, &pcep.ERO{Header: pccRequired}}}
-		return pce.converse(cmd, dialer, []*pcep.Message{first, synchronized}, *keep, last, *asJSON)
+		return pccConverse(cmd, peer, messages, *keep, last, *asJSON)
 	}
 	return cmd
+}
+
+// synchronization returns the report of the lightpath, and the empty one that
+// says that there are no others (RFC 8231 §5.6).
+func (r *pccReport) synchronization(from, to string) ([]*pcep.Message, error) {
+	report, err := r.message(from, to, pcep.LSPSync)
+	if err != nil {
+		return nil, err
+	}
+	end := &pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{&pcep.LSP{Header: pccRequired}, &pcep.ERO{Header: pccRequired}}}
+	return []*pcep.Message{report, end}, nil
+}
+
+// removal returns the report that the lightpath is gone.
+func (r *pccReport) removal(from, to string) (*pcep.Message, error) {
+	return r.message(from, to, pcep.LSPRemove)
 }
 
 func (r *pccReport) message(from, to string, flags pcep.LSPFlags) (*pcep.Message, error) {

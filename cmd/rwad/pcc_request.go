@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/rwad/rwad/internal/pce"
@@ -43,7 +42,7 @@ type pccRequest struct {
 	desired, supplyOF       bool
 	metric                  string
 	computed                []string
-	maxHops, maxTE, maxIGP  uint32
+	bounds                  map[string]uint32 // by the name of a metric
 	gbps                    float64
 	lspa                    pcep.LSPA
 	routes                  pccRoutes
@@ -53,8 +52,7 @@ type pccRequest struct {
 	rfcOnly                 bool
 }
 
-func (r *pccRequest) addFlags(cmd *cobra.Command) {
-	f := cmd.Flags()
+func addPCCRequestFlags(f *pflag.FlagSet, r *pccRequest) {
 	f.StringVar(&r.mode, "mode", "both", "what to compute: both, route or assign")
 	f.StringVar(&r.bidirectional, "bidirectional", "no", "the channels of the way back: no, same, different or any")
 	f.Uint8Var(&r.priority, "priority", 0, "from 1 to 7, the highest")
@@ -64,20 +62,32 @@ func (r *pccRequest) addFlags(cmd *cobra.Command) {
 	f.StringVar(&r.rwaObjective, "rwa-objective", "", "the WSON draft's objective: link-wavelengths, max-load or cost")
 	f.StringVar(&r.metric, "metric", "", "the metric to minimize: te, igp or hops")
 	f.StringSliceVar(&r.computed, "computed", nil, "ask for the path's value by each `METRIC`")
-	f.Uint32Var(&r.maxHops, "max-hops", 0, "the most links")
-	f.Uint32Var(&r.maxTE, "max-te", 0, "the highest TE metric")
-	f.Uint32Var(&r.maxIGP, "max-igp", 0, "the highest IGP metric")
+	f.Uint32("max-hops", 0, "the most links")
+	f.Uint32("max-te", 0, "the highest TE metric")
+	f.Uint32("max-igp", 0, "the highest IGP metric")
 	f.Float64Var(&r.gbps, "gbps", 0, "the bandwidth wanted, in Gb/s")
 	f.Uint32Var(&r.lspa.ExcludeAny, "exclude-groups", 0, "use no link in any admin group of this `MASK`")
 	f.Uint32Var(&r.lspa.IncludeAny, "include-any-group", 0, "use only links in some admin group of this `MASK`")
 	f.Uint32Var(&r.lspa.IncludeAll, "include-all-groups", 0, "use only links in every admin group of this `MASK`")
 	f.StringVar(&r.granularity, "granularity", "any", "the detail wanted in the route: any, node, link or label")
 	f.BoolVar(&r.rfcOnly, "rfc-only", false, "send none of the WSON draft's bits and TLVs")
-	r.routes.addFlags(f)
-	r.ends.addFlags(f)
-	r.wa.addFlags(f)
+	addPCCRouteFlags(f, &r.routes)
+	addPCCEndFlags(f, &r.ends)
+	addPCCWAFlags(f, &r.wa)
 }
 
+// pccBounds returns the values of those --max flags that were given; 0 is a bound like any other.
+func pccBounds(f *pflag.FlagSet) map[string]uint32 {
+	bounds := map[string]uint32{}
+	for _, metric := range []string{"te", "igp", "hops"} {
+		if limit, err := f.GetUint32("max-" + metric); err == nil && f.Changed("max-"+metric) {
+			bounds[metric] = limit
+		}
+	}
+	return bounds
+}
+
+// pccChoice returns what a flag's value names, or an error that lists the choices.
 func pccChoice[T any](flag, name string, choices map[string]T) (T, error) {
 	value, ok := choices[name]
 	if !ok {
@@ -87,7 +97,7 @@ func pccChoice[T any](flag, name string, choices map[string]T) (T, error) {
 }
 
 // message returns the PCReq, with its objects in the order of the RFCs' grammars.
-func (r *pccRequest) message(f *pflag.FlagSet, from, to string, draft bool, points *pcep.CodePoints) (*pcep.Message, error) {
+func (r *pccRequest) message(from, to string, draft bool, points *pcep.CodePoints) (*pcep.Message, error) {
 	mode, modeErr := rwa.ParseMode(r.mode)
 	bidirectional, bidirectionalErr := rwa.ParseBidirectional(r.bidirectional)
 	if err := errors.Join(modeErr, bidirectionalErr); err != nil {
@@ -97,7 +107,7 @@ func (r *pccRequest) message(f *pflag.FlagSet, from, to string, draft bool, poin
 	ends, endsErr := r.ends.object(from, to)
 	wa, waErr := r.wa.objects(bidirectional, r.rfcOnly)
 	attributes, attributesErr := r.attributes()
-	metrics, metricsErr := r.metrics(f)
+	metrics, metricsErr := r.metrics()
 	of, ofErr := r.of()
 	routes, routesErr := r.routes.objects()
 	objects := slices.Concat([]pcep.Object{rp, ends}, wa, attributes, metrics, of, routes)
@@ -159,7 +169,7 @@ func (r *pccRequest) attributes() (objects []pcep.Object, err error) {
 	return objects, nil
 }
 
-func (r *pccRequest) metrics(f *pflag.FlagSet) (objects []pcep.Object, err error) {
+func (r *pccRequest) metrics() (objects []pcep.Object, err error) {
 	// A METRIC that is no bound would be minimized if it came first, so the
 	// metric to minimize goes ahead of those that are only to be computed.
 	unbounded := map[pcep.MetricType]*pcep.Metric{}
@@ -178,18 +188,16 @@ func (r *pccRequest) metrics(f *pflag.FlagSet) (objects []pcep.Object, err error
 	for _, name := range r.computed {
 		err = errors.Join(err, add("computed", name))
 	}
-	for _, bound := range []struct {
-		metric string
-		limit  uint32
-	}{{"te", r.maxTE}, {"igp", r.maxIGP}, {"hops", r.maxHops}} {
-		if !f.Changed("max-" + bound.metric) {
+	for _, metric := range []string{"te", "igp", "hops"} {
+		bound, given := r.bounds[metric]
+		if !given {
 			continue
 		}
-		limit := float32(bound.limit)
-		if float64(limit) > float64(bound.limit) {
+		limit := float32(bound)
+		if float64(limit) > float64(bound) {
 			limit = math.Nextafter32(limit, 0) // rounding must not loosen a bound
 		}
-		objects = append(objects, &pcep.Metric{Header: pccRequired, Type: pccMetrics[bound.metric], Bound: true, Value: limit})
+		objects = append(objects, &pcep.Metric{Header: pccRequired, Type: pccMetrics[metric], Bound: true, Value: limit})
 	}
 	return objects, err
 }

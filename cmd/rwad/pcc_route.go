@@ -25,7 +25,7 @@ type pccRoutes struct {
 // pccResources names what can be excluded, by attribute.
 var pccResources = [...]string{pcep.AttributeInterface: "link", pcep.AttributeNode: "node", pcep.AttributeSRLG: "srlg"}
 
-func (r *pccRoutes) addFlags(f *pflag.FlagSet) {
+func addPCCRouteFlags(f *pflag.FlagSet, r *pccRoutes) {
 	f.StringSliceVar(&r.via, "via", nil, "each `HOP` of the route for --mode assign")
 	f.StringSliceVar(&r.old, "reoptimize", nil, "each `HOP`, with its labels, of the lightpath to replace")
 	f.BoolVar(&r.failed, "failed", false, "the lightpath of --reoptimize has failed")

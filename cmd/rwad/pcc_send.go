@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,7 +13,7 @@ import (
 )
 
 func newPCCSendCommand() *cobra.Command {
-	var pce pccPeer
+	var pce pccPeerFlags
 	cmd := &cobra.Command{
 		Use:   "send [HEX..]",
 		Short: "Send PCEP messages from a hex dump, and print what comes back",
@@ -32,7 +31,7 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 	asJSON := addMessageJSONFlag(cmd)
 	keep := cmd.Flags().Duration("stay", 0, "how long to keep the session (default 1s if there is no request to wait for)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dialer, err := pce.dialer()
+		peer, err := pce.parse()
 		if err != nil {
 			return err
 		}
@@ -40,40 +39,32 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 		if err != nil {
 			return err
 		}
-		frames, err := pcc.Split(stream, dialer.Config.CodePoints)
+		frames, err := pcc.Split(stream, peer.points())
 		if err != nil {
 			return err
 		}
 		var messages []*pcep.Message
 		for _, f := range frames {
-			messages = append(messages, f.Verbatim(dialer.Config.CodePoints))
+			messages = append(messages, f.Verbatim(peer.points()))
 		}
 		if !cmd.Flags().Changed("stay") && !slices.ContainsFunc(messages, pccAsks) {
 			*keep = time.Second
 		}
-		dialer.Config.TLVs = append(dialer.Config.TLVs, &pcep.GMPLSCapability{})
-		return pce.converse(cmd, dialer, messages, *keep, nil, *asJSON)
+		peer.announce(&pcep.GMPLSCapability{})
+		return pccConverse(cmd, peer, messages, *keep, nil, *asJSON)
 	}
 	return cmd
 }
 
-func pccAsks(m *pcep.Message) bool {
-	return m.Type == pcep.MessageRequest && pcep.Find[*pcep.RP](m.Objects) != nil
-}
-
-// converse sends messages, keeps the session for a time or until an interrupt,
+// pccConverse sends messages, keeps the session for a time or until an interrupt,
 // and then sends last if there is one. It prints what the PCE says meanwhile.
-func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
+func pccConverse(cmd *cobra.Command, peer *pccPeer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
 	if keep < 0 {
 		return fmt.Errorf("--stay: %v is below zero", keep)
 	}
-	reports := slices.ContainsFunc(messages, func(m *pcep.Message) bool { return m.Type == pcep.MessageReport })
-	if reports {
-		d.Config.TLVs = append(d.Config.TLVs, &pcep.StatefulCapability{})
-	}
 	var failure, blocked error // set by the session's reader, and read once that has ended
-	d.OnMessage = func(m *pcep.Message) {
-		wire, _ := m.Append(nil, d.Config.CodePoints) // one that cannot be encoded again is still shown
+	peer.dialer.OnMessage = func(m *pcep.Message) {
+		wire, _ := m.Append(nil, peer.points()) // one that cannot be encoded again is still shown
 		if err := printMessage(cmd, m, wire, nil, asJSON); err != nil {
 			failure = err
 		} else if m.Type == pcep.MessageError {
@@ -82,45 +73,13 @@ func (p *pccPeer) converse(cmd *cobra.Command, d *pcep.Dialer, messages []*pcep.
 			blocked = errBlocked
 		}
 	}
-	client, err := p.open(cmd.Context(), d, func(ctx context.Context, c *pcep.Client) error {
-		if reports && pcep.FindTLV[*pcep.StatefulCapability](c.Session().Status().Peer.TLVs) == nil {
-			return errors.New("the PCE is not stateful, so it takes no reports")
-		}
-		return pccSendAll(ctx, c, messages)
-	})
+	client, err := peer.send(cmd.Context(), messages)
 	if err != nil {
 		return err
 	}
-	session := client.Session()
-	select {
-	case <-time.After(keep):
-	case <-cmd.Context().Done():
-	case <-session.Context().Done():
-	}
-	err = context.Cause(session.Context())
-	if err == nil && last != nil {
-		err = session.Send(last)
-	}
-	client.Close()
-	err = errors.Join(failure, err)
-	if err != nil {
+	sessionErr := pccStay(cmd.Context(), client, keep, last)
+	if err := errors.Join(failure, sessionErr); err != nil {
 		return err
 	}
 	return blocked
-}
-
-func pccSendAll(ctx context.Context, c *pcep.Client, messages []*pcep.Message) error {
-	if slices.ContainsFunc(messages, pccAsks) {
-		results, err := c.Do(ctx, messages...)
-		for _, r := range results {
-			err = errors.Join(err, r.Err)
-		}
-		return err
-	}
-	for _, m := range messages {
-		if err := c.Session().SendWait(ctx, m); err != nil {
-			return err
-		}
-	}
-	return nil
 }

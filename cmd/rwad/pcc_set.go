@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/rwad/rwad/pcep"
 )
@@ -34,7 +33,7 @@ type pccSet struct {
 func newPCCSetCommand() *cobra.Command {
 	var (
 		set pccSet
-		pce pccPeer
+		pce pccPeerFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "set FROM TO [FROM TO]...",
@@ -56,7 +55,7 @@ Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 	}
 	pce.addFlags(cmd)
 	pce.offerDump(cmd)
-	set.each.addFlags(cmd)
+	addPCCRequestFlags(cmd.Flags(), &set.each)
 	f := cmd.Flags()
 	f.StringSliceVar(&set.diverse, "diverse", nil, "no two routes may share any of this `KIND`: link, node or srlg")
 	f.StringVar(&set.backup, "backup-channel", "any", "the second lightpath's channel beside the first's: any, same or different")
@@ -68,15 +67,16 @@ Exit status: 0 for paths, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 	f.BoolVar(&set.order, "order", false, "ask for the order in which to set the lightpaths up")
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dialer, err := pce.dialer()
+		peer, err := pce.parse()
 		if err != nil {
 			return err
 		}
-		messages, err := set.messages(cmd.Flags(), args, pce.dialect == "draft", dialer.Config.CodePoints)
+		set.each.bounds = pccBounds(cmd.Flags())
+		messages, err := set.messages(args, peer.draft, peer.points())
 		if err != nil {
 			return err
 		}
-		results, err := pce.ask(cmd.Context(), dialer, messages...)
+		results, err := pce.ask(cmd.Context(), peer, messages...)
 		if err != nil {
 			return err
 		}
@@ -97,7 +97,7 @@ func pccPercent(text string) (uint8, error) {
 }
 
 // messages returns as few PCReqs as hold the set.
-func (s *pccSet) messages(f *pflag.FlagSet, args []string, draft bool, points *pcep.CodePoints) ([]*pcep.Message, error) {
+func (s *pccSet) messages(args []string, draft bool, points *pcep.CodePoints) ([]*pcep.Message, error) {
 	head, headErr := s.head(len(args)/2, draft)
 	backup, err := pccChoice("backup-channel", s.backup, pccBackups)
 	if err := errors.Join(headErr, err); err != nil {
@@ -128,7 +128,7 @@ func (s *pccSet) messages(f *pflag.FlagSet, args []string, draft bool, points *p
 		return nil, err
 	}
 	for i := range len(args) / 2 {
-		m, err := each.message(f, args[2*i], args[2*i+1], draft, points)
+		m, err := each.message(args[2*i], args[2*i+1], draft, points)
 		if err != nil {
 			return nil, err
 		}
