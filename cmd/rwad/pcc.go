@@ -3,12 +3,13 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/pcep"
 )
 
 func newPCCCommand() *cobra.Command {
 	var (
-		request pccRequest
+		request pcc.Request
 		pce     pccPeerFlags
 	)
 	cmd := &cobra.Command{
@@ -40,9 +41,9 @@ Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		if err != nil {
 			return err
 		}
-		points := peer.points()
-		request.bounds = pccBounds(cmd.Flags())
-		m, err := request.message(args[0], args[1], peer.draft, points)
+		points := peer.Points()
+		request.Bounds = pccBounds(cmd.Flags())
+		m, err := request.Message(args[0], args[1], peer.Draft, points)
 		if err != nil {
 			return err
 		}

@@ -56,7 +56,7 @@ func newPCCDecodeCommand() *cobra.Command {
 	read := addDumpFlag(cmd)
 	asJSON := addMessageJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		codePoints, err := pccCodePoints(points)
+		codePoints, err := pcc.CodePoints(points)
 		if err != nil {
 			return err
 		}

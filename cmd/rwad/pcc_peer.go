@@ -7,12 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/pcep"
 )
@@ -40,9 +39,9 @@ func (p *pccPeerFlags) addFlags(cmd *cobra.Command) {
 	p.points.addFlag(cmd)
 }
 
-func (p *pccPeerFlags) parse() (peer *pccPeer, err error) {
-	peer = &pccPeer{address: p.address, timeout: p.timeout}
-	d := &peer.dialer
+func (p *pccPeerFlags) parse() (peer *pcc.Peer, err error) {
+	peer = &pcc.Peer{Address: p.address, Timeout: p.timeout}
+	d := &peer.Dialer
 	if p.timeout <= 0 {
 		return nil, fmt.Errorf("--timeout: %v is not above zero", p.timeout)
 	}
@@ -52,7 +51,7 @@ func (p *pccPeerFlags) parse() (peer *pccPeer, err error) {
 			return nil, fmt.Errorf("--source: %q is not an IP address", p.source)
 		}
 	}
-	d.Config.CodePoints, err = pccCodePoints(p.points)
+	d.Config.CodePoints, err = pcc.CodePoints(p.points)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +73,7 @@ func (p *pccPeerFlags) parse() (peer *pccPeer, err error) {
 		}
 		d.Control = pcep.MD5Control(key)
 	}
-	peer.draft, err = pccChoice("dialect", p.dialect, map[string]bool{"rfc": false, "draft": true})
+	peer.Draft, err = pcc.Choice("dialect", p.dialect, map[string]bool{"rfc": false, "draft": true})
 	return peer, err
 }
 
@@ -86,12 +85,12 @@ func (p *pccPeerFlags) tlsConfig() (*tls.Config, error) {
 }
 
 // ask returns a result for each request, and writes the file of --dump.
-func (p *pccPeerFlags) ask(ctx context.Context, peer *pccPeer, requests ...*pcep.Message) ([]pcep.Result, error) {
-	results, err := peer.ask(ctx, requests...)
+func (p *pccPeerFlags) ask(ctx context.Context, peer *pcc.Peer, requests ...*pcep.Message) ([]pcep.Result, error) {
+	results, err := peer.Ask(ctx, requests...)
 	if err != nil {
 		return nil, err
 	}
-	return results, p.dump(requests, results, peer.points())
+	return results, p.dump(requests, results, peer.Points())
 }
 
 // pccPoints holds the values of --code-point.
@@ -99,42 +98,4 @@ type pccPoints []string
 
 func (p *pccPoints) addFlag(cmd *cobra.Command) {
 	cmd.Flags().StringSliceVar((*[]string)(p), "code-point", nil, "`NAME=NUMBER` for one that the drafts leave blank, such as rp_route_flag=0x800000")
-}
-
-func pccSetter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
-	return func(text string) error {
-		n, err := strconv.ParseUint(text, 0, 32)
-		*field = T(n)
-		if err != nil || uint64(*field) != n {
-			return fmt.Errorf("%q is not a number from 0 to %d", text, uint32(^T(0)))
-		}
-		return nil
-	}
-}
-
-// pccCodePoints returns the default code points, changed by each NAME=NUMBER.
-func pccCodePoints(settings []string) (*pcep.CodePoints, error) {
-	c := pcep.DefaultCodePoints()
-	setters := map[string]func(string) error{
-		"gof_class": pccSetter(&c.ClassGOF), "mso_class": pccSetter(&c.ClassMSO), "gc_class": pccSetter(&c.ClassDraftGC),
-		"dialect_tlv": pccSetter(&c.TLVDialect), "lightpath_params_tlv": pccSetter(&c.TLVLightpathParams),
-		"rwa_objective_tlv": pccSetter(&c.TLVRWAObjective), "backup_channel_tlv": pccSetter(&c.TLVBackupChannel),
-		"failure_detail_tlv": pccSetter(&c.TLVFailureDetail), "error_type": pccSetter(&c.ErrorType),
-		"rp_route_flag": pccSetter(&c.RPRoute), "rp_assign_flag": pccSetter(&c.RPAssign), "rp_computed_flag": pccSetter(&c.RPComputed),
-		"svec_concurrent_flag": pccSetter(&c.SVECConcurrent),
-	}
-	for _, setting := range settings {
-		name, number, _ := strings.Cut(setting, "=")
-		set, err := pccChoice("code-point", name, setters)
-		if err != nil {
-			return nil, err
-		}
-		if err := set(number); err != nil {
-			return nil, fmt.Errorf("--code-point %s: %w", name, err)
-		}
-	}
-	if err := c.Validate(); err != nil {
-		return nil, fmt.Errorf("--code-point: %w", err)
-	}
-	return &c, nil
 }

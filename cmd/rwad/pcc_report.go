@@ -1,33 +1,18 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/pcep"
 )
-
-var pccStates = map[string]pcep.LSPFlags{
-	"down": pcep.LSPStateDown, "up": pcep.LSPStateUp, "active": pcep.LSPStateActive,
-	"going-down": pcep.LSPStateGoingDown, "going-up": pcep.LSPStateGoingUp,
-}
-
-// A pccReport holds the flags that make up a PCRpt.
-type pccReport struct {
-	via         []string
-	id          uint32
-	name, state string
-}
 
 func newPCCReportCommand() *cobra.Command {
 	var (
 		pce pccPeerFlags
-		lsp pccReport
+		lsp pcc.Report
 	)
 	cmd := &cobra.Command{
 		Use:   "report FROM TO --via HOP,..",
@@ -45,10 +30,10 @@ frees them.`,
 	}
 	pce.addFlags(cmd)
 	f := cmd.Flags()
-	f.StringSliceVar(&lsp.via, "via", nil, "each `HOP` of the lightpath, with its labels")
-	f.Uint32Var(&lsp.id, "id", 1, "the lightpath's PLSP-ID")
-	f.StringVar(&lsp.name, "name", "rwad-pcc", "its symbolic name")
-	f.StringVar(&lsp.state, "state", "up", "down, up, active, going-down or going-up")
+	f.StringSliceVar(&lsp.Via, "via", nil, "each `HOP` of the lightpath, with its labels")
+	f.Uint32Var(&lsp.ID, "id", 1, "the lightpath's PLSP-ID")
+	f.StringVar(&lsp.Name, "name", "rwad-pcc", "its symbolic name")
+	f.StringVar(&lsp.State, "state", "up", "down, up, active, going-down or going-up")
 	keep := f.Duration("stay", time.Second, "how long to keep the session")
 	remove := f.Bool("remove", false, "report the lightpath's removal before closing")
 	asJSON := addMessageJSONFlag(cmd)
@@ -57,13 +42,13 @@ frees them.`,
 		if err != nil {
 			return err
 		}
-		messages, err := lsp.synchronization(args[0], args[1])
+		messages, err := lsp.Synchronization(args[0], args[1])
 		if err != nil {
 			return err
 		}
 		var last *pcep.Message
 		if *remove {
-			last, err = lsp.removal(args[0], args[1])
+			last, err = lsp.Removal(args[0], args[1])
 			if err != nil {
 				return err
 			}
@@ -71,51 +56,4 @@ frees them.`,
 		return pccConverse(cmd, peer, messages, *keep, last, *asJSON)
 	}
 	return cmd
-}
-
-// synchronization returns the report of the lightpath, and the empty one that
-// says that there are no others (RFC 8231 §5.6).
-func (r *pccReport) synchronization(from, to string) ([]*pcep.Message, error) {
-	report, err := r.message(from, to, pcep.LSPSync)
-	if err != nil {
-		return nil, err
-	}
-	end := &pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{&pcep.LSP{Header: pccRequired}, &pcep.ERO{Header: pccRequired}}}
-	return []*pcep.Message{report, end}, nil
-}
-
-// removal returns the report that the lightpath is gone.
-func (r *pccReport) removal(from, to string) (*pcep.Message, error) {
-	return r.message(from, to, pcep.LSPRemove)
-}
-
-func (r *pccReport) message(from, to string, flags pcep.LSPFlags) (*pcep.Message, error) {
-	const maxID = 0xffffe
-	ends, endsErr := pccRouters(from, to)
-	hops, hopsErr := pccEach("via", r.via, pccHop)
-	state, stateErr := pccChoice("state", r.state, pccStates)
-	switch err := cmp.Or(endsErr, hopsErr, stateErr); {
-	case err != nil:
-		return nil, err
-	case ends[0].Unnumbered || ends[1].Unnumbered || ends[0].Addr.Is6() != ends[1].Addr.Is6():
-		return nil, fmt.Errorf("%s and %s are not both IPv4 or both IPv6 addresses", from, to)
-	case hops == nil:
-		return nil, errors.New("--via is required")
-	case r.id == 0 || r.id > maxID:
-		return nil, fmt.Errorf("--id: %d is not from 1 to %d", r.id, maxID)
-	case r.name == "":
-		return nil, errors.New("--name is empty")
-	}
-	route := slices.Concat(hops...)
-	m := &pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{
-		&pcep.LSP{Header: pccRequired, ID: r.id, Flags: flags | state | pcep.LSPAdminUp, TLVs: []pcep.TLV{
-			&pcep.LSPIdentifiers{Sender: ends[0].Addr, LSPID: 1, TunnelID: uint16(r.id), ExtendedTunnelID: ends[0].Addr, Endpoint: ends[1].Addr},
-			&pcep.SymbolicName{Name: r.name},
-		}},
-		&pcep.ERO{Header: pccRequired, Subobjects: route},
-	}}
-	if state == pcep.LSPStateUp || state == pcep.LSPStateActive { // RFC 8231 §6.1
-		m.Objects = append(m.Objects, &pcep.RRO{Header: pccRequired, Subobjects: route})
-	}
-	return m, nil
 }

@@ -39,18 +39,18 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 		if err != nil {
 			return err
 		}
-		frames, err := pcc.Split(stream, peer.points())
+		frames, err := pcc.Split(stream, peer.Points())
 		if err != nil {
 			return err
 		}
 		var messages []*pcep.Message
 		for _, f := range frames {
-			messages = append(messages, f.Verbatim(peer.points()))
+			messages = append(messages, f.Verbatim(peer.Points()))
 		}
-		if !cmd.Flags().Changed("stay") && !slices.ContainsFunc(messages, pccAsks) {
+		if !cmd.Flags().Changed("stay") && !slices.ContainsFunc(messages, pcc.Asks) {
 			*keep = time.Second
 		}
-		peer.announce(&pcep.GMPLSCapability{})
+		peer.Announce(&pcep.GMPLSCapability{})
 		return pccConverse(cmd, peer, messages, *keep, nil, *asJSON)
 	}
 	return cmd
@@ -58,13 +58,13 @@ Exit status: 0, or 1 after a NO-PATH, or 2 after a PCErr or any other error.`,
 
 // pccConverse sends messages, keeps the session for a time or until an interrupt,
 // and then sends last if there is one. It prints what the PCE says meanwhile.
-func pccConverse(cmd *cobra.Command, peer *pccPeer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
+func pccConverse(cmd *cobra.Command, peer *pcc.Peer, messages []*pcep.Message, keep time.Duration, last *pcep.Message, asJSON bool) error {
 	if keep < 0 {
 		return fmt.Errorf("--stay: %v is below zero", keep)
 	}
 	var failure, blocked error // set by the session's reader, and read once that has ended
-	peer.dialer.OnMessage = func(m *pcep.Message) {
-		wire, _ := m.Append(nil, peer.points()) // one that cannot be encoded again is still shown
+	peer.Dialer.OnMessage = func(m *pcep.Message) {
+		wire, _ := m.Append(nil, peer.Points()) // one that cannot be encoded again is still shown
 		if err := printMessage(cmd, m, wire, nil, asJSON); err != nil {
 			failure = err
 		} else if m.Type == pcep.MessageError {
@@ -73,11 +73,11 @@ func pccConverse(cmd *cobra.Command, peer *pccPeer, messages []*pcep.Message, ke
 			blocked = errBlocked
 		}
 	}
-	client, err := peer.send(cmd.Context(), messages)
+	client, err := peer.Send(cmd.Context(), messages)
 	if err != nil {
 		return err
 	}
-	sessionErr := pccStay(cmd.Context(), client, keep, last)
+	sessionErr := pcc.Stay(cmd.Context(), client, keep, last)
 	if err := errors.Join(failure, sessionErr); err != nil {
 		return err
 	}

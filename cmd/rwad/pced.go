@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rwad/rwad/internal/pcc"
 	"github.com/rwad/rwad/internal/server"
 	"github.com/rwad/rwad/pcep/pced"
 )
@@ -36,7 +37,7 @@ func (p *pcedForm) codec(cmd *cobra.Command, wire []byte) (c pced.Codec, err err
 		c.OFListType = p.ofListType
 	}
 	if p.igp != "" || wire == nil {
-		c.IGP, err = pccChoice("igp", strings.ToLower(p.igp), map[string]pced.IGP{"ospf": pced.OSPF, "isis": pced.ISIS, "is-is": pced.ISIS})
+		c.IGP, err = pcc.Choice("igp", strings.ToLower(p.igp), map[string]pced.IGP{"ospf": pced.OSPF, "isis": pced.ISIS, "is-is": pced.ISIS})
 		return c, err
 	}
 	var ok bool
