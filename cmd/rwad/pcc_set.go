@@ -94,7 +94,9 @@ func printPCCSet(cmd *cobra.Command, results []pcep.Result, asJSON bool) error {
 	var refusal error
 	for _, r := range results {
 		// The request at fault says more than those that were cancelled for want of it.
-		if e, ok := errors.AsType[*pcep.RequestError](r.Err); r.Err != nil && (refusal == nil || ok && e.Errors[0].Code != pcep.CodeMissingSetMember) {
+		e, ok := errors.AsType[*pcep.RequestError](r.Err)
+		isAtFault := ok && e.Errors[0].Code != pcep.CodeMissingSetMember
+		if r.Err != nil && (refusal == nil || isAtFault) {
 			refusal = fmt.Errorf("request %d: %w", r.ID, r.Err)
 		}
 	}

@@ -26,7 +26,8 @@ type mockPCE struct {
 func startMockPCE(t *testing.T, config pcep.Config, l net.Listener) *mockPCE {
 	if l == nil {
 		var err error
-		if l, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
+		l, err = net.Listen("tcp", "127.0.0.1:0")
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -55,7 +55,7 @@ func pcedEach[T, U any](values []T, convert func(T) U) (all []U) {
 
 func newPCEDAnswer(igp pced.IGP, wire []byte, a *pced.Advertisement) pcedAnswer {
 	domain := func(d pced.Domain) string { return d.Text(igp) }
-	raw := func(s pced.SubTLV) pcedSubTLV { return pcedSubTLV{s.Type, hex.EncodeToString(s.Value)} }
+	raw := func(s pced.SubTLV) pcedSubTLV { return pcedSubTLV{Type: s.Type, Hex: hex.EncodeToString(s.Value)} }
 	answer := pcedAnswer{
 		IGP: igp.String(), Hex: hex.EncodeToString(wire), Scope: []pcedRole{},
 		Domains: pcedEach(a.Domains, domain), Neighbors: pcedEach(a.Neighbors, domain),

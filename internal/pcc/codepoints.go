@@ -35,6 +35,7 @@ func CodePoints(settings []string) (*pcep.CodePoints, error) {
 	return &c, nil
 }
 
+// setter returns a function that parses a number into a field, if it fits.
 func setter[T ~uint8 | ~uint16 | ~uint32](field *T) func(string) error {
 	return func(text string) error {
 		n, err := strconv.ParseUint(text, 0, 32)

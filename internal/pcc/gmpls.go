@@ -19,6 +19,7 @@ type Ends struct {
 	Signals, Classes []string
 }
 
+// LabelFlags names the flag of each of Ends.Labels.
 var LabelFlags = [2]string{"from-labels", "to-labels"}
 
 func parseRouters(from, to string) (ends [2]pcep.LinkID, err error) {
@@ -62,6 +63,7 @@ func (e *Ends) object(from, to string) (pcep.Object, error) {
 	return &pcep.GeneralizedEndPoints{Header: required, TLVs: tlvs}, nil
 }
 
+// signal returns the TLVs that say which interfaces and client signals both ends have.
 func (e *Ends) signal() (tlvs []pcep.TLV, err error) {
 	classes, classesErr := parseEach("interface-class", e.Classes, InterfaceClass)
 	ids, idsErr := parseEach("signal", e.Signals, func(text string) (uint16, error) {
@@ -91,6 +93,7 @@ var methods = map[string]pcep.SelectionMethod{
 	"any": pcep.SelectAny, "first-fit": pcep.SelectFirstFit, "random": pcep.SelectRandom, "least-loaded": pcep.SelectLeastLoaded,
 }
 
+// objects returns the WA (wavelength assignment) object, or nothing if the RP says all.
 func (w *WA) objects(bidirectional rwa.Bidirectional, rfcOnly bool) ([]pcep.Object, error) {
 	method, methodErr := Choice("policy", cmp.Or(w.Method, "any"), methods)
 	entries, entriesErr := parseEach("restrict", w.Restrictions, Restriction)

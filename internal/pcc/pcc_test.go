@@ -59,7 +59,8 @@ func FuzzSplit(f *testing.F) {
 		var again []byte
 		for _, frame := range frames {
 			var err error
-			if again, err = frame.Verbatim(nil).Append(again, nil); err != nil {
+			again, err = frame.Verbatim(nil).Append(again, nil)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}

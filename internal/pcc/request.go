@@ -14,6 +14,7 @@ import (
 )
 
 var (
+	// required is the header of an object that the PCE may not ignore.
 	required = pcep.Header{Process: true}
 
 	metricTypes = map[string]pcep.MetricType{"te": pcep.MetricTE, "igp": pcep.MetricIGP, "hops": pcep.MetricHops}
@@ -48,7 +49,8 @@ type Request struct {
 	RFCOnly                 bool
 }
 
-// Message returns the PCReq, with its objects in the order of the RFCs' grammars.
+// Message returns the PCReq, with its objects in the order of the RFCs' grammars. With
+// draft it uses the drafts' numbers where they collide with the RFCs'.
 func (r *Request) Message(from, to string, draft bool, points *pcep.CodePoints) (*pcep.Message, error) {
 	mode, modeErr := rwa.ParseMode(r.Mode)
 	bidirectional, bidirectionalErr := rwa.ParseBidirectional(r.Bidirectional)
@@ -67,8 +69,10 @@ func (r *Request) Message(from, to string, draft bool, points *pcep.CodePoints) 
 		errors.Join(endsErr, rpErr, waErr, attributesErr, metricsErr, ofErr, routesErr)
 }
 
+// rp returns the RP object, which says what is to be computed.
 func (r *Request) rp(mode rwa.Mode, bidirectional rwa.Bidirectional, draft bool, points *pcep.CodePoints) (*pcep.RP, error) {
 	granularity, err := Choice("granularity", r.Granularity, granularities)
+	needsDraft := draft || mode != rwa.ModeBoth || bidirectional == rwa.DifferentChannels || r.RWAObjective != ""
 	switch {
 	case err != nil:
 		return nil, err
@@ -78,7 +82,7 @@ func (r *Request) rp(mode rwa.Mode, bidirectional rwa.Bidirectional, draft bool,
 		return nil, errors.New("--mode assign and --via go together")
 	case r.WA.Distributed && mode == rwa.ModeAssign:
 		return nil, errors.New("--distributed leaves the assignment to the nodes, so it cannot go with --mode assign")
-	case r.RFCOnly && (draft || mode != rwa.ModeBoth || bidirectional == rwa.DifferentChannels || r.RWAObjective != ""):
+	case r.RFCOnly && needsDraft:
 		return nil, errors.New("--rfc-only cannot go with --dialect draft, --mode, --bidirectional different or --rwa-objective")
 	}
 	rp := &pcep.RP{Header: required, ID: 1, Flags: pcep.RPFlags(r.Priority) | granularity}
@@ -107,6 +111,7 @@ func (r *Request) rp(mode rwa.Mode, bidirectional rwa.Bidirectional, draft bool,
 	return rp, nil
 }
 
+// attributes returns the LSPA and the BANDWIDTH, where they are needed.
 func (r *Request) attributes() (objects []pcep.Object, err error) {
 	if lspa := r.LSPA; cmp.Or(lspa.ExcludeAny, lspa.IncludeAny, lspa.IncludeAll) != 0 {
 		lspa.Header, lspa.SetupPriority, lspa.HoldingPriority = required, 7, 7 // the lowest, which preempts nothing
@@ -121,6 +126,7 @@ func (r *Request) attributes() (objects []pcep.Object, err error) {
 	return objects, nil
 }
 
+// metrics returns the METRIC objects: what to minimize, what to report, and the bounds.
 func (r *Request) metrics() (objects []pcep.Object, err error) {
 	// A METRIC that is no bound would be minimized if it came first, so the
 	// metric to minimize goes ahead of those that are only to be computed.
@@ -154,6 +160,7 @@ func (r *Request) metrics() (objects []pcep.Object, err error) {
 	return objects, err
 }
 
+// of returns the OF object, if an objective function is named.
 func (r *Request) of() ([]pcep.Object, error) {
 	if r.Objective == "" {
 		if r.Desired {

@@ -22,6 +22,7 @@ type Routes struct {
 // Resources names what can be excluded, by attribute.
 var Resources = [...]string{pcep.AttributeInterface: "link", pcep.AttributeNode: "node", pcep.AttributeSRLG: "srlg"}
 
+// objects returns those of the four that are needed, and every mistake in the flags.
 func (r *Routes) objects() (objects []pcep.Object, err error) {
 	parse := func(flag string, items []string, one func(string) ([]pcep.Subobject, error)) (all []pcep.Subobject) {
 		for _, item := range items {
@@ -91,6 +92,7 @@ func parseLabels(text string, typ pcep.SubobjectType, soft bool) (all []pcep.Sub
 // parseHop reads a place and its labels.
 func parseHop(text string) ([]pcep.Subobject, error) { return parseLabelled(text, pcep.SubobjectLabel) }
 
+// parseLabelled reads a place, and its labels as subobjects of one type.
 func parseLabelled(text string, typ pcep.SubobjectType) ([]pcep.Subobject, error) {
 	name, _, _ := strings.Cut(text, "@")
 	place, placeErr := parsePlace(name)
@@ -98,6 +100,8 @@ func parseLabelled(text string, typ pcep.SubobjectType) ([]pcep.Subobject, error
 	return append([]pcep.Subobject{place}, labels...), cmp.Or(placeErr, labelsErr)
 }
 
+// parseWaypoint reads an item of --include: a hop to pass, or what to keep off until the
+// next.
 func parseWaypoint(text string) ([]pcep.Subobject, error) {
 	for i, kind := range Resources {
 		if rest, ok := strings.CutPrefix(text, "not-"+kind+":"); ok {
@@ -113,6 +117,8 @@ func parseWaypoint(text string) ([]pcep.Subobject, error) {
 	return hop, err
 }
 
+// exclusionParser returns a reader of hops, prefixes and SRLGs to keep off. A soft
+// exclusion is one that the PCE may break if it must.
 func exclusionParser(attribute pcep.Attribute, soft bool) func(string) ([]pcep.Subobject, error) {
 	return func(text string) ([]pcep.Subobject, error) {
 		labels, labelsErr := parseLabels(text, pcep.SubobjectLabelFilter, soft)

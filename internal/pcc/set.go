@@ -26,7 +26,8 @@ type Set struct {
 	Order          bool
 }
 
-// Messages returns as few PCReqs as hold the set.
+// Messages returns as few PCReqs as hold the set. args has the FROM and TO of each
+// lightpath in turn.
 func (s *Set) Messages(args []string, draft bool, points *pcep.CodePoints) ([]*pcep.Message, error) {
 	head, headErr := s.head(len(args)/2, draft)
 	backup, err := Choice("backup-channel", s.Backup, backups)
@@ -41,20 +42,8 @@ func (s *Set) Messages(args []string, draft bool, points *pcep.CodePoints) ([]*p
 	}
 	each := s.Each
 	each.Objective, each.Desired = "", false
-	var messages []*pcep.Message
-	room := 0
-	add := func(m *pcep.Message) error {
-		wire, err := m.Append(nil, points)
-		if len(wire) > room {
-			messages, room = append(messages, &pcep.Message{Type: pcep.MessageRequest}), pcep.MaxMessageSize
-		}
-		if err == nil {
-			last := messages[len(messages)-1]
-			last.Objects, room = append(last.Objects, m.Objects...), room-len(wire)
-		}
-		return err
-	}
-	if err := add(&pcep.Message{Objects: head}); err != nil {
+	packed := packer{points: points}
+	if err := packed.add(&pcep.Message{Objects: head}); err != nil {
 		return nil, err
 	}
 	for i := range len(args) / 2 {
@@ -72,11 +61,11 @@ func (s *Set) Messages(args []string, draft bool, points *pcep.CodePoints) ([]*p
 		} else if s.Order {
 			rp.Flags |= pcep.RPReportOrder
 		}
-		if err := add(m); err != nil {
+		if err := packed.add(m); err != nil {
 			return nil, err
 		}
 	}
-	return messages, nil
+	return packed.messages, nil
 }
 
 // head returns the SVEC and what follows it.
@@ -101,4 +90,27 @@ func (s *Set) head(size int, draft bool) ([]pcep.Object, error) {
 		objects = append(objects, &gc)
 	}
 	return objects, err
+}
+
+// A packer puts groups of objects into PCReqs, and starts another when one is full.
+type packer struct {
+	points   *pcep.CodePoints
+	messages []*pcep.Message
+	room     int // bytes left in the last message
+}
+
+// add keeps the objects of m together.
+func (p *packer) add(m *pcep.Message) error {
+	wire, err := m.Append(nil, p.points)
+	if err != nil {
+		return err
+	}
+	if len(wire) > p.room {
+		p.messages = append(p.messages, &pcep.Message{Type: pcep.MessageRequest})
+		p.room = pcep.MaxMessageSize
+	}
+	last := p.messages[len(p.messages)-1]
+	last.Objects = append(last.Objects, m.Objects...)
+	p.room -= len(wire)
+	return nil
 }

@@ -1,5 +1,9 @@
-// Package pcc holds what a PCEP client on the command line needs beyond package
-// pcep: a notation for labels and links, and messages from dumps.
+// Package pcc is the PCEP client behind "rwad pcc".
+//
+// A [Request], a [Set] or a [Report] holds the command's flags much as they were typed,
+// and builds the messages that they describe. Its errors name those flags. A [Peer] sends
+// messages to a PCE. The package also reads the notation of hops and labels, and cuts a
+// dump into messages.
 package pcc
 
 import (

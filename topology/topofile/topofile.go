@@ -57,7 +57,10 @@ type format struct {
 const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GML, GraphML, ` +
 	`a file of SNDlib, GNPy, Net2Plan or Flex Net Sim, a table with the header "from,to", or lines of "from to km"`
 
-// formats is tried in order. The last takes whatever the others leave.
+// formats is tried in order, and the first that matches reads the file. Each family is a
+// package under internal. A format in JSON goes above "json", and one in XML above "xml",
+// since those take all that is left of their syntax. The last takes whatever the others
+// leave. Workbooks are not text, so fill looks for them first.
 var formats = []format{
 	{name: "gnpy-json", matches: gnpy.Matches, read: gnpy.Read},
 	{name: "flexnetsim", matches: graphs.IsFlexNetSim, read: graphs.ReadFlexNetSim},

@@ -169,7 +169,7 @@ func edited(t *testing.T, data, old, with string) string {
 	for _, part := range in.File {
 		text, readErr := fs.ReadFile(in, part.Name)
 		w, err := out.Create(part.Name)
-		if err = errors.Join(readErr, err); err != nil {
+		if err := errors.Join(readErr, err); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := w.Write(bytes.ReplaceAll(text, []byte(old), []byte(with))); err != nil {

@@ -11,6 +11,7 @@ type Source struct {
 	NotXML  *Mistake
 }
 
+// NewSource parses the text if it starts like JSON or XML.
 func NewSource(text string) *Source {
 	src := &Source{Text: text}
 	if body := afterComments(text); strings.HasPrefix(body, "{") {
@@ -38,6 +39,7 @@ func afterComments(text string) string {
 	}
 }
 
+// IsJSON reports whether the text is a valid JSON object.
 func (s *Source) IsJSON() bool { return s.JSON != nil }
 
 // IsBrokenJSON tells JSON with a mistake from YAML in braces, by a quoted first key.
@@ -48,4 +50,5 @@ func (s *Source) IsBrokenJSON() bool {
 // Head returns the start of the text, which is enough to tell its format.
 func (s *Source) Head() string { return s.Text[:min(len(s.Text), 1<<16)] }
 
+// IsXML reports whether the text starts like XML, valid or not.
 func (s *Source) IsXML() bool { return s.XML != nil || s.NotXML != nil }

@@ -1,3 +1,8 @@
+// Package document parses text into trees of values that know their lines.
+//
+// JSON, YAML and XML all become the same kind of tree, so a reader of topologies walks
+// each in the same way, and can say where a mistake is. A format with a syntax of its own
+// builds such a tree with a [Lexer] and a [Tree]. Nothing here knows what a network is.
 package document
 
 import (
@@ -19,6 +24,7 @@ func tooMany(line, limit int) *Mistake {
 	return &Mistake{Line: line, Message: fmt.Sprintf("the file holds more than the limit of %d values", limit)}
 }
 
+// A Kind is the shape of a value.
 type Kind uint8
 
 const (
@@ -45,6 +51,7 @@ type Value struct {
 // AtLine returns a value that only marks a place.
 func AtLine(line int) Value { return Value{Row: int32(line)} }
 
+// Line returns the line on which the value starts, counted from 1.
 func (v *Value) Line() int { return int(v.Row) }
 
 // Get follows keys through mappings. It returns nil if one is missing.
@@ -75,4 +82,5 @@ type Mistake struct {
 	Message string
 }
 
+// NumberText spells a number exactly, and with no exponent.
 func NumberText(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }

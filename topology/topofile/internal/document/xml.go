@@ -24,7 +24,8 @@ var (
 // which. Valid UTF-8 is left alone: editors save files so, and keep the declaration.
 func FromDeclaredEncoding(data []byte) ([]byte, error) {
 	declared := xmlEncoding.FindSubmatch(data[:min(len(data), 256)])
-	if declared == nil || len(data) > textfile.MaxBytes || utf8.Valid(data) || bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) {
+	declaresOther := declared != nil && !bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf"))
+	if !declaresOther || len(data) > textfile.MaxBytes || utf8.Valid(data) {
 		return data, nil
 	}
 	encoding, err := htmlindex.Get(string(declared[1]))

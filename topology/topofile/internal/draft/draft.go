@@ -1,3 +1,12 @@
+// Package draft holds a network while it is being read from a file.
+//
+// A reader does not stop at the first thing that is wrong. It puts what it can into a
+// [Draft], and notes each mistake with its line. [Draft.Build] then adds what the model
+// objects to, so that one error lists all that the user must mend.
+//
+// A reader takes typed values from a parsed document through a [Field]. It adds nodes and
+// links to the draft, through a [Graph] if links refer to nodes by id. A reader of another
+// tool's format ends with [Draft.Adapt].
 package draft
 
 import (
@@ -26,7 +35,7 @@ type Draft struct {
 
 	Spec topology.Spec
 
-	// root, NodeAt and LinkAt give the lines of the spec and of its entries.
+	// Root, NodeAt and LinkAt give the lines of the spec and of its entries.
 	Root           document.Value
 	NodeAt, LinkAt []document.Value
 
@@ -39,6 +48,7 @@ type Draft struct {
 	Warnings    []string
 }
 
+// Mistake notes something wrong on a line. The file will be refused, but reading goes on.
 func (d *Draft) Mistake(line int, format string, args ...any) {
 	if len(d.Mistakes) == MaxMistakes {
 		d.unlisted++
@@ -59,6 +69,7 @@ func (d *Draft) GiveUpOn(failure *document.Mistake) { d.GiveUp(failure.Line, "%s
 // GiveUpOnFormat notes that the file is in none of the formats.
 func (d *Draft) GiveUpOnFormat() { d.GiveUp(0, "%s", d.UnknownFormat) }
 
+// HasMistakes reports whether the reader has found anything wrong so far.
 func (d *Draft) HasMistakes() bool { return len(d.Mistakes) > 0 }
 
 // ShouldStop reports whether reading on could add nothing to the error.
@@ -76,6 +87,7 @@ func (d *Draft) Unknown(kind, name string, known iter.Seq[string]) error {
 	return suggest.Unknown(kind, name[:min(len(name), topology.MaxNameBytes)], known)
 }
 
+// Warn notes what was dropped, renamed or assumed.
 func (d *Draft) Warn(format string, args ...any) {
 	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
 }

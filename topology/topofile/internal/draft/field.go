@@ -32,8 +32,10 @@ func (d *Draft) Field(key string, v *document.Value) Field {
 // Get returns a field of a mapping.
 func (f Field) Get(key string) Field { return f.Draft.Field(key, f.Value.Get(key)) }
 
+// Given reports whether the key is there, with a value other than null.
 func (f Field) Given() bool { return f.Value != nil && f.Value.Kind != document.Null }
 
+// Refuse notes a mistake in the field's value, which the model will then not blame again.
 func (f Field) Refuse(format string, args ...any) {
 	f.Value.Refused = true
 	f.Draft.Mistake(f.Value.Line(), f.Key+": "+format, args...)
@@ -111,6 +113,7 @@ func (f Field) Text() string {
 	return strings.Clone(f.Value.Text) // or it would keep the whole file in memory
 }
 
+// Number returns nil if the field is missing or wrong.
 func (f Field) Number() *float64 {
 	if !f.Is(document.Scalar) {
 		return nil
@@ -144,6 +147,7 @@ func (f Field) whole(least, most int64) (int64, bool) {
 	return 0, false
 }
 
+// Count reads a whole number from least to most.
 func (f Field) Count(least, most int64) *int {
 	if n, ok := f.whole(least, most); ok {
 		return new(int(n))
@@ -151,6 +155,7 @@ func (f Field) Count(least, most int64) *int {
 	return nil
 }
 
+// Uint32 reads a whole number of 32 bits that is not below least.
 func (f Field) Uint32(least int64) *uint32 {
 	if n, ok := f.whole(least, math.MaxUint32); ok {
 		return new(uint32(n))
@@ -158,6 +163,7 @@ func (f Field) Uint32(least int64) *uint32 {
 	return nil
 }
 
+// Flag reads true, yes or on, or their opposites.
 func (f Field) Flag() bool {
 	if !f.Is(document.Scalar) {
 		return false
@@ -172,6 +178,7 @@ func (f Field) Flag() bool {
 	return false
 }
 
+// Address reads an IPv4 or IPv6 address.
 func (f Field) Address() netip.Addr {
 	if !f.Is(document.Scalar) {
 		return netip.Addr{}
@@ -205,6 +212,7 @@ func (f Field) Channels() wavelength.Set {
 	return ranges.Union(wavelength.Of(singles...))
 }
 
+// IsDigits reports whether text is one or more decimal digits.
 func IsDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
 
 // ValueOr returns what p points to, or a default if it is nil.

@@ -10,19 +10,17 @@ import (
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 )
 
-// A reader of another tool's format calls AddNode and AddLink for what the file
-// lists, and then adapt, which applies the rules that all such formats share.
-
-// Direction is what a file says of its links.
+// A Direction is what a file says of its links.
 type Direction int
 
 const (
 	Undirected Direction = iota // each is a fibre pair
 	Directed                    // each is one fibre
 	Mixed                       // those marked OneWay are one fibre
-	Unstated
+	Unstated                    // GuessDirection decides
 )
 
+// AddNode adds the node on a line, or gives up past the limit.
 func (d *Draft) AddNode(line int, node topology.NodeSpec) {
 	if len(d.Spec.Nodes) < topology.MaxNodes {
 		d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, node), append(d.NodeAt, document.AtLine(line))
@@ -31,6 +29,7 @@ func (d *Draft) AddNode(line int, node topology.NodeSpec) {
 	}
 }
 
+// AddLink adds the link on a line, or gives up past the limit.
 func (d *Draft) AddLink(line int, link topology.LinkSpec) {
 	if len(d.Spec.Links) < 2*topology.MaxLinks { // they may yet be paired
 		d.Spec.Links, d.LinkAt = append(d.Spec.Links, link), append(d.LinkAt, document.AtLine(line))
@@ -39,6 +38,9 @@ func (d *Draft) AddLink(line int, link topology.LinkSpec) {
 	}
 }
 
+// Adapt applies the rules that all formats of other tools share, once every node and link
+// is added. It drops self-loops, joins opposite fibres into pairs, drops coordinates that
+// are not degrees, and measures the links that have no length.
 func (d *Draft) Adapt(links Direction) {
 	if d.Unreadable {
 		return
@@ -88,10 +90,13 @@ func (d *Draft) WarnOf(names []string, what string) {
 	}
 }
 
+// Ends are the names of the nodes at which a link or a demand starts and ends.
 type Ends struct{ From, To string }
 
+// EndsOf returns the ends of a link.
 func EndsOf(link *topology.LinkSpec) Ends { return Ends{From: link.From, To: link.To} }
 
+// Opposite returns the ends of the way back.
 func (e Ends) Opposite() Ends { return Ends{From: e.To, To: e.From} }
 
 func (e Ends) String() string { return fmt.Sprintf("%s-%s", e.From, e.To) }

@@ -23,6 +23,7 @@ type Graph struct {
 	ByID  map[string]int
 }
 
+// NewGraph returns an empty graph that fills d.
 func NewGraph(d *Draft) *Graph { return &Graph{Draft: d, ByID: map[string]int{}} }
 
 // TidyName makes a label fit to be a name: on one line, and not too long.
@@ -37,6 +38,7 @@ func TidyName(label string) string {
 	return strings.Clone(label)
 }
 
+// NameNetwork names the network by a label, and warns if that had to be tidied.
 func (g *Graph) NameNetwork(label string) {
 	g.Draft.Spec.Name = TidyName(label)
 	if g.Draft.Spec.Name != strings.TrimSpace(label) {
@@ -149,6 +151,7 @@ func (g *Graph) AddLink(entry Field, fromKey, toKey string, link topology.LinkSp
 	}
 }
 
+// AddDemand adds the demand whose ends and amount are under three keys of an entry.
 func (g *Graph) AddDemand(entry Field, fromKey, toKey, amountKey string) {
 	e, ok := g.ends(entry, fromKey, toKey)
 	if amount := entry.Get(amountKey); !amount.Given() {

@@ -1,3 +1,8 @@
+// Package gnpy reads GNPy's network JSON.
+//
+// Such a file lists equipment, and the connections from each piece to the next. A line is
+// the chain of fibres and amplifiers that light follows from one ROADM or transceiver to
+// another. GNPy's spreadsheets are read by package workbook.
 package gnpy
 
 import (
@@ -21,7 +26,7 @@ const (
 	transceiver
 )
 
-var gnpyRoles = map[string]role{
+var roles = map[string]role{
 	"Roadm": roadm, "Transceiver": transceiver, "Fiber": fibre, "RamanFiber": fibre,
 	"Edfa": inline, "Multiband_amplifier": inline, "Fused": inline,
 }
@@ -47,8 +52,8 @@ type connection struct {
 	line     int
 }
 
-// gnpyRoot returns the mapping that holds a GNPy network, or nil.
-func gnpyRoot(s *document.Source) *document.Value {
+// networkOf returns the mapping that holds a GNPy network, or nil.
+func networkOf(s *document.Source) *document.Value {
 	root := cmp.Or(s.JSON.Get("gnpy-network-topology:topology"), s.JSON.Get("gnpy-api:api", "gnpy-network-topology:topology"), s.JSON)
 	if elements := root.Get("elements"); elements == nil || elements.Kind != document.List || root.Get("nodes") != nil {
 		return nil
@@ -56,12 +61,13 @@ func gnpyRoot(s *document.Source) *document.Value {
 	return root
 }
 
-func Matches(s *document.Source) bool { return gnpyRoot(s) != nil }
+// Matches reports whether the file is JSON with GNPy's list of elements.
+func Matches(s *document.Source) bool { return networkOf(s) != nil }
 
 // Read reads GNPy's network JSON, plain or wrapped as YANG data. The ROADMs
 // become nodes, and each chain of elements between two becomes a link.
 func Read(d *draft.Draft, src *document.Source) {
-	root := d.Field("the file", gnpyRoot(src))
+	root := d.Field("the file", networkOf(src))
 	d.Spec.Name = root.Get("network_name").Text()
 	elements, byUID := readElements(root.Get("elements"))
 	starts := readConnections(root.Get("connections"), elements, byUID)
@@ -80,7 +86,7 @@ func Read(d *draft.Draft, src *document.Source) {
 	for _, start := range starts {
 		followLine(d, start)
 	}
-	addGNPyNodes(d, elements)
+	addNodes(d, elements)
 	d.Adapt(draft.Directed)
 }
 
@@ -108,9 +114,9 @@ func readElement(f draft.Field) *element {
 	typeName := f.Get("type").Text()
 	typeName = typeName[strings.LastIndex(typeName, ":")+1:] // YANG may put its module first
 	var known bool
-	e.role, known = gnpyRoles[typeName]
+	e.role, known = roles[typeName]
 	if !known {
-		types := slices.Sorted(maps.Keys(gnpyRoles))
+		types := slices.Sorted(maps.Keys(roles))
 		f.Draft.Mistake(cmp.Or(f.Value.Get("type"), f.Value).Line(), "%v", f.Draft.Unknown("element type", typeName, slices.Values(types)))
 	}
 	if e.role == fibre {
@@ -226,7 +232,7 @@ func (e *element) attach(site *element) {
 	e.site = site
 }
 
-func addGNPyNodes(d *draft.Draft, elements []*element) {
+func addNodes(d *draft.Draft, elements []*element) {
 	aliases := map[*element][]string{}
 	var loose, unused []string
 	amplified := false

@@ -1,3 +1,8 @@
+// Package graphs reads and writes the formats of general graph tools: GML, GraphML and
+// node-link JSON. It also reads Flex Net Sim's variant of node-link, and writes DOT.
+//
+// These formats know only nodes, edges and free attributes. Each reader hands those to an
+// attributedGraph, which picks out the names, positions and lengths.
 package graphs
 
 import (

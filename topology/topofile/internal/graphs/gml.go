@@ -16,6 +16,7 @@ var (
 	gmlEntity = regexp.MustCompile(`&#?\w+;`)
 )
 
+// IsGML reports whether the text opens a GML graph.
 func IsGML(s *document.Source) bool { return gmlStart.MatchString(s.Head()) }
 
 // ReadGML reads the Graph Modelling Language, as the Topology Zoo, NetworkX,

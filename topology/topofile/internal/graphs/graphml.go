@@ -11,6 +11,7 @@ import (
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
 )
 
+// IsGraphML reports whether the file is XML with the root graphml.
 func IsGraphML(s *document.Source) bool { return s.XML.Get("graphml") != nil }
 
 // A graphML is a GraphML document being read.
@@ -108,7 +109,7 @@ func (g *graphML) gather(graph draft.Field, oneWay bool) {
 	}
 	for edge := range graph.Each("edge") {
 		own := edge.Get("directed").Direction()
-		g.edges = append(g.edges, graphMLEdge{edge, own == draft.Directed || own == draft.Unstated && oneWay})
+		g.edges = append(g.edges, graphMLEdge{Field: edge, oneWay: own == draft.Directed || own == draft.Unstated && oneWay})
 		g.stated = g.stated || own != draft.Unstated
 		descend(edge)
 	}

@@ -25,10 +25,13 @@ func IsNodeLink(s *document.Source) bool {
 		return false
 	}
 	from := link.Get("source")
-	return s.JSON.Get("directed") != nil || s.JSON.Get("multigraph") != nil ||
-		from != nil && (firstOf(s.JSON.Get("nodes")).Get("id") != nil || draft.IsDigits(from.Text))
+	hasGraphFlags := s.JSON.Get("directed") != nil || s.JSON.Get("multigraph") != nil
+	linksByID := from != nil && (firstOf(s.JSON.Get("nodes")).Get("id") != nil || draft.IsDigits(from.Text))
+	return hasGraphFlags || linksByID
 }
 
+// IsFlexNetSim reports whether the file is JSON whose nodes have an "id" and whose links
+// have a "src".
 func IsFlexNetSim(s *document.Source) bool {
 	return firstOf(s.JSON.Get("links")).Get("src") != nil && firstOf(s.JSON.Get("nodes")).Get("id") != nil
 }

@@ -21,6 +21,7 @@ const graphMLPreamble = `<?xml version="1.0" encoding="UTF-8"?>
   <key id="km" for="edge" attr.name="km" attr.type="double"/>
 `
 
+// WriteGraphML writes the names, coordinates, directions and lengths of a network.
 func WriteGraphML(out *bufio.Writer, t *topology.Topology) (err error) {
 	escape := func(name string) string {
 		if strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r == 0xfffe || r == 0xffff }) {

@@ -1,3 +1,5 @@
+// Package linktable reads files that list only links, one to a row: CSV, and edge lists
+// such as "A B 120". The nodes are the names at the links' ends.
 package linktable
 
 import (
@@ -29,7 +31,7 @@ var (
 	isFrom, isTo, IsKM = fromColumn.Matcher(), toColumn.Matcher(), kmColumn.Matcher()
 )
 
-// Columns has each of LinkKeys, and some that stand in for one.
+// Columns has each of native.LinkKeys, and some that stand in for one.
 var Columns = []textfile.Column{
 	fromColumn, toColumn, kmColumn,
 	{Name: "name", Synonyms: []string{"link", "link name"}},
@@ -53,9 +55,10 @@ var Columns = []textfile.Column{
 var lengthColumns = []struct {
 	name string
 	km   float64
-}{{"km", 1}, {"metres", 0.001}, {"miles", 1.609344}, {"weight", 1}}
+}{{name: "km", km: 1}, {name: "metres", km: 0.001}, {name: "miles", km: 1.609344}, {name: "weight", km: 1}}
 
-// IsHeader also accepts a header that lacks one end, so that the error can say so.
+// IsHeader reports whether a row names two of from, to and km. It thus accepts a header
+// that lacks one end, so that the error can say so.
 func IsHeader(row textfile.Row) bool {
 	found := 0
 	for _, matches := range []func(string) bool{isFrom, isTo, IsKM} {
@@ -68,10 +71,15 @@ func IsHeader(row textfile.Row) bool {
 
 // isBareLink reports whether a row is from, to and km, and so cannot be a header.
 func isBareLink(row textfile.Row) bool {
-	return len(row.Cells) == 3 && row.Cells[0] != "" && row.Cells[1] != "" && !strings.HasPrefix(row.Cells[0], "#") &&
-		row.Cells[2] != "" && strings.Trim(row.Cells[2], "0123456789.,") == ""
+	if len(row.Cells) != 3 || slices.Contains(row.Cells, "") {
+		return false
+	}
+	isComment, endsInNumber := strings.HasPrefix(row.Cells[0], "#"), strings.Trim(row.Cells[2], "0123456789.,") == ""
+	return endsInNumber && !isComment
 }
 
+// IsCSV reports whether the text is a table with a header of links, or one that starts
+// with a row of from, to and km.
 func IsCSV(s *document.Source) bool {
 	return s.JSON == nil && (hasLinkHeader(s) || startsWithBareLink(s))
 }

@@ -38,6 +38,8 @@ func edgeLines(text string) iter.Seq2[int, string] {
 	}
 }
 
+// IsEdgeList reports whether the first line that is no comment is free of the marks of
+// other formats.
 func IsEdgeList(s *document.Source) bool {
 	for _, line := range edgeLines(s.Text) {
 		return !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
@@ -83,7 +85,7 @@ func ReadEdgeList(d *draft.Draft, src *document.Source) {
 			d.GiveUp(number, "the rest was not read")
 			return
 		case atTop && len(counts) < 2 && err == nil && n >= 0:
-			counts = append(counts, declaredCount{number, n})
+			counts = append(counts, declaredCount{line: number, n: n})
 		case atTop && edgeHeading.MatchString(strings.Join(words, " ")):
 		case len(words) < 2 || len(words) > 3 || strings.HasSuffix(words[0], ",") || strings.HasSuffix(words[0], ";"):
 			d.Mistake(number, "expected \"from to\" or \"from to km\", with spaces or tabs between, but found %.64q", line)
@@ -136,7 +138,7 @@ func takeCountsLine(d *draft.Draft) []declaredCount {
 	}
 	if !slices.ContainsFunc(rest, func(link topology.LinkSpec) bool { return link.KM == nil }) {
 		d.KeepLinks(func(i int) bool { return i > 0 })
-		return []declaredCount{{line, nodes}, {line, links}}
+		return []declaredCount{{line: line, n: nodes}, {line: line, n: links}}
 	}
 	if links == len(rest) && nodes == len(firstMentions(rest)) {
 		d.Mistake(line, "this may be a link, or the counts of nodes and links; move a link down, or put each count on its own line")
@@ -155,7 +157,7 @@ func firstMentions(links []topology.LinkSpec) (mentions []mention) {
 	for i := range links {
 		for _, name := range [...]string{links[i].From, links[i].To} {
 			if !seen[name] {
-				seen[name], mentions = true, append(mentions, mention{name, i})
+				seen[name], mentions = true, append(mentions, mention{name: name, link: i})
 			}
 		}
 	}

@@ -1,3 +1,5 @@
+// Package native reads and writes rwad's own format. It is strict: an unknown key is a
+// mistake, and no link is paired, measured or dropped.
 package native
 
 import (
@@ -131,11 +133,13 @@ func readNode(f draft.Field) topology.NodeSpec {
 	return node
 }
 
+// LinkKeys are the keys that a link may have.
 var LinkKeys = []string{
 	"name", "from", "to", "km", "km_reverse", "te_metric", "igp_metric", "one_way", "from_interface", "to_interface",
 	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse",
 }
 
+// ReadLink reads a mapping of LinkKeys.
 func ReadLink(f draft.Field) topology.LinkSpec {
 	link := topology.LinkSpec{
 		Name:            f.Get("name").Text(),

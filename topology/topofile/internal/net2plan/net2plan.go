@@ -1,3 +1,4 @@
+// Package net2plan reads the nodes, links, risk groups and demands of Net2Plan's XML.
 package net2plan
 
 import (
@@ -11,13 +12,15 @@ import (
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
 )
 
+// Matches reports whether the file is an XML network with an element that only Net2Plan
+// writes.
 func Matches(s *document.Source) bool {
 	root := s.XML.Get("network")
 	return cmp.Or(root.Get("physicalTopology"), root.Get("layer"), root.Get("demandSet"), root.Get("node", "xCoord")) != nil
 }
 
-// A net2PlanLayout is where a version of Net2Plan's format keeps things.
-type net2PlanLayout struct {
+// A fileLayout is where a version of Net2Plan's format keeps things.
+type fileLayout struct {
 	nodes, links, demands, groups    draft.Field // the elements that hold them
 	lengthKey, demandKey, trafficKey string
 	byPlace                          bool // an id is a place in the file, from 0
@@ -29,13 +32,13 @@ func Read(d *draft.Draft, src *document.Source) {
 	root, g := d.Field("network", src.XML.Get("network")), draft.NewGraph(d)
 	g.NameNetwork(root.Get("name").Text())
 	physical := root.Get("physicalTopology")
-	layout := net2PlanLayout{
+	layout := fileLayout{
 		nodes: physical, links: physical, demands: root.Get("demandSet"), groups: root.Get("srgInfo"),
 		lengthKey: "linkLengthInKm", demandKey: "demandEntry", trafficKey: "offeredTrafficInErlangs", byPlace: true,
 	}
 	if !physical.Given() {
 		layer := chooseLayer(root)
-		layout = net2PlanLayout{
+		layout = fileLayout{
 			nodes: root, links: layer, demands: layer, groups: root, lengthKey: "lengthInKm", demandKey: "demand",
 			trafficKey: "offeredTraffic", byPlace: false,
 		}
@@ -91,7 +94,7 @@ func chooseLayer(root draft.Field) draft.Field {
 }
 
 // riskGroups returns the groups of each link's id. They are numbered from 1, in file order.
-func (l net2PlanLayout) riskGroups() map[string][]uint32 {
+func (l fileLayout) riskGroups() map[string][]uint32 {
 	groups, layerID, number := map[string][]uint32{}, l.links.Get("id").Text(), uint32(0)
 	join := func(id string) {
 		if own := groups[id]; id != "" && (len(own) == 0 || own[len(own)-1] != number) {

@@ -1,3 +1,5 @@
+// Package sndlib reads SNDlib's networks and their demands, in its XML and in the text
+// format that it calls native.
 package sndlib
 
 import (
@@ -10,18 +12,22 @@ import (
 )
 
 var (
-	sndlibStart  = regexp.MustCompile(`^(\s|#.*\n)*(?i:\?SNDlib|(META|NODES)\s*\()`)
-	sndlibHeader = regexp.MustCompile(`^(?:\s|#.*\n)*\?.*`)
-	sndlibType   = regexp.MustCompile(`type:\s*(model|solution)`)
-	sndlibName   = regexp.MustCompile(`(?m)^# network (\S+)\s*$`)
+	nativeStart  = regexp.MustCompile(`^(\s|#.*\n)*(?i:\?SNDlib|(META|NODES)\s*\()`)
+	nativeHeader = regexp.MustCompile(`^(?:\s|#.*\n)*\?.*`)
+	otherType    = regexp.MustCompile(`type:\s*(model|solution)`)
+	networkName  = regexp.MustCompile(`(?m)^# network (\S+)\s*$`)
 )
 
-const sndlibUnused = "SNDlib's link ids, capacities, costs and limits on paths are not used"
+const unusedWarning = "SNDlib's link ids, capacities, costs and limits on paths are not used"
 
-func IsNative(s *document.Source) bool { return sndlibStart.MatchString(s.Head()) }
+// IsNative reports whether the text starts with SNDlib's header, or with its first
+// section.
+func IsNative(s *document.Source) bool { return nativeStart.MatchString(s.Head()) }
 
+// IsXML reports whether the file is an XML network with a networkStructure.
 func IsXML(s *document.Source) bool { return s.XML.Get("network", "networkStructure") != nil }
 
+// ReadXML reads the nodes, links and demands of the XML form.
 func ReadXML(d *draft.Draft, src *document.Source) {
 	root, g := d.Field("network", src.XML.Get("network")), draft.NewGraph(d)
 	structure := root.Get("networkStructure")
@@ -45,47 +51,47 @@ func ReadXML(d *draft.Draft, src *document.Source) {
 	for demand := range root.Get("demands").Each("demand") {
 		g.AddDemand(demand, "source", "target", "demandValue")
 	}
-	d.Warn(sndlibUnused)
+	d.Warn(unusedWarning)
 	d.Adapt(draft.Unstated)
 }
 
 // ReadNative reads sections such as "NODES ( … )", with a record to a line.
 func ReadNative(d *draft.Draft, src *document.Source) {
-	header := sndlibHeader.FindString(src.Head())
+	header := nativeHeader.FindString(src.Head())
 	headerLines := strings.Count(header, "\n")
-	if other := sndlibType.FindStringSubmatch(header); other != nil {
+	if other := otherType.FindStringSubmatch(header); other != nil {
 		d.GiveUp(headerLines+1, "this is an SNDlib %s; give the file of type network", other[1])
 		return
 	}
 	g := draft.NewGraph(d)
-	if name := sndlibName.FindStringSubmatch(src.Head()); name != nil {
+	if name := networkName.FindStringSubmatch(src.Head()); name != nil {
 		g.NameNetwork(name[1])
 	}
-	sections := readSNDlibSections(d, src.Text[len(header):], headerLines+1)
+	sections := readSections(d, src.Text[len(header):], headerLines+1)
 	if d.Unreadable {
 		return
 	}
-	for record := range sndlibRecords(sections["NODES"]) {
-		readSNDlibNode(g, record)
+	for record := range records(sections["NODES"]) {
+		readNode(g, record)
 	}
 	if !g.NameNodes() {
 		return
 	}
-	for record := range sndlibRecords(sections["LINKS"]) {
-		if e, ok := sndlibEnds(g, record, 2, "id ( source target ) …"); ok {
+	for record := range records(sections["LINKS"]) {
+		if e, ok := readEnds(g, record, 2, "id ( source target ) …"); ok {
 			d.AddLink(record[0].Line(), topology.LinkSpec{From: e.From, To: e.To})
 		}
 	}
-	for record := range sndlibRecords(sections["DEMANDS"]) {
-		if e, ok := sndlibEnds(g, record, 4, "id ( source target ) unit value …"); ok {
+	for record := range records(sections["DEMANDS"]) {
+		if e, ok := readEnds(g, record, 4, "id ( source target ) unit value …"); ok {
 			d.AddDemand(record[0].Line(), e.From, e.To, draft.ValueOr(d.Field("demand value", &record[3]).Number(), 0))
 		}
 	}
-	d.Warn(sndlibUnused)
+	d.Warn(unusedWarning)
 	d.Adapt(draft.Unstated)
 }
 
-func readSNDlibNode(g *draft.Graph, record []document.Value) {
+func readNode(g *draft.Graph, record []document.Value) {
 	var node topology.NodeSpec
 	switch {
 	case record[0].Kind == document.Scalar && len(record) == 1:
@@ -102,8 +108,8 @@ func readSNDlibNode(g *draft.Graph, record []document.Value) {
 	}
 }
 
-// sndlibEnds reads the ends of a link or a demand, which has some least count of parts.
-func sndlibEnds(g *draft.Graph, record []document.Value, least int, form string) (draft.Ends, bool) {
+// readEnds reads the ends of a link or a demand, which has some least count of parts.
+func readEnds(g *draft.Graph, record []document.Value, least int, form string) (draft.Ends, bool) {
 	line, lists := record[0].Line(), 0
 	for i := range record {
 		if record[i].Kind == document.List {
@@ -126,8 +132,8 @@ func endsInModules(record []document.Value) bool {
 	return last.Kind == document.List && strings.Trim(before.Text, "+-.,eE0123456789") == ""
 }
 
-// sndlibRecords yields the parts of each record. A word on a new line starts one.
-func sndlibRecords(items []document.Value) func(yield func([]document.Value) bool) {
+// records yields the parts of each record. A word on a new line starts one.
+func records(items []document.Value) func(yield func([]document.Value) bool) {
 	return func(yield func([]document.Value) bool) {
 		start := 0
 		for i := 1; i <= len(items); i++ {
@@ -141,8 +147,8 @@ func sndlibRecords(items []document.Value) func(yield func([]document.Value) boo
 	}
 }
 
-// readSNDlibSections returns the items of each section, by its name in upper case.
-func readSNDlibSections(d *draft.Draft, text string, line int) map[string][]document.Value {
+// readSections returns the items of each section, by its name in upper case.
+func readSections(d *draft.Draft, text string, line int) map[string][]document.Value {
 	root, failure := parseParentheses(text, line)
 	if failure != nil {
 		d.GiveUpOn(failure)

@@ -53,8 +53,10 @@ func isGNPyWorkbook(nodes, links *sheet) bool {
 		i := slices.IndexFunc(row.Cells, linktable.IsKM)
 		return i >= 0 && slices.Contains(row.Cells[i+1:], row.Cells[i])
 	}
-	return links.find(hasTwoDistances) >= 0 ||
-		nodes.find(hasColumn(cityColumn)) >= 0 && (links.find(hasColumn(spanColumns[1])) >= 0 || links.find(linktable.IsHeader) < 0)
+	hasCities := nodes.find(hasColumn(cityColumn)) >= 0
+	hasNodeZ := links.find(hasColumn(spanColumns[1])) >= 0
+	isPlainTable := !hasNodeZ && links.find(linktable.IsHeader) >= 0
+	return links.find(hasTwoDistances) >= 0 || hasCities && !isPlainTable
 }
 
 // readGNPyWorkbook makes a link of each chain of spans between two ROADMs.

@@ -1,3 +1,7 @@
+// Package workbook reads Excel's .xlsx and .xls files.
+//
+// Either kind is first turned into sheets of text cells. Those are read as GNPy's sheets
+// Nodes and Links if they have its columns, and else as a table of links.
 package workbook
 
 import (
@@ -79,6 +83,8 @@ func (w *workbook) sheet(name string) *sheet {
 	return nil
 }
 
+// Matches reports whether data starts as a zip archive (.xlsx) or a compound file (.xls)
+// does.
 func Matches(data []byte) bool {
 	return bytes.HasPrefix(data, []byte(zipMagic)) || bytes.HasPrefix(data, []byte(compoundMagic))
 }
