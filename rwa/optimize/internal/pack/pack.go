@@ -12,12 +12,17 @@
 // grow dearer. Workers search apart, with different settings, and between
 // rounds all take up the layout of the one that needs the fewest channels.
 //
+// The search keeps a table (layout.go) with a row for each link and a lane, or
+// column, for each open channel. A demand's short routes are its corridor
+// (corridor.go). The steps are in search.go, and the weights in weights.go.
+//
 // The search proves nothing and never ends by itself: the caller decides how
 // many rounds to run.
 package pack
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
 )
@@ -94,10 +99,14 @@ func (p *Packer) Round(ctx context.Context) {
 		}
 	}
 	var wg sync.WaitGroup
-	for _, s := range p.searches[1:] {
-		wg.Go(func() { s.run(ctx, p.roundWork) })
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0)) // more at once would only crowd out the caller's other work
+	for _, s := range p.searches {
+		cores <- struct{}{}
+		wg.Go(func() {
+			s.run(ctx, p.roundWork)
+			<-cores
+		})
 	}
-	p.searches[0].run(ctx, p.roundWork)
 	wg.Wait()
 	p.collect()
 }
