@@ -12,22 +12,22 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// A bounder proves how good a solution that places every unit can be, from the
+// A bounder proves how good a solution that places every bundle can be, from the
 // relaxation in which a demand may split over routes and change channel anywhere.
 type bounder struct {
 	*instance
-	value      float64
-	infeasible bool
+	value      float64 // the bound so far
+	infeasible bool    // it is proved that not every bundle can be placed
 
-	congestion *flow.Congestion
-	level      int // of value
-	cost       *flow.Cost
-	scale      float64 // of the integers that cost works in
-	settled    bool
+	congestion *flow.Congestion // proves that the demands do not fit in some room
+	settled    bool             // more work on congestion is of no use at this level
+	level      int              // the index of value in levels
+	cost       *flow.Cost       // bounds a sum; nil if the objective is none, or the metrics differ
+	scale      float64          // of the integers that cost works in
 
-	// apart is the sum of what each unit needs by itself, with the first nextUnit solved as groups.
-	apart    float64
-	nextUnit int
+	// apart is the sum of what each bundle needs by itself, with the first nextBundle solved as groups.
+	apart      float64
+	nextBundle int
 }
 
 func newBounder(in *instance) *bounder {
@@ -35,11 +35,12 @@ func newBounder(in *instance) *bounder {
 	for _, link := range in.topology.Links() {
 		p.Links = append(p.Links, flow.Link{From: int32(link.From), To: int32(link.To), Reverse: int32(link.Reverse), Banned: in.free[link.ID] == 0})
 	}
-	metric, oneMetric := in.demands[in.units[0][0]].search.Metric, true
-	for _, i := range slices.Concat(in.units...) {
+	metric, oneMetric := in.demands[in.bundles[0][0]].search.Metric, true
+	for _, i := range slices.Concat(in.bundles...) {
 		d := &in.demands[i]
 		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay})
-		b.value, oneMetric = b.value+d.least, oneMetric && d.search.Metric == metric
+		b.value += d.leastSize
+		oneMetric = oneMetric && d.search.Metric == metric
 	}
 	b.apart = b.value
 	b.congestion = flow.NewCongestion(p)
@@ -60,7 +61,8 @@ func newBounder(in *instance) *bounder {
 	return b
 }
 
-// raise takes what the work so far proves.
+// raise takes what the work so far proves. Where the demands do not fit in the room
+// that a value leaves on the links, the bound is at least the next level.
 func (b *bounder) raise() {
 	b.infeasible = b.congestion.Refutes(b.most)
 	for !b.isSum() && b.level+1 < len(b.levels) && b.congestion.Refutes(b.room(b.value)) {
@@ -72,7 +74,8 @@ func (b *bounder) raise() {
 	}
 }
 
-// round does some more work, unless that is of no use.
+// round does some more work, unless that is of no use. For a sum it first asks
+// whether the demands fit at all, unless a plan shows that they are feasible.
 func (b *bounder) round(ctx context.Context, feasible bool) {
 	switch {
 	case b.infeasible:
@@ -92,11 +95,11 @@ func (b *bounder) round(ctx context.Context, feasible bool) {
 // solveGroups raises the bound by what diversity costs some more groups, and reports whether there were any.
 func (b *bounder) solveGroups(ctx context.Context) bool {
 	e := exact{instance: b.instance, ctx: ctx, state: b.base, room: b.most}
-	for work := 0; b.nextUnit < len(b.units) && work < roundWork*routeCost; b.nextUnit++ {
-		if unit := b.units[b.nextUnit]; len(unit) > 1 && len(b.units) > 1 {
-			e.members, e.best, e.budget = unit, nil, exactBudget
+	for work := 0; b.nextBundle < len(b.bundles) && work < roundWork*routeCost; b.nextBundle++ {
+		if bundle := b.bundles[b.nextBundle]; len(bundle) > 1 && len(b.bundles) > 1 {
+			e.members, e.best, e.budget = bundle, nil, exactBudget
 			e.run()
-			if e.best != nil && !e.cut {
+			if e.best != nil && !e.cutShort {
 				b.apart += e.best.value - e.rest[0]
 			}
 			work += exactBudget - e.budget

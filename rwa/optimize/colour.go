@@ -9,15 +9,16 @@ import (
 )
 
 // A colouring gives channels to an exact search's routes, by backtracking over
-// each hop of each signal. Of the unused channels that no route can tell apart
-// it tries only one.
+// each hop of each signal. A signal is a direction of a lightpath that has its own
+// channels: 0 is the way there, and 1 the way back unless that takes the same.
+// Of the unused channels that no route can tell apart it tries only one.
 type colouring struct {
 	*exact
 	lit      *rwa.State // the search's state, with the channels so far
 	uses     []int      // by channel
 	special  []bool     // by channel: a current path has it, so it is like no other
 	score    score
-	distinct int
+	distinct int  // channels in use
 	final    bool // every member has been decided on
 }
 
@@ -31,7 +32,7 @@ func (c *colouring) start(e *exact) {
 	}
 }
 
-// search reports whether the picks can have channels. If they are final, it records the best way.
+// search reports whether the choices can have channels. If they are final, it records the best way.
 func (c *colouring) search(s score, final bool) bool {
 	c.score, c.final = s, final
 	return c.assign(0, 0, 0)
@@ -39,22 +40,23 @@ func (c *colouring) search(s score, final bool) bool {
 
 func (c *colouring) countsChannels() bool { return c.whole && c.objective == MinWavelengths }
 
+// done is called when every choice has its channels, and reports whether the colouring may stop.
 func (c *colouring) done() bool {
-	if c.whole && c.ordered && c.waitsInACircle(c.picksAsPaths, c.members...) {
+	if c.whole && c.ordered && c.waitsInACircle(c.chosenPath, c.members...) {
 		return false
 	}
 	// With fewer channels to gain, the search goes on after a solution.
 	return !c.final || c.record(c.score) && !c.countsChannels()
 }
 
-func (c *colouring) picksAsPaths(demand int) rwa.Path {
-	if p := c.pickOf(demand); p != nil {
+func (c *colouring) chosenPath(demand int) rwa.Path {
+	if p := c.choiceOf(demand); p != nil {
 		return p.path
 	}
 	return nil
 }
 
-// signals returns how many signals of a demand pick their own channels.
+// signals returns how many signals of a demand choice their own channels.
 func signals(d *demand) int {
 	if way := d.search.Bidirectional; way == rwa.AnyChannels || way == rwa.DifferentChannels {
 		return 2
@@ -76,12 +78,12 @@ func usableOf(u *rwa.UsableChannels, signal int) wavelength.Set {
 	return u.ReverseChannels
 }
 
-// assign gives channels to one hop of one signal of a pick, and to all that follow.
+// assign gives channels to one hop of one signal of a choice, and to all that follow.
 func (c *colouring) assign(index, signal, hop int) bool {
-	if index == len(c.picks) {
+	if index == len(c.choices) {
 		return c.done()
 	}
-	p := &c.picks[index]
+	p := &c.choices[index]
 	d := &c.demands[p.demand]
 	switch {
 	case hop == len(p.path) && signal+1 < signals(d):
@@ -96,6 +98,7 @@ func (c *colouring) assign(index, signal, hop int) bool {
 		return true
 	}
 
+	// The signal cannot go on as it came, so it needs a converter.
 	node, needed := c.topology.Node(c.topology.Link(p.path[hop].Link).From), 1
 	if d.search.Bidirectional == rwa.SameChannel {
 		needed = 2
@@ -114,13 +117,14 @@ func (c *colouring) assign(index, signal, hop int) bool {
 	return c.choose(index, signal, hop, previous-node.ConverterRange, previous+node.ConverterRange, previous)
 }
 
+// choose tries for one hop each usable channel from low to high, except one.
 func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
 	var fresh []int // unused channels that have been tried
-	for channel := range usableOf(&c.picks[index].usable[hop], signal).All() {
+	for channel := range usableOf(&c.choices[index].usable[hop], signal).All() {
 		if channel < low || channel > high || channel == except {
 			continue
 		}
-		if c.uses[channel] == 0 && !c.special[channel] && !c.hasShortConverters {
+		if c.isInterchangeable(channel) {
 			if slices.ContainsFunc(fresh, func(tried int) bool { return c.alikeChannels(channel, tried) }) {
 				continue
 			}
@@ -136,10 +140,16 @@ func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
 	return false
 }
 
+// isInterchangeable reports whether nothing but the routes' usable sets can tell a channel from other such channels.
+func (c *colouring) isInterchangeable(channel int) bool {
+	return c.uses[channel] == 0 && !c.special[channel] && !c.hasShortConverters
+}
+
+// alikeChannels reports whether every hop of every choice can use both channels, or neither.
 func (c *colouring) alikeChannels(a, b int) bool {
-	for i := range c.picks {
+	for i := range c.choices {
 		c.spend(1)
-		for _, u := range c.picks[i].usable {
+		for _, u := range c.choices[i].usable {
 			if u.Channels.Has(a) != u.Channels.Has(b) || u.ReverseChannels.Has(a) != u.ReverseChannels.Has(b) {
 				return false
 			}
@@ -148,15 +158,17 @@ func (c *colouring) alikeChannels(a, b int) bool {
 	return true
 }
 
+// try lights one channel on one hop, goes on to the next hop, and takes the channel back.
 func (c *colouring) try(index, signal, hop, channel int) bool {
-	p := &c.picks[index]
+	p := &c.choices[index]
 	h, way := &p.path[hop], c.demands[p.demand].search.Bidirectional
 	both := [2]topology.LinkID{h.Link, c.topology.Link(h.Link).Reverse}
 	links := both[signal : signal+1]
 	if way == rwa.SameChannel {
 		links = both[:]
 	}
-	if !c.spend(1) || !usableOf(&p.usable[hop], signal).Has(channel) || signal == 1 && way == rwa.DifferentChannels && channel == h.Channel {
+	repeatsWayThere := signal == 1 && way == rwa.DifferentChannels && channel == h.Channel
+	if !c.spend(1) || !usableOf(&p.usable[hop], signal).Has(channel) || repeatsWayThere {
 		return false
 	}
 	for _, link := range links {
@@ -190,12 +202,12 @@ func (c *colouring) mark(links []topology.LinkID, channel, by int) {
 	}
 }
 
-// suitsPartners checks a coloured pick against the earlier ones that share a group with it.
+// suitsPartners checks a coloured choice against the earlier ones that share a group with it.
 func (c *colouring) suitsPartners(index int) bool {
-	p := &c.picks[index]
+	p := &c.choices[index]
 	for _, partner := range c.demands[p.demand].partners {
 		for i := range index {
-			if c.picks[i].demand == partner.demand && !related(p.path, c.picks[i].path, partner.channels) {
+			if c.choices[i].demand == partner.demand && !related(p.path, c.choices[i].path, partner.channels) {
 				return false
 			}
 		}
@@ -203,13 +215,15 @@ func (c *colouring) suitsPartners(index int) bool {
 	return true
 }
 
+// related reports whether the channels of two paths are as a group wants them.
 func related(a, b rwa.Path, relation ChannelRelation) bool {
 	if relation == AnyChannels {
 		return true
 	}
+	wantSame := relation == SameChannel
 	for _, path := range []rwa.Path{a, b} {
 		for _, hop := range path {
-			if relation == SameChannel && (hop.Channel != path[0].Channel || hop.ReverseChannel != path[0].ReverseChannel) {
+			if wantSame && (hop.Channel != path[0].Channel || hop.ReverseChannel != path[0].ReverseChannel) {
 				return false
 			}
 		}
@@ -217,7 +231,8 @@ func related(a, b rwa.Path, relation ChannelRelation) bool {
 	for _, x := range a {
 		for _, y := range b {
 			twoWay := x.ReverseChannel != rwa.NoChannel && y.ReverseChannel != rwa.NoChannel
-			if same := relation == SameChannel; (x.Channel == y.Channel) != same || twoWay && (x.ReverseChannel == y.ReverseChannel) != same {
+			sameThere, sameBack := x.Channel == y.Channel, x.ReverseChannel == y.ReverseChannel
+			if sameThere != wantSame || twoWay && sameBack != wantSame {
 				return false
 			}
 		}

@@ -22,8 +22,9 @@ func (in *instance) offLimits(d *demand, route rwa.Path, diverse Diversity) []sh
 	}
 	var nodes, links, groups []shared
 	node := func(id topology.NodeID, isEnd bool) {
-		if diverse&NodeDiverse != 0 && (!isEnd || id != d.search.From && id != d.search.To) {
-			nodes = append(nodes, shared{func() string { return fmt.Sprintf("node %q", in.topology.Node(id).Name) }, []rwa.Resource{rwa.Node(id)}})
+		bothEndHere := isEnd && (id == d.search.From || id == d.search.To)
+		if diverse&NodeDiverse != 0 && !bothEndHere {
+			nodes = append(nodes, shared{name: func() string { return fmt.Sprintf("node %q", in.topology.Node(id).Name) }, resources: []rwa.Resource{rwa.Node(id)}})
 		}
 	}
 	node(in.topology.Link(route[0].Link).From, true)
@@ -34,10 +35,10 @@ func (in *instance) offLimits(d *demand, route rwa.Path, diverse Diversity) []sh
 		if link.Reverse == topology.NoLink {
 			both = both[:1]
 		}
-		links = append(links, shared{func() string { return fmt.Sprintf("link %q", link.Name) }, both})
+		links = append(links, shared{name: func() string { return fmt.Sprintf("link %q", link.Name) }, resources: both})
 		for _, group := range link.SRLGs {
 			if diverse&SRLGDiverse != 0 {
-				groups = append(groups, shared{func() string { return fmt.Sprintf("SRLG %d", group) }, []rwa.Resource{rwa.SRLG(group)}})
+				groups = append(groups, shared{name: func() string { return fmt.Sprintf("SRLG %d", group) }, resources: []rwa.Resource{rwa.SRLG(group)}})
 			}
 		}
 	}
@@ -60,7 +61,7 @@ const maxPairsExamined = 32
 // sharedBottleneck looks for one thing that two diverse demands both need. By
 // Menger's theorem that finds every pair with the same ends that has no link- or
 // node-diverse routes, and without listing any.
-func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher, unit []int) (rwa.Reason, string) {
+func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher, bundle []int) (rwa.Reason, string) {
 	var result rwa.Result
 	without := func(d *demand, thing shared) rwa.Reason {
 		req := d.search
@@ -71,7 +72,7 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 		return result.Reason
 	}
 	pairs := 0
-	for _, i := range unit {
+	for _, i := range bundle {
 		a := &in.demands[i]
 		for _, p := range a.partners {
 			pairs++
@@ -79,7 +80,7 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 				return rwa.NotBlocked, ""
 			}
 			b := &in.demands[p.demand]
-			for _, thing := range in.offLimits(b, a.lone, p.diverse) {
+			for _, thing := range in.offLimits(b, a.alone, p.diverse) {
 				first := without(a, thing)
 				if first == rwa.NotBlocked {
 					continue
@@ -110,19 +111,19 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) string {
 		}
 	}
 	e := exact{instance: in, ctx: ctx, state: empty, room: in.capacity, budget: exactBudget}
-	for _, unit := range in.units {
+	for _, bundle := range in.bundles {
 		// Members that share no link cannot be short of channels, unless those are tied.
 		apart := func(i int) bool {
 			d := &in.demands[i]
-			return len(d.partners) >= len(unit)-1 && !slices.ContainsFunc(d.partners, func(p partner) bool { return p.diverse == 0 || p.channels != AnyChannels })
+			return len(d.partners) >= len(bundle)-1 && !slices.ContainsFunc(d.partners, func(p partner) bool { return p.diverse == 0 || p.channels != AnyChannels })
 		}
-		if len(unit) == 1 || slices.ContainsFunc(unit, func(i int) bool { return !apart(i) }) {
+		if len(bundle) == 1 || slices.ContainsFunc(bundle, func(i int) bool { return !apart(i) }) {
 			continue
 		}
-		e.members, e.best = unit, nil
+		e.members, e.best = bundle, nil
 		e.run()
-		if e.best == nil && !e.cut {
-			return fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", unit[0]+1, len(unit)-1)
+		if e.best == nil && !e.cutShort {
+			return fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", bundle[0]+1, len(bundle)-1)
 		}
 	}
 	return ""

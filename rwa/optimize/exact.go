@@ -14,30 +14,30 @@ import (
 // of cost. After each route it checks that the routes so far can be given
 // channels (colour.go). It is exponential at worst, so it has a budget.
 //
-// It solves a whole small problem, or places one unit in a layout at least size.
+// It solves a whole small problem, or places one bundle in a layout at least size.
 type exact struct {
 	*instance
 	ctx     context.Context
 	state   *rwa.State
-	whole   bool
-	members []int
+	whole   bool              // the members are the whole problem, not one bundle of it
+	members []int             // the demands to place, in order; a depth is an index into them
 	room    []int             // by link
 	rules   []rwa.ChannelRule // for every demand
 
-	budget int
-	cut    bool // some part was not searched, so nothing is proved
-	best   *plan
+	budget   int
+	cutShort bool // some part was not searched, so nothing is proved
+	best     *plan
 
-	picks     []pick // for the members so far that are placed
-	added     map[topology.LinkID]int
-	rest      []float64 // the least size of the members from each on
-	twins     []int     // how many of the next members are alike each
-	searchers []*rwa.Searcher
+	choices   []choice                // for the members so far that are placed
+	added     map[topology.LinkID]int // the lightpaths that the choices put on each link
+	rest      []float64               // the least size of the members from each on
+	twins     []int                   // by depth: how many of the next members are twins of this one, by [instance.alike]
+	searchers []*rwa.Searcher         // by depth, since each is in the middle of listing routes
 	colouring colouring
 }
 
-// A pick is a route for a demand. Colouring fills in its channels.
-type pick struct {
+// A choice is the route that the search is trying for a demand. The colouring fills in its channels.
+type choice struct {
 	demand int
 	path   rwa.Path
 	usable []rwa.UsableChannels
@@ -47,11 +47,12 @@ type pick struct {
 // routeCost is what listing a route takes from the budget, in units of a channel tried.
 const routeCost = 100
 
+// run searches for a plan that beats e.best, within e.budget.
 func (e *exact) run() {
 	n := len(e.members)
-	e.added, e.rest, e.twins, e.picks, e.cut = map[topology.LinkID]int{}, make([]float64, n+1), make([]int, n), e.picks[:0], false
+	e.added, e.rest, e.twins, e.choices, e.cutShort = map[topology.LinkID]int{}, make([]float64, n+1), make([]int, n), e.choices[:0], false
 	for depth := n - 1; depth >= 0; depth-- {
-		e.rest[depth] = e.rest[depth+1] + e.demands[e.members[depth]].least
+		e.rest[depth] = e.rest[depth+1] + e.demands[e.members[depth]].leastSize
 		if depth+1 < n && e.alike(e.members[depth], e.members[depth+1]) {
 			e.twins[depth] = e.twins[depth+1] + 1
 		}
@@ -67,13 +68,15 @@ func (e *exact) run() {
 // adds reports whether the value is a sum over demands.
 func (e *exact) adds() bool { return !e.whole || e.isSum() }
 
+// spend takes work from the budget, and reports whether the search may go on.
+// Every 1,024 of it, it looks at the context.
 func (e *exact) spend(work int) bool {
 	before := e.budget
 	e.budget -= work
 	if e.budget>>10 != before>>10 && e.ctx.Err() != nil {
 		e.budget = -1
 	}
-	e.cut = e.cut || e.budget < 0
+	e.cutShort = e.cutShort || e.budget < 0
 	return e.budget >= 0
 }
 
@@ -85,7 +88,8 @@ func (e *exact) promising(s score, rest float64) bool {
 	return e.budget >= 0 && (e.best == nil || s.beats(&e.best.score))
 }
 
-// descend tries everything for the members from depth on.
+// descend tries everything for the members from depth on. The first of them may
+// stay on its current path, take any route, or be left out with its bundle.
 func (e *exact) descend(depth int, s score) {
 	if !e.promising(s, e.rest[depth]) || e.whole && !e.canReachLeast(len(e.members)-depth) {
 		return
@@ -96,20 +100,21 @@ func (e *exact) descend(depth int, s score) {
 	}
 	i := e.members[depth]
 	d := &e.demands[i]
-	offLimits := e.diverseFromPicks(d)
+	offLimits := e.diverseFromChoices(d)
 	if d.canStay {
 		req := d.search
 		req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules)
 		if e.meets(&req, d.Current) {
-			e.try(depth, s, pick{demand: i, path: slices.Clone(d.Current), usable: onlyChannelsOf(d.Current), size: e.size(d, d.Current)})
+			e.try(depth, s, choice{demand: i, path: slices.Clone(d.Current), usable: onlyChannelsOf(d.Current), size: e.size(d, d.Current)})
 		}
 	}
 	e.tryRoutes(depth, s, offLimits)
-	if unit := e.units[d.unit]; e.whole && i == unit[0] && !e.required(unit) {
-		for _, member := range unit {
+	bundle := e.bundles[d.bundle]
+	if mayLeaveOut := e.whole && i == bundle[0] && !e.required(bundle); mayLeaveOut {
+		for _, member := range bundle {
 			s.missing.add(&e.demands[member], 1)
 		}
-		e.descend(depth+len(unit), s)
+		e.descend(depth+len(bundle), s)
 	}
 }
 
@@ -121,26 +126,27 @@ func onlyChannelsOf(path rwa.Path) []rwa.UsableChannels {
 	return usable
 }
 
-// diverseFromPicks returns a demand's exclusions, with what its partners have taken.
-func (e *exact) diverseFromPicks(d *demand) []rwa.Exclusion {
+// diverseFromChoices returns a demand's exclusions, with what its partners have taken.
+func (e *exact) diverseFromChoices(d *demand) []rwa.Exclusion {
 	list := d.search.Exclude
 	for _, p := range d.partners {
-		if other := e.pickOf(p.demand); other != nil {
+		if other := e.choiceOf(p.demand); other != nil {
 			list = excluding(list, e.offLimits(d, other.path, p.diverse)...)
 		}
 	}
 	return slices.Clip(list)
 }
 
-func (e *exact) pickOf(demand int) *pick {
-	for i := range e.picks {
-		if e.picks[i].demand == demand {
-			return &e.picks[i]
+func (e *exact) choiceOf(demand int) *choice {
+	for i := range e.choices {
+		if e.choices[i].demand == demand {
+			return &e.choices[i]
 		}
 	}
 	return nil
 }
 
+// tryRoutes tries the routes of the member at a depth, the smallest first, while they are promising.
 func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 	i := e.members[depth]
 	d := &e.demands[i]
@@ -154,7 +160,7 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 	req.WantUsable, req.Exclude, req.Channels = true, e.withFullLinks(exclude, s), slices.Concat(req.Channels, e.rules)
 	req.MaxSteps = min(cmp.Or(req.MaxSteps, rwa.DefaultMaxSteps), 100*e.budget+10*len(e.room)+1)
 	for _, p := range d.partners {
-		if other := e.pickOf(p.demand); other != nil && p.channels == SameChannel {
+		if other := e.choiceOf(p.demand); other != nil && p.channels == SameChannel {
 			req.Channels = append(req.Channels, rwa.ChannelRule{Direction: rwa.Downstream, Allowed: other.usable[0].Channels})
 		}
 	}
@@ -162,26 +168,28 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 		e.searchers = append(e.searchers, new(rwa.Searcher))
 	}
 	complete, err := e.searchers[depth].Paths(e.ctx, e.state, &req, func(r *rwa.Result) bool {
-		next := pick{demand: i, path: slices.Clone(r.Path), usable: slices.Clone(r.Usable), size: e.size(d, r.Path)}
-		rest := e.rest[depth] + (next.size-d.least)*float64(1+e.twins[depth])
+		next := choice{demand: i, path: slices.Clone(r.Path), usable: slices.Clone(r.Usable), size: e.size(d, r.Path)}
+		// Routes come in order of size, and its twins will take none that is smaller.
+		rest := e.rest[depth] + (next.size-d.leastSize)*float64(1+e.twins[depth])
 		if !e.spend(routeCost*len(r.Path)/4) || !e.promising(s, rest) {
 			return false
 		}
-		if !e.followsItsTwin(depth, &next) {
+		if !e.precedesItsTwin(depth, &next) {
 			e.try(depth, s, next)
 		}
 		return e.promising(s, rest)
 	})
-	e.cut = e.cut || !complete || err != nil
+	e.cutShort = e.cutShort || !complete || err != nil
 }
 
-// followsItsTwin reports whether a pick is out of order: demands that are alike take their routes in rising order.
-func (e *exact) followsItsTwin(depth int, next *pick) bool {
+// precedesItsTwin reports whether a choice is out of order: demands that are alike take their routes in rising order.
+func (e *exact) precedesItsTwin(depth int, next *choice) bool {
 	if depth == 0 || e.twins[depth-1] == 0 {
 		return false
 	}
-	twin := e.pickOf(e.members[depth-1])
-	return twin != nil && cmp.Or(compareValues(next.size, twin.size), slices.CompareFunc(next.path, twin.path, func(a, b rwa.Hop) int { return cmp.Compare(a.Link, b.Link) })) < 0
+	twin := e.choiceOf(e.members[depth-1])
+	byLink := func(a, b rwa.Hop) int { return cmp.Compare(a.Link, b.Link) }
+	return twin != nil && cmp.Or(compareValues(next.size, twin.size), slices.CompareFunc(next.path, twin.path, byLink)) < 0
 }
 
 // withFullLinks excludes the links on which one more lightpath is too many.
@@ -195,16 +203,19 @@ func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score) []rwa.Exclusion 
 		if !e.adds() {
 			s.value = max(value, e.load(link, e.added[link]+1))
 		}
-		if (e.added[link] >= e.room[link] || !e.promising(s, 0)) && len(exclude) < rwa.MaxListed {
+		isFull := e.added[link] >= e.room[link] || !e.promising(s, 0)
+		if isFull && len(exclude) < rwa.MaxListed {
 			exclude = append(exclude, rwa.Exclusion{Resource: rwa.Link(link)})
 		}
 	}
 	return exclude
 }
 
-func (e *exact) try(depth int, s score, next pick) {
-	fits, counted := true, slices.Clone(next.path)
-	for link := range e.fibres(counted) {
+// try adds a choice, goes deeper if the choices so far fit and can have channels, and takes it back.
+func (e *exact) try(depth int, s score, next choice) {
+	fits, counted := true, slices.Clone(next.path) // the colouring writes to next.path
+	for slot := range counted.Slots(e.topology) {
+		link := slot.Link
 		e.added[link]++
 		fits = fits && e.added[link] <= e.room[link]
 		if !e.adds() {
@@ -214,13 +225,14 @@ func (e *exact) try(depth int, s score, next pick) {
 	if e.adds() {
 		s.value += next.size
 	}
-	e.picks = append(e.picks, next)
-	if fits && e.promising(s, e.rest[depth+1]) && (depth+1 == len(e.members) || e.colouring.search(s, false)) {
+	e.choices = append(e.choices, next)
+	isLast := depth+1 == len(e.members) // then descend does the colouring
+	if fits && e.promising(s, e.rest[depth+1]) && (isLast || e.colouring.search(s, false)) {
 		e.descend(depth+1, s)
 	}
-	e.picks = e.picks[:len(e.picks)-1]
-	for link := range e.fibres(counted) {
-		e.added[link]--
+	e.choices = e.choices[:len(e.choices)-1]
+	for slot := range counted.Slots(e.topology) {
+		e.added[slot.Link]--
 	}
 }
 
@@ -240,23 +252,23 @@ func (e *exact) canReachLeast(demands int) bool {
 	return e.spend(len(e.least)/4) && short <= demands*2*(len(e.topology.Nodes())-1)
 }
 
-// record keeps the picks, now coloured, and reports whether they are a solution.
+// record keeps the choices, now coloured, and reports whether they are a solution.
 func (e *exact) record(s score) bool {
 	if !e.whole {
 		e.best = &plan{score: s}
-		for _, p := range e.picks {
+		for _, p := range e.choices {
 			e.best.paths = append(e.best.paths, slices.Clone(p.path))
 		}
 		return true
 	}
 	paths := make([]rwa.Path, len(e.demands))
-	for _, p := range e.picks {
+	for _, p := range e.choices {
 		paths[p.demand] = slices.Clone(p.path)
 	}
 	found := e.rate(paths)
 	e.spend(len(paths) + len(e.room))
 	// Only converters can have stopped the migration, and another order might not run short of them.
-	e.cut = e.cut || found == nil
+	e.cutShort = e.cutShort || found == nil
 	e.best = better(e.best, found)
 	return found != nil
 }

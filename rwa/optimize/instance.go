@@ -19,31 +19,35 @@ type instance struct {
 	base     *rwa.State // without the current paths
 	loads
 
-	demands  []demand
-	units    [][]int  // demands that groups tie together, the hardest first; only those that might be placed
-	blocked  Solution // says why the first of the others cannot be
-	unproved bool     // one of them only ran out of steps
+	demands []demand
+	// A bundle lists demands that groups tie together, directly or through others.
+	// Only the bundles that might be placed are here, the hardest first.
+	bundles  [][]int
+	blocked  Solution // says why the first demand that is left out cannot be placed
+	unproved bool     // some demand is left out only because its search ran out of steps
 
-	ordered  bool             // make-before-break constrains the layout
+	ordered  bool             // some demand must make before it breaks, so not every layout can be reached
 	hardened bool             // some soft exclusion is taken as hard
 	holders  map[rwa.Slot]int // the demand whose current path has a channel
 
-	hasConverters, hasShortConverters bool
+	hasConverters      bool
+	hasShortConverters bool // some converter cannot reach every channel
 }
 
+// A demand is a [Demand] with what the searches know about it beforehand.
 type demand struct {
 	*Demand
 	asked rwa.Request // with the constraints of the set
 	// search is what the searches ask: no soft exclusions, and the metric that serves the objective.
 	search rwa.Request
 
-	lone     rwa.Path   // its best path with no other demand in the way
-	reason   rwa.Reason // why there is none
-	least    float64    // the size of that
-	canStay  bool       // Current meets the request
-	unit     int        // -1 if it cannot be placed
-	groups   []int
-	partners []partner
+	alone     rwa.Path   // its best path with no other demand in the way
+	reason    rwa.Reason // why there is none
+	leastSize float64    // no path of it has a smaller [instance.size]
+	canStay   bool       // Current meets the request
+	bundle    int        // its index in bundles, or -1 if it cannot be placed
+	groups    []int
+	partners  []partner
 }
 
 // A partner is another member of one of a demand's groups.
@@ -74,12 +78,13 @@ func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool)
 		err := in.prepare(ctx, &searcher, i, harden)
 		if bad, ok := errors.AsType[*rwa.RequestError](err); ok {
 			return nil, invalid(fmt.Sprintf("demands[%d].%s", i, bad.Field), "%s", bad.Message)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	in.formUnits()
-	in.dropStuckUnits(ctx, &searcher)
+	in.formBundles()
+	in.dropStuckBundles(ctx, &searcher)
 	return in, nil
 }
 
@@ -122,6 +127,8 @@ func setLit(state *rwa.State, u rwa.Usage, lit bool) {
 	}
 }
 
+// prepare works out what the searches ask for a demand, and answers that with no
+// other demand in the way. If there is no answer, it notes why.
 func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, harden bool) error {
 	d, p := &in.demands[i], in.problem
 	d.asked = d.Request
@@ -141,7 +148,9 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	}
 	if !result.Found {
 		d.reason, in.unproved = result.Reason, in.unproved || result.Reason == rwa.SearchLimit
-		if in.blocked.Reason != rwa.NotBlocked && (in.blocked.Reason != rwa.SearchLimit || result.Reason == rwa.SearchLimit) {
+		isFirst := in.blocked.Reason == rwa.NotBlocked
+		isFirstProof := in.blocked.Reason == rwa.SearchLimit && result.Reason != rwa.SearchLimit
+		if !isFirst && !isFirstProof {
 			return nil
 		}
 		detail, err := searcher.Explain(ctx, in.base, &d.asked)
@@ -155,7 +164,7 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	if p.Objective != MinCost && d.search.Metric != rwa.MetricHops {
 		d.search.Metric, changed = rwa.MetricHops, true
 	}
-	d.lone = result.Path
+	d.alone = result.Path
 	if changed {
 		var again rwa.Result
 		if err := searcher.Compute(ctx, in.base, &d.search, &again); err != nil {
@@ -163,11 +172,11 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 		}
 		result = again
 		if again.Found {
-			d.lone = again.Path
+			d.alone = again.Path
 		}
 	}
 	if result.Found { // otherwise the budget ran out, and 0 is the bound that is left
-		d.least = in.size(d, d.lone)
+		d.leastSize = in.size(d, d.alone)
 	}
 	d.canStay = len(d.Current) > 0 && in.meets(&d.search, d.Current)
 	return nil
@@ -179,7 +188,7 @@ func (in *instance) meets(req *rwa.Request, path rwa.Path) bool {
 }
 
 // settleSoft leaves no soft exclusion in a demand's search, and reports whether there was one.
-func (in *instance) settleSoft(d *demand, lone *rwa.Result, harden bool) bool {
+func (in *instance) settleSoft(d *demand, alone *rwa.Result, harden bool) bool {
 	soft := func(x rwa.Exclusion) bool { return x.Soft }
 	lists := []*[]rwa.Exclusion{&d.search.Exclude}
 	d.search.Include = slices.Clone(d.search.Include)
@@ -191,8 +200,9 @@ func (in *instance) settleSoft(d *demand, lone *rwa.Result, harden bool) bool {
 		*list = slices.Clone(*list)
 		for i := range *list {
 			if x := &(*list)[i]; harden && x.Soft {
+				// Make it hard, and soft again if the demand's own best path does not avoid it.
 				x.Soft = false
-				x.Soft = lone.Unavoided && (i >= maxSoftWeighed || rwa.Check(in.base, &d.search, lone) != nil)
+				x.Soft = alone.Unavoided && (i >= maxSoftWeighed || rwa.Check(in.base, &d.search, alone) != nil)
 				in.hardened = in.hardened || !x.Soft
 			}
 		}
@@ -212,7 +222,9 @@ func (in *instance) size(d *demand, path rwa.Path) float64 {
 	return path.Total(in.topology, d.search.Metric)
 }
 
-func (in *instance) formUnits() {
+// formBundles gives each demand its partners, and gathers those that partners
+// connect. High priorities, large bundles and long paths come first.
+func (in *instance) formBundles() {
 	for index, g := range in.problem.Groups {
 		for _, a := range g.Members {
 			d := &in.demands[a]
@@ -229,48 +241,48 @@ func (in *instance) formUnits() {
 		if seen[i] {
 			continue
 		}
-		unit := []int{i}
+		bundle := []int{i}
 		seen[i] = true
-		for next := 0; next < len(unit); next++ {
-			for _, p := range in.demands[unit[next]].partners {
+		for next := 0; next < len(bundle); next++ {
+			for _, p := range in.demands[bundle[next]].partners {
 				if !seen[p.demand] {
-					seen[p.demand], unit = true, append(unit, p.demand)
+					seen[p.demand], bundle = true, append(bundle, p.demand)
 				}
 			}
 		}
-		in.units = append(in.units, unit)
+		in.bundles = append(in.bundles, bundle)
 	}
-	slices.SortStableFunc(in.units, func(a, b []int) int {
+	slices.SortStableFunc(in.bundles, func(a, b []int) int {
 		x, y := &in.demands[a[0]], &in.demands[b[0]]
-		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), len(y.lone)-len(x.lone))
+		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), len(y.alone)-len(x.alone))
 	})
 }
 
-// dropStuckUnits leaves out what cannot be placed, whatever the other units do.
-func (in *instance) dropStuckUnits(ctx context.Context, searcher *rwa.Searcher) {
+// dropStuckBundles leaves out what cannot be placed, whatever the other bundles do.
+func (in *instance) dropStuckBundles(ctx context.Context, searcher *rwa.Searcher) {
 	for i := range in.demands {
-		in.demands[i].unit = -1
+		in.demands[i].bundle = -1
 	}
-	in.units = slices.DeleteFunc(in.units, func(unit []int) bool {
-		if slices.ContainsFunc(unit, func(i int) bool { return in.demands[i].lone == nil }) {
+	in.bundles = slices.DeleteFunc(in.bundles, func(bundle []int) bool {
+		if slices.ContainsFunc(bundle, func(i int) bool { return in.demands[i].alone == nil }) {
 			return true
 		}
-		reason, detail := in.sharedBottleneck(ctx, searcher, unit)
+		reason, detail := in.sharedBottleneck(ctx, searcher, bundle)
 		if reason != rwa.NotBlocked && in.blocked.Reason == rwa.NotBlocked {
 			in.blocked = Solution{Reason: reason, Detail: detail}
 		}
 		return reason != rwa.NotBlocked
 	})
-	for index, unit := range in.units {
-		for _, i := range unit {
-			in.demands[i].unit = index
+	for index, bundle := range in.bundles {
+		for _, i := range bundle {
+			in.demands[i].bundle = index
 		}
 	}
 }
 
-// required reports whether a solution must place a unit.
-func (in *instance) required(unit []int) bool {
-	return !in.problem.Partial || slices.ContainsFunc(unit, func(i int) bool { return len(in.demands[i].Current) > 0 })
+// required reports whether a solution must place a bundle.
+func (in *instance) required(bundle []int) bool {
+	return !in.problem.Partial || slices.ContainsFunc(bundle, func(i int) bool { return len(in.demands[i].Current) > 0 })
 }
 
 // alike reports whether two demands could swap their paths in any solution.
@@ -286,15 +298,4 @@ func (in *instance) request(d *demand) rwa.Request {
 		req.AssumeTaken.Slots = slices.Concat(req.AssumeTaken.Slots, d.Current.Usage(in.topology).Slots)
 	}
 	return req
-}
-
-// fibres yields each channel of a path with its link.
-func (in *instance) fibres(path rwa.Path) func(func(topology.LinkID, int) bool) {
-	return func(yield func(topology.LinkID, int) bool) {
-		for _, hop := range path {
-			if !yield(hop.Link, hop.Channel) || hop.ReverseChannel != rwa.NoChannel && !yield(in.topology.Link(hop.Link).Reverse, hop.ReverseChannel) {
-				return
-			}
-		}
-	}
 }

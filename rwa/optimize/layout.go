@@ -19,22 +19,23 @@ type layout struct {
 	target float64
 	room   []int             // that is left, by link
 	rules  []rwa.ChannelRule // the channels that the target allows
-	on     [][]tenant        // by link
-	filler []wavelength.Set  // by link
+	on     [][]occupant      // by link
+	filler []wavelength.Set  // by link: the free channels that fill has marked as occupied
 
-	total   float64 // size
-	moves   int
-	deficit int // what the links lack of their least use
+	total   float64 // the sum of the paths' sizes
+	moves   int     // lit lightpaths that are on another path
+	deficit int     // what the links lack of their least use
 }
 
-type tenant struct{ demand, channel int }
+// An occupant is a demand on one channel of a link.
+type occupant struct{ demand, channel int }
 
 // newLayout returns an empty layout. For the fewest wavelengths it keeps the
 // channels that a plan uses most.
 func newLayout(in *instance, target float64, from *plan) *layout {
 	l := &layout{
 		instance: in, state: in.base.Clone(), paths: make([]rwa.Path, len(in.demands)), target: target, room: in.room(target),
-		on: make([][]tenant, len(in.free)), filler: make([]wavelength.Set, len(in.free)),
+		on: make([][]occupant, len(in.free)), filler: make([]wavelength.Set, len(in.free)),
 	}
 	for link := range topology.LinkID(len(l.room)) {
 		l.deficit += in.least[link]
@@ -43,8 +44,8 @@ func newLayout(in *instance, target float64, from *plan) *layout {
 	if in.objective == MinWavelengths && !math.IsInf(target, 1) {
 		uses := make([]int, in.topology.Grid().Channels())
 		for _, path := range from.paths {
-			for _, channel := range in.fibres(path) {
-				uses[channel]++
+			for slot := range path.Slots(in.topology) {
+				uses[slot.Channel]++
 			}
 		}
 		channels := slices.SortedStableFunc(in.topology.Grid().All().All(), func(a, b int) int { return uses[b] - uses[a] })
@@ -53,6 +54,7 @@ func newLayout(in *instance, target float64, from *plan) *layout {
 	return l
 }
 
+// fill closes a link that has no room left.
 func (l *layout) fill(link topology.LinkID) {
 	if l.room[link] == 0 {
 		l.filler[link] = l.state.Free(link).Clone()
@@ -66,8 +68,8 @@ func (l *layout) allows(channel int) bool { return l.rules == nil || l.rules[0].
 
 // put places a demand on a path, if that is free.
 func (l *layout) put(i int, path rwa.Path) bool {
-	for _, channel := range l.fibres(path) {
-		if !l.allows(channel) {
+	for slot := range path.Slots(l.topology) {
+		if !l.allows(slot.Channel) {
 			return false
 		}
 	}
@@ -75,11 +77,12 @@ func (l *layout) put(i int, path rwa.Path) bool {
 		return false
 	}
 	l.paths[i] = path
-	for link, channel := range l.fibres(path) {
+	for slot := range path.Slots(l.topology) {
+		link := slot.Link
 		if len(l.on[link]) < l.least[link] {
 			l.deficit--
 		}
-		l.on[link] = append(l.on[link], tenant{i, channel})
+		l.on[link] = append(l.on[link], occupant{demand: i, channel: slot.Channel})
 		l.room[link]--
 		l.fill(link)
 	}
@@ -93,7 +96,8 @@ func (l *layout) take(i int) {
 		return
 	}
 	l.tally(i, -1)
-	for link, channel := range l.fibres(l.paths[i]) {
+	for slot := range l.paths[i].Slots(l.topology) {
+		link := slot.Link
 		l.room[link]++
 		if l.room[link] == 1 {
 			for filled := range l.filler[link].All() {
@@ -101,7 +105,7 @@ func (l *layout) take(i int) {
 			}
 		}
 		on := l.on[link]
-		on[slices.Index(on, tenant{i, channel})] = on[len(on)-1]
+		on[slices.Index(on, occupant{demand: i, channel: slot.Channel})] = on[len(on)-1]
 		l.on[link] = on[:len(on)-1]
 		if len(on) <= l.least[link] {
 			l.deficit++
@@ -111,6 +115,7 @@ func (l *layout) take(i int) {
 	l.paths[i] = nil
 }
 
+// tally adds a demand's path to the totals, or with by = -1 takes it out.
 func (l *layout) tally(i, by int) {
 	d := &l.demands[i]
 	l.total += float64(by) * l.size(d, l.paths[i])
@@ -119,31 +124,32 @@ func (l *layout) tally(i, by int) {
 	}
 }
 
-// putUnit places all members of a unit, or none. Their paths are in the unit's order.
-func (l *layout) putUnit(unit []int, paths []rwa.Path) bool {
-	for k, i := range unit {
+// putBundle places all members of a bundle, or none. Their paths are in the bundle's order.
+func (l *layout) putBundle(bundle []int, paths []rwa.Path) bool {
+	for k, i := range bundle {
 		if !l.put(i, paths[k]) {
-			l.takeUnit(unit)
+			l.takeBundle(bundle)
 			return false
 		}
 	}
 	return true
 }
 
-func (l *layout) takeUnit(unit []int) {
-	for _, i := range unit {
+func (l *layout) takeBundle(bundle []int) {
+	for _, i := range bundle {
 		l.take(i)
 	}
 }
 
-func pathsOf(unit []int, all []rwa.Path) []rwa.Path {
-	paths := make([]rwa.Path, len(unit))
-	for k, i := range unit {
+func pathsOf(bundle []int, all []rwa.Path) []rwa.Path {
+	paths := make([]rwa.Path, len(bundle))
+	for k, i := range bundle {
 		paths[k] = all[i]
 	}
 	return paths
 }
 
+// circles reports whether the moves of some demands wait for each other, so that no order can make them.
 func (l *layout) circles(demands []int) bool {
 	return l.ordered && l.waitsInACircle(func(i int) rwa.Path { return l.paths[i] }, demands...)
 }

@@ -20,7 +20,7 @@ type loads struct {
 	most, least    []int // that the set may and must add
 	hasLeast       bool
 
-	levels []float64 // every value that the objective can take, rising; nil for a sum
+	levels []float64 // the values that the objective can take, rising; nil for a sum
 	before float64   // the worst link's without the set
 	// floor is the value below which there is nothing to gain. It keeps lit
 	// lightpaths from moving for a gain that the network's value would not show.
@@ -72,6 +72,7 @@ func newLoads(base *rwa.State, p *Problem, moving bool) loads {
 	return l
 }
 
+// isSum reports whether the objective adds up the paths. The others count channels, or look at the worst link.
 func (l *loads) isSum() bool { return l.objective == MinCost || l.objective == MinLinkWavelengths }
 
 // load is the least value of a set that adds so many lightpaths to a link.

@@ -16,8 +16,8 @@ const (
 	briefSteps = 2_000_000
 	// roundWork is the work of a round, in searches of a small network.
 	roundWork = 4000
-	// unitBudget is for the exact search that places a group, for each member.
-	unitBudget = 20_000
+	// bundleBudget is for the exact search that places a group, for each member.
+	bundleBudget = 20_000
 )
 
 // A local search improves a layout by ruin and recreate (Schrimpf and others,
@@ -32,10 +32,10 @@ type local struct {
 	random   *rand.Rand
 	searcher rwa.Searcher
 	exact    exact
-	work     int
+	work     int // that is left of this round
 
-	unplaced []int // units
-	weight   []int // by unit
+	unplaced []int // bundles
+	weight   []int // by bundle
 	best     *plan
 	// failures counts the rounds in which it did not reach its target. Each makes the next target less bold.
 	failures int
@@ -46,18 +46,20 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 	s.best = better(s.best, given)
 	start := s.best
 	for s.work = roundWork; s.work > 0 && s.ctx.Err() == nil; {
-		if target := s.nextTarget(in, bound); s.layout == nil || target != s.target || s.best == given && s.isBehind() {
+		target := s.nextTarget(in, bound)
+		if s.layout == nil || target != s.target || s.best == given && s.isBehind() {
 			s.restart(in, target)
 			given = nil
 		}
-		placed := len(s.unplaced) == 0 && s.deficit == 0
-		if !placed || in.isSum() || s.best.complete() && s.best.value <= s.target {
+		// A full layout that reaches a new target is kept as it is; any other is worked on.
+		wasFull := s.isFull()
+		if !wasFull || in.isSum() || s.targetIsMet() {
 			s.step()
 		}
-		if now := len(s.unplaced) == 0 && s.deficit == 0; now && (!placed || !s.best.complete() || s.best.value > s.target) {
+		if s.isFull() && (!wasFull || !s.targetIsMet()) {
 			s.work -= len(s.paths) / 16
 			s.keep()
-			if !s.best.complete() || s.best.value > s.target {
+			if !s.targetIsMet() {
 				s.step() // the layout cannot be reached for want of converters
 			}
 		}
@@ -70,11 +72,18 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 	}
 }
 
+// isFull reports whether the layout places every bundle, and gives every link its least use.
+func (s *local) isFull() bool { return len(s.unplaced) == 0 && s.deficit == 0 }
+
+// targetIsMet reports whether the best plan is complete and within the layout's target.
+func (s *local) targetIsMet() bool { return s.best.complete() && s.best.value <= s.target }
+
+// keep makes the layout the best plan, if it is better.
 func (s *local) keep() { s.best = better(s.best, s.rate(s.paths)) }
 
 // isBehind reports whether another search has a plan to go on from.
 func (s *local) isBehind() bool {
-	if !s.best.complete() || s.best.value > s.target {
+	if !s.targetIsMet() {
 		return false
 	}
 	own := s.rate(s.paths)
@@ -97,7 +106,7 @@ func (s *local) nextTarget(in *instance, bound float64) float64 {
 // restart keeps what fits a target of the best plan, or of the current paths, and places the rest.
 func (s *local) restart(in *instance, target float64) {
 	s.layout, s.unplaced = newLayout(in, target, s.best), s.unplaced[:0]
-	s.weight = slices.Repeat([]int{1}, len(in.units))
+	s.weight = slices.Repeat([]int{1}, len(in.bundles))
 	s.work -= (len(in.demands) + len(in.free)) / 8
 	kept := make([]rwa.Path, len(in.demands))
 	for i := range in.demands {
@@ -108,8 +117,8 @@ func (s *local) restart(in *instance, target float64) {
 		}
 	}
 	var left []int
-	for index, unit := range in.units {
-		if !s.putUnit(unit, pathsOf(unit, kept)) {
+	for index, bundle := range in.bundles {
+		if !s.putBundle(bundle, pathsOf(bundle, kept)) {
 			left = append(left, index)
 		}
 	}
@@ -120,44 +129,50 @@ func (s *local) restart(in *instance, target float64) {
 	}
 }
 
-// place finds the least paths for a unit, through a link if one is given.
+// place finds the least paths for a bundle, through a link if one is given.
 func (s *local) place(index int, through []rwa.Waypoint) bool {
-	unit := s.units[index]
+	bundle := s.bundles[index]
 	s.work -= 1 + len(s.room)/256
-	if len(unit) > 1 {
+	if len(bundle) > 1 {
 		e := &s.exact
-		e.instance, e.ctx, e.state, e.members, e.room, e.rules = s.instance, s.ctx, s.state, unit, s.room, s.rules
-		e.best, e.budget = nil, unitBudget*len(unit)
+		e.instance, e.ctx = s.instance, s.ctx
+		e.state, e.room, e.rules = s.state, s.room, s.rules
+		e.members, e.best, e.budget = bundle, nil, bundleBudget*len(bundle)
 		e.run()
-		s.work -= (unitBudget*len(unit) - e.budget) / routeCost
-		return e.best != nil && s.putUnit(unit, e.best.paths) && s.orderable(unit)
+		s.work -= (bundleBudget*len(bundle) - e.budget) / routeCost
+		return e.best != nil && s.putBundle(bundle, e.best.paths) && s.orderable(bundle)
 	}
 
-	i := unit[0]
+	i := bundle[0]
 	d := &s.demands[i]
-	if through == nil && d.canStay && (!s.isSum() || s.size(d, d.Current) <= d.least) && s.put(i, d.Current) {
-		return true
+	mayStay := through == nil && d.canStay
+	if mayStay && (!s.isSum() || s.size(d, d.Current) <= d.leastSize) && s.put(i, d.Current) {
+		return true // no other path could be better
 	}
 	req := s.request(d)
 	if len(req.Include)+len(req.Via) == 0 {
 		req.Include = through
 	}
 	path := s.find(s.state, req)
-	if through == nil && d.canStay && (path == nil || s.size(d, d.Current) <= s.size(d, path)) && s.put(i, d.Current) {
+	if mayStay && (path == nil || s.size(d, d.Current) <= s.size(d, path)) && s.put(i, d.Current) {
+		return true // no other path is better
+	}
+	if s.put(i, path) && s.orderable(bundle) {
 		return true
 	}
-	return s.put(i, path) && s.orderable(unit) || through == nil && d.canStay && s.put(i, d.Current)
+	return mayStay && s.put(i, d.Current)
 }
 
-// orderable takes a unit out again if no order could move it there.
-func (s *local) orderable(unit []int) bool {
-	if s.circles(unit) {
-		s.takeUnit(unit)
+// orderable takes a bundle out again if no order could move it there.
+func (s *local) orderable(bundle []int) bool {
+	if s.circles(bundle) {
+		s.takeBundle(bundle)
 		return false
 	}
 	return true
 }
 
+// find returns the path of a brief search on the channels that the target allows, or nil.
 func (s *local) find(state *rwa.State, req rwa.Request) rwa.Path {
 	if s.rules != nil {
 		req.Channels = slices.Concat(req.Channels, s.rules)
@@ -176,18 +191,20 @@ func (s *local) find(state *rwa.State, req rwa.Request) rwa.Path {
 
 // A standing is how good a layout is, within its target.
 type standing struct {
-	weights        missing
+	weights        missing // of the unplaced demands, where one that is required outweighs the rest
 	deficit, moves int
 	total          float64
 }
 
-func (s *local) standing(units []int) standing {
+// standing rates the layout. Of the unplaced bundles it counts only those given,
+// since a step leaves the others as they are.
+func (s *local) standing(bundles []int) standing {
 	now := standing{deficit: s.deficit, moves: s.moves, total: s.total}
-	for _, index := range units {
-		for _, i := range s.units[index] {
+	for _, index := range bundles {
+		for _, i := range s.bundles[index] {
 			switch d := &s.demands[i]; {
 			case s.paths[i] != nil:
-			case s.required(s.units[index]):
+			case s.required(s.bundles[index]):
 				now.weights[0] += s.weight[index] << 10
 			default:
 				now.weights.add(d, s.weight[index])
@@ -205,9 +222,11 @@ func (s *local) worse(a, b standing) bool {
 	return cmp.Or(a.weights.compare(&b.weights), a.deficit-b.deficit, bySize, byMoves) > 0
 }
 
+// step is one ruin and recreation. It chooses a bundle, mostly an unplaced one, takes
+// it out with those in its way, places it first and then them, and undoes a loss.
 func (s *local) step() {
 	s.work--
-	index, through := s.random.IntN(len(s.units)), []rwa.Waypoint(nil)
+	index, through := s.random.IntN(len(s.bundles)), []rwa.Waypoint(nil)
 	switch {
 	case len(s.unplaced) > 0 && s.random.IntN(4) > 0:
 		index = s.unplaced[s.random.IntN(len(s.unplaced))]
@@ -215,34 +234,36 @@ func (s *local) step() {
 	case s.deficit > 0:
 		through = s.throughAnIdleLink()
 	default: // one that is longer than it might be, or has moved
-		for tries := 0; tries < 8 && !slices.ContainsFunc(s.units[index], s.couldGain); tries++ {
-			index = s.random.IntN(len(s.units))
+		for tries := 0; tries < 8 && !slices.ContainsFunc(s.bundles[index], s.couldGain); tries++ {
+			index = s.random.IntN(len(s.bundles))
 		}
 	}
 	touched := s.inTheWay(index)
 	before, old := s.standing(touched), make([][]rwa.Path, len(touched))
 	for k, other := range touched {
-		old[k] = pathsOf(s.units[other], s.paths)
-		s.takeUnit(s.units[other])
+		old[k] = pathsOf(s.bundles[other], s.paths)
+		s.takeBundle(s.bundles[other])
 	}
 	for k, other := range touched {
-		if k > 0 || through == nil || !s.place(other, through) {
-			s.place(other, nil)
+		if k == 0 && through != nil && s.place(other, through) {
+			continue
 		}
+		s.place(other, nil)
 	}
 	if s.worse(s.standing(touched), before) {
 		for _, other := range touched {
-			s.takeUnit(s.units[other])
+			s.takeBundle(s.bundles[other])
 		}
 		for k, other := range touched {
-			s.putUnit(s.units[other], old[k])
+			s.putBundle(s.bundles[other], old[k])
 		}
 		return
 	}
 	for k, other := range touched {
-		if was, is := old[k][0] != nil, s.paths[s.units[other][0]] != nil; was && !is {
+		wasPlaced, isPlaced := old[k][0] != nil, s.paths[s.bundles[other][0]] != nil
+		if wasPlaced && !isPlaced {
 			s.unplaced = append(s.unplaced, other)
-		} else if is && !was {
+		} else if isPlaced && !wasPlaced {
 			at := slices.Index(s.unplaced, other)
 			s.unplaced = slices.Delete(s.unplaced, at, at+1)
 		}
@@ -251,9 +272,10 @@ func (s *local) step() {
 
 func (s *local) couldGain(i int) bool {
 	d := &s.demands[i]
-	return s.paths[i] == nil || s.size(d, s.paths[i]) > d.least || d.movesTo(s.paths[i])
+	return s.paths[i] == nil || s.size(d, s.paths[i]) > d.leastSize || d.movesTo(s.paths[i])
 }
 
+// throughAnIdleLink returns a waypoint on some link that is below its least use. There must be one.
 func (s *local) throughAnIdleLink() []rwa.Waypoint {
 	for link := s.random.IntN(len(s.on)); ; link = (link + 1) % len(s.on) {
 		if len(s.on[link]) < s.least[link] {
@@ -262,24 +284,29 @@ func (s *local) throughAnIdleLink() []rwa.Waypoint {
 	}
 }
 
-// inTheWay returns a unit, and then in random order those that keep it off some path that it would like.
+// inTheWay returns a bundle, and then in random order those that keep it off some path that it would like.
 func (s *local) inTheWay(index int) []int {
 	touched := []int{index}
-	add := func(t tenant) {
-		if unit := s.demands[t.demand].unit; !slices.Contains(touched, unit) {
-			touched = append(touched, unit)
+	add := func(o occupant) {
+		if bundle := s.demands[o.demand].bundle; !slices.Contains(touched, bundle) {
+			touched = append(touched, bundle)
 		}
 	}
-	for _, i := range s.units[index][:min(len(s.units[index]), 4)] {
-		wish, channel := s.wish(&s.demands[i])
-		for link, own := range s.fibres(wish) {
-			on := s.on[link]
-			if at := slices.IndexFunc(on, func(t tenant) bool { return t.channel == channel || channel < 0 && t.channel == own }); at >= 0 {
+	for _, i := range s.bundles[index][:min(len(s.bundles[index]), 4)] {
+		path, channel := s.wantedPath(&s.demands[i])
+		for slot := range path.Slots(s.topology) {
+			if channel != rwa.NoChannel {
+				slot.Channel = channel
+			}
+			// Clear the wanted channel, or else make room on a full link.
+			on := s.on[slot.Link]
+			if at := slices.IndexFunc(on, func(o occupant) bool { return o.channel == slot.Channel }); at >= 0 {
 				add(on[at])
-			} else if len(on) > 0 && s.room[link] == 0 {
+			} else if len(on) > 0 && s.room[slot.Link] == 0 {
 				add(on[s.random.IntN(len(on))])
 			}
-			if len(on) > 0 && s.random.IntN(len(wish)) == 0 {
+			// Take a bystander too, about one for each path and direction.
+			if len(on) > 0 && s.random.IntN(len(path)) == 0 {
 				add(on[s.random.IntN(len(on))])
 			}
 		}
@@ -289,14 +316,15 @@ func (s *local) inTheWay(index int) []int {
 	return touched
 }
 
-// wish picks a route for a demand, and the channel with least weight in its way.
-// The channel is negative where the path's own are wanted.
-func (s *local) wish(d *demand) (rwa.Path, int) {
-	path := d.lone
+// wantedPath returns a route to clear for a demand, and the channel with least weight
+// in its way. By chance the route is the demand's best, or one that avoids a link of
+// that, or its current path; that keeps its own channels, and comes with [rwa.NoChannel].
+func (s *local) wantedPath(d *demand) (rwa.Path, int) {
+	path := d.alone
 	switch s.random.IntN(3) {
 	case 0:
 		if d.canStay {
-			return d.Current, -1
+			return d.Current, rwa.NoChannel
 		}
 	case 1:
 		req := s.request(d)
@@ -307,15 +335,15 @@ func (s *local) wish(d *demand) (rwa.Path, int) {
 	}
 	channels := s.topology.Grid().Channels()
 	weights := make([]int, channels)
-	for link := range s.fibres(path) {
-		free := s.base.Free(link)
+	for slot := range path.Slots(s.topology) {
+		free := s.base.Free(slot.Link)
 		for channel := range weights {
 			if !free.Has(channel) || !s.allows(channel) {
 				weights[channel] += 1 << 24
 			}
 		}
-		for _, t := range s.on[link] {
-			weights[t.channel] += s.weight[s.demands[t.demand].unit]
+		for _, o := range s.on[slot.Link] {
+			weights[o.channel] += s.weight[s.demands[o.demand].bundle]
 		}
 	}
 	s.work -= len(path) * channels / 1024

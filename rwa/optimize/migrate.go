@@ -13,12 +13,12 @@ import (
 type migration struct {
 	*instance
 	lit     *rwa.State
-	targets []rwa.Path
-	carrier []rwa.Path // what each demand has lit now
-	onOld   []bool     // that is its current path
-	pending []bool
+	targets []rwa.Path    // the new paths, by demand
+	carrier []rwa.Path    // what each demand has lit now
+	onOld   []bool        // that is its current path
+	pending []bool        // it has yet to light its target
 	waiters map[int][]int // the demands that need a channel of each one's current path
-	ready   []int
+	ready   []int         // the demands whose targets may have come free
 	steps   []Step
 }
 
@@ -33,7 +33,9 @@ func detours(ctx context.Context) detour {
 	}
 }
 
-// migrate reports false if it finds no order. Without converters or detours, there then is none.
+// migrate returns the steps that move the lit demands to their targets, and then light
+// the new ones. It reports false if it finds no order. Without converters or detours,
+// there then is none.
 func (in *instance) migrate(targets []rwa.Path, find detour) ([]Step, bool) {
 	n := len(in.demands)
 	m := &migration{
@@ -45,7 +47,8 @@ func (in *instance) migrate(targets []rwa.Path, find detour) ([]Step, bool) {
 		d := &in.demands[i]
 		setLit(m.lit, d.Current.Usage(in.topology), true)
 		if d.movesTo(targets[i]) {
-			m.carrier[i], m.onOld[i], m.pending[i], moving = d.Current, true, true, append(moving, i)
+			m.carrier[i], m.onOld[i], m.pending[i] = d.Current, true, true
+			moving = append(moving, i)
 			for _, holder := range in.holdersOf(targets[i]) {
 				m.waiters[holder] = append(m.waiters[holder], i)
 			}
@@ -70,8 +73,8 @@ func (in *instance) migrate(targets []rwa.Path, find detour) ([]Step, bool) {
 // holdersOf returns the demands whose current paths have a channel of a path.
 func (in *instance) holdersOf(path rwa.Path) []int {
 	var holders []int
-	for link, channel := range in.fibres(path) {
-		if holder, held := in.holders[rwa.Slot{Link: link, Channel: channel}]; held && !slices.Contains(holders, holder) {
+	for slot := range path.Slots(in.topology) {
+		if holder, held := in.holders[slot]; held && !slices.Contains(holders, holder) {
 			holders = append(holders, holder)
 		}
 	}
@@ -146,7 +149,7 @@ func (m *migration) stepAside(i int, moving []int, find detour) bool {
 	req.AssumeTaken.Slots = slices.Clip(req.AssumeTaken.Slots)
 	for _, other := range moving {
 		if m.pending[other] {
-			req.AssumeTaken.Slots = append(req.AssumeTaken.Slots, m.targets[other].Usage(m.topology).Slots...)
+			req.AssumeTaken.Slots = slices.AppendSeq(req.AssumeTaken.Slots, m.targets[other].Slots(m.topology))
 		}
 	}
 	path := find(m.lit, req)

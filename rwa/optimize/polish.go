@@ -15,31 +15,14 @@ const maxRerouted = 1000
 // a lightpath stays where it was, or takes its cheapest route; it converts as
 // little as it can; and its policy picks the channel. The score gets no worse.
 func (in *instance) polish(ctx context.Context, p *plan) *plan {
-	if !slices.ContainsFunc(p.paths, func(path rwa.Path) bool { return path != nil }) {
-		return p
-	}
 	s := &local{layout: newLayout(in, p.value, p), ctx: ctx}
-	for _, unit := range in.units {
-		s.putUnit(unit, pathsOf(unit, p.paths))
+	for _, bundle := range in.bundles {
+		s.putBundle(bundle, pathsOf(bundle, p.paths))
 	}
-	for _, unit := range in.units {
-		for _, i := range unit {
-			d, path := &in.demands[i], s.paths[i]
-			if path == nil || slices.Equal(path, d.Current) || ctx.Err() != nil {
-				continue
-			}
-			deficit := s.deficit
-			s.take(i)
-			for _, candidate := range s.alternatives(d, path) {
-				if s.suits(i, candidate, path) && s.put(i, candidate) && (s.deficit > deficit || s.circles(unit)) {
-					s.take(i)
-				}
-				if s.paths[i] != nil {
-					break
-				}
-			}
-			if s.paths[i] == nil {
-				s.put(i, path)
+	for _, bundle := range in.bundles {
+		for _, i := range bundle {
+			if path := s.paths[i]; path != nil && !slices.Equal(path, in.demands[i].Current) && ctx.Err() == nil {
+				s.polishDemand(i, bundle)
 			}
 		}
 	}
@@ -47,6 +30,22 @@ func (in *instance) polish(ctx context.Context, p *plan) *plan {
 		return polished
 	}
 	return p
+}
+
+// polishDemand moves a demand to the first of its alternatives that does no harm, if there is one.
+func (s *local) polishDemand(i int, bundle []int) {
+	path, deficit := s.paths[i], s.deficit
+	s.take(i)
+	for _, candidate := range s.alternatives(&s.demands[i], path) {
+		if !s.suits(i, candidate, path) || !s.put(i, candidate) {
+			continue
+		}
+		if s.deficit <= deficit && !s.circles(bundle) {
+			return
+		}
+		s.take(i)
+	}
+	s.put(i, path)
 }
 
 // alternatives returns paths to try for a demand that has been taken out, the most wanted first.
@@ -69,11 +68,7 @@ func (s *local) alternatives(d *demand, path rwa.Path) []rwa.Path {
 		}
 	}
 	if req.Policy != nil || s.hasConverters {
-		req.Mode, req.Include, req.Via = rwa.ModeAssign, nil, nil
-		for _, hop := range path {
-			req.Via = append(req.Via, rwa.Link(hop.Link))
-		}
-		paths = append(paths, s.find(s.state, req))
+		paths = append(paths, s.find(s.state, onRouteOf(path, req)))
 	}
 	return paths
 }
@@ -81,7 +76,11 @@ func (s *local) alternatives(d *demand, path rwa.Path) []rwa.Path {
 // suits reports whether a demand may change from one path to another.
 func (s *local) suits(i int, path, old rwa.Path) bool {
 	d := &s.demands[i]
-	if path == nil || s.isSum() && compareValues(s.size(d, path), s.size(d, old)) > 0 || s.hardened && !s.meets(&d.search, path) {
+	if path == nil {
+		return false
+	}
+	costsMore := s.isSum() && compareValues(s.size(d, path), s.size(d, old)) > 0
+	if costsMore || s.hardened && !s.meets(&d.search, path) {
 		return false
 	}
 	return !slices.ContainsFunc(d.partners, func(p partner) bool { return !related(path, s.paths[p.demand], p.channels) })

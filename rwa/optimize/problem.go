@@ -1,12 +1,3 @@
-// Package optimize finds lightpaths for a set of demands together: protected
-// pairs, a whole traffic matrix on the fewest wavelengths, or a better layout
-// for lightpaths that are already lit, with the order in which to move them.
-//
-// [Solve] searches small sets exhaustively. On large ones it runs local search on
-// every core, and works on a proved bound beside it, until the two meet or its
-// context ends. [Verify] checks a solution with code that the solver does not use.
-//
-// Structs gain fields as those of package rwa do, so name the fields in literals.
 package optimize
 
 import (

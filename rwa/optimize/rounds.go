@@ -40,7 +40,7 @@ type search struct {
 // run searches until nothing is left to gain, or a limit is reached. A trial
 // gives up without a complete plan after [softTries] rounds, or half of its time.
 func (s *search) run(ctx context.Context, trial bool) {
-	if len(s.units) == 0 {
+	if len(s.bundles) == 0 {
 		return
 	}
 	s.bounder = newBounder(s.instance)
@@ -48,7 +48,8 @@ func (s *search) run(ctx context.Context, trial bool) {
 	defer cancel()
 	_, limited := ctx.Deadline()
 	limited = limited || s.options.MaxRounds > 0
-	for round, idle, tidy := 1, 0, 0; ctx.Err() == nil && !s.proved && (s.problem.Partial || !s.bounder.infeasible); round++ {
+	idle, tidy := 0, 0 // rounds since the last gain, and since the bound was met
+	for round := 1; ctx.Err() == nil && !s.decided(); round++ {
 		before := s.best
 		s.round(ctx, round)
 		idle++
@@ -58,21 +59,22 @@ func (s *search) run(ctx context.Context, trial bool) {
 		if s.options.Progress != nil {
 			s.options.Progress(s.progress(round))
 		}
-		if s.meetsBound() {
+		if s.best.reaches(s.bounder.value) {
 			tidy++
 			if s.best.moves == 0 || tidy > tidyRounds {
 				return
 			}
 		}
-		if round == s.options.MaxRounds || !limited && idle >= patience || trial && !s.best.complete() && (round >= softTries || half.Err() != nil) {
+		outOfPatience := !limited && idle >= patience
+		trialIsOver := trial && (round >= softTries || half.Err() != nil)
+		if round == s.options.MaxRounds || outOfPatience || trialIsOver && !s.best.complete() {
 			return
 		}
 	}
 }
 
-func (s *search) meetsBound() bool {
-	return s.best.complete() && compareValues(s.best.value, s.bounder.value) <= 0
-}
+// decided reports whether a proof has left nothing to search for.
+func (s *search) decided() bool { return s.proved || s.bounder.infeasible && !s.problem.Partial }
 
 func (s *search) progress(round int) Progress {
 	p := Progress{Round: round, Bound: s.reported(s.bounder.value)}
@@ -91,13 +93,16 @@ func (p *plan) placed() (n int) {
 	return n
 }
 
+// round tries the exact search if it is due. Unless that settles the matter, it
+// runs the bounder beside either the packer or the workers' local searches.
 func (s *search) round(ctx context.Context, round int) {
-	members := slices.Concat(s.units...)
-	if isPowerOfTwo := round&(round-1) == 0; isPowerOfTwo && (len(members) <= maxExact || len(s.units) == 1) {
+	members := slices.Concat(s.bundles...)
+	isPowerOfTwo, isSmall := round&(round-1) == 0, len(members) <= maxExact || len(s.bundles) == 1
+	if isPowerOfTwo && isSmall {
 		e := exact{instance: s.instance, ctx: ctx, state: s.base, whole: true, members: members, room: s.most, budget: exactBudget * round, best: s.best}
 		e.run()
-		s.best, s.proved = e.best, !e.cut
-		if s.proved || s.meetsBound() && s.best.moves == 0 {
+		s.best, s.proved = e.best, !e.cutShort
+		if s.proved || s.best.reaches(s.bounder.value) && s.best.moves == 0 {
 			return
 		}
 	}

@@ -17,8 +17,8 @@ func (m *missing) compare(o *missing) int   { return slices.Compare(m[:], o[:]) 
 // A score orders solutions, by its fields in turn. Less is better.
 type score struct {
 	missing missing
-	value   float64
-	moves   int
+	value   float64 // of the objective
+	moves   int     // lit lightpaths that get another path
 }
 
 func (s *score) beats(o *score) bool {
@@ -47,7 +47,11 @@ func better(a, b *plan) *plan {
 	return a
 }
 
+// complete reports whether there is a plan, and it places every bundle.
 func (p *plan) complete() bool { return p != nil && p.missing == missing{} }
+
+// reaches reports whether a plan is complete and as good as a bound.
+func (p *plan) reaches(bound float64) bool { return p.complete() && compareValues(p.value, bound) <= 0 }
 
 func (d *demand) movesTo(path rwa.Path) bool {
 	return len(d.Current) > 0 && !slices.Equal(d.Current, path)
@@ -58,21 +62,24 @@ func (in *instance) rate(paths []rwa.Path) *plan {
 	p := &plan{paths: slices.Clone(paths)}
 	added, channels := make([]int, len(in.free)), make([]bool, in.topology.Grid().Channels())
 	var size, distinct float64
-	for _, unit := range in.units {
-		if paths[unit[0]] == nil && in.required(unit) {
+	for _, bundle := range in.bundles {
+		if paths[bundle[0]] == nil && in.required(bundle) {
 			return nil
 		}
-		for _, i := range unit {
+		for _, i := range bundle {
 			d := &in.demands[i]
 			if paths[i] == nil {
 				p.missing.add(d, 1)
-			} else if size += in.size(d, paths[i]); d.movesTo(paths[i]) {
+				continue
+			}
+			size += in.size(d, paths[i])
+			if d.movesTo(paths[i]) {
 				p.moves++
 			}
-			for link, channel := range in.fibres(paths[i]) {
-				added[link]++
-				if !channels[channel] {
-					channels[channel] = true
+			for slot := range paths[i].Slots(in.topology) {
+				added[slot.Link]++
+				if !channels[slot.Channel] {
+					channels[slot.Channel] = true
 					distinct++
 				}
 			}

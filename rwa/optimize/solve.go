@@ -58,7 +58,8 @@ func attempt(ctx context.Context, state *rwa.State, p *Problem, o Options, harde
 	in, err := newInstance(ctx, state, p, harden)
 	if _, bad := errors.AsType[*rwa.RequestError](err); bad {
 		return nil, false, err
-	} else if err != nil {
+	}
+	if err != nil {
 		return outOfTime(), false, nil //nolint:nilerr // the context has ended, and that is an answer
 	}
 	return in.solve(ctx, o), in.hardened, nil
@@ -104,29 +105,32 @@ func outOfTime() *Solution {
 	return &Solution{Reason: rwa.SearchLimit, Detail: "the search reached its limit before it had placed every demand, or proved that it cannot"}
 }
 
+// solve answers an instance. For most that is one search. Make-before-break may
+// take more, since a layout that fits can be out of reach of any order of moves.
 func (in *instance) solve(ctx context.Context, o Options) *Solution {
-	for i := range in.demands {
-		if d := &in.demands[i]; d.unit < 0 && (!in.problem.Partial || len(d.Current) > 0) || len(in.units) == 0 {
-			return &in.blocked
-		}
+	if len(in.bundles) == 0 || in.lacksRequiredDemand() {
+		return &in.blocked
 	}
-	free := *in
-	free.ordered = false
+	unordered := *in
+	unordered.ordered = false
 	if in.ordered && in.problem.Detours {
 		half, cancel := halfOf(ctx)
 		defer cancel()
-		if solution := free.search(half, o); solution != nil && (solution.Found || solution.Reason != rwa.SearchLimit) {
+		// Temporary paths may reach any layout, so look first for the best of them all.
+		if solution := unordered.search(half, o); solution != nil && (solution.Found || solution.Reason != rwa.SearchLimit) {
 			return solution
 		}
 	}
 	solution := in.search(ctx, o)
-	if in.ordered && solution.Reason == rwa.NoWavelength && !solution.Found && solution.Short == nil {
-		relaxed := search{instance: &free, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
+	failsWithoutACut := !solution.Found && solution.Reason == rwa.NoWavelength && solution.Short == nil
+	if in.ordered && failsWithoutACut {
+		// See whether it is the demands that do not fit, or only the moves.
+		relaxed := search{instance: &unordered, options: Options{Seed: o.Seed, Workers: o.Workers, MaxRounds: 1}}
 		relaxed.run(ctx, false)
 		switch {
 		case relaxed.best != nil:
 			solution.Reason, solution.Detail = rwa.NoMigration, "the demands fit, but no order of moves makes each new path before it breaks the old"
-		case relaxed.proved || relaxed.bounder.infeasible:
+		case relaxed.proved || relaxed.bounder.infeasible: // the reason stands
 		case in.problem.Detours:
 			solution.blame(outOfTime())
 		default:
@@ -135,7 +139,7 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	}
 	if in.ordered && in.problem.Detours && solution.Found {
 		// Better layouts may be within reach of other temporary paths than those that were tried.
-		complete := solution.Placed == len(slices.Concat(in.units...))
+		complete := solution.Placed == len(slices.Concat(in.bundles...))
 		solution.Optimal = solution.Optimal && complete && solution.Value == in.reported(newBounder(in).value)
 		if !solution.Optimal {
 			solution.Bound = in.reported(in.leastOf(solution))
@@ -145,6 +149,16 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 		}
 	}
 	return solution
+}
+
+// lacksRequiredDemand reports whether some demand that must be placed cannot be.
+func (in *instance) lacksRequiredDemand() bool {
+	for i := range in.demands {
+		if in.demands[i].bundle < 0 && in.required([]int{i}) {
+			return true
+		}
+	}
+	return false
 }
 
 // withGrace returns a context that ends a little after another, for finishing the best solution.
@@ -164,7 +178,8 @@ func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithCancel(ctx)
 }
 
-// search returns nil if it finds a layout and no way to get there, which only happens if the instance is not ordered.
+// search runs the rounds, polishes the best plan and works out its steps. It returns
+// nil if no steps lead there, which only happens if the instance is not ordered.
 func (in *instance) search(ctx context.Context, o Options) *Solution {
 	s := search{instance: in, options: o}
 	s.run(ctx, in.hardened)
@@ -189,11 +204,10 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 	if !solution.Found {
 		return nil
 	}
-	solution.Results, solution.Placed, solution.Value = in.results(ctx, best.paths, solution.Reason), best.placed(), in.reported(best.value)
+	solution.Results = in.results(ctx, best.paths, solution.Reason)
+	solution.Placed, solution.Value = best.placed(), in.reported(best.value)
 	switch {
-	case s.proved:
-		solution.Bound = solution.Value
-	case best.complete() && compareValues(best.value, s.bounder.value) <= 0:
+	case s.proved, best.reaches(s.bounder.value):
 		solution.Bound = solution.Value
 	case best.complete():
 		solution.Bound = in.reported(s.bounder.value)
@@ -212,13 +226,13 @@ func (in *instance) leastOf(solution *Solution) float64 {
 	sum := 0.0
 	for i, result := range solution.Results {
 		if result.Found {
-			sum += in.demands[i].least
+			sum += in.demands[i].leastSize
 		}
 	}
 	return min(sum, solution.Value)
 }
 
-// whyNot says why not every unit is placed.
+// whyNot says why not every bundle is placed.
 func (s *search) whyNot(ctx context.Context) *Solution {
 	if s.proved || s.bounder.infeasible {
 		if detail := s.groupWithoutRoutes(ctx); detail != "" {
@@ -242,6 +256,8 @@ func (s *search) whyNot(ctx context.Context) *Solution {
 	return outOfTime()
 }
 
+// results turns paths into what the caller asked for. A demand without a path gets
+// its own reason if it has one, and otherwise that of the set.
 func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Reason) []rwa.Result {
 	results := make([]rwa.Result, len(paths))
 	var lit *rwa.State
@@ -277,13 +293,20 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 // usable returns the channels that a demand could take on its route while the others keep theirs.
 func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path rwa.Path) []rwa.UsableChannels {
 	req := d.search
-	req.Mode, req.Include, req.Via, req.WantUsable, req.AssumeFree = rwa.ModeAssign, nil, nil, true, path.Usage(in.topology)
-	for _, hop := range path {
-		req.Via = append(req.Via, rwa.Link(hop.Link))
-	}
-	result, err := rwa.Compute(ctx, lit, req)
-	if err != nil || !result.Found || slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels }) {
+	req.WantUsable, req.AssumeFree = true, path.Usage(in.topology)
+	result, err := rwa.Compute(ctx, lit, onRouteOf(path, req))
+	tiedToPartner := slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels })
+	if err != nil || !result.Found || tiedToPartner {
 		return onlyChannelsOf(path)
 	}
 	return result.Usable
+}
+
+// onRouteOf returns a request that asks only for channels, on the route of a path.
+func onRouteOf(path rwa.Path, req rwa.Request) rwa.Request {
+	req.Mode, req.Include, req.Via = rwa.ModeAssign, nil, nil
+	for _, hop := range path {
+		req.Via = append(req.Via, rwa.Link(hop.Link))
+	}
+	return req
 }

@@ -60,18 +60,14 @@ func (v *verifier) current() error {
 	for i := range v.p.Demands {
 		path := v.p.Demands[i].Current
 		for _, hop := range path {
-			if hop.Link < 0 || int(hop.Link) >= len(v.topo.Links()) ||
-				min(hop.Channel, hop.ReverseChannel) < rwa.NoChannel || max(hop.Channel, hop.ReverseChannel) >= v.topo.Grid().Channels() ||
-				hop.ReverseChannel != rwa.NoChannel && v.topo.Link(hop.Link).Reverse == topology.NoLink {
+			if !v.exists(hop) {
 				return fmt.Errorf("demand %d: its current path has a link or channel that does not exist", i)
 			}
 		}
 		usage := path.Usage(v.topo)
 		for _, slot := range usage.Slots {
-			if slot.Channel != rwa.NoChannel {
-				v.others.SetOccupied(slot.Link, slot.Channel, false)
-				v.before.SetOccupied(slot.Link, slot.Channel, true)
-			}
+			v.others.SetOccupied(slot.Link, slot.Channel, false)
+			v.before.SetOccupied(slot.Link, slot.Channel, true)
 		}
 		for _, node := range usage.Converters {
 			if inUse := v.others.ConvertersInUse(node); inUse > 0 {
@@ -82,6 +78,15 @@ func (v *verifier) current() error {
 		}
 	}
 	return nil
+}
+
+// exists reports whether the network has the fibres and channels that a hop names.
+func (v *verifier) exists(hop rwa.Hop) bool {
+	if hop.Link < 0 || int(hop.Link) >= len(v.topo.Links()) {
+		return false
+	}
+	onGrid := min(hop.Channel, hop.ReverseChannel) >= rwa.NoChannel && max(hop.Channel, hop.ReverseChannel) < v.topo.Grid().Channels()
+	return onGrid && (hop.ReverseChannel == rwa.NoChannel || v.topo.Link(hop.Link).Reverse != topology.NoLink)
 }
 
 // lightpath checks one result as if it were the only one.
@@ -189,7 +194,9 @@ func (v *verifier) diverse(group Group) error {
 				return fmt.Errorf("demands %d and %d share link %q", other, i, link.Name)
 			}
 			for _, node := range []topology.NodeID{link.From, link.To} {
-				if other, ok := shared(rwa.Node(node), i); ok && group.Diverse&NodeDiverse != 0 && (!endsAt(i, node) || !endsAt(other, node)) {
+				other, ok := shared(rwa.Node(node), i)
+				bothEndHere := endsAt(i, node) && endsAt(other, node)
+				if ok && group.Diverse&NodeDiverse != 0 && !bothEndHere {
 					return fmt.Errorf("demands %d and %d share node %q", other, i, v.topo.Node(node).Name)
 				}
 			}
@@ -260,7 +267,9 @@ func (v *verifier) loads() error {
 func (v *verifier) value() error {
 	value, bound := v.s.Value, v.s.Bound
 	slack := 1e-9 * max(1, math.Abs(value))
-	if want, known := v.objective(); math.IsNaN(value) || math.IsInf(value, 0) || known && math.Abs(value-want) > slack {
+	want, known := v.objective()
+	isFinite := !math.IsNaN(value) && !math.IsInf(value, 0)
+	if !isFinite || known && math.Abs(value-want) > slack {
 		return fmt.Errorf("the value of %v is %v, not %v", v.p.Objective, want, value)
 	}
 	beyond := bound - value

@@ -37,8 +37,9 @@ func (v *verifier) steps() error {
 		}
 	}
 	for i, paths := range lit {
-		if result := &v.s.Results[i]; result.Found && !v.routeOnly(i) &&
-			(len(paths) != 1 || paths[0].Temporary || !slices.Equal(paths[0].Path, result.Path)) {
+		result := &v.s.Results[i]
+		arrived := len(paths) == 1 && !paths[0].Temporary && slices.Equal(paths[0].Path, result.Path)
+		if result.Found && !v.routeOnly(i) && !arrived {
 			return fmt.Errorf("demand %d: the steps do not leave it on its result alone", i)
 		}
 	}

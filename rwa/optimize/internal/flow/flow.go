@@ -59,7 +59,7 @@ func (w wide) above(other wide) bool {
 // minus needs other to be no more than w.
 func (w wide) minus(other wide) wide {
 	low, borrow := bits.Sub64(w.low, other.low, 0)
-	return wide{w.high - other.high - borrow, low}
+	return wide{high: w.high - other.high - borrow, low: low}
 }
 
 func (w wide) float() float64 { return float64(w.high)*(1<<64) + float64(w.low) }

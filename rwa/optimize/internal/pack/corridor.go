@@ -47,7 +47,8 @@ func (s *search) corridor(d Demand, slack int) corridor {
 		}
 		at := states[i]
 		for _, a := range n.out[at.node] {
-			if at.hops+1+toEnd[a.node] > limit || a.node == at.previous || a.node == d.From || !n.usable[first+a.link] {
+			tooLong, turnsBack := at.hops+1+toEnd[a.node] > limit, a.node == at.previous || a.node == d.From
+			if tooLong || turnsBack || !n.usable[first+a.link] {
 				continue
 			}
 			switch v := &s.visits[a.node]; {
@@ -58,7 +59,7 @@ func (s *search) corridor(d Demand, slack int) corridor {
 					states[v.state].previous = -1
 				}
 			case v.count < nodeStates:
-				*v = visit{v.count + 1, int32(len(states))}
+				*v = visit{count: v.count + 1, state: int32(len(states))}
 				states = append(states, state{node: a.node, hops: at.hops + 1, previous: at.node})
 			default:
 				continue
@@ -71,7 +72,7 @@ func (s *search) corridor(d Demand, slack int) corridor {
 	}
 	s.edges, s.states = edges, states
 	s.work += 30 * len(states)
-	return corridor{edges, len(states)}
+	return corridor{edges: edges, states: len(states)}
 }
 
 // narrowCorridor returns the corridor that demand d is usually searched in.
@@ -82,7 +83,7 @@ func (s *search) narrowCorridor(d int32) corridor {
 	}
 	c := s.corridor(n.Demands[d], narrowSlack)
 	if !s.built && n.reserve(12*len(c.edges)) {
-		n.narrow[d] = corridor{slices.Clone(c.edges), c.states}
+		n.narrow[d] = corridor{edges: slices.Clone(c.edges), states: c.states}
 	}
 	return c
 }
@@ -120,7 +121,8 @@ func (s *search) trace(c corridor, d Demand, lane int) []int32 {
 			continue
 		}
 		// Of parallel links that tie, the first is the cheapest.
-		if i > 0 && c.edges[i-1].from == e.from && c.edges[i-1].to == at && leadsTo(c.edges[i-1]) {
+		followsParallel := i > 0 && c.edges[i-1].from == e.from && c.edges[i-1].to == at
+		if followsParallel && leadsTo(c.edges[i-1]) {
 			continue
 		}
 		route, at = append(route, e.row-first), e.from

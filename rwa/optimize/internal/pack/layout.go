@@ -214,7 +214,7 @@ func (y *layout) lightpaths() []Lightpath {
 	paths, links := make([]Lightpath, len(y.route)), make([]int32, 0, hops)
 	for d, route := range y.route {
 		links = append(links, route...)
-		paths[d] = Lightpath{links[len(links)-len(route):], y.channel[y.lane[d]]}
+		paths[d] = Lightpath{Links: links[len(links)-len(route):], Channel: y.channel[y.lane[d]]}
 	}
 	return paths
 }

@@ -16,18 +16,18 @@ const cacheBytes = 48 << 20
 // len(Links)+l is link l together with its reverse.
 type network struct {
 	*Problem
-	words   int       // in a set of channels
-	rows    int       // twice the links if any demand is two-way
-	free    []uint64  // by row, a set of channels
-	usable  []bool    // by row: whether it has any channel
-	out, in [][]arc   // by node, cheapest first
-	ranked  []int     // channels, those free on the most links first
-	uniform bool      // whether all channels are free on the same links
-	maxHops int       // at most the longest route without loops
-	tables  [][]int32 // hops to a node; those for two-way demands come second
-	length  []int32   // by demand: the hops of its shortest route
-	narrow  []corridor
-	cached  int // bytes
+	words   int        // in a set of channels
+	rows    int        // twice the links if any demand is two-way
+	free    []uint64   // by row, a set of channels
+	usable  []bool     // by row: whether it has any channel
+	out, in [][]arc    // by node, cheapest first
+	ranked  []int      // channels, those free on the most links first
+	uniform bool       // whether all channels are free on the same links
+	maxHops int        // at most the longest route without loops
+	tables  [][]int32  // hops to a node; those for two-way demands come second
+	length  []int32    // by demand: the hops of its shortest route
+	narrow  []corridor // by demand, where the cache had room
+	cached  int        // bytes
 }
 
 // arc is a link and the node at its far end.
@@ -59,8 +59,8 @@ func newNetwork(p *Problem) *network {
 		if count > 0 {
 			n.usable[l] = true
 			n.uniform = n.uniform && count == p.Channels
-			n.out[link.From] = append(n.out[link.From], arc{int32(l), link.To})
-			n.in[link.To] = append(n.in[link.To], arc{int32(l), link.From})
+			n.out[link.From] = append(n.out[link.From], arc{link: int32(l), node: link.To})
+			n.in[link.To] = append(n.in[link.To], arc{link: int32(l), node: link.From})
 		}
 	}
 	for l, link := range p.Links[:n.rows-len(p.Links)] {
