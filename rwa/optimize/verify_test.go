@@ -19,14 +19,14 @@ type claim struct {
 }
 
 // newClaim returns an empty claim on a bow tie, A-B-C-A and C-D-E-C. A-B and A-C
-// share a duct, and B has one converter.
+// share a duct, B has one converter, and link 12 goes from E to A only.
 func newClaim(tb testing.TB) *claim {
 	tb.Helper()
 	topo, err := topology.New(topology.Spec{
 		Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B", Converters: &topology.Converters{Count: new(1)}}, {Name: "C"}, {Name: "D"}, {Name: "E"}},
 		Links: []topology.LinkSpec{
 			{From: "A", To: "B", SRLGs: []uint32{7}}, {From: "B", To: "C"}, {From: "A", To: "C", SRLGs: []uint32{7}},
-			{From: "C", To: "D"}, {From: "D", To: "E"}, {From: "C", To: "E"},
+			{From: "C", To: "D"}, {From: "D", To: "E"}, {From: "C", To: "E"}, {From: "E", To: "A", OneWay: true},
 		},
 	})
 	if err != nil {
@@ -87,6 +87,19 @@ func (c *claim) move(old rwa.Path, steps string) {
 	}
 }
 
+// moveThroughConverter is a move in which both paths need B's one converter.
+func (c *claim) moveThroughConverter(steps string) {
+	c.Results[0].Path = c.path("ABC", 0, 1)
+	c.move(c.path("ABC", 5, 6), steps)
+	c.Demands[0].MakeBeforeBreak = false
+}
+
+func (c *claim) occupyEverywhere(channel int) {
+	for _, link := range c.state.Topology().Links() {
+		c.state.SetOccupied(link.ID, channel, true)
+	}
+}
+
 func TestVerify(t *testing.T) {
 	// Each case changes a claim that has one lightpath, A-B-C on channel 0.
 	for _, test := range []struct {
@@ -96,6 +109,9 @@ func TestVerify(t *testing.T) {
 		{"", func(*claim) {}},
 		{"", func(c *claim) { c.Solution = optimize.Solution{Reason: rwa.SearchLimit} }},
 		{"must have a reason", func(c *claim) { c.Found = false }},
+		{"must have a reason", func(c *claim) { c.Solution = optimize.Solution{} }},
+		{"no steps", func(c *claim) { c.Solution = optimize.Solution{Reason: rwa.NoRoute, Steps: c.Steps} }},
+		{"no lightpaths", func(c *claim) { c.Solution = optimize.Solution{Reason: rwa.NoRoute, Results: c.Results} }},
 		{"0 results for 1", func(c *claim) { c.Results = nil }},
 		{"demand 0: hop 1: there is no link", func(c *claim) { c.Results[0].Path[0].Link = 99 }},
 		{"is occupied", func(c *claim) { c.state.SetOccupied(0, 0, true) }},
@@ -112,6 +128,8 @@ func TestVerify(t *testing.T) {
 		{"the reason is", func(c *claim) { c.Reason = rwa.SearchLimit }},
 
 		{"", func(c *claim) { c.add("AC", 0); c.tie(optimize.NodeDiverse, optimize.SameChannel) }},
+		{"group 0: there is no demand -1", func(c *claim) { c.Groups = []optimize.Group{{Members: []int{0, -1}}} }},
+		{"group 0: there is no demand 1", func(c *claim) { c.Groups = []optimize.Group{{Members: []int{0, 1}}} }},
 		{`share link "A-B"`, func(c *claim) { c.add("BA", 0); c.tie(optimize.LinkDiverse, 0) }},
 		{"", func(c *claim) { c.add("ACD", 1); c.tie(optimize.LinkDiverse, optimize.DifferentChannels) }},
 		{`share node "C"`, func(c *claim) { c.add("ACD", 0); c.tie(optimize.NodeDiverse, 0) }},
@@ -127,6 +145,8 @@ func TestVerify(t *testing.T) {
 		{"above the limit", func(c *claim) { c.MaxUtilization = 1.0 / 96; c.state.SetOccupied(0, 1, true) }},
 		{"above the limit", func(c *claim) { c.MaxUtilization = 1.0 / 96; c.add("AB", rwa.NoChannel) }},
 		{"below the limit", func(c *claim) { c.MinUtilization = 0.01 }},
+		{"", func(c *claim) { c.occupyEverywhere(9); c.MinUtilization = 1.0 / 96 }},
+		{"below the limit", func(c *claim) { c.occupyEverywhere(9); c.MinUtilization = 2.0 / 96 }},
 		{"97 signals for 96", func(c *claim) {
 			for range 96 {
 				c.add("AB", rwa.NoChannel)
@@ -134,12 +154,23 @@ func TestVerify(t *testing.T) {
 		}},
 		{"better than its bound", func(c *claim) { c.Bound = 3 }},
 		{"better than its bound", func(c *claim) { c.Objective, c.Value, c.Bound = optimize.MaxResidual, 95, 94 }},
+		{"", func(c *claim) { c.Value *= 1 + 0.9e-9 }},
+		{"is 2, not", func(c *claim) { c.Value *= 1 + 1.1e-9 }},
 		{"not NaN", func(c *claim) { c.Value = math.NaN() }},
 
 		{"do not leave it", func(c *claim) { c.Steps = nil }},
-		{"no demand 4", func(c *claim) { c.Steps[0].Demand = 4 }},
+		{"step 1: there is no demand 1", func(c *claim) { c.Steps[0].Demand = 1 }},
 		{"neither its result", func(c *claim) { c.Steps[0].Path = c.path("AC", 0) }},
-		{"does not exist", func(c *claim) { c.Demands[0].Current = c.path("AC", 500) }},
+		{"does not exist", func(c *claim) { c.Demands[0].Current = c.path("AC", 96) }},
+		{"does not exist", func(c *claim) { c.Demands[0].Current = rwa.Path{{Link: -1}} }},
+		{"does not exist", func(c *claim) { c.Demands[0].Current = rwa.Path{{Link: 13}} }},
+		{"does not exist", func(c *claim) { c.Demands[0].Current = rwa.Path{{Link: 12, ReverseChannel: 0}} }},
+		{"", func(c *claim) { c.move(c.path("EA", 0), "+new -old") }},
+		{"", func(c *claim) { c.move(rwa.Path{{Link: 4, ReverseChannel: 0}}, "+new -old") }},
+		{"", func(c *claim) { c.moveThroughConverter("-old +new"); c.state.SetConvertersInUse(1, 1) }},
+		{"", func(c *claim) { c.moveThroughConverter("-old +new") }},
+		{"step 1: demand 0: a converter", func(c *claim) { c.moveThroughConverter("+new -old") }},
+		{"step 1: demand 0: channel 9", func(c *claim) { c.move(c.path("AC", 9), "+spare -old +new -spare"); c.Detours = true }},
 		{"", func(c *claim) { c.move(c.path("ABC", 0), "") }},
 		{"needs no step", func(c *claim) { c.move(c.path("ABC", 0), "-old +new") }},
 		{"", func(c *claim) { c.move(c.path("AC", 0), "+new -old") }},
