@@ -22,7 +22,7 @@ type bounder struct {
 	congestion *flow.Congestion // proves that the demands do not fit in some room
 	settled    bool             // more work on congestion is of no use at this level
 	level      int              // the index of value in levels
-	cost       *flow.Cost       // bounds a sum; nil if the objective is none, or the metrics differ
+	cost       *flow.Cost       // nil unless the objective is a sum, and all demands have one metric
 	scale      float64          // of the integers that cost works in
 
 	// apart is the sum of what each bundle needs by itself, with the first nextBundle solved as groups.

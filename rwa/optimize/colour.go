@@ -56,7 +56,7 @@ func (c *colouring) chosenPath(demand int) rwa.Path {
 	return nil
 }
 
-// signals returns how many signals of a demand choice their own channels.
+// signals returns how many signals of a demand have their own channels.
 func signals(d *demand) int {
 	if way := d.search.Bidirectional; way == rwa.AnyChannels || way == rwa.DifferentChannels {
 		return 2

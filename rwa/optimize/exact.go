@@ -69,7 +69,7 @@ func (e *exact) run() {
 func (e *exact) adds() bool { return !e.whole || e.isSum() }
 
 // spend takes work from the budget, and reports whether the search may go on.
-// Every 1,024 of it, it looks at the context.
+// It looks at the context once in 1,024 units of work.
 func (e *exact) spend(work int) bool {
 	before := e.budget
 	e.budget -= work
