@@ -12,7 +12,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/rwad/rwad/internal/access"
-	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/server"
 	"github.com/rwad/rwad/internal/study"
 	"github.com/rwad/rwad/internal/testcert"
@@ -107,26 +107,26 @@ func TestConfigurationVersion1(t *testing.T) {
 		roles[token.Name] = token.Role
 	}
 	same(t, "tokens", roles, map[string]access.Role{"controller": access.ReadWrite, "monitor": access.ReadOnly})
-	same(t, "policy", c.PCEP.Policy, pce.Policy{
-		Default: pce.Settings{
+	same(t, "policy", c.PCEP.Policy, policy.Policy{
+		Default: policy.Settings{
 			Connect: new(false), RWA: new(true), GlobalOptimization: new(false),
 			Objectives: []pcep.OFCode{1, 2, 3, 4, 5, 6, 32769, 32770}, ListObjectives: new(true), DiscloseObjective: new(false),
 			DefaultObjective: new(pcep.OFCode(1)), DefaultMode: new(rwa.ModeRoute),
 			Rate: new(50.0), Burst: new(60), MaxSet: new(70), SetTimeLimit: new(2 * s), SyncTimer: new(45 * s),
-			Reports: new(true), StateTimeout: new(300 * s), Hold: new(4 * s), Dialect: new(pce.DialectRFC),
+			Reports: new(true), StateTimeout: new(300 * s), Hold: new(4 * s), Dialect: new(policy.DialectRFC),
 			Keepalive: new(10 * s), DeadTimer: new(40 * s),
-			PeerKeepalive: &pce.TimerRange{Min: s, Max: 60 * s}, PeerDeadTimer: &pce.TimerRange{Min: 4 * s, Max: 240 * s},
+			PeerKeepalive: &policy.TimerRange{Min: s, Max: 60 * s}, PeerDeadTimer: &policy.TimerRange{Min: 4 * s, Max: 240 * s},
 		},
-		Groups: []pce.GroupPolicy{{
+		Groups: []policy.GroupPolicy{{
 			Name: "core", Prefixes: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::/32")},
-			Settings: pce.Settings{Connect: new(true)},
+			Settings: policy.Settings{Connect: new(true)},
 		}},
-		Peers: []pce.PeerPolicy{
-			{Address: netip.MustParseAddr("192.0.2.7"), Settings: pce.Settings{
-				Hold: new(0 * s), Assigner: &pce.Assigner{Address: "127.0.0.1:5004", Source: netip.MustParseAddr("127.0.0.1")},
+		Peers: []policy.PeerPolicy{
+			{Address: netip.MustParseAddr("192.0.2.7"), Settings: policy.Settings{
+				Hold: new(0 * s), Assigner: &policy.Assigner{Address: "127.0.0.1:5004", Source: netip.MustParseAddr("127.0.0.1")},
 			}},
-			{Address: netip.MustParseAddr("198.51.100.9"), Settings: pce.Settings{
-				Dialect: new(pce.DialectDraft), Assigner: &pce.Assigner{}, Algorithm: new(must(rwa.ParseAlgorithm("first-fit"))), K: new(3),
+			{Address: netip.MustParseAddr("198.51.100.9"), Settings: policy.Settings{
+				Dialect: new(policy.DialectDraft), Assigner: &policy.Assigner{}, Algorithm: new(must(rwa.ParseAlgorithm("first-fit"))), K: new(3),
 				CodePoints: &pcep.CodePoints{
 					ClassGOF: 240, ClassMSO: 241, ClassDraftGC: 242, ErrorType: 243,
 					TLVDialect: 65401, TLVLightpathParams: 65402, TLVRWAObjective: 65403, TLVBackupChannel: 65404, TLVFailureDetail: 65405,

@@ -139,7 +139,7 @@ func TestNotificationsMeantForAPCCAreIgnored(t *testing.T) {
 // RFC 5440 §6.8. A pool without workers keeps a request pending.
 func TestCloseDropsPendingRequests(t *testing.T) {
 	server := newServer(square())
-	server.inlineSteps, server.pool.maxWorkers = 1, 0
+	server.inlineSteps, server.pool.MaxWorkers = 1, 0
 	p := dialBare(t, serve(t, server.Serve))
 	p.write(pcreq(rp(1, 0), ends('A', 'C'), bound(pcep.MetricHops, 1), rp(2, 0)))
 	p.expect("PCErr RP#2 6/3")

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/internal/testenv"
 	"github.com/rwad/rwad/pcep"
@@ -64,14 +65,14 @@ func (c *capture) decode(t *testing.T, fields ...string) string {
 func TestWiresharkDecodesWhatIsSent(t *testing.T) {
 	var c capture
 	received := c.trace(func(_ *pcep.Message, sent bool) bool { return !sent })
-	connect := func(s Settings) *pcep.Client {
+	connect := func(s policy.Settings) *pcep.Client {
 		asked := c.trace(func(m *pcep.Message, _ bool) bool { return m.Type == pcep.MessageRequest })
-		server := New(ted.New(square()), Options{Policy: Policy{Default: s}, DialAssigner: pcep.Dialer{Config: pcep.Config{Trace: asked}}})
+		server := New(ted.New(square()), Options{Policy: policy.Policy{Default: s}, DialAssigner: pcep.Dialer{Config: pcep.Config{Trace: asked}}})
 		return dialWith(t, server, &pcep.Dialer{Config: pcep.Config{Trace: received, TLVs: []pcep.TLV{&pcep.GMPLSCapability{}}}})
 	}
 	ac := ends('A', 'C')
 
-	client := connect(Settings{})
+	client := connect(policy.Settings{})
 	do(t, client, pcreq(
 		rp(1, duplex|pcep.RPSupplyOF), ac, computed(pcep.MetricTE),
 		rp(2, both), ends('A', 'F'),
@@ -83,11 +84,11 @@ func TestWiresharkDecodesWhatIsSent(t *testing.T) {
 		rp(8, 0, &pcep.PathSetupType{Type: 1}), ac))
 	<-client.Session().Context().Done()
 
-	client = connect(Settings{RWA: new(false), Rate: new(0.01), PeerKeepalive: &TimerRange{Max: 10 * time.Second}})
+	client = connect(policy.Settings{RWA: new(false), Rate: new(0.01), PeerKeepalive: &policy.TimerRange{Max: 10 * time.Second}})
 	do(t, client, pcreq(rp(1, both), ac, rp(2, both), ac))
 	client.Close()
 
-	client = connect(Settings{Assigner: &Assigner{Address: serve(t, newServer(square()).Serve)}})
+	client = connect(policy.Settings{Assigner: &policy.Assigner{Address: serve(t, newServer(square()).Serve)}})
 	do(t, client, pcreq(rp(1, both), ac))
 	client.Close()
 

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -26,13 +27,13 @@ type Counters struct {
 	UnknownRequests   uint64 // NumReqRcvdUnknown
 	Abandoned         uint64 // requests that were pending when their session ended
 
-	PolicyRefusals                     uint64                     // of ErrorSent
-	NoRoute, NoWavelength, SearchLimit uint64                     // NoPathSent by reason
-	NoMigration                        uint64                     // NoPathSent because make-before-break cannot be met
-	Unavailable                        uint64                     // NoPathSent because this PCE or its assigner failed
-	ByMode                             [rwa.ModeAssign + 1]uint64 // answers by [rwa.Mode]
-	ByObjective                        [len(objectives)]uint64    // answers by the [pcep.OFCode] applied
-	ByPrivateObjective                 [2]uint64                  // the same, counting from [OFMinWavelengths]
+	PolicyRefusals                     uint64                             // of ErrorSent
+	NoRoute, NoWavelength, SearchLimit uint64                             // NoPathSent by reason
+	NoMigration                        uint64                             // NoPathSent because make-before-break cannot be met
+	Unavailable                        uint64                             // NoPathSent because this PCE or its assigner failed
+	ByMode                             [rwa.ModeAssign + 1]uint64         // answers by [rwa.Mode]
+	ByObjective                        [len(policy.PathObjectives)]uint64 // answers by the [pcep.OFCode] applied
+	ByPrivateObjective                 [2]uint64                          // the same, counting from [OFMinWavelengths]
 
 	SetsSolved   uint64 // sets that got their paths
 	SyncTimeouts uint64 // sets whose requests did not all come in time

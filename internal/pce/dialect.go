@@ -1,6 +1,9 @@
 package pce
 
-import "github.com/rwad/rwad/pcep"
+import (
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/pcep"
+)
 
 // A dialect holds the numbers on which the drafts and the registry disagree.
 type dialect struct {
@@ -61,12 +64,12 @@ var (
 )
 
 // dialectFor returns the dialect of a session. The policy's choice stands against the peer's.
-func (s *settings) dialectFor(peer *pcep.Open) *dialect {
+func dialectFor(s *policy.Effective, peer *pcep.Open) *dialect {
 	d, asked := rfcDialect, pcep.FindTLV[*pcep.Dialect](peer.TLVs)
-	if s.dialect == DialectDraft || s.dialect == DialectPeer && asked != nil && asked.Flags&pcep.DialectDraft != 0 {
+	if s.Dialect == policy.DialectDraft || s.Dialect == policy.DialectPeer && asked != nil && asked.Flags&pcep.DialectDraft != 0 {
 		d = draftDialect
 	}
-	if !s.gco {
+	if !s.GlobalOptimization {
 		d.unsupportedGCO = d.gcoPolicy
 	}
 	return &d

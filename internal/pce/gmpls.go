@@ -46,7 +46,7 @@ func (q *query) settleMode() {
 	if q.rp.Flags&(points.RPRoute|points.RPAssign) == 0 && q.seen&kindWA == 0 && !q.computed() {
 		switch q.rp.Flags & pcep.RPGranularity {
 		case 0:
-			q.request.Mode = q.session.settings.defaultMode
+			q.request.Mode = q.session.settings.DefaultMode
 		case pcep.RPGranularityNode, pcep.RPGranularityLink:
 			q.request.Mode = rwa.ModeRoute
 		}

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -104,8 +105,8 @@ func serve(t testing.TB, run func(context.Context, net.Listener) error) string {
 func newServer(network *topology.Topology) *Server { return New(ted.New(network), Options{}) }
 
 // serverWith returns a PCE on the square with the same settings for every peer.
-func serverWith(s Settings) *Server {
-	return New(ted.New(square()), Options{Policy: Policy{Default: s}})
+func serverWith(s policy.Settings) *Server {
+	return New(ted.New(square()), Options{Policy: policy.Policy{Default: s}})
 }
 
 // loopback returns the nth source address of 127/8, or skips the test where there is only one.

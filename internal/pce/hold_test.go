@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -22,11 +23,11 @@ func wantAllDifferent(t *testing.T, client *pcep.Client) {
 }
 
 func TestHoldGivesEachRequestItsOwnChannels(t *testing.T) {
-	wantAllDifferent(t, dial(t, serverWith(Settings{Hold: new(time.Minute)})))
+	wantAllDifferent(t, dial(t, serverWith(policy.Settings{Hold: new(time.Minute)})))
 }
 
 func TestHoldEnds(t *testing.T) {
-	s := serverWith(Settings{Hold: new(20 * time.Millisecond)})
+	s := serverWith(policy.Settings{Hold: new(20 * time.Millisecond)})
 	client := dial(t, s)
 	wantAnswer(t, client, "A 2 B 2 C", rp(1, 0), ends('A', 'C'))
 	await(t, "the channels", func() bool { return litSlots(s) == "" })
@@ -34,13 +35,13 @@ func TestHoldEnds(t *testing.T) {
 }
 
 func TestOnlyAssignedChannelsAreHeld(t *testing.T) {
-	s := serverWith(Settings{Hold: new(time.Minute)})
+	s := serverWith(policy.Settings{Hold: new(time.Minute)})
 	do(t, dial(t, s), pcreq(rp(1, routeOnly), ends('A', 'C'), rp(2, 0), ends('A', 'C'), &pcep.WA{Header: must}))
 	wantLit(t, s, "")
 }
 
 func TestReportTakesOverItsHold(t *testing.T) {
-	s := serverWith(Settings{Hold: new(time.Minute)})
+	s := serverWith(policy.Settings{Hold: new(time.Minute)})
 	n := reporting(t, serve(t, s.Serve), 0)
 	n.send(plainRequests(1))
 	route := pcep.Find[*pcep.ERO](n.expect(pcep.MessageReply).Objects)

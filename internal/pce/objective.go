@@ -3,25 +3,16 @@ package pce
 import (
 	"cmp"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
 
-// Objective functions of the private range, for those that RFC 5541 does not have.
+// Objective functions of the private range, which [Counters] count apart.
 const (
-	OFMinWavelengths pcep.OFCode = 32769 // the fewest distinct channels
-	OFMaxSetResidual pcep.OFCode = 32770 // the most free channels on the fullest link
+	OFMinWavelengths = policy.OFMinWavelengths
+	OFMaxSetResidual = policy.OFMaxSetResidual
 )
-
-// objectives maps the codes of RFC 5541 §4. To those for a set, a lone request is a set of one.
-var objectives = [...]rwa.Objective{
-	pcep.OFMinCost:           rwa.MinCost,
-	pcep.OFMinLoad:           rwa.MinLoad,
-	pcep.OFMaxResidual:       rwa.MaxResidual,
-	pcep.OFMinTotalBandwidth: rwa.MinLinkWavelengths,
-	pcep.OFMinBusiestLink:    rwa.MinMaxShare,
-	pcep.OFMinTotalCost:      rwa.MinCost,
-}
 
 // rwaObjectives maps the codes of the WSON draft's TLV, each with its nearest in RFC 5541.
 var rwaObjectives = [...]struct {
@@ -49,17 +40,6 @@ func (q *query) needsOF() bool {
 	return q.rp.Flags&q.session.dialect.supplyOF != 0 || q.objective.replaced
 }
 
-func supportedObjectives() (codes []pcep.OFCode) {
-	for code := pcep.OFMinCost; int(code) < len(objectives); code++ {
-		codes = append(codes, code)
-	}
-	return append(codes, OFMinWavelengths, OFMaxSetResidual)
-}
-
-func knownObjective(code pcep.OFCode) bool {
-	return code != 0 && int(code) < len(objectives) || code == OFMinWavelengths || code == OFMaxSetResidual
-}
-
 // apply makes a known function the request's.
 func (q *query) apply(code pcep.OFCode) {
 	q.objective.code = code
@@ -69,7 +49,7 @@ func (q *query) apply(code pcep.OFCode) {
 	case OFMaxSetResidual:
 		q.request.Objective = rwa.MaxResidual
 	default:
-		q.request.Objective = objectives[code]
+		q.request.Objective = policy.PathObjectives[code]
 	}
 }
 
@@ -77,7 +57,7 @@ func (q *query) readRWAObjective(t *pcep.RWAObjective) pcep.ErrorCode {
 	switch earlier := q.objective.tlv; {
 	case t.Code == 0 || t.Code >= uint32(len(rwaObjectives)):
 		return q.session.dialect.unknownOF
-	case !q.session.settings.allows(rwaObjectives[t.Code].code):
+	case !q.session.settings.Allows(rwaObjectives[t.Code].code):
 		return pcep.CodePolicyOF
 	case earlier != nil && earlier.Code != t.Code:
 		return pcep.CodeRWAEncoding
@@ -97,11 +77,11 @@ func (q *query) readOF(o *pcep.OF) pcep.ErrorCode {
 	c.draftClass = o.Draft
 	var refusal pcep.ErrorCode
 	switch {
-	case !knownObjective(o.Code):
+	case !policy.KnownObjective(o.Code):
 		refusal = q.session.dialect.unknownOF
-	case !q.session.settings.allows(o.Code):
+	case !q.session.settings.Allows(o.Code):
 		refusal = pcep.CodePolicyOF
-	case c.tlv != nil && (o.Code >= OFMinWavelengths || objectives[o.Code] != objectives[c.code]):
+	case c.tlv != nil && (o.Code >= OFMinWavelengths || policy.PathObjectives[o.Code] != policy.PathObjectives[c.code]):
 		refusal = pcep.CodeRWAEncoding
 	default:
 		q.apply(o.Code)

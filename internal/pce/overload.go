@@ -7,6 +7,8 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -29,8 +31,8 @@ type overload struct {
 
 // takeLimiter returns a peer's limiter, or nil if it has no limit. It is that of
 // its last session, so that connecting again does not renew the burst.
-func (s *Server) takeLimiter(peer string, of *settings) *rate.Limiter {
-	if of.rate == 0 {
+func (s *Server) takeLimiter(peer string, of *policy.Effective) *rate.Limiter {
+	if of.Rate == 0 {
 		return nil
 	}
 	s.mu.Lock()
@@ -39,7 +41,7 @@ func (s *Server) takeLimiter(peer string, of *settings) *rate.Limiter {
 		delete(s.spent, peer)
 		return l
 	}
-	return rate.NewLimiter(rate.Limit(of.rate), of.burst)
+	return rate.NewLimiter(rate.Limit(of.Rate), of.Burst)
 }
 
 func (s *Server) keepLimiter(peer string, l *rate.Limiter) {
@@ -103,7 +105,7 @@ func (s *session) checkOverload() {
 	switch {
 	case s.link.Context().Err() != nil:
 	case o.limiter != nil && o.limiter.Tokens() < max(1, float64(o.limiter.Burst())/2),
-		s.server.pool.size(&s.backlog) > maxBacklog/2, s.server.waiters.size(&s.waiting) > maxBacklog/2:
+		s.server.pool.Size(&s.backlog) > pool.MaxBacklog/2, s.server.waiters.Size(&s.waiting) > pool.MaxBacklog/2:
 		o.timer.Reset(overloadCheck)
 	default:
 		o.timer = nil

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -72,12 +74,12 @@ var oneHop = bound(pcep.MetricHops, 1)
 func occupy(t testing.TB, s *Server) (release func()) {
 	s.inlineSteps = 1
 	ctx, release := context.WithCancel(t.Context())
-	var b backlog
+	var b pool.Backlog
 	var started sync.WaitGroup
-	s.pool.maxWorkers = min(s.pool.maxWorkers, maxBacklog)
-	for range s.pool.maxWorkers {
+	s.pool.MaxWorkers = min(s.pool.MaxWorkers, pool.MaxBacklog)
+	for range s.pool.MaxWorkers {
 		started.Add(1)
-		s.pool.submit(ctx, &b, rp(1, 0), func(ctx context.Context) {
+		s.pool.Submit(ctx, &b, rp(1, 0), func(ctx context.Context) {
 			for started.Done(); ctx.Err() == nil; {
 				_ = square()
 			}
@@ -88,7 +90,7 @@ func occupy(t testing.TB, s *Server) (release func()) {
 }
 
 func TestRateLimitCancelsAndRecovers(t *testing.T) {
-	server := serverWith(Settings{Rate: new(4.0), Burst: new(2)})
+	server := serverWith(policy.Settings{Rate: new(4.0), Burst: new(2)})
 	address := serve(t, server.Serve)
 	c := connect(t, address, 0)
 	c.send(plainRequests(4))
@@ -110,7 +112,7 @@ func TestRateLimitCancelsAndRecovers(t *testing.T) {
 }
 
 func TestReconnectingDoesNotRenewTheBurst(t *testing.T) {
-	server := serverWith(Settings{Rate: new(0.01)})
+	server := serverWith(policy.Settings{Rate: new(0.01)})
 	address := serve(t, server.Serve)
 	for _, want := range []pcep.MessageType{pcep.MessageReply, pcep.MessageNotification} {
 		c := connect(t, address, 0)
@@ -124,13 +126,13 @@ func TestFullBacklogIsAnOverloadThatLosesNothing(t *testing.T) {
 	server := newServer(square())
 	release := occupy(t, server)
 	c := connect(t, serve(t, server.Serve), 0)
-	c.send(plainRequests(maxBacklog+1, oneHop))
+	c.send(plainRequests(pool.MaxBacklog+1, oneHop))
 	c.expectEvent(pcep.EventOverloaded, 0)
 	if p := server.Peers()[0]; !p.Overloaded {
 		t.Errorf("got %+v", p)
 	}
 	release()
-	await(t, "recovery", func() bool { p := server.Peers()[0]; return !p.Overloaded && p.Counters.EROSent == maxBacklog+1 })
+	await(t, "recovery", func() bool { p := server.Peers()[0]; return !p.Overloaded && p.Counters.EROSent == pool.MaxBacklog+1 })
 	if sent := server.Totals().Counters.Sent; sent[pcep.MessageNotification] != 2 {
 		t.Errorf("sent %v", sent)
 	}
@@ -138,7 +140,7 @@ func TestFullBacklogIsAnOverloadThatLosesNothing(t *testing.T) {
 
 func TestPriorityAndCancellation(t *testing.T) {
 	server, ac := newServer(square()), ends('A', 'C')
-	server.pool.maxWorkers = 1
+	server.pool.MaxWorkers = 1
 	release := occupy(t, server)
 	address := serve(t, server.Serve)
 	c, leaver := connect(t, address, 0), connect(t, address, 1)
@@ -163,7 +165,7 @@ func TestPriorityAndCancellation(t *testing.T) {
 
 // The client gives up unless keepalives come while no worker is free.
 func TestKeepalivesGoOutWhileEveryCoreComputes(t *testing.T) {
-	server := serverWith(Settings{Keepalive: new(time.Second), DeadTimer: new(2 * time.Second)})
+	server := serverWith(policy.Settings{Keepalive: new(time.Second), DeadTimer: new(2 * time.Second)})
 	release := occupy(t, server)
 	client := dial(t, server)
 	go func() {

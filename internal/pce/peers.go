@@ -55,7 +55,7 @@ func (s *Server) Peers() []Peer {
 		up := s.up[link]
 		s.mu.Unlock()
 		if up != nil {
-			p.Groups, p.Dialect, p.Secure = slices.Clone(up.settings.groups), up.dialect.name, up.secure
+			p.Groups, p.Dialect, p.Secure = slices.Clone(up.settings.Groups), up.dialect.name, up.secure
 			p.Overloaded, p.Counters = up.overloaded(), up.counters.read(&status)
 		}
 		peers = append(peers, p)
@@ -68,7 +68,7 @@ func capabilities(o *pcep.Open) Capabilities {
 		return Capabilities{}
 	}
 	c := Capabilities{
-		SessionID: o.SessionID, Keepalive: seconds(o.Keepalive), DeadTimer: seconds(o.DeadTimer),
+		SessionID: o.SessionID, Keepalive: time.Duration(o.Keepalive) * time.Second, DeadTimer: time.Duration(o.DeadTimer) * time.Second,
 		Stateful: pcep.FindTLV[*pcep.StatefulCapability](o.TLVs) != nil,
 		GMPLS:    pcep.FindTLV[*pcep.GMPLSCapability](o.TLVs) != nil,
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/sirupsen/logrus"
 	"github.com/sirupsen/logrus/hooks/test"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 )
@@ -20,7 +21,10 @@ import (
 func TestPeersAndTotals(t *testing.T) {
 	for _, steps := range []int{inlineSteps, 1} { // on the reader, and in the pool
 		server := New(ted.New(square()), Options{
-			Policy: Policy{Groups: []GroupPolicy{groupOf("local", "127.0.0.0/8", Settings{Objectives: []pcep.OFCode{1, 2}, MaxSet: new(1)})}},
+			Policy: policy.Policy{Groups: []policy.GroupPolicy{{
+				Name: "local", Prefixes: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")},
+				Settings: policy.Settings{Objectives: []pcep.OFCode{1, 2}, MaxSet: new(1)},
+			}}},
 			Secure: func(netip.AddrPort) func(context.Context, net.Conn) (net.Conn, error) {
 				return func(_ context.Context, conn net.Conn) (net.Conn, error) { return conn, nil }
 			},

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -21,8 +22,8 @@ func TestAlgorithmOfAPeer(t *testing.T) {
 	}
 	network := check(topology.New(spec))
 	state, algorithm := rwa.NewState(network), check(rwa.ParseAlgorithm("capacity-loss"))
-	settings := Settings{Algorithm: &algorithm, K: new(3)}
-	client := dial(t, New(ted.New(network), Options{Policy: Policy{Default: settings}}))
+	settings := policy.Settings{Algorithm: &algorithm, K: new(3)}
+	client := dial(t, New(ted.New(network), Options{Policy: policy.Policy{Default: settings}}))
 	answers := map[string]bool{}
 	for name, c := range map[string]struct {
 		flags   pcep.RPFlags
@@ -59,13 +60,13 @@ func TestAlgorithmOfAPeer(t *testing.T) {
 
 func TestAlgorithmConflicts(t *testing.T) {
 	algorithm := check(rwa.ParseAlgorithm("capacity-loss"))
-	for want, s := range map[string]Settings{
+	for want, s := range map[string]policy.Settings{
 		"k is 0":                  {Algorithm: &algorithm, K: new(0)},
 		"k needs an algorithm":    {K: new(3)},
 		"both choose the route":   {Algorithm: &algorithm, DefaultObjective: new(pcep.OFMinLoad)},
-		"both choose the channel": {Algorithm: &algorithm, Assigner: &Assigner{Address: "127.0.0.1:4189"}},
+		"both choose the channel": {Algorithm: &algorithm, Assigner: &policy.Assigner{Address: "127.0.0.1:4189"}},
 	} {
-		if err := (&Policy{Default: s}).Validate(); err == nil || !strings.Contains(err.Error(), want) {
+		if err := (&policy.Policy{Default: s}).Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

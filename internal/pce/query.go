@@ -151,7 +151,7 @@ func (q *query) readRP() pcep.ErrorCode {
 func (q *query) readGCOFlags() pcep.ErrorCode {
 	flags, d := q.rp.Flags, q.session.dialect
 	switch {
-	case !q.session.settings.gco:
+	case !q.session.settings.GlobalOptimization:
 		return d.gcoPolicy
 	case flags&d.makeFirst != 0 && flags&pcep.RPReoptimize == 0,
 		flags&d.makeFirst&pcep.RPDraftMakeBeforeBreak != 0 && flags&d.reportOrder == 0,

@@ -48,8 +48,8 @@ const (
 
 // startReports has the session take reports if both Opens offered that (RFC 8231 §5.4).
 func (s *session) startReports() {
-	if s.settings.reports && pcep.FindTLV[*pcep.StatefulCapability](s.link.Status().Peer.TLVs) != nil {
-		s.reports.reporter = s.server.db.Attach(s.name, s.settings.stateTimeout)
+	if s.settings.Reports && pcep.FindTLV[*pcep.StatefulCapability](s.link.Status().Peer.TLVs) != nil {
+		s.reports.reporter = s.server.db.Attach(s.name, s.settings.StateTimeout)
 		s.reports.lsps = map[uint32]*reportedLSP{}
 		s.reports.reporter.OnNewTopology(s.placeAgain)
 		s.reports.reporter.OnDisplaced(s.askToSynchronizeAgain)

@@ -166,7 +166,7 @@ func (l *reportedLSP) instanceFor(ids *pcep.LSPIdentifiers) (in, unsignalled *in
 	for numbers[in.number] { // the database limits the instances long before the numbers run out
 		in.number++
 	}
-	l.instances, _ = without(append(l.instances, in), unsignalled)
+	l.instances = slices.DeleteFunc(append(l.instances, in), func(other *instance) bool { return other == unsignalled })
 	return in, unsignalled
 }
 

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -134,12 +135,6 @@ func TestReportsArePlacedAgainInANewTopology(t *testing.T) {
 	wantLit(t, s, "AB2 BC2")
 }
 
-func TestReportsOutlastTheirSessionByDefault(t *testing.T) {
-	if got := builtIn().stateTimeout; got != ted.Forever {
-		t.Errorf("the state timeout is %v", got)
-	}
-}
-
 func TestALooseInterfaceIsCrossedTheBetterWay(t *testing.T) {
 	client := dial(t, newServer(square()))
 	// From B to C by D's interface towards A: only arriving by it is possible.
@@ -155,7 +150,7 @@ func TestALooseInterfaceIsCrossedTheBetterWay(t *testing.T) {
 
 func TestASetsTriesShareItsTimeLimit(t *testing.T) {
 	const limit = time.Hour
-	s := serverWith(Settings{SetTimeLimit: new(limit)})
+	s := serverWith(policy.Settings{SetTimeLimit: new(limit)})
 	var deadlines []time.Time
 	s.optimize = func(ctx context.Context, _ *rwa.State, _ *optimize.Problem, _ optimize.Options) (*optimize.Solution, error) {
 		deadline, _ := ctx.Deadline()
@@ -172,7 +167,7 @@ func TestASetsTriesShareItsTimeLimit(t *testing.T) {
 
 func TestOpenInvitesGMPLSReports(t *testing.T) {
 	for reports, want := range map[bool]uint32{true: 1, false: 0} {
-		open := dial(t, serverWith(Settings{Reports: &reports})).Session().Status().Peer
+		open := dial(t, serverWith(policy.Settings{Reports: &reports})).Session().Status().Peer
 		if got := pcep.FindTLV[*pcep.GMPLSCapability](open.TLVs).Flags; got != want {
 			t.Errorf("with reports %v the flags are %#x", reports, got)
 		}

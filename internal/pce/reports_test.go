@@ -10,6 +10,7 @@ import (
 	"github.com/sirupsen/logrus"
 	logtest "github.com/sirupsen/logrus/hooks/test"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -191,7 +192,7 @@ func TestSynchronizationDropsWhatIsNotRepeated(t *testing.T) {
 }
 
 func TestReportsEndWithTheStateTimeout(t *testing.T) {
-	s := serverWith(Settings{StateTimeout: new(50 * time.Millisecond)})
+	s := serverWith(policy.Settings{StateTimeout: new(50 * time.Millisecond)})
 	n := reporting(t, serve(t, s.Serve), 0)
 	n.report(lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
 	wantLit(t, s, "AB2 BC2")
@@ -255,7 +256,7 @@ func TestReportErrors(t *testing.T) {
 func TestReportsMustBeNegotiated(t *testing.T) {
 	for name, c := range map[string]bareClient{
 		"by the PCC": connect(t, serve(t, newServer(square()).Serve), 0),
-		"by the PCE": reporting(t, serve(t, serverWith(Settings{Reports: new(false)}).Serve), 0).bareClient,
+		"by the PCE": reporting(t, serve(t, serverWith(policy.Settings{Reports: new(false)}).Serve), 0).bareClient,
 	} {
 		c.send(pcrpt(lsp(1, 1, pcep.LSPStateUp), eroOf()))
 		if code := c.expect(pcep.MessageError).Notices()[0].Errors[0].Code; code != pcep.CodeReportNotAdvertised {

@@ -26,6 +26,8 @@ import (
 	"github.com/sirupsen/logrus"
 	"golang.org/x/time/rate"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -47,7 +49,7 @@ type Options struct {
 	// Log receives each decoded message too, if its level is debug. Nil discards the log.
 	Log logrus.FieldLogger
 	// Policy must not be changed afterwards. If it is not valid, Serve fails.
-	Policy Policy
+	Policy policy.Policy
 	// Secure, if set, returns a peer's [pcep.Config.Secure], or nil for plain TCP.
 	Secure func(peer netip.AddrPort) func(context.Context, net.Conn) (net.Conn, error)
 	// DialAssigner opens the sessions to each [Assigner].
@@ -60,14 +62,14 @@ type Server struct {
 	log      logrus.FieldLogger
 	options  Options
 	sessions pcep.Server
-	pool     pool      // for long searches
-	waiters  pool      // for requests that wait on I/O
+	pool     pool.Pool // for long searches
+	waiters  pool.Pool // for requests that wait on I/O
 	solvers  sync.Pool // of *solver; an idle session holds none
 	tandem   tandem
 
 	inlineSteps, fullSteps int
 
-	setJobs    pool          // runs one set of each session
+	setJobs    pool.Pool     // runs one set of each session
 	setTurns   chan struct{} // holds a token for each set that is being computed
 	setWorkers int           // for each of those
 	setMemory  atomic.Int64
@@ -91,10 +93,10 @@ func New(db *ted.DB, options Options) *Server {
 		quiet.SetOutput(io.Discard)
 		s.log = quiet
 	}
-	s.pool.maxWorkers = runtime.GOMAXPROCS(0)
-	s.waiters.maxWorkers, s.waiters.maxShare = maxWaiters, maxSessionWaiters
+	s.pool.MaxWorkers = runtime.GOMAXPROCS(0)
+	s.waiters.MaxWorkers, s.waiters.MaxShare = maxWaiters, maxSessionWaiters
 	turns, workers := setShares(runtime.GOMAXPROCS(0))
-	s.setJobs.maxWorkers, s.setJobs.maxShare = maxWaiters, 1
+	s.setJobs.MaxWorkers, s.setJobs.MaxShare = maxWaiters, 1
 	s.setTurns, s.setWorkers, s.optimize = make(chan struct{}, turns), workers, optimize.Solve
 	s.solvers.New = func() any { return new(solver) }
 	s.sessions.Accept, s.sessions.Refused = s.accept, s.refused
@@ -126,10 +128,10 @@ func (s *Server) addListeners(n int) (total int) {
 
 func (s *Server) accept(peer netip.AddrPort) (pcep.Config, pcep.Handler, error) {
 	handler := s.newSession(peer)
-	if !handler.settings.connect {
+	if !handler.settings.Connect {
 		return pcep.Config{}, nil, errNotAllowed
 	}
-	config := handler.settings.config()
+	config := handler.settings.Config()
 	if s.options.Secure != nil {
 		config.Secure = s.options.Secure(peer)
 		handler.secure = config.Secure != nil

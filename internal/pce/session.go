@@ -8,6 +8,8 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -15,7 +17,7 @@ import (
 type session struct {
 	server   *Server
 	name     string // the peer's address, without its port
-	settings settings
+	settings policy.Effective
 	points   pcep.CodePoints
 	secure   bool
 	log      logrus.FieldLogger
@@ -30,7 +32,7 @@ type session struct {
 	solver  *solver // borrowed for one batch of messages
 	reports reportState
 
-	backlog, waiting backlog // its shares of Server.pool and Server.waiters
+	backlog, waiting pool.Backlog // its shares of Server.pool and Server.waiters
 	sets             sets
 	overload         overload
 	counters         counters
@@ -39,18 +41,18 @@ type session struct {
 func (s *Server) newSession(peer netip.AddrPort) *session {
 	log := s.log.WithField("peer", peer.String())
 	n := &session{
-		server: s, name: peer.Addr().String(), settings: s.options.Policy.resolve(peer.Addr()),
+		server: s, name: peer.Addr().String(), settings: s.options.Policy.Resolve(peer.Addr()),
 		log: log, debug: log.Logger.IsLevelEnabled(logrus.DebugLevel), dialect: &rfcDialect,
 	}
-	n.points = n.settings.points
+	n.points = n.settings.CodePoints
 	return n
 }
 
 func (s *session) Up(link *pcep.Session) {
-	s.link, s.dialect = link, s.settings.dialectFor(link.Status().Peer)
+	s.link, s.dialect = link, dialectFor(&s.settings, link.Status().Peer)
 	if s.server.options.Policy.DisableRWA {
 		s.rwaRefusal = s.dialect.unsupportedRWA
-	} else if !s.settings.rwa {
+	} else if !s.settings.RWA {
 		s.rwaRefusal = s.points.DraftError(pcep.DraftRWARefused)
 	}
 	s.overload.limiter = s.server.takeLimiter(s.name, &s.settings)
@@ -60,8 +62,8 @@ func (s *session) Up(link *pcep.Session) {
 }
 
 func (s *session) Down(link *pcep.Session, err error) {
-	s.backlog.wait()
-	s.waiting.wait()
+	s.backlog.Wait()
+	s.waiting.Wait()
 	s.closeSets()
 	if s.link != nil {
 		s.stopReports()
@@ -113,8 +115,8 @@ func (s *session) notice(n pcep.Notice) {
 	}
 	for _, o := range n.Notifications {
 		if o.Event == pcep.EventPCCCancels {
-			s.server.pool.cancel(&s.backlog, n.RPs)
-			s.server.waiters.cancel(&s.waiting, n.RPs)
+			s.server.pool.Cancel(&s.backlog, n.RPs)
+			s.server.waiters.Cancel(&s.waiting, n.RPs)
 			s.cancelSets(n.RPs)
 			return
 		}
@@ -220,13 +222,13 @@ func (s *session) postpone(g pcep.Group, ignored *pcep.SVEC, waits bool) {
 	if waits {
 		p, b = &s.server.waiters, &s.waiting
 	}
-	if p.size(b) == maxBacklog {
+	if p.Size(b) == pool.MaxBacklog {
 		s.warn()
 	}
 	s.counters.batch.Pending++
 	s.counters.publish() // before the job counts its end
 	var outcome Counters
-	p.submit(s.link.Context(), b, g.RP,
+	p.Submit(s.link.Context(), b, g.RP,
 		func(ctx context.Context) { s.answer(ctx, wire, ignored, &outcome) },
 		func() { s.settle(&outcome) })
 }

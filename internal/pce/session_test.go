@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/testbeds"
@@ -73,11 +75,11 @@ func TestAnswersAreValidLightpaths(t *testing.T) {
 	state, nodes := rwa.NewState(network), network.Nodes()
 	var requests []rwa.Request
 	var messages []*pcep.Message
-	for id := range uint32(4 * maxBacklog) {
+	for id := range uint32(4 * pool.MaxBacklog) {
 		order, code, hops := random.Perm(len(nodes)), pcep.OFCode(1+random.IntN(6)), float32(2+random.IntN(5))
 		from, to, avoid := &nodes[order[0]], &nodes[order[1]], &nodes[order[2]]
 		request := rwa.Request{
-			From: from.ID, To: to.ID, Bidirectional: rwa.Bidirectional(random.IntN(4)), Objective: objectives[code],
+			From: from.ID, To: to.ID, Bidirectional: rwa.Bidirectional(random.IntN(4)), Objective: policy.PathObjectives[code],
 			Exclude: []rwa.Exclusion{{Resource: rwa.Node(avoid.ID)}}, Bounds: []rwa.Bound{{Metric: rwa.MetricHops, Max: float64(hops)}},
 		}
 		head := []*pcep.RP{

@@ -8,13 +8,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/internal/pce/pool"
 	"github.com/rwad/rwad/pcep"
 )
 
 const (
-	// maxMembers bounds the requests of one set, and maxListed those of all the incomplete sets of a session.
-	maxMembers = 16_384
-	maxListed  = 4 * maxMembers
+	// maxListed bounds the requests of all the incomplete sets of a session.
+	maxListed = 4 * policy.MaxSet
 	// maxQueuedSets bounds a session's sets that are complete and not yet answered.
 	maxQueuedSets = 4096
 	// These bound the bytes kept for sets and multi-session requests.
@@ -49,7 +50,7 @@ type member struct {
 type sets struct {
 	used   bool // belongs to the reader, and spares other sessions the lock
 	memory atomic.Int64
-	queue  backlog
+	queue  pool.Backlog
 
 	// These belong to the job that is running; there is one at most.
 	series map[uint16]*series
@@ -79,7 +80,7 @@ func (s *session) lockSets() {
 	s.sets.mu.Lock()
 	if !s.sets.used {
 		s.sets.used, s.sets.listed, s.sets.complete = true, map[uint32]*set{}, map[*set]bool{}
-		s.sets.queue.slots = make(chan struct{}, 2*maxQueuedSets) // so the reader does not wait for one
+		s.sets.queue.Capacity = 2 * maxQueuedSets // so the reader does not wait for room
 	}
 }
 
@@ -91,7 +92,7 @@ func (s *session) readSets(m *pcep.Message) (common pcep.ErrorCode) {
 		if isEndPoints(o) {
 			break // a request without an RP, which is refused by itself
 		}
-		if mso, ok := o.(*pcep.MSO); ok && part == nil && s.settings.gco {
+		if mso, ok := o.(*pcep.MSO); ok && part == nil && s.settings.GlobalOptimization {
 			part = new(*mso)
 		} else if common == 0 && (binding(o) || pcep.Fault(preamble[i:i+1]) != nil) {
 			common = s.refusalOf(o)
@@ -152,7 +153,7 @@ func (s *session) list(vectors []*vector, part *pcep.MSO) bool {
 		case t.ended: // it has become a part of another
 		case t.refusal != nil:
 			s.fail(t, t.refusal)
-		case len(t.arrived) > s.settings.maxSet:
+		case len(t.arrived) > s.settings.MaxSet:
 			s.fail(t, &pcep.Error{Code: pcep.CodePolicy})
 		case part != nil && t.part != nil && *t.part != *part:
 			s.fail(t, &pcep.Error{Code: s.points.DraftError(pcep.DraftMSOOutOfSequence)})
@@ -165,7 +166,7 @@ func (s *session) list(vectors []*vector, part *pcep.MSO) bool {
 
 func (s *session) newSet() *set {
 	t := &set{arrived: map[uint32]bool{}}
-	t.timer = time.AfterFunc(s.settings.syncTimer, func() { s.expire(t) })
+	t.timer = time.AfterFunc(s.settings.SyncTimer, func() { s.expire(t) })
 	return t
 }
 
@@ -256,7 +257,7 @@ func (s *session) end(t *set, late *pcep.Error) []*pcep.RP {
 	s.release(t.memory)
 	t.ended, t.refusal, t.vectors, t.members, t.memory = true, late, nil, nil, 0
 	if len(t.arrived) > 0 {
-		t.timer.Reset(s.settings.syncTimer)
+		t.timer.Reset(s.settings.SyncTimer)
 	}
 	return rps
 }
@@ -298,7 +299,7 @@ func (t *set) requests() []*pcep.RP {
 
 // closeSets drops what is left of a session's sets, once it has ended.
 func (s *session) closeSets() {
-	s.sets.queue.wait()
+	s.sets.queue.Wait()
 	s.sets.mu.Lock()
 	defer s.sets.mu.Unlock()
 	for id, t := range s.sets.listed {

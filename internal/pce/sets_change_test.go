@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -98,7 +99,7 @@ func TestPartOneOfAForgottenRequestIsNoStart(t *testing.T) {
 
 func TestNoMSOIsPassedOver(t *testing.T) {
 	part, ac := optional(mso(7, 1, false)), ends('A', 'C')
-	wantSummaries(t, do(t, dial(t, serverWith(Settings{GlobalOptimization: new(false)})), pcreq(part, rp(1, 0), ac)), "error 5/5")
+	wantSummaries(t, do(t, dial(t, serverWith(policy.Settings{GlobalOptimization: new(false)})), pcreq(part, rp(1, 0), ac)), "error 5/5")
 	client := dial(t, newServer(square()))
 	wantSummaries(t, do(t, client, pcreq(rp(1, 0), ac, part)), "error 15/2")
 	wantSummaries(t, do(t, client, pcreq(svec(0, 2), part, rp(2, 0), ac)), "error 15/2")

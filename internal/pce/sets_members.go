@@ -133,7 +133,7 @@ func (s *session) start(t *set) {
 	}
 	t.cancel, s.sets.complete[t] = cancel, true
 	s.sets.mu.Unlock()
-	s.server.setJobs.submit(ctx, &s.sets.queue, &pcep.RP{}, func(ctx context.Context) { s.answerSet(ctx, t) }, func() {
+	s.server.setJobs.Submit(ctx, &s.sets.queue, &pcep.RP{}, func(ctx context.Context) { s.answerSet(ctx, t) }, func() {
 		cancel()
 		if s.claim(t) {
 			s.settleMembers(len(t.members), &Counters{Abandoned: uint64(len(t.members))})

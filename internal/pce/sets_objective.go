@@ -4,20 +4,11 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
 )
-
-// setObjectives maps the functions that a set can have. MLP and MBP speak of one path's links, and are not among them.
-var setObjectives = map[pcep.OFCode]optimize.Objective{
-	pcep.OFMinCost:           optimize.MinCost,
-	pcep.OFMinTotalBandwidth: optimize.MinLinkWavelengths,
-	pcep.OFMinBusiestLink:    optimize.MinMaxShare,
-	pcep.OFMinTotalCost:      optimize.MinCost,
-	OFMinWavelengths:         optimize.MinWavelengths,
-	OFMaxSetResidual:         optimize.MaxResidual,
-}
 
 // setMetrics maps the metric types of RFC 5541 §5 to the function that minimizes each, and what it adds up.
 var setMetrics = map[pcep.MetricType]struct {
@@ -43,7 +34,7 @@ func (c *computation) readObjective() error {
 	}
 	for _, required := range []bool{true, false} {
 		for _, v := range c.vectors {
-			if v.code != 0 && v.objective.ObjectHeader().Process == required && !agrees(v.code, setObjectives[v.code]) && required {
+			if v.code != 0 && v.objective.ObjectHeader().Process == required && !agrees(v.code, policy.SetObjectives[v.code]) && required {
 				return &setError{code: pcep.CodeUnsupportedParameter, member: wholeSet}
 			}
 		}
@@ -51,7 +42,7 @@ func (c *computation) readObjective() error {
 		for i := range c.queries {
 			q := &c.queries[i]
 			asked := &q.objective
-			o, forSets := setObjectives[asked.code]
+			o, forSets := policy.SetObjectives[asked.code]
 			if q.request.Objective == rwa.MinMaxLoad {
 				o = optimize.MinMaxLoad
 			}
@@ -67,12 +58,12 @@ func (c *computation) readObjective() error {
 	if err := c.readMetrics(); err != nil {
 		return err
 	}
-	fallbacks := slices.Concat([]pcep.OFCode{s.settings.defaultObjective, pcep.OFMinTotalCost}, s.settings.objectives)
+	fallbacks := slices.Concat([]pcep.OFCode{s.settings.DefaultObjective, pcep.OFMinTotalCost}, s.settings.Objectives)
 	if fallbacks[0] == pcep.OFMinCost {
 		fallbacks = fallbacks[1:] // for a set, that function goes by the name MCC
 	}
 	for _, code := range fallbacks {
-		if o, forSets := setObjectives[code]; forSets && s.settings.allows(code) {
+		if o, forSets := policy.SetObjectives[code]; forSets && s.settings.Allows(code) {
 			agrees(code, o)
 			return nil
 		}
@@ -104,10 +95,10 @@ func (c *computation) readMetrics() error {
 
 func (c *computation) minimize(v *vector, typ pcep.MetricType) bool {
 	kind := setMetrics[typ]
-	if c.applied == 0 && c.session.settings.allows(kind.code) {
-		c.applied, c.problem.Objective = kind.code, setObjectives[kind.code]
+	if c.applied == 0 && c.session.settings.Allows(kind.code) {
+		c.applied, c.problem.Objective = kind.code, policy.SetObjectives[kind.code]
 	}
-	if c.applied == 0 || c.problem.Objective != setObjectives[kind.code] {
+	if c.applied == 0 || c.problem.Objective != policy.SetObjectives[kind.code] {
 		return false
 	}
 	for _, i := range c.indexes(v) {
@@ -121,7 +112,7 @@ func (c *computation) minimize(v *vector, typ pcep.MetricType) bool {
 // minimizes reports whether the objective is to make a metric least over a vector's requests.
 func (c *computation) minimizes(v *vector, typ pcep.MetricType) bool {
 	kind := setMetrics[typ]
-	if c.applied == 0 || c.problem.Objective != setObjectives[kind.code] {
+	if c.applied == 0 || c.problem.Objective != policy.SetObjectives[kind.code] {
 		return false
 	}
 	return kind.code != pcep.OFMinTotalCost ||

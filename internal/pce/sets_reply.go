@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/wavelength"
@@ -86,7 +87,7 @@ func (c *computation) head(v *vector) (objects []pcep.Object) {
 			wanted, draftClass = true, draftClass || asked == nil && q.objective.draftClass
 		}
 	}
-	if c.session.settings.disclose && wanted && !v.implied {
+	if c.session.settings.DiscloseObjective && wanted && !v.implied {
 		if id := slices.Index(gofCodes[:], c.applied); id > 0 && asked == nil && v.draft {
 			objects = append(objects, &pcep.GOF{ID: uint16(id)})
 		} else {
@@ -208,8 +209,8 @@ func (q *query) shown(result rwa.Result) rwa.Result {
 // tellObjective has the reply name the set's objective to a member that asks for it or had named another.
 func (c *computation) tellObjective(q *query) {
 	o := &q.objective
-	if asked, forSets := setObjectives[o.code]; o.code != 0 && o.code != c.applied && (!forSets || asked != c.problem.Objective) {
-		o.replaced = c.session.settings.disclose
+	if asked, forSets := policy.SetObjectives[o.code]; o.code != 0 && o.code != c.applied && (!forSets || asked != c.problem.Objective) {
+		o.replaced = c.session.settings.DiscloseObjective
 		if o.tlv != nil {
 			o.tlv = nil
 			for code := 1; code < len(rwaObjectives) && o.replaced; code++ {

@@ -54,7 +54,7 @@ func (s *session) answerSet(ctx context.Context, t *set) {
 }
 
 func (c *computation) compute(ctx context.Context) error {
-	limit := c.session.settings.setTimeLimit
+	limit := c.session.settings.SetTimeLimit
 	// A search that cannot prove its answer best takes all the time that it gets. So the
 	// first leaves a fifth of the limit, and each retry half of what is then left.
 	left, share := limit, limit-limit/5

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/pcep/pced"
 	"github.com/rwad/rwad/rwa"
@@ -213,25 +214,25 @@ func TestSetsReuseOnlyTheirOwnChannels(t *testing.T) {
 }
 
 func TestSetsAreHeld(t *testing.T) {
-	client, ac := dial(t, serverWith(Settings{Hold: new(time.Minute)})), ends('A', 'C')
+	client, ac := dial(t, serverWith(policy.Settings{Hold: new(time.Minute)})), ends('A', 'C')
 	do(t, client, pcreq(svec(0, 1, 2), rp(1, 0), ac, rp(2, 0), ac))
 	wantSummaries(t, do(t, client, pcreq(rp(3, 0), ac)), byD)
 }
 
 func TestSetsInTandemAreRefused(t *testing.T) {
-	client, ac := dial(t, serverWith(Settings{Assigner: &Assigner{Address: serve(t, newServer(square()).Serve)}})), ends('A', 'C')
+	client, ac := dial(t, serverWith(policy.Settings{Assigner: &policy.Assigner{Address: serve(t, newServer(square()).Serve)}})), ends('A', 'C')
 	wantSummaries(t, do(t, client, pcreq(svec(0, 1, 2), rp(1, 0), ac, rp(2, 0), ac)), "error 15/2", "error 7/0")
 }
 
 func TestOptionalSetsThatPolicyForbidsAreMarkedIgnored(t *testing.T) {
-	client, ac := dial(t, serverWith(Settings{MaxSet: new(1)})), ends('A', 'C')
+	client, ac := dial(t, serverWith(policy.Settings{MaxSet: new(1)})), ends('A', 'C')
 	wantSummaries(t, do(t, client, pcreq(optional(svec(0, 1, 2)), rp(1, 0), ac), pcreq(rp(2, 0), ac)), "ignored=SVEC "+byB, "ignored=SVEC "+byB)
 }
 
 func TestSetsAreAdvertised(t *testing.T) {
 	for _, gco := range []bool{true, false} {
-		policy := Policy{Default: Settings{GlobalOptimization: &gco}}
-		got := policy.Advertise(false).Capabilities
+		p := policy.Policy{Default: policy.Settings{GlobalOptimization: &gco}}
+		got := p.Advertise(false).Capabilities
 		if !slices.Contains(got, pced.Diverse) || !slices.Contains(got, pced.Synchronized) || slices.Contains(got, pced.GlobalOptimization) != gco {
 			t.Errorf("global optimization %v: got %v", gco, got)
 		}
@@ -239,7 +240,7 @@ func TestSetsAreAdvertised(t *testing.T) {
 }
 
 func TestSyncTimer(t *testing.T) {
-	server := serverWith(Settings{SyncTimer: new(20 * time.Millisecond)})
+	server := serverWith(policy.Settings{SyncTimer: new(20 * time.Millisecond)})
 	r := do(t, dial(t, server), pcreq(svec(0, 1, 2, 3), rp(2, 0), ends('A', 'C')))[0]
 	refused, _ := errors.AsType[*pcep.RequestError](r.Err)
 	if want := errorAbout([]*pcep.RP{rp(2, 0)}, missingError(1, 3)); refused == nil || r.Message.String() != want.String() {
@@ -296,13 +297,13 @@ func endless(server *Server) (started chan struct{}) {
 }
 
 func TestRunningOutOfTimeClaimsNothing(t *testing.T) {
-	server := serverWith(Settings{SetTimeLimit: new(time.Millisecond)})
+	server := serverWith(policy.Settings{SetTimeLimit: new(time.Millisecond)})
 	endless(server)
 	wantSummaries(t, do(t, dial(t, server), pcreq(svec(0, 1), of(6), rp(1, 0), ends('A', 'C'))), "no-path detail=4")
 }
 
 func TestSetsDelayNothingAndCanBeCancelled(t *testing.T) {
-	server, ac := serverWith(Settings{SetTimeLimit: new(time.Hour)}), ends('A', 'C')
+	server, ac := serverWith(policy.Settings{SetTimeLimit: new(time.Hour)}), ends('A', 'C')
 	started, p := endless(server), dialBare(t, serve(t, server.Serve))
 	p.write(pcreq(svec(0, 1, 2), rp(1, 0), ac, rp(2, 0), ac), pcreq(svec(0, 3, 4, 5), rp(3, 0), ac, rp(4, 0), ac))
 	<-started

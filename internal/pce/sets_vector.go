@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
@@ -55,9 +56,9 @@ func (s *session) readVector(given pcep.Set) *vector {
 	switch fault := pcep.Fault(given.Objects); {
 	case fault != nil:
 		v.required, v.refusal = true, fault.Code
-	case v.concurrent && !s.settings.gco:
+	case v.concurrent && !s.settings.GlobalOptimization:
 		v.refusal = s.dialect.gcoPolicy
-	case len(v.ids) > s.settings.maxSet:
+	case len(v.ids) > s.settings.MaxSet:
 		v.refusal = pcep.CodePolicy
 	case v.flags&svecUnsupported&^s.points.SVECConcurrent != 0:
 		v.refusal = pcep.CodeUnsupportedParameter
@@ -130,12 +131,12 @@ func (v *vector) readObjective(s *session, o pcep.Object, code pcep.OFCode) pcep
 		return pcep.CodeUnsupportedParameter
 	}
 	v.objective = o
-	switch _, forSets := setObjectives[code]; {
-	case !knownObjective(code):
+	switch _, forSets := policy.SetObjectives[code]; {
+	case !policy.KnownObjective(code):
 		return s.dialect.unknownOF
 	case !forSets:
 		return s.dialect.unsupportedOF
-	case !s.settings.allows(code):
+	case !s.settings.Allows(code):
 		return pcep.CodePolicyOF
 	}
 	v.code = code

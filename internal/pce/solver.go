@@ -100,7 +100,7 @@ func (q *query) hold() time.Duration {
 	if q.request.Mode == rwa.ModeRoute || q.request.WantUsable {
 		return 0
 	}
-	return q.session.settings.hold
+	return q.session.settings.Hold
 }
 
 // offer searches without reusing what another lightpath holds, and keeps the

@@ -26,7 +26,7 @@ var errChainBroken = errors.New("the assigning PCE failed")
 // inTandem reports whether another PCE assigns the request's channels (WSON draft §2).
 // A request for assignment alone is never passed on, so PCEs cannot pass one round in a ring.
 func (v *solver) inTandem() bool {
-	return v.session.settings.assigner.Address != "" && v.request.Mode == rwa.ModeBoth && !v.request.WantUsable
+	return v.session.settings.Assigner.Address != "" && v.request.Mode == rwa.ModeBoth && !v.request.WantUsable
 }
 
 // solveInTandem offers the assigning PCE the best routes in turn, until it lights one.
@@ -77,7 +77,7 @@ func (v *solver) tryRoutes(ctx context.Context, state *rwa.State, deadline time.
 		}
 		switch {
 		case err != nil:
-			return rwa.Result{}, fmt.Errorf("%w: %s: %w", errChainBroken, v.session.settings.assigner.Address, err)
+			return rwa.Result{}, fmt.Errorf("%w: %s: %w", errChainBroken, v.session.settings.Assigner.Address, err)
 		case answer.Found:
 			return answer, nil
 		case answer.Reason == rwa.SearchLimit:

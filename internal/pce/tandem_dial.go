@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -20,7 +21,7 @@ type tandem struct {
 	timeout time.Duration // zero means tandemTimeout
 
 	mu    sync.Mutex
-	calls map[Assigner]*call
+	calls map[policy.Assigner]*call
 }
 
 // A call is one attempt to open a session, and then that session.
@@ -34,12 +35,12 @@ type call struct {
 }
 
 // client returns the session with a PCE, and opens one if there is none.
-func (t *tandem) client(ctx context.Context, dialer pcep.Dialer, to Assigner) (*pcep.Client, error) {
+func (t *tandem) client(ctx context.Context, dialer pcep.Dialer, to policy.Assigner) (*pcep.Client, error) {
 	t.mu.Lock()
 	c := t.calls[to]
 	if c == nil || c.over() {
 		if t.calls == nil {
-			t.calls = map[Assigner]*call{}
+			t.calls = map[policy.Assigner]*call{}
 		}
 		c = t.dial(dialer, to)
 		t.calls[to] = c
@@ -54,7 +55,7 @@ func (t *tandem) client(ctx context.Context, dialer pcep.Dialer, to Assigner) (*
 }
 
 // dial starts a call, which outlives the request that needs it first.
-func (t *tandem) dial(dialer pcep.Dialer, to Assigner) *call {
+func (t *tandem) dial(dialer pcep.Dialer, to policy.Assigner) *call {
 	if to.Source.IsValid() {
 		dialer.Source = to.Source
 	}

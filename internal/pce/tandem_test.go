@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -18,7 +19,7 @@ import (
 )
 
 func routerFor(assigner string) *Server {
-	return serverWith(Settings{Assigner: &Assigner{Address: assigner}})
+	return serverWith(policy.Settings{Assigner: &policy.Assigner{Address: assigner}})
 }
 
 func wantChainBroken(t *testing.T, client *pcep.Client) {
@@ -50,8 +51,8 @@ func TestTandemAnswersAsOnePCEWould(t *testing.T) {
 			spec.Links[i].Occupied, spec.Links[i].OccupiedReverse = some(), some()
 		}
 		loaded := check(topology.New(spec))
-		policy := Policy{Default: Settings{Assigner: &Assigner{Address: serve(t, newServer(loaded).Serve)}}}
-		pair, alone := dial(t, New(ted.New(empty), Options{Policy: policy})), dial(t, newServer(loaded))
+		p := policy.Policy{Default: policy.Settings{Assigner: &policy.Assigner{Address: serve(t, newServer(loaded).Serve)}}}
+		pair, alone := dial(t, New(ted.New(empty), Options{Policy: p})), dial(t, newServer(loaded))
 		for id := range uint32(16) {
 			kinds := []*pcep.RP{
 				rp(id+1, 0), rp(id+1, pcep.RPBidirectional), rp(id+1, pcep.RPBidirectional, &pcep.LightpathParams{}),
@@ -122,8 +123,8 @@ func TestTandemTriesRoutesInTheOrderOfTheirResidual(t *testing.T) {
 }
 
 func TestTandemHolds(t *testing.T) {
-	assigner := &Assigner{Address: serve(t, newServer(square()).Serve)}
-	wantAllDifferent(t, dial(t, serverWith(Settings{Assigner: assigner, Hold: new(time.Minute)})))
+	assigner := &policy.Assigner{Address: serve(t, newServer(square()).Serve)}
+	wantAllDifferent(t, dial(t, serverWith(policy.Settings{Assigner: assigner, Hold: new(time.Minute)})))
 }
 
 func TestTandemDistrustsItsAssigner(t *testing.T) {
@@ -179,7 +180,7 @@ func TestTandemReconnects(t *testing.T) {
 
 func TestTandemWithItselfDoesNotLoop(t *testing.T) {
 	l := check(net.Listen("tcp", "127.0.0.1:0"))
-	s := serverWith(Settings{Assigner: &Assigner{Address: l.Addr().String(), Source: loopback(t, 0)}})
+	s := serverWith(policy.Settings{Assigner: &policy.Assigner{Address: l.Addr().String(), Source: loopback(t, 0)}})
 	done := make(chan error, 1)
 	go func() { done <- s.Serve(t.Context(), l) }()
 	t.Cleanup(func() { <-done })

@@ -19,7 +19,7 @@ func (v *solver) assign(ctx context.Context, route rwa.Result, deadline time.Tim
 		return rwa.Result{}, err
 	}
 	server := v.session.server
-	client, err := server.tandem.client(ctx, server.options.DialAssigner, v.session.settings.assigner)
+	client, err := server.tandem.client(ctx, server.options.DialAssigner, v.session.settings.Assigner)
 	if err != nil {
 		return rwa.Result{}, err
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
@@ -24,7 +25,7 @@ type pcepLoader struct {
 	*loader
 	*PCEP
 	hasTLS   bool             // the section has "tls", even a faulty one
-	places   map[string]value // by the names that pce.Policy.Validate gives them
+	places   map[string]value // by the names that policy.Policy.Validate gives them
 	prefixes int
 }
 
@@ -91,7 +92,7 @@ func (p *pcepLoader) checkPolicy(section value) {
 }
 
 func (p *pcepLoader) readGroup(entry value) {
-	var group pce.GroupPolicy
+	var group policy.GroupPolicy
 	var own protection
 	complete := false
 	known := p.levelFields(&group.Settings, &own)
@@ -114,7 +115,7 @@ func (p *pcepLoader) readGroup(entry value) {
 }
 
 func (p *pcepLoader) readPeer(entry value) {
-	var peer pce.PeerPolicy
+	var peer policy.PeerPolicy
 	var own protection
 	known := p.levelFields(&peer.Settings, &own)
 	known["address"] = func(v value) { peer.Address = readIP(v) }
@@ -144,7 +145,7 @@ func readPrefix(v value) netip.Prefix {
 }
 
 // levelFields returns the keys that the default, a group and a peer have in common.
-func (p *pcepLoader) levelFields(s *pce.Settings, a *protection) fields {
+func (p *pcepLoader) levelFields(s *policy.Settings, a *protection) fields {
 	known := fields{
 		"connect":             strictyaml.Optional(&s.Connect, value.Boolean),
 		"rwa":                 strictyaml.Optional(&s.RWA, value.Boolean),
@@ -214,11 +215,11 @@ func readAlgorithm(v value) rwa.Algorithm {
 	return algorithm
 }
 
-func readDialect(v value) pce.Dialect {
-	return map[string]pce.Dialect{"peer": pce.DialectPeer, "rfc": pce.DialectRFC, "draft": pce.DialectDraft}[v.Choice("peer", "rfc", "draft")]
+func readDialect(v value) policy.Dialect {
+	return map[string]policy.Dialect{"peer": policy.DialectPeer, "rfc": policy.DialectRFC, "draft": policy.DialectDraft}[v.Choice("peer", "rfc", "draft")]
 }
 
-func readAssigner(v value) (a pce.Assigner) {
+func readAssigner(v value) (a policy.Assigner) {
 	if v.Raw() != "none" {
 		v.Fields(fields{"address": readAddress(&a.Address), "source": func(v value) { a.Source = readIP(v) }}, "address")
 	}
@@ -235,8 +236,8 @@ func readTimer(v value) time.Duration {
 	return d
 }
 
-func readTimerRange(v value) pce.TimerRange {
-	r := pce.TimerRange{Max: maxTimer}
+func readTimerRange(v value) policy.TimerRange {
+	r := policy.TimerRange{Max: maxTimer}
 	v.Fields(fields{"min": func(v value) { r.Min = readTimer(v) }, "max": func(v value) { r.Max = readTimer(v) }})
 	return r
 }

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/pcep"
@@ -169,10 +169,10 @@ func (p *pcepLoader) checkAccess(section, tandem value) {
 		byDefault = section
 	}
 	check(byDefault, s.base, s.base, p.connects(netip.Prefix{}))
-	assigns := func(a *pce.Assigner) bool { return a != nil && a.Address != "" }
+	assigns := func(a *policy.Assigner) bool { return a != nil && a.Address != "" }
 	inTandem := assigns(p.Policy.Default.Assigner) ||
-		slices.ContainsFunc(p.Policy.Groups, func(g pce.GroupPolicy) bool { return assigns(g.Settings.Assigner) }) ||
-		slices.ContainsFunc(p.Policy.Peers, func(q pce.PeerPolicy) bool { return assigns(q.Settings.Assigner) })
+		slices.ContainsFunc(p.Policy.Groups, func(g policy.GroupPolicy) bool { return assigns(g.Settings.Assigner) }) ||
+		slices.ContainsFunc(p.Policy.Peers, func(q policy.PeerPolicy) bool { return assigns(q.Settings.Assigner) })
 	if !tandem.Given() {
 		tandem = section.Named("pcep.tandem")
 	}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/testcert"
 	"github.com/rwad/rwad/topology/topofile"
@@ -57,9 +57,9 @@ func (s site) load(text string, flags Flags) (*File, error) {
 }
 
 func TestExample(t *testing.T) {
-	policy := must(Load(examplePath, Flags{})).Config.PCEP.Policy
-	levels := []pce.Settings{policy.Default, policy.Peers[0].Settings, policy.Peers[1].Settings}
-	for field := range reflect.TypeFor[pce.Settings]().Fields() {
+	loaded := must(Load(examplePath, Flags{})).Config.PCEP.Policy
+	levels := []policy.Settings{loaded.Default, loaded.Peers[0].Settings, loaded.Peers[1].Settings}
+	for field := range reflect.TypeFor[policy.Settings]().Fields() {
 		set := false
 		for _, level := range levels {
 			set = set || !reflect.ValueOf(level).FieldByIndex(field.Index).IsZero()

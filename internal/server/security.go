@@ -12,13 +12,13 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
 )
 
 // PCEP holds the settings of the PCE. The zero value serves anyone, on loopback only.
 type PCEP struct {
-	Policy pce.Policy
+	Policy policy.Policy
 	// AllowAnyone permits listening beyond loopback with neither TLS nor a peer list.
 	AllowAnyone bool
 

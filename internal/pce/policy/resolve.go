@@ -1,4 +1,4 @@
-package pce
+package policy
 
 import (
 	"cmp"
@@ -12,40 +12,43 @@ import (
 	"github.com/rwad/rwad/rwa"
 )
 
+// MaxSet bounds the requests of one set, whatever a policy says.
+const MaxSet = 16_384
+
 const maxTimer = 255 * time.Second
 
-// settings are the [Settings] in effect for one peer.
-type settings struct {
-	groups []string // that hold the peer, the most specific last
+// Effective holds the [Settings] in effect for one peer.
+type Effective struct {
+	Groups []string // that Hold the peer, the most specific last
 
-	connect, rwa, gco bool
+	Connect, RWA, GlobalOptimization bool
 
-	objectives               []pcep.OFCode
-	listObjectives, disclose bool
-	defaultObjective         pcep.OFCode
-	defaultMode              rwa.Mode
+	Objectives                        []pcep.OFCode
+	ListObjectives, DiscloseObjective bool
+	DefaultObjective                  pcep.OFCode
+	DefaultMode                       rwa.Mode
 
-	algorithm rwa.Algorithm // the zero value is the exact one
-	k         int
+	Algorithm rwa.Algorithm // the zero value is the exact one
+	K         int
 
-	rate          float64
-	burst, maxSet int
+	Rate          float64
+	Burst, MaxSet int
 
-	setTimeLimit, syncTimer time.Duration
+	SetTimeLimit, SyncTimer time.Duration
 
-	reports            bool
-	stateTimeout, hold time.Duration
-	assigner           Assigner // its Address is empty if there is none
+	Reports            bool
+	StateTimeout, Hold time.Duration
+	Assigner           Assigner // its Address is empty if there is none
 
-	dialect Dialect
-	points  pcep.CodePoints
+	Dialect    Dialect
+	CodePoints pcep.CodePoints
 
 	keepalive, deadTimer         time.Duration
 	peerKeepalive, peerDeadTimer TimerRange
 }
 
-// resolve returns the settings of a peer.
-func (p *Policy) resolve(peer netip.Addr) settings {
+// Resolve returns the settings of a peer.
+func (p *Policy) Resolve(peer netip.Addr) Effective {
 	peer = plain(peer)
 	s := p.inherited(netip.PrefixFrom(peer, peer.BitLen()))
 	for i := range p.Peers {
@@ -54,7 +57,7 @@ func (p *Policy) resolve(peer netip.Addr) settings {
 		}
 	}
 	if p.DisableRWA {
-		s.defaultMode = rwa.ModeRoute
+		s.DefaultMode = rwa.ModeRoute
 	}
 	return s.completed()
 }
@@ -62,7 +65,7 @@ func (p *Policy) resolve(peer netip.Addr) settings {
 func plain(a netip.Addr) netip.Addr { return a.Unmap().WithZone("") }
 
 // inherited applies the default, and the groups that hold all of a prefix.
-func (p *Policy) inherited(within netip.Prefix) settings {
+func (p *Policy) inherited(within netip.Prefix) Effective {
 	type match struct {
 		group *GroupPolicy
 		bits  int
@@ -85,49 +88,49 @@ func (p *Policy) inherited(within netip.Prefix) settings {
 	s.override(&p.Default)
 	for _, m := range matches {
 		s.override(&m.group.Settings)
-		s.groups = append(s.groups, m.group.Name)
+		s.Groups = append(s.Groups, m.group.Name)
 	}
 	return s
 }
 
-func builtIn() settings {
-	return settings{
-		connect: true, rwa: true, gco: true, objectives: supportedObjectives(), listObjectives: true, disclose: true,
-		maxSet: maxMembers, reports: true, stateTimeout: ted.Forever, points: pcep.DefaultCodePoints(),
-		setTimeLimit: 3 * time.Second, syncTimer: time.Minute,
+func builtIn() Effective {
+	return Effective{
+		Connect: true, RWA: true, GlobalOptimization: true, Objectives: supportedObjectives(), ListObjectives: true, DiscloseObjective: true,
+		MaxSet: MaxSet, Reports: true, StateTimeout: ted.Forever, CodePoints: pcep.DefaultCodePoints(),
+		SetTimeLimit: 3 * time.Second, SyncTimer: time.Minute,
 		keepalive: 30 * time.Second, peerKeepalive: TimerRange{Max: maxTimer}, peerDeadTimer: TimerRange{Max: maxTimer},
 	}
 }
 
-func (s *settings) override(o *Settings) {
-	inherit(&s.connect, o.Connect)
-	inherit(&s.rwa, o.RWA)
-	inherit(&s.gco, o.GlobalOptimization)
+func (s *Effective) override(o *Settings) {
+	inherit(&s.Connect, o.Connect)
+	inherit(&s.RWA, o.RWA)
+	inherit(&s.GlobalOptimization, o.GlobalOptimization)
 	if o.Objectives != nil {
-		s.objectives = slices.Compact(slices.Sorted(slices.Values(o.Objectives)))
+		s.Objectives = slices.Compact(slices.Sorted(slices.Values(o.Objectives)))
 	}
-	inherit(&s.listObjectives, o.ListObjectives)
-	inherit(&s.disclose, o.DiscloseObjective)
-	inherit(&s.defaultObjective, o.DefaultObjective)
-	inherit(&s.defaultMode, o.DefaultMode)
-	inherit(&s.algorithm, o.Algorithm)
-	inherit(&s.k, o.K)
-	inherit(&s.rate, o.Rate)
-	inherit(&s.burst, o.Burst)
-	inherit(&s.maxSet, o.MaxSet)
-	inherit(&s.setTimeLimit, o.SetTimeLimit)
-	inherit(&s.syncTimer, o.SyncTimer)
-	inherit(&s.reports, o.Reports)
-	inherit(&s.stateTimeout, o.StateTimeout)
-	inherit(&s.hold, o.Hold)
-	inherit(&s.assigner, o.Assigner)
-	inherit(&s.dialect, o.Dialect)
+	inherit(&s.ListObjectives, o.ListObjectives)
+	inherit(&s.DiscloseObjective, o.DiscloseObjective)
+	inherit(&s.DefaultObjective, o.DefaultObjective)
+	inherit(&s.DefaultMode, o.DefaultMode)
+	inherit(&s.Algorithm, o.Algorithm)
+	inherit(&s.K, o.K)
+	inherit(&s.Rate, o.Rate)
+	inherit(&s.Burst, o.Burst)
+	inherit(&s.MaxSet, o.MaxSet)
+	inherit(&s.SetTimeLimit, o.SetTimeLimit)
+	inherit(&s.SyncTimer, o.SyncTimer)
+	inherit(&s.Reports, o.Reports)
+	inherit(&s.StateTimeout, o.StateTimeout)
+	inherit(&s.Hold, o.Hold)
+	inherit(&s.Assigner, o.Assigner)
+	inherit(&s.Dialect, o.Dialect)
 	inherit(&s.keepalive, o.Keepalive)
 	inherit(&s.deadTimer, o.DeadTimer)
 	inherit(&s.peerKeepalive, o.PeerKeepalive)
 	inherit(&s.peerDeadTimer, o.PeerDeadTimer)
-	if a, b := o.CodePoints, s.points; a != nil {
-		s.points = pcep.CodePoints{
+	if a, b := o.CodePoints, s.CodePoints; a != nil {
+		s.CodePoints = pcep.CodePoints{
 			ClassGOF:           cmp.Or(a.ClassGOF, b.ClassGOF),
 			ClassMSO:           cmp.Or(a.ClassMSO, b.ClassMSO),
 			ClassDraftGC:       cmp.Or(a.ClassDraftGC, b.ClassDraftGC),
@@ -153,13 +156,14 @@ func inherit[T any](setting, override *T) {
 }
 
 // completed fills in the defaults that follow from other settings.
-func (s settings) completed() settings {
-	if s.defaultObjective == 0 && len(s.objectives) > 0 {
-		s.defaultObjective = s.objectives[0]
+func (s Effective) completed() Effective {
+	if s.DefaultObjective == 0 && len(s.Objectives) > 0 {
+		s.DefaultObjective = s.Objectives[0]
 	}
-	s.burst = cmp.Or(s.burst, int(math.Ceil(min(s.rate, maxRate))))
+	s.Burst = cmp.Or(s.Burst, int(math.Ceil(min(s.Rate, maxRate))))
 	s.deadTimer = cmp.Or(s.deadTimer, min(4*s.keepalive, maxTimer))
 	return s
 }
 
-func (s *settings) allows(code pcep.OFCode) bool { return slices.Contains(s.objectives, code) }
+// Allows reports whether an objective function may be applied for the peer.
+func (s *Effective) Allows(code pcep.OFCode) bool { return slices.Contains(s.Objectives, code) }

@@ -1,6 +1,8 @@
-package pce
+// Package pool runs the work that a PCEP session's reader must not wait for, fairly among sessions.
+package pool
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -8,29 +10,31 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
-// maxBacklog is how many of a session's requests may be in the pool. At that
+// MaxBacklog is how many of a session's requests may be in the pool. At that
 // number its connection is not read until one is answered.
-const maxBacklog = 128
+const MaxBacklog = 128
 
-// A pool runs long searches on a bounded number of goroutines. Sessions take
+// A Pool runs long searches on a bounded number of goroutines. Sessions take
 // turns, and within a session the highest priority goes first.
-type pool struct {
-	maxWorkers int
-	maxShare   int // of the workers, for one backlog; zero for all
+type Pool struct {
+	MaxWorkers int
+	MaxShare   int // of the workers, for one backlog; zero for all
 
 	mu      sync.Mutex // never held around a search
 	workers int
-	turns   []*backlog // those that are ready
+	turns   []*Backlog // those that are ready
 }
 
-// A backlog is one session's share of the pool.
-type backlog struct {
+// A Backlog is one session's share of the pool.
+type Backlog struct {
+	Capacity int // in jobs; zero means MaxBacklog
+
 	slots chan struct{} // holds a token for each job; made by the first submit
 	busy  sync.WaitGroup
 
-	// These are guarded by pool.mu.
+	// These are guarded by Pool.mu.
 	waiting, running []*job
-	listed           bool // in pool.turns
+	listed           bool // in Pool.turns
 }
 
 type job struct {
@@ -40,13 +44,13 @@ type job struct {
 	cancel    context.CancelFunc
 }
 
-// submit queues work for a request, once the backlog has room. The work is
+// Submit queues work for a request, once the backlog has room. The work is
 // dropped, or its context ended, when ctx ends or the request is cancelled. Either
 // way done is called, and must not call the pool. One goroutine at a time may
-// submit to a backlog.
-func (p *pool) submit(ctx context.Context, b *backlog, rp *pcep.RP, work func(context.Context), done func()) {
+// Submit to a backlog.
+func (p *Pool) Submit(ctx context.Context, b *Backlog, rp *pcep.RP, work func(context.Context), done func()) {
 	if b.slots == nil {
-		b.slots = make(chan struct{}, maxBacklog)
+		b.slots = make(chan struct{}, cmp.Or(b.Capacity, MaxBacklog))
 	}
 	select {
 	case b.slots <- struct{}{}:
@@ -67,27 +71,27 @@ func (p *pool) submit(ctx context.Context, b *backlog, rp *pcep.RP, work func(co
 	}
 	b.waiting = slices.Insert(b.waiting, at, j)
 	p.enlist(b)
-	if b.listed && p.workers < p.maxWorkers {
+	if b.listed && p.workers < p.MaxWorkers {
 		p.workers++
 		go p.work()
 	}
 }
 
 // enlist gives a backlog a turn, if it has none and a job of its could start.
-func (p *pool) enlist(b *backlog) {
-	if !b.listed && len(b.waiting) > 0 && (p.maxShare == 0 || len(b.running) < p.maxShare) {
+func (p *Pool) enlist(b *Backlog) {
+	if !b.listed && len(b.waiting) > 0 && (p.MaxShare == 0 || len(b.running) < p.MaxShare) {
 		p.turns, b.listed = append(p.turns, b), true
 	}
 }
 
-// size returns the number of a backlog's jobs.
-func (p *pool) size(b *backlog) int {
+// Size returns the number of a backlog's jobs.
+func (p *Pool) Size(b *Backlog) int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return len(b.waiting) + len(b.running)
 }
 
-func (p *pool) work() {
+func (p *Pool) work() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for len(p.turns) > 0 {
@@ -108,7 +112,7 @@ func (p *pool) work() {
 }
 
 // withdraw drops a job if it is still waiting.
-func (p *pool) withdraw(b *backlog, j *job) {
+func (p *Pool) withdraw(b *Backlog, j *job) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var found bool
@@ -123,8 +127,8 @@ func (p *pool) withdraw(b *backlog, j *job) {
 	b.release(j)
 }
 
-// cancel ends the jobs of some requests (RFC 5440 §7.14).
-func (p *pool) cancel(b *backlog, requests []*pcep.RP) {
+// Cancel ends the jobs of some requests (RFC 5440 §7.14).
+func (p *Pool) Cancel(b *Backlog, requests []*pcep.RP) {
 	p.mu.Lock()
 	jobs := slices.Concat(b.waiting, b.running)
 	p.mu.Unlock()
@@ -135,14 +139,14 @@ func (p *pool) cancel(b *backlog, requests []*pcep.RP) {
 	}
 }
 
-func (b *backlog) release(j *job) {
+func (b *Backlog) release(j *job) {
 	j.done()
 	<-b.slots
 	b.busy.Done()
 }
 
-// wait returns once every job has run or been dropped.
-func (b *backlog) wait() { b.busy.Wait() }
+// Wait returns once every job has run or been dropped.
+func (b *Backlog) Wait() { b.busy.Wait() }
 
 func without[T comparable](list []T, item T) (rest []T, found bool) {
 	i := slices.Index(list, item)

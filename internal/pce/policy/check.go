@@ -1,4 +1,4 @@
-package pce
+package policy
 
 import (
 	"errors"
@@ -34,7 +34,7 @@ func (p *Policy) Validate() error {
 		c.want(g.Name == "" || !names[g.Name], "another group has that name")
 		c.want(len(g.Prefixes) > 0, "it has no prefixes")
 		names[g.Name] = true
-		var effects []settings
+		var effects []Effective
 		for _, prefix := range g.Prefixes {
 			owner, taken := owners[prefix]
 			c.want(prefix.IsValid() && !prefix.Addr().Is4In6(), "%v is not an IPv4 or IPv6 prefix", prefix)
@@ -56,7 +56,7 @@ func (p *Policy) Validate() error {
 		c.want(address.Zone() == "", "a policy cannot tell zones apart")
 		c.want(!listed[plain(address)], "it is listed twice")
 		listed[plain(address)] = true
-		c.level(c.place, &p.Peers[i].Settings, p.resolve(address))
+		c.level(c.place, &p.Peers[i].Settings, p.Resolve(address))
 	}
 	return errors.Join(c.faults...)
 }
@@ -75,10 +75,10 @@ func (c *policyCheck) want(ok bool, format string, args ...any) {
 }
 
 // level checks the values that one level gives, and how they fit with those that it inherits.
-func (c *policyCheck) level(place string, own *Settings, effects ...settings) {
+func (c *policyCheck) level(place string, own *Settings, effects ...Effective) {
 	c.place = place
 	c.values(own)
-	c.want(own.K == nil || !slices.ContainsFunc(effects, func(s settings) bool { return s.algorithm.Search == rwa.Layered }),
+	c.want(own.K == nil || !slices.ContainsFunc(effects, func(s Effective) bool { return s.Algorithm.Search == rwa.Layered }),
 		"k needs an algorithm that tries k routes, and layered searches all")
 	for i := range effects {
 		for _, conflict := range effects[i].conflicts() {
@@ -92,23 +92,23 @@ func (c *policyCheck) values(own *Settings) {
 	s := builtIn()
 	s.override(own)
 	const known = "1 to 6, 32769 or 32770"
-	c.want(len(s.objectives) > 0, "no objective function is allowed")
-	for _, code := range s.objectives {
-		c.want(knownObjective(code), "objective function %d is unknown, want %s", uint16(code), known)
+	c.want(len(s.Objectives) > 0, "no objective function is allowed")
+	for _, code := range s.Objectives {
+		c.want(KnownObjective(code), "objective function %d is unknown, want %s", uint16(code), known)
 	}
-	c.want(own.DefaultObjective == nil || knownObjective(s.defaultObjective),
-		"default objective function %d is unknown, want %s", uint16(s.defaultObjective), known)
-	c.want(s.defaultMode == rwa.ModeBoth || s.defaultMode == rwa.ModeRoute, "default mode is %v, want both or route", s.defaultMode)
-	c.want(own.K == nil || s.k >= 1 && s.k <= rwa.MaxK, "k is %d, want 1 to %d", s.k, rwa.MaxK)
-	c.want(s.rate == 0 || s.rate >= minRate && s.rate <= maxRate, "rate is %g, want 0 for no limit, or %g to %g", s.rate, minRate, maxRate)
-	c.want(own.Burst == nil || s.burst >= 1 && s.burst <= maxRate, "burst is %d, want 1 to %g", s.burst, maxRate)
-	c.want(s.maxSet >= 0 && s.maxSet <= maxMembers, "largest set is %d, want 0 to %d", s.maxSet, maxMembers)
-	c.want(s.setTimeLimit > 0 && s.setTimeLimit <= time.Hour, "set time limit is %v, want above 0 and up to 1h", s.setTimeLimit)
-	c.want(s.syncTimer > 0 && s.syncTimer <= time.Hour, "sync timer is %v, want above 0 and up to 1h", s.syncTimer)
-	c.want(s.stateTimeout >= 0, "state timeout is %v, want 0 or more", s.stateTimeout)
-	c.want(s.hold >= 0 && s.hold <= maxHold, "hold is %v, want 0 to %v", s.hold, maxHold)
-	c.want(s.dialect <= DialectDraft, "dialect %d is unknown", s.dialect)
-	if a := s.assigner; a != (Assigner{}) {
+	c.want(own.DefaultObjective == nil || KnownObjective(s.DefaultObjective),
+		"default objective function %d is unknown, want %s", uint16(s.DefaultObjective), known)
+	c.want(s.DefaultMode == rwa.ModeBoth || s.DefaultMode == rwa.ModeRoute, "default mode is %v, want both or route", s.DefaultMode)
+	c.want(own.K == nil || s.K >= 1 && s.K <= rwa.MaxK, "k is %d, want 1 to %d", s.K, rwa.MaxK)
+	c.want(s.Rate == 0 || s.Rate >= minRate && s.Rate <= maxRate, "rate is %g, want 0 for no limit, or %g to %g", s.Rate, minRate, maxRate)
+	c.want(own.Burst == nil || s.Burst >= 1 && s.Burst <= maxRate, "burst is %d, want 1 to %g", s.Burst, maxRate)
+	c.want(s.MaxSet >= 0 && s.MaxSet <= MaxSet, "largest set is %d, want 0 to %d", s.MaxSet, MaxSet)
+	c.want(s.SetTimeLimit > 0 && s.SetTimeLimit <= time.Hour, "set time limit is %v, want above 0 and up to 1h", s.SetTimeLimit)
+	c.want(s.SyncTimer > 0 && s.SyncTimer <= time.Hour, "sync timer is %v, want above 0 and up to 1h", s.SyncTimer)
+	c.want(s.StateTimeout >= 0, "state timeout is %v, want 0 or more", s.StateTimeout)
+	c.want(s.Hold >= 0 && s.Hold <= maxHold, "hold is %v, want 0 to %v", s.Hold, maxHold)
+	c.want(s.Dialect <= DialectDraft, "dialect %d is unknown", s.Dialect)
+	if a := s.Assigner; a != (Assigner{}) {
 		host, port, _ := net.SplitHostPort(a.Address) // both are empty if it fails
 		n, err := strconv.ParseUint(port, 10, 16)
 		c.want(host != "" && err == nil && n != 0, "assigner is %q, want a host and port such as 192.0.2.1:4189", a.Address)
@@ -131,15 +131,15 @@ func (c *policyCheck) timers(name string, r TimerRange) {
 }
 
 // conflicts lists the settings that are wrong only in combination.
-func (s *settings) conflicts() (list []string) {
-	if code := s.defaultObjective; knownObjective(code) && !s.allows(code) {
-		list = append(list, fmt.Sprintf("default objective function %v is not among those allowed, %v", code, s.objectives))
+func (s *Effective) conflicts() (list []string) {
+	if code := s.DefaultObjective; KnownObjective(code) && !s.Allows(code) {
+		list = append(list, fmt.Sprintf("default objective function %v is not among those allowed, %v", code, s.Objectives))
 	}
-	if a := s.algorithm; a.Search != rwa.Layered && s.defaultObjective > pcep.OFMinCost {
-		list = append(list, fmt.Sprintf("algorithm %s and default objective function %v both choose the route", a.Name, s.defaultObjective))
+	if a := s.Algorithm; a.Search != rwa.Layered && s.DefaultObjective > pcep.OFMinCost {
+		list = append(list, fmt.Sprintf("algorithm %s and default objective function %v both choose the route", a.Name, s.DefaultObjective))
 	}
-	if a := s.algorithm; a.Search != rwa.Layered && s.assigner.Address != "" {
-		list = append(list, fmt.Sprintf("algorithm %s and assigner %s both choose the channel", a.Name, s.assigner.Address))
+	if a := s.Algorithm; a.Search != rwa.Layered && s.Assigner.Address != "" {
+		list = append(list, fmt.Sprintf("algorithm %s and assigner %s both choose the channel", a.Name, s.Assigner.Address))
 	}
 	if s.keepalive <= maxTimer && s.deadTimer < s.keepalive {
 		list = append(list, fmt.Sprintf("dead timer %v is below keepalive %v", s.deadTimer, s.keepalive))
@@ -147,7 +147,7 @@ func (s *settings) conflicts() (list []string) {
 	if s.peerDeadTimer.Max < s.peerKeepalive.Min {
 		list = append(list, fmt.Sprintf("greatest peer dead timer %v is below least peer keepalive %v", s.peerDeadTimer.Max, s.peerKeepalive.Min))
 	}
-	if err := s.points.Validate(); err != nil {
+	if err := s.CodePoints.Validate(); err != nil {
 		list = append(list, "code points: "+err.Error())
 	}
 	return list

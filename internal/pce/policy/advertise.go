@@ -1,4 +1,4 @@
-package pce
+package policy
 
 import (
 	"slices"
@@ -16,21 +16,21 @@ func (p *Policy) Advertise(tls bool) pced.Advertisement {
 		Scope:        pced.Scope{IntraArea: pced.Role{Capable: true}},
 		Capabilities: []pced.Capability{pced.GMPLS, pced.Bidirectional, pced.AdditiveConstraints, pced.Priority, pced.MultipleRequests},
 	}
-	sets := s.maxSet > 1 && s.assigner.Address == "" && slices.ContainsFunc(s.objectives, func(code pcep.OFCode) bool {
-		_, forSets := setObjectives[code]
+	sets := s.MaxSet > 1 && s.Assigner.Address == "" && slices.ContainsFunc(s.Objectives, func(code pcep.OFCode) bool {
+		_, forSets := SetObjectives[code]
 		return forSets
 	})
 	for capability, has := range map[pced.Capability]bool{
-		pced.MultipleObjectives: len(s.objectives) > 1, pced.PassiveStateful: s.reports, pced.TLS: tls,
-		pced.Diverse: sets, pced.Synchronized: sets, pced.GlobalOptimization: sets && s.gco,
+		pced.MultipleObjectives: len(s.Objectives) > 1, pced.PassiveStateful: s.Reports, pced.TLS: tls,
+		pced.Diverse: sets, pced.Synchronized: sets, pced.GlobalOptimization: sets && s.GlobalOptimization,
 	} {
 		if has {
 			a.Capabilities = append(a.Capabilities, capability)
 		}
 	}
 	slices.Sort(a.Capabilities)
-	if s.listObjectives {
-		a.Objectives = slices.Clone(s.objectives)
+	if s.ListObjectives {
+		a.Objectives = slices.Clone(s.Objectives)
 	}
 	return a
 }
