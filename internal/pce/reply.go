@@ -41,14 +41,14 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 		r.add(o)
 	}
 	if len(q.ignored)+len(q.unmet) > 0 {
-		slices.SortStableFunc(r.message.Objects, func(a, b pcep.Object) int { return rank(a) - rank(b) })
+		slices.SortStableFunc(r.message.Objects, func(a, b pcep.Object) int { return placeInReply(a) - placeInReply(b) })
 		r.message.Objects = dropRepeatedMetrics(r.message.Objects)
 	}
 	return &r.message
 }
 
-// rank is an object's place in a response (RFC 5440 §6.5, RFC 5541 §3.2).
-func rank(o pcep.Object) int {
+// placeInReply is an object's place in a response (RFC 5440 §6.5, RFC 5541 §3.2).
+func placeInReply(o pcep.Object) int {
 	switch o.(type) {
 	case *pcep.SVEC, *pcep.RP, *pcep.NoPath, *pcep.GeneralizedEndPoints, *pcep.ERO, *pcep.OF:
 		return 0 // these are added in order

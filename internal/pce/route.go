@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/rwad/rwad/internal/pce/ero"
+	"github.com/rwad/rwad/internal/pce/rank"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -119,21 +120,21 @@ func (q *query) orient(ctx context.Context, state *rwa.State, g pcep.Group) erro
 		return q.readAs(q.session, q.topology, q.directory, g, q.in, way) == 0
 	}
 	var (
-		best    candidate
+		best    rwa.Result
 		bestWay ero.Incoming
 	)
-	ranking := routeQueue{state: state, request: q.request}
+	objective := q.request.Objective
 	for _, way := range ways {
 		if !reread(way) {
 			continue
 		}
 		q.request.MaxSteps = max(1, q.session.server.fullSteps/len(ways))
-		result, err := rwa.Compute(ctx, state, q.request)
-		switch next := (candidate{Result: result}); {
+		next, err := rwa.Compute(ctx, state, q.request)
+		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case err != nil: // the search of the way that is chosen reports it
-		case next.Found && (!best.Found || ranking.compare(next, best) < 0),
+		case next.Found && (!best.Found || rank.Compare(state, objective, &next, &best) < 0),
 			!best.Found && best.Reason != rwa.SearchLimit && next.Reason != rwa.NoRoute:
 			best, bestWay = next, way
 		}

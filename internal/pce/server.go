@@ -28,6 +28,7 @@ import (
 
 	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/pce/pool"
+	"github.com/rwad/rwad/internal/pce/tandem"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -58,14 +59,14 @@ type Options struct {
 
 // A Server is a PCE.
 type Server struct {
-	db       *ted.DB
-	log      logrus.FieldLogger
-	options  Options
-	sessions pcep.Server
-	pool     pool.Pool // for long searches
-	waiters  pool.Pool // for requests that wait on I/O
-	solvers  sync.Pool // of *solver; an idle session holds none
-	tandem   tandem
+	db        *ted.DB
+	log       logrus.FieldLogger
+	options   Options
+	sessions  pcep.Server
+	pool      pool.Pool // for long searches
+	waiters   pool.Pool // for requests that wait on I/O
+	solvers   sync.Pool // of *solver; an idle session holds none
+	assigners tandem.Assigners
 
 	inlineSteps, fullSteps int
 
@@ -98,6 +99,7 @@ func New(db *ted.DB, options Options) *Server {
 	turns, workers := setShares(runtime.GOMAXPROCS(0))
 	s.setJobs.MaxWorkers, s.setJobs.MaxShare = maxWaiters, 1
 	s.setTurns, s.setWorkers, s.optimize = make(chan struct{}, turns), workers, optimize.Solve
+	s.assigners.Dialer = options.DialAssigner
 	s.solvers.New = func() any { return new(solver) }
 	s.sessions.Accept, s.sessions.Refused = s.accept, s.refused
 	return s
@@ -113,7 +115,7 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	s.addListeners(1)
 	defer func() {
 		if s.addListeners(-1) == 0 {
-			s.tandem.close()
+			s.assigners.Close()
 		}
 	}()
 	return s.sessions.Serve(ctx, l)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rwad/rwad/internal/pce/tandem"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
@@ -134,7 +135,7 @@ func (v *solver) send(write func(*pcep.Message) error, set *pcep.SVEC) {
 // blamePCE makes a reply's NO-PATH say that a PCE failed, and not the network (RFC 5440 §7.5).
 func blamePCE(m *pcep.Message, failure error) {
 	noPath := &pcep.NoPath{TLVs: []pcep.TLV{&pcep.NoPathVector{Flags: pcep.NoPathUnavailable}}}
-	if errors.Is(failure, errChainBroken) {
+	if errors.Is(failure, tandem.ErrChainBroken) {
 		noPath.Nature = pcep.NatureChainBroken
 	}
 	m.Objects[slices.IndexFunc(m.Objects, is[*pcep.NoPath])] = noPath

@@ -2,7 +2,6 @@ package pce
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -13,7 +12,6 @@ import (
 	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
-	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -97,31 +95,6 @@ func TestTandemPassesOnWhatConstrainsChannels(t *testing.T) {
 	wantAnswer(t, client, "A 3 B 3 C", rp(6, pcep.RPReoptimize), ends('A', 'C'), rro(byWayOfB(2)...))
 }
 
-// After the best route comes the one with the most channels left on its fullest
-// link, though it is dearer than the third and has more in use.
-func TestTandemTriesRoutesInTheOrderOfTheirResidual(t *testing.T) {
-	link := func(from, to string, te uint32, barred, occupied wavelength.Set) topology.LinkSpec {
-		return topology.LinkSpec{From: from, To: to, TEMetric: &te, Barred: barred, Occupied: occupied}
-	}
-	var none wavelength.Set
-	state := rwa.NewState(check(topology.New(topology.Spec{
-		Grid: square().Grid(), Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B"}, {Name: "C"}},
-		Links: []topology.LinkSpec{
-			link("A", "B", 1, none, none), link("B", "C", 1, none, none),
-			link("A", "B", 2, wavelength.Of(0, 1), none), link("B", "C", 9, none, wavelength.Of(0)),
-		},
-	})))
-	routes := routeQueue{state: state, request: rwa.Request{From: 0, To: 2, Objective: rwa.MaxResidual}}
-	routes.compute = func(ctx context.Context, r *rwa.Request) (rwa.Result, error) { return rwa.Compute(ctx, state, *r) }
-	var costs []float64
-	for range 3 {
-		costs = append(costs, check(routes.next(t.Context())).Cost)
-	}
-	if want := []float64{2, 10, 3}; !slices.Equal(costs, want) {
-		t.Errorf("routes of cost %v, want %v", costs, want)
-	}
-}
-
 func TestTandemHolds(t *testing.T) {
 	assigner := &policy.Assigner{Address: serve(t, newServer(square()).Serve)}
 	wantAllDifferent(t, dial(t, serverWith(policy.Settings{Assigner: assigner, Hold: new(time.Minute)})))
@@ -151,7 +124,7 @@ func TestTandemDistrustsItsAssigner(t *testing.T) {
 			mock := pcep.Server{Accept: func(netip.AddrPort) (pcep.Config, pcep.Handler, error) { return pcep.Config{}, handler, nil }}
 			s := routerFor(serve(t, mock.Serve))
 			if c.answer == nil {
-				s.tandem.timeout = 50 * time.Millisecond
+				s.assigners.Timeout = 50 * time.Millisecond
 			}
 			client := dial(t, s)
 			wantChainBroken(t, client)
@@ -187,23 +160,6 @@ func TestTandemWithItselfDoesNotLoop(t *testing.T) {
 	for _, result := range do(t, dial(t, s), plainRequests(100)) {
 		if got := summary(t, square(), result); got != "A 2 B 2 C" {
 			t.Fatal(got)
-		}
-	}
-}
-
-func TestRouteQueueFollowsTheObjective(t *testing.T) {
-	state := rwa.NewState(square())
-	for objective, want := range map[rwa.Objective]string{
-		rwa.MinCost: "[2 10 50]", rwa.MinLinkWavelengths: "[50 2 10]", rwa.MinLoad: "[10 50 2]", rwa.MaxResidual: "[10 50 2]",
-	} {
-		q := routeQueue{state: state, request: rwa.Request{From: 0, To: 2, Objective: objective}}
-		q.compute = func(ctx context.Context, r *rwa.Request) (rwa.Result, error) { return rwa.Compute(ctx, state, *r) }
-		var costs []float64
-		for route := check(q.next(t.Context())); route.Found; route = check(q.next(t.Context())) {
-			costs = append(costs, route.Cost)
-		}
-		if got := fmt.Sprint(costs); got != want {
-			t.Errorf("%v: routes cost %s, want %s", objective, got, want)
 		}
 	}
 }

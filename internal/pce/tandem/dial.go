@@ -1,4 +1,4 @@
-package pce
+package tandem
 
 import (
 	"cmp"
@@ -15,10 +15,11 @@ import (
 // down is not dialled once for each request.
 const redialAfter = 250 * time.Millisecond
 
-// A tandem holds one session with each assigning PCE, for all clients to share.
+// Assigners holds one session with each assigning PCE, for all clients to share.
 // The zero value is ready.
-type tandem struct {
-	timeout time.Duration // zero means tandemTimeout
+type Assigners struct {
+	Dialer  pcep.Dialer
+	Timeout time.Duration // zero means DefaultTimeout
 
 	mu    sync.Mutex
 	calls map[policy.Assigner]*call
@@ -35,14 +36,14 @@ type call struct {
 }
 
 // client returns the session with a PCE, and opens one if there is none.
-func (t *tandem) client(ctx context.Context, dialer pcep.Dialer, to policy.Assigner) (*pcep.Client, error) {
+func (t *Assigners) client(ctx context.Context, to policy.Assigner) (*pcep.Client, error) {
 	t.mu.Lock()
 	c := t.calls[to]
 	if c == nil || c.over() {
 		if t.calls == nil {
 			t.calls = map[policy.Assigner]*call{}
 		}
-		c = t.dial(dialer, to)
+		c = t.dial(to)
 		t.calls[to] = c
 	}
 	t.mu.Unlock()
@@ -55,14 +56,15 @@ func (t *tandem) client(ctx context.Context, dialer pcep.Dialer, to policy.Assig
 }
 
 // dial starts a call, which outlives the request that needs it first.
-func (t *tandem) dial(dialer pcep.Dialer, to policy.Assigner) *call {
+func (t *Assigners) dial(to policy.Assigner) *call {
+	dialer := t.Dialer
 	if to.Source.IsValid() {
 		dialer.Source = to.Source
 	}
 	if pcep.FindTLV[*pcep.GMPLSCapability](dialer.Config.TLVs) == nil {
 		dialer.Config.TLVs = append(slices.Clip(dialer.Config.TLVs), &pcep.GMPLSCapability{})
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(t.timeout, tandemTimeout))
+	ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(t.Timeout, DefaultTimeout))
 	c := &call{cancel: cancel, done: make(chan struct{})}
 	go func() {
 		defer close(c.done)
@@ -86,8 +88,8 @@ func (c *call) over() bool {
 	return c.client.Session().Context().Err() != nil
 }
 
-// close ends the sessions.
-func (t *tandem) close() {
+// Close ends the sessions.
+func (t *Assigners) Close() {
 	t.mu.Lock()
 	calls := t.calls
 	t.calls = nil

@@ -1,12 +1,12 @@
-package pce
+package tandem
 
 import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/rwad/rwad/internal/pce/rank"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
@@ -49,7 +49,7 @@ func (q *routeQueue) next(ctx context.Context) (rwa.Result, error) {
 		if len(q.waiting) == 0 {
 			break
 		}
-		slices.SortStableFunc(q.waiting, q.compare)
+		slices.SortStableFunc(q.waiting, func(a, b candidate) int { return rank.Compare(q.state, q.request.Objective, &a.Result, &b.Result) })
 		best := q.waiting[0]
 		q.last, q.waiting = &best, q.waiting[1:]
 		if !slices.ContainsFunc(q.taken, func(p rwa.Path) bool { return sameLinks(p, best.Path) }) {
@@ -94,7 +94,7 @@ func (q *routeQueue) search(ctx context.Context, avoids []topology.LinkID) (resu
 	request.WantUsable, request.Exclude = true, slices.Clip(request.Exclude)
 	for _, link := range avoids {
 		request.Exclude = append(request.Exclude, rwa.Exclusion{Resource: rwa.Link(link)})
-		request.MaxSteps = max(1, cmp.Or(q.request.MaxSteps, rwa.DefaultMaxSteps)/tandemRoutes)
+		request.MaxSteps = max(1, cmp.Or(q.request.MaxSteps, rwa.DefaultMaxSteps)/maxRoutes)
 	}
 	result, err = q.compute(ctx, &request)
 	if result.Found {
@@ -102,39 +102,6 @@ func (q *routeQueue) search(ctx context.Context, avoids []topology.LinkID) (resu
 	}
 	q.incomplete = q.incomplete || result.Reason == rwa.SearchLimit
 	return result, err
-}
-
-// compare orders routes as a search does: by soft exclusions, the objective, cost and hops.
-func (q *routeQueue) compare(a, b candidate) int {
-	if a.Unavoided != b.Unavoided {
-		if a.Unavoided {
-			return 1
-		}
-		return -1
-	}
-	return cmp.Or(cmp.Compare(q.badness(a.Path), q.badness(b.Path)), cmp.Compare(a.Cost, b.Cost), len(a.Path)-len(b.Path))
-}
-
-// badness is what the request's objective minimizes before the cost.
-func (q *routeQueue) badness(path rwa.Path) float64 {
-	worst := math.Inf(-1)
-	for _, slot := range path.Usage(q.state.Topology()).Slots {
-		capacity := float64(q.state.Capacity(slot.Link))
-		used := capacity - float64(q.state.Free(slot.Link).Len())
-		switch q.request.Objective {
-		case rwa.MinLinkWavelengths:
-			return float64(len(path))
-		case rwa.MinLoad:
-			worst = max(worst, used/capacity)
-		case rwa.MaxResidual:
-			worst = max(worst, used-capacity)
-		case rwa.MinMaxLoad:
-			worst = max(worst, used)
-		case rwa.MinMaxShare:
-			worst = max(worst, (used+1)/capacity)
-		}
-	}
-	return worst
 }
 
 func sameLinks(a, b rwa.Path) bool {

@@ -1,4 +1,4 @@
-package pce
+package tandem
 
 import (
 	"context"
@@ -12,19 +12,18 @@ import (
 )
 
 // assign asks the assigning PCE for channels on a route, which has its usable channels.
-func (v *solver) assign(ctx context.Context, route rwa.Result, deadline time.Time) (rwa.Result, error) {
+func (t *Assigners) assign(ctx context.Context, q *Question, route rwa.Result, deadline time.Time) (rwa.Result, error) {
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	if err := ctx.Err(); err != nil {
 		return rwa.Result{}, err
 	}
-	server := v.session.server
-	client, err := server.tandem.client(ctx, server.options.DialAssigner, v.session.settings.Assigner)
+	client, err := t.client(ctx, q.Assigner)
 	if err != nil {
 		return rwa.Result{}, err
 	}
 	points := client.Session().CodePoints()
-	rp, objects := v.assignment(route, &points)
+	rp, objects := q.assignment(route, &points)
 	response, err := client.Request(ctx, rp, objects...)
 	if err != nil {
 		return rwa.Result{}, err
@@ -36,16 +35,16 @@ func (v *solver) assign(ctx context.Context, route rwa.Result, deadline time.Tim
 	if noPath := pcep.Find[*pcep.NoPath](response.Objects); noPath != nil {
 		return readBlocked(noPath)
 	}
-	return v.readAssignment(route, pcep.Find[*pcep.ERO](response.Objects))
+	return q.readAssignment(route, pcep.Find[*pcep.ERO](response.Objects))
 }
 
 // assignment returns the request for a route's channels (WSON draft §4.1). The
 // usable channels sum up every restriction of the client's, and all that this
 // PCE knows to be lit, so they are passed on in place of the client's objects.
-func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP, []pcep.Object) {
-	t, grid, required := v.topology, v.topology.Grid(), pcep.Header{Process: true}
-	rp := pcep.RP{Flags: points.RPAssign | v.rp.Flags&pcep.RPPriority}
-	both := v.request.Bidirectional
+func (q *Question) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP, []pcep.Object) {
+	t, grid, required := q.State.Topology(), q.State.Topology().Grid(), pcep.Header{Process: true}
+	rp := pcep.RP{Flags: points.RPAssign | q.Priority}
+	both := q.Request.Bidirectional
 	if both != rwa.OneWay {
 		rp.Flags |= pcep.RPBidirectional
 	}
@@ -69,12 +68,12 @@ func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP,
 			xro.Subobjects = ero.AppendFilters(xro.Subobjects, grid, either.Without(up), true)
 		}
 	}
-	from, to := t.Node(v.request.From).RouterID, t.Node(v.request.To).RouterID
+	from, to := t.Node(q.Request.From).RouterID, t.Node(q.Request.To).RouterID
 	explicit.Subobjects = append(explicit.Subobjects, pcep.AddrHop(to))
 
 	wa := &pcep.WA{Header: required, Explicit: true}
-	if method := selectionOf(v.request.Policy); method != pcep.SelectAny {
-		wa.TLVs = append(wa.TLVs, &pcep.WavelengthSelection{MayDiffer: both != rwa.SameChannel, Method: method})
+	if q.Selection != pcep.SelectAny {
+		wa.TLVs = append(wa.TLVs, &pcep.WavelengthSelection{MayDiffer: both != rwa.SameChannel, Method: q.Selection})
 	}
 	if len(restriction.Entries) > 0 {
 		wa.TLVs = append(wa.TLVs, &restriction)
@@ -84,31 +83,14 @@ func (v *solver) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.RP,
 		objects = append(objects, wa)
 	}
 	objects = append(objects, explicit)
-	if len(v.request.AssumeFree.Slots) > 0 && v.oldRoute != nil {
+	if len(q.Request.AssumeFree.Slots) > 0 && q.OldRoute != nil {
 		rp.Flags |= pcep.RPReoptimize
-		objects = append(objects, v.oldRoute)
+		objects = append(objects, q.OldRoute)
 	}
 	if len(xro.Subobjects) > 0 {
 		objects = append(objects, xro)
 	}
 	return rp, objects
-}
-
-func selectionOf(policy rwa.Policy) pcep.SelectionMethod {
-	if wishes, ok := policy.(*preferring); ok {
-		policy = wishes.then // wishes bind no one, and are not passed on
-	}
-	if standard, ok := policy.(rwa.StandardPolicy); ok {
-		switch standard {
-		case rwa.FirstFit:
-			return pcep.SelectFirstFit
-		case rwa.Random:
-			return pcep.SelectRandom
-		case rwa.LeastLoaded:
-			return pcep.SelectLeastLoaded
-		}
-	}
-	return pcep.SelectAny
 }
 
 func readBlocked(o *pcep.NoPath) (rwa.Result, error) {
@@ -125,11 +107,11 @@ func readBlocked(o *pcep.NoPath) (rwa.Result, error) {
 }
 
 // readAssignment returns the route with the channels of a reply, if it keeps to what was asked.
-func (v *solver) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result, error) {
+func (q *Question) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result, error) {
 	if reply == nil {
 		return rwa.Result{}, errors.New("its reply has no route")
 	}
-	answer, _ := ero.Lightpath(v.topology, v.ends(), reply.Subobjects)
+	answer, _ := ero.Lightpath(q.State.Topology(), ero.Ends{From: q.Request.From, To: q.Request.To}, reply.Subobjects)
 	if !sameLinks(answer, route.Path) {
 		return rwa.Result{}, errors.New("its reply is no lightpath on the route that was asked about")
 	}
@@ -137,7 +119,7 @@ func (v *solver) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result, 
 		usable := route.Usable[i]
 		if !usable.Channels.Has(hop.Channel) ||
 			hop.ReverseChannel != rwa.NoChannel && !usable.ReverseChannels.Has(hop.ReverseChannel) {
-			return rwa.Result{}, fmt.Errorf("its reply has no allowed channel on link %q", v.topology.Link(hop.Link).Name)
+			return rwa.Result{}, fmt.Errorf("its reply has no allowed channel on link %q", q.State.Topology().Link(hop.Link).Name)
 		}
 	}
 	route.Path, route.Usable = answer, nil

@@ -1,0 +1,92 @@
+// Package tandem has a second PCE assign the wavelengths to this one's routes
+// (draft-lee-pce-wson-routing-wavelength-02 §2).
+//
+// This PCE lists the routes that it believes can be lit, best first (routes.go). It
+// asks the other, the assigner, for channels on each in turn (wire.go), over a session
+// that all clients share (dial.go). It checks the first answer before it trusts it.
+package tandem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rwad/rwad/internal/pce/policy"
+	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+const (
+	// maxRoutes is how many routes the assigning PCE is asked about for one request.
+	maxRoutes = 16
+	// DefaultTimeout bounds the time that one request waits for it, over all routes.
+	DefaultTimeout = 3 * time.Second
+)
+
+// ErrChainBroken is wrapped by every failure of the assigning PCE.
+var ErrChainBroken = errors.New("the assigning PCE failed")
+
+// A Question is a client's request, with all that is needed to put it to an assigner.
+type Question struct {
+	State   *rwa.State
+	Request rwa.Request
+	// Compute searches for one route.
+	Compute func(context.Context, *rwa.Request) (rwa.Result, error)
+
+	Assigner  policy.Assigner
+	Priority  pcep.RPFlags
+	Selection pcep.SelectionMethod
+	OldRoute  *pcep.RRO // of a reoptimization
+}
+
+// Ask offers the assigner the best routes in turn, until it lights one. The deadline is for its answers.
+func (t *Assigners) Ask(ctx context.Context, q *Question, deadline time.Time) (rwa.Result, error) {
+	routes := routeQueue{state: q.State, request: q.Request, compute: q.Compute}
+	for asked := 0; ; asked++ {
+		route, err := routes.next(ctx)
+		if err != nil || !route.Found {
+			return route, err
+		}
+		if asked == maxRoutes {
+			return rwa.Result{Reason: rwa.SearchLimit}, nil
+		}
+		answer, err := t.assign(ctx, q, route, deadline)
+		if err == nil && answer.Found {
+			err = q.verify(&answer)
+		}
+		switch {
+		case err != nil:
+			return rwa.Result{}, fmt.Errorf("%w: %s: %w", ErrChainBroken, q.Assigner.Address, err)
+		case answer.Found:
+			return answer, nil
+		case answer.Reason == rwa.SearchLimit:
+			routes.incomplete = true
+		}
+	}
+}
+
+// verify checks an answer against the request. Whether its channels are free is
+// settled when they are kept, as that may change meanwhile.
+func (q *Question) verify(answer *rwa.Result) error {
+	request := q.Request
+	request.AssumeFree = answer.Path.Usage(q.State.Topology())
+	return rwa.Check(q.State, &request, answer)
+}
+
+// PinnedTo returns a request that only this path meets.
+func (q *Question) PinnedTo(path rwa.Path) *rwa.Request {
+	r := &q.Request
+	pinned := &rwa.Request{From: r.From, To: r.To, Mode: rwa.ModeAssign, Bidirectional: r.Bidirectional, AssumeFree: r.AssumeFree}
+	for _, hop := range path {
+		links := []topology.LinkID{hop.Link}
+		pinned.Via = append(pinned.Via, rwa.Link(hop.Link))
+		pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: wavelength.Of(hop.Channel)})
+		if hop.ReverseChannel != rwa.NoChannel {
+			pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: wavelength.Of(hop.ReverseChannel)})
+		}
+	}
+	return pinned
+}
