@@ -2,7 +2,6 @@ package pce
 
 import (
 	"sync"
-	"sync/atomic"
 
 	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/pcep"
@@ -125,8 +124,6 @@ func (c *Counters) refused(s *session, code pcep.ErrorCode) {
 
 // counters are a session's. The reader counts without locks, and publishes once for each batch.
 type counters struct {
-	reports, clashes atomic.Uint64
-
 	batch Counters // belongs to the reader
 
 	mu        sync.Mutex
@@ -145,8 +142,9 @@ func (c *counters) publish() {
 	c.batch = Counters{}
 }
 
-func (c *counters) read(status *pcep.Status) (all Counters) {
-	c.update(func(published *Counters) { all = *published })
-	all.Sent, all.Received, all.Reports, all.Clashes = status.Sent, status.Received, c.reports.Load(), c.clashes.Load()
+// count returns all of a session's counters.
+func (s *session) count(status *pcep.Status) (all Counters) {
+	s.counters.update(func(published *Counters) { all = *published })
+	all.Sent, all.Received, all.Reports, all.Clashes = status.Sent, status.Received, s.reports.Reports.Load(), s.reports.Clashes.Load()
 	return all
 }

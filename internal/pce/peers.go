@@ -56,7 +56,7 @@ func (s *Server) Peers() []Peer {
 		s.mu.Unlock()
 		if up != nil {
 			p.Groups, p.Dialect, p.Secure = slices.Clone(up.settings.Groups), up.dialect.name, up.secure
-			p.Overloaded, p.Counters = up.overloaded(), up.counters.read(&status)
+			p.Overloaded, p.Counters = up.overloaded(), up.count(&status)
 		}
 		peers = append(peers, p)
 	}
@@ -85,7 +85,7 @@ func (s *Server) Totals() Totals {
 	totals := s.past
 	totals.Sessions = len(s.up)
 	for link, up := range s.up {
-		totals.Counters.add(new(up.counters.read(new(link.Status()))))
+		totals.Counters.add(new(up.count(new(link.Status()))))
 	}
 	return totals
 }
@@ -99,12 +99,12 @@ func (s *Server) enter(up *session) {
 }
 
 // leave moves the counts of a session that has ended to the totals.
-func (s *Server) leave(link *pcep.Session, c *counters) {
+func (s *Server) leave(link *pcep.Session, ended *session) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.up[link] == nil {
 		s.past.SetupFailed++
 	}
 	delete(s.up, link)
-	s.past.Counters.add(new(c.read(new(link.Status()))))
+	s.past.Counters.add(new(ended.count(new(link.Status()))))
 }

@@ -2,6 +2,7 @@ package pce
 
 import (
 	"github.com/rwad/rwad/internal/pce/ero"
+	"github.com/rwad/rwad/internal/pce/reports"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 )
@@ -43,10 +44,10 @@ func (q *query) readOldPath(route []pcep.Subobject) (code pcep.ErrorCode) {
 // readLSP notes which of the peer's lightpaths the request is for. The object
 // constrains nothing, whatever its P flag says (RFC 8231 §6.4, §7).
 func (q *query) readLSP(o *pcep.LSP) pcep.ErrorCode {
-	if q.session.reports.reporter == nil {
+	if !q.session.reports.Negotiated() {
 		return q.session.refusalOf(o)
 	}
-	q.lspID, q.lspName = o.ID, nameOf(o)
+	q.lspID, q.lspName = o.ID, reports.NameOf(o)
 	return 0
 }
 

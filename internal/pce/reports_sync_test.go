@@ -32,7 +32,7 @@ func inTunnel(id uint16, o *pcep.LSP) *pcep.LSP {
 func TestAReportThatSaysLessFreesNothing(t *testing.T) {
 	up, intended, recorded := lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...), rro(byWayOfB(3)...)
 	twoWay := lsp(1, 1, pcep.LSPStateUp)
-	twoWay.TLVs = append(twoWay.TLVs, &pcep.RawTLV{Type: extendedFlagsTLV, Value: []byte{0xc0, 0, 0, 0}})
+	twoWay.TLVs = append(twoWay.TLVs, &pcep.RawTLV{Type: 64, Value: []byte{0xc0, 0, 0, 0}}) // the B flag of RFC 9504
 	type reports = [][]pcep.Object
 	for name, c := range map[string]struct {
 		reports reports // an empty one stands for a new session

@@ -228,7 +228,7 @@ func TestReportErrors(t *testing.T) {
 		{"no identifiers", []pcep.Object{&pcep.LSP{ID: 1, TLVs: up.TLVs[:1]}, route}, "6/11", "", true},
 		{"up without identifiers", []pcep.Object{&pcep.LSP{ID: 1, Flags: up.Flags, TLVs: up.TLVs[:1]}, route}, "6/11", "AB2 BC2", true},
 		{"no name", []pcep.Object{&pcep.LSP{ID: 1, Flags: up.Flags, TLVs: up.TLVs[1:]}, route}, "10/8", "AB2 BC2", false},
-		{"reserved id", []pcep.Object{lsp(reservedLSP, 1, pcep.LSPSync), route}, "20/1", "", true},
+		{"reserved id", []pcep.Object{lsp(0xFFFFF, 1, pcep.LSPSync), route}, "20/1", "", true},
 		{"delegation", []pcep.Object{lsp(1, 1, up.Flags|pcep.LSPDelegate), route}, "19/1", "AB2 BC2", false},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/pce/pool"
+	"github.com/rwad/rwad/internal/pce/reports"
 	"github.com/rwad/rwad/pcep"
 )
 
@@ -30,7 +31,7 @@ type session struct {
 
 	// These belong to the reader.
 	solver  *solver // borrowed for one batch of messages
-	reports reportState
+	reports reports.Reader
 
 	backlog, waiting pool.Backlog // its shares of Server.pool and Server.waiters
 	sets             sets
@@ -58,7 +59,7 @@ func (s *session) Up(link *pcep.Session) {
 	s.overload.limiter = s.server.takeLimiter(s.name, &s.settings)
 	s.server.enter(s)
 	s.log.WithField("dialect", s.dialect.name).Info("PCEP session up")
-	s.startReports()
+	s.reports.Start(s.server.db, reports.Peer{Name: s.name, Link: link, Settings: &s.settings, Log: s.log, Sent: s.sent})
 }
 
 func (s *session) Down(link *pcep.Session, err error) {
@@ -66,19 +67,19 @@ func (s *session) Down(link *pcep.Session, err error) {
 	s.waiting.Wait()
 	s.closeSets()
 	if s.link != nil {
-		s.stopReports()
+		s.reports.Stop()
 		s.server.keepLimiter(s.name, s.overload.limiter)
 	}
 	if _, corrupt := errors.AsType[*pcep.DecodeError](err); corrupt {
 		s.counters.batch.Corrupt++
 	}
 	s.counters.publish()
-	s.server.leave(link, &s.counters)
+	s.server.leave(link, s)
 	s.log.WithField("cause", err.Error()).Info("PCEP session down")
 }
 
 func (s *session) Flush(*pcep.Session) {
-	s.flushReports()
+	s.reports.Flush()
 	s.counters.publish()
 	if s.solver != nil {
 		s.server.solvers.Put(s.solver)
@@ -99,7 +100,7 @@ func (s *session) Message(_ *pcep.Session, m *pcep.Message) {
 	case pcep.MessageRequest:
 		s.requests(m)
 	case pcep.MessageReport:
-		s.report(m)
+		s.reports.Read(m)
 	case pcep.MessageNotification, pcep.MessageError:
 		for _, n := range m.Notices() {
 			s.notice(n)

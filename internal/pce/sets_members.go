@@ -122,7 +122,7 @@ func (s *session) startAlone(g pcep.Group) {
 // start queues a complete set. A session's sets are computed one at a time and
 // in order, as the parts of a multi-session request must be.
 func (s *session) start(t *set) {
-	s.beforeRequest()
+	s.reports.BeforeRequest()
 	ctx, cancel := context.WithCancel(s.link.Context())
 	s.sets.mu.Lock()
 	if t.timer != nil {

@@ -57,7 +57,7 @@ func (v *solver) solve(ctx context.Context, s *session, g pcep.Group, steps int)
 func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps int) (err error) {
 	onReader := steps < s.server.fullSteps
 	if onReader {
-		s.beforeRequest()
+		s.reports.BeforeRequest()
 	} else if err := s.server.db.AwaitReportsAgain(ctx, &v.waited); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package pce
+package reports
 
 import (
 	"cmp"
@@ -42,7 +42,8 @@ type instance struct {
 	partial []byte
 }
 
-func nameOf(o *pcep.LSP) string {
+// NameOf returns an LSP's symbolic name as it is kept, or nothing if it has none.
+func NameOf(o *pcep.LSP) string {
 	name := pcep.FindTLV[*pcep.SymbolicName](o.TLVs)
 	if name == nil {
 		return ""
@@ -58,7 +59,7 @@ func isBidirectional(o *pcep.LSP) bool {
 }
 
 // readLSP reads a sound report of an LSP that RSVP-TE signals.
-func (s *session) readLSP(r pcep.Report) {
+func (s *Reader) readLSP(r pcep.Report) {
 	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
 	if ids == nil {
 		s.salvage(r)
@@ -69,9 +70,9 @@ func (s *session) readLSP(r pcep.Report) {
 	case ids == nil:
 		s.endReports(pcep.NewError(pcep.CodeMissingLSPIdentifiers), "a report has no LSP identifiers")
 	case r.LSP.Flags&pcep.LSPRemove != 0:
-		s.reports.remove(r.LSP.ID, ids)
+		s.remove(r.LSP.ID, ids)
 	default:
-		if s.reports.lsps[r.LSP.ID] == nil && nameOf(r.LSP) == "" {
+		if s.lsps[r.LSP.ID] == nil && NameOf(r.LSP) == "" {
 			s.complain(pcep.CodeMissingSymbolicName) // nameless, it is lit all the same
 		}
 		s.update(r, ids, true)
@@ -79,7 +80,7 @@ func (s *session) readLSP(r pcep.Report) {
 }
 
 // salvage counts the channels of a faulty report as lit, if it says which LSP is on them.
-func (s *session) salvage(r pcep.Report) {
+func (s *Reader) salvage(r pcep.Report) {
 	if r.LSP == nil || r.LSP.ID == 0 || r.LSP.ID == reservedLSP || r.LSP.Flags&pcep.LSPRemove != 0 || !isLit(r.LSP) {
 		return
 	}
@@ -89,7 +90,7 @@ func (s *session) salvage(r pcep.Report) {
 	ids := pcep.FindTLV[*pcep.LSPIdentifiers](r.LSP.TLVs)
 	if ids == nil { // it is taken to be about the LSP's latest instance, whose removal then frees it
 		ids = &pcep.LSPIdentifiers{}
-		if lsp := s.reports.lsps[r.LSP.ID]; lsp != nil {
+		if lsp := s.lsps[r.LSP.ID]; lsp != nil {
 			latest := lsp.instances[len(lsp.instances)-1]
 			ids.LSPID, ids.TunnelID = latest.lspID, latest.tunnelID
 		}
@@ -100,12 +101,11 @@ func (s *session) salvage(r pcep.Report) {
 func isLit(o *pcep.LSP) bool { return o.Flags&pcep.LSPState != pcep.LSPStateDown }
 
 // update queues what a report says of an instance. One that is not sound frees nothing.
-func (s *session) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
-	state := &s.reports
-	lsp := state.lsps[r.LSP.ID]
+func (s *Reader) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
+	lsp := s.lsps[r.LSP.ID]
 	if lsp == nil {
-		lsp = &reportedLSP{name: nameOf(r.LSP)}
-		state.lsps[r.LSP.ID] = lsp
+		lsp = &reportedLSP{name: NameOf(r.LSP)}
+		s.lsps[r.LSP.ID] = lsp
 	}
 	lsp.bidirectional = lsp.bidirectional || isBidirectional(r.LSP)
 	in, unsignalled := lsp.instanceFor(ids)
@@ -116,16 +116,16 @@ func (s *session) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
 	}
 	if !isLit(r.LSP) {
 		in.intention = 0
-		state.keepPartial(in, nil)
-		state.pending = append(state.pending, report)
+		s.keepPartial(in, nil)
+		s.pending = append(s.pending, report)
 		return
 	}
 
-	t := s.server.db.Snapshot().Topology()
+	t := s.db.Snapshot().Topology()
 	route := routeOf(t, r, lsp.bidirectional)
 	light := ero.Lit(t, route)
 	if light.Unplaced > 0 {
-		s.log.WithFields(logrus.Fields{"lsp": r.LSP.ID, "name": lsp.name, "labels": light.Unplaced}).
+		s.peer.Log.WithFields(logrus.Fields{"lsp": r.LSP.ID, "name": lsp.name, "labels": light.Unplaced}).
 			Warn("PCEP report has labels that fit no link or channel")
 	}
 	intention := hashOf(route)
@@ -141,11 +141,11 @@ func (s *session) update(r pcep.Report, ids *pcep.LSPIdentifiers, sound bool) {
 	case !light.Recorded:
 		report.Basis = ted.Intended
 	}
-	state.pending = append(state.pending, report)
+	s.pending = append(s.pending, report)
 	if light.Partial {
 		s.keepToPlaceAgain(in, r)
 	} else if report.Basis == ted.Recorded || in.intention == 0 && len(light.Path) > 0 {
-		state.keepPartial(in, nil)
+		s.keepPartial(in, nil)
 	}
 }
 
@@ -171,8 +171,8 @@ func (l *reportedLSP) instanceFor(ids *pcep.LSPIdentifiers) (in, unsignalled *in
 }
 
 // remove ends the instance of an LSP that some identifiers name. All zeros name every one (RFC 8231 §7.3.1).
-func (r *reportState) remove(id uint32, ids *pcep.LSPIdentifiers) {
-	lsp := r.lsps[id]
+func (s *Reader) remove(id uint32, ids *pcep.LSPIdentifiers) {
+	lsp := s.lsps[id]
 	if lsp == nil {
 		return
 	}
@@ -180,13 +180,13 @@ func (r *reportState) remove(id uint32, ids *pcep.LSPIdentifiers) {
 	lsp.instances = slices.DeleteFunc(lsp.instances, func(in *instance) bool {
 		named := all || in.lspID == ids.LSPID && in.tunnelID == ids.TunnelID
 		if named {
-			r.keepPartial(in, nil)
-			r.pending = append(r.pending, ted.Report{ID: ted.ReportID{LSP: id, Instance: in.number}, Removed: true})
+			s.keepPartial(in, nil)
+			s.pending = append(s.pending, ted.Report{ID: ted.ReportID{LSP: id, Instance: in.number}, Removed: true})
 		}
 		return named
 	})
 	if len(lsp.instances) == 0 {
-		delete(r.lsps, id)
+		delete(s.lsps, id)
 	}
 }
 
@@ -221,49 +221,48 @@ func hashOf(lsp ero.LSP) uint64 {
 }
 
 // keepToPlaceAgain keeps a report's route for the next topology, if there is room.
-func (s *session) keepToPlaceAgain(in *instance, r pcep.Report) {
+func (s *Reader) keepToPlaceAgain(in *instance, r pcep.Report) {
 	m := pcep.Message{Type: pcep.MessageReport, Objects: append([]pcep.Object{r.LSP}, r.Objects...)}
-	wire, err := m.Append(nil, &s.points)
-	if err != nil || s.reports.partialBytes+len(wire) > maxPartialBytes {
-		wire, s.reports.forgotRoutes = nil, true
+	wire, err := m.Append(nil, &s.peer.Settings.CodePoints)
+	if err != nil || s.partialBytes+len(wire) > maxPartialBytes {
+		wire, s.forgotRoutes = nil, true
 	}
-	s.reports.keepPartial(in, wire)
+	s.keepPartial(in, wire)
 }
 
-func (r *reportState) keepPartial(in *instance, wire []byte) {
-	r.partialBytes += len(wire) - len(in.partial)
+func (s *Reader) keepPartial(in *instance, wire []byte) {
+	s.partialBytes += len(wire) - len(in.partial)
 	in.partial = wire
 }
 
 // placeAgain adds the light that a new topology has a place for, and the last had
 // not. If it cannot, it ends the session, so that the node synchronizes again.
-func (s *session) placeAgain() {
-	state := &s.reports
-	state.mu.Lock()
-	defer state.mu.Unlock()
-	if state.ended {
+func (s *Reader) placeAgain() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ended {
 		return
 	}
-	t, complete := s.server.db.Snapshot().Topology(), !state.forgotRoutes
-	for id, lsp := range state.lsps {
+	t, complete := s.db.Snapshot().Topology(), !s.forgotRoutes
+	for id, lsp := range s.lsps {
 		for _, in := range lsp.instances {
 			if in.partial == nil {
 				continue
 			}
-			m, err := (&pcep.Decoder{CodePoints: &s.points}).Decode(in.partial)
+			m, err := (&pcep.Decoder{CodePoints: &s.peer.Settings.CodePoints}).Decode(in.partial)
 			if err != nil {
 				complete = false
 				continue
 			}
 			light := ero.Lit(t, routeOf(t, m.Reports()[0], lsp.bidirectional))
-			state.pending = append(state.pending, ted.Report{
+			s.pending = append(s.pending, ted.Report{
 				ID: ted.ReportID{LSP: id, Instance: in.number}, Name: lsp.name, Route: ted.RouteOf(t, light.Path), Basis: ted.Partial,
 			})
 		}
 	}
 	if err := s.storePending(); err != nil || !complete {
-		s.log.WithError(err).Warn("PCEP reports could not all be placed in the new topology, so the session ends")
-		state.ended = true
-		s.link.Close(pcep.CloseNoReason)
+		s.peer.Log.WithError(err).Warn("PCEP reports could not all be placed in the new topology, so the session ends")
+		s.ended = true
+		s.peer.Link.Close(pcep.CloseNoReason)
 	}
 }

@@ -1,12 +1,21 @@
-package pce
+// Package reports reads what one PCEP peer says of its lightpaths (RFC 8231), and
+// has the database keep their channels. When a report is unclear, the channel counts as lit.
+//
+// This file follows the session: its synchronization, its faults and its end. lsp.go
+// follows each LSP, and decides how far a report's route can be trusted.
+package reports
 
 import (
 	"context"
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/sirupsen/logrus"
+
+	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 )
@@ -22,8 +31,22 @@ const (
 	codeNotDelegated pcep.ErrorCode = 19<<8 | 1
 )
 
-// reportState is a session's share of passive stateful PCEP (RFC 8231).
-type reportState struct {
+// A Peer is the session whose reports are read.
+type Peer struct {
+	Name     string
+	Link     *pcep.Session
+	Settings *policy.Effective
+	Log      logrus.FieldLogger
+	Sent     func(error) // is given the outcome of each write
+}
+
+// A Reader takes the reports of one session. The session's own goroutine calls its methods.
+type Reader struct {
+	// Reports and Clashes count the sound reports, and those that named a channel in use. Anyone may read them.
+	Reports, Clashes atomic.Uint64
+
+	db       *ted.DB
+	peer     Peer
 	reporter *ted.Reporter // fixed once the session is up; nil unless both ends are stateful
 
 	mu      sync.Mutex // the reader shares the rest with placeAgain
@@ -46,39 +69,43 @@ const (
 	syncDone
 )
 
-// startReports has the session take reports if both Opens offered that (RFC 8231 §5.4).
-func (s *session) startReports() {
-	if s.settings.Reports && pcep.FindTLV[*pcep.StatefulCapability](s.link.Status().Peer.TLVs) != nil {
-		s.reports.reporter = s.server.db.Attach(s.name, s.settings.StateTimeout)
-		s.reports.lsps = map[uint32]*reportedLSP{}
-		s.reports.reporter.OnNewTopology(s.placeAgain)
-		s.reports.reporter.OnDisplaced(s.askToSynchronizeAgain)
-		s.reports.reporter.Expect()
+// Start is for a session that has come up. It takes reports if both Opens offered that (RFC 8231 §5.4).
+func (s *Reader) Start(db *ted.DB, peer Peer) {
+	s.db, s.peer = db, peer
+	if peer.Settings.Reports && pcep.FindTLV[*pcep.StatefulCapability](peer.Link.Status().Peer.TLVs) != nil {
+		s.reporter = db.Attach(peer.Name, peer.Settings.StateTimeout)
+		s.lsps = map[uint32]*reportedLSP{}
+		s.reporter.OnNewTopology(s.placeAgain)
+		s.reporter.OnDisplaced(s.askToSynchronizeAgain)
+		s.reporter.Expect()
 	}
 }
 
+// Negotiated reports whether both ends are stateful.
+func (s *Reader) Negotiated() bool { return s.reporter != nil }
+
 // askToSynchronizeAgain ends the session, which is a passive PCE's only way to have the node report everything again.
-func (s *session) askToSynchronizeAgain() {
-	s.log.Warn("PCEP reports were replaced by those of another session, which has ended, so this one ends too")
-	s.link.Close(pcep.CloseNoReason)
+func (s *Reader) askToSynchronizeAgain() {
+	s.peer.Log.Warn("PCEP reports were replaced by those of another session, which has ended, so this one ends too")
+	s.peer.Link.Close(pcep.CloseNoReason)
 }
 
-// stopReports leaves the peer's reports standing, as stale: its lasers are still lit.
-func (s *session) stopReports() {
-	if r := s.reports.reporter; r != nil {
-		s.reports.mu.Lock()
-		defer s.reports.mu.Unlock()
+// Stop leaves the peer's reports standing, as stale: its lasers are still lit.
+func (s *Reader) Stop() {
+	if r := s.reporter; r != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		s.storeReports()
-		s.reports.ended = true
+		s.ended = true
 		r.Close()
 	}
 }
 
-// report reads a PCRpt. What it says takes effect with flushReports.
-func (s *session) report(m *pcep.Message) {
-	s.reports.mu.Lock()
-	defer s.reports.mu.Unlock()
-	if s.reports.reporter == nil {
+// Read reads a PCRpt. What it says takes effect with Flush.
+func (s *Reader) Read(m *pcep.Message) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.reporter == nil {
 		s.endReports(pcep.NewError(pcep.CodeReportNotAdvertised), "reports were not negotiated")
 		return
 	}
@@ -87,16 +114,16 @@ func (s *session) report(m *pcep.Message) {
 		s.refuseReport(pcep.Report{}, pcep.CodeMissingLSP)
 	}
 	for _, r := range reports {
-		if !s.reports.ended {
+		if !s.ended {
 			s.readReport(r)
 		}
-		if len(s.reports.pending) >= maxPending {
+		if len(s.pending) >= maxPending {
 			s.storeReports()
 		}
 	}
 }
 
-func (s *session) readReport(r pcep.Report) {
+func (s *Reader) readReport(r pcep.Report) {
 	fault := reportFault(r)
 	switch {
 	case fault != 0:
@@ -115,7 +142,7 @@ func (s *session) readReport(r pcep.Report) {
 		s.refuseReport(r, fault)
 		return
 	}
-	s.counters.reports.Add(1)
+	s.Reports.Add(1)
 	s.noteProgress(r.LSP.Flags&pcep.LSPSync != 0)
 	if r.LSP.Flags&pcep.LSPDelegate != 0 {
 		s.complain(codeNotDelegated) // rwad offers no updates (RFC 8231 §5.4); the state still counts
@@ -127,22 +154,22 @@ func (s *session) readReport(r pcep.Report) {
 
 // noteProgress keeps channels from being assigned while reports of the synchronization
 // come in. A node that starts with anything else is not going to synchronize.
-func (s *session) noteProgress(partOfSync bool) {
-	switch state := &s.reports; {
-	case state.phase == syncDone:
+func (s *Reader) noteProgress(partOfSync bool) {
+	switch {
+	case s.phase == syncDone:
 	case partOfSync:
-		state.phase = syncUnderWay
-		state.reporter.Synchronizing()
-	case state.phase == syncNotBegun:
-		state.reporter.Resume()
+		s.phase = syncUnderWay
+		s.reporter.Synchronizing()
+	case s.phase == syncNotBegun:
+		s.reporter.Resume()
 	}
 }
 
-// beforeRequest lets a request see the reports that came before it.
-func (s *session) beforeRequest() {
-	if s.reports.reporter != nil {
-		s.reports.mu.Lock()
-		defer s.reports.mu.Unlock()
+// BeforeRequest lets a request see the reports that came before it.
+func (s *Reader) BeforeRequest() {
+	if s.reporter != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		s.storeReports()
 		s.noteProgress(false)
 	}
@@ -170,36 +197,36 @@ func signalledByRSVP(r pcep.Report) bool {
 }
 
 // endSynchronization drops what an earlier session reported and this one did not (RFC 8231 §5.6).
-func (s *session) endSynchronization() {
+func (s *Reader) endSynchronization() {
 	s.storeReports()
-	if s.reports.phase == syncDone || s.reports.ended {
+	if s.phase == syncDone || s.ended {
 		return
 	}
-	if s.reports.lost { // what seems not to be repeated may have been in that report
+	if s.lost { // what seems not to be repeated may have been in that report
 		s.endReports(pcep.NewError(pcep.CodeReportUnusable), "a report before the end of synchronization was at fault")
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), storeTimeout)
 	defer cancel()
-	if err := s.reports.reporter.Synchronized(ctx); err != nil {
+	if err := s.reporter.Synchronized(ctx); err != nil {
 		s.endReports(pcep.NewError(pcep.CodeReportUnusable), err.Error())
 		return
 	}
-	s.reports.phase = syncDone
-	s.log.WithField("lsps", len(s.reports.lsps)).Info("PCEP state synchronized")
+	s.phase = syncDone
+	s.peer.Log.WithField("lsps", len(s.lsps)).Info("PCEP state synchronized")
 }
 
-// flushReports stores the reports read so far, also if the session has just ended.
-func (s *session) flushReports() {
-	if s.reports.reporter != nil {
-		s.reports.mu.Lock()
-		defer s.reports.mu.Unlock()
+// Flush stores the reports read so far, also if the session has just ended.
+func (s *Reader) Flush() {
+	if s.reporter != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		s.storeReports()
 	}
 }
 
-// storeReports is flushReports for one who holds the lock.
-func (s *session) storeReports() {
+// storeReports is Flush for one who holds the lock.
+func (s *Reader) storeReports() {
 	switch err := s.storePending(); {
 	case errors.Is(err, ted.ErrLimit):
 		s.endReports(pcep.NewNotification(pcep.EventStateLimit), err.Error())
@@ -208,25 +235,25 @@ func (s *session) storeReports() {
 	}
 }
 
-func (s *session) storePending() error {
-	if len(s.reports.pending) == 0 {
+func (s *Reader) storePending() error {
+	if len(s.pending) == 0 {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), storeTimeout)
 	defer cancel()
-	clashes, err := s.reports.reporter.Report(ctx, s.reports.pending)
-	s.reports.pending = nil
+	clashes, err := s.reporter.Report(ctx, s.pending)
+	s.pending = nil
 	for _, clash := range clashes {
-		s.counters.clashes.Add(1)
-		s.log.WithField("clash", clash.String()).Warn("PCEP report clashes with another lightpath")
+		s.Clashes.Add(1)
+		s.peer.Log.WithField("clash", clash.String()).Warn("PCEP report clashes with another lightpath")
 	}
 	return err
 }
 
 // refuseReport answers a faulty report. If that may be a part of the
 // synchronization, it ends the session (RFC 8231 §5.6).
-func (s *session) refuseReport(r pcep.Report, code pcep.ErrorCode) {
-	s.reports.lost = true
+func (s *Reader) refuseReport(r pcep.Report, code pcep.ErrorCode) {
+	s.lost = true
 	if s.mayBeSynchronizing(r) {
 		s.endReports(syncFailure(code), code.String())
 	} else {
@@ -234,7 +261,7 @@ func (s *session) refuseReport(r pcep.Report, code pcep.ErrorCode) {
 	}
 }
 
-func (s *session) mayBeSynchronizing(r pcep.Report) bool {
+func (s *Reader) mayBeSynchronizing(r pcep.Report) bool {
 	if r.LSP != nil && r.LSP.Flags&pcep.LSPSync != 0 {
 		return true
 	}
@@ -242,7 +269,7 @@ func (s *session) mayBeSynchronizing(r pcep.Report) bool {
 		raw, ok := o.(*pcep.RawObject)
 		return ok && raw.Class == pcep.ClassLSP
 	})
-	return s.reports.phase == syncUnderWay || s.reports.phase == syncNotBegun && hidesFlags
+	return s.phase == syncUnderWay || s.phase == syncNotBegun && hidesFlags
 }
 
 // syncFailure returns the PCErr for a fault that fails the synchronization.
@@ -255,18 +282,18 @@ func syncFailure(code pcep.ErrorCode) *pcep.Message {
 }
 
 // complain tells the peer of a fault after which the session goes on.
-func (s *session) complain(code pcep.ErrorCode) {
-	s.log.WithField("code", code.String()).Warn("PCEP report is at fault")
-	s.sent(s.link.Reply(pcep.NewError(code)))
+func (s *Reader) complain(code pcep.ErrorCode) {
+	s.peer.Log.WithField("code", code.String()).Warn("PCEP report is at fault")
+	s.peer.Sent(s.peer.Link.Reply(pcep.NewError(code)))
 }
 
 // endReports closes the session after a last message.
-func (s *session) endReports(last *pcep.Message, cause string) {
-	if s.reports.ended {
+func (s *Reader) endReports(last *pcep.Message, cause string) {
+	if s.ended {
 		return
 	}
-	s.reports.ended = true
-	s.log.WithField("cause", cause).Warn("PCEP reports refused")
-	s.sent(s.link.Reply(last))
-	s.link.Close(pcep.CloseNoReason)
+	s.ended = true
+	s.peer.Log.WithField("cause", cause).Warn("PCEP reports refused")
+	s.peer.Sent(s.peer.Link.Reply(last))
+	s.peer.Link.Close(pcep.CloseNoReason)
 }
