@@ -109,7 +109,7 @@ var rulings = map[string][2]ruling{
 	"Request.MaxSteps":      {harmless("it limits the work of package rwa, not the answer"), narrows},
 
 	"Exclusion.Resource":     {honoured("the set's may be a node, a link or a risk group"), narrows},
-	"Exclusion.Soft":         {refused(func(p parts) { p.Problem.Exclude = []rwa.Exclusion{{Resource: rwa.Link(1), Soft: true}} }), narrows},
+	"Exclusion.Soft":         {refused(func(p parts) { p.Exclude = []rwa.Exclusion{{Resource: rwa.Link(1), Soft: true}} }), narrows},
 	"Waypoint.Resource":      {included, narrows},
 	"Waypoint.Loose":         {included, narrows},
 	"Waypoint.Exclude":       {included, narrows},
