@@ -3,7 +3,6 @@ package document
 import (
 	"encoding/json"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/rwad/rwad/internal/textfile"
@@ -20,41 +19,28 @@ func parseJSON(text string) (*Value, *Mistake) {
 		}
 		return nil, &Mistake{Line: line, Message: "not valid JSON: " + err.Error()}
 	}
-	var (
-		stack []Value // open lists and mappings, each followed by its items so far
-		open  []int   // their places in stack
-		line  = 1
-	)
-	for i, count := 0, 0; i < len(text); i++ {
-		v := AtLine(line)
+	t, line := NewTree(List), 1
+	for i := 0; i < len(text) && t.Failure == nil; i++ {
 		switch text[i] {
 		case '\n':
 			line++
-			continue
 		case ' ', '\t', '\r', ',', ':':
-			continue
 		case '}', ']':
-			at := open[len(open)-1]
-			stack[at].Items = slices.Clone(stack[at+1:])
-			stack, open = stack[:at+1], open[:len(open)-1]
-			continue
+			t.End()
 		case '{':
-			v.Kind, open = Mapping, append(open, len(stack))
+			t.Begin(Mapping, line)
 		case '[':
-			v.Kind, open = List, append(open, len(stack))
+			t.Begin(List, line)
 		default:
+			var v Value
 			i += v.setJSONScalar(text[i:]) - 1
+			t.Add(v.Kind, v.Text, line)
 		}
-		if len(open) > MaxDepth {
-			return nil, tooDeep(line)
-		}
-		count++
-		if count > maxValues {
-			return nil, tooMany(line, maxValues)
-		}
-		stack = append(stack, v)
 	}
-	return &stack[0], nil
+	if t.Failure != nil {
+		return nil, t.Failure
+	}
+	return &t.End().Items[0], nil
 }
 
 // setJSONScalar reads the scalar that starts valid JSON, and returns its length.
