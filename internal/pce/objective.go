@@ -45,7 +45,7 @@ func (q *query) apply(code pcep.OFCode) {
 	q.objective.code = code
 	switch code {
 	case OFMinWavelengths:
-		q.joint = true
+		q.needsOptimizer = true
 	case OFMaxSetResidual:
 		q.request.Objective = rwa.MaxResidual
 	default:

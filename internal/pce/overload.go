@@ -64,6 +64,9 @@ func (s *session) overloaded() bool {
 	return s.overload.timer != nil
 }
 
+// pastRate counts a request against the peer's rate, and reports whether it is one too many.
+func (s *session) pastRate() bool { return s.overload.limiter != nil && !s.overload.limiter.Allow() }
+
 // shed cancels a request that is past the rate limit. An overload with an RP
 // implies the cancellation, but not every client reads it so.
 func (s *session) shed(rp *pcep.RP) {

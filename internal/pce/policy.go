@@ -19,10 +19,10 @@ func (q *query) applyPolicy(g pcep.Group) pcep.ErrorCode {
 		}
 		c.replaced = false
 	}
-	if code := s.settings.DefaultObjective; c.code == 0 && code > pcep.OFMinCost && q.in == nil {
+	if code := s.settings.DefaultObjective; c.code == 0 && code > pcep.OFMinCost && q.membership == nil {
 		q.apply(code)
 	}
-	if q.in == nil && !q.joint && s.settings.Algorithm.Search != rwa.Layered {
+	if q.membership == nil && !q.needsOptimizer && s.settings.Algorithm.Search != rwa.Layered {
 		q.applyAlgorithm()
 	}
 	return 0

@@ -12,13 +12,13 @@ import (
 // A query is a PCEP request in rwa's terms, with what its reply must say. Its
 // read methods return the error that refuses what they read, or zero.
 type query struct {
-	session   *session
-	topology  *topology.Topology
-	directory *directory
-	rp        *pcep.RP
-	in        *membership // nil for a lone request
-	request   rwa.Request
-	ipv6      bool // the ends were given as IPv6 addresses
+	session    *session
+	topology   *topology.Topology
+	directory  *directory
+	rp         *pcep.RP
+	membership *membership // nil for a lone request
+	request    rwa.Request
+	ipv6       bool // the ends were given as IPv6 addresses
 
 	objective objectiveChoice
 	metrics   metricChoice
@@ -27,20 +27,20 @@ type query struct {
 	openInterfaces int          // loose ones in the IRO, which the route may cross either way
 	incoming       ero.Incoming // which way they were read
 
-	seen       objectKinds
-	joint      bool // only the set optimizer can answer it
-	failed     bool // the XRO says that the old path has failed
-	hasRate    bool // some bandwidth, old or new, is not zero
-	oldRoute   *pcep.RRO
-	oldPath    rwa.Path // what that, or an ERO that is an earlier answer, stands for
-	lspID      uint32   // from the LSP object, with lspName
-	lspName    string
-	excluded   int              // resources, in the XRO and every EXRS
-	prefixes   int              // exclusions and link ranges that needed a pass over the network
-	noPath     pcep.NoPathFlags // what is known to stand in the way, without a search
-	impossible bool             // no route can meet the request, as is plain without a search
-	ignored    []pcep.Object    // optional objects that go back with the I flag
-	unmet      []pcep.Object    // constraints that no path can meet, each by itself
+	seen           objectKinds
+	needsOptimizer bool // only the set optimizer can answer it
+	failed         bool // the XRO says that the old path has failed
+	hasRate        bool // some bandwidth, old or new, is not zero
+	oldRoute       *pcep.RRO
+	oldPath        rwa.Path // what that, or an ERO that is an earlier answer, stands for
+	lspID          uint32   // from the LSP object, with lspName
+	lspName        string
+	excluded       int              // resources, in the XRO and every EXRS
+	prefixes       int              // exclusions and link ranges that needed a pass over the network
+	noPath         pcep.NoPathFlags // what is known to stand in the way, without a search
+	impossible     bool             // no route can meet the request, as is plain without a search
+	ignored        []pcep.Object    // optional objects that go back with the I flag
+	unmet          []pcep.Object    // constraints that no path can meet, each by itself
 }
 
 // objectKinds has a bit for each kind of object that a request may hold only once.
@@ -71,7 +71,7 @@ func (q *query) read(s *session, t *topology.Topology, d *directory, g pcep.Grou
 // readAs is read with a choice of directions for the IRO's loose interfaces.
 func (q *query) readAs(s *session, t *topology.Topology, d *directory, g pcep.Group, in *membership, incoming ero.Incoming) pcep.ErrorCode {
 	*q = query{}
-	q.session, q.topology, q.directory, q.rp, q.in, q.incoming = s, t, d, g.RP, in, incoming
+	q.session, q.topology, q.directory, q.rp, q.membership, q.incoming = s, t, d, g.RP, in, incoming
 	if code := q.readRP(); code != 0 {
 		return code
 	}
@@ -160,7 +160,7 @@ func (q *query) readGCOFlags() pcep.ErrorCode {
 	case q.computed():
 		q.request.Mode, q.optical.bare = rwa.ModeAssign, q.request.Mode == rwa.ModeRoute
 	}
-	q.joint = true
+	q.needsOptimizer = true
 	return 0
 }
 
@@ -188,7 +188,7 @@ func (q *query) readTLV(t pcep.TLV) pcep.ErrorCode {
 			return pcep.CodeUnsupportedSetup
 		}
 	case *pcep.BackupChannel:
-		if q.in == nil || t.Mode != pcep.BackupSame && t.Mode != pcep.BackupDifferent {
+		if q.membership == nil || t.Mode != pcep.BackupSame && t.Mode != pcep.BackupDifferent {
 			return pcep.CodeUnsupportedParameter
 		}
 	}

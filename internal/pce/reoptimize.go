@@ -1,6 +1,8 @@
 package pce
 
 import (
+	"slices"
+
 	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/internal/pce/reports"
 	"github.com/rwad/rwad/internal/ted"
@@ -37,7 +39,7 @@ func (q *query) readOldRoute() pcep.ErrorCode {
 // decides whether the channels are indeed its own.
 func (q *query) readOldPath(route []pcep.Subobject) (code pcep.ErrorCode) {
 	q.oldPath, code = ero.Lightpath(q.topology, q.ends(), route)
-	q.request.AssumeFree.Slots = q.oldPath.Usage(q.topology).Slots
+	q.request.AssumeFree.Slots = slices.Collect(q.oldPath.Slots(q.topology))
 	return code
 }
 

@@ -117,7 +117,7 @@ func (q *query) orient(ctx context.Context, state *rwa.State, g pcep.Group) erro
 		ways = append(ways, way)
 	}
 	reread := func(way ero.Incoming) bool {
-		return q.readAs(q.session, q.topology, q.directory, g, q.in, way) == 0
+		return q.readAs(q.session, q.topology, q.directory, g, q.membership, way) == 0
 	}
 	var (
 		best    rwa.Result

@@ -3,9 +3,13 @@
 // A session's reader turns each request into an [rwa.Request] (query.go, with a
 // file for each kind of object), searches a snapshot and queues the reply
 // (reply.go), without allocating. A search that outlasts a small budget starts
-// again in a pool of workers (pool.go), so that it delays no other request.
+// again in a [pool.Pool] of workers, so that it delays no other request.
 // Requests that SVECs tie together are collected (sets.go) and go to package
 // optimize as one problem, on all cores but one.
+//
+// The packages below this one know nothing of a session: policy says what a peer
+// may do, ero reads and writes routes, reports follows the peer's lightpaths, and
+// tandem asks a second PCE for channels.
 //
 // An object is honoured if it can be. Otherwise its request is refused, or, if
 // the object is optional, the reply says that it was ignored. docs/pcep.md has

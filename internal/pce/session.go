@@ -174,7 +174,7 @@ func (s *session) request(g pcep.Group, common pcep.ErrorCode) {
 		s.refuse(g.RP, common)
 		return
 	}
-	if limiter := s.overload.limiter; limiter != nil && !limiter.Allow() {
+	if s.pastRate() {
 		s.shed(g.RP)
 		return
 	}
@@ -184,7 +184,7 @@ func (s *session) request(g pcep.Group, common pcep.ErrorCode) {
 		return
 	}
 	if v.unfinished() {
-		if v.joint {
+		if v.needsOptimizer {
 			s.startAlone(g)
 		} else {
 			s.postpone(g, ignored, v.waits())

@@ -13,6 +13,22 @@ import (
 	"github.com/rwad/rwad/pcep"
 )
 
+// A peer may ask for several requests to be computed together, so that all get
+// paths or none does. It lists their ids in an SVEC object, and sends the requests
+// in the same message or in later ones. This is how they come to an answer:
+//
+//  1. An SVEC, with the objects that follow it, is read into a vector (sets_vector.go).
+//  2. Vectors that list the same request are joined into one set (this file). A timer
+//     starts, and the set is refused if it runs out before all its requests have come.
+//  3. Each request that is listed is checked, and kept as a member of its set
+//     (sets_members.go). With its last member the set is complete, and is queued.
+//  4. A worker puts the set in the optimizer's terms (sets_problem.go, sets_objective.go),
+//     solves it, and checks that the answer's channels are still free (sets_solve.go).
+//  5. The answer goes out in as many messages as it takes (sets_reply.go).
+//
+// A job too large for one set may come in parts, each of which is a set. They
+// make a series, which remembers the answers to the earlier parts (sets_series.go).
+
 const (
 	// maxListed bounds the requests of all the incomplete sets of a session.
 	maxListed = 4 * policy.MaxSet
@@ -46,7 +62,7 @@ type member struct {
 	wire []byte
 }
 
-// sets are a session's. The reader, the timers and the workers share them.
+// sets holds all the sets of one session. The reader, the timers and the workers share them.
 type sets struct {
 	used   bool // belongs to the reader, and spares other sessions the lock
 	memory atomic.Int64
@@ -56,9 +72,9 @@ type sets struct {
 	series map[uint16]*series
 	lapsed map[uint16]bool // series that were forgotten after part 0, whose part 1 must not pass for a start
 
-	mu       sync.Mutex // never held around a write that can block
-	listed   map[uint32]*set
-	complete map[*set]bool
+	mu       sync.Mutex      // never held around a write that can block
+	listed   map[uint32]*set // by request id: the set, incomplete or ended, that lists it
+	complete map[*set]bool   // those that are queued or being computed
 }
 
 // reserve counts memory against the limits, unless it would pass one.
@@ -76,6 +92,7 @@ func (s *session) release(bytes int64) {
 	s.server.setMemory.Add(-bytes)
 }
 
+// lockSets takes the lock. Most sessions never have a set, so the maps are made on its first use.
 func (s *session) lockSets() {
 	s.sets.mu.Lock()
 	if !s.sets.used {
@@ -92,9 +109,11 @@ func (s *session) readSets(m *pcep.Message) (common pcep.ErrorCode) {
 		if isEndPoints(o) {
 			break // a request without an RP, which is refused by itself
 		}
-		if mso, ok := o.(*pcep.MSO); ok && part == nil && s.settings.GlobalOptimization {
+		mso, isMSO := o.(*pcep.MSO)
+		mayBeIgnored := !binding(o) && pcep.Fault(preamble[i:i+1]) == nil
+		if isMSO && part == nil && s.settings.GlobalOptimization {
 			part = new(*mso)
-		} else if common == 0 && (binding(o) || pcep.Fault(preamble[i:i+1]) != nil) {
+		} else if common == 0 && !mayBeIgnored {
 			common = s.refusalOf(o)
 		}
 	}
@@ -170,6 +189,8 @@ func (s *session) newSet() *set {
 	return t
 }
 
+// listIgnored notes an optional vector that cannot be honoured. Its requests are
+// answered one by one, and each reply says that the SVEC was ignored.
 func (s *session) listIgnored(v *vector) {
 	t := s.newSet()
 	t.ended, t.ignored = true, &pcep.SVEC{Flags: v.flags}
@@ -248,7 +269,8 @@ func (s *session) merge(a, b *set) *set {
 	return a
 }
 
-// end gives up an incomplete set, and returns the requests that have come. The caller holds the lock.
+// end gives up an incomplete set, and returns the requests that have come. Those
+// that come later get the error late. The caller holds the lock.
 func (s *session) end(t *set, late *pcep.Error) []*pcep.RP {
 	rps := t.requests()
 	for _, rp := range rps {
@@ -270,6 +292,8 @@ func (s *session) fail(t *set, refusal *pcep.Error) {
 	s.settleMembers(len(rps), &outcome)
 }
 
+// expire is called by a set's timer. It refuses a set that still lacks requests,
+// and forgets one that had ended before.
 func (s *session) expire(t *set) {
 	s.sets.mu.Lock()
 	defer s.sets.mu.Unlock()

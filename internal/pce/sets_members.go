@@ -30,7 +30,7 @@ func (s *session) collect(g pcep.Group, common pcep.ErrorCode) (ignored *pcep.SV
 		return nil, false
 	}
 	// What may block or take long comes before the lock. Only this goroutine adds to a set.
-	shed := t.ignored == nil && s.overload.limiter != nil && !s.overload.limiter.Allow()
+	shed := t.ignored == nil && s.pastRate()
 	if shed {
 		s.shed(g.RP)
 	}
@@ -39,6 +39,7 @@ func (s *session) collect(g pcep.Group, common pcep.ErrorCode) (ignored *pcep.SV
 		refusal = common
 	}
 
+	// Under the lock, the request joins its set or ends it.
 	s.sets.mu.Lock()
 	late, ended := t.refusal, t.ended
 	switch {
@@ -60,10 +61,11 @@ func (s *session) collect(g pcep.Group, common pcep.ErrorCode) (ignored *pcep.SV
 	complete := !t.ended && len(t.members) == len(t.arrived)
 	s.sets.mu.Unlock()
 
+	// Without the lock, the peer is told, or the set is queued.
 	switch {
 	case t.ignored != nil:
 		return &pcep.SVEC{Header: pcep.Header{Ignored: true}, Flags: t.ignored.Flags, IDs: []uint32{id}}, false
-	case shed:
+	case shed: // the peer has been told
 	case ended:
 		s.counters.batch.refused(s, late.Code)
 		s.sent(s.link.Reply(errorAbout([]*pcep.RP{g.RP}, late)))
@@ -88,7 +90,7 @@ func (s *session) readMember(g pcep.Group) (member, pcep.ErrorCode) {
 	if err != nil {
 		return member{}, pcep.CodeMalformedObject
 	}
-	return member{&pcep.RP{ID: g.RP.ID, Flags: g.RP.Flags}, wire}, 0
+	return member{rp: &pcep.RP{ID: g.RP.ID, Flags: g.RP.Flags}, wire: wire}, 0
 }
 
 // admit adds a request to a set, if there is room.

@@ -17,54 +17,89 @@ var setMetrics = map[pcep.MetricType]struct {
 }{
 	pcep.MetricTotalBandwidth: {code: pcep.OFMinTotalBandwidth},
 	pcep.MetricBusiestLink:    {code: pcep.OFMinBusiestLink},
-	pcep.MetricTotalIGP:       {pcep.OFMinTotalCost, rwa.MetricIGP},
-	pcep.MetricTotalTE:        {pcep.OFMinTotalCost, rwa.MetricTE},
+	pcep.MetricTotalIGP:       {code: pcep.OFMinTotalCost, metric: rwa.MetricIGP},
+	pcep.MetricTotalTE:        {code: pcep.OFMinTotalCost, metric: rwa.MetricTE},
 }
 
-// readObjective settles the one objective of a set. What is required comes before what is
-// desired, and within each the vectors' choice before the members'. Then come metrics and the policy.
+// readObjective settles the one objective of a set. Its vectors, its members, its
+// metrics and the policy may each name one, and the first that is named holds.
+// Required objectives are heard before desired ones, and each time the vectors'
+// before the members'. A required one that differs from the first refuses the set.
 func (c *computation) readObjective() error {
-	s := c.session
 	c.applied = 0
-	agrees := func(code pcep.OFCode, o optimize.Objective) bool {
-		if c.applied == 0 {
-			c.applied, c.problem.Objective = code, o
-		}
-		return c.problem.Objective == o
-	}
 	for _, required := range []bool{true, false} {
-		for _, v := range c.vectors {
-			if v.code != 0 && v.objective.ObjectHeader().Process == required && !agrees(v.code, policy.SetObjectives[v.code]) && required {
-				return &setError{code: pcep.CodeUnsupportedParameter, member: wholeSet}
-			}
+		if err := c.hearVectors(required); err != nil {
+			return err
 		}
-		byVector := c.applied != 0
-		for i := range c.queries {
-			q := &c.queries[i]
-			asked := &q.objective
-			o, forSets := policy.SetObjectives[asked.code]
-			if q.request.Objective == rwa.MinMaxLoad {
-				o = optimize.MinMaxLoad
-			}
-			switch {
-			case asked.code == 0, (asked.required || asked.tlv != nil) != required, byVector && !asked.required:
-			case !forSets && required:
-				return &setError{code: s.dialect.unsupportedOF, member: i}
-			case forSets && !agrees(asked.code, o) && required:
-				return &setError{code: pcep.CodeRWAEncoding, member: i}
-			}
+		if err := c.hearMembers(required); err != nil {
+			return err
 		}
 	}
 	if err := c.readMetrics(); err != nil {
 		return err
 	}
-	fallbacks := slices.Concat([]pcep.OFCode{s.settings.DefaultObjective, pcep.OFMinTotalCost}, s.settings.Objectives)
+	return c.hearPolicy()
+}
+
+// propose makes an objective the set's if it has none yet, and reports whether it is the set's.
+func (c *computation) propose(code pcep.OFCode, o optimize.Objective) bool {
+	if c.applied == 0 {
+		c.applied, c.problem.Objective = code, o
+	}
+	return c.problem.Objective == o
+}
+
+// hearVectors proposes the objectives that the vectors require, or those that they only desire.
+func (c *computation) hearVectors(required bool) error {
+	for _, v := range c.vectors {
+		if v.code == 0 || v.objective.ObjectHeader().Process != required {
+			continue
+		}
+		if agreed := c.propose(v.code, policy.SetObjectives[v.code]); required && !agreed {
+			return &setError{code: pcep.CodeUnsupportedParameter, member: wholeSet}
+		}
+	}
+	return nil
+}
+
+// hearMembers does the same for the members. An objective TLV has no optional form, so it
+// counts as required, but unlike a required OF object it gives way to a vector's choice.
+func (c *computation) hearMembers(required bool) error {
+	alreadyChosen := c.applied != 0
+	for i := range c.queries {
+		q := &c.queries[i]
+		asked := &q.objective
+		isRequired := asked.required || asked.tlv != nil
+		givesWay := alreadyChosen && !asked.required
+		if asked.code == 0 || isRequired != required || givesWay {
+			continue
+		}
+		o, forSets := policy.SetObjectives[asked.code]
+		if q.request.Objective == rwa.MinMaxLoad {
+			o = optimize.MinMaxLoad
+		}
+		agreed := forSets && c.propose(asked.code, o)
+		switch {
+		case agreed || !required:
+		case !forSets:
+			return &setError{code: c.session.dialect.unsupportedOF, member: i}
+		default:
+			return &setError{code: pcep.CodeRWAEncoding, member: i}
+		}
+	}
+	return nil
+}
+
+// hearPolicy proposes the peer's default objective, or else the first allowed one that a set can have.
+func (c *computation) hearPolicy() error {
+	settings := &c.session.settings
+	fallbacks := slices.Concat([]pcep.OFCode{settings.DefaultObjective, pcep.OFMinTotalCost}, settings.Objectives)
 	if fallbacks[0] == pcep.OFMinCost {
 		fallbacks = fallbacks[1:] // for a set, that function goes by the name MCC
 	}
 	for _, code := range fallbacks {
-		if o, forSets := policy.SetObjectives[code]; forSets && s.settings.Allows(code) {
-			agrees(code, o)
+		if o, forSets := policy.SetObjectives[code]; forSets && settings.Allows(code) {
+			c.propose(code, o)
 			return nil
 		}
 	}
@@ -78,13 +113,15 @@ func (c *computation) readMetrics() error {
 	for _, bounds := range []bool{false, true} {
 		for _, v := range c.vectors {
 			for _, m := range v.metrics {
-				if m.Bound != bounds || bounds && m.Type == pcep.MetricBusiestLink {
+				limitsLinks := m.Bound && m.Type == pcep.MetricBusiestLink // readConstraints has applied it
+				if m.Bound != bounds || limitsLinks {
 					continue
 				}
 				if !chosen {
 					chosen = c.minimize(v, m.Type)
 				}
-				if !bounds && !m.Computed && m.Process && !c.minimizes(v, m.Type) {
+				mustBeMinimized := m.Process && !m.Bound && !m.Computed
+				if mustBeMinimized && !c.minimizes(v, m.Type) {
 					return &setError{code: pcep.CodeUnsupportedParameter, member: wholeSet}
 				}
 			}
@@ -93,10 +130,11 @@ func (c *computation) readMetrics() error {
 	return nil
 }
 
+// minimize has the set make a metric least over a vector's requests, and reports whether its objective allows that.
 func (c *computation) minimize(v *vector, typ pcep.MetricType) bool {
 	kind := setMetrics[typ]
-	if c.applied == 0 && c.session.settings.Allows(kind.code) {
-		c.applied, c.problem.Objective = kind.code, policy.SetObjectives[kind.code]
+	if c.session.settings.Allows(kind.code) {
+		c.propose(kind.code, policy.SetObjectives[kind.code])
 	}
 	if c.applied == 0 || c.problem.Objective != policy.SetObjectives[kind.code] {
 		return false
@@ -126,7 +164,9 @@ func (c *computation) measure(v *vector, typ pcep.MetricType) (sum float64) {
 	}
 	for _, i := range c.indexes(v) {
 		if path := c.solution.Results[i].Path; typ == pcep.MetricTotalBandwidth {
-			sum += float64(len(path.Usage(c.topology).Slots))
+			for range path.Slots(c.topology) {
+				sum++
+			}
 		} else {
 			sum += path.Total(c.topology, setMetrics[typ].metric)
 		}
@@ -138,7 +178,7 @@ func (c *computation) measure(v *vector, typ pcep.MetricType) (sum float64) {
 func (c *computation) busiestShare() (share float64) {
 	state := c.state.Clone()
 	mark := func(path rwa.Path, lit bool) {
-		for _, slot := range path.Usage(c.topology).Slots {
+		for slot := range path.Slots(c.topology) {
 			state.SetOccupied(slot.Link, slot.Channel, lit)
 		}
 	}
@@ -167,8 +207,10 @@ func (c *computation) checkBounds() {
 			if !m.Bound || float32(c.measure(v, m.Type)) <= m.Value {
 				continue
 			}
-			least := len(v.ids) == len(c.members) && c.minimizes(v, m.Type) && (c.solution.Optimal || float32(c.solution.Bound) > m.Value)
-			if least || m.Value <= 0 || m.Type == pcep.MetricBusiestLink { // the optimizer had that limit, so the link was past it before
+			isObjective := len(v.ids) == len(c.members) && c.minimizes(v, m.Type)
+			noneIsLower := isObjective && (c.solution.Optimal || float32(c.solution.Bound) > m.Value)
+			pastItBefore := m.Type == pcep.MetricBusiestLink // the optimizer had that limit, and added nothing past it
+			if noneIsLower || pastItBefore || m.Value <= 0 {
 				reason = rwa.NoRoute
 				c.unmet = append(c.unmet, m)
 			} else if reason == rwa.NotBlocked {

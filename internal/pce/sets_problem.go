@@ -20,7 +20,7 @@ type membership struct{ vectors []*vector }
 
 // readShared applies the exclusions of a member's vectors (RFC 5557 §5.5).
 func (q *query) readShared() (code pcep.ErrorCode) {
-	for _, v := range q.in.vectors {
+	for _, v := range q.membership.vectors {
 		if v.xro != nil && code == 0 {
 			q.failed = q.failed || v.xro.Failed
 			q.request.Exclude, code = q.readExclusions(q.request.Exclude, v.xro.Subobjects, false)
@@ -107,6 +107,7 @@ func (c *computation) read(ctx context.Context, deadline time.Time) error {
 	return c.readObjective()
 }
 
+// indexes returns the places of a vector's requests among the members.
 func (c *computation) indexes(v *vector) []int {
 	list := make([]int, len(v.ids))
 	for i, id := range v.ids {
@@ -115,7 +116,8 @@ func (c *computation) indexes(v *vector) []int {
 	return list
 }
 
-// demand always asks for channels, so that a route alone, too, can be lit beside the rest of its set.
+// demand returns a member as the optimizer takes it. It always asks for channels,
+// so that a route alone, too, can be lit beside the rest of its set.
 func (q *query) demand() optimize.Demand {
 	d := optimize.Demand{Request: q.request, Priority: int(q.rp.Flags & pcep.RPPriority)}
 	d.Request.Objective, d.Request.AssumeFree, d.Request.WantUsable = 0, rwa.Usage{}, false
@@ -125,6 +127,8 @@ func (q *query) demand() optimize.Demand {
 	return d
 }
 
+// readGroups tells the optimizer which members must take diverse routes, and which must have
+// the same channel or different ones. All that is asked of one pair goes into one group.
 func (c *computation) readGroups() error {
 	p, pairs, entries := &c.problem, map[[2]int]int{}, 0
 	groupOf := func(a, b int) *optimize.Group {
@@ -216,8 +220,9 @@ func (q *query) current() rwa.Path {
 // readState takes a snapshot, and gives each demand its old lightpath if that is the
 // requester's own. Other old lightpaths, and the answers to earlier parts, count as lit.
 func (c *computation) readState(ctx context.Context) error {
+	// First gather the old lightpaths, and count how many members claim each slot.
 	var paths []ted.Replaced
-	var owners []int
+	var owners []int // for each of paths, its member
 	claims, byFirstHop := map[rwa.Slot]int{}, map[rwa.Hop]rwa.Path{}
 	for i := range c.queries {
 		for _, slot := range c.queries[i].request.AssumeFree.Slots {
@@ -233,22 +238,29 @@ func (c *computation) readState(ctx context.Context) error {
 		return err
 	}
 	c.state = state
+
+	// The answers to earlier parts are in the way, unless this part replaces them.
 	c.earlier = slices.DeleteFunc(c.earlier, func(p rwa.Path) bool { return slices.Equal(p, byFirstHop[p[0]]) })
 	for _, path := range c.earlier {
 		known := c.state.Occupy(path) != nil // then it is lit or held, with its converters
-		for _, slot := range path.Usage(c.topology).Slots {
+		for slot := range path.Slots(c.topology) {
 			claims[slot]++
 			if known {
 				c.state.SetOccupied(slot.Link, slot.Channel, true)
 			}
 		}
 	}
+
+	// A member may move its lightpath if that is its own, and nothing else claims a part of it.
 	for n, i := range owners {
 		q, d := &c.queries[i], &c.problem.Demands[i]
-		if own[n] && !slices.ContainsFunc(q.request.AssumeFree.Slots, func(s rwa.Slot) bool { return claims[s] > 1 }) {
+		contested := slices.ContainsFunc(q.request.AssumeFree.Slots, func(s rwa.Slot) bool { return claims[s] > 1 })
+		if own[n] && !contested {
 			d.Current, d.MakeBeforeBreak = paths[n].Path, q.rp.Flags&c.session.dialect.makeFirst != 0
 		}
 	}
+
+	// Every other old lightpath stays lit while the set is laid out.
 	for i := range c.queries {
 		if q := &c.queries[i]; c.problem.Demands[i].Current == nil && !q.computed() {
 			for _, slot := range q.request.AssumeFree.Slots {

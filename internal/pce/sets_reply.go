@@ -22,6 +22,7 @@ type setReply struct {
 	heads   map[*vector][]pcep.Object // what follows each SVEC
 }
 
+// answer sends each member its path, or all of them a NO-PATH.
 func (c *computation) answer(ctx context.Context, outcome *Counters) {
 	if c.failure == nil {
 		c.remember()
@@ -111,7 +112,7 @@ func (r *setReply) send(ctx context.Context, from, to int) {
 	ids := map[*vector][]uint32{}
 	for i := from; i < to; i++ {
 		q := &r.queries[i]
-		for _, v := range q.in.vectors {
+		for _, v := range q.membership.vectors {
 			if len(r.heads[v]) > 0 {
 				ids[v] = append(ids[v], q.rp.ID)
 				if len(ids[v]) == 1 {
@@ -161,6 +162,7 @@ func (c *computation) reason() rwa.Reason {
 	return rwa.NoRoute
 }
 
+// response returns the objects that answer one member.
 func (r *setReply) response(i int) []pcep.Object {
 	q, d := &r.queries[i], r.session.dialect
 	result, out := rwa.Result{Reason: r.reason()}, new(reply)
@@ -178,7 +180,7 @@ func (r *setReply) response(i int) []pcep.Object {
 	if q.rp.Flags&d.reportOrder != 0 { // without a path nothing moves, and the orders are zero
 		out.rp.TLVs = append(out.rp.TLVs, &r.orders[i])
 	}
-	if slices.ContainsFunc(q.in.vectors, r.tellsOF) { // then the response must not repeat it (RFC 5541 §3.2)
+	if slices.ContainsFunc(q.membership.vectors, r.tellsOF) { // then the response must not repeat it (RFC 5541 §3.2)
 		return slices.DeleteFunc(m.Objects, is[*pcep.OF])
 	}
 	return m.Objects
@@ -209,7 +211,9 @@ func (q *query) shown(result rwa.Result) rwa.Result {
 // tellObjective has the reply name the set's objective to a member that asks for it or had named another.
 func (c *computation) tellObjective(q *query) {
 	o := &q.objective
-	if asked, forSets := policy.SetObjectives[o.code]; o.code != 0 && o.code != c.applied && (!forSets || asked != c.problem.Objective) {
+	asked, forSets := policy.SetObjectives[o.code]
+	gotItsWish := o.code == 0 || o.code == c.applied || forSets && asked == c.problem.Objective
+	if !gotItsWish {
 		o.replaced = c.session.settings.DiscloseObjective
 		if o.tlv != nil {
 			o.tlv = nil
@@ -226,7 +230,7 @@ func (c *computation) tellObjective(q *query) {
 // blameSet adds the flags of RFC 5557 §5.7, or of the GCO draft's §5.9, to a NO-PATH. A search that ran out of time gets none.
 func (c *computation) blameSet(q *query, r *reply) {
 	var concurrent, draft bool
-	for _, v := range q.in.vectors {
+	for _, v := range q.membership.vectors {
 		concurrent, draft = concurrent || v.concurrent, draft || v.draft
 	}
 	var flag pcep.NoPathFlags

@@ -34,26 +34,32 @@ func (s *session) forget(id uint16) {
 	}
 }
 
-// recall checks that a part comes in its turn, and fetches the answers to those before it.
-func (c *computation) recall() error {
-	s, part := c.session, c.part
+// forgetOutdated drops each series that has expired, or was answered in another topology.
+func (s *session) forgetOutdated(t *topology.Topology) {
 	for id, old := range s.sets.series {
-		if old.topology != c.topology || time.Now().After(old.expires) {
+		if old.topology != t || time.Now().After(old.expires) {
 			s.forget(id)
 			if old.last == 0 {
 				s.sets.lapsed[id] = true
 			}
 		}
 	}
+}
+
+// recall checks that a part comes in its turn, and fetches the answers to those before it.
+func (c *computation) recall() error {
+	s, part := c.session, c.part
+	s.forgetOutdated(c.topology)
 	c.earlier = nil
 	if part == nil {
 		return nil
 	}
 	lapsed := s.sets.lapsed[part.ID]
 	delete(s.sets.lapsed, part.ID)
+	mayBeFirst := part.Sequence == 0 || part.Sequence == 1 && !lapsed // a series counts from 0 or from 1
 	var fault uint8
 	switch old := s.sets.series[part.ID]; {
-	case old == nil && (part.Sequence > 1 || part.Sequence == 1 && lapsed):
+	case old == nil && !mayBeFirst:
 		fault = pcep.DraftMSOUnknown
 	case old == nil && !part.Final && len(s.sets.series) >= maxSeries:
 		fault = pcep.DraftMSOLimit

@@ -53,6 +53,8 @@ func (s *session) answerSet(ctx context.Context, t *set) {
 	s.settleMembers(len(t.members), &outcome)
 }
 
+// compute solves the set. The search runs on a snapshot, so its channels may be
+// taken meanwhile, or the topology replaced; then it is solved again.
 func (c *computation) compute(ctx context.Context) error {
 	limit := c.session.settings.SetTimeLimit
 	// A search that cannot prove its answer best takes all the time that it gets. So the
@@ -86,6 +88,7 @@ func (c *computation) compute(ctx context.Context) error {
 	return err
 }
 
+// attempt reads the set, solves it once, has the solution verified, and claims its channels.
 func (c *computation) attempt(ctx context.Context, deadline time.Time) error {
 	s := c.session
 	if err := c.read(ctx, deadline); err != nil {
@@ -137,13 +140,15 @@ func (c *computation) offer(ctx context.Context) error {
 		hold = max(hold, c.queries[i].hold())
 	}
 	for i := range paths {
-		if hold > 0 && (c.queries[i].hold() == 0 || c.queries[i].optical.bare) {
-			paths[i] = nil // the nodes choose its channels
+		nodesChoose := c.queries[i].hold() == 0 || c.queries[i].optical.bare
+		if hold > 0 && nodesChoose {
+			paths[i] = nil // it has no channels to keep
 		}
 	}
 	return s.server.db.OfferAll(ctx, c.topology, paths, current, hold, s.name)
 }
 
+// refuse sends a set's error. If one member is at fault, the others are refused for want of it.
 func (c *computation) refuse(e *setError, outcome *Counters) {
 	s, rps := c.session, c.requests()
 	if e.member == wholeSet {

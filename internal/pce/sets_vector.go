@@ -20,7 +20,8 @@ const (
 // gofCodes maps the ids of the GCO draft's GOF object (§5.2).
 var gofCodes = [...]pcep.OFCode{1: pcep.OFMinTotalCost, 2: OFMaxSetResidual, 3: pcep.OFMinBusiestLink}
 
-// A vector is an SVEC with what follows it (RFC 5541 §3.2, RFC 5557 §5).
+// A vector is an SVEC, or synchronization vector, with the objects that follow it.
+// It lists some requests, and says what must hold among them (RFC 5541 §3.2, RFC 5557 §5).
 type vector struct {
 	ids     []uint32 // in rising order
 	flags   pcep.SVECFlags
@@ -40,6 +41,7 @@ type vector struct {
 	ignored   []pcep.Object
 }
 
+// readVector reads an SVEC. If it cannot be honoured, the vector has a refusal.
 func (s *session) readVector(given pcep.Set) *vector {
 	v := &vector{ids: slices.Compact(slices.Sorted(slices.Values(given.SVEC.IDs))), flags: given.SVEC.Flags, required: given.SVEC.Process}
 	v.draft = v.flags&s.points.SVECConcurrent != 0
@@ -90,7 +92,8 @@ func (v *vector) readObjects(s *session, objects []pcep.Object) pcep.ErrorCode {
 	return 0
 }
 
-// readObject has a blank query for its help.
+// readObject reads one object after the SVEC. The query is a blank one, which
+// checks exclusions and collects the objects that are ignored.
 func (v *vector) readObject(q *query, o pcep.Object) pcep.ErrorCode {
 	switch o := o.(type) {
 	case *pcep.OF:

@@ -18,12 +18,12 @@ const maxRereads = 3
 // A solver takes one request at a time to its reply, and keeps its memory for the next.
 type solver struct {
 	query
-	refusal pcep.ErrorCode
-	cause   error         // of the refusal, if rwa gave one
-	putOff  bool          // the request waits, and was not searched
-	early   bool          // it asks for channels while a node synchronizes
-	failure error         // why the PCE could not answer, whatever the network holds
-	waited  time.Duration // for nodes that were synchronizing
+	refusal       pcep.ErrorCode
+	cause         error         // of the refusal, if rwa gave one
+	putOff        bool          // the request waits, and was not searched
+	awaitsReports bool          // it asks for channels while a node synchronizes
+	failure       error         // why the PCE could not answer, whatever the network holds
+	waited        time.Duration // for nodes that were synchronizing
 
 	nodes    directory
 	searcher rwa.Searcher
@@ -62,13 +62,13 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 		return err
 	}
 	state, settled := s.server.db.Settled()
-	v.cause, v.putOff, v.early, v.failure = nil, false, false, nil
+	v.cause, v.putOff, v.awaitsReports, v.failure = nil, false, false, nil
 	v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil)
 	if v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
 	}
-	v.early = onReader && !settled && (v.request.Mode != rwa.ModeRoute || v.request.WantUsable)
+	v.awaitsReports = onReader && !settled && (v.request.Mode != rwa.ModeRoute || v.request.WantUsable)
 	if v.openInterfaces > 0 && !onReader {
 		if err := v.orient(ctx, state, g); err != nil {
 			return err
@@ -76,7 +76,7 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 	}
 	v.request.MaxSteps = steps
 	switch {
-	case v.joint, v.openInterfaces > 0 && onReader:
+	case v.needsOptimizer, v.openInterfaces > 0 && onReader:
 		v.putOff = true
 	case !v.waits():
 		err = v.searcher.Compute(ctx, state, &v.request, &v.result)
@@ -93,7 +93,7 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 // waits reports whether the request needs the database's writer, a node's reports
 // or another PCE, for which a session's reader must not wait.
 func (v *solver) waits() bool {
-	return v.early || len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
+	return v.awaitsReports || len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
 }
 
 // hold returns how long the answer's channels are kept. One that leaves the choice to the nodes has none.

@@ -22,7 +22,7 @@ func Compare(state *rwa.State, objective rwa.Objective, a, b *rwa.Result) int {
 // badness is what the request's objective minimizes before the cost.
 func badness(state *rwa.State, objective rwa.Objective, path rwa.Path) float64 {
 	worst := math.Inf(-1)
-	for _, slot := range path.Usage(state.Topology()).Slots {
+	for slot := range path.Slots(state.Topology()) {
 		capacity := float64(state.Capacity(slot.Link))
 		used := capacity - float64(state.Free(slot.Link).Len())
 		switch objective {
