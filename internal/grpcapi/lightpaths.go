@@ -15,7 +15,6 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // maxListBytes keeps a response within the 4 MiB that clients accept by default.
@@ -175,16 +174,6 @@ func legMessage(state *rwa.State, l *ted.Lightpath, role ted.Role) *rwav1.Leg {
 		}
 	}
 	return out
-}
-
-func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {
-	if mhz == 0 {
-		return nil
-	}
-	if channel, ok := grid.ChannelAt(mhz); ok {
-		return channelMessage(grid, channel, nil)
-	}
-	return &rwav1.Channel{Thz: float64(mhz) / 1e6}
 }
 
 func timeMessage(t time.Time) *timestamppb.Timestamp {

@@ -142,18 +142,6 @@ func (s *service) ApplyReoptimization(ctx context.Context, in *rwav1.ApplyReopti
 	return &rwav1.ApplyReoptimizationResponse{Skipped: uint32(skipped), Applied: uint32(applied)}, err
 }
 
-// legOf goes by names and frequencies alone, so that a plan for another topology is stale and not malformed.
-func legOf(m *rwav1.Path) ted.Leg {
-	leg := ted.Leg{Cost: m.GetCost(), Unavoided: m.GetUnavoided()}
-	for _, hop := range m.GetHops() {
-		leg.Route = append(leg.Route, ted.Hop{
-			Link: hop.GetLink(), From: hop.GetFromNode(), To: hop.GetToNode(),
-			MHz: int64(hop.GetChannel().GetThz()*1e6 + 0.5), ReverseMHz: int64(hop.GetReverseChannel().GetThz()*1e6 + 0.5),
-		})
-	}
-	return leg
-}
-
 func (s *service) SettleLightpath(ctx context.Context, in *rwav1.SettleLightpathRequest) (*rwav1.SettleLightpathResponse, error) {
 	if in.GetKeep() != rwav1.Role_ROLE_PRIMARY && in.GetKeep() != rwav1.Role_ROLE_NEXT {
 		return nil, invalid("keep", "must be ROLE_PRIMARY or ROLE_NEXT")

@@ -4,7 +4,6 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // response returns an answer that shares no memory with result.
@@ -38,35 +37,4 @@ func seedOf(req *rwa.Request) *uint64 {
 		return nil
 	}
 	return new(req.Seed)
-}
-
-// hopMessages allocates the hops together, and lets those on one channel share its message.
-func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
-	hops, out := make([]rwav1.Hop, len(path)), make([]*rwav1.Hop, len(path))
-	var forward, reverse *rwav1.Channel
-	for i, hop := range path {
-		forward = channelMessage(t.Grid(), hop.Channel, forward)
-		reverse = channelMessage(t.Grid(), hop.ReverseChannel, reverse)
-		link, m := t.Link(hop.Link), &hops[i]
-		m.Link, m.FromNode, m.ToNode = link.Name, t.Node(link.From).Name, t.Node(link.To).Name
-		m.Channel, m.ReverseChannel = forward, reverse
-		out[i] = m
-	}
-	return out
-}
-
-// channelMessage returns previous if that is the same channel.
-func channelMessage(grid wavelength.Grid, channel int, previous *rwav1.Channel) *rwav1.Channel {
-	switch {
-	case channel == rwa.NoChannel:
-		return nil
-	case previous != nil && previous.GetIndex() == uint32(channel):
-		return previous
-	}
-	both := new(struct {
-		message rwav1.Channel
-		index   uint32
-	})
-	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.THz(channel)
-	return &both.message
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
-	"github.com/rwad/rwad/topology"
 )
 
 // MaxWorkers bounds the searches that one set runs side by side.
@@ -250,8 +249,4 @@ func setBlocked(solution *optimize.Solution) *rwav1.Blocked {
 		return nil
 	}
 	return &rwav1.Blocked{Reason: reasons[solution.Reason], Detail: validText(solution.Detail)}
-}
-
-func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {
-	return &rwav1.Path{Hops: hopMessages(t, result.Path), Cost: result.Cost, Lightable: result.Lightable, Unavoided: result.Unavoided}
 }

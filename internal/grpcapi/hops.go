@@ -1,0 +1,131 @@
+package grpcapi
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
+)
+
+// givenPath resolves each hop. Whether they make a lightpath is for ted to say.
+func (r resolver) givenPath(m *rwav1.GivenPath) (rwa.Path, error) {
+	if len(m.GetHops()) == 0 {
+		return nil, within("hops", errRequired)
+	}
+	return each("hops", m.GetHops(), r.hop)
+}
+
+func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
+	hop.Link, err = r.fibre(m.GetLink(), m.GetFromNode())
+	if err != nil {
+		return hop, err
+	}
+	link := r.t.Link(hop.Link)
+	if m.GetToNode() != "" {
+		to, err := r.node(m.GetToNode())
+		if err != nil {
+			return hop, within("to_node", err)
+		}
+		if to != link.To {
+			return hop, invalid("to_node", "link %q leads to %q, not %q", link.Name, r.t.Node(link.To).Name, m.GetToNode())
+		}
+	}
+	hop.Channel, err = r.channel(m.GetChannel())
+	if err != nil {
+		return hop, within("channel", err)
+	}
+	hop.ReverseChannel = rwa.NoChannel
+	if m.GetReverseChannel() == nil {
+		return hop, nil
+	}
+	if link.Reverse == topology.NoLink {
+		return hop, invalid("reverse_channel", "link %q has no way back", link.Name)
+	}
+	hop.ReverseChannel, err = r.channel(m.GetReverseChannel())
+	return hop, within("reverse_channel", err)
+}
+
+// channel takes an index, a frequency, or both if they agree.
+func (r resolver) channel(m *rwav1.Channel) (int, error) {
+	if m == nil || m.Index == nil && m.GetThz() == 0 {
+		return 0, errors.New("an index or thz is required")
+	}
+	grid := r.t.Grid()
+	if m.GetThz() == 0 {
+		if m.GetIndex() >= uint32(grid.Channels()) {
+			return 0, invalid("index", "there is no channel %d: the grid has 0 to %d", m.GetIndex(), grid.Channels()-1)
+		}
+		return int(m.GetIndex()), nil
+	}
+	mhz := math.Round(m.GetThz() * 1e6)
+	channel, ok := grid.ChannelAt(int64(mhz))
+	if !ok || float64(grid.MHz(channel)) != mhz {
+		return 0, invalid("thz", "%v THz is not on the grid", m.GetThz())
+	}
+	if m.Index != nil && m.GetIndex() != uint32(channel) {
+		return 0, fmt.Errorf("%v THz is channel %d, not %d", m.GetThz(), channel, m.GetIndex())
+	}
+	return channel, nil
+}
+
+// legOf goes by names and frequencies alone, so that a plan for another topology is stale and not malformed.
+func legOf(m *rwav1.Path) ted.Leg {
+	leg := ted.Leg{Cost: m.GetCost(), Unavoided: m.GetUnavoided()}
+	for _, hop := range m.GetHops() {
+		leg.Route = append(leg.Route, ted.Hop{
+			Link: hop.GetLink(), From: hop.GetFromNode(), To: hop.GetToNode(),
+			MHz: int64(hop.GetChannel().GetThz()*1e6 + 0.5), ReverseMHz: int64(hop.GetReverseChannel().GetThz()*1e6 + 0.5),
+		})
+	}
+	return leg
+}
+
+func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {
+	return &rwav1.Path{Hops: hopMessages(t, result.Path), Cost: result.Cost, Lightable: result.Lightable, Unavoided: result.Unavoided}
+}
+
+// hopMessages allocates the hops together, and lets those on one channel share its message.
+func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
+	hops, out := make([]rwav1.Hop, len(path)), make([]*rwav1.Hop, len(path))
+	var forward, reverse *rwav1.Channel
+	for i, hop := range path {
+		forward = channelMessage(t.Grid(), hop.Channel, forward)
+		reverse = channelMessage(t.Grid(), hop.ReverseChannel, reverse)
+		link, m := t.Link(hop.Link), &hops[i]
+		m.Link, m.FromNode, m.ToNode = link.Name, t.Node(link.From).Name, t.Node(link.To).Name
+		m.Channel, m.ReverseChannel = forward, reverse
+		out[i] = m
+	}
+	return out
+}
+
+// channelMessage returns previous if that is the same channel.
+func channelMessage(grid wavelength.Grid, channel int, previous *rwav1.Channel) *rwav1.Channel {
+	switch {
+	case channel == rwa.NoChannel:
+		return nil
+	case previous != nil && previous.GetIndex() == uint32(channel):
+		return previous
+	}
+	both := new(struct {
+		message rwav1.Channel
+		index   uint32
+	})
+	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.THz(channel)
+	return &both.message
+}
+
+func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {
+	if mhz == 0 {
+		return nil
+	}
+	if channel, ok := grid.ChannelAt(mhz); ok {
+		return channelMessage(grid, channel, nil)
+	}
+	return &rwav1.Channel{Thz: float64(mhz) / 1e6}
+}
