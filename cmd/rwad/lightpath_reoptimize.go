@@ -13,7 +13,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
-	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/control"
 )
 
 // planObjectives are in the order of rwav1.SetObjective.
@@ -52,7 +52,7 @@ Exit status: 0 planned or applied, 1 blocked, 2 any error.`,
 	})
 	flags.BoolVar(&f.request.Detours, "detours", false, "let a lightpath move by way of a temporary path")
 	flags.BoolVar(&f.request.BreakBeforeMake, "break-before-make", false, "let a lightpath go dark before its new path is lit")
-	flags.DurationVar(&f.timeLimit, "time-limit", grpcapi.DefaultTimeLimit, "search for at most this long")
+	flags.DurationVar(&f.timeLimit, "time-limit", control.DefaultTimeLimit, "search for at most this long")
 	flags.Uint64Var(&options.Seed, "seed", 0, "settle the search's random choices with `N`")
 	flags.Func("save", "write the plan to this `FILE`", setOnce(&f.save))
 	flags.Func("apply", "take the steps that are left of the plan in this `FILE`, or on standard input for -", setOnce(&f.apply))
@@ -76,8 +76,8 @@ func (f *reoptimizeFlags) preview(cmd *cobra.Command, ids []string) error {
 		return errors.New("--step needs --apply")
 	case f.request.GetDetours() && f.request.GetBreakBeforeMake():
 		return errors.New("--detours cannot go with --break-before-make")
-	case f.timeLimit <= 0 || f.timeLimit > grpcapi.MaxTimeLimit:
-		return fmt.Errorf("--time-limit: %v is not more than 0 and at most %v", f.timeLimit, grpcapi.MaxTimeLimit)
+	case f.timeLimit <= 0 || f.timeLimit > control.MaxTimeLimit:
+		return fmt.Errorf("--time-limit: %v is not more than 0 and at most %v", f.timeLimit, control.MaxTimeLimit)
 	}
 	if err := wantNames(slices.Repeat([]string{"ID"}, len(ids))...)(cmd, ids); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/internal/traffic"
@@ -125,7 +126,7 @@ func (f *optimizeFlags) byRounds(cmd *cobra.Command) bool {
 	return f.options.MaxRounds > 0 && !cmd.Flags().Changed("time-limit")
 }
 
-// solveHere calls the solver itself, which gives progress, and an answer after Ctrl-C.
+// solveHere makes the same call as solveOnServer in this process, which gives progress, and an answer after Ctrl-C.
 func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.OptimizeResponse, error) {
 	if flag := firstGiven(cmd, append([]string{"timeout"}, accessFlags...)...); flag != "" {
 		return nil, nil, fmt.Errorf("--%s needs --server", flag)
@@ -147,10 +148,6 @@ func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.O
 		return nil, nil, err
 	}
 	ctx := cmd.Context()
-	set, err := grpcapi.NewSet(ctx, db, &rwav1.OptimizeRequest{Set: &f.set, Options: &f.options})
-	if err != nil {
-		return nil, nil, f.network.server.explain(f.blame(cmd, err))
-	}
 	if !f.byRounds(cmd) {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadline(ctx, f.started.Add(f.timeLimit))
@@ -158,18 +155,18 @@ func (f *optimizeFlags) solveHere(cmd *cobra.Command) (*rwav1.Topology, *rwav1.O
 	}
 	line := newProgressLine(cmd.ErrOrStderr())
 	defer line.clear()
-	set.Options.Progress = func(p optimize.Progress) {
-		if elapsed, wanted := time.Since(f.started).Seconds(), len(set.Problem.Demands); p.Placed < wanted {
+	progress := func(problem *optimize.Problem, p optimize.Progress) {
+		if elapsed, wanted := time.Since(f.started).Seconds(), len(problem.Demands); p.Placed < wanted {
 			line.showf("%.1f s: %d of %d placed. Ctrl-C stops here.", elapsed, p.Placed, wanted)
 		} else {
-			line.showf("%.1f s: %s %s, bound %s. Ctrl-C stops here.", elapsed, set.Problem.Objective, rounded(p.Value), rounded(p.Bound))
+			line.showf("%.1f s: %s %s, bound %s. Ctrl-C stops here.", elapsed, problem.Objective, rounded(p.Value), rounded(p.Bound))
 		}
 	}
-	solution, err := optimize.Solve(ctx, set.State, &set.Problem, set.Options)
+	out, err := grpcapi.Optimize(db, &rwav1.OptimizeRequest{Set: &f.set, Options: &f.options}, grpcapi.Attendant{Until: ctx, Progress: progress})
 	if err != nil {
-		return nil, nil, f.network.server.explain(f.blame(cmd, set.Error(err)))
+		return nil, nil, f.network.server.explain(f.blame(cmd, err))
 	}
-	return network, set.Response(solution), nil
+	return network, out, nil
 }
 
 // loadOffered fills the set with the demands in the topology file.
@@ -192,10 +189,10 @@ func (f *optimizeFlags) loadOffered(cmd *cobra.Command, file *topofile.File) err
 // solveOnServer allows --timeout on top of the time limit.
 func (f *optimizeFlags) solveOnServer(cmd *cobra.Command) (network *rwav1.Topology, out *rwav1.OptimizeResponse, err error) {
 	if f.byRounds(cmd) {
-		f.timeLimit = grpcapi.MaxTimeLimit
+		f.timeLimit = control.MaxTimeLimit
 	}
-	if f.timeLimit > grpcapi.MaxTimeLimit {
-		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", grpcapi.MaxTimeLimit)
+	if f.timeLimit > control.MaxTimeLimit {
+		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", control.MaxTimeLimit)
 	}
 	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/grpcapi"
 	"github.com/rwad/rwad/internal/traffic"
 )
@@ -75,11 +74,11 @@ func verify(cmd *cobra.Command, file string, network *topologyFlags, set *setFla
 	if err := set.load(cmd, described); err != nil {
 		return verdict{}, err
 	}
-	wanted, err := grpcapi.NewSet(cmd.Context(), db, &rwav1.OptimizeRequest{Set: &set.set})
+	wanted, err := grpcapi.ProblemOf(db.Snapshot().Topology(), &set.set)
 	if err != nil {
 		return verdict{}, set.blame(cmd, err)
 	}
-	return newVerdict(solution, traffic.Check(wanted.State, solution, &wanted.Problem, set.origins)), nil
+	return newVerdict(solution, traffic.Check(db.Snapshot(), solution, wanted, set.origins)), nil
 }
 
 // A verdict is what "rwad verify" prints. Its JSON form is a promise.

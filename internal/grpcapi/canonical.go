@@ -2,6 +2,7 @@ package grpcapi
 
 import (
 	"encoding/json"
+	"slices"
 
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
@@ -10,6 +11,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/control"
 )
 
 // canonical returns the form in which a request is stored, and by which a retry
@@ -75,6 +77,15 @@ func storedDemand(form []byte) (*rwav1.Demand, error) {
 		return nil, err
 	}
 	return in.GetDemand(), nil
+}
+
+// recall is a [control.Recall] of the canonical form.
+func recall(form []byte, ends control.Ends) (control.Demand, error) {
+	m, err := storedDemand(form)
+	if m == nil {
+		m = &rwav1.Demand{Source: ends.From, Destination: ends.To, Bidirectional: rwav1.Bidirectional(slices.Index(bidirectionals, ends.Bidirectional))}
+	}
+	return demand{m}, err
 }
 
 // understood refuses a message with a field from a later version of the API,

@@ -48,7 +48,7 @@ func check(t *testing.T, state *rwa.State, in *rwav1.ComputeRequest, path *rwav1
 	t.Helper()
 	names := resolver{state.Topology()}
 	var req rwa.Request
-	if err := names.request(in, &req); err != nil {
+	if err := (query{in}).Resolve(names.t, &req); err != nil {
 		t.Fatal(err)
 	}
 	req.WantUsable = false

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/protoadapt"
 
+	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 )
@@ -23,8 +24,8 @@ const (
 
 var errStopping = status.Error(codes.Unavailable, "the server is stopping")
 
-// tedCodes gives the code of each of ted's errors. The first that matches counts.
-var tedCodes = []struct {
+// knownCodes gives the code of each error of ted and control. The first that matches counts.
+var knownCodes = []struct {
 	err  error
 	code codes.Code
 }{
@@ -33,6 +34,7 @@ var tedCodes = []struct {
 	{ted.ErrIDInUse, codes.AlreadyExists},
 	{ted.ErrTaken, codes.FailedPrecondition},
 	{ted.ErrStale, codes.FailedPrecondition},
+	{control.ErrStaleDemand, codes.FailedPrecondition},
 	{ted.ErrLimit, codes.ResourceExhausted},
 	{ted.ErrTooOld, codes.OutOfRange},
 	{ted.ErrTopologyChanged, codes.Aborted},
@@ -45,7 +47,7 @@ func statusOf(err error) *status.Status {
 		list := strandedMessage(refusal.Lightpaths, maxDetailBytes, func(i int) string { return refusal.Reasons[i] })
 		return detailed(codes.FailedPrecondition, clip(err.Error()), list)
 	}
-	for _, known := range tedCodes {
+	for _, known := range knownCodes {
 		if errors.Is(err, known.err) {
 			return status.New(known.code, clip(err.Error()))
 		}
@@ -78,11 +80,6 @@ func clip(message string) string {
 		message = message[:maxMessageBytes] + "..."
 	}
 	return strings.ToValidUTF8(message, "")
-}
-
-// staleDemand reports a fault in a stored demand, which is not one in the caller's request.
-func staleDemand(cause error) error {
-	return status.Error(codes.FailedPrecondition, clip("the lightpath's own demand cannot be used, so give another: "+cause.Error()))
 }
 
 // Violation returns the field that a client's error blames, and what is wrong with it.

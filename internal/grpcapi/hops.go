@@ -12,6 +12,9 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
+// This file has every conversion of a protobuf hop: to and from an [rwa.Hop], which
+// has the ids of one topology, and to and from a [ted.Hop], which has names and frequencies.
+
 // givenPath resolves each hop. Whether they make a lightpath is for ted to say.
 func (r resolver) givenPath(m *rwav1.GivenPath) (rwa.Path, error) {
 	if len(m.GetHops()) == 0 {
@@ -118,6 +121,18 @@ func channelMessage(grid wavelength.Grid, channel int, previous *rwav1.Channel) 
 	})
 	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.THz(channel)
 	return &both.message
+}
+
+// storedPathMessage is the inverse of legOf.
+func storedPathMessage(grid wavelength.Grid, leg ted.Leg) *rwav1.Path {
+	m := &rwav1.Path{Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route))}
+	for i, hop := range leg.Route {
+		m.Hops[i] = &rwav1.Hop{
+			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
+			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
+		}
+	}
+	return m
 }
 
 func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {

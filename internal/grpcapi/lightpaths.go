@@ -156,17 +156,7 @@ func legMessage(state *rwa.State, l *ted.Lightpath, role ted.Role) *rwav1.Leg {
 	if leg == nil {
 		return nil
 	}
-	out := &rwav1.Leg{
-		Condition: rwav1.Condition_CONDITION_UP,
-		Path:      &rwav1.Path{Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route))},
-	}
-	grid := state.Topology().Grid()
-	for i, hop := range leg.Route {
-		out.Path.Hops[i] = &rwav1.Hop{
-			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
-			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
-		}
-	}
+	out := &rwav1.Leg{Condition: rwav1.Condition_CONDITION_UP, Path: storedPathMessage(state.Topology().Grid(), *leg)}
 	if problem := l.LegProblem(state, role); problem != nil {
 		out.Condition, out.Problem = rwav1.Condition_CONDITION_STRANDED, validText(problem.Error())
 		if errors.Is(problem, ted.ErrDown) {

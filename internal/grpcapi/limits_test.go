@@ -2,7 +2,6 @@ package grpcapi
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -12,16 +11,13 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"golang.org/x/net/http2"
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
-	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 )
 
@@ -149,90 +145,4 @@ func TestClientsMayPing(t *testing.T) {
 			answered = frame.Header().Type == http2.FramePing
 		}
 	}
-}
-
-func (l lane) fill() {
-	for _, t := range []turns{l.sets, l.pairs, l.longSearches} {
-		for len(t) < cap(t) {
-			t <- struct{}{}
-		}
-	}
-}
-
-func TestQueriesNeverKeepChangesWaiting(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := newService(open(t, kite), nil, nil)
-		s.queries.fill()
-		c := caller{rwav1.NewRWAServiceClient(localConn{s}), t}
-		const set = `set {demands {` + demandAD + `}}`
-		c.add(`id: "pair" protection {} ` + demandAD)
-		c.ok(c.reroute(`id: "pair"`))
-		c.ok(c.AddLightpathSet(t.Context(), parse(t, &rwav1.AddLightpathSetRequest{}, set)))
-		c.ok(c.Compute(t.Context(), parse(t, &rwav1.ComputeRequest{}, demandAD))) // it is brief
-
-		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-		defer cancel()
-		if _, err := c.Optimize(ctx, parse(t, &rwav1.OptimizeRequest{}, set)); status.Code(err) != codes.DeadlineExceeded {
-			t.Errorf("a query with no turn: %v", err)
-		}
-	})
-}
-
-func TestALongSearchWaitsForATurn(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := newService(open(t, "coronet"), nil, nil)
-		s.queries.fill()
-		// No route has the channel on its last link, so all k are tried.
-		state := s.db.Snapshot()
-		miami, _ := state.Topology().FindNode("Miami")
-		in := parse(t, &rwav1.ComputeRequest{}, `demand {source: "Seattle" destination: "Miami" algorithm: "first-fit" k: 2000}`)
-		in.AssumeTaken = &rwav1.Usage{}
-		in.Demand.Channels = []*rwav1.ChannelRule{{Allowed: &rwav1.ChannelSet{Indexes: []uint32{0, 1}}}}
-		take := func(link, from string, channel uint32) {
-			in.AssumeTaken.Channels = append(in.AssumeTaken.Channels, &rwav1.LinkChannels{Link: link, FromNode: from, Channels: &rwav1.ChannelSet{Indexes: []uint32{channel}}})
-		}
-		for _, link := range state.Topology().Links() {
-			if from := state.Topology().Node(link.From).Name; from == "Seattle" {
-				take(link.Name, from, 0)
-			} else if link.To == miami {
-				take(link.Name, from, 1)
-			}
-		}
-		answered := make(chan *rwav1.ComputeResponse, 1)
-		go func() {
-			out, err := s.Compute(t.Context(), in)
-			if err != nil {
-				t.Error(err)
-			}
-			answered <- out
-		}()
-		synctest.Wait()
-		if len(answered) > 0 {
-			t.Fatal("it ran without a turn")
-		}
-		<-s.queries.longSearches
-		if out := <-answered; out.GetBlocked().GetReason() != rwav1.Reason_REASON_NO_WAVELENGTH {
-			t.Errorf("got %v", out)
-		}
-	})
-}
-
-func TestTheTimeLimitCoversEveryAttempt(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		start, budget := time.Now(), startReservingBudget(t.Context(), 16*time.Second)
-		for _, want := range []time.Duration{12 * time.Second, 3 * time.Second, 750 * time.Millisecond} {
-			got, err := budget.next()
-			if got != want || err != nil {
-				t.Errorf("after %v: %v, %v; want %v", time.Since(start), got, err, want)
-			}
-			time.Sleep(got)
-		}
-		time.Sleep(time.Second)
-		if _, err := budget.next(); !errors.Is(err, ted.ErrUnavailable) {
-			t.Errorf("past the limit: %v", err)
-		}
-		if got, _ := startBudget(t.Context(), time.Second).next(); got != time.Second {
-			t.Errorf("a query has %v of its second", got)
-		}
-	})
 }

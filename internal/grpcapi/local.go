@@ -11,12 +11,29 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa/optimize"
 )
 
 // Local returns a client that calls the service in this process, and gets the
 // answers and errors that a [Server] on db would give.
 func Local(db *ted.DB) rwav1.RWAServiceClient {
 	return rwav1.NewRWAServiceClient(localConn{newService(db, nil, nil)})
+}
+
+// An Attendant waits for a set in this process, and so can watch the search and end it.
+type Attendant struct {
+	// Until takes the place of the time limit. When it ends, the best so far is the answer.
+	Until    context.Context
+	Progress func(*optimize.Problem, optimize.Progress)
+}
+
+// Optimize is the call of that name on a [Local] client, with an attendant.
+func Optimize(db *ted.DB, in *rwav1.OptimizeRequest, attendant Attendant) (*rwav1.OptimizeResponse, error) {
+	out, err := newService(db, nil, nil).optimize(context.WithoutCancel(attendant.Until), in, attendant)
+	if err != nil {
+		return nil, statusOf(err).Err()
+	}
+	return out, nil
 }
 
 type localConn struct{ service *service }

@@ -8,6 +8,7 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -42,12 +43,12 @@ func (s *service) MarkChannels(ctx context.Context, in *rwav1.MarkChannelsReques
 		return nil, within("used", errRequired)
 	}
 	var overlapping []*ted.Lightpath
-	err := s.resolving(ctx, func(names resolver) error {
-		channels, err := names.channelSet(in.GetChannels())
+	err := s.control.OnTopology(ctx, func(t *topology.Topology) error {
+		channels, err := resolver{t}.channelSet(in.GetChannels())
 		if err != nil {
 			return within("channels", err)
 		}
-		overlapping, err = s.db.MarkUsed(ctx, names.t, ted.Element{Link: in.GetLink(), From: in.GetFromNode()}, channels, in.GetUsed())
+		overlapping, err = s.db.MarkUsed(ctx, t, ted.Element{Link: in.GetLink(), From: in.GetFromNode()}, channels, in.GetUsed())
 		return err
 	})
 	return &rwav1.MarkChannelsResponse{Affected: s.affected(overlapping)}, err

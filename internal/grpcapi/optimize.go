@@ -2,127 +2,100 @@ package grpcapi
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
-	"time"
+	"sync"
 
 	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/internal/ted"
-	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
 )
 
-// The time limit of a set.
-const (
-	DefaultTimeLimit = 5 * time.Second
-	MaxTimeLimit     = 5 * time.Minute
-)
+// MaxWorkers bounds the searches that one set runs side by side.
+const MaxWorkers = 64
 
-// A timeBudget is the time that one call has for all its searches. A call searches
-// again when another change has taken what it found.
-type timeBudget struct {
-	end time.Time
-	// reserving says that the answer is to be reserved, and so may be lost to another change.
-	reserving bool
-	searched  bool
-}
-
-// startBudget leaves a tenth of the caller's time for the answer to arrive.
-func startBudget(ctx context.Context, limit time.Duration) *timeBudget {
-	if deadline, ok := ctx.Deadline(); ok {
-		limit = min(limit, time.Until(deadline)/10*9)
-	}
-	return &timeBudget{end: time.Now().Add(limit)}
-}
-
-// startReservingBudget is startBudget for a call that reserves what it finds.
-func startReservingBudget(ctx context.Context, limit time.Duration) *timeBudget {
-	budget := startBudget(ctx, limit)
-	budget.reserving = true
-	return budget
-}
-
-// next returns the time for one more search. A search may well use all that it is
-// given, so one whose answer can be lost leaves a quarter for those after it.
-func (b *timeBudget) next() (time.Duration, error) {
-	left := time.Until(b.end)
-	if left <= 0 && b.searched {
-		return 0, fmt.Errorf("%w: the network changed under the search, and the time limit has passed", ted.ErrUnavailable)
-	}
-	b.searched = true
-	if b.reserving {
-		return left / 4 * 3, nil
-	}
-	return left, nil
-}
-
-func timeLimit(options *rwav1.SolveOptions) (time.Duration, error) {
-	switch limit := options.GetTimeLimit(); {
-	case limit == nil:
-		return DefaultTimeLimit, nil
-	case !limit.IsValid() || limit.AsDuration() <= 0 || limit.AsDuration() > MaxTimeLimit:
-		return 0, invalid("options.time_limit", "must be more than 0 and at most %v", MaxTimeLimit)
-	default:
-		return limit.AsDuration(), nil
-	}
-}
-
-// solve gives an answer that the independent checker has passed.
-func solve(ctx context.Context, budget *timeBudget, state *rwa.State, p *optimize.Problem, o optimize.Options) (*optimize.Solution, error) {
-	limit, err := budget.next()
-	if err != nil {
-		return nil, err
-	}
-	limited, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	solution, err := optimize.Solve(limited, state, p, o)
-	if err != nil {
-		return nil, err
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if err := optimize.Verify(state, p, solution); err != nil {
-		return nil, fmt.Errorf("a search gave a wrong answer, which was not used: %v", err) //nolint:errorlint // the fault is not the caller's
-	}
-	return solution, nil
-}
-
-// beginSet refuses what it can at once, and then waits for a turn to solve a set.
-func (l lane) beginSet(ctx context.Context, in proto.Message, options *rwav1.SolveOptions) (limit time.Duration, giveBack func(), err error) {
+// searchOf refuses a request for a set that has unknown fields or bad options.
+func searchOf(in proto.Message, m *rwav1.SolveOptions) (s control.Search, err error) {
 	if err := understood(in); err != nil {
-		return 0, nil, err
+		return s, err
 	}
-	limit, err = timeLimit(options)
-	if err != nil {
-		return 0, nil, err
+	s.TimeLimit = control.DefaultTimeLimit
+	if limit := m.GetTimeLimit(); limit != nil {
+		s.TimeLimit = limit.AsDuration()
+		if !limit.IsValid() || s.TimeLimit <= 0 || s.TimeLimit > control.MaxTimeLimit {
+			return s, invalid("options.time_limit", "must be more than 0 and at most %v", control.MaxTimeLimit)
+		}
 	}
-	giveBack, err = l.sets.take(ctx)
-	return limit, giveBack, err
+	if m.GetWorkers() > MaxWorkers {
+		return s, invalid("options.workers", "%d is more than the limit of %d", m.GetWorkers(), MaxWorkers)
+	}
+	s.Options = optimize.Options{Seed: m.GetSeed(), Workers: int(m.GetWorkers()), MaxRounds: int(m.GetMaxRounds())}
+	return s, nil
 }
 
-func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (out *rwav1.OptimizeResponse, err error) {
-	limit, giveBack, err := s.queries.beginSet(ctx, in, in.GetOptions())
+func (s *service) Optimize(ctx context.Context, in *rwav1.OptimizeRequest) (*rwav1.OptimizeResponse, error) {
+	return s.optimize(ctx, in, Attendant{})
+}
+
+func (s *service) optimize(ctx context.Context, in *rwav1.OptimizeRequest, attendant Attendant) (*rwav1.OptimizeResponse, error) {
+	search, err := searchOf(in, in.GetOptions())
 	if err != nil {
 		return nil, err
 	}
-	defer giveBack()
-	if err := s.db.AwaitReports(ctx); err != nil {
+	set := &demandSet{message: in.GetSet(), seed: search.Seed}
+	search.Until = attendant.Until
+	if attendant.Progress != nil {
+		search.Progress = func(at optimize.Progress) { attendant.Progress(set.problem, at) }
+	}
+	solution, err := s.control.Solve(ctx, set, search)
+	if err != nil {
 		return nil, err
 	}
-	budget := startBudget(ctx, limit)
-	err = s.resolving(ctx, func(resolver) error {
-		set, err := newSet(ctx, s.db, in.GetSet(), in.GetOptions())
-		if err != nil {
-			return err
-		}
-		solution, err := solve(ctx, budget, set.State, &set.Problem, set.Options)
-		if err != nil {
-			return set.locate(err)
-		}
-		out = set.Response(solution)
-		return nil
+	return &rwav1.OptimizeResponse{Solution: set.solutionMessage(solution)}, nil
+}
+
+func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSetRequest) (*rwav1.AddLightpathSetResponse, error) {
+	search, err := searchOf(in, in.GetOptions())
+	if err != nil {
+		return nil, err
+	}
+	set := &demandSet{message: in.GetSet(), seed: search.Seed}
+	outcome, err := s.control.AddSet(ctx, control.SetAddition{ID: in.GetId(), Set: set, Search: search, Member: set.members(in)})
+	if err != nil {
+		return nil, err
+	}
+	out := &rwav1.AddLightpathSetResponse{Id: outcome.ID, Reserved: s.affected(outcome.Lightpaths), Repeated: outcome.Repeated}
+	if outcome.Solution != nil {
+		out.Solution = set.summaryMessage(outcome.Solution)
+	}
+	return out, nil
+}
+
+// members gives each lightpath of a set the stored form of a demand of its own, with the set's exclusions and hop limit.
+func (s *demandSet) members(in *rwav1.AddLightpathSetRequest) func(int) (ted.Reservation, error) {
+	digest := sync.OnceValues(func() (string, error) {
+		whole, err := sortedJSON(s.message)
+		return fmt.Sprintf("%x", sha256.Sum256(whole))[:32], err
 	})
-	return out, err
+	made := map[int]ted.Reservation{} // the lightpaths of one demand share theirs
+	return func(i int) (ted.Reservation, error) {
+		if r, ok := made[s.origin[i]]; ok {
+			return r, nil
+		}
+		d := proto.CloneOf(s.message.GetDemands()[s.origin[i]].GetDemand())
+		d.Exclude = append(d.Exclude, s.message.GetExclude()...)
+		if hops := s.message.GetMaxHops(); hops > 0 {
+			d.Bounds = append(d.Bounds, &rwav1.Bound{Metric: rwav1.Metric_METRIC_HOPS, Max: float64(hops)})
+		}
+		r, err := reservationOf(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: d}, Labels: in.GetLabels(), Hold: in.GetHold()})
+		if err != nil {
+			return r, err
+		}
+		r.Set, err = digest()
+		made[s.origin[i]] = r
+		return r, err
+	}
 }

@@ -17,8 +17,24 @@ type resolver struct{ t *topology.Topology }
 
 var errRequired = errors.New("required")
 
-// request fills in a zero req.
-func (r resolver) request(in *rwav1.ComputeRequest, req *rwa.Request) (err error) {
+// A demand is a [control.Demand] that is the field "demand" of a request.
+type demand struct{ m *rwav1.Demand }
+
+func (d demand) Resolve(t *topology.Topology, req *rwa.Request) error {
+	return within("demand", resolver{t}.demand(d.m, req))
+}
+
+func (d demand) Locate(t *topology.Topology, err error) error { return resolver{t}.locate(err, d.m) }
+
+// A query is a demand with the fields that only Compute has.
+type query struct{ in *rwav1.ComputeRequest }
+
+func (q query) Locate(t *topology.Topology, err error) error {
+	return resolver{t}.locate(err, q.in.GetDemand())
+}
+
+func (q query) Resolve(t *topology.Topology, req *rwa.Request) (err error) {
+	r, in := resolver{t}, q.in
 	if in.GetDemand() == nil {
 		return within("demand", errRequired)
 	}

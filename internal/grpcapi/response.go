@@ -2,14 +2,15 @@ package grpcapi
 
 import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
 )
 
-// response returns an answer that shares no memory with result.
-func response(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rwav1.ComputeResponse {
-	if !result.Found {
-		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[result.Reason]}}}
+// response returns an answer that shares no memory with a.
+func response(a control.Answer) *rwav1.ComputeResponse {
+	t, req, result := a.Topology, a.Request, a.Result
+	if result == nil {
+		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: blockedMessage(a.Blocked)}}
 	}
 	all := new(struct { // one allocation for the three
 		response rwav1.ComputeResponse
@@ -27,6 +28,9 @@ func response(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rwav1
 			}
 		}
 	}
+	if a.Backup != nil {
+		all.response.Backup = pathMessage(t, a.Backup)
+	}
 	all.response.Seed = seedOf(req)
 	return &all.response
 }
@@ -37,4 +41,8 @@ func seedOf(req *rwa.Request) *uint64 {
 		return nil
 	}
 	return new(req.Seed)
+}
+
+func blockedMessage(b control.Blocked) *rwav1.Blocked {
+	return &rwav1.Blocked{Reason: reasons[b.Reason], Detail: validText(b.Detail)}
 }

@@ -2,94 +2,50 @@ package grpcapi
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"strings"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
-	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
+	"github.com/rwad/rwad/topology"
 )
 
-// MaxWorkers bounds the searches that one set runs side by side.
-const MaxWorkers = 64
-
-// A Set is an Optimize request in the terms of package optimize, for a caller that
-// runs the solver itself. The time limit is left to that caller.
-type Set struct {
-	State   *rwa.State
-	Problem optimize.Problem
-	Options optimize.Options
-
+// A demandSet is a [control.Set] that is the field "set" of a request.
+type demandSet struct {
 	message *rwav1.DemandSet
+	seed    uint64
+
+	// These are from the last call of Resolve.
+	t       *topology.Topology
+	problem *optimize.Problem
 	origin  []int // for each of the problem's demands, the message's
 	moves   bool  // some demand has a current path
 }
 
-// NewSet converts a request, against the network as it is now. Its errors are those that a server would give.
-func NewSet(ctx context.Context, db *ted.DB, in *rwav1.OptimizeRequest) (*Set, error) {
-	if err := understood(in); err != nil {
-		return nil, statusOf(err).Err()
-	}
-	set, err := newSet(ctx, db, in.GetSet(), in.GetOptions())
+// ProblemOf converts a set. Its errors are those that a server would give.
+func ProblemOf(t *topology.Topology, m *rwav1.DemandSet) (*optimize.Problem, error) {
+	p, err := (&demandSet{message: m}).Resolve(t)
 	if err != nil {
 		return nil, statusOf(err).Err()
 	}
-	return set, nil
+	return p, nil
 }
 
-func newSet(ctx context.Context, db *ted.DB, m *rwav1.DemandSet, options *rwav1.SolveOptions) (s *Set, err error) {
-	s = &Set{State: db.Snapshot(), message: m}
-	s.Options, err = solveOptions(options)
-	if err != nil {
-		return nil, within("options", err)
-	}
-	if m == nil {
+func (s *demandSet) Resolve(t *topology.Topology) (*optimize.Problem, error) {
+	if s.message == nil {
 		return nil, within("set", errRequired)
 	}
-	if err := s.convert(resolver{s.State.Topology()}); err != nil {
-		return nil, within("set", err)
-	}
-	if !s.moves {
-		return s, nil
-	}
-	current := make([]rwa.Path, len(s.Problem.Demands))
-	for i := range current {
-		current[i] = s.Problem.Demands[i].Current
-	}
-	pinned, err := db.PinnedOn(ctx, s.State.Topology(), current)
-	if err != nil {
-		return nil, err
-	}
-	for i, id := range pinned {
-		if id != "" {
-			return nil, fmt.Errorf("set.demands[%d].current is %w: lightpath %q is pinned there", s.origin[i], ted.ErrTaken, id)
-		}
-	}
-	var own []bool
-	s.State, own, err = db.Owned(ctx, s.State.Topology(), current)
-	if err != nil {
-		return nil, err
-	}
-	for i := range own {
-		if !own[i] {
-			return nil, fmt.Errorf("set.demands[%d].current is %w: another lightpath has some of its channels", s.origin[i], ted.ErrTaken)
-		}
-	}
-	return s, nil
+	s.t, s.problem, s.origin = t, &optimize.Problem{}, nil
+	return s.problem, within("set", s.convert(resolver{t}))
 }
 
-func solveOptions(m *rwav1.SolveOptions) (optimize.Options, error) {
-	if m.GetWorkers() > MaxWorkers {
-		return optimize.Options{}, invalid("workers", "%d is more than the limit of %d", m.GetWorkers(), MaxWorkers)
-	}
-	return optimize.Options{Seed: m.GetSeed(), Workers: int(m.GetWorkers()), MaxRounds: int(m.GetMaxRounds())}, nil
-}
+func (s *demandSet) Name(i int) string { return "set." + element("demands", s.origin[i]) }
 
-func (s *Set) convert(names resolver) (err error) {
-	m, p := s.message, &s.Problem
+func (s *demandSet) convert(names resolver) (err error) {
+	m, p := s.message, s.problem
 	if len(m.GetDemands()) == 0 {
 		return within("demands", errRequired)
 	}
@@ -102,7 +58,7 @@ func (s *Set) convert(names resolver) (err error) {
 	}
 	p.Demands = make([]optimize.Demand, 0, first[len(first)-1])
 	for i, d := range m.GetDemands() {
-		demand, err := names.setDemand(d, s.Options.Seed)
+		demand, err := names.setDemand(d, s.seed)
 		if err != nil {
 			return within(element("demands", i), err)
 		}
@@ -184,19 +140,16 @@ func diversity(list []rwav1.Diversity) (all optimize.Diversity, err error) {
 	return all, nil
 }
 
-// Error converts an error of the solver to the one that a server would give.
-func (s *Set) Error(err error) error { return statusOf(s.locate(err)).Err() }
-
-// locate renames the field of an error from package optimize to its name in the request.
-func (s *Set) locate(err error) error {
+// Locate renames the field of an error from package optimize to its name in the request.
+func (s *demandSet) Locate(err error) error {
 	bad, ok := errors.AsType[*rwa.RequestError](err)
 	if !ok {
 		return err
 	}
-	names, field := resolver{s.State.Topology()}, bad.Field
+	names, field := resolver{s.t}, bad.Field
 	var i int
 	if n, _ := fmt.Sscanf(field, "demands[%d]", &i); n == 1 && i < len(s.origin) {
-		at := "set." + element("demands", s.origin[i])
+		at := s.Name(i)
 		_, inner, _ := strings.Cut(field, ".")
 		inner = strings.TrimPrefix(inner, "request.")
 		switch {
@@ -216,9 +169,9 @@ func (s *Set) locate(err error) error {
 	return invalid("set."+field, "%s", bad.Message)
 }
 
-// Response converts a solution of the set's problem.
-func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
-	t := s.State.Topology()
+// summaryMessage converts a solution of the set's problem, but for its lightpaths and steps.
+func (s *demandSet) summaryMessage(solution *optimize.Solution) *rwav1.SetSolution {
+	t := s.t
 	out := &rwav1.SetSolution{
 		Found: solution.Found, Blocked: setBlocked(solution), Placed: uint32(solution.Placed),
 		Objective: max(s.message.GetObjective(), rwav1.SetObjective_SET_OBJECTIVE_COST),
@@ -227,6 +180,11 @@ func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
 	for _, id := range solution.Short {
 		out.ShortLinks = append(out.ShortLinks, &rwav1.LinkDirection{Link: t.Link(id).Name, FromNode: t.Node(t.Link(id).From).Name})
 	}
+	return out
+}
+
+func (s *demandSet) solutionMessage(solution *optimize.Solution) *rwav1.SetSolution {
+	t, out := s.t, s.summaryMessage(solution)
 	for i := range solution.Results {
 		result, m := &solution.Results[i], &rwav1.SetResult{Demand: uint32(s.origin[i])}
 		if result.Found {
@@ -240,7 +198,7 @@ func (s *Set) Response(solution *optimize.Solution) *rwav1.OptimizeResponse {
 		step := solution.Steps[i]
 		out.Steps = append(out.Steps, &rwav1.SetStep{Result: uint32(step.Demand), Setup: step.Setup, Hops: hopMessages(t, step.Path), Temporary: step.Temporary})
 	}
-	return &rwav1.OptimizeResponse{Solution: out}
+	return out
 }
 
 // setBlocked returns nil if every demand is placed.
@@ -248,5 +206,5 @@ func setBlocked(solution *optimize.Solution) *rwav1.Blocked {
 	if solution.Reason == rwa.NotBlocked {
 		return nil
 	}
-	return &rwav1.Blocked{Reason: reasons[solution.Reason], Detail: validText(solution.Detail)}
+	return blockedMessage(control.Blocked{Reason: solution.Reason, Detail: solution.Detail})
 }

@@ -21,6 +21,11 @@ func LegOf(t *topology.Topology, result *rwa.Result) Leg {
 	return Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided}
 }
 
+// ResultOf returns the answer that a bare path would be, with its cost by a metric.
+func ResultOf(t *topology.Topology, path rwa.Path, metric rwa.Metric) *rwa.Result {
+	return &rwa.Result{Found: true, Path: path, Cost: path.Total(t, metric), Lightable: true}
+}
+
 // A Role says what a leg is for.
 type Role uint8
 

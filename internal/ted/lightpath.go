@@ -109,7 +109,7 @@ func checkPath(state *rwa.State, path rwa.Path, free rwa.Usage) error {
 	}
 	req := requestFor(t, path)
 	req.AssumeFree = free
-	return rwa.Check(state, &req, &rwa.Result{Found: true, Path: path, Cost: path.Total(t, req.Metric)})
+	return rwa.Check(state, &req, ResultOf(t, path, req.Metric))
 }
 
 // requestFor returns the plainest request that a path answers.

@@ -111,7 +111,17 @@ func (r *Reservation) prepare() error {
 	return r.validate()
 }
 
-// earlier returns the lightpath that an earlier try made, if any.
+// Earlier returns the lightpath that an earlier try of a reservation made, if any.
+func (db *DB) Earlier(ctx context.Context, r Reservation) (l *Lightpath, err error) {
+	if err := db.update(ctx, func(tx *txn) (err error) {
+		l, err = r.earlier(tx)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
 func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
 	e := tx.entries[lightpathKey(r.ID)]
 	if e == nil {
@@ -205,7 +215,7 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 		if err := checkPath(tx.state, path, rwa.Usage{}); err != nil {
 			return tx.refusalOf(path, err)
 		}
-		out = Outcome{Lightpath: r.keep(tx, &rwa.Result{Path: path, Cost: path.Total(t, rwa.MetricTE)})}
+		out = Outcome{Lightpath: r.keep(tx, ResultOf(t, path, rwa.MetricTE))}
 		return nil
 	})
 	return placement{}.outcome(out.Lightpath, out.Repeated, err)

@@ -1,4 +1,4 @@
-package grpcapi
+package control
 
 import (
 	"context"

@@ -1,0 +1,105 @@
+package control
+
+import (
+	"context"
+	"sync"
+
+	"github.com/rwad/rwad/internal/ted"
+	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
+)
+
+// An Answer is what a query has found. Nothing is reserved.
+type Answer struct {
+	Topology *topology.Topology
+	Request  *rwa.Request
+	Result   *rwa.Result // nil if it is blocked
+	Backup   *rwa.Result
+	Blocked  Blocked
+}
+
+// A workspace is the memory of one computation, kept for the next.
+type workspace struct {
+	searcher rwa.Searcher
+	request  rwa.Request
+	result   rwa.Result
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// Compute finds a lightpath, and passes the answer to use. Its memory serves the next call, so use must not keep it.
+func (c *Controller) Compute(ctx context.Context, d Demand, explain bool, use func(Answer)) error {
+	if err := c.awaitReports(ctx, d); err != nil {
+		return err
+	}
+	return c.queries.search(ctx, func(ctx context.Context) error {
+		w := workspaces.Get().(*workspace)
+		answer, err := w.compute(ctx, c.db.Snapshot(), d, explain)
+		if err == nil {
+			use(answer)
+		}
+		w.request = rwa.Request{}
+		workspaces.Put(w) // not deferred: a panic may leave it in any state
+		return err
+	})
+}
+
+// awaitReports waits for any node that is synchronizing, unless the demand asks for no channels.
+func (c *Controller) awaitReports(ctx context.Context, d Demand) error {
+	state, settled := c.db.Settled()
+	if settled {
+		return nil
+	}
+	var req rwa.Request
+	if err := d.Resolve(state.Topology(), &req); err != nil || req.Mode == rwa.ModeRoute {
+		return err
+	}
+	return c.db.AwaitReports(ctx)
+}
+
+func (w *workspace) compute(ctx context.Context, state *rwa.State, d Demand, explain bool) (a Answer, err error) {
+	a = Answer{Topology: state.Topology(), Request: &w.request}
+	if err := d.Resolve(a.Topology, a.Request); err != nil {
+		return a, err
+	}
+	if err := w.searcher.Compute(ctx, state, a.Request, &w.result); err != nil {
+		return a, d.Locate(a.Topology, err)
+	}
+	a.Blocked.Reason = w.result.Reason
+	if w.result.Found {
+		a.Result = &w.result
+	} else if explain {
+		a.Blocked.Detail, err = w.searcher.Explain(ctx, state, a.Request)
+	}
+	return a, err
+}
+
+// ComputePair finds a primary and its backup.
+func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.Protection) (Answer, error) {
+	if err := c.awaitReports(ctx, d); err != nil {
+		return Answer{}, err
+	}
+	giveBack, err := c.queries.pairs.take(ctx)
+	if err != nil {
+		return Answer{}, err
+	}
+	defer giveBack()
+	state, req := c.db.Snapshot().Clone(), &rwa.Request{}
+	t := state.Topology()
+	if err := d.Resolve(t, req); err != nil {
+		return Answer{}, err
+	}
+	if req.WantUsable {
+		return Answer{}, invalid("want_usable", "cannot go with protection, where each path's channels depend on the other's")
+	}
+	ted.Assume(state, req.AssumeFree, false)
+	ted.Assume(state, req.AssumeTaken, true)
+	req.AssumeFree, req.AssumeTaken = rwa.Usage{}, rwa.Usage{}
+	p := newPair(req, protection)
+	layout, err := p.find(ctx, startBudget(ctx, DefaultTimeLimit), state)
+	if layout == nil {
+		return Answer{Blocked: p.blocked}, d.Locate(t, err)
+	}
+	legs := layout.Legs[0]
+	return Answer{Topology: t, Request: req, Result: legs[ted.Primary].Result, Backup: legs[ted.Backup].Result}, nil
+}
