@@ -16,6 +16,7 @@ import (
 	"github.com/rwad/rwad/internal/draw"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/internal/traffic"
+	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
 
@@ -205,32 +206,42 @@ func (f *drawFlags) plannedChannels(cmd *cobra.Command, t *topology.Topology, ch
 	if err != nil {
 		return nil, err
 	}
-	take := func(link topology.LinkID, channel *uint32) error {
-		switch {
-		case link == topology.NoLink:
-			return errors.New("the link has no way back")
-		case channel == nil:
-			return errors.New("it has no channel")
-		case *channel >= channels:
-			return fmt.Errorf("channel %d is outside 0 to %d", *channel, channels-1)
-		}
-		planned[link] = append(planned[link], *channel)
-		return nil
-	}
 	for i, p := range solution.Lightpaths {
 		from := p.From
 		for j, hop := range p.Hops {
-			l, err := findFibre(t, hop.Link, cmp.Or(hop.From, from), hop.To)
-			if err == nil {
-				from, err = t.Node(l.To).Name, take(l.ID, hop.Channel)
-			}
-			if err == nil && hop.ReverseChannel != nil {
-				err = take(l.Reverse, hop.ReverseChannel)
-			}
+			placed, err := plannedHop(t, hop, cmp.Or(hop.From, from), channels)
 			if err != nil {
 				return nil, fmt.Errorf("%s: lightpath %d, hop %d: %w", inputName(f.solution), i+1, j+1, err)
+			}
+			from = t.Node(t.Link(placed.Link).To).Name
+			for slot := range (rwa.Path{placed}).Slots(t) {
+				planned[slot.Link] = append(planned[slot.Link], uint32(slot.Channel))
 			}
 		}
 	}
 	return planned, nil
+}
+
+// plannedHop resolves a hop of a solution that leaves a node.
+func plannedHop(t *topology.Topology, hop traffic.Hop, from string, channels uint32) (rwa.Hop, error) {
+	l, err := findFibre(t, hop.Link, from, hop.To)
+	switch {
+	case err != nil:
+		return rwa.Hop{}, err
+	case hop.Channel == nil:
+		return rwa.Hop{}, errors.New("it has no channel")
+	case hop.ReverseChannel != nil && l.Reverse == topology.NoLink:
+		return rwa.Hop{}, errors.New("the link has no way back")
+	}
+	indexes := [2]int{rwa.NoChannel, rwa.NoChannel}
+	for i, channel := range [2]*uint32{hop.Channel, hop.ReverseChannel} {
+		if channel == nil {
+			continue
+		}
+		if *channel >= channels {
+			return rwa.Hop{}, fmt.Errorf("channel %d is outside 0 to %d", *channel, channels-1)
+		}
+		indexes[i] = int(*channel)
+	}
+	return rwa.Hop{Link: l.ID, Channel: indexes[0], ReverseChannel: indexes[1]}, nil
 }

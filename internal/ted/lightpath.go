@@ -99,6 +99,16 @@ func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 // checkPath says why a path is no lightpath on a state, given what counts as free.
 func checkPath(state *rwa.State, path rwa.Path, free rwa.Usage) error {
 	t := state.Topology()
+	if err := checkLinks(t, path); err != nil {
+		return err
+	}
+	req := requestFor(t, path)
+	req.AssumeFree = free
+	return rwa.Check(state, &req, ResultOf(t, path, req.Metric))
+}
+
+// checkLinks refuses a path that is empty, or has a link that the topology lacks.
+func checkLinks(t *topology.Topology, path rwa.Path) error {
 	if len(path) == 0 {
 		return errors.New("it has no hops")
 	}
@@ -107,9 +117,7 @@ func checkPath(state *rwa.State, path rwa.Path, free rwa.Usage) error {
 			return fmt.Errorf("there is no link %d", hop.Link)
 		}
 	}
-	req := requestFor(t, path)
-	req.AssumeFree = free
-	return rwa.Check(state, &req, ResultOf(t, path, req.Metric))
+	return nil
 }
 
 // requestFor returns the plainest request that a path answers.

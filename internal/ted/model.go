@@ -2,6 +2,7 @@ package ted
 
 import (
 	"container/heap"
+	"iter"
 	"slices"
 	"time"
 
@@ -63,7 +64,14 @@ type claim struct {
 }
 
 // A conversion is a signal that changes channel between two fibres.
-type conversion struct{ in, out rwa.Slot }
+type conversion struct {
+	in, out               topology.LinkID
+	inChannel, outChannel int
+}
+
+func (c conversion) changesChannel() bool {
+	return c.inChannel != c.outChannel && c.inChannel != rwa.NoChannel && c.outChannel != rwa.NoChannel
+}
 
 func newModel(t *topology.Topology) *model { return &model{contents: newContents(t)} }
 
@@ -189,7 +197,7 @@ func (m *model) remove(e *entry) {
 }
 
 // claimedBy yields the channels that an entry keeps from others.
-func (m *model) claimedBy(e *entry) func(func(rwa.Slot) bool) {
+func (m *model) claimedBy(e *entry) iter.Seq[rwa.Slot] {
 	return func(yield func(rwa.Slot) bool) {
 		for _, path := range e.paths() {
 			for slot := range m.slots(path) {
@@ -202,22 +210,8 @@ func (m *model) claimedBy(e *entry) func(func(rwa.Slot) bool) {
 	}
 }
 
-// slots yields the channels of a path, in which any hop may lack either.
-func (m *model) slots(path rwa.Path) func(func(rwa.Slot) bool) {
-	return func(yield func(rwa.Slot) bool) {
-		for _, hop := range path {
-			for _, slot := range m.slotsOf(hop) {
-				if slot.Channel != rwa.NoChannel && !yield(slot) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func (m *model) slotsOf(hop rwa.Hop) [2]rwa.Slot {
-	return [2]rwa.Slot{{Link: hop.Link, Channel: hop.Channel}, {Link: m.topology.Link(hop.Link).Reverse, Channel: hop.ReverseChannel}}
-}
+// slots is [rwa.Path.Slots] in the model's topology.
+func (m *model) slots(path rwa.Path) iter.Seq[rwa.Slot] { return path.Slots(m.topology) }
 
 func (m *model) isClaimed(slot rwa.Slot) bool {
 	for range m.claimants(slot) {
@@ -226,7 +220,7 @@ func (m *model) isClaimed(slot rwa.Slot) bool {
 	return m.topology.Link(slot.Link).Occupied.Has(slot.Channel)
 }
 
-func (m *model) claimants(slot rwa.Slot) func(func(*entry) bool) {
+func (m *model) claimants(slot rwa.Slot) iter.Seq[*entry] {
 	return func(yield func(*entry) bool) {
 		for _, c := range m.claims[slot.Link] {
 			if c.channel == slot.Channel && !yield(c.by) {
@@ -236,14 +230,20 @@ func (m *model) claimants(slot rwa.Slot) func(func(*entry) bool) {
 	}
 }
 
-// conversionsOf yields each conversion of a path, with its node.
-func (m *model) conversionsOf(path rwa.Path) func(func(topology.NodeID, conversion) bool) {
+// conversionsOf yields each conversion of a path, with its node. A reported path
+// may lack some hops or channels, and no conversion is assumed at such a gap.
+func (m *model) conversionsOf(path rwa.Path) iter.Seq2[topology.NodeID, conversion] {
 	return func(yield func(topology.NodeID, conversion) bool) {
 		for i := 1; i < len(path); i++ {
-			node, before, after := m.topology.Link(path[i].Link).From, m.slotsOf(path[i-1]), m.slotsOf(path[i])
-			for _, c := range [2]conversion{{before[0], after[0]}, {after[1], before[1]}} {
-				changes := c.in.Channel != c.out.Channel && c.in.Channel != rwa.NoChannel && c.out.Channel != rwa.NoChannel
-				if changes && m.topology.Link(path[i-1].Link).To == node && !yield(node, c) {
+			before, after := path[i-1], path[i]
+			into, outOf := m.topology.Link(before.Link), m.topology.Link(after.Link)
+			if into.To != outOf.From {
+				continue
+			}
+			there := conversion{in: into.ID, inChannel: before.Channel, out: outOf.ID, outChannel: after.Channel}
+			back := conversion{in: outOf.Reverse, inChannel: after.ReverseChannel, out: into.Reverse, outChannel: before.ReverseChannel}
+			for _, c := range [2]conversion{there, back} {
+				if c.changesChannel() && !yield(into.To, c) {
 					return
 				}
 			}
@@ -251,6 +251,7 @@ func (m *model) conversionsOf(path rwa.Path) func(func(topology.NodeID, conversi
 	}
 }
 
+// countConversions counts a path's conversions in or out. The first claim on one takes a converter, and the last gives it back.
 func (m *model) countConversions(path rwa.Path, by int) {
 	for node, c := range m.conversionsOf(path) {
 		before := m.conversions[c]

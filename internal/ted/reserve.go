@@ -223,14 +223,11 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 
 // refusalOf tells a path that is no lightpath from one that only is not free now.
 func (m *model) refusalOf(path rwa.Path, cause error) error {
-	var slots rwa.Usage
-	for _, hop := range path {
-		if hop.Link >= 0 && int(hop.Link) < len(m.topology.Links()) {
-			both := m.slotsOf(hop)
-			slots.Slots = append(slots.Slots, both[:]...)
-		}
+	var own rwa.Usage
+	if checkLinks(m.topology, path) == nil {
+		own.Slots = slices.Collect(m.slots(path))
 	}
-	if err := checkPath(m.idle(), path, slots); err != nil {
+	if err := checkPath(m.idle(), path, own); err != nil {
 		return invalid("path", "%v", err)
 	}
 	return fmt.Errorf("the path is %w: %w", ErrTaken, cause)

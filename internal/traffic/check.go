@@ -107,7 +107,7 @@ func (c *checker) channels() {
 			if hop.Link == topology.NoLink {
 				continue
 			}
-			for _, slot := range (rwa.Path{hop}).Usage(c.t).Slots {
+			for slot := range e.result.Path[h : h+1].Slots(c.t) {
 				if other, taken := users[slot]; taken {
 					c.faultf(i, h+1, "%s is lightpath %d's too", c.slotName(slot), other+1)
 					continue
