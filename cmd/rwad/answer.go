@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -23,15 +24,9 @@ type answer struct {
 }
 
 type answerHop struct {
-	Link           string   `json:"link"`
-	From           string   `json:"from"`
-	To             string   `json:"to"`
-	Channel        *uint32  `json:"channel,omitzero"`
-	THz            float64  `json:"thz,omitzero"`
-	ReverseChannel *uint32  `json:"reverse_channel,omitzero"`
-	ReverseTHz     float64  `json:"reverse_thz,omitzero"`
-	Usable         []uint32 `json:"usable,omitzero"`
-	ReverseUsable  []uint32 `json:"reverse_usable,omitzero"`
+	traffic.Hop
+	Usable        []uint32 `json:"usable,omitzero"`
+	ReverseUsable []uint32 `json:"reverse_usable,omitzero"`
 }
 
 func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
@@ -52,14 +47,7 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 func newHops(path *rwav1.Path) []answerHop {
 	hops := []answerHop{}
 	for _, m := range path.GetHops() {
-		hop := answerHop{Link: m.GetLink(), From: m.GetFromNode(), To: m.GetToNode(), Usable: indexes(m.GetUsable()), ReverseUsable: indexes(m.GetReverseUsable())}
-		if c := m.GetChannel(); c != nil {
-			hop.Channel, hop.THz = c.Index, c.GetThz()
-		}
-		if c := m.GetReverseChannel(); c != nil {
-			hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
-		}
-		hops = append(hops, hop)
+		hops = append(hops, answerHop{Hop: traffic.HopOf(m), Usable: indexes(m.GetUsable()), ReverseUsable: indexes(m.GetReverseUsable())})
 	}
 	return hops
 }

@@ -157,27 +157,13 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 	}
 	path := &rwav1.GivenPath{}
 	for i, hop := range a.Hops {
-		m := hop.message()
+		m := hop.Message()
 		if m.Channel == nil {
 			return nil, fmt.Errorf("hop %d has no channel", i+1)
 		}
 		path.Hops = append(path.Hops, m)
 	}
 	return path, nil
-}
-
-func (hop answerHop) message() *rwav1.Hop {
-	return &rwav1.Hop{
-		Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
-		Channel: channelMessage(hop.Channel, hop.THz), ReverseChannel: channelMessage(hop.ReverseChannel, hop.ReverseTHz),
-	}
-}
-
-func channelMessage(index *uint32, thz float64) *rwav1.Channel {
-	if index == nil && thz == 0 {
-		return nil
-	}
-	return &rwav1.Channel{Index: index, Thz: thz}
 }
 
 // An addAnswer is what "rwad lightpath add" prints. Its JSON form is a promise.

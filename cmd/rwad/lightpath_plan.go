@@ -100,7 +100,7 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 		for _, a := range s.Actions {
 			path := &rwav1.Path{Cost: a.Cost, Unavoided: a.Unavoided}
 			for _, hop := range a.Hops {
-				path.Hops = append(path.Hops, hop.message())
+				path.Hops = append(path.Hops, hop.Message())
 			}
 			step.Actions = append(step.Actions, &rwav1.PlanAction{Id: a.ID, Setup: a.Setup, Temporary: a.Temporary, Path: path})
 		}

@@ -64,14 +64,7 @@ func newLightpath(origin traffic.Origin, result *rwav1.SetResult) traffic.Lightp
 	}
 	p.Cost, p.Metric = &path.Cost, enumWord(max(origin.Request.GetMetric(), rwav1.Metric_METRIC_TE))
 	for i, m := range path.GetHops() {
-		hop := &p.Hops[i]
-		hop.Link, hop.From, hop.To = m.GetLink(), m.GetFromNode(), m.GetToNode()
-		if c := m.GetChannel(); c != nil {
-			hop.Channel, hop.THz = c.Index, c.GetThz()
-		}
-		if c := m.GetReverseChannel(); c != nil {
-			hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
-		}
+		p.Hops[i] = traffic.HopOf(m)
 	}
 	return p
 }

@@ -1,5 +1,9 @@
 package traffic
 
+import (
+	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+)
+
 // A Solution is what "rwad optimize" prints and "rwad verify" reads. Its JSON form is a promise.
 type Solution struct {
 	Found      bool        `json:"found"`
@@ -35,7 +39,7 @@ type Lightpath struct {
 	Line   int      `json:"-"` // in the CSV file that it was read from
 }
 
-// A Hop is one link of a lightpath.
+// A Hop is one link of a lightpath, in the JSON of every command.
 type Hop struct {
 	Link           string  `json:"link"`
 	From           string  `json:"from"`
@@ -44,4 +48,31 @@ type Hop struct {
 	THz            float64 `json:"thz,omitzero"`
 	ReverseChannel *uint32 `json:"reverse_channel,omitzero"`
 	ReverseTHz     float64 `json:"reverse_thz,omitzero"`
+}
+
+// HopOf converts a hop of the API.
+func HopOf(m *rwav1.Hop) Hop {
+	hop := Hop{Link: m.GetLink(), From: m.GetFromNode(), To: m.GetToNode()}
+	if c := m.GetChannel(); c != nil {
+		hop.Channel, hop.THz = c.Index, c.GetThz()
+	}
+	if c := m.GetReverseChannel(); c != nil {
+		hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
+	}
+	return hop
+}
+
+// Message is the inverse of [HopOf].
+func (h Hop) Message() *rwav1.Hop {
+	return &rwav1.Hop{
+		Link: h.Link, FromNode: h.From, ToNode: h.To,
+		Channel: channelMessage(h.Channel, h.THz), ReverseChannel: channelMessage(h.ReverseChannel, h.ReverseTHz),
+	}
+}
+
+func channelMessage(index *uint32, thz float64) *rwav1.Channel {
+	if index == nil && thz == 0 {
+		return nil
+	}
+	return &rwav1.Channel{Index: index, Thz: thz}
 }
