@@ -13,6 +13,11 @@ import (
 )
 
 // A model is a topology with what its records add up to.
+//
+// A record speaks in names and frequencies. Adding it makes an entry, which has its
+// paths in the ids of the topology, claims their channels and converters, and marks
+// them in the state that searches read. Removing it takes exactly that back. When
+// the topology changes, all is built again from the records.
 type model struct {
 	contents
 	// gate outlasts the contents, and any goroutine may use it.
@@ -24,7 +29,7 @@ type contents struct {
 	base           *topology.Topology // counts while there is no record of another
 	topology       *topology.Topology
 	state          *rwa.State
-	wider          widerGrid
+	wider          widerGrid         // of an earlier topology, whose lightpaths may still be lit
 	idleState      *rwa.State        // made on first use
 	entries        map[string]*entry // by key
 	topologyDigest string            // made on first use
@@ -36,9 +41,9 @@ type contents struct {
 	conversions map[conversion]int
 
 	byID                       btree.Map[string, *entry] // the reserved and the reported lightpaths
-	lightpaths, held, reported int
-	reports                    map[string]*peerReports
-	schedule                   schedule
+	lightpaths, held, reported int                       // counts, for [Stats]
+	reports                    map[string]*peerReports   // by peer
+	schedule                   schedule                  // the entries that will run out
 }
 
 // An entry is a record, placed in the model's topology.
@@ -52,12 +57,14 @@ type entry struct {
 	// overlaps are the channels that its frequencies between those of the grid reach into.
 	overlaps []rwa.Slot
 
-	due   time.Time
-	index int // in the schedule, if due is set
+	due   time.Time // when the writer must look whether it has run out
+	index int       // in the schedule, if due is set
 	// abandoned marks a lease that no session renews.
 	abandoned bool
 }
 
+// A claim is one entry's hold on a channel of a fibre. A channel may have several,
+// as when a node reports a lightpath that is reserved too.
 type claim struct {
 	channel int
 	by      *entry
@@ -141,6 +148,26 @@ func (m *model) tally(e *entry, by int) {
 func (m *model) add(e, before *entry) {
 	e.see(before)
 	m.entries[e.key], e.model = e, m
+	m.resolve(e)
+	m.tally(e, 1)
+	for slot := range m.claimedBy(e) {
+		m.claims[slot.Link] = append(m.claims[slot.Link], claim{channel: slot.Channel, by: e})
+		m.state.SetOccupied(slot.Link, slot.Channel, true)
+	}
+	m.countConversions(e.path, 1)
+	m.countConversions(e.second, 1)
+	e.due = e.firstLook()
+	if !e.due.IsZero() {
+		heap.Push(&m.schedule, e)
+	}
+	if e.Report != nil {
+		m.indexReport(e)
+	}
+}
+
+// resolve finds an entry's paths in the topology. A route that is off the grid, or was lit
+// on a wider one, also keeps the neighbouring channels that its signal reaches into.
+func (m *model) resolve(e *entry) {
 	var lacking error
 	e.path, lacking = e.route().Path(m.topology)
 	if e.Used != nil {
@@ -160,28 +187,15 @@ func (m *model) add(e, before *entry) {
 			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology, widthMHz)...)
 		}
 	}
-	m.tally(e, 1)
-	for slot := range m.claimedBy(e) {
-		m.claims[slot.Link] = append(m.claims[slot.Link], claim{slot.Channel, e})
-		m.state.SetOccupied(slot.Link, slot.Channel, true)
-	}
-	m.countConversions(e.path, 1)
-	m.countConversions(e.second, 1)
-	e.due = e.firstLook()
-	if !e.due.IsZero() {
-		heap.Push(&m.schedule, e)
-	}
-	if e.Report != nil {
-		m.indexReport(e)
-	}
 }
 
+// remove takes back all that add did.
 func (m *model) remove(e *entry) {
 	delete(m.entries, e.key)
 	m.tally(e, -1)
 	for slot := range m.claimedBy(e) {
 		claims := m.claims[slot.Link]
-		i, last := slices.Index(claims, claim{slot.Channel, e}), len(claims)-1
+		i, last := slices.Index(claims, claim{channel: slot.Channel, by: e}), len(claims)-1
 		claims[i], claims[last] = claims[last], claim{}
 		m.claims[slot.Link] = claims[:last]
 		m.state.SetOccupied(slot.Link, slot.Channel, m.isClaimed(slot))
@@ -213,6 +227,7 @@ func (m *model) claimedBy(e *entry) iter.Seq[rwa.Slot] {
 // slots is [rwa.Path.Slots] in the model's topology.
 func (m *model) slots(path rwa.Path) iter.Seq[rwa.Slot] { return path.Slots(m.topology) }
 
+// isClaimed reports whether an entry, or the topology itself, says that a channel is in use.
 func (m *model) isClaimed(slot rwa.Slot) bool {
 	for range m.claimants(slot) {
 		return true

@@ -37,7 +37,7 @@ func (db *DB) place(
 	for range maxRaces {
 		var p placement
 		err := db.update(ctx, func(tx *txn) (err error) {
-			p = (placement{})
+			p = placement{}
 			if tx.topology != t {
 				return ErrTopologyChanged
 			}

@@ -11,6 +11,12 @@ import (
 	"github.com/rwad/rwad/internal/store"
 )
 
+// The store holds the truth, and the model is a copy of it at some revision. Several
+// replicas may share a store, so the copy can fall behind. The writer catches up by
+// applying the changes that it has missed or, if the store has dropped those or has
+// been restored from a backup, by loading everything again. Each call to the store
+// also tells whether it is healthy, which is what [DB.Ready] reports.
+
 const (
 	// storeTimeout is how long a batch waits for the store.
 	storeTimeout = 3 * time.Second
@@ -46,9 +52,9 @@ func (db *DB) readStore(deadline time.Time, call func(context.Context) error) er
 	ctx, cancel := context.WithDeadline(context.Background(), deadline)
 	defer cancel()
 	err := call(ctx)
-	switch {
-	case errors.Is(err, store.ErrCompacted): // the load that follows will tell
-	case err != nil || db.writeFailure == nil:
+	loadFollows := errors.Is(err, store.ErrCompacted) // and that will tell
+	onlyReadsWork := err == nil && db.writeFailure != nil
+	if !loadFollows && !onlyReadsWork {
 		db.noteHealth(err)
 	}
 	return err
@@ -57,7 +63,8 @@ func (db *DB) readStore(deadline time.Time, call func(context.Context) error) er
 // fence stops the commits that have failed from taking effect, if an operation
 // needs that. After a failed write it also finds out whether writes work again.
 func (db *DB) fence(deadline time.Time, ops []*operation) error {
-	if db.writeFailure == nil && !slices.ContainsFunc(ops, func(op *operation) bool { return op.final }) {
+	needed := slices.ContainsFunc(ops, func(op *operation) bool { return op.final })
+	if !needed && db.writeFailure == nil {
 		return nil
 	}
 	return db.writeStore(deadline, db.store.Fence)
@@ -72,14 +79,15 @@ func (db *DB) noteHealth(failure error) {
 		db.stats.StoreFailures++
 	}
 	db.mu.Unlock()
-	if before != nil && failure == nil {
+	failed, recovered := before == nil && failure != nil, before != nil && failure == nil
+	if recovered {
 		db.healthySince = time.Now()
 	}
 	switch {
 	case db.log == nil:
-	case before == nil && failure != nil:
+	case failed:
 		db.log.WithError(failure).Error("the store has failed; changes are refused")
-	case before != nil && failure == nil:
+	case recovered:
 		db.log.Info("the store answers again")
 	}
 }
@@ -113,7 +121,7 @@ func (db *DB) catchUp(deadline time.Time) (moved bool, err error) {
 	return true, nil
 }
 
-// reload loads everything again, and logs that it had to.
+// reload loads everything again, and logs that it had to. A rewound store is one that has gone back to an earlier state.
 func (db *DB) reload(rewound bool) error {
 	before := db.model.entries
 	var current *storedTopology

@@ -11,16 +11,19 @@ import (
 // maxDeletions keeps a clean-up within any store's limit on a commit.
 const maxDeletions = 1000
 
-// A txn is a batch of changes to the model, which can be undone.
+// A txn is a batch of changes to the model, which can be undone. Each change is
+// made to the model at once, so the next operation of the batch sees it. The txn
+// remembers the record that it replaced, and undoing puts those back in reverse.
 type txn struct {
 	*model
 	now     time.Time
 	actor   string // of the operation that is running
 	changes []change
-	encoded []store.Change // the first of them, for the store
-	bytes   int
+	encoded []store.Change // the stored forms of as many changes as encode has seen
+	bytes   int            // the size of those
 }
 
+// A change replaces the record under a key. Nil stands for no record.
 type change struct {
 	key           string
 	before, after *record
@@ -57,6 +60,7 @@ func (tx *txn) undo(n int) {
 	tx.changes, tx.encoded = tx.changes[:n], tx.encoded[:min(n, len(tx.encoded))]
 }
 
+// encode gives a stored form to the changes that have none yet.
 func (tx *txn) encode() (err error) {
 	for _, c := range tx.changes[len(tx.encoded):] {
 		out := store.Change{Key: c.key}

@@ -13,6 +13,19 @@ import (
 	"github.com/rwad/rwad/internal/store"
 )
 
+// The model has one writer at a time, so nothing in it needs a lock. A caller puts
+// an operation in a queue and waits. If no goroutine is writing, one starts, and
+// does this until the queue is empty:
+//
+//  1. It takes all the waiting operations as a batch, so that they share the cost of one commit.
+//  2. It runs each on the model, and undoes the changes of any that fails.
+//  3. It commits the changes to the store. If another replica has committed first,
+//     it undoes the batch, catches up with the store, and goes back to step 2.
+//  4. It publishes a snapshot, and only then answers the callers.
+//
+// A batch that changes nothing has no commit to show that the model was up to date.
+// The writer then reads the store, and goes back to step 2 if that had anything new.
+
 // maxBatch bounds the operations that share one commit, and so the wait of the first.
 const maxBatch = 1024
 
@@ -22,7 +35,8 @@ type operation struct {
 	actor string
 	// final says that the answer must hold even if the operation changes nothing.
 	// A commit that has timed out may still be on its way to the store, and could
-	// remove a lightpath just after a caller was told that it is there.
+	// remove a lightpath just after a caller was told that it is there. So the
+	// writer first fences the store: it makes a write that no such commit can follow.
 	final bool
 	// orStale says to run on the model as it stands if the store cannot be
 	// reached, and stale that this was done. The operation must change nothing.
@@ -32,6 +46,9 @@ type operation struct {
 	err   error
 	done  chan struct{}
 }
+
+// take reports whether its caller is the first to take the operation.
+func (op *operation) take() bool { return !op.taken.Swap(true) }
 
 // update runs a function with the model to itself, and returns once its changes
 // are stored and show in the snapshot. If it fails they are undone. It may run
@@ -48,6 +65,7 @@ func (db *DB) view(ctx context.Context, run func(*txn) error) error {
 	return db.await(ctx, &operation{run: run})
 }
 
+// await queues an operation and waits for its answer. Once the writer has taken it, it cannot be withdrawn.
 func (db *DB) await(ctx context.Context, op *operation) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -57,7 +75,7 @@ func (db *DB) await(ctx context.Context, op *operation) error {
 	select {
 	case <-op.done:
 	case <-ctx.Done():
-		if !op.taken.Swap(true) {
+		if op.take() {
 			return ctx.Err()
 		}
 		<-op.done
@@ -65,10 +83,12 @@ func (db *DB) await(ctx context.Context, op *operation) error {
 	return op.err
 }
 
+// submit queues work of the database itself, and does not wait.
 func (db *DB) submit(actor string, run func(*txn) error) *operation {
 	return db.enqueue(&operation{run: run, actor: actor}, false)
 }
 
+// enqueue starts the writer if it is not running. After the last operation, all others are refused.
 func (db *DB) enqueue(op *operation, last bool) *operation {
 	op.done = make(chan struct{})
 	db.mu.Lock()
@@ -87,6 +107,7 @@ func (db *DB) enqueue(op *operation, last bool) *operation {
 	return op
 }
 
+// write is the writer. A batch that is too large for the store takes several commits.
 func (db *DB) write() {
 	for batch := db.nextBatch(); len(batch) > 0; batch = db.nextBatch() {
 		for len(batch) > 0 {
@@ -104,16 +125,18 @@ func (db *DB) write() {
 func (db *DB) nextBatch() []*operation {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	// Callers who were just answered often come straight back. Let them, while they do.
-	for waiting := -1; db.store != nil && waiting < len(db.queue) && len(db.queue) < maxBatch; {
-		waiting = len(db.queue)
+	// Callers who were just answered often come straight back. A commit is costly,
+	// so the writer yields to them for as long as the queue grows.
+	for growing := db.store != nil; growing && len(db.queue) < maxBatch; {
+		waiting := len(db.queue)
 		db.mu.Unlock()
 		runtime.Gosched()
 		db.mu.Lock()
+		growing = len(db.queue) > waiting
 	}
 	var batch []*operation
 	for ; len(db.queue) > 0 && len(batch) < maxBatch; db.queue = db.queue[1:] {
-		if op := db.queue[0]; !op.taken.Swap(true) {
+		if op := db.queue[0]; op.take() {
 			batch = append(batch, op)
 		}
 		db.queue[0] = nil
@@ -123,7 +146,8 @@ func (db *DB) nextBatch() []*operation {
 }
 
 // commit settles as many operations as fit one commit, and returns their number.
-// It runs them again for as long as the store turns out to be ahead of the model.
+// It runs them again for as long as the store turns out to be ahead of the model;
+// each such round is a race that this replica has lost.
 func (db *DB) commit(batch []*operation) int {
 	deadline := time.Now().Add(storeTimeout)
 	confirmed := db.store == nil // the model is known to be as new as the calls
@@ -139,7 +163,7 @@ func (db *DB) commit(batch []*operation) int {
 			}
 			tx.undo(0)
 			if errors.Is(err, store.ErrConflict) {
-				if races > 1 {
+				if races > 1 { // a random pause keeps replicas from colliding in step
 					time.Sleep(rand.N(time.Duration(races) * time.Millisecond))
 				}
 				_, err = db.catchUp(deadline)
@@ -157,7 +181,7 @@ func (db *DB) commit(batch []*operation) int {
 				return len(ops)
 			}
 		}
-		if err == nil && races > 0 && time.Now().After(deadline) {
+		if outOfTime := races > 0 && time.Now().After(deadline); err == nil && outOfTime {
 			err = errors.New("other replicas kept coming first")
 		}
 		if err != nil {
@@ -219,8 +243,8 @@ func (db *DB) run(tx *txn, batch []*operation) int {
 		if op.err == nil && db.store != nil {
 			op.err = tx.encode()
 		}
-		if db.store != nil && tx.bytes > db.store.MaxCommitBytes() {
-			if before > 0 {
+		if overfull := db.store != nil && tx.bytes > db.store.MaxCommitBytes(); overfull {
+			if before > 0 { // it may fit a commit of its own
 				tx.undo(before)
 				return i
 			}
@@ -242,7 +266,8 @@ func (db *DB) publish(changes []change, revisions []uint64) {
 	defer db.mu.Unlock()
 	s := &db.stats
 	s.Lightpaths, s.Held, s.Reported, s.Revision = m.lightpaths, m.held, m.reported, revisionOf(db.revision, db.checksums.sum)
-	if slices.ContainsFunc(changes, func(c change) bool { return c.actor != replicaActor }) {
+	madeHere := func(c change) bool { return c.actor != replicaActor }
+	if slices.ContainsFunc(changes, madeHere) {
 		s.Commits++
 	}
 }
