@@ -20,8 +20,6 @@ import (
 // the topology changes, all is built again from the records.
 type model struct {
 	contents
-	// gate outlasts the contents, and any goroutine may use it.
-	gate gate
 }
 
 // contents are what is built anew for each topology.

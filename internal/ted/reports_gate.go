@@ -66,7 +66,7 @@ func (r *Reporter) Synchronizing() { r.pauseFor(nextReportWait) }
 
 // pauseFor keeps the gate shut for a time from now, or for what is left of the peer's allowance.
 func (r *Reporter) pauseFor(wait time.Duration) {
-	g, now := r.db.gate(), time.Now()
+	g, now := &r.db.gate, time.Now()
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if r.pause != nil {
@@ -83,7 +83,7 @@ func (r *Reporter) pauseFor(wait time.Duration) {
 
 // Resume lets channels be assigned without waiting for more of the node's reports.
 func (r *Reporter) Resume() {
-	g, now := r.db.gate(), time.Now()
+	g, now := &r.db.gate, time.Now()
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if r.pause == nil {
@@ -103,7 +103,7 @@ func (r *Reporter) Resume() {
 // is replaced. A node reports only changes, so this is when the session must report
 // again what the old topology had no place for. No channel is assigned meanwhile.
 func (r *Reporter) OnNewTopology(placeAgain func()) {
-	g := r.db.gate()
+	g := &r.db.gate
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	r.placeAgain = placeAgain
@@ -111,7 +111,7 @@ func (r *Reporter) OnNewTopology(placeAgain func()) {
 
 // noticeTopology has the sessions place their reports again, if the topology is new.
 func (db *DB) noticeTopology() {
-	g := db.gate()
+	g := &db.gate
 	if g.placedIn.Load() == db.Snapshot().Topology() {
 		return
 	}
@@ -147,7 +147,7 @@ func (db *DB) noticeTopology() {
 // Settled returns a [DB.Snapshot], and whether channels may be assigned on it
 // without a call of [DB.AwaitReports]. As a rule it takes no lock.
 func (db *DB) Settled() (*rwa.State, bool) {
-	for g := db.gate(); ; db.noticeTopology() {
+	for g := &db.gate; ; db.noticeTopology() {
 		// In this order, an open gate means that the snapshot has all that was waited for.
 		placedIn := g.placedIn.Load()
 		shut := g.shut.Load()
@@ -171,7 +171,7 @@ func (db *DB) AwaitReportsAgain(ctx context.Context, waited *time.Duration) erro
 		return nil
 	}
 	defer func(start time.Time) { *waited += time.Since(start) }(time.Now())
-	g := db.gate()
+	g := &db.gate
 	g.mu.Lock()
 	opened := g.opened
 	g.mu.Unlock()
@@ -186,5 +186,3 @@ func (db *DB) AwaitReportsAgain(ctx context.Context, waited *time.Duration) erro
 	}
 	return nil
 }
-
-func (db *DB) gate() *gate { return &db.model.gate }

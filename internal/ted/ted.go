@@ -53,6 +53,7 @@ type DB struct {
 
 	snapshot atomic.Pointer[rwa.State]
 	events   eventLog
+	gate     gate
 	closed   atomic.Bool
 	stop     chan struct{}
 
