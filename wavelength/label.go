@@ -8,7 +8,8 @@ type Label uint32
 
 const dwdmGrid = 1
 
-// Label returns a channel's label. Its identifier is 0, which means any laser.
+// Label returns the label of a fixed grid's channel. Its identifier is 0, which means
+// any laser. The slots of a flexible grid have a [FlexLabel] instead.
 func (g Grid) Label(channel int) Label {
 	return dwdmGrid<<29 | Label(g.spacing)<<25 | Label(uint16(int(g.first)+channel))
 }
@@ -18,7 +19,7 @@ func (g Grid) Label(channel int) Label {
 // names no channel even where the centres agree.
 func (g Grid) Channel(l Label) (channel int, ok bool) {
 	channel = int(int16(l)) - int(g.first)
-	if l>>25 != g.Label(0)>>25 || channel < 0 || channel >= g.channels {
+	if g.Flexible() || l>>25 != g.Label(0)>>25 || channel < 0 || channel >= g.channels {
 		return 0, false
 	}
 	return channel, true
@@ -31,6 +32,12 @@ func (l Label) MHz() (mhz int64, ok bool) {
 		return 0, false
 	}
 	return anchorMHz + int64(int16(l))*spacing, true
+}
+
+// Span returns the spectrum of the label's channel, if it is a valid DWDM label.
+func (l Label) Span() (Span, bool) {
+	mhz, ok := l.MHz()
+	return Span{mhz - l.SpacingMHz()/2, mhz + l.SpacingMHz()/2}, ok
 }
 
 // SpacingMHz returns the width of the label's slot, or 0 if it is not a valid DWDM label.
