@@ -8,7 +8,7 @@ import (
 // A Problem is one mistake in a [Spec]. Its parts carry the names that they
 // have in a topology file.
 type Problem struct {
-	List    string // "nodes", "links", or "" for the network as a whole
+	List    string // "nodes", "links", "transceivers", or "" for the network as a whole
 	Index   int    // the position in that list, from 0
 	Field   string // such as "to" or "router_id"
 	Message string

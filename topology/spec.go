@@ -21,6 +21,9 @@ type Spec struct {
 	RateGbps float64         // what one channel carries; 0 means any bandwidth
 	Nodes    []NodeSpec
 	Links    []LinkSpec
+
+	// Transceivers have the modes among which a request for a rate chooses. With none, reach is not checked.
+	Transceivers []Transceiver
 }
 
 // A NodeSpec describes a switch. Only Name is required.
