@@ -23,6 +23,7 @@ var algorithms = []Algorithm{
 	{"least-loaded", "as first-fit, with the channel that is free on the most parallel fibres of its worst hop", KShortest, LeastLoaded},
 	{"capacity-loss", "the route among the k shortest, and the channel, that do the least harm to other pairs of nodes", LeastHarm, CapacityLoss},
 	{"weighted-loss", "as capacity-loss, with more weight on harm to short routes; it tends to block least", LeastHarm, WeightedLoss},
+	{"last-fit", "as first-fit, with the highest channel", KShortest, LastFit},
 }
 
 // Algorithms lists the built-in algorithms, the default first.

@@ -48,9 +48,9 @@ func (a *assigner) light(route []topology.LinkID, path *Path) bool {
 		return q.net.hasConverters && a.lightWithConversions(route, path)
 	}
 	down, up := q.signal(a.common, 0), q.signal(a.common, q.signals-1)
-	hop := Hop{ReverseChannel: NoChannel}
-	if q.way == DifferentChannels && up.count() == 1 {
-		down.drop(up.first())
+	hop := q.hop()
+	if q.way == DifferentChannels {
+		q.dropOverlapping(down, up.first(), up.last())
 	}
 	hop.Channel = a.choose(down, route, 0)
 	switch q.way {
@@ -58,7 +58,7 @@ func (a *assigner) light(route []topology.LinkID, path *Path) bool {
 	case SameChannel:
 		hop.ReverseChannel = hop.Channel
 	case DifferentChannels:
-		up.drop(hop.Channel)
+		q.dropOverlapping(up, hop.Channel, hop.Channel)
 		fallthrough
 	case AnyChannels:
 		hop.ReverseChannel = a.choose(up, route, 1)
@@ -101,7 +101,7 @@ func (a *assigner) choose(candidates mask, hops []topology.LinkID, signal int) i
 			c.Links = append(c.Links, q.net.arcs[link].reverse)
 		}
 	}
-	c.Candidates = wavelength.FromWords(candidates)
+	c.Candidates, c.Slices = wavelength.FromWords(candidates), q.hop().Slices
 	channel := a.policy.Choose(c)
 	if channel < 0 || channel >= q.net.channels || !candidates.has(channel) {
 		q.err = invalid("policy", "it chose channel %d, which is not one of the candidates %v", channel, c.Candidates)
@@ -138,11 +138,13 @@ func (a *assigner) lightWithConversions(route []topology.LinkID, path *Path) boo
 		}
 	}
 	*path = resized(*path, len(route))
+	hop := q.hop()
 	for i, link := range route {
-		(*path)[i] = Hop{Link: link, Channel: a.channels[0][i], ReverseChannel: a.channels[q.signals-1][i]}
-		if q.way == OneWay {
-			(*path)[i].ReverseChannel = NoChannel
+		hop.Link, hop.Channel = link, a.channels[0][i]
+		if q.way != OneWay {
+			hop.ReverseChannel = a.channels[q.signals-1][i]
 		}
+		(*path)[i] = hop
 	}
 	return true
 }

@@ -16,7 +16,16 @@ type channelView struct {
 	way     Bidirectional
 	signals int
 
-	hasRules bool
+	// The slots that it is a view of (slots.go).
+	slices     int  // their width; 1 on a fixed grid
+	hasStarts  bool // its sets hold starts, which are fewer than the free channels
+	hasCentres bool // the grid or a rule says where a slot may be centred
+	centredFor int  // the width that centres is for
+	centres    maskArray
+	starts     maskArray
+
+	rules    []ChannelRule
+	hasRules bool      // for every hop
 	allowed  maskArray // downstream and upstream, on every hop
 
 	// overlays holds overlayMasks masks for each hop that differs from the state.
@@ -37,6 +46,7 @@ const (
 
 func (v *channelView) reset(state *State, way Bidirectional) {
 	v.state, v.net, v.way, v.signals, v.hasRules = state, state.net, way, 1, false
+	v.slices, v.hasStarts, v.hasCentres, v.centredFor, v.rules = 1, false, v.net.hasCoarseCentres, 0, nil
 	if way == DifferentChannels || way == AnyChannels {
 		v.signals = 2
 	}
@@ -52,8 +62,10 @@ func (v *channelView) reset(state *State, way Bidirectional) {
 func (v *channelView) applyChannelConstraints(req *Request) {
 	v.assume(&req.AssumeFree, true)
 	v.assume(&req.AssumeTaken, false)
+	v.rules = req.Channels
 	for i := range req.Channels {
 		rule := &req.Channels[i]
+		v.hasCentres = v.hasCentres || len(rule.Centres) > 0
 		for _, link := range rule.Links {
 			at := v.overlay(link)
 			restrict(v.overlays.at(at+downOverlay), v.overlays.at(at+upOverlay), rule.Direction, rule.Allowed)
@@ -167,7 +179,7 @@ func (v *channelView) fill(set mask) {
 
 // readsStateAsItIs reports whether a hop offers just the free channels of its own fibre.
 func (v *channelView) readsStateAsItIs() bool {
-	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules
+	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules && !v.hasStarts
 }
 
 // narrow keeps the channels of a set that a hop can carry, and reports whether
@@ -177,11 +189,19 @@ func (v *channelView) narrow(set mask, link topology.LinkID) bool {
 		return set.keep(v.state.set(link, freeSet))
 	}
 	down, up := v.signal(set, 0), v.signal(set, v.signals-1)
-	return v.narrowFibres(down, up, link) && (v.way != DifferentChannels || !down.sameSingle(up))
+	return v.narrowFibres(down, up, link) && (v.way != DifferentChannels || !v.mustOverlap(down, up))
 }
 
 // narrowFibres narrows each direction by itself, unless down and up are one mask.
 func (v *channelView) narrowFibres(down, up mask, link topology.LinkID) bool {
+	if v.hasStarts {
+		return v.narrowStarts(down, up, link)
+	}
+	return v.narrowChannels(down, up, link)
+}
+
+// narrowChannels is narrowFibres for single channels or slices.
+func (v *channelView) narrowChannels(down, up mask, link topology.LinkID) bool {
 	twoWay := v.way != OneWay
 	if v.hasRules {
 		down.keep(v.allowed.at(0))
@@ -198,15 +218,26 @@ func (v *channelView) narrowFibres(down, up mask, link topology.LinkID) bool {
 	return (!twoWay || up.keep(v.state.set(v.net.arcs[link].reverse, freeSet))) && left
 }
 
-// fibreChannels returns the free and allowed channels of each fibre of a hop.
-// They are valid until the next call.
+// fibreChannels returns the free and allowed channels of each fibre of a hop, or its
+// starts. They are valid until the next call.
 func (v *channelView) fibreChannels(link topology.LinkID) (down, up mask) {
+	down, up = v.wholeBands()
+	v.narrowFibres(down, up, link)
+	return down, up
+}
+
+// freeSlices is fibreChannels for single slices, whatever the width.
+func (v *channelView) freeSlices(link topology.LinkID) (down, up mask) {
+	down, up = v.wholeBands()
+	v.narrowChannels(down, up, link)
+	return down, up
+}
+
+func (v *channelView) wholeBands() (down, up mask) {
 	v.scratch.reset(v.net.words, 0)
 	v.scratch.push(v.net.band)
 	v.scratch.push(v.net.band)
-	down, up = v.scratch.at(0), v.scratch.at(1)
-	v.narrowFibres(down, up, link)
-	return down, up
+	return v.scratch.at(0), v.scratch.at(1)
 }
 
 func (v *channelView) hasFreeChannels(link topology.LinkID) bool {

@@ -22,7 +22,7 @@ func Check(state *State, req *Request, result *Result) error {
 		return nil
 	}
 	c := checker{state: state, topo: state.Topology(), req: req, result: result}
-	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.channels, c.conversions} {
+	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.width, c.channels, c.conversions} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -161,8 +161,9 @@ func (c checker) totals() error {
 }
 
 func (c checker) channels() error {
-	for i, hop := range c.result.Path {
+	for _, hop := range c.result.Path {
 		name, way := c.topo.Link(hop.Link).Name, c.req.Bidirectional
+		overlap := max(hop.Channel-hop.ReverseChannel, hop.ReverseChannel-hop.Channel) < hop.Width()
 		switch {
 		case c.req.Mode == ModeRoute && (hop.Channel != NoChannel || hop.ReverseChannel != NoChannel):
 			return fmt.Errorf("link %q has a channel, but only a route was asked for", name)
@@ -170,7 +171,7 @@ func (c checker) channels() error {
 			continue
 		case way == OneWay && hop.ReverseChannel != NoChannel:
 			return fmt.Errorf("link %q has a reverse channel on a one-way path", name)
-		case way == SameChannel && hop.Channel != hop.ReverseChannel, way == DifferentChannels && hop.Channel == hop.ReverseChannel:
+		case way == SameChannel && hop.Channel != hop.ReverseChannel, way == DifferentChannels && overlap:
 			return fmt.Errorf("channels %d and %d of link %q are not %v", hop.Channel, hop.ReverseChannel, name, way)
 		}
 		for f, fibre := range c.fibres(hop) {
@@ -178,15 +179,37 @@ func (c checker) channels() error {
 			if f == 1 {
 				channel, direction = hop.ReverseChannel, Upstream
 			}
-			if problem := c.channelProblem(i, fibre, channel, direction); problem != "" {
-				return fmt.Errorf("channel %d of link %q (%s to %s) %s", channel, name, c.name(fibre.From), c.name(fibre.To), problem)
+			if what, problem := c.slotProblem(hop, fibre, channel, direction); problem != "" {
+				return fmt.Errorf("%s of link %q (%s to %s) %s", what, name, c.name(fibre.From), c.name(fibre.To), problem)
 			}
 		}
 	}
 	return nil
 }
 
-func (c checker) channelProblem(hop int, fibre *topology.Link, channel int, direction Direction) string {
+// slotProblem returns the channel or slice that keeps a signal off a fibre, and why; or nothing.
+func (c checker) slotProblem(hop Hop, fibre *topology.Link, first int, direction Direction) (what, problem string) {
+	unit := "channel"
+	if c.topo.Grid().Flexible() {
+		unit = "slice"
+	}
+	for i := range hop.Width() {
+		if problem := c.channelProblem(hop, fibre, first+i, direction); problem != "" {
+			return fmt.Sprintf("%s %d", unit, first+i), problem
+		}
+	}
+	if problem := c.centreProblem(hop, first, direction); problem != "" {
+		return fmt.Sprintf("the slot from %s %d", unit, first), problem
+	}
+	return "", ""
+}
+
+func applies(rule ChannelRule, hop Hop, direction Direction) bool {
+	onHop := len(rule.Links) == 0 || slices.Contains(rule.Links, hop.Link)
+	return onHop && (rule.Direction == BothDirections || rule.Direction == direction)
+}
+
+func (c checker) channelProblem(hop Hop, fibre *topology.Link, channel int, direction Direction) string {
 	slot := Slot{fibre.ID, channel}
 	switch {
 	case channel < 0 || channel >= c.topo.Grid().Channels():
@@ -203,8 +226,7 @@ func (c checker) channelProblem(hop int, fibre *topology.Link, channel int, dire
 		}
 	}
 	for _, rule := range c.req.Channels {
-		onHop := len(rule.Links) == 0 || slices.Contains(rule.Links, c.result.Path[hop].Link)
-		if onHop && (rule.Direction == BothDirections || rule.Direction == direction) && !rule.Allowed.Has(channel) {
+		if applies(rule, hop, direction) && !rule.Allowed.Has(channel) {
 			return "is not allowed"
 		}
 	}

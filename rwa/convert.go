@@ -35,7 +35,7 @@ func (c *converter) plan(a *assigner, signal int, other []int) int {
 		for i := range c.hops {
 			at := c.finishing.push(q.signal(a.hops.at(i), signal))
 			if other != nil && q.way == DifferentChannels {
-				c.finishing.at(at).drop(other[i])
+				q.dropOverlapping(c.finishing.at(at), other[i], other[i])
 			}
 		}
 		grown := n == 0

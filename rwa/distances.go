@@ -21,7 +21,7 @@ const (
 )
 
 func distanceKey(to topology.NodeID, m Metric) uint64 {
-	return uint64(to)*uint64(metricCount) + uint64(m)
+	return uint64(to)*uint64(weightCount) + uint64(m)
 }
 
 func (n *network) distancesTo(to topology.NodeID, m Metric) *distanceTable {

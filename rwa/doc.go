@@ -6,14 +6,16 @@
 // [Searcher] does the same without allocating, and says why a request is
 // blocked. [Check] verifies an answer with code that the searches do not use.
 //
+// On a flexible grid the channels are slices, and a lightpath takes a slot: [Hop.Slices]
+// of them side by side, from [Hop.Channel] up. Where the topology has transceivers,
+// a request for a rate is sent in a mode that reaches along its route.
+//
 // The package reads no clock and does no I/O, and its budgets count steps, so
-// the same request on the same state always gets the same answer. It knows
-// fixed grids only, and nothing of optical impairments.
+// the same request on the same state always gets the same answer. It knows a
+// mode's reach only as a length.
 //
 // # Growth
 //
 // Structs gain fields whose zero value keeps today's meaning, so name the fields
-// in literals; lists of constants gain members, and limits may rise. A flexi-grid
-// slot fits as a width beside the channel in [Request], [Hop] and [Slot], and an
-// impairment limit as a [Bound] on a new [Metric] or a field of [Request].
+// in literals; lists of constants gain members, and limits may rise.
 package rwa

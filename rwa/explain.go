@@ -26,6 +26,8 @@ func (s *Searcher) Explain(ctx context.Context, state *State, req *Request) (str
 		text = e.noRoute()
 	case NoWavelength:
 		text = e.noWavelength()
+	case OutOfReach:
+		text = e.outOfReach()
 	default:
 		text = fmt.Sprintf("the search %s reached its limit of %d steps, or of memory, before it proved anything", e.ends(), e.steps)
 	}
@@ -48,28 +50,35 @@ func (e *explainer) ends() string {
 	return fmt.Sprintf("from %q to %q", e.net.nodeName(e.req.From), e.net.nodeName(e.req.To))
 }
 
+// A routeSearch says how an explanation's search differs from one for any route at all.
+type routeSearch struct {
+	ideal       bool // as query.ideal
+	withinReach bool // of some mode
+}
+
 // route returns the cheapest route whatever is occupied, or nil and whether that is proved.
-func (e *explainer) route(req *Request, ideal bool) (route []topology.LinkID, proved bool) {
+func (e *explainer) route(req *Request, how routeSearch) (route []topology.LinkID, proved bool) {
 	q := &e.s.query
 	if e.steps <= 0 || q.start(e.ctx, e.state, req) != nil {
 		return nil, false
 	}
 	q.setLeft(e.steps - len(req.Exclude) - len(req.Bounds) - len(req.Include) - len(req.Via))
-	q.ideal = ideal
+	q.ideal = how.ideal
 	q.ban()
 	var result Result
 	e.s.result = &result
-	e.s.cheapestRoute()
-	e.steps = q.left()
-	for _, hop := range result.Path {
-		route = append(route, hop.Link)
+	reach := int64(anyReach)
+	if how.withinReach {
+		reach = q.longestReach()
 	}
-	return route, !q.stopped
+	e.s.cheapestRoute(reach)
+	e.steps = q.left()
+	return result.Path.appendLinks(nil), !q.stopped
 }
 
 // stillBlocked keeps a relaxed request, if that has no route either.
 func (e *explainer) stillBlocked(relaxed Request) bool {
-	if route, proved := e.route(&relaxed, false); route != nil || !proved {
+	if route, proved := e.route(&relaxed, routeSearch{}); route != nil || !proved {
 		return false
 	}
 	e.req = relaxed
@@ -80,6 +89,9 @@ func (e *explainer) stillBlocked(relaxed Request) bool {
 func (e *explainer) noRoute() string {
 	if e.net.tooSlowFor(e.req.Gbps) {
 		return fmt.Sprintf("%g Gb/s is more than the %g Gb/s that a channel carries", e.req.Gbps, e.net.topology.RateGbps())
+	}
+	if len(e.net.appendFormats(nil, &e.req)) == 0 {
+		return e.nothingFits()
 	}
 	e.req.Channels, e.req.AssumeFree, e.req.AssumeTaken = nil, Usage{}, Usage{}
 	e.req.Exclude = slices.DeleteFunc(slices.Clone(e.req.Exclude), func(x Exclusion) bool { return x.Soft })
@@ -99,7 +111,7 @@ func (e *explainer) noRoute() string {
 	if constraints := e.constraints(); len(constraints) > 0 {
 		text += " " + joinNamed(constraints)
 	}
-	route, proved := e.route(&e.req, true)
+	route, proved := e.route(&e.req, routeSearch{ideal: true})
 	if faults := e.faults(route); len(faults) > 0 {
 		return text + ": " + joinNamed(faults)
 	}
@@ -181,13 +193,34 @@ func (e *explainer) noWavelength() string {
 		text = fmt.Sprintf("none of the shortest routes %s (k = %d) can be lit; on the first, ", e.ends(), cmp.Or(e.req.K, DefaultK))
 	}
 	e.req.Policy = nil
-	route, _ := e.route(&e.req, false)
+	route, _ := e.route(&e.req, routeSearch{withinReach: true})
 	if route == nil {
 		return "no route " + e.ends() + " can be lit"
 	}
 	q := &e.s.query
+	for range e.s.formatsOn(route) {
+		break // the narrowest slot that reaches is the one to explain
+	}
+	links := e.conflict(route)
+	if e.net.grid.Flexible() {
+		text += e.noSlot(links)
+	} else {
+		text += e.noChannel(links)
+	}
+	if q.way == SameChannel || q.way == DifferentChannels {
+		text += fmt.Sprintf("; the two directions need %s", map[Bidirectional]string{SameChannel: "one channel", DifferentChannels: "different channels"}[q.way])
+	}
+	if len(e.req.Channels) > 0 || len(q.overlaid) > 0 && e.net.hasTuning {
+		text += " (counting only channels that the request and the transceivers allow)"
+	}
+	return text
+}
+
+// noChannel lists what is free on some links that cannot be lit together.
+func (e *explainer) noChannel(links []topology.LinkID) string {
+	q := &e.s.query
 	var named []string
-	for _, link := range e.conflict(route) {
+	for _, link := range links {
 		down, up := q.fibreChannels(link)
 		channels := "has " + describeChannels(down)
 		if q.way != OneWay {
@@ -195,18 +228,12 @@ func (e *explainer) noWavelength() string {
 		}
 		named = append(named, "link "+e.net.describe(link)+" "+channels)
 	}
-	text += joinNamed(named)
+	text := joinNamed(named)
 	if len(named) > 1 {
 		text += "; no choice of channels suits all of these links"
 		if e.net.hasConverters {
 			text += ", even with the spare converters"
 		}
-	}
-	if q.way == SameChannel || q.way == DifferentChannels {
-		text += fmt.Sprintf("; the two directions need %s", map[Bidirectional]string{SameChannel: "one channel", DifferentChannels: "different channels"}[q.way])
-	}
-	if len(e.req.Channels) > 0 || len(q.overlaid) > 0 && e.net.hasTuning {
-		text += " (counting only channels that the request and the transceivers allow)"
 	}
 	return text
 }

@@ -19,18 +19,19 @@ func (s *Searcher) bestOfKShortest() bool {
 		if route == nil || found && byCost && !s.cheaperThanResult(route) {
 			break
 		}
-		s.sawRoute = true
 		route = s.bestAlong(route)
 		if route == nil {
 			continue
 		}
-		score := q.score(route)
-		better := score < best || score == best && s.cheaperThanResult(route)
-		if !better || !s.accept(route) {
-			continue
+		for range s.formatsOn(route) {
+			score := q.score(route)
+			better := score < best || score == best && s.cheaperThanResult(route)
+			if better && s.accept(route) {
+				found, best = true, score
+				break
+			}
 		}
-		found, best = true, score
-		if byCost && !q.net.hasParallel {
+		if found && byCost && !q.net.hasParallel {
 			break
 		}
 	}
@@ -55,12 +56,13 @@ type rankedRoute struct {
 	links  []topology.LinkID
 	fibres []topology.LinkID // the links, and the ways back if the lightpath has one
 	cost   float64
-	steps  int // that finding it took, after the one before
+	length int64 // in millimetres, the longer way
+	steps  int   // that finding it took, after the one before
 }
 
 const (
 	maxRouteBytes    = 64 << 20
-	rankedRouteBytes = 80
+	rankedRouteBytes = 88
 )
 
 func newRouteCache(net *network) *cache[routeList] {
@@ -97,7 +99,7 @@ func (q *query) ranked(route []topology.LinkID, steps int) rankedRoute {
 			fibres = append(fibres, q.net.arcs[link].reverse)
 		}
 	}
-	return rankedRoute{links: fibres[:len(route):len(route)], fibres: fibres, cost: q.req.Metric.fromWeight(cost), steps: steps}
+	return rankedRoute{links: fibres[:len(route):len(route)], fibres: fibres, cost: q.req.Metric.fromWeight(cost), length: q.net.lengthOf(route, q.way), steps: steps}
 }
 
 // at returns the route of a rank, or nil. Ranks must be asked for in order, from 0.

@@ -36,7 +36,7 @@ type labelSearch struct {
 	stages    []stage
 	estimates []estimate // by stage, and one for the destination
 	whole     [1]stage
-	toEnd     [metricCount]*distanceTable // for the bounded metrics
+	toEnd     [weightCount]*distanceTable // for the bounded metrics
 	lit       bool                        // channels count
 
 	prefix     []topology.LinkID // the links that the route must begin with
@@ -54,7 +54,7 @@ type labelSearch struct {
 
 	labels []label
 	sets   maskArray            // by label
-	totals [][metricCount]int64 // by label, if there are bounds
+	totals [][weightCount]int64 // by label, if there are bounds
 	queue  heap
 	settled
 	flood    flood

@@ -60,7 +60,7 @@ type losses struct {
 
 	links   maskArray // the free channels of each link, as last seen
 	routes  maskArray // and of each route that is not stale
-	share   []float64 // by route: the harm of losing one, or a negative number if stale
+	share   []float64 // by route: the harm of losing a channel, or its number of starts; a negative number if stale
 	seen    []uint32  // by route: the last visit that counted it
 	visit   uint32
 	touched []int32
@@ -90,7 +90,7 @@ func (l *losses) sync() {
 }
 
 // weigh leaves in l.harm what lighting each candidate on some fibres would do.
-func (l *losses) weigh(fibres []topology.LinkID, candidates mask) {
+func (l *losses) weigh(fibres []topology.LinkID, candidates mask, slices int) {
 	if !l.synced {
 		l.sync()
 	}
@@ -116,6 +116,10 @@ func (l *losses) weigh(fibres []topology.LinkID, candidates mask) {
 		}
 	}
 	l.touched = touched
+	if l.state.net.grid.Flexible() {
+		l.weighSlots(fibres, candidates, slices)
+		return
+	}
 	words, width, share := l.routes.words, l.routes.width, l.share
 	for i, wanted := range candidates {
 		if wanted == 0 {
@@ -138,6 +142,11 @@ func (l *losses) refresh(route int32) {
 			w &= l.links.words[int(link)*len(free)+i]
 		}
 		free[i], count = w, count+bits.OnesCount64(w)
+	}
+	if net := l.state.net; net.grid.Flexible() {
+		free.keepStarts(net.watchedSlices())
+		l.share[route] = float64(free.count())
+		return
 	}
 	l.share[route] = l.shareOf(count, len(links))
 }
@@ -166,8 +175,8 @@ func (l *losses) use(p StandardPolicy) {
 const tiedHarm = 1e-9
 
 // least returns the candidate that does the least harm, and the lowest of those.
-func (l *losses) least(fibres []topology.LinkID, candidates mask) int {
-	l.weigh(fibres, candidates)
+func (l *losses) least(fibres []topology.LinkID, candidates mask, slices int) int {
+	l.weigh(fibres, candidates, slices)
 	best, least := NoChannel, math.Inf(1)
 	for channel := range candidates.all {
 		if l.harm[channel] < least*(1-tiedHarm) {
@@ -180,10 +189,13 @@ func (l *losses) least(fibres []topology.LinkID, candidates mask) int {
 // harmOf returns the harm of a path: for each of its channels, on the fibres that have it.
 func (a *assigner) harmOf(path Path) (harm float64) {
 	l, slots := &a.losses, a.slots[:0]
-	if p, _ := a.policy.(StandardPolicy); p >= CapacityLoss && a.q.signals == 1 && !a.q.net.hasConverters {
+	if p, _ := a.policy.(StandardPolicy); (p == CapacityLoss || p == WeightedLoss) && a.q.signals == 1 && !a.q.net.hasConverters {
 		return l.harm[path[0].Channel] // the policy has just weighed it
 	}
-	slots = slices.AppendSeq(slots, path.Slots(a.q.net.topology))
+	for _, hop := range path {
+		hop.Slices = 0 // a slot is weighed by its first slice
+		slots = slices.AppendSeq(slots, Path{hop}.Slots(a.q.net.topology))
+	}
 	for a.slots = slots; len(slots) > 0; {
 		channel, fibres := slots[0].Channel, a.choice.Links[:0]
 		slots = slices.DeleteFunc(slots, func(slot Slot) bool {
@@ -194,7 +206,7 @@ func (a *assigner) harmOf(path Path) (harm float64) {
 		})
 		a.choice.Links, l.one = fibres, zeroed(l.one, a.q.net.words)
 		l.one.add(channel)
-		l.weigh(fibres, l.one)
+		l.weigh(fibres, l.one, a.q.slices)
 		harm += l.harm[channel]
 	}
 	return harm
@@ -213,17 +225,20 @@ func (s *Searcher) leastHarmful() bool {
 		if route == nil || !q.spend(len(route)*len(q.net.out)) {
 			break
 		}
-		s.sawRoute = true
 		route = s.bestAlong(route)
 		if route == nil {
 			continue
 		}
-		score := q.score(route)
-		if score > best || !a.light(route, &s.trial) {
-			continue
-		}
-		if harm := a.harmOf(s.trial); score < best || harm < least*(1-tiedHarm) {
-			best, least, s.result.Path = score, harm, append(s.result.Path[:0], s.trial...)
+		for range s.formatsOn(route) {
+			score := q.score(route)
+			hopeless := score > best || score == best && q.net.leastHarm(len(route), q.slices) >= least && q.net.grid.Flexible()
+			if hopeless || !a.light(route, &s.trial) {
+				continue
+			}
+			if harm := a.harmOf(s.trial); score < best || harm < least*(1-tiedHarm) {
+				best, least, s.result.Path = score, harm, append(s.result.Path[:0], s.trial...)
+			}
+			break
 		}
 	}
 	return !math.IsInf(least, 1)

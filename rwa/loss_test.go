@@ -62,7 +62,7 @@ func churn(t *testing.T, name string, requests int, template rwa.Request, judge 
 func TestPlainRequestsGetTheGeneralSearchsAnswer(t *testing.T) {
 	for _, search := range []rwa.Search{rwa.Layered, rwa.KShortest} {
 		churn(t, "nsfnet", 5000, rwa.Request{Search: search, K: 3}, func(state *rwa.State, req rwa.Request, got rwa.Result) {
-			req.Gbps = 1 // any constraint takes a request the general way
+			req.Bounds = []rwa.Bound{{Max: 1e9}} // any constraint takes a request the general way
 			if want := compute(t, state, req); got.Reason != want.Reason || got.Cost != want.Cost || !slices.Equal(got.Path, want.Path) {
 				t.Fatalf("got %+v, want %+v", got, want)
 			}
@@ -123,13 +123,13 @@ func harmOf(state *rwa.State, path rwa.Path, shortest []rwa.Path, share func(fre
 // With every other option too, its answer is valid, and it blocks exactly when first-fit does.
 func TestLeastHarmHonoursEveryConstraint(t *testing.T) {
 	for seed := range uint64(200) {
-		d := &dice{Rand: rand.New(rand.NewPCG(seed, 4))}
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 4)), slots: seed%2 == 0}
 		state := d.network(t)
 		for range 20 {
 			req := d.request(state.Topology())
 			req.Search = rwa.KShortest
 			want := compute(t, state, req)
-			req.Search, req.Policy = rwa.LeastHarm, rwa.CapacityLoss
+			req.Search, req.Policy = rwa.LeastHarm, rwa.CapacityLoss+rwa.StandardPolicy(d.IntN(2))
 			if got := compute(t, state, req); got.Reason != want.Reason {
 				t.Fatalf("network %d: %q, want %q\n%+v", seed, got.Reason, want.Reason, req)
 			}

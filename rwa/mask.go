@@ -48,6 +48,16 @@ func (m mask) first() int {
 	return NoChannel
 }
 
+// last returns the highest channel, or NoChannel.
+func (m mask) last() int {
+	for i := len(m) - 1; i >= 0; i-- {
+		if m[i] != 0 {
+			return i<<6 + bits.Len64(m[i]) - 1
+		}
+	}
+	return NoChannel
+}
+
 // nth returns the channel that has n below it, or NoChannel.
 func (m mask) nth(n int) int {
 	for channel := range m.all {
@@ -138,9 +148,6 @@ func (m mask) within(other mask) bool {
 	}
 	return true
 }
-
-// sameSingle reports whether both masks hold one and the same channel, and no other.
-func (m mask) sameSingle(other mask) bool { return slices.Equal(m, other) && m.count() == 1 }
 
 // spread adds every channel of the band that is within reach of one in m.
 func (m mask) spread(reach int, band mask) {

@@ -14,6 +14,7 @@ import (
 // come from one [NewState] share it.
 type network struct {
 	topology *topology.Topology
+	equipment
 	channels int
 	words    int  // in a mask
 	band     mask // every channel
@@ -27,6 +28,8 @@ type network struct {
 	bansTurns []bool        // by node; nil if none does
 
 	hasConverters, hasParallel, hasTuning, hasOneWay bool
+	hasCoarseCentres                                 bool     // some slots cannot be centred
+	hasUnevenPairs                                   bool     // some link is not as long as its way back
 	unknownKM                                        []string // names of links without a length
 
 	distances cache[distanceTable]
@@ -38,7 +41,7 @@ type arc struct {
 	from, to topology.NodeID
 	reverse  topology.LinkID
 	tie      int64
-	weight   [metricCount]int64
+	weight   [weightCount]int64
 }
 
 // A distance orders routes: by cost, then by tie, which holds hops above metres.
@@ -57,7 +60,7 @@ func (d distance) plus(e distance) distance { return distance{d.cost + e.cost, d
 func (d distance) less(e distance) bool     { return d.cost < e.cost || d.cost == e.cost && d.tie < e.tie }
 func (d distance) hops() int                { return int(d.tie >> hopShift) }
 
-func (a *arc) length(m Metric) distance { return distance{a.weight[m%metricCount], a.tie} }
+func (a *arc) length(m Metric) distance { return distance{a.weight[m], a.tie} }
 
 // weight is a link's metric as an integer: lengths count in millimetres.
 func weight(link *topology.Link, m Metric) int64 {
@@ -96,7 +99,8 @@ func newNetwork(t *topology.Topology) *network {
 		out: make([][]topology.LinkID, len(nodes)), in: make([][]topology.LinkID, len(nodes)),
 	}
 	n.words = len(n.band)
-	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(metricCount), maxDistanceBytes
+	n.equipment, n.hasCoarseCentres = equipment{t.Grid(), modesOf(t)}, t.Grid().Flex().CentreGHz > 6.25
+	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(weightCount), maxDistanceBytes
 	for i := range links {
 		n.addArc(&links[i])
 	}
@@ -120,6 +124,11 @@ func (n *network) addArc(link *topology.Link) {
 	for m := range metricCount {
 		a.weight[m] = weight(link, m)
 	}
+	a.weight[metricKMBack] = a.weight[MetricKM]
+	if link.Reverse != topology.NoLink {
+		a.weight[metricKMBack] = weight(n.topology.Link(link.Reverse), MetricKM)
+	}
+	n.hasUnevenPairs = n.hasUnevenPairs || a.weight[metricKMBack] != a.weight[MetricKM]
 	n.arcs[link.ID] = a
 	n.capacity[link.ID] = int32(n.channels - link.Barred.Len())
 	if link.Reverse == topology.NoLink {
@@ -132,6 +141,13 @@ func (n *network) addArc(link *topology.Link) {
 	if last := len(n.unknownKM) - 1; !link.HasKM && (last < 0 || n.unknownKM[last] != link.Name) {
 		n.unknownKM = append(n.unknownKM, link.Name)
 	}
+}
+
+func (n *network) costOf(path Path, m Metric) (cost int64) {
+	for _, hop := range path {
+		cost += n.arcs[hop.Link].weight[m]
+	}
+	return cost
 }
 
 func (n *network) hasLink(id topology.LinkID) bool { return uint32(id) < uint32(len(n.arcs)) }

@@ -11,7 +11,7 @@ import (
 // last path has the best score, and is the cheapest that has.
 func (s *Searcher) bestByTightening() bool {
 	q := &s.query
-	bounded, limit, found := len(q.bounded), q.limit, false
+	own, found := q.saveBounds(), false
 	for s.cheapest() {
 		found = true
 		if q.req.Objective == MinLinkWavelengths {
@@ -23,7 +23,8 @@ func (s *Searcher) bestByTightening() bool {
 			q.ceiling = max(q.ceiling, q.load(hop.Link))
 		}
 	}
-	q.bounded, q.limit, q.hasCeiling = q.bounded[:bounded], limit, false
+	q.restoreBounds(own)
+	q.hasCeiling = false
 	return found
 }
 
@@ -33,7 +34,7 @@ func (q *query) score(route []topology.LinkID) float64 {
 	case MinCost:
 		return 0
 	case MinLinkWavelengths:
-		return float64(len(route))
+		return float64(len(route) * q.slices)
 	}
 	worst := math.Inf(-1)
 	for _, link := range route {
@@ -59,7 +60,7 @@ func (q *query) fibreLoad(link topology.LinkID) float64 {
 	case MinMaxLoad:
 		return capacity - free
 	case MinMaxShare:
-		return (capacity - free + 1) / max(capacity, 1)
+		return (capacity - free + float64(q.slices)) / max(capacity, 1)
 	}
 	return (capacity - free) / max(capacity, 1)
 }

@@ -30,36 +30,37 @@ func (s *State) light(path Path, on bool) error {
 	return nil
 }
 
-// lightPlainly is light for the usual case, in one tight loop: the hops that are
-// on the first one's channel, in pages that the state owns. It returns how many it did.
+// lightPlainly is light for the usual case, in one tight loop: the hops that are on the
+// first one's channel or slot, within one word of pages that the state owns. It returns how many it did.
 func (s *State) lightPlainly(path Path, on bool) (done int) {
 	owner, net := s.owner.Load(), s.net
 	if len(path) == 0 || uint(path[0].Channel) >= uint(net.channels) || s.channelUse.owner != owner {
 		return 0
 	}
 	channel, back, w := path[0].Channel, path[0].ReverseChannel, net.words
-	if back != NoChannel && back != channel {
+	slices, width := path[0].Slices, path[0].Width()
+	if back != NoChannel && back != channel || channel&63+width > 64 {
 		return 0
 	}
-	bit, needed, by := uint64(1)<<(channel&63), freeSet*w, int32(1)
+	bit, needed, by := ^uint64(0)>>(uint(64-width)&63)<<(channel&63), freeSet*w, int32(1)
 	if !on {
 		needed, by = occupiedSet*w, -1
 	}
 	pages, arcs, stride, word := s.pages, net.arcs, setsPerLink*w, channel>>6
 	for _, hop := range path {
-		if hop.Channel != channel || hop.ReverseChannel != back || uint(hop.Link) >= uint(len(arcs)) {
+		if hop.Channel != channel || hop.ReverseChannel != back || hop.Slices != slices || uint(hop.Link) >= uint(len(arcs)) {
 			break
 		}
 		// The two fibres of a pair are neighbours, and so nearly always on one page.
 		p, there := pages[uint32(hop.Link)/pageLinks], int(uint32(hop.Link)%pageLinks)*stride+word
 		words := p.words
-		if p.owner != owner || words[there+needed]&bit == 0 {
+		if p.owner != owner || words[there+needed]&bit != bit {
 			break
 		}
 		if back != NoChannel {
 			reverse := uint32(arcs[hop.Link].reverse)
 			home := int(reverse%pageLinks)*stride + word
-			if reverse/pageLinks != uint32(hop.Link)/pageLinks || words[home+needed]&bit == 0 {
+			if reverse/pageLinks != uint32(hop.Link)/pageLinks || words[home+needed]&bit != bit {
 				break
 			}
 			words[home+occupiedSet*w] ^= bit
@@ -72,14 +73,17 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 	if back != NoChannel {
 		by *= 2
 	}
-	s.channelUse.count[channel] += by * int32(done)
+	for i := 0; done > 0 && i < width; i++ {
+		s.channelUse.count[channel+i] += by * int32(done)
+	}
 	return done
 }
 
 func (s *State) flipHop(path Path, i int, on bool) {
-	arc := &s.net.arcs[path[i].Link]
-	for slot := range path[i : i+1].Slots(s.net.topology) {
-		s.flip(slot.Link, slot.Channel)
+	hop, arc := path[i], &s.net.arcs[path[i].Link]
+	s.flip(hop.Link, hop.Channel, hop.Width(), on)
+	if hop.ReverseChannel != NoChannel {
+		s.flip(arc.reverse, hop.ReverseChannel, hop.Width(), on)
 	}
 	if n := path.conversionsBefore(i); n > 0 {
 		if !on {
@@ -94,7 +98,7 @@ func (s *State) canLight(path Path, i int, on bool) error {
 	if !s.net.hasLink(hop.Link) {
 		return fmt.Errorf("hop %d: there is no link %d", i+1, hop.Link)
 	}
-	if err := s.canFlip(hop.Link, hop.Channel, on); err != nil {
+	if err := s.canFlip(hop.Link, hop.Channel, hop.Width(), on); err != nil {
 		return err
 	}
 	arc := &s.net.arcs[hop.Link]
@@ -102,7 +106,7 @@ func (s *State) canLight(path Path, i int, on bool) error {
 		if arc.reverse == topology.NoLink {
 			return fmt.Errorf("link %s has no way back", s.net.describe(hop.Link))
 		}
-		if err := s.canFlip(arc.reverse, hop.ReverseChannel, on); err != nil {
+		if err := s.canFlip(arc.reverse, hop.ReverseChannel, hop.Width(), on); err != nil {
 			return err
 		}
 	}
@@ -118,7 +122,16 @@ func (s *State) canLight(path Path, i int, on bool) error {
 	return nil
 }
 
-func (s *State) canFlip(link topology.LinkID, channel int, on bool) error {
+func (s *State) canFlip(link topology.LinkID, first, count int, on bool) error {
+	for channel := first; count > 0; channel, count = channel+1, count-1 {
+		if err := s.canFlipOne(link, channel, on); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *State) canFlipOne(link topology.LinkID, channel int, on bool) error {
 	switch {
 	case channel < 0 || channel >= s.net.channels:
 		return fmt.Errorf("channel %d of link %s is outside 0 to %d", channel, s.net.describe(link), s.net.channels-1)

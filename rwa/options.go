@@ -61,6 +61,10 @@ const (
 	// MetricKM is length, which must be known for every link.
 	MetricKM
 	metricCount
+
+	// metricKMBack is the length of the way back. No request names it, but a mode's reach bounds it.
+	metricKMBack = metricCount
+	weightCount  = metricCount + 1
 )
 
 // An Objective says which of the routes that can be lit is best. The cheapest
@@ -75,7 +79,7 @@ const (
 	MinLoad
 	// MaxResidual seeks the most free channels on the fullest link: MBP of RFC 5541.
 	MaxResidual
-	// MinLinkWavelengths seeks the fewest (link, channel) pairs: MBC of RFC 5541.
+	// MinLinkWavelengths seeks the fewest (link, channel) pairs, counting each slice: MBC of RFC 5541.
 	MinLinkWavelengths
 	// MinMaxLoad seeks the fewest occupied channels on the busiest link.
 	MinMaxLoad

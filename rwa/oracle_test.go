@@ -7,6 +7,7 @@ import (
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // allRoutes lists every route that visits no node twice.
@@ -37,6 +38,63 @@ type oracle struct {
 	live  []int
 }
 
+// A format is a way to send the request: the width of its slot and, if it has one, its mode.
+type format struct {
+	slices, carriers int
+	transceiver      string
+	mode             topology.Mode
+}
+
+// formats lists those that fit the grid, the best first.
+func (o oracle) formats() (formats []format) {
+	grid, req := o.topo.Grid(), o.req
+	add := func(f format, ghz float64) {
+		f.slices = int(math.Ceil((ghz+grid.Flex().GuardGHz)/12.5) * 12.5 / grid.SpacingGHz())
+		switch {
+		case !grid.Flexible() && ghz <= grid.SpacingGHz() && f.carriers <= 1:
+			f.slices = 1
+		case !grid.Flexible(), req.Slices != 0 && f.carriers > 0 && f.slices > req.Slices:
+			return
+		}
+		if f.slices = cmp.Or(req.Slices, f.slices); f.slices <= grid.Channels() {
+			formats = append(formats, f)
+		}
+	}
+	if len(o.topo.Transceivers()) == 0 || req.Gbps == 0 && req.Transceiver == "" && req.TransceiverMode == "" {
+		add(format{}, cmp.Or(req.GHz, 50))
+		return formats
+	}
+	for _, t := range o.topo.Transceivers() {
+		for _, m := range t.Modes {
+			if cmp.Or(req.Transceiver, t.Name) == t.Name && cmp.Or(req.TransceiverMode, m.Name) == m.Name {
+				carriers := max(math.Ceil(req.Gbps/m.Gbps), 1)
+				add(format{carriers: int(carriers), transceiver: t.Name, mode: m}, carriers*m.GHz)
+			}
+		}
+	}
+	slices.SortStableFunc(formats, func(a, b format) int { return cmp.Or(a.slices-b.slices, a.carriers-b.carriers) })
+	return formats
+}
+
+func (o oracle) reaches(f format, p rwa.Path) bool {
+	back := 0.0
+	for _, hop := range p {
+		if o.req.Bidirectional != rwa.OneWay {
+			back += o.topo.Link(o.topo.Link(hop.Link).Reverse).KM
+		}
+	}
+	return f.mode.ReachKM == 0 || max(p.Total(o.topo, rwa.MetricKM), back) <= f.mode.ReachKM
+}
+
+// sized gives a route the width of a format, even on a fixed grid.
+func sized(p rwa.Path, f format) rwa.Path {
+	p = slices.Clone(p)
+	for i := range p {
+		p[i].Slices = f.slices
+	}
+	return p
+}
+
 func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
 	if route = o.avoiding(true); route != nil {
 		return route, true, rwa.NotBlocked
@@ -46,10 +104,16 @@ func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
 			return route, false, rwa.NotBlocked
 		}
 	}
-	if len(o.routes()) == 0 {
+	routes, formats := o.routes(), o.formats()
+	if len(routes) == 0 || len(formats) == 0 {
 		return nil, false, rwa.NoRoute
 	}
-	return nil, false, rwa.NoWavelength
+	for _, f := range formats {
+		if slices.ContainsFunc(routes, func(p rwa.Path) bool { return o.reaches(f, p) }) {
+			return nil, false, rwa.NoWavelength
+		}
+	}
+	return nil, false, rwa.OutOfReach
 }
 
 // avoiding hardens each soft exclusion in turn, and keeps it if a route is left.
@@ -87,8 +151,15 @@ func (o oracle) avoiding(lit bool) rwa.Path {
 // routes returns those that meet the hard route constraints, in order.
 func (o oracle) routes() []rwa.Path {
 	req := o.req
-	req.Mode = rwa.ModeRoute
+	req.Mode, req.GHz, req.Slices, req.Transceiver, req.TransceiverMode = rwa.ModeRoute, 0, 0, "", ""
+	if len(o.topo.Transceivers()) > 0 {
+		req.Gbps = 0
+	}
+	if o.topo.Grid().Flexible() {
+		req.Slices = 2
+	}
 	routes := slices.DeleteFunc(allRoutes(o.topo, req.From, req.To), func(p rwa.Path) bool {
+		p = sized(p, format{slices: req.Slices})
 		return rwa.Check(o.state, &req, &rwa.Result{Found: true, Path: p, Cost: p.Total(o.topo, req.Metric), Unavoided: true}) != nil
 	})
 	slices.SortFunc(routes, func(a, b rwa.Path) int {
@@ -112,27 +183,74 @@ func (o oracle) best(lit bool) rwa.Path {
 	if lit && o.req.Search == rwa.KShortest && o.req.Mode != rwa.ModeAssign {
 		routes = o.alongFirstSequences(routes, cmp.Or(o.req.K, rwa.DefaultK))
 	}
-	routes = slices.DeleteFunc(routes, func(p rwa.Path) bool {
-		if lit {
-			return o.fewestConversions(p, nil) < 0
+	var choices []rwa.Path // by format, and then by route
+	for _, f := range o.formats() {
+		for _, route := range routes {
+			if p := sized(route, f); o.reaches(f, p) && o.suits(p, lit) {
+				choices = append(choices, p)
+			}
 		}
-		return slices.ContainsFunc(p, func(h rwa.Hop) bool {
-			return len(o.channels(h.Link, rwa.Downstream)) == 0 || len(o.channels(h.Link, rwa.Upstream)) == 0
-		})
-	})
-	if len(routes) == 0 {
+	}
+	if len(choices) == 0 {
 		return nil
 	}
-	return slices.MinFunc(routes, func(a, b rwa.Path) int { return cmp.Compare(o.score(a), o.score(b)) })
+	better := func(a, b rwa.Path) int {
+		return cmp.Or(cmp.Compare(o.score(a), o.score(b)), cmp.Compare(a.Total(o.topo, o.req.Metric), b.Total(o.topo, o.req.Metric)))
+	}
+	if !lit || o.req.Search == rwa.Layered || o.req.Mode == rwa.ModeAssign {
+		return slices.MinFunc(choices, better)
+	}
+	// Of the best along each sequence of nodes, the k shortest take the first in the order of routes.
+	rank := func(p rwa.Path) int {
+		return slices.IndexFunc(routes, func(r rwa.Path) bool { return slices.Equal(linksOf(r), linksOf(p)) })
+	}
+	var finalists []rwa.Path
+	for _, p := range choices {
+		along := slices.DeleteFunc(slices.Clone(choices), func(other rwa.Path) bool { return !o.sameNodes(p, other) })
+		finalists = append(finalists, slices.MinFunc(along, better))
+	}
+	return slices.MinFunc(finalists, func(a, b rwa.Path) int { return cmp.Or(better(a, b), rank(a)-rank(b)) })
+}
+
+func (o oracle) suits(p rwa.Path, lit bool) bool {
+	if lit {
+		return o.fewestConversions(p, nil) >= 0
+	}
+	return !slices.ContainsFunc(p, func(h rwa.Hop) bool {
+		return len(o.starts(h, rwa.Downstream)) == 0 || len(o.starts(h, rwa.Upstream)) == 0
+	})
+}
+
+func (o oracle) sameNodes(a, b rwa.Path) bool {
+	return slices.EqualFunc(a, b, func(a, b rwa.Hop) bool { return o.topo.Link(a.Link).To == o.topo.Link(b.Link).To })
+}
+
+// starts lists the first slices of the slots that one signal may use on a hop.
+func (o oracle) starts(hop rwa.Hop, direction rwa.Direction) []int {
+	free, grid := o.channels(hop.Link, direction), o.topo.Grid()
+	return slices.DeleteFunc(slices.Clone(free), func(first int) bool {
+		if first == rwa.NoChannel {
+			return false
+		}
+		centre := (grid.MHz(first) + grid.MHz(first+hop.Width()-1)) / 2
+		for _, r := range o.req.Channels {
+			applies := (len(r.Links) == 0 || slices.Contains(r.Links, hop.Link)) && (r.Direction == rwa.BothDirections || r.Direction == direction)
+			if applies && len(r.Centres) > 0 && !slices.ContainsFunc(r.Centres, func(c rwa.CentreRange) bool {
+				return c.LowMHz <= centre && centre <= c.HighMHz && cmp.Or(c.Slices, hop.Width()) == hop.Width()
+			}) {
+				return true
+			}
+		}
+		offCentre := grid.Flexible() && math.Mod(float64(centre-193_100_000)/1e3, grid.Flex().CentreGHz) != 0
+		return offCentre || !wavelength.Range(first, first+hop.Width()-1).Without(wavelength.Of(free...)).Empty()
+	})
 }
 
 // alongFirstSequences keeps the routes that follow one of the first k sequences of nodes.
 func (o oracle) alongFirstSequences(routes []rwa.Path, k int) []rwa.Path {
 	var sequences []rwa.Path
 	return slices.DeleteFunc(routes, func(p rwa.Path) bool {
-		known := slices.ContainsFunc(sequences, func(other rwa.Path) bool {
-			return slices.EqualFunc(p, other, func(a, b rwa.Hop) bool { return o.topo.Link(a.Link).To == o.topo.Link(b.Link).To })
-		})
+		known := slices.ContainsFunc(sequences, func(other rwa.Path) bool { return o.sameNodes(p, other) })
 		if !known && len(sequences) < k {
 			sequences, known = append(sequences, slices.Clone(p)), true
 		}
@@ -147,8 +265,8 @@ func (o oracle) score(p rwa.Path) float64 {
 		for _, fibre := range fibres[:1+min(o.req.Bidirectional, 1)] {
 			free, capacity := float64(len(o.free(fibre))), float64(o.state.Capacity(fibre))
 			worst = max(worst, map[rwa.Objective]float64{
-				rwa.MinLoad: (capacity - free) / capacity, rwa.MaxResidual: -free, rwa.MinLinkWavelengths: float64(len(p)),
-				rwa.MinMaxLoad: capacity - free, rwa.MinMaxShare: (capacity - free + 1) / capacity,
+				rwa.MinLoad: (capacity - free) / capacity, rwa.MaxResidual: -free, rwa.MinLinkWavelengths: float64(len(p) * hop.Width()),
+				rwa.MinMaxLoad: capacity - free, rwa.MinMaxShare: (capacity - free + float64(hop.Width())) / capacity,
 			}[o.req.Objective])
 		}
 	}
@@ -188,10 +306,11 @@ func (o oracle) fewestConversions(p rwa.Path, filter func(hop int, pair [2]int) 
 	var best map[[2]int]int
 	for i, hop := range p {
 		next, way := map[[2]int]int{}, o.req.Bidirectional
-		for _, down := range o.channels(hop.Link, rwa.Downstream) {
-			for _, up := range o.channels(hop.Link, rwa.Upstream) {
+		ups := o.starts(hop, rwa.Upstream)
+		for _, down := range o.starts(hop, rwa.Downstream) {
+			for _, up := range ups {
 				pair := [2]int{down, up}
-				if way == rwa.SameChannel && down != up || way == rwa.DifferentChannels && down == up || filter != nil && !filter(i, pair) {
+				if way == rwa.SameChannel && down != up || way == rwa.DifferentChannels && max(down-up, up-down) < hop.Width() || filter != nil && !filter(i, pair) {
 					continue
 				}
 				if i == 0 {

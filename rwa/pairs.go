@@ -88,8 +88,9 @@ func (t *pairTable) fill(a *assigner, i int) {
 	}
 	if a.q.way == DifferentChannels {
 		for d, channel := range h.down {
-			if u, shared := slices.BinarySearch(h.up, channel); shared {
-				h.cost[d*len(h.up)+u] = never
+			u, _ := slices.BinarySearch(h.up, channel-a.q.slices+1)
+			for ; u < len(h.up) && h.up[u] < channel+a.q.slices; u++ {
+				h.cost[d*len(h.up)+u] = never // the two would overlap
 			}
 		}
 	}

@@ -60,10 +60,7 @@ func (s *Searcher) bestAlong(route []topology.LinkID) []topology.LinkID {
 	if !found {
 		return nil
 	}
-	s.alongLinks = s.alongLinks[:0]
-	for _, hop := range s.along.Path {
-		s.alongLinks = append(s.alongLinks, hop.Link)
-	}
+	s.alongLinks = s.along.Path.appendLinks(s.alongLinks[:0])
 	return s.alongLinks
 }
 

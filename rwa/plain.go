@@ -21,6 +21,8 @@ func answerPlainly(state *State, req *Request, result *Result) bool {
 		return false // the general search words the error
 	case net.hasTuning:
 		return false
+	case req.GHz != 0 || req.Gbps != 0 || net.grid.Flexible():
+		return req.Search == KShortest && req.MaxSteps == 0 && net.allowsPlainSlots(req) && plainFirstFitSlot(state, req, result)
 	case req.Search == Layered:
 		return plainShortest(state, req, result)
 	}
@@ -32,8 +34,8 @@ func (r *Request) wantsLowestOnCheapest() bool {
 	return r.Mode == ModeBoth && r.Objective == MinCost && r.Bidirectional <= SameChannel && isFirstFit(r.Policy)
 }
 
-// wantsExtras reports whether there is more to do than to find the path.
-func (r *Request) wantsExtras() bool { return r.WantUsable || r.Gbps != 0 }
+// wantsExtras rules out lists of usable channels, and a given width or mode.
+func (r *Request) wantsExtras() bool { return r.WantUsable || r.Slices != 0 || r.namesMode() }
 
 func (r *Request) hasValidOptions() bool {
 	return r.Metric < metricCount && r.MaxSteps >= 0 && uint(r.K) <= MaxK
@@ -68,15 +70,16 @@ func plainShortest(state *State, req *Request, result *Result) bool {
 	}
 	channel := state.lowestFree(fibres)
 	if channel != NoChannel {
-		result.light(links, channel, twoWay, req.Metric.fromWeight(length.cost))
+		result.light(links, Hop{Channel: channel}, twoWay, req.Metric.fromWeight(length.cost))
 	}
 	return channel != NoChannel
 }
 
-func (r *Result) light(links []topology.LinkID, channel int, twoWay bool, cost float64) {
-	hop := Hop{Channel: channel, ReverseChannel: NoChannel}
+// light makes the result a route on the channel and the width of one hop.
+func (r *Result) light(links []topology.LinkID, hop Hop, twoWay bool, cost float64) {
+	hop.ReverseChannel = NoChannel
 	if twoWay {
-		hop.ReverseChannel = channel
+		hop.ReverseChannel = hop.Channel
 	}
 	r.Path = resized(r.Path, len(links))
 	for i, link := range links {
@@ -102,15 +105,20 @@ func plainFirstFit(state *State, req *Request, result *Result) bool {
 		}
 		channel := state.lowestFree(route.fibres)
 		if channel != NoChannel {
-			result.light(route.links, channel, twoWay, route.cost)
+			result.light(route.links, Hop{Channel: channel}, twoWay, route.cost)
 			return true
 		}
-		if net.hasConverters || net.hasAlternatives(route.links) {
-			return false // there may be another way to light it
+		if net.mayLightOtherwise(route.links) {
+			return false
 		}
 	}
 	result.Reason = NoWavelength
 	return len(*list) >= k
+}
+
+// mayLightOtherwise reports whether converters or parallel links might light a route that has no channel free all along.
+func (n *network) mayLightOtherwise(route []topology.LinkID) bool {
+	return n.hasConverters || n.hasAlternatives(route)
 }
 
 // lowestFree returns the lowest channel that is free on all of some fibres, or NoChannel.

@@ -22,8 +22,10 @@ type Choice struct {
 	// Links are the fibres that the channel will occupy, whichever is chosen.
 	Links []topology.LinkID
 	// Candidates is never empty. Each candidate meets the request, with the
-	// fewest conversions.
+	// fewest conversions. On a flexible grid they are the first slices of slots.
 	Candidates wavelength.Set
+	// Slices is the width of those slots, or 0 on a fixed grid.
+	Slices int
 	// Rand is seeded from [Request.Seed].
 	Rand *rand.Rand
 
@@ -31,6 +33,7 @@ type Choice struct {
 }
 
 // A StandardPolicy is a built-in [Policy]. Ties go to the lowest channel.
+// The use of a slot is the sum of that of its slices.
 type StandardPolicy uint8
 
 const (
@@ -47,14 +50,17 @@ const (
 	LeastLoaded
 	// CapacityLoss takes the channel that does the least harm to other pairs of
 	// nodes: the sum, over each shortest route that would lose it, of one over the
-	// channels that this route has free.
+	// channels that this route has free. On a flexible grid it counts the places for
+	// a slot that each such route would lose, and the spectrum that is taken.
 	CapacityLoss
 	// WeightedLoss is CapacityLoss with another measure of harm: one over the
 	// square root of the route's free channels, and over the square of its hops.
 	WeightedLoss
+	// LastFit takes the highest channel.
+	LastFit
 )
 
-var policyNames = []string{"first-fit", "most-used", "least-used", "random", "least-loaded", "capacity-loss", "weighted-loss"}
+var policyNames = []string{"first-fit", "most-used", "least-used", "random", "least-loaded", "capacity-loss", "weighted-loss", "last-fit"}
 
 func (p StandardPolicy) String() string { return nameOf(p, policyNames) }
 
@@ -65,14 +71,16 @@ func ParsePolicy(name string) (StandardPolicy, error) {
 
 // Choose implements [Policy].
 func (p StandardPolicy) Choose(c *Choice) int {
-	candidates, use := mask(c.Candidates.Words()), c.State.channelUse.count
+	candidates := mask(c.Candidates.Words())
 	switch p {
 	case FirstFit:
 		return candidates.first()
+	case LastFit:
+		return candidates.last()
 	case MostUsed:
-		return highest(candidates, func(channel int) int { return int(use[channel]) })
+		return highest(candidates, c.use)
 	case LeastUsed:
-		return highest(candidates, func(channel int) int { return -int(use[channel]) })
+		return highest(candidates, func(channel int) int { return -c.use(channel) })
 	case Random:
 		return candidates.nth(c.Rand.IntN(candidates.count()))
 	case LeastLoaded:
@@ -86,7 +94,7 @@ func (p StandardPolicy) Choose(c *Choice) int {
 			l = &losses{state: c.State}
 		}
 		l.use(p)
-		return l.least(c.Links, candidates)
+		return l.least(c.Links, candidates, c.width())
 	}
 	return NoChannel
 }
@@ -102,6 +110,16 @@ func highest(candidates mask, score func(channel int) int) int {
 	return best
 }
 
+func (c *Choice) width() int { return max(c.Slices, 1) }
+
+// use returns on how many links a channel is occupied, or the sum of that for a slot's slices.
+func (c *Choice) use(first int) (links int) {
+	for _, n := range c.State.channelUse.count[first : first+c.width()] {
+		links += int(n)
+	}
+	return links
+}
+
 // spareFibres returns the fewest fibres on which any hop has the channel to
 // spare, besides its own.
 func (c *Choice) spareFibres(channel int) int {
@@ -109,7 +127,7 @@ func (c *Choice) spareFibres(channel int) int {
 	for _, link := range c.Links {
 		spare := 0
 		for _, other := range net.parallels[link] {
-			if other != link && c.State.set(other, freeSet).has(channel) {
+			if other != link && c.State.set(other, freeSet).countRun(channel, c.width()) == c.width() {
 				spare++
 			}
 		}

@@ -15,10 +15,11 @@ import (
 type query struct {
 	budget
 	channelView
-	req  *Request
-	need need
+	req     *Request
+	need    need
+	formats []format // the best first
 
-	// impossible is set when the request contradicts itself or the channel rate.
+	// impossible is set when the request contradicts itself, the channel rate or the grid.
 	impossible bool
 	// ideal pretends that every link is up and has a way back, and every turn can be made.
 	ideal bool
@@ -32,7 +33,7 @@ type query struct {
 	visited bitset.BitSet // nodes of the stages
 
 	bounded []Metric
-	limit   [metricCount]int64 // of the bounded metrics
+	limit   [weightCount]int64 // of the bounded metrics
 	// ceiling bans the hops whose load is at or above it, if hasCeiling is set.
 	ceiling    float64
 	hasCeiling bool
@@ -74,10 +75,12 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 		q.listSoftExclusions()
 		q.applyChannelConstraints(req)
 	} else if state.restrictsNoHop() {
+		q.listFormats()
 		return nil
 	}
 	q.applyTuning(req.From, req.To)
 	q.ban()
+	q.listFormats()
 	return nil
 }
 
@@ -107,6 +110,29 @@ func (q *query) tighten(m Metric, limit int64) {
 		q.bounded, q.limit[m] = append(q.bounded, m), math.MaxInt64
 	}
 	q.limit[m] = min(q.limit[m], limit)
+}
+
+// savedBounds are a query's bounds from before some were tightened.
+type savedBounds struct {
+	count int
+	limit [weightCount]int64
+}
+
+func (q *query) saveBounds() savedBounds     { return savedBounds{len(q.bounded), q.limit} }
+func (q *query) restoreBounds(b savedBounds) { q.bounded, q.limit = q.bounded[:b.count], b.limit }
+
+// keepsBounds reports whether a route is within every bound.
+func (q *query) keepsBounds(route []topology.LinkID) bool {
+	for _, m := range q.bounded {
+		var total int64
+		for _, link := range route {
+			total += q.net.arcs[link].weight[m]
+		}
+		if total > q.limit[m] {
+			return false
+		}
+	}
+	return true
 }
 
 // ban works out the hops that no stage may take.

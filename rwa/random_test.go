@@ -15,12 +15,16 @@ import (
 // grid, only a few channels are live, often on both sides of a word's edge.
 type dice struct {
 	*rand.Rand
-	live []int
+	live  []int
+	slots bool // most grids are flexible, and most networks have transceivers
 }
 
 func (d *dice) oneIn(n int) bool { return d.IntN(n) == 0 }
 
 func (d *dice) channels(share float64) wavelength.Set {
+	if len(d.live) > 4 { // slots need runs, so bar less and allow more
+		share = map[bool]float64{true: share / 2, false: (2 + share) / 3}[share < 0.65]
+	}
 	return wavelength.Of(slices.DeleteFunc(slices.Clone(d.live), func(int) bool { return d.Float64() >= share })...)
 }
 
@@ -36,6 +40,10 @@ func (d *dice) network(t testing.TB) *rwa.State {
 		t.Fatal(err)
 	}
 	spec := topology.Spec{Grid: grid, RateGbps: 100}
+	if d.slots {
+		spec = d.equipment(t, grid)
+		grid, first = spec.Grid, d.live[0]
+	}
 	converters, turns, tuning, oneWay := d.oneIn(2), d.oneIn(3), d.oneIn(5), d.oneIn(4)
 	for i := range 3 + d.IntN(6) {
 		node := topology.NodeSpec{Name: fmt.Sprint("n", i)}
@@ -60,6 +68,9 @@ func (d *dice) network(t testing.TB) *rwa.State {
 			SRLGs: []uint32{d.Uint32N(6)}, AdminGroups: d.Uint32N(8) | d.Uint32N(8), Barred: d.channels(0.05),
 		}
 		link.Occupied = d.channels(busy).Without(link.Barred).Union(dark)
+		if d.slots && !link.OneWay && d.oneIn(6) {
+			link.KMReverse = new(float64(1+d.IntN(costs)) / 2)
+		}
 		if !link.OneWay {
 			if link.OccupiedReverse = link.Occupied; d.oneIn(2) {
 				link.OccupiedReverse = d.channels(busy).Without(link.Barred).Union(dark)
@@ -91,6 +102,59 @@ func (d *dice) network(t testing.TB) *rwa.State {
 		state.SetConvertersInUse(d.node(topo), 1)
 	}
 	return state
+}
+
+// equipment returns a network's grid and transceivers, and makes some more channels live if they are slices.
+func (d *dice) equipment(t testing.TB, fixed wavelength.Grid) topology.Spec {
+	spec := topology.Spec{Grid: fixed}
+	if !d.oneIn(6) {
+		first, live := []int{0, 59}[d.IntN(2)], 5+d.IntN(5)
+		d.live = slices.Collect(wavelength.Range(first, first+live-1).All())
+		var err error
+		spec.Grid, err = wavelength.NewFlexGrid(wavelength.Flex{
+			SliceGHz: []float64{12.5, 12.5, 6.25}[d.IntN(3)], Slices: first + live + d.IntN(2), LowTHz: []float64{0, 193.09375}[d.IntN(2)],
+			GuardGHz: []float64{0, 0, 5}[d.IntN(3)], CentreGHz: []float64{0, 0, 0, 12.5, 18.75}[d.IntN(5)],
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for i := range d.IntN(3) {
+		transceiver := topology.Transceiver{Name: fmt.Sprint("t", i)}
+		for m := range 1 + d.IntN(3) {
+			transceiver.Modes = append(transceiver.Modes, topology.Mode{
+				Name: fmt.Sprint("m", m), Gbps: float64(50 + 50*d.IntN(2)), GHz: []float64{5, 12.5, 20, 25}[d.IntN(4)], ReachKM: float64(d.IntN(9)) / 2,
+			})
+		}
+		spec.Transceivers = append(spec.Transceivers, transceiver)
+	}
+	return spec
+}
+
+// size gives a request a width or a mode, and perhaps centres.
+func (d *dice) size(t *topology.Topology, r *rwa.Request) {
+	grid, hasModes := t.Grid(), len(t.Transceivers()) > 0
+	if hasModes && d.oneIn(4) {
+		r.Transceiver = "t0"
+	}
+	if hasModes && d.oneIn(6) {
+		r.TransceiverMode = "m0"
+	}
+	choosesMode := hasModes && (r.Gbps > 0 || r.Transceiver+r.TransceiverMode != "")
+	if grid.Flexible() && d.oneIn(8) {
+		r.Slices = 2 + 2*d.IntN(2)
+	} else if !choosesMode {
+		r.GHz = []float64{0, 7, 12.5, 12.5, 20, 25, 25, 60}[d.IntN(8)]
+	}
+	if d.oneIn(5) {
+		r.Policy = rwa.LastFit
+	}
+	for i := range r.Channels {
+		r.Channels[i].Centres = some(d, 2, func() rwa.CentreRange {
+			low := grid.MHz(d.live[0]) + 3125*d.Int64N(20)
+			return rwa.CentreRange{LowMHz: low, HighMHz: low + 3125*d.Int64N(20), Slices: d.IntN(2) * d.IntN(4)}
+		})
+	}
 }
 
 func build(t testing.TB, spec topology.Spec) *topology.Topology {
@@ -149,6 +213,9 @@ func (d *dice) request(t *topology.Topology) rwa.Request {
 	for _, usage := range []*rwa.Usage{&r.AssumeFree, &r.AssumeTaken} {
 		usage.Slots = some(d, 5, func() rwa.Slot { return rwa.Slot{Link: d.link(t), Channel: d.live[d.IntN(len(d.live))]} })
 		usage.Converters = some(d, 8, func() topology.NodeID { return d.node(t) })
+	}
+	if d.slots {
+		d.size(t, &r)
 	}
 	if r.Mode = rwa.Mode(max(d.IntN(6)-3, 0)); r.Mode == rwa.ModeAssign {
 		d.giveRoute(t, &r)

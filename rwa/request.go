@@ -10,6 +10,7 @@ import (
 // Defaults and limits of a [Request].
 const (
 	DefaultK          = 5
+	DefaultGHz        = 50.0
 	MaxK              = 10_000
 	DefaultMaxSteps   = 50_000_000
 	MaxListed         = 65_536 // hops, exclusions, bounds or channel rules
@@ -40,8 +41,19 @@ type Request struct {
 	AdminGroups AdminGroups
 	// Channels restricts the channels. Every rule must hold.
 	Channels []ChannelRule
-	// Gbps is the bandwidth wanted, which must fit the topology's channel rate.
+
+	// Gbps is the bandwidth wanted, which must fit the topology's channel rate. If the
+	// topology has transceivers, the lightpath is sent in one of their modes, on as many
+	// carriers as that takes, and the mode must reach along the route.
 	Gbps float64
+	// Transceiver and TransceiverMode narrow the choice of modes. Without Gbps they ask for one carrier.
+	Transceiver, TransceiverMode string
+	// GHz is the width of a signal that is sent in no mode. A flexible grid adds its
+	// guard, and takes 0 for [DefaultGHz]. On a fixed grid it must fit a channel.
+	GHz float64
+	// Slices, if set, is the width of the slot itself, guard and all, on a flexible grid.
+	// It cannot go with GHz, and rules out the modes that need more.
+	Slices int
 
 	// AssumeFree and AssumeTaken change the state for this request alone. What
 	// is in both is taken. Neither opens a channel that is barred or down.
@@ -123,10 +135,19 @@ type ChannelRule struct {
 	// source to destination. None means every hop.
 	Links     []topology.LinkID
 	Direction Direction
-	Allowed   wavelength.Set
+	// Allowed must have every slice of a slot.
+	Allowed wavelength.Set
+	// Centres, if there are any, also wants the channel or slot to be centred in one of them.
+	Centres []CentreRange
 }
 
-// A Slot is one channel of one link.
+// A CentreRange allows the channels or slots whose centre is from LowMHz to HighMHz.
+type CentreRange struct {
+	LowMHz, HighMHz int64
+	Slices          int // the only width that it allows; 0 means any
+}
+
+// A Slot is one channel of one link. On a flexible grid that is one slice, so a lightpath holds several on each fibre.
 type Slot struct {
 	Link    topology.LinkID
 	Channel int

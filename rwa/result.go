@@ -16,24 +16,41 @@ type Hop struct {
 	Link           topology.LinkID
 	Channel        int // NoChannel if only a route was asked for
 	ReverseChannel int // on the link's reverse; NoChannel on a one-way path
+	// Slices is the width of the slot on a flexible grid, where Channel and ReverseChannel
+	// are first slices. It is the same on every hop, and 0 on a fixed grid.
+	Slices int
 }
+
+// Width returns how many channels side by side the hop takes on a fibre: 1 on a fixed grid.
+func (h Hop) Width() int { return min(max(h.Slices, 1), wavelength.MaxChannels) }
 
 // A Path is a route with its channels, from source to destination.
 type Path []Hop
 
-// Slots yields each channel of each fibre that the path holds when lit, hop by
+// Slots yields each channel, or each slice, of each fibre that the path holds when lit, hop by
 // hop, the way there before the way back.
 func (p Path) Slots(t *topology.Topology) iter.Seq[Slot] {
 	return func(yield func(Slot) bool) {
 		for _, hop := range p {
-			if hop.Channel != NoChannel && !yield(Slot{hop.Link, hop.Channel}) {
-				return
+			for i := 0; hop.Channel != NoChannel && i < hop.Width(); i++ {
+				if !yield(Slot{hop.Link, hop.Channel + i}) {
+					return
+				}
 			}
-			if hop.ReverseChannel != NoChannel && !yield(Slot{t.Link(hop.Link).Reverse, hop.ReverseChannel}) {
-				return
+			for i := 0; hop.ReverseChannel != NoChannel && i < hop.Width(); i++ {
+				if !yield(Slot{t.Link(hop.Link).Reverse, hop.ReverseChannel + i}) {
+					return
+				}
 			}
 		}
 	}
+}
+
+func (p Path) appendLinks(links []topology.LinkID) []topology.LinkID {
+	for _, hop := range p {
+		links = append(links, hop.Link)
+	}
+	return links
 }
 
 // Usage returns the channels and converters that the path holds when lit.
@@ -81,17 +98,34 @@ type Result struct {
 	Unavoided bool
 	// Usable has an entry for each hop, if the request asked.
 	Usable []UsableChannels
+
+	// If the request chooses a mode, these say how the signal is sent.
+	Transceiver, TransceiverMode string
+	Carriers                     int
+	Segments                     []Segment
+}
+
+// A Segment is a stretch of a route that the signal crosses as light, without being received.
+type Segment struct {
+	From, To topology.NodeID
+	// KM is its length, if HasKM is set: for a bidirectional lightpath, that of the longer direction.
+	KM    float64
+	HasKM bool
 }
 
 // clear keeps the memory.
 func (r *Result) clear() {
 	r.Found, r.Reason, r.Cost, r.Lightable, r.Unavoided = false, NotBlocked, 0, false, false
 	r.Path, r.Usable = r.Path[:0], r.Usable[:0]
+	if r.Carriers != 0 {
+		r.Transceiver, r.TransceiverMode, r.Carriers, r.Segments = "", "", 0, r.Segments[:0]
+	}
 }
 
 // UsableChannels are the channels of one hop that its signals can take and
 // still get through from end to end; with converters, each signal taken by itself.
 // On a route that is not lightable they are the hop's free and allowed channels.
+// On a flexible grid they are the first slices of slots as wide as the path's.
 type UsableChannels struct{ Channels, ReverseChannels wavelength.Set }
 
 // A Reason says why a request, or a set of them, is blocked. More may be added,
@@ -109,9 +143,11 @@ const (
 	SearchLimit
 	// NoMigration is for sets alone: layouts exist, but none can be reached by make-before-break.
 	NoMigration
+	// OutOfReach means that there is a route, but no mode can carry any, whatever is occupied.
+	OutOfReach
 )
 
-var reasonNames = []string{"", "no_route", "no_wavelength", "search_limit", "no_migration"}
+var reasonNames = []string{"", "no_route", "no_wavelength", "search_limit", "no_migration", "out_of_reach"}
 
 // String returns the reason as JSON has it, such as "no_route".
 func (r Reason) String() string { return nameOf(r, reasonNames) }

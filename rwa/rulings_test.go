@@ -34,10 +34,14 @@ var requestRulings = map[string]struct {
 	"Metric":                 {honoured, func(r *Request) { r.Metric = MetricHops }},
 	"Seed":                   {honoured, func(r *Request) { r.Seed = 1 }},     // first-fit draws nothing
 	"MaxSteps":               {honoured, func(r *Request) { r.MaxSteps = 9 }}, // the shortest route costs none
+	"GHz":                    {honoured, func(r *Request) { r.Search, r.GHz = KShortest, 25 }},
+	"Gbps":                   {honoured, func(r *Request) { r.Search, r.Gbps = KShortest, 300 }},
+	"Slices":                 {notPlain, func(r *Request) { r.Slices = 2 }},
+	"Transceiver":            {notPlain, func(r *Request) { r.Search, r.Transceiver = KShortest, "t" }},
+	"TransceiverMode":        {notPlain, func(r *Request) { r.Search, r.TransceiverMode = KShortest, "m" }},
 	"Mode":                   {notPlain, func(r *Request) { r.Mode = ModeRoute }},
 	"Policy":                 {notPlain, func(r *Request) { r.Policy = MostUsed }},
 	"Objective":              {notPlain, func(r *Request) { r.Objective = MinLoad }},
-	"Gbps":                   {notPlain, func(r *Request) { r.Gbps = 100 }},
 	"WantUsable":             {notPlain, func(r *Request) { r.WantUsable = true }},
 	"Via":                    {limitsRoutes, func(r *Request) { r.Mode, r.Via = ModeAssign, []Resource{Link(4)} }},
 	"Include":                {limitsRoutes, func(r *Request) { r.Include = []Waypoint{{Resource: Link(4)}} }},
@@ -112,17 +116,22 @@ func TestEveryFieldHasARuling(t *testing.T) {
 }
 
 func TestShortcutsKeepToTheirRulings(t *testing.T) {
-	topo, err := topology.New(topology.Spec{
-		Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B"}, {Name: "C"}},
-		Links: []topology.LinkSpec{
-			{From: "A", To: "B", Occupied: wavelength.Of(0), OccupiedReverse: wavelength.Of(1)},
-			{From: "B", To: "C"}, {From: "A", To: "C", TEMetric: new(uint32(5))},
-		},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
 	for name, field := range requestRulings {
+		spec := topology.Spec{
+			Nodes: []topology.NodeSpec{{Name: "A"}, {Name: "B"}, {Name: "C"}},
+			Links: []topology.LinkSpec{
+				{From: "A", To: "B", KM: new(1.0), Occupied: wavelength.Of(0), OccupiedReverse: wavelength.Of(1)},
+				{From: "B", To: "C", KM: new(1.0)}, {From: "A", To: "C", KM: new(5.0)},
+			},
+			Transceivers: []topology.Transceiver{{Name: "t", Modes: []topology.Mode{{Name: "m", Gbps: 100, GHz: 25}}}},
+		}
+		if slices.Contains([]string{"GHz", "Gbps", "Slices"}, name) {
+			spec.Grid, _ = wavelength.NewFlexGrid(wavelength.Flex{})
+		}
+		topo, err := topology.New(spec)
+		if err != nil {
+			t.Fatal(err)
+		}
 		state, req := NewState(topo), Request{To: 2}
 		field.set(&req)
 		general, err := Compute(t.Context(), state, req) // nothing is stored yet, so this takes no shortcut

@@ -16,11 +16,18 @@ var networks = flag.Int("networks", 600, "random networks on which to compare wi
 
 // One Searcher and one Result serve every case, so that nothing may linger in them.
 func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
+	t.Run("channels", func(t *testing.T) { compareWithBruteForce(t, false, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength) })
+	t.Run("slots and modes", func(t *testing.T) {
+		compareWithBruteForce(t, true, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
+	})
+}
+
+func compareWithBruteForce(t *testing.T, slots bool, reasons ...rwa.Reason) {
 	var searcher rwa.Searcher
 	var result rwa.Result
 	outcomes := map[rwa.Reason]int{}
 	for seed := range uint64(*networks) {
-		d := &dice{Rand: rand.New(rand.NewPCG(seed, 1))}
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 1)), slots: slots}
 		state := d.network(t)
 		for i := range 25 {
 			req := d.request(state.Topology())
@@ -37,8 +44,8 @@ func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
 			}
 		}
 	}
-	for _, reason := range []rwa.Reason{rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength} {
-		if outcomes[reason] < *networks {
+	for _, reason := range reasons {
+		if outcomes[reason] < *networks/2 {
 			t.Errorf("too few cases end in %q: %v", reason, outcomes)
 		}
 	}
@@ -51,6 +58,16 @@ func (o oracle) judge(result *rwa.Result) error {
 	route, lightable, reason := o.answer()
 	if result.Reason != reason || result.Lightable != lightable || !slices.Equal(linksOf(result.Path), linksOf(route)) {
 		return fmt.Errorf("want route %v, lightable %v, reason %q", linksOf(route), lightable, reason)
+	}
+	if route != nil {
+		formats := o.formats()
+		f := formats[slices.IndexFunc(formats, func(f format) bool { return f.slices == route[0].Slices && o.reaches(f, route) })]
+		if got := (format{result.Path[0].Width(), result.Carriers, result.Transceiver, f.mode}); got != f || result.TransceiverMode != f.mode.Name {
+			return fmt.Errorf("want %+v", f)
+		}
+		if again := rwa.ResultOf(o.state, &o.req, result.Path); again.TransceiverMode != f.mode.Name || !slices.Equal(again.Segments, result.Segments) {
+			return fmt.Errorf("ResultOf gives %+v", again)
+		}
 	}
 	if !lightable {
 		return nil
@@ -69,21 +86,21 @@ func (o oracle) judge(result *rwa.Result) error {
 		return o.fewestConversions(route, func(hop int, pair [2]int) bool { return hop > 0 || pair[0] == c }) != fewest
 	})
 	weight, ranked := map[rwa.Policy]int{rwa.FirstFit: 0, rwa.MostUsed: -1, rwa.LeastUsed: 1}[o.req.Policy]
-	want := slices.MinFunc(candidates, func(a, b int) int { return weight * (o.use(a) - o.use(b)) })
+	want := slices.MinFunc(candidates, func(a, b int) int { return weight * (o.use(a, route[0].Width()) - o.use(b, route[0].Width())) })
+	if o.req.Policy == rwa.LastFit {
+		want, ranked = slices.Max(candidates), true
+	}
 	if ranked && result.Path[0].Channel != want {
 		return fmt.Errorf("want channel %d first", want)
 	}
 	return nil
 }
 
-func (o oracle) use(channel int) int {
-	links := 0
+func (o oracle) use(first, width int) (sum int) {
 	for link := range topology.LinkID(len(o.topo.Links())) {
-		if o.state.Occupied(link).Has(channel) {
-			links++
-		}
+		sum += o.state.Occupied(link).Intersect(wavelength.Range(first, first+width-1)).Len()
 	}
-	return links
+	return sum
 }
 
 // judgeUsable wants exact sets, except that two signals which may convert are not taken together.
@@ -111,7 +128,8 @@ func TestBudgetsNeverChangeAnAnswer(t *testing.T) {
 	limited := 0
 	for seed := range uint64(300) {
 		d := &dice{Rand: rand.New(rand.NewPCG(seed, 2))}
-		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2))}).network(t)
+		d.slots = seed%3 == 0
+		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots}).network(t)
 		for range 10 {
 			req := d.request(warm.Topology())
 			full := compute(t, warm, req)

@@ -19,9 +19,12 @@ type Searcher struct {
 	result   *Result
 	shortest []topology.LinkID
 	trial    Path
-	sawRoute bool // some route met the route constraints
+	sawRoute bool // some route met the route constraints, and was within reach
 
 	sequences ranking // of the k shortest
+	// The memory of bestOfAll.
+	attempt      Result
+	attemptLinks []topology.LinkID
 	// The memory of bestAlong.
 	along      Result
 	alongLinks []topology.LinkID
@@ -59,25 +62,22 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	if !found && req.Mode == ModeRoute && !q.stopped {
 		found = s.solve(needFreeHops)
 	}
-	if !found && !q.stopped && !s.sawRoute {
-		s.sawRoute = s.cheapestRoute()
-	}
-	if found && !q.stopped {
-		s.finish()
-	}
-	if found && !q.stopped {
-		return nil
-	}
-
-	result.clear()
+	reason := NotBlocked
 	switch {
 	case q.stopped:
-		result.Reason = SearchLimit
-	case s.sawRoute:
-		result.Reason = NoWavelength
+	case found:
+		s.finish()
 	default:
-		result.Reason = NoRoute
+		reason = s.whyBlocked()
 	}
+	if q.stopped {
+		reason = SearchLimit
+	}
+	if reason == NotBlocked {
+		return nil
+	}
+	result.clear()
+	result.Reason = reason
 	return q.err
 }
 
@@ -105,21 +105,36 @@ func (s *Searcher) best() bool {
 	return s.bestOfAll()
 }
 
-// bestOfAll finds the best path on any route.
-func (s *Searcher) bestOfAll() bool {
+// bestInFormat finds the best path on any route, for the width and the bounds that are in force.
+func (s *Searcher) bestInFormat() bool {
 	if s.query.req.Objective != MinCost {
 		return s.bestByTightening()
 	}
 	return s.cheapest()
 }
 
-// cheapestRoute finds the cheapest route whatever is occupied, and whatever the
-// soft exclusions say.
-func (s *Searcher) cheapestRoute() bool {
+// cheapestRoute finds the cheapest route within a reach, whatever is occupied, and
+// whatever the soft exclusions say.
+func (s *Searcher) cheapestRoute(reach int64) bool {
 	q := &s.query
 	q.need = needNothing
 	q.avoidAll(false)
-	return !q.impossible && s.cheapest()
+	own := q.saveBounds()
+	q.limitReach(reach)
+	found := !q.impossible && s.cheapest()
+	q.restoreBounds(own)
+	return found
+}
+
+// whyBlocked tells a request that has no route from one that has no mode, or no channel.
+func (s *Searcher) whyBlocked() Reason {
+	switch reach := s.query.longestReach(); {
+	case s.sawRoute || s.cheapestRoute(reach):
+		return NoWavelength
+	case reach != anyReach && s.cheapestRoute(anyReach):
+		return OutOfReach
+	}
+	return NoRoute
 }
 
 // cheapest finds the cheapest path. The label search is exact except for
@@ -142,7 +157,7 @@ func (s *Searcher) cheapest() bool {
 // network that is not crowded.
 func (s *Searcher) tryShortest() bool {
 	q := &s.query
-	if len(q.stages) > 0 || len(q.bounded) > 0 {
+	if len(q.stages) > 0 {
 		return false
 	}
 	table := q.net.distancesTo(q.req.To, q.req.Metric)
@@ -155,7 +170,7 @@ func (s *Searcher) tryShortest() bool {
 		route, in = append(route, link), link
 		s.shortest = route
 	}
-	return s.accept(route)
+	return q.keepsBounds(route) && s.accept(route)
 }
 
 // accept makes a route that meets the route constraints the result, if it can
@@ -166,8 +181,10 @@ func (s *Searcher) accept(route []topology.LinkID) bool {
 		return s.assigner.light(route, &s.result.Path)
 	}
 	s.result.Path = s.result.Path[:0]
+	hop := s.query.hop()
 	for _, link := range route {
-		s.result.Path = append(s.result.Path, Hop{Link: link, Channel: NoChannel, ReverseChannel: NoChannel})
+		hop.Link = link
+		s.result.Path = append(s.result.Path, hop)
 	}
 	return true
 }
@@ -175,11 +192,11 @@ func (s *Searcher) accept(route []topology.LinkID) bool {
 // finish completes a result whose path is settled.
 func (s *Searcher) finish() {
 	q, result := &s.query, s.result
-	var cost int64
-	for _, hop := range result.Path {
-		cost += q.net.arcs[hop.Link].length(q.req.Metric).cost
+	result.Found, result.Cost = true, q.req.Metric.fromWeight(q.net.costOf(result.Path, q.req.Metric))
+	q.setSlices(result.Path[0].Width())
+	if q.formats[0].mode != noMode {
+		q.net.describeSignal(q.net.topology, q.req, q.formats, result)
 	}
-	result.Found, result.Cost = true, q.req.Metric.fromWeight(cost)
 	if q.req.WantUsable {
 		s.assigner.listUsable(result)
 	}

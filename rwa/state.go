@@ -112,20 +112,23 @@ func (s *State) SetConvertersInUse(node topology.NodeID, count int) {
 // SetOccupied marks one channel of a link, whatever it was before.
 func (s *State) SetOccupied(link topology.LinkID, channel int, occupied bool) {
 	if s.set(link, occupiedSet).has(channel) != occupied {
-		s.flip(link, channel)
+		s.flip(link, channel, 1, occupied)
 	}
 }
 
-// flip occupies a channel that is not occupied, and the other way round.
-func (s *State) flip(link topology.LinkID, channel int) {
-	use := &s.channelUse.writable(s.owner.Load())[channel]
-	sets, w, i, bit := s.writable(link), s.net.words, channel>>6, uint64(1)<<(channel&63)
-	occupied := sets[occupiedSet*w+i] ^ bit
-	sets[occupiedSet*w+i], sets[freeSet*w+i] = occupied, sets[openSet*w+i]&^occupied
-	if occupied&bit != 0 {
-		*use++
-	} else {
-		*use--
+// flip occupies a run of channels that are not occupied, or frees one whose channels all are.
+func (s *State) flip(link topology.LinkID, first, count int, occupy bool) {
+	sets, w := s.writable(link), s.net.words
+	for i := first >> 6; i <= (first+count-1)>>6; i++ {
+		occupied := sets[occupiedSet*w+i] ^ runBits(i, first, count)
+		sets[occupiedSet*w+i], sets[freeSet*w+i] = occupied, sets[openSet*w+i]&^occupied
+	}
+	by, use := int32(-1), s.channelUse.writable(s.owner.Load())[first:first+count]
+	if occupy {
+		by = 1
+	}
+	for i := range use {
+		use[i] += by
 	}
 }
 

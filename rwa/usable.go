@@ -27,10 +27,9 @@ func (a *assigner) listUsable(result *Result) {
 		switch {
 		case !result.Lightable:
 			down, up = q.fibreChannels(hop.Link)
-		case q.way == DifferentChannels && up.count() == 1:
-			down.drop(up.first())
-		case q.way == DifferentChannels && down.count() == 1:
-			up.drop(down.first())
+		case q.way == DifferentChannels:
+			q.dropOverlapping(down, up.first(), up.last())
+			q.dropOverlapping(up, down.first(), down.last())
 		}
 		result.Usable[i] = (UsableChannels{Channels: wavelength.FromWords(down).Clone()})
 		if q.way != OneWay {

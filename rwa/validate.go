@@ -34,13 +34,13 @@ func (n *network) validateOptions(r *Request) error {
 	case r.Mode == ModeAssign && len(r.Via) == 0:
 		return invalid("via", "mode assign needs a route")
 	}
-	if p, ok := r.Policy.(StandardPolicy); ok && p > WeightedLoss {
+	if p, ok := r.Policy.(StandardPolicy); ok && p > LastFit {
 		return invalid("policy", "unknown policy %d", p)
 	}
 	if problem := n.metricProblem(r.Metric); problem != "" {
 		return &RequestError{"metric", problem}
 	}
-	return nil
+	return n.validateFormat(r)
 }
 
 func (n *network) metricProblem(m Metric) string {
@@ -114,7 +114,7 @@ func validateSizes(r *Request) error {
 		return invalid("include", "%d loose hops are more than the limit of %d", loose, MaxLooseWaypoints)
 	}
 	for i := range r.Channels {
-		ruleLinks += len(r.Channels[i].Links)
+		ruleLinks += len(r.Channels[i].Links) + len(r.Channels[i].Centres)
 	}
 	for _, list := range [...]struct {
 		field string

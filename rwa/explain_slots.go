@@ -1,0 +1,83 @@
+package rwa
+
+import (
+	"fmt"
+
+	"github.com/rwad/rwad/topology"
+)
+
+// nothingFits says why a request has no format.
+func (e *explainer) nothingFits() string {
+	req, grid := &e.req, e.net.grid
+	switch {
+	case e.net.choosesMode(req) && !grid.Flexible():
+		return fmt.Sprintf("no mode that the request allows carries it on one carrier within a channel of %g GHz", grid.SpacingGHz())
+	case e.net.choosesMode(req) && req.Slices != 0 && e.net.fits(req.Slices):
+		return fmt.Sprintf("no mode that the request allows carries it in a slot of %d slices", req.Slices)
+	case e.net.choosesMode(req):
+		return fmt.Sprintf("each mode that the request allows needs a slot that is wider than the band of %g GHz", grid.Span(0, grid.Channels()).GHz())
+	case !grid.Flexible():
+		return fmt.Sprintf("%g GHz is wider than a channel of %g GHz", req.GHz, grid.SpacingGHz())
+	}
+	return fmt.Sprintf("a slot of %g GHz is wider than the band of %g GHz",
+		grid.Span(0, e.net.bareFormat(req).slices).GHz(), grid.Span(0, grid.Channels()).GHz())
+}
+
+// outOfReach compares the shortest route with the mode that reaches furthest.
+func (e *explainer) outOfReach() string {
+	text := "no mode reaches " + e.ends()
+	shortest := e.req
+	shortest.Metric = MetricKM
+	route, _ := e.route(&shortest, routeSearch{})
+	if route == nil {
+		return text
+	}
+	q := &e.s.query
+	furthest := q.formats[0]
+	for _, f := range q.formats {
+		if f.reach > furthest.reach {
+			furthest = f
+		}
+	}
+	length, m := e.net.lengthOf(route, q.way), &e.net.modes[furthest.mode]
+	return fmt.Sprintf("%s: the shortest route is %g km long, %g km more than the %g km of mode %q of %q", text,
+		MetricKM.fromWeight(length), MetricKM.fromWeight(length-m.reach), m.ReachKM, m.Name, m.transceiver)
+}
+
+// noSlot says of some links that cannot be lit together whether they are full or only fragmented.
+func (e *explainer) noSlot(links []topology.LinkID) string {
+	q := &e.s.query
+	var named []string
+	full, wideGaps := false, true
+	for _, link := range links {
+		down, up := q.freeSlices(link)
+		text := "link " + e.net.describe(link) + " has " + describeSlices(down)
+		if q.way != OneWay {
+			text += ", and back " + describeSlices(up)
+		}
+		named = append(named, text)
+		full = full || min(down.count(), up.count()) < q.slices
+		wideGaps = wideGaps && min(down.longestRun(), up.longestRun()) >= q.slices
+	}
+	text := fmt.Sprintf("%s. A slot needs %d in a row, ", joinNamed(named), q.slices)
+	switch {
+	case full:
+		return text + "so the spectrum there is full"
+	case !wideGaps:
+		return text + "so the spectrum there is only fragmented"
+	case q.hasCentres:
+		return text + "and the spectrum is only fragmented: no such gap that they share lets it be centred as it must"
+	}
+	return text + "and the spectrum is only fragmented: the gaps do not line up"
+}
+
+func describeSlices(free mask) string {
+	switch n := free.count(); n {
+	case 0:
+		return "no slice free"
+	case 1:
+		return "1 slice free"
+	default:
+		return fmt.Sprintf("%d slices free, at most %d in a row", n, free.longestRun())
+	}
+}
