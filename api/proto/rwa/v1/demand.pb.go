@@ -469,8 +469,15 @@ type Demand struct {
 	AdminGroups *AdminGroups `protobuf:"bytes,14,opt,name=admin_groups,json=adminGroups,proto3" json:"admin_groups,omitempty"`
 	// Restrictions on the channels. Every rule must hold.
 	Channels []*ChannelRule `protobuf:"bytes,15,rep,name=channels,proto3" json:"channels,omitempty"`
-	// The bandwidth wanted, which must fit the topology's channel rate.
+	// The bandwidth wanted, which must fit the topology's channel rate. If the network
+	// has transceivers, the lightpath is sent in one of their modes, which must reach.
 	Gbps float64 `protobuf:"fixed64,16,opt,name=gbps,proto3" json:"gbps,omitempty"`
+	// These narrow the choice of modes. Without gbps they ask for one carrier.
+	Transceiver     string `protobuf:"bytes,19,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
+	TransceiverMode string `protobuf:"bytes,20,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
+	// The width of a signal that is sent in no mode. A flexible grid adds its guard, and
+	// takes 0 for 50. On a fixed grid it must fit a channel.
+	Ghz float64 `protobuf:"fixed64,21,opt,name=ghz,proto3" json:"ghz,omitempty"`
 	// Settles the choices of a random policy. Without it a fresh seed is drawn.
 	Seed *uint64 `protobuf:"varint,17,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
 	// The search's budget; 0 means 50 million. More than 200 million is refused.
@@ -617,6 +624,27 @@ func (x *Demand) GetChannels() []*ChannelRule {
 func (x *Demand) GetGbps() float64 {
 	if x != nil {
 		return x.Gbps
+	}
+	return 0
+}
+
+func (x *Demand) GetTransceiver() string {
+	if x != nil {
+		return x.Transceiver
+	}
+	return ""
+}
+
+func (x *Demand) GetTransceiverMode() string {
+	if x != nil {
+		return x.TransceiverMode
+	}
+	return ""
+}
+
+func (x *Demand) GetGhz() float64 {
+	if x != nil {
+		return x.Ghz
 	}
 	return 0
 }
@@ -1036,7 +1064,7 @@ type ChannelRule struct {
 	// means every hop.
 	Links     []string  `protobuf:"bytes,1,rep,name=links,proto3" json:"links,omitempty"`
 	Direction Direction `protobuf:"varint,2,opt,name=direction,proto3,enum=rwa.v1.Direction" json:"direction,omitempty"`
-	// Required. An empty set allows nothing.
+	// Required. An empty set allows nothing. It must have every slice of a slot.
 	Allowed       *ChannelSet `protobuf:"bytes,3,opt,name=allowed,proto3" json:"allowed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1097,7 +1125,7 @@ var File_rwa_v1_demand_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\n" +
-	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\x9e\x05\n" +
+	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xfd\x05\n" +
 	"\x06Demand\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12 \n" +
@@ -1115,7 +1143,10 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x06bounds\x18\r \x03(\v2\r.rwa.v1.BoundR\x06bounds\x126\n" +
 	"\fadmin_groups\x18\x0e \x01(\v2\x13.rwa.v1.AdminGroupsR\vadminGroups\x12/\n" +
 	"\bchannels\x18\x0f \x03(\v2\x13.rwa.v1.ChannelRuleR\bchannels\x12\x12\n" +
-	"\x04gbps\x18\x10 \x01(\x01R\x04gbps\x12\x17\n" +
+	"\x04gbps\x18\x10 \x01(\x01R\x04gbps\x12 \n" +
+	"\vtransceiver\x18\x13 \x01(\tR\vtransceiver\x12)\n" +
+	"\x10transceiver_mode\x18\x14 \x01(\tR\x0ftransceiverMode\x12\x10\n" +
+	"\x03ghz\x18\x15 \x01(\x01R\x03ghz\x12\x17\n" +
 	"\x04seed\x18\x11 \x01(\x04H\x00R\x04seed\x88\x01\x01\x12\x1b\n" +
 	"\tmax_steps\x18\x12 \x01(\x04R\bmaxStepsB\a\n" +
 	"\x05_seed\"n\n" +

@@ -21,8 +21,8 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A Reason says why a demand is blocked. More may be added, such as for optical
-// impairments; one that a client does not know still means blocked.
+// A Reason says why a demand is blocked. More may be added;
+// one that a client does not know still means blocked.
 type Reason int32
 
 const (
@@ -35,6 +35,8 @@ const (
 	Reason_REASON_SEARCH_LIMIT Reason = 3
 	// Layouts of a set exist, but none can be reached by make-before-break.
 	Reason_REASON_NO_MIGRATION Reason = 4
+	// There is a route, but no mode can carry any, whatever is occupied.
+	Reason_REASON_OUT_OF_REACH Reason = 5
 )
 
 // Enum value maps for Reason.
@@ -45,6 +47,7 @@ var (
 		2: "REASON_NO_WAVELENGTH",
 		3: "REASON_SEARCH_LIMIT",
 		4: "REASON_NO_MIGRATION",
+		5: "REASON_OUT_OF_REACH",
 	}
 	Reason_value = map[string]int32{
 		"REASON_UNSPECIFIED":   0,
@@ -52,6 +55,7 @@ var (
 		"REASON_NO_WAVELENGTH": 2,
 		"REASON_SEARCH_LIMIT":  3,
 		"REASON_NO_MIGRATION":  4,
+		"REASON_OUT_OF_REACH":  5,
 	}
 )
 
@@ -92,9 +96,16 @@ type Path struct {
 	// False only for a MODE_ROUTE answer that has no channels to light it.
 	Lightable bool `protobuf:"varint,3,opt,name=lightable,proto3" json:"lightable,omitempty"`
 	// The route uses something that a soft exclusion names.
-	Unavoided     bool `protobuf:"varint,4,opt,name=unavoided,proto3" json:"unavoided,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Unavoided bool `protobuf:"varint,4,opt,name=unavoided,proto3" json:"unavoided,omitempty"`
+	// The width of its slot, on a flexible grid.
+	Ghz float64 `protobuf:"fixed64,5,opt,name=ghz,proto3" json:"ghz,omitempty"`
+	// If the demand chooses a mode, these say how the signal is sent.
+	Transceiver     string     `protobuf:"bytes,6,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
+	TransceiverMode string     `protobuf:"bytes,7,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
+	Carriers        uint32     `protobuf:"varint,8,opt,name=carriers,proto3" json:"carriers,omitempty"`
+	Segments        []*Segment `protobuf:"bytes,9,rep,name=segments,proto3" json:"segments,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Path) Reset() {
@@ -155,6 +166,103 @@ func (x *Path) GetUnavoided() bool {
 	return false
 }
 
+func (x *Path) GetGhz() float64 {
+	if x != nil {
+		return x.Ghz
+	}
+	return 0
+}
+
+func (x *Path) GetTransceiver() string {
+	if x != nil {
+		return x.Transceiver
+	}
+	return ""
+}
+
+func (x *Path) GetTransceiverMode() string {
+	if x != nil {
+		return x.TransceiverMode
+	}
+	return ""
+}
+
+func (x *Path) GetCarriers() uint32 {
+	if x != nil {
+		return x.Carriers
+	}
+	return 0
+}
+
+func (x *Path) GetSegments() []*Segment {
+	if x != nil {
+		return x.Segments
+	}
+	return nil
+}
+
+// A Segment is a stretch of a route that the signal crosses as light, without being received.
+type Segment struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	FromNode string                 `protobuf:"bytes,1,opt,name=from_node,json=fromNode,proto3" json:"from_node,omitempty"`
+	ToNode   string                 `protobuf:"bytes,2,opt,name=to_node,json=toNode,proto3" json:"to_node,omitempty"`
+	// Absent if unknown. For a bidirectional lightpath, that of the longer direction.
+	Km            *float64 `protobuf:"fixed64,3,opt,name=km,proto3,oneof" json:"km,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Segment) Reset() {
+	*x = Segment{}
+	mi := &file_rwa_v1_path_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Segment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Segment) ProtoMessage() {}
+
+func (x *Segment) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_path_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Segment.ProtoReflect.Descriptor instead.
+func (*Segment) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Segment) GetFromNode() string {
+	if x != nil {
+		return x.FromNode
+	}
+	return ""
+}
+
+func (x *Segment) GetToNode() string {
+	if x != nil {
+		return x.ToNode
+	}
+	return ""
+}
+
+func (x *Segment) GetKm() float64 {
+	if x != nil && x.Km != nil {
+		return *x.Km
+	}
+	return 0
+}
+
 // A Hop is one link of a path. A channel that differs from the previous hop's
 // takes a converter at the node between them.
 type Hop struct {
@@ -168,6 +276,7 @@ type Hop struct {
 	ReverseChannel *Channel `protobuf:"bytes,5,opt,name=reverse_channel,json=reverseChannel,proto3" json:"reverse_channel,omitempty"`
 	// If asked for: the channels that the signal can take here and still get
 	// through. On a path that is not lightable, those that are free and allowed.
+	// On a flexible grid they are the first slices of slots as wide as the path's.
 	Usable *ChannelSet `protobuf:"bytes,6,opt,name=usable,proto3" json:"usable,omitempty"`
 	// The same for the way back.
 	ReverseUsable *ChannelSet `protobuf:"bytes,7,opt,name=reverse_usable,json=reverseUsable,proto3" json:"reverse_usable,omitempty"`
@@ -177,7 +286,7 @@ type Hop struct {
 
 func (x *Hop) Reset() {
 	*x = Hop{}
-	mi := &file_rwa_v1_path_proto_msgTypes[1]
+	mi := &file_rwa_v1_path_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -189,7 +298,7 @@ func (x *Hop) String() string {
 func (*Hop) ProtoMessage() {}
 
 func (x *Hop) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[1]
+	mi := &file_rwa_v1_path_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -202,7 +311,7 @@ func (x *Hop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hop.ProtoReflect.Descriptor instead.
 func (*Hop) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{1}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Hop) GetLink() string {
@@ -266,7 +375,7 @@ type Blocked struct {
 
 func (x *Blocked) Reset() {
 	*x = Blocked{}
-	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	mi := &file_rwa_v1_path_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -278,7 +387,7 @@ func (x *Blocked) String() string {
 func (*Blocked) ProtoMessage() {}
 
 func (x *Blocked) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	mi := &file_rwa_v1_path_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -291,7 +400,7 @@ func (x *Blocked) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Blocked.ProtoReflect.Descriptor instead.
 func (*Blocked) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Blocked) GetReason() Reason {
@@ -320,7 +429,7 @@ type Usage struct {
 
 func (x *Usage) Reset() {
 	*x = Usage{}
-	mi := &file_rwa_v1_path_proto_msgTypes[3]
+	mi := &file_rwa_v1_path_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -332,7 +441,7 @@ func (x *Usage) String() string {
 func (*Usage) ProtoMessage() {}
 
 func (x *Usage) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[3]
+	mi := &file_rwa_v1_path_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -345,7 +454,7 @@ func (x *Usage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Usage.ProtoReflect.Descriptor instead.
 func (*Usage) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Usage) GetChannels() []*LinkChannels {
@@ -375,7 +484,7 @@ type LinkChannels struct {
 
 func (x *LinkChannels) Reset() {
 	*x = LinkChannels{}
-	mi := &file_rwa_v1_path_proto_msgTypes[4]
+	mi := &file_rwa_v1_path_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -387,7 +496,7 @@ func (x *LinkChannels) String() string {
 func (*LinkChannels) ProtoMessage() {}
 
 func (x *LinkChannels) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[4]
+	mi := &file_rwa_v1_path_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -400,7 +509,7 @@ func (x *LinkChannels) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkChannels.ProtoReflect.Descriptor instead.
 func (*LinkChannels) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *LinkChannels) GetLink() string {
@@ -428,12 +537,22 @@ var File_rwa_v1_path_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_path_proto_rawDesc = "" +
 	"\n" +
-	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"w\n" +
+	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\x9f\x02\n" +
 	"\x04Path\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x1c\n" +
 	"\tlightable\x18\x03 \x01(\bR\tlightable\x12\x1c\n" +
-	"\tunavoided\x18\x04 \x01(\bR\tunavoided\"\x9b\x02\n" +
+	"\tunavoided\x18\x04 \x01(\bR\tunavoided\x12\x10\n" +
+	"\x03ghz\x18\x05 \x01(\x01R\x03ghz\x12 \n" +
+	"\vtransceiver\x18\x06 \x01(\tR\vtransceiver\x12)\n" +
+	"\x10transceiver_mode\x18\a \x01(\tR\x0ftransceiverMode\x12\x1a\n" +
+	"\bcarriers\x18\b \x01(\rR\bcarriers\x12+\n" +
+	"\bsegments\x18\t \x03(\v2\x0f.rwa.v1.SegmentR\bsegments\"[\n" +
+	"\aSegment\x12\x1b\n" +
+	"\tfrom_node\x18\x01 \x01(\tR\bfromNode\x12\x17\n" +
+	"\ato_node\x18\x02 \x01(\tR\x06toNode\x12\x13\n" +
+	"\x02km\x18\x03 \x01(\x01H\x00R\x02km\x88\x01\x01B\x05\n" +
+	"\x03_km\"\x9b\x02\n" +
 	"\x03Hop\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -453,13 +572,14 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\fLinkChannels\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12.\n" +
-	"\bchannels\x18\x03 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels*\x81\x01\n" +
+	"\bchannels\x18\x03 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels*\x9a\x01\n" +
 	"\x06Reason\x12\x16\n" +
 	"\x12REASON_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fREASON_NO_ROUTE\x10\x01\x12\x18\n" +
 	"\x14REASON_NO_WAVELENGTH\x10\x02\x12\x17\n" +
 	"\x13REASON_SEARCH_LIMIT\x10\x03\x12\x17\n" +
-	"\x13REASON_NO_MIGRATION\x10\x04B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\x13REASON_NO_MIGRATION\x10\x04\x12\x17\n" +
+	"\x13REASON_OUT_OF_REACH\x10\x05B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_path_proto_rawDescOnce sync.Once
@@ -474,31 +594,33 @@ func file_rwa_v1_path_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_path_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_rwa_v1_path_proto_goTypes = []any{
 	(Reason)(0),          // 0: rwa.v1.Reason
 	(*Path)(nil),         // 1: rwa.v1.Path
-	(*Hop)(nil),          // 2: rwa.v1.Hop
-	(*Blocked)(nil),      // 3: rwa.v1.Blocked
-	(*Usage)(nil),        // 4: rwa.v1.Usage
-	(*LinkChannels)(nil), // 5: rwa.v1.LinkChannels
-	(*Channel)(nil),      // 6: rwa.v1.Channel
-	(*ChannelSet)(nil),   // 7: rwa.v1.ChannelSet
+	(*Segment)(nil),      // 2: rwa.v1.Segment
+	(*Hop)(nil),          // 3: rwa.v1.Hop
+	(*Blocked)(nil),      // 4: rwa.v1.Blocked
+	(*Usage)(nil),        // 5: rwa.v1.Usage
+	(*LinkChannels)(nil), // 6: rwa.v1.LinkChannels
+	(*Channel)(nil),      // 7: rwa.v1.Channel
+	(*ChannelSet)(nil),   // 8: rwa.v1.ChannelSet
 }
 var file_rwa_v1_path_proto_depIdxs = []int32{
-	2, // 0: rwa.v1.Path.hops:type_name -> rwa.v1.Hop
-	6, // 1: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
-	6, // 2: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
-	7, // 3: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
-	7, // 4: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
-	0, // 5: rwa.v1.Blocked.reason:type_name -> rwa.v1.Reason
-	5, // 6: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
-	7, // 7: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	3, // 0: rwa.v1.Path.hops:type_name -> rwa.v1.Hop
+	2, // 1: rwa.v1.Path.segments:type_name -> rwa.v1.Segment
+	7, // 2: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
+	7, // 3: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
+	8, // 4: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
+	8, // 5: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
+	0, // 6: rwa.v1.Blocked.reason:type_name -> rwa.v1.Reason
+	6, // 7: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
+	8, // 8: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_path_proto_init() }
@@ -507,13 +629,14 @@ func file_rwa_v1_path_proto_init() {
 		return
 	}
 	file_rwa_v1_spectrum_proto_init()
+	file_rwa_v1_path_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_path_proto_rawDesc), len(file_rwa_v1_path_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   5,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -2630,7 +2630,13 @@ type ReplaceTopologyRequest struct {
 	// If not 0, replaces the file's channel count.
 	Channels uint32 `protobuf:"varint,3,opt,name=channels,proto3" json:"channels,omitempty"`
 	// Goes ahead even if lightpaths are stranded. They stay until removed or rerouted.
-	Force         bool `protobuf:"varint,4,opt,name=force,proto3" json:"force,omitempty"`
+	Force bool `protobuf:"varint,4,opt,name=force,proto3" json:"force,omitempty"`
+	// If not 0, gives the network a flexible grid of so many slices.
+	Slices uint32 `protobuf:"varint,5,opt,name=slices,proto3" json:"slices,omitempty"`
+	// If not 0, replaces the step at which a flexible grid centres its slots.
+	CentreGhz float64 `protobuf:"fixed64,6,opt,name=centre_ghz,json=centreGhz,proto3" json:"centre_ghz,omitempty"`
+	// If not empty, a file of transceivers to replace the topology's own.
+	Equipment     []byte `protobuf:"bytes,7,opt,name=equipment,proto3" json:"equipment,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2691,6 +2697,27 @@ func (x *ReplaceTopologyRequest) GetForce() bool {
 		return x.Force
 	}
 	return false
+}
+
+func (x *ReplaceTopologyRequest) GetSlices() uint32 {
+	if x != nil {
+		return x.Slices
+	}
+	return 0
+}
+
+func (x *ReplaceTopologyRequest) GetCentreGhz() float64 {
+	if x != nil {
+		return x.CentreGhz
+	}
+	return 0
+}
+
+func (x *ReplaceTopologyRequest) GetEquipment() []byte {
+	if x != nil {
+		return x.Equipment
+	}
+	return nil
 }
 
 type ReplaceTopologyResponse struct {
@@ -3216,12 +3243,16 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x04used\x18\x04 \x01(\bH\x00R\x04used\x88\x01\x01B\a\n" +
 	"\x05_used\"D\n" +
 	"\x14MarkChannelsResponse\x12,\n" +
-	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\x81\x01\n" +
+	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\xd6\x01\n" +
 	"\x16ReplaceTopologyRequest\x12\x18\n" +
 	"\acontent\x18\x01 \x01(\fR\acontent\x12\x1b\n" +
 	"\tfile_name\x18\x02 \x01(\tR\bfileName\x12\x1a\n" +
 	"\bchannels\x18\x03 \x01(\rR\bchannels\x12\x14\n" +
-	"\x05force\x18\x04 \x01(\bR\x05force\"c\n" +
+	"\x05force\x18\x04 \x01(\bR\x05force\x12\x16\n" +
+	"\x06slices\x18\x05 \x01(\rR\x06slices\x12\x1d\n" +
+	"\n" +
+	"centre_ghz\x18\x06 \x01(\x01R\tcentreGhz\x12\x1c\n" +
+	"\tequipment\x18\a \x01(\fR\tequipment\"c\n" +
 	"\x17ReplaceTopologyResponse\x12,\n" +
 	"\bstranded\x18\x01 \x01(\v2\x10.rwa.v1.StrandedR\bstranded\x12\x1a\n" +
 	"\bwarnings\x18\x02 \x03(\tR\bwarnings\"3\n" +

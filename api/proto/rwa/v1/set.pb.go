@@ -40,6 +40,8 @@ const (
 	SetObjective_SET_OBJECTIVE_MAX_SHARE SetObjective = 5
 	// The most free channels on the fullest link.
 	SetObjective_SET_OBJECTIVE_RESIDUAL SetObjective = 6
+	// The fewest slices or channels, counted from 0, that hold the set.
+	SetObjective_SET_OBJECTIVE_SPECTRUM SetObjective = 7
 )
 
 // Enum value maps for SetObjective.
@@ -52,6 +54,7 @@ var (
 		4: "SET_OBJECTIVE_MAX_LOAD",
 		5: "SET_OBJECTIVE_MAX_SHARE",
 		6: "SET_OBJECTIVE_RESIDUAL",
+		7: "SET_OBJECTIVE_SPECTRUM",
 	}
 	SetObjective_value = map[string]int32{
 		"SET_OBJECTIVE_UNSPECIFIED":      0,
@@ -61,6 +64,7 @@ var (
 		"SET_OBJECTIVE_MAX_LOAD":         4,
 		"SET_OBJECTIVE_MAX_SHARE":        5,
 		"SET_OBJECTIVE_RESIDUAL":         6,
+		"SET_OBJECTIVE_SPECTRUM":         7,
 	}
 )
 
@@ -777,7 +781,7 @@ const file_rwa_v1_set_proto_rawDesc = "" +
 	"\x06result\x18\x01 \x01(\rR\x06result\x12\x14\n" +
 	"\x05setup\x18\x02 \x01(\bR\x05setup\x12\x1f\n" +
 	"\x04hops\x18\x03 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x1c\n" +
-	"\ttemporary\x18\x04 \x01(\bR\ttemporary*\xdd\x01\n" +
+	"\ttemporary\x18\x04 \x01(\bR\ttemporary*\xf9\x01\n" +
 	"\fSetObjective\x12\x1d\n" +
 	"\x19SET_OBJECTIVE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12SET_OBJECTIVE_COST\x10\x01\x12\x1d\n" +
@@ -785,7 +789,8 @@ const file_rwa_v1_set_proto_rawDesc = "" +
 	"\x1eSET_OBJECTIVE_LINK_WAVELENGTHS\x10\x03\x12\x1a\n" +
 	"\x16SET_OBJECTIVE_MAX_LOAD\x10\x04\x12\x1b\n" +
 	"\x17SET_OBJECTIVE_MAX_SHARE\x10\x05\x12\x1a\n" +
-	"\x16SET_OBJECTIVE_RESIDUAL\x10\x06B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\x16SET_OBJECTIVE_RESIDUAL\x10\x06\x12\x1a\n" +
+	"\x16SET_OBJECTIVE_SPECTRUM\x10\aB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_set_proto_rawDescOnce sync.Once

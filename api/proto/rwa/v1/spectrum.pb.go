@@ -21,13 +21,13 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A Grid is the spectrum that a network's links share. A flexible grid would be
-// another kind, so a client should check which one is set.
+// A Grid is the spectrum that a network's links share. A client should check which kind is set.
 type Grid struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
 	//
 	//	*Grid_Fixed
+	//	*Grid_Flexible
 	Kind          isGrid_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -79,6 +79,15 @@ func (x *Grid) GetFixed() *FixedGrid {
 	return nil
 }
 
+func (x *Grid) GetFlexible() *FlexibleGrid {
+	if x != nil {
+		if x, ok := x.Kind.(*Grid_Flexible); ok {
+			return x.Flexible
+		}
+	}
+	return nil
+}
+
 type isGrid_Kind interface {
 	isGrid_Kind()
 }
@@ -87,7 +96,13 @@ type Grid_Fixed struct {
 	Fixed *FixedGrid `protobuf:"bytes,1,opt,name=fixed,proto3,oneof"`
 }
 
+type Grid_Flexible struct {
+	Flexible *FlexibleGrid `protobuf:"bytes,2,opt,name=flexible,proto3,oneof"`
+}
+
 func (*Grid_Fixed) isGrid_Kind() {}
+
+func (*Grid_Flexible) isGrid_Kind() {}
 
 // A FixedGrid is a run of evenly spaced channels (ITU-T G.694.1), numbered from
 // 0 in rising frequency.
@@ -152,21 +167,104 @@ func (x *FixedGrid) GetChannels() uint32 {
 	return 0
 }
 
-// A Channel is the spectrum that one signal takes on one link. A flexi-grid slot
-// would add a width to the centre frequency.
+// A FlexibleGrid is a run of narrow slices (ITU-T G.694.1), numbered from 0 in rising
+// frequency. A signal takes a slot: several slices side by side.
+type FlexibleGrid struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// 12.5 or 6.25.
+	SliceGhz float64 `protobuf:"fixed64,1,opt,name=slice_ghz,json=sliceGhz,proto3" json:"slice_ghz,omitempty"`
+	// The lower edge of slice 0.
+	LowThz float64 `protobuf:"fixed64,2,opt,name=low_thz,json=lowThz,proto3" json:"low_thz,omitempty"`
+	Slices uint32  `protobuf:"varint,3,opt,name=slices,proto3" json:"slices,omitempty"`
+	// Added to what a signal needs, before that is rounded up to a multiple of 12.5 GHz.
+	GuardGhz float64 `protobuf:"fixed64,4,opt,name=guard_ghz,json=guardGhz,proto3" json:"guard_ghz,omitempty"`
+	// A slot is centred on a multiple of this from 193.1 THz.
+	CentreGhz     float64 `protobuf:"fixed64,5,opt,name=centre_ghz,json=centreGhz,proto3" json:"centre_ghz,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FlexibleGrid) Reset() {
+	*x = FlexibleGrid{}
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FlexibleGrid) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FlexibleGrid) ProtoMessage() {}
+
+func (x *FlexibleGrid) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FlexibleGrid.ProtoReflect.Descriptor instead.
+func (*FlexibleGrid) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_spectrum_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *FlexibleGrid) GetSliceGhz() float64 {
+	if x != nil {
+		return x.SliceGhz
+	}
+	return 0
+}
+
+func (x *FlexibleGrid) GetLowThz() float64 {
+	if x != nil {
+		return x.LowThz
+	}
+	return 0
+}
+
+func (x *FlexibleGrid) GetSlices() uint32 {
+	if x != nil {
+		return x.Slices
+	}
+	return 0
+}
+
+func (x *FlexibleGrid) GetGuardGhz() float64 {
+	if x != nil {
+		return x.GuardGhz
+	}
+	return 0
+}
+
+func (x *FlexibleGrid) GetCentreGhz() float64 {
+	if x != nil {
+		return x.CentreGhz
+	}
+	return 0
+}
+
+// A Channel is the spectrum that one signal takes on one link: on a flexible grid, a slot.
 type Channel struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Its number. Always set on a fixed grid.
+	// Its number, or that of the slot's first slice.
 	Index *uint32 `protobuf:"varint,1,opt,name=index,proto3,oneof" json:"index,omitempty"`
 	// Its centre frequency.
-	Thz           float64 `protobuf:"fixed64,2,opt,name=thz,proto3" json:"thz,omitempty"`
+	Thz float64 `protobuf:"fixed64,2,opt,name=thz,proto3" json:"thz,omitempty"`
+	// The width of the slot. 0 on a fixed grid.
+	Slices        uint32 `protobuf:"varint,3,opt,name=slices,proto3" json:"slices,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Channel) Reset() {
 	*x = Channel{}
-	mi := &file_rwa_v1_spectrum_proto_msgTypes[2]
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -178,7 +276,7 @@ func (x *Channel) String() string {
 func (*Channel) ProtoMessage() {}
 
 func (x *Channel) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_spectrum_proto_msgTypes[2]
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -191,7 +289,7 @@ func (x *Channel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Channel.ProtoReflect.Descriptor instead.
 func (*Channel) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_spectrum_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_spectrum_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Channel) GetIndex() uint32 {
@@ -208,7 +306,14 @@ func (x *Channel) GetThz() float64 {
 	return 0
 }
 
-// A ChannelSet is some of a grid's channels.
+func (x *Channel) GetSlices() uint32 {
+	if x != nil {
+		return x.Slices
+	}
+	return 0
+}
+
+// A ChannelSet is some of a grid's channels, or of its slices.
 type ChannelSet struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Their numbers. In an answer they are in rising order.
@@ -219,7 +324,7 @@ type ChannelSet struct {
 
 func (x *ChannelSet) Reset() {
 	*x = ChannelSet{}
-	mi := &file_rwa_v1_spectrum_proto_msgTypes[3]
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -231,7 +336,7 @@ func (x *ChannelSet) String() string {
 func (*ChannelSet) ProtoMessage() {}
 
 func (x *ChannelSet) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_spectrum_proto_msgTypes[3]
+	mi := &file_rwa_v1_spectrum_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -244,7 +349,7 @@ func (x *ChannelSet) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelSet.ProtoReflect.Descriptor instead.
 func (*ChannelSet) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_spectrum_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_spectrum_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ChannelSet) GetIndexes() []uint32 {
@@ -258,18 +363,27 @@ var File_rwa_v1_spectrum_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_spectrum_proto_rawDesc = "" +
 	"\n" +
-	"\x15rwa/v1/spectrum.proto\x12\x06rwa.v1\"9\n" +
+	"\x15rwa/v1/spectrum.proto\x12\x06rwa.v1\"m\n" +
 	"\x04Grid\x12)\n" +
-	"\x05fixed\x18\x01 \x01(\v2\x11.rwa.v1.FixedGridH\x00R\x05fixedB\x06\n" +
+	"\x05fixed\x18\x01 \x01(\v2\x11.rwa.v1.FixedGridH\x00R\x05fixed\x122\n" +
+	"\bflexible\x18\x02 \x01(\v2\x14.rwa.v1.FlexibleGridH\x00R\bflexibleB\x06\n" +
 	"\x04kind\"e\n" +
 	"\tFixedGrid\x12\x1f\n" +
 	"\vspacing_ghz\x18\x01 \x01(\x01R\n" +
 	"spacingGhz\x12\x1b\n" +
 	"\tfirst_thz\x18\x02 \x01(\x01R\bfirstThz\x12\x1a\n" +
-	"\bchannels\x18\x03 \x01(\rR\bchannels\"@\n" +
+	"\bchannels\x18\x03 \x01(\rR\bchannels\"\x98\x01\n" +
+	"\fFlexibleGrid\x12\x1b\n" +
+	"\tslice_ghz\x18\x01 \x01(\x01R\bsliceGhz\x12\x17\n" +
+	"\alow_thz\x18\x02 \x01(\x01R\x06lowThz\x12\x16\n" +
+	"\x06slices\x18\x03 \x01(\rR\x06slices\x12\x1b\n" +
+	"\tguard_ghz\x18\x04 \x01(\x01R\bguardGhz\x12\x1d\n" +
+	"\n" +
+	"centre_ghz\x18\x05 \x01(\x01R\tcentreGhz\"X\n" +
 	"\aChannel\x12\x19\n" +
 	"\x05index\x18\x01 \x01(\rH\x00R\x05index\x88\x01\x01\x12\x10\n" +
-	"\x03thz\x18\x02 \x01(\x01R\x03thzB\b\n" +
+	"\x03thz\x18\x02 \x01(\x01R\x03thz\x12\x16\n" +
+	"\x06slices\x18\x03 \x01(\rR\x06slicesB\b\n" +
 	"\x06_index\"&\n" +
 	"\n" +
 	"ChannelSet\x12\x18\n" +
@@ -287,20 +401,22 @@ func file_rwa_v1_spectrum_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_spectrum_proto_rawDescData
 }
 
-var file_rwa_v1_spectrum_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_rwa_v1_spectrum_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_rwa_v1_spectrum_proto_goTypes = []any{
-	(*Grid)(nil),       // 0: rwa.v1.Grid
-	(*FixedGrid)(nil),  // 1: rwa.v1.FixedGrid
-	(*Channel)(nil),    // 2: rwa.v1.Channel
-	(*ChannelSet)(nil), // 3: rwa.v1.ChannelSet
+	(*Grid)(nil),         // 0: rwa.v1.Grid
+	(*FixedGrid)(nil),    // 1: rwa.v1.FixedGrid
+	(*FlexibleGrid)(nil), // 2: rwa.v1.FlexibleGrid
+	(*Channel)(nil),      // 3: rwa.v1.Channel
+	(*ChannelSet)(nil),   // 4: rwa.v1.ChannelSet
 }
 var file_rwa_v1_spectrum_proto_depIdxs = []int32{
 	1, // 0: rwa.v1.Grid.fixed:type_name -> rwa.v1.FixedGrid
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	2, // 1: rwa.v1.Grid.flexible:type_name -> rwa.v1.FlexibleGrid
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	2, // [2:2] is the sub-list for extension extendee
+	0, // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_spectrum_proto_init() }
@@ -310,15 +426,16 @@ func file_rwa_v1_spectrum_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_msgTypes[0].OneofWrappers = []any{
 		(*Grid_Fixed)(nil),
+		(*Grid_Flexible)(nil),
 	}
-	file_rwa_v1_spectrum_proto_msgTypes[2].OneofWrappers = []any{}
+	file_rwa_v1_spectrum_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_spectrum_proto_rawDesc), len(file_rwa_v1_spectrum_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -27,9 +27,10 @@ type Topology struct {
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Grid  *Grid                  `protobuf:"bytes,2,opt,name=grid,proto3" json:"grid,omitempty"`
 	// What one channel carries; 0 means any bandwidth.
-	RateGbps      float64 `protobuf:"fixed64,3,opt,name=rate_gbps,json=rateGbps,proto3" json:"rate_gbps,omitempty"`
-	Nodes         []*Node `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
-	Links         []*Link `protobuf:"bytes,5,rep,name=links,proto3" json:"links,omitempty"`
+	RateGbps      float64        `protobuf:"fixed64,3,opt,name=rate_gbps,json=rateGbps,proto3" json:"rate_gbps,omitempty"`
+	Nodes         []*Node        `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	Links         []*Link        `protobuf:"bytes,5,rep,name=links,proto3" json:"links,omitempty"`
+	Transceivers  []*Transceiver `protobuf:"bytes,6,rep,name=transceivers,proto3" json:"transceivers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -99,6 +100,136 @@ func (x *Topology) GetLinks() []*Link {
 	return nil
 }
 
+func (x *Topology) GetTransceivers() []*Transceiver {
+	if x != nil {
+		return x.Transceivers
+	}
+	return nil
+}
+
+// A Transceiver is a kind of equipment that every node has.
+type Transceiver struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Modes         []*TransceiverMode     `protobuf:"bytes,2,rep,name=modes,proto3" json:"modes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Transceiver) Reset() {
+	*x = Transceiver{}
+	mi := &file_rwa_v1_topology_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Transceiver) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Transceiver) ProtoMessage() {}
+
+func (x *Transceiver) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_topology_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Transceiver.ProtoReflect.Descriptor instead.
+func (*Transceiver) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Transceiver) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Transceiver) GetModes() []*TransceiverMode {
+	if x != nil {
+		return x.Modes
+	}
+	return nil
+}
+
+// A TransceiverMode is one setting of a transceiver. Its rate and width are those of one carrier.
+type TransceiverMode struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Gbps  float64                `protobuf:"fixed64,2,opt,name=gbps,proto3" json:"gbps,omitempty"`
+	Ghz   float64                `protobuf:"fixed64,3,opt,name=ghz,proto3" json:"ghz,omitempty"`
+	// Absent if it reaches anywhere.
+	ReachKm       *float64 `protobuf:"fixed64,4,opt,name=reach_km,json=reachKm,proto3,oneof" json:"reach_km,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TransceiverMode) Reset() {
+	*x = TransceiverMode{}
+	mi := &file_rwa_v1_topology_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TransceiverMode) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TransceiverMode) ProtoMessage() {}
+
+func (x *TransceiverMode) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_topology_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TransceiverMode.ProtoReflect.Descriptor instead.
+func (*TransceiverMode) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *TransceiverMode) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *TransceiverMode) GetGbps() float64 {
+	if x != nil {
+		return x.Gbps
+	}
+	return 0
+}
+
+func (x *TransceiverMode) GetGhz() float64 {
+	if x != nil {
+		return x.Ghz
+	}
+	return 0
+}
+
+func (x *TransceiverMode) GetReachKm() float64 {
+	if x != nil && x.ReachKm != nil {
+		return *x.ReachKm
+	}
+	return 0
+}
+
 // A Node is a switch.
 type Node struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -122,7 +253,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[1]
+	mi := &file_rwa_v1_topology_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -134,7 +265,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[1]
+	mi := &file_rwa_v1_topology_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -147,7 +278,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{1}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Node) GetName() string {
@@ -224,7 +355,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[2]
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -236,7 +367,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[2]
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -249,7 +380,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Position) GetLat() float64 {
@@ -280,7 +411,7 @@ type Converters struct {
 
 func (x *Converters) Reset() {
 	*x = Converters{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[3]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -292,7 +423,7 @@ func (x *Converters) String() string {
 func (*Converters) ProtoMessage() {}
 
 func (x *Converters) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[3]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -305,7 +436,7 @@ func (x *Converters) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Converters.ProtoReflect.Descriptor instead.
 func (*Converters) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Converters) GetCount() uint32 {
@@ -340,7 +471,7 @@ type Turn struct {
 
 func (x *Turn) Reset() {
 	*x = Turn{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -352,7 +483,7 @@ func (x *Turn) String() string {
 func (*Turn) ProtoMessage() {}
 
 func (x *Turn) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -365,7 +496,7 @@ func (x *Turn) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Turn.ProtoReflect.Descriptor instead.
 func (*Turn) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Turn) GetFromLink() string {
@@ -415,7 +546,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -427,7 +558,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -440,7 +571,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Link) GetName() string {
@@ -566,13 +697,23 @@ var File_rwa_v1_topology_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\n" +
-	"\x15rwa/v1/topology.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xa5\x01\n" +
+	"\x15rwa/v1/topology.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xde\x01\n" +
 	"\bTopology\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12 \n" +
 	"\x04grid\x18\x02 \x01(\v2\f.rwa.v1.GridR\x04grid\x12\x1b\n" +
 	"\trate_gbps\x18\x03 \x01(\x01R\brateGbps\x12\"\n" +
 	"\x05nodes\x18\x04 \x03(\v2\f.rwa.v1.NodeR\x05nodes\x12\"\n" +
-	"\x05links\x18\x05 \x03(\v2\f.rwa.v1.LinkR\x05links\"\xc6\x02\n" +
+	"\x05links\x18\x05 \x03(\v2\f.rwa.v1.LinkR\x05links\x127\n" +
+	"\ftransceivers\x18\x06 \x03(\v2\x13.rwa.v1.TransceiverR\ftransceivers\"P\n" +
+	"\vTransceiver\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12-\n" +
+	"\x05modes\x18\x02 \x03(\v2\x17.rwa.v1.TransceiverModeR\x05modes\"x\n" +
+	"\x0fTransceiverMode\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
+	"\x04gbps\x18\x02 \x01(\x01R\x04gbps\x12\x10\n" +
+	"\x03ghz\x18\x03 \x01(\x01R\x03ghz\x12\x1e\n" +
+	"\breach_km\x18\x04 \x01(\x01H\x00R\areachKm\x88\x01\x01B\v\n" +
+	"\t_reach_km\"\xc6\x02\n" +
 	"\x04Node\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aaliases\x18\x02 \x03(\tR\aaliases\x12\x1b\n" +
@@ -633,32 +774,36 @@ func file_rwa_v1_topology_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_topology_proto_rawDescData
 }
 
-var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_rwa_v1_topology_proto_goTypes = []any{
-	(*Topology)(nil),   // 0: rwa.v1.Topology
-	(*Node)(nil),       // 1: rwa.v1.Node
-	(*Position)(nil),   // 2: rwa.v1.Position
-	(*Converters)(nil), // 3: rwa.v1.Converters
-	(*Turn)(nil),       // 4: rwa.v1.Turn
-	(*Link)(nil),       // 5: rwa.v1.Link
-	(*Grid)(nil),       // 6: rwa.v1.Grid
-	(*ChannelSet)(nil), // 7: rwa.v1.ChannelSet
+	(*Topology)(nil),        // 0: rwa.v1.Topology
+	(*Transceiver)(nil),     // 1: rwa.v1.Transceiver
+	(*TransceiverMode)(nil), // 2: rwa.v1.TransceiverMode
+	(*Node)(nil),            // 3: rwa.v1.Node
+	(*Position)(nil),        // 4: rwa.v1.Position
+	(*Converters)(nil),      // 5: rwa.v1.Converters
+	(*Turn)(nil),            // 6: rwa.v1.Turn
+	(*Link)(nil),            // 7: rwa.v1.Link
+	(*Grid)(nil),            // 8: rwa.v1.Grid
+	(*ChannelSet)(nil),      // 9: rwa.v1.ChannelSet
 }
 var file_rwa_v1_topology_proto_depIdxs = []int32{
-	6, // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
-	1, // 1: rwa.v1.Topology.nodes:type_name -> rwa.v1.Node
-	5, // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
-	2, // 3: rwa.v1.Node.position:type_name -> rwa.v1.Position
-	3, // 4: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
-	7, // 5: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
-	4, // 6: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
-	7, // 7: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
-	7, // 8: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	8,  // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
+	3,  // 1: rwa.v1.Topology.nodes:type_name -> rwa.v1.Node
+	7,  // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
+	1,  // 3: rwa.v1.Topology.transceivers:type_name -> rwa.v1.Transceiver
+	2,  // 4: rwa.v1.Transceiver.modes:type_name -> rwa.v1.TransceiverMode
+	4,  // 5: rwa.v1.Node.position:type_name -> rwa.v1.Position
+	5,  // 6: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
+	9,  // 7: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
+	6,  // 8: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
+	9,  // 9: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
+	9,  // 10: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_topology_proto_init() }
@@ -667,15 +812,16 @@ func file_rwa_v1_topology_proto_init() {
 		return
 	}
 	file_rwa_v1_spectrum_proto_init()
-	file_rwa_v1_topology_proto_msgTypes[3].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[2].OneofWrappers = []any{}
 	file_rwa_v1_topology_proto_msgTypes[5].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[7].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_topology_proto_rawDesc), len(file_rwa_v1_topology_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
