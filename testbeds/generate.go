@@ -5,8 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
+	"github.com/rwad/rwad/topology/topofile"
 )
 
 // spanKM is the length of each link of a ring or a grid.
@@ -35,17 +36,18 @@ func findGenerator(name string) (g *generator, size string) {
 	return nil, ""
 }
 
-func (g *generator) generate(name, size string, channels int) (*topology.Topology, error) {
+func (g *generator) generate(name, size string, opts topofile.Options) (*topology.Topology, error) {
 	spec, err := g.describe(size)
 	if err != nil {
 		return nil, err
 	}
 	spec.Name = name
-	if standard := wavelength.DefaultGrid(); channels != 0 {
-		spec.Grid, err = wavelength.NewGrid(standard.SpacingGHz(), standard.THz(0), channels)
-		if err != nil {
-			return nil, err
-		}
+	changes := refit.Changes{Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz}
+	if opts.Equipment != nil {
+		changes.Transceivers = opts.Equipment.Transceivers
+	}
+	if _, err := changes.Apply(&spec); err != nil { // it lists no channels, so there is nothing to warn of
+		return nil, err
 	}
 	return topology.New(spec)
 }

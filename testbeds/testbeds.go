@@ -77,7 +77,7 @@ func Open(nameOrPath string, opts topofile.Options) (*topofile.File, error) {
 func open(name string, opts topofile.Options) (file *topofile.File, known bool, err error) {
 	name = strings.ToLower(name)
 	if g, size := findGenerator(name); g != nil {
-		t, err := g.generate(name, size, opts.Channels)
+		t, err := g.generate(name, size, opts)
 		if err != nil {
 			return nil, true, fmt.Errorf("testbed %q: %w", name, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
@@ -28,8 +29,16 @@ import (
 
 // Options change how a file is read. The zero value takes the file as it is.
 type Options struct {
-	// Channels, unless 0, replaces the file's count of channels.
+	// Channels, unless 0, replaces the file's count of channels. It is for a fixed grid.
 	Channels int
+	// Slices, unless 0, gives the network a flexible grid of so many slices: of 12.5 GHz,
+	// unless its own are finer. What a file says of a fixed channel holds for its slices.
+	Slices int
+	// CentreGHz, unless 0, replaces the step at which a flexible grid centres its slots.
+	CentreGHz float64
+	// Equipment replaces the file's transceivers. If the file describes no grid, and
+	// Channels is 0, the network gets the default flexible one.
+	Equipment *Equipment
 }
 
 // A File is a network and what was learnt in reading it.
@@ -97,7 +106,11 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	t, err := d.Build(opts.Channels)
+	changes := refit.Changes{Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz}
+	if opts.Equipment != nil {
+		changes.Transceivers = opts.Equipment.Transceivers
+	}
+	t, err := d.Build(changes)
 	if err != nil {
 		return nil, err
 	}
@@ -110,27 +123,35 @@ func fill(d *draft.Draft, data []byte) (string, error) {
 	if workbook.Matches(data) {
 		return workbook.Read(d, data), nil
 	}
-	data, err := document.FromDeclaredEncoding(data)
+	src, err := decode(d, data)
 	if err != nil {
 		return "", err
 	}
-	text, warning, err := textfile.Decode(data)
-	if err != nil {
-		return "", err
-	}
-	if strings.TrimSpace(text) == "" {
-		return "", errors.New("the file is empty")
-	}
-	if warning != "" {
-		d.Warn("%s", warning)
-	}
-	src := document.NewSource(text)
 	i := 0
 	for !formats[i].matches(src) {
 		i++
 	}
 	formats[i].read(d, src)
 	return formats[i].name, nil
+}
+
+// decode turns a file into text, whatever its encoding.
+func decode(d *draft.Draft, data []byte) (*document.Source, error) {
+	data, err := document.FromDeclaredEncoding(data)
+	if err != nil {
+		return nil, err
+	}
+	text, warning, err := textfile.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	if strings.TrimSpace(text) == "" {
+		return nil, errors.New("the file is empty")
+	}
+	if warning != "" {
+		d.Warn("%s", warning)
+	}
+	return document.NewSource(text), nil
 }
 
 // refuseXML explains XML that no reader took.

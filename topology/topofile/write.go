@@ -65,6 +65,7 @@ func beyondGraph(t *topology.Topology) (kinds []string, err error) {
 		}
 	}
 	note("the grid", t.Grid() != bare.Grid())
+	note("transceivers", len(t.Transceivers()) > 0)
 	note("the channel rate", t.RateGbps() != 0)
 	for i, n := range spec.Nodes {
 		note("aliases", len(n.Aliases) > 0)

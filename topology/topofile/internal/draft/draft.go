@@ -17,10 +17,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
-	"github.com/rwad/rwad/wavelength"
 )
 
 const (
@@ -35,9 +35,9 @@ type Draft struct {
 
 	Spec topology.Spec
 
-	// Root, NodeAt and LinkAt give the lines of the spec and of its entries.
-	Root           document.Value
-	NodeAt, LinkAt []document.Value
+	// These give the lines of the spec and of its entries.
+	Root                          document.Value
+	NodeAt, LinkAt, TransceiverAt []document.Value
 
 	Demands []Demand
 
@@ -93,13 +93,18 @@ func (d *Draft) Warn(format string, args ...any) {
 }
 
 // Build returns the network, or the mistakes that the reader and the model found.
-// A count of channels other than 0 replaces the file's.
-func (d *Draft) Build(channels int) (*topology.Topology, error) {
+func (d *Draft) Build(changes refit.Changes) (*topology.Topology, error) {
 	if d.Unreadable {
 		return nil, d.report()
 	}
-	if err := d.setChannels(channels); err != nil {
-		return nil, err
+	warnings, err := changes.Apply(&d.Spec)
+	if err != nil {
+		d.GiveUp(0, "%v", err)
+		return nil, d.report()
+	}
+	d.Warnings = append(d.Warnings, warnings...)
+	if changes.Transceivers != nil {
+		d.TransceiverAt = make([]document.Value, len(changes.Transceivers)) // they are not from this file
 	}
 	t, err := topology.New(d.Spec)
 	if invalid, ok := errors.AsType[*topology.SpecError](err); ok {
@@ -124,6 +129,8 @@ func (d *Draft) addProblem(p topology.Problem) {
 		entry = &d.NodeAt[p.Index]
 	case "links":
 		entry = &d.LinkAt[p.Index]
+	case "transceivers":
+		entry = &d.TransceiverAt[p.Index]
 	}
 	at := cmp.Or(entry.Get(p.Field), entry.Get("grid", p.Field), entry)
 	if !at.Refused {
@@ -145,36 +152,4 @@ func (d *Draft) report() error {
 		lines = append(lines, fmt.Sprintf("%s: and %d more mistakes", d.File, d.unlisted))
 	}
 	return errors.New(strings.Join(lines, "\n"))
-}
-
-// setChannels changes the count of channels, and forgets what the file says of
-// those that go. A channel that the file's own grid lacks stays, to be reported.
-func (d *Draft) setChannels(count int) (err error) {
-	if count == 0 {
-		return nil
-	}
-	own := cmp.Or(d.Spec.Grid, wavelength.DefaultGrid())
-	d.Spec.Grid, err = wavelength.NewGrid(own.SpacingGHz(), own.THz(0), count)
-	if err != nil {
-		return err
-	}
-	gone, dropped := wavelength.Range(count, own.Channels()-1), false
-	trim := func(set *wavelength.Set) {
-		if set != nil && set.Max() >= count {
-			*set, dropped = set.Without(gone), true
-		}
-	}
-	for i := range d.Spec.Nodes {
-		trim(d.Spec.Nodes[i].Tuning)
-	}
-	for i := range d.Spec.Links {
-		link := &d.Spec.Links[i]
-		trim(&link.Barred)
-		trim(&link.Occupied)
-		trim(&link.OccupiedReverse)
-	}
-	if dropped {
-		d.Warn("only %d channels are used, so what the file says of channels %s was dropped", count, gone)
-	}
-	return nil
 }

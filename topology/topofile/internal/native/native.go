@@ -9,14 +9,13 @@ import (
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // version is the latest version of rwad's own format.
 const version = 1
 
-// Read reads rwad's own format, in YAML or JSON.
-func Read(d *draft.Draft, src *document.Source) {
+// readRoot returns the mapping that a file is, if it is one of a known version.
+func readRoot(d *draft.Draft, src *document.Source) (f draft.Field, ok bool) {
 	root, failure := src.JSON, src.NotJSON
 	switch {
 	case root != nil:
@@ -30,22 +29,32 @@ func Read(d *draft.Draft, src *document.Source) {
 	}
 	if failure != nil {
 		d.GiveUpOn(failure)
-		return
+		return f, false
 	}
 	if root.Kind != document.Mapping {
 		d.GiveUpOnFormat()
-		return
+		return f, false
 	}
 	d.Root = *root
-	f := d.Field("the file", root)
+	f = d.Field("the file", root)
 	if v := draft.ValueOr(f.Get("version").Count(1, math.MaxInt32), version); v > version {
 		d.GiveUp(root.Get("version").Line(), "version: %d needs a later rwad; this one reads version %d", v, version)
+		return f, false
+	}
+	return f, true
+}
+
+// Read reads rwad's own format, in YAML or JSON.
+func Read(d *draft.Draft, src *document.Source) {
+	f, ok := readRoot(d, src)
+	if !ok {
 		return
 	}
-	f.Only("version", "name", "grid", "rate_gbps", "nodes", "links")
+	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "nodes", "links")
 	d.Spec.Name = f.Get("name").Text()
 	d.Spec.Grid = readGrid(f.Get("grid"))
 	d.Spec.RateGbps = readRate(f)
+	readTransceivers(f.Get("transceivers"))
 	for entry := range f.Get("nodes").Items {
 		if entry.Only(nodeKeys...) || !entry.Given() {
 			d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, readNode(entry)), append(d.NodeAt, *entry.Value)
@@ -64,28 +73,6 @@ func Read(d *draft.Draft, src *document.Source) {
 			return
 		}
 	}
-}
-
-func readGrid(f draft.Field) wavelength.Grid {
-	standard := wavelength.DefaultGrid()
-	if !f.Only("spacing_ghz", "first_thz", "channels", "rate_gbps") {
-		return standard
-	}
-	spacing, first := draft.ValueOr(f.Get("spacing_ghz").Number(), standard.SpacingGHz()), standard.THz(0)
-	if spacing == 100 {
-		first = 191.4 // the usual start lies between two channels of this grid
-	}
-	first = draft.ValueOr(f.Get("first_thz").Number(), first)
-	channels := draft.ValueOr(f.Get("channels").Count(1, wavelength.MaxChannels), standard.Channels())
-	if given := f.Value.Get("channels"); given != nil && given.Refused {
-		channels = wavelength.MaxChannels // so that no channel is blamed for it
-	}
-	grid, err := wavelength.NewGrid(spacing, first, channels)
-	if err != nil {
-		f.Refuse("%v", err)
-		grid, _ = wavelength.NewGrid(standard.SpacingGHz(), standard.THz(0), channels)
-	}
-	return grid
 }
 
 // readRate finds rate_gbps in the grid or beside it.

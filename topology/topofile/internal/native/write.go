@@ -23,14 +23,17 @@ func Write(w io.Writer, t *topology.Topology) error {
 	if spec.Name != "" {
 		fmt.Fprintf(out, "name: %s\n", quote(spec.Name))
 	}
-	var grid flow
-	grid.number("spacing_ghz", new(spec.Grid.SpacingGHz()))
-	grid.number("first_thz", new(spec.Grid.THz(0)))
-	putWhole(&grid, "channels", new(spec.Grid.Channels()))
-	if spec.RateGbps != 0 {
-		grid.number("rate_gbps", &spec.RateGbps)
+	fmt.Fprintf(out, "grid: %s\n", gridFlow(spec.Grid, spec.RateGbps))
+	if len(spec.Transceivers) > 0 {
+		fmt.Fprintln(out, "transceivers:")
 	}
-	fmt.Fprintf(out, "grid: %s\nnodes:\n", grid)
+	for _, transceiver := range spec.Transceivers {
+		fmt.Fprintf(out, "  - name: %s\n    modes:\n", quote(transceiver.Name))
+		for _, mode := range transceiver.Modes {
+			fmt.Fprintf(out, "      - %s\n", modeFlow(mode))
+		}
+	}
+	fmt.Fprintln(out, "nodes:")
 	for i := range spec.Nodes {
 		fmt.Fprintf(out, "  - %s\n", nodeFlow(&spec.Nodes[i]))
 	}
@@ -41,6 +44,34 @@ func Write(w io.Writer, t *topology.Topology) error {
 		fmt.Fprintf(out, "  - %s\n", linkFlow(&spec.Links[i]))
 	}
 	return out.Flush()
+}
+
+func gridFlow(grid wavelength.Grid, rateGbps float64) (f flow) {
+	if flex := grid.Flex(); grid.Flexible() {
+		f.number("slice_ghz", &flex.SliceGHz)
+		f.number("low_thz", &flex.LowTHz)
+		putWhole(&f, "slices", &flex.Slices)
+		f.number("guard_ghz", &flex.GuardGHz)
+		f.number("centre_ghz", &flex.CentreGHz)
+	} else {
+		f.number("spacing_ghz", new(grid.SpacingGHz()))
+		f.number("first_thz", new(grid.THz(0)))
+		putWhole(&f, "channels", new(grid.Channels()))
+	}
+	if rateGbps != 0 {
+		f.number("rate_gbps", &rateGbps)
+	}
+	return f
+}
+
+func modeFlow(mode topology.Mode) (f flow) {
+	f.put("name", quote(mode.Name))
+	f.number("gbps", &mode.Gbps)
+	f.number("ghz", &mode.GHz)
+	if mode.ReachKM != 0 {
+		f.number("reach_km", &mode.ReachKM)
+	}
+	return f
 }
 
 func nodeFlow(node *topology.NodeSpec) (f flow) {
