@@ -15,30 +15,58 @@ import (
 
 const defaultTopology = "nsfnet"
 
-// topologyFlags choose a file or a testbed.
+// topologyFlags choose a file or a testbed, and what to change in it.
 type topologyFlags struct {
-	name        string
-	wavelengths int
+	name                string
+	wavelengths, slices int
+	centreGHz           float64
+	equipment           string
 }
 
 func (f *topologyFlags) register(cmd *cobra.Command, defaultName string) {
 	cmd.Flags().StringVar(&f.name, "topology", defaultName, "the network: a `FILE` or a testbed's name")
-	f.registerWavelengths(cmd)
+	f.registerChanges(cmd)
 	completeFlag(cmd, "topology", completeTopology)
 }
 
-func (f *topologyFlags) registerWavelengths(cmd *cobra.Command) {
+func (f *topologyFlags) registerChanges(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.wavelengths, "wavelengths", 0, "give each link `N` channels, whatever the topology says")
+	cmd.Flags().IntVar(&f.slices, "slices", 0, "give each link a flexible grid of `N` slices, of 12.5 GHz unless its own are finer")
+	cmd.Flags().Float64Var(&f.centreGHz, "centre-ghz", 0, "centre slots only at multiples of `GHZ` from 193.1 THz")
+	cmd.Flags().StringVar(&f.equipment, "equipment", "", "take the transceivers from this `FILE`")
+}
+
+// check refuses a value that would be taken for no flag at all, or is out of range.
+func (f *topologyFlags) check(cmd *cobra.Command) error {
+	given := cmd.Flags().Changed
+	switch {
+	case given("wavelengths") && (f.wavelengths < 1 || f.wavelengths > wavelength.MaxChannels):
+		return fmt.Errorf("--wavelengths: %d is not from 1 to %d", f.wavelengths, wavelength.MaxChannels)
+	case given("slices") && (f.slices < 1 || f.slices > wavelength.MaxChannels):
+		return fmt.Errorf("--slices: %d is not from 1 to %d", f.slices, wavelength.MaxChannels)
+	case given("wavelengths") && given("slices"):
+		return errors.New("--wavelengths cannot go with --slices: one is for a fixed grid, and one for a flexible")
+	case given("centre-ghz") && !(f.centreGHz > 0):
+		return fmt.Errorf("--centre-ghz: %v is not above 0", f.centreGHz)
+	case given("equipment") && f.equipment == "":
+		return errors.New("--equipment is empty")
+	}
+	return nil
 }
 
 func (f *topologyFlags) open(cmd *cobra.Command) (*topofile.File, error) {
 	if f.name == "" {
 		return nil, errors.New(`--topology: give a file or a testbed's name; "rwad testbeds" lists them`)
 	}
-	if cmd.Flags().Changed("wavelengths") && (f.wavelengths < 1 || f.wavelengths > wavelength.MaxChannels) {
-		return nil, fmt.Errorf("--wavelengths: %d is not from 1 to %d", f.wavelengths, wavelength.MaxChannels)
+	err := f.check(cmd)
+	options := topofile.Options{Channels: f.wavelengths, Slices: f.slices, CentreGHz: f.centreGHz}
+	if err == nil && f.equipment != "" {
+		options.Equipment, err = topofile.ReadEquipmentFile(f.equipment)
 	}
-	return testbeds.Open(f.name, topofile.Options{Channels: f.wavelengths})
+	if err != nil {
+		return nil, err
+	}
+	return testbeds.Open(f.name, options)
 }
 
 // networkFlags choose a topology to compute on here, or a server to ask.
@@ -55,7 +83,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 // ask makes a call to the server, or to the same service in this process.
 func (f *networkFlags) ask(cmd *cobra.Command, do call) error {
 	if cmd.Flags().Changed("server") {
-		if flag := firstGiven(cmd, "topology", "wavelengths"); flag != "" {
+		if flag := firstGiven(cmd, "topology", "wavelengths", "slices", "centre-ghz", "equipment"); flag != "" {
 			return fmt.Errorf("--%s cannot go with --server, which has its own network", flag)
 		}
 		return f.server.ask(cmd, do)

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rwad/rwad/internal/server"
-	"github.com/rwad/rwad/wavelength"
 )
 
 type serveFlags struct {
@@ -92,14 +91,17 @@ func (f *serveFlags) run(cmd *cobra.Command) error {
 // overrides returns the flags that were given.
 func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
 	given := cmd.Flags().Changed
-	o := server.Flags{Topology: f.network.name, Wavelengths: f.network.wavelengths, Data: f.data, Force: f.force}
+	o := server.Flags{
+		Topology: f.network.name, Wavelengths: f.network.wavelengths, Slices: f.network.slices,
+		CentreGHz: f.network.centreGHz, Equipment: f.network.equipment, Data: f.data, Force: f.force,
+	}
 	for _, name := range []string{"config", "topology", "data", "etcd", "grpc", "pcep", "http"} {
 		if given(name) && cmd.Flag(name).Value.String() == "" {
 			return o, fmt.Errorf("--%s is empty", name)
 		}
 	}
-	if given("wavelengths") && (o.Wavelengths < 1 || o.Wavelengths > wavelength.MaxChannels) {
-		return o, fmt.Errorf("--wavelengths: %d is not from 1 to %d", o.Wavelengths, wavelength.MaxChannels)
+	if err := f.network.check(cmd); err != nil {
+		return o, err
 	}
 	for name, take := range map[string]func(){
 		"etcd":              func() { o.Etcd = strings.Split(strings.ReplaceAll(f.etcd, " ", ""), ",") },

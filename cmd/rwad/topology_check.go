@@ -25,7 +25,7 @@ Exit status: 0 usable, 1 findings with --strict, 2 mistakes or any other error.`
 		Args:    wantArgs("TOPOLOGY"), ValidArgsFunction: completeTopology,
 	}
 	strict := cmd.Flags().Bool("strict", false, "exit with status 1 if there is any warning or weak point")
-	network.registerWavelengths(cmd)
+	network.registerChanges(cmd)
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		network.name = args[0]

@@ -35,7 +35,7 @@ names, coordinates, directions and lengths, and a warning lists what they drop.`
 		return err
 	})
 	cmd.Flags().FuncP("output", "o", "write to this `FILE` instead of standard output", setOnce(&output))
-	network.registerWavelengths(cmd)
+	network.registerChanges(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if output == "-" {
 			output = ""

@@ -25,7 +25,7 @@ One that would strand lightpaths is refused with their list, unless forced.`,
 		Args: wantArgs("TOPOLOGY"), ValidArgsFunction: completeTopology,
 	}
 	force := cmd.Flags().Bool("force", false, "go ahead even if lightpaths are stranded")
-	network.registerWavelengths(cmd)
+	network.registerChanges(cmd)
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

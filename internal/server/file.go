@@ -27,6 +27,9 @@ type (
 type Flags struct {
 	Topology      string
 	Wavelengths   int
+	Slices        int
+	CentreGHz     float64
+	Equipment     string
 	Listen        Addresses
 	AllowAnyone   *bool // for PCEP
 	AllowInsecure *bool // for gRPC and HTTP
@@ -78,7 +81,8 @@ type loader struct {
 
 	file                               File
 	topology                           value
-	channels                           int
+	changes                            topofile.Options // without the equipment, which is read with the topology
+	equipment                          string
 	grpcListen, pcepListen, httpListen value
 	etcd, endpoints                    value
 }
@@ -128,7 +132,10 @@ func (l *loader) readRoot(root value) {
 	root.Fields(fields{
 		"version":     func(v value) { v.Choice("1") },
 		"topology":    strictyaml.Keep(&l.topology),
-		"wavelengths": func(v value) { l.channels = int(v.Whole(1, wavelength.MaxChannels)) },
+		"wavelengths": func(v value) { l.changes.Channels = int(v.Whole(1, wavelength.MaxChannels)) },
+		"slices":      func(v value) { l.changes.Slices = int(v.Whole(1, wavelength.MaxChannels)) },
+		"centre_ghz":  func(v value) { l.changes.CentreGHz = v.Amount() },
+		"equipment":   func(v value) { l.equipment = v.Path() },
 		"log":         l.readLog,
 		"grpc":        listener(&l.grpcListen, &listen.GRPC),
 		"http":        listener(&l.httpListen, &listen.HTTP),
@@ -173,9 +180,10 @@ func (l *loader) applyFlags() {
 	override(&l.file.LogLevel, flags.LogLevel)
 	override(&l.file.LogJSON, flags.LogJSON)
 
-	if flags.Wavelengths != 0 {
-		l.channels = flags.Wavelengths
+	if flags.Wavelengths != 0 || flags.Slices != 0 {
+		l.changes.Channels, l.changes.Slices = flags.Wavelengths, flags.Slices
 	}
+	l.changes.CentreGHz, l.equipment = cmp.Or(flags.CentreGHz, l.changes.CentreGHz), cmp.Or(flags.Equipment, l.equipment)
 	taken := map[string]bool{}
 	for _, address := range []string{c.Listen.GRPC, c.Listen.PCEP, c.Listen.HTTP} {
 		if taken[address] && !strings.HasSuffix(address, ":0") {
@@ -209,8 +217,17 @@ func (l *loader) loadTopology() {
 		l.flag("topology").Failf(`give a file or a testbed's name, here or in the configuration; "rwad testbeds" lists them`)
 		return
 	}
-	open, options := l.openTopology, topofile.Options{Channels: l.channels}
-	l.file.Config.readTopology = func() (*topofile.File, error) { return open(name, options) }
+	open, changes, equipment := l.openTopology, l.changes, l.equipment
+	l.file.Config.readTopology = func() (file *topofile.File, err error) {
+		options := changes
+		if equipment != "" {
+			options.Equipment, err = topofile.ReadEquipmentFile(equipment)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return open(name, options)
+	}
 	file, err := l.file.Config.readTopology()
 	if !place.Check(err) {
 		return
