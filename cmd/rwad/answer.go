@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
@@ -11,16 +12,17 @@ import (
 
 // An answer is what "rwad route" prints. Its JSON form is a promise.
 type answer struct {
-	Found     bool        `json:"found"`
-	Reason    string      `json:"reason,omitzero"`
-	Detail    string      `json:"detail,omitzero"`
-	Cost      *float64    `json:"cost,omitzero"`
-	Metric    string      `json:"metric,omitzero"`
-	Lightable *bool       `json:"lightable,omitzero"`
-	Unavoided bool        `json:"unavoided,omitzero"`
-	Seed      *uint64     `json:"seed,omitzero"`
-	Hops      []answerHop `json:"hops,omitzero"`
-	Backup    *legEntry   `json:"backup,omitzero"`
+	Found     bool     `json:"found"`
+	Reason    string   `json:"reason,omitzero"`
+	Detail    string   `json:"detail,omitzero"`
+	Cost      *float64 `json:"cost,omitzero"`
+	Metric    string   `json:"metric,omitzero"`
+	Lightable *bool    `json:"lightable,omitzero"`
+	Unavoided bool     `json:"unavoided,omitzero"`
+	Seed      *uint64  `json:"seed,omitzero"`
+	traffic.Signal
+	Hops   []answerHop `json:"hops,omitzero"`
+	Backup *legEntry   `json:"backup,omitzero"`
 }
 
 type answerHop struct {
@@ -36,7 +38,8 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	}
 	a := answer{
 		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
-		Unavoided: path.GetUnavoided(), Seed: out.Seed, Hops: newHops(path), Backup: newLegEntry(&rwav1.Leg{Path: out.GetBackup()}),
+		Unavoided: path.GetUnavoided(), Seed: out.Seed, Signal: traffic.SignalOf(path),
+		Hops: newHops(path), Backup: newLegEntry(&rwav1.Leg{Path: out.GetBackup()}),
 	}
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
 		a.Lightable = &path.Lightable
@@ -73,9 +76,35 @@ func (a answer) report() *report {
 		return r
 	}
 	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
+	addSignal(r, a.Signal)
 	a.addHops(r)
 	a.Backup.addTo(r, "Backup")
 	return r
+}
+
+// addSignal adds the width of a slot and the mode, where there are any.
+func addSignal(r *report, s traffic.Signal) {
+	if s.GHz != 0 {
+		r.fact("slot", decimal(s.GHz)+" GHz")
+	}
+	if s.TransceiverMode != "" {
+		r.fact("mode", fmt.Sprintf("%s of %s, %s", s.TransceiverMode, s.Transceiver, counted(int(s.Carriers), "carrier")))
+	}
+	for _, segment := range s.Segments {
+		text := segment.From + " > " + segment.To
+		if segment.KM != nil {
+			text += ", " + decimal(*segment.KM) + " km"
+		}
+		r.fact("segment", text)
+	}
+}
+
+// spectrumHeading names the column that slotText fills.
+func spectrumHeading(hops []answerHop) string {
+	if slices.ContainsFunc(hops, func(hop answerHop) bool { return hop.Slices != 0 }) {
+		return "SLICES"
+	}
+	return "CHANNEL"
 }
 
 // addHops adds the table of hops, and any notes on them.
@@ -84,11 +113,12 @@ func (a answer) addHops(r *report) {
 	rows := make([][]string, len(a.Hops))
 	for i, hop := range a.Hops {
 		rows[i] = []string{
-			hop.Link, hop.From, hop.To, channelText(hop.Channel, hop.THz), channelText(hop.ReverseChannel, hop.ReverseTHz),
+			hop.Link, hop.From, hop.To, slotText(hop.Channel, hop.Slices, hop.THz), slotText(hop.ReverseChannel, hop.Slices, hop.ReverseTHz),
 			setText(hop.Usable), setText(hop.ReverseUsable),
 		}
 	}
-	r.filledColumns([]string{"LINK", "FROM", "TO", "CHANNEL", "CHANNEL BACK", "USABLE", "USABLE BACK"}, rows)
+	heading := spectrumHeading(a.Hops)
+	r.filledColumns([]string{"LINK", "FROM", "TO", heading, heading + " BACK", "USABLE", "USABLE BACK"}, rows)
 	if notes := a.notes(); len(notes) > 0 {
 		r.linef("")
 		for _, note := range notes {
@@ -105,7 +135,11 @@ func (a answer) notes() []string {
 		}
 	}
 	if a.Lightable != nil && !*a.Lightable {
-		notes = append(notes, "This route cannot be lit: each link has a free channel, but they do not join up.")
+		unit := "channel"
+		if a.GHz != 0 {
+			unit = "slot"
+		}
+		notes = append(notes, fmt.Sprintf("This route cannot be lit: each link has a free %s, but they do not join up.", unit))
 	}
 	if a.Unavoided {
 		notes = append(notes, "This route uses something that it was asked to avoid: there is no other way.")
@@ -114,6 +148,14 @@ func (a answer) notes() []string {
 		notes = append(notes, fmt.Sprintf("--seed %d repeats this random choice.", *a.Seed))
 	}
 	return notes
+}
+
+// slotText gives a slot's slices and its centre or, with no width, a channel.
+func slotText(first *uint32, width uint32, thz float64) string {
+	if first == nil || width <= 1 {
+		return channelText(first, thz)
+	}
+	return fmt.Sprintf("%d-%d (%s THz)", *first, *first+width-1, decimal(thz))
 }
 
 func channelText(channel *uint32, thz float64) string {

@@ -31,6 +31,7 @@ func (f *demandFlags) register(cmd *cobra.Command) {
 	f.registerMethod(cmd)
 	f.registerRoute(cmd.Flags())
 	f.registerBounds(cmd.Flags())
+	f.registerSignal(cmd.Flags())
 	f.registerChannels(cmd.Flags())
 }
 
@@ -146,10 +147,25 @@ func (f *demandFlags) registerBounds(flags *pflag.FlagSet) {
 	bound("max-km", "allow a length of at most `KM`", rwav1.Metric_METRIC_KM)
 	bound("max-te", "allow a total te metric of at most `N`", rwav1.Metric_METRIC_TE)
 	bound("max-igp", "allow a total igp metric of at most `N`", rwav1.Metric_METRIC_IGP)
-	flags.Func("gbps", "the `BANDWIDTH` wanted, which must fit one channel", func(text string) (err error) {
+}
+
+// registerSignal adds the flags that say how wide a lightpath is, and how it is sent.
+func (f *demandFlags) registerSignal(flags *pflag.FlagSet) {
+	d := &f.demand
+	flags.Func("ghz", "the `WIDTH` of the signal, to which a flexible grid adds its guard (default 50 there)", func(text string) error {
+		ghz, err := amount(text)
+		if err != nil || ghz == 0 {
+			return fmt.Errorf("%q is not a width above 0", text)
+		}
+		d.Ghz = ghz
+		return nil
+	})
+	flags.Func("gbps", "the `BANDWIDTH` wanted, for which a transceiver's mode is chosen", func(text string) (err error) {
 		d.Gbps, err = amount(text)
 		return err
 	})
+	flags.Func("transceiver", "use only modes of the transceiver with this `NAME`", setOnce(&d.Transceiver))
+	flags.Func("transceiver-mode", "use only the mode with this `NAME`", setOnce(&d.TransceiverMode))
 }
 
 func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {
@@ -170,7 +186,7 @@ func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {
 			return err
 		})
 	}
-	rule("channels", "allow only these channels, everywhere or on one link: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_BOTH)
+	rule("channels", "allow only these channels or slices, everywhere or on one link: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_BOTH)
 	rule("downstream-channels", "the same for the way there alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_DOWNSTREAM)
 	rule("upstream-channels", "the same for the way back alone: `[LINK=]0-3,7`", rwav1.Direction_DIRECTION_UPSTREAM)
 }

@@ -72,6 +72,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 			return err
 		}
 		warnOfIdleSeed(cmd, &f.demand.demand, out.GetLightpath() != nil && !out.GetRepeated() && out.Seed == nil)
+		warnOfUncheckedReach(cmd, &f.demand.demand, out.GetLightpath().GetPath())
 		answer := addAnswer{Found: out.GetLightpath() != nil, Repeated: out.GetRepeated(), Seed: out.Seed, lightpathEntry: newLightpathEntry(out.GetLightpath())}
 		if !answer.Found {
 			answer.Reason, answer.Detail = enumWord(out.GetBlocked().GetReason()), out.GetBlocked().GetDetail()

@@ -9,29 +9,31 @@ import (
 	"time"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/traffic"
 )
 
 // A lightpathEntry is a lightpath as every command prints it. Its JSON form is a promise.
 type lightpathEntry struct {
-	ID         string            `json:"id"`
-	Condition  string            `json:"condition"`
-	Problem    string            `json:"problem,omitzero"`
-	Pinned     bool              `json:"pinned,omitzero"`
-	Labels     map[string]string `json:"labels,omitempty"`
-	Owner      string            `json:"owner,omitzero"`
-	Created    time.Time         `json:"created,omitzero"`
-	HeldUntil  time.Time         `json:"held_until,omitzero"`
-	Peer       string            `json:"peer,omitzero"`
-	Name       string            `json:"name,omitzero"`
-	Stale      bool              `json:"stale,omitzero"`
-	Cost       *float64          `json:"cost,omitzero"`
-	Metric     string            `json:"metric,omitzero"`
-	Unavoided  bool              `json:"unavoided,omitzero"`
-	Hops       []answerHop       `json:"hops"`
-	Protection *protectionEntry  `json:"protection,omitzero"`
-	Backup     *legEntry         `json:"backup,omitzero"`
-	Next       *legEntry         `json:"next,omitzero"`
-	Hit        []string          `json:"hit,omitzero"`
+	ID        string            `json:"id"`
+	Condition string            `json:"condition"`
+	Problem   string            `json:"problem,omitzero"`
+	Pinned    bool              `json:"pinned,omitzero"`
+	Labels    map[string]string `json:"labels,omitempty"`
+	Owner     string            `json:"owner,omitzero"`
+	Created   time.Time         `json:"created,omitzero"`
+	HeldUntil time.Time         `json:"held_until,omitzero"`
+	Peer      string            `json:"peer,omitzero"`
+	Name      string            `json:"name,omitzero"`
+	Stale     bool              `json:"stale,omitzero"`
+	Cost      *float64          `json:"cost,omitzero"`
+	Metric    string            `json:"metric,omitzero"`
+	Unavoided bool              `json:"unavoided,omitzero"`
+	traffic.Signal
+	Hops       []answerHop      `json:"hops"`
+	Protection *protectionEntry `json:"protection,omitzero"`
+	Backup     *legEntry        `json:"backup,omitzero"`
+	Next       *legEntry        `json:"next,omitzero"`
+	Hit        []string         `json:"hit,omitzero"`
 }
 
 // newLightpathEntry returns nil for an absent lightpath.
@@ -43,7 +45,7 @@ func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
 		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
 		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
 		Protection: newProtectionEntry(m.GetProtection()), Backup: newLegEntry(m.GetBackup()), Next: newLegEntry(m.GetNext()),
-		Pinned: m.GetPinned(), Stale: m.GetReport().GetStale(),
+		Pinned: m.GetPinned(), Stale: m.GetReport().GetStale(), Signal: traffic.SignalOf(m.GetPath()),
 	}
 	for _, role := range m.GetHit() {
 		e.Hit = append(e.Hit, enumWord(role))
@@ -90,6 +92,7 @@ func (e *lightpathEntry) addFacts(r *report) {
 	}
 	r.linef("%s", heading)
 	r.fact("problem", e.Problem)
+	addSignal(r, e.Signal)
 	if e.Pinned {
 		r.fact("pinned", "no plan moves it")
 	}
@@ -143,8 +146,8 @@ func (e *lightpathEntry) routeText() string {
 func (e *lightpathEntry) channelTexts() (there, back string) {
 	var forward, reverse []string
 	for _, hop := range e.Hops {
-		forward = append(forward, channelText(hop.Channel, hop.THz))
-		reverse = append(reverse, channelText(hop.ReverseChannel, hop.ReverseTHz))
+		forward = append(forward, slotText(hop.Channel, hop.Slices, hop.THz))
+		reverse = append(reverse, slotText(hop.ReverseChannel, hop.Slices, hop.ReverseTHz))
 	}
 	return strings.Join(slices.Compact(forward), " > "), strings.Join(slices.Compact(reverse), " < ")
 }
@@ -162,16 +165,18 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 		return
 	}
 	var rows [][]string
+	var hops []answerHop
 	for _, e := range entries {
+		hops = append(hops, e.Hops...)
 		row := func(role string, leg *legEntry) []string {
 			path := &lightpathEntry{Hops: leg.Hops}
 			there, back := path.channelTexts()
 			if slices.Contains(e.Hit, role) {
 				role += " (hit)"
 			}
-			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, timeText(e.HeldUntil), e.labelText(), e.Name}
+			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, leg.TransceiverMode, timeText(e.HeldUntil), e.labelText(), e.Name}
 		}
-		switch first := (&legEntry{Condition: e.Condition, Hops: e.Hops}); {
+		switch first := (&legEntry{Condition: e.Condition, Signal: e.Signal, Hops: e.Hops}); {
 		case e.Backup != nil:
 			rows = append(rows, row("primary", first), row("backup", e.Backup))
 		case e.Next != nil:
@@ -181,7 +186,8 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 		}
 	}
 	r.linef("")
-	r.filledColumns([]string{"ID", "PATH", "CONDITION", "NOTE", "ROUTE", "CHANNEL", "CHANNEL BACK", "HELD UNTIL", "LABELS", "NAME"}, rows)
+	heading := spectrumHeading(hops)
+	r.filledColumns([]string{"ID", "PATH", "CONDITION", "NOTE", "ROUTE", heading, heading + " BACK", "MODE", "HELD UNTIL", "LABELS", "NAME"}, rows)
 }
 
 // A lightpathList is what "rwad lightpath list" prints.

@@ -10,6 +10,7 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/internal/traffic"
 )
 
 // protectionFlags hold --protect and --backup-channel.
@@ -85,11 +86,12 @@ func (e *protectionEntry) text() string {
 
 // A legEntry is a backup, or the path that a plan has set up. Its JSON form is a promise.
 type legEntry struct {
-	Condition string      `json:"condition,omitzero"`
-	Problem   string      `json:"problem,omitzero"`
-	Cost      float64     `json:"cost"`
-	Unavoided bool        `json:"unavoided,omitzero"`
-	Hops      []answerHop `json:"hops"`
+	Condition string  `json:"condition,omitzero"`
+	Problem   string  `json:"problem,omitzero"`
+	Cost      float64 `json:"cost"`
+	Unavoided bool    `json:"unavoided,omitzero"`
+	traffic.Signal
+	Hops []answerHop `json:"hops"`
 }
 
 // newLegEntry returns nil if there is no path.
@@ -98,7 +100,7 @@ func newLegEntry(m *rwav1.Leg) *legEntry {
 	if path == nil {
 		return nil
 	}
-	e := &legEntry{Problem: m.GetProblem(), Cost: path.GetCost(), Unavoided: path.GetUnavoided(), Hops: newHops(path)}
+	e := &legEntry{Problem: m.GetProblem(), Cost: path.GetCost(), Unavoided: path.GetUnavoided(), Signal: traffic.SignalOf(path), Hops: newHops(path)}
 	if m.GetCondition() != rwav1.Condition_CONDITION_UNSPECIFIED {
 		e.Condition = enumWord(m.GetCondition())
 	}
@@ -112,5 +114,6 @@ func (e *legEntry) addTo(r *report, title string) {
 	r.linef("")
 	r.linef("%s: %s, cost %s", title, strings.TrimPrefix(e.Condition+", "+counted(len(e.Hops), "hop"), ", "), decimal(e.Cost))
 	r.fact("problem", e.Problem)
+	addSignal(r, e.Signal)
 	answer{Hops: e.Hops, Unavoided: e.Unavoided}.addHops(r)
 }

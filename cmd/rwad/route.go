@@ -17,7 +17,7 @@ func newRouteCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "route FROM TO",
 		Short: "Find a lightpath between two nodes",
-		Long: `Find a route between two nodes, and a channel on each of its links. Nothing is reserved.
+		Long: `Find a route between two nodes, and a channel or slot on each of its links. Nothing is reserved.
 
 The flags that name nodes, links, groups and channels may be repeated, and their order counts.
 Exit status: 0 found, 1 blocked, 2 any error.`,
@@ -54,6 +54,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 			return err
 		}
 		warnOfIdleSeed(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
+		warnOfUncheckedReach(cmd, &flags.demand, out.GetPath())
 		answer := newAnswer(&flags.demand, out)
 		if err := show(cmd, *asJSON, answer); err != nil || answer.Found {
 			return err
@@ -67,5 +68,12 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 func warnOfIdleSeed(cmd *cobra.Command, demand *rwav1.Demand, noSeedUsed bool) {
 	if demand.Seed != nil && noSeedUsed {
 		warn(cmd, fmt.Sprintf("--seed has no effect: only the policy %s uses it", rwa.Random))
+	}
+}
+
+// warnOfUncheckedReach points out a rate for which the answer has no mode.
+func warnOfUncheckedReach(cmd *cobra.Command, demand *rwav1.Demand, path *rwav1.Path) {
+	if demand.GetGbps() > 0 && path != nil && path.GetTransceiverMode() == "" {
+		warn(cmd, "--gbps: reach was not checked, since the network has no transceivers")
 	}
 }

@@ -71,6 +71,7 @@ var reasons = []rwav1.Reason{
 	rwa.NoWavelength: rwav1.Reason_REASON_NO_WAVELENGTH,
 	rwa.SearchLimit:  rwav1.Reason_REASON_SEARCH_LIMIT,
 	rwa.NoMigration:  rwav1.Reason_REASON_NO_MIGRATION,
+	rwa.OutOfReach:   rwav1.Reason_REASON_OUT_OF_REACH,
 }
 
 // enum looks a value up, and refuses one that this version does not know.

@@ -38,6 +38,7 @@ func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
 			return hop, invalid("to_node", "link %q leads to %q, not %q", link.Name, r.t.Node(link.To).Name, m.GetToNode())
 		}
 	}
+	hop.Slices = int(m.GetChannel().GetSlices())
 	hop.Channel, err = r.channel(m.GetChannel())
 	if err != nil {
 		return hop, within("channel", err)
@@ -49,6 +50,9 @@ func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
 	if link.Reverse == topology.NoLink {
 		return hop, invalid("reverse_channel", "link %q has no way back", link.Name)
 	}
+	if back := m.GetReverseChannel().GetSlices(); int(back) != hop.Slices {
+		return hop, invalid("reverse_channel.slices", "%d differs from the %d of the way there", back, hop.Slices)
+	}
 	hop.ReverseChannel, err = r.channel(m.GetReverseChannel())
 	return hop, within("reverse_channel", err)
 }
@@ -59,6 +63,12 @@ func (r resolver) channel(m *rwav1.Channel) (int, error) {
 		return 0, errors.New("an index or thz is required")
 	}
 	grid := r.t.Grid()
+	if grid.Flexible() {
+		return r.slot(m)
+	}
+	if m.GetSlices() != 0 {
+		return 0, invalid("slices", "a fixed grid has no slices")
+	}
 	if m.GetThz() == 0 {
 		if m.GetIndex() >= uint32(grid.Channels()) {
 			return 0, invalid("index", "there is no channel %d: the grid has 0 to %d", m.GetIndex(), grid.Channels()-1)
@@ -76,6 +86,38 @@ func (r resolver) channel(m *rwav1.Channel) (int, error) {
 	return channel, nil
 }
 
+// slot is channel for a flexible grid. It returns the first slice.
+func (r resolver) slot(m *rwav1.Channel) (int, error) {
+	grid := r.t.Grid()
+	if m.GetSlices() == 0 || m.GetSlices() > uint32(grid.Channels()) {
+		return 0, invalid("slices", "on this flexible grid a slot needs a width of 1 to %d slices, and has %d", grid.Channels(), m.GetSlices())
+	}
+	width := int(m.GetSlices())
+	if m.GetThz() == 0 {
+		if m.GetIndex() > uint32(grid.Channels()-width) {
+			return 0, invalid("index", "%d slices from slice %d do not fit: the grid has 0 to %d", width, m.GetIndex(), grid.Channels()-1)
+		}
+		return int(m.GetIndex()), nil
+	}
+	centre, half := wholeMHz(m.GetThz()*1e6), wholeMHz(grid.Span(0, width).GHz()*1e3)/2
+	first, _, ok := grid.Locate(wavelength.Span{LowMHz: centre - half, HighMHz: centre + half})
+	if !ok {
+		return 0, invalid("thz", "a slot of %d slices around %v THz is not on the grid", width, m.GetThz())
+	}
+	if m.Index != nil && m.GetIndex() != uint32(first) {
+		return 0, fmt.Errorf("a slot of %d slices around %v THz starts at slice %d, not %d", width, m.GetThz(), first, m.GetIndex())
+	}
+	return first, nil
+}
+
+// wholeMHz rounds a frequency or a width. One that no grid could have becomes 1, which none has either.
+func wholeMHz(mhz float64) int64 {
+	if !(mhz >= 0 && mhz < 1e12) {
+		return 1
+	}
+	return int64(math.Round(mhz))
+}
+
 // legOf goes by names and frequencies alone, so that a plan for another topology is stale and not malformed.
 func legOf(m *rwav1.Path) ted.Leg {
 	leg := ted.Leg{Cost: m.GetCost(), Unavoided: m.GetUnavoided()}
@@ -89,7 +131,29 @@ func legOf(m *rwav1.Path) ted.Leg {
 }
 
 func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {
-	return &rwav1.Path{Hops: hopMessages(t, result.Path), Cost: result.Cost, Lightable: result.Lightable, Unavoided: result.Unavoided}
+	m := &rwav1.Path{}
+	describePath(m, t, result)
+	return m
+}
+
+func describePath(m *rwav1.Path, t *topology.Topology, result *rwa.Result) {
+	m.Hops, m.Cost, m.Lightable, m.Unavoided = hopMessages(t, result.Path), result.Cost, result.Lightable, result.Unavoided
+	if len(result.Path) > 0 && result.Path[0].Slices != 0 {
+		m.Ghz = t.Grid().Span(0, result.Path[0].Slices).GHz()
+	}
+	m.Transceiver, m.TransceiverMode, m.Carriers = result.Transceiver, result.TransceiverMode, uint32(result.Carriers)
+	m.Segments = segmentMessages(t, result.Segments)
+}
+
+func segmentMessages(t *topology.Topology, segments []rwa.Segment) (out []*rwav1.Segment) {
+	for _, segment := range segments {
+		m := &rwav1.Segment{FromNode: t.Node(segment.From).Name, ToNode: t.Node(segment.To).Name}
+		if segment.HasKM {
+			m.Km = new(segment.KM)
+		}
+		out = append(out, m)
+	}
+	return out
 }
 
 // hopMessages allocates the hops together, and lets those on one channel share its message.
@@ -97,8 +161,8 @@ func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
 	hops, out := make([]rwav1.Hop, len(path)), make([]*rwav1.Hop, len(path))
 	var forward, reverse *rwav1.Channel
 	for i, hop := range path {
-		forward = channelMessage(t.Grid(), hop.Channel, forward)
-		reverse = channelMessage(t.Grid(), hop.ReverseChannel, reverse)
+		forward = channelMessage(t.Grid(), hop.Channel, hop.Slices, forward)
+		reverse = channelMessage(t.Grid(), hop.ReverseChannel, hop.Slices, reverse)
 		link, m := t.Link(hop.Link), &hops[i]
 		m.Link, m.FromNode, m.ToNode = link.Name, t.Node(link.From).Name, t.Node(link.To).Name
 		m.Channel, m.ReverseChannel = forward, reverse
@@ -108,18 +172,19 @@ func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
 }
 
 // channelMessage returns previous if that is the same channel.
-func channelMessage(grid wavelength.Grid, channel int, previous *rwav1.Channel) *rwav1.Channel {
+func channelMessage(grid wavelength.Grid, channel, slices int, previous *rwav1.Channel) *rwav1.Channel {
 	switch {
 	case channel == rwa.NoChannel:
 		return nil
-	case previous != nil && previous.GetIndex() == uint32(channel):
+	case previous != nil && previous.GetIndex() == uint32(channel) && previous.GetSlices() == uint32(slices):
 		return previous
 	}
 	both := new(struct {
 		message rwav1.Channel
 		index   uint32
 	})
-	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.THz(channel)
+	both.index, both.message.Index, both.message.Thz = uint32(channel), &both.index, grid.Span(channel, slices).THz()
+	both.message.Slices = uint32(slices)
 	return &both.message
 }
 
@@ -140,7 +205,7 @@ func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {
 		return nil
 	}
 	if channel, ok := grid.ChannelAt(mhz); ok {
-		return channelMessage(grid, channel, nil)
+		return channelMessage(grid, channel, 0, nil)
 	}
 	return &rwav1.Channel{Thz: float64(mhz) / 1e6}
 }

@@ -3,6 +3,7 @@ package grpcapi
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"google.golang.org/protobuf/proto"
 
@@ -59,10 +60,11 @@ func (s *service) affected(list []*ted.Lightpath) *rwav1.Affected {
 }
 
 func (s *service) ReplaceTopology(ctx context.Context, in *rwav1.ReplaceTopologyRequest) (*rwav1.ReplaceTopologyResponse, error) {
-	if in.GetChannels() > wavelength.MaxChannels {
-		return nil, invalid("channels", "%d is more than the limit of %d", in.GetChannels(), wavelength.MaxChannels)
+	options, err := topologyOptions(in)
+	if err != nil {
+		return nil, err
 	}
-	file, err := topofile.Read(cmp.Or(clip(in.GetFileName()), "topology"), in.GetContent(), topofile.Options{Channels: int(in.GetChannels())})
+	file, err := topofile.Read(cmp.Or(clip(in.GetFileName()), "topology"), in.GetContent(), options)
 	if err != nil {
 		return nil, within("content", err)
 	}
@@ -81,6 +83,25 @@ func (s *service) ReplaceTopology(ctx context.Context, in *rwav1.ReplaceTopology
 		out.Warnings = append(out.Warnings, clip(warning))
 	}
 	return out, nil
+}
+
+func topologyOptions(in *rwav1.ReplaceTopologyRequest) (options topofile.Options, err error) {
+	switch {
+	case in.GetChannels() > wavelength.MaxChannels:
+		return options, invalid("channels", "%d is more than the limit of %d", in.GetChannels(), wavelength.MaxChannels)
+	case in.GetSlices() > wavelength.MaxChannels:
+		return options, invalid("slices", "%d is more than the limit of %d", in.GetSlices(), wavelength.MaxChannels)
+	case in.GetChannels() != 0 && in.GetSlices() != 0:
+		return options, invalid("slices", "cannot go with channels: one is for a flexible grid, and one for a fixed")
+	}
+	if _, err := wavelength.NewFlexGrid(wavelength.Flex{CentreGHz: in.GetCentreGhz()}); err != nil {
+		return options, invalid("centre_ghz", "%s", strings.TrimPrefix(err.Error(), "centre_ghz: "))
+	}
+	options = topofile.Options{Channels: int(in.GetChannels()), Slices: int(in.GetSlices()), CentreGHz: in.GetCentreGhz()}
+	if len(in.GetEquipment()) > 0 {
+		options.Equipment, err = topofile.ReadEquipment("the equipment", in.GetEquipment())
+	}
+	return options, within("equipment", err)
 }
 
 // strandedMessage lists as many as fit in a number of bytes.

@@ -80,7 +80,8 @@ func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
 	}
 	groups := d.GetAdminGroups()
 	req.AdminGroups = rwa.AdminGroups{ExcludeAny: groups.GetExcludeAny(), IncludeAny: groups.GetIncludeAny(), IncludeAll: groups.GetIncludeAll()}
-	req.Gbps = d.GetGbps()
+	req.Gbps, req.GHz = d.GetGbps(), d.GetGhz()
+	req.Transceiver, req.TransceiverMode = d.GetTransceiver(), d.GetTransceiverMode()
 	req.Channels, err = each("channels", d.GetChannels(), r.channelRule)
 	return err
 }

@@ -18,8 +18,7 @@ func response(a control.Answer) *rwav1.ComputeResponse {
 		path     rwav1.Path
 	})
 	all.response.Answer, all.answer.Path = &all.answer, &all.path
-	all.path.Hops = hopMessages(t, result.Path)
-	all.path.Cost, all.path.Lightable, all.path.Unavoided = result.Cost, result.Lightable, result.Unavoided
+	describePath(&all.path, t, result)
 	if req.WantUsable {
 		for i, usable := range result.Usable {
 			all.path.Hops[i].Usable = ChannelSetMessage(usable.Channels)

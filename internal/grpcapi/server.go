@@ -145,6 +145,7 @@ var blockedReasons = map[rwav1.Reason]rwa.Reason{
 	rwav1.Reason_REASON_NO_ROUTE:      rwa.NoRoute,
 	rwav1.Reason_REASON_NO_WAVELENGTH: rwa.NoWavelength,
 	rwav1.Reason_REASON_SEARCH_LIMIT:  rwa.SearchLimit,
+	rwav1.Reason_REASON_OUT_OF_REACH:  rwa.OutOfReach,
 }
 
 func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {

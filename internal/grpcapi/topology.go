@@ -6,17 +6,42 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 func topologyMessage(state *rwa.State) *rwav1.Topology {
 	t := state.Topology()
-	grid := &rwav1.FixedGrid{SpacingGhz: t.Grid().SpacingGHz(), FirstThz: t.Grid().THz(0), Channels: uint32(t.Grid().Channels())}
-	out := &rwav1.Topology{Name: t.Name(), RateGbps: t.RateGbps(), Grid: &rwav1.Grid{Kind: &rwav1.Grid_Fixed{Fixed: grid}}}
+	out := &rwav1.Topology{Name: t.Name(), RateGbps: t.RateGbps(), Grid: gridMessage(t.Grid())}
+	for _, transceiver := range t.Transceivers() {
+		out.Transceivers = append(out.Transceivers, transceiverMessage(transceiver))
+	}
 	for id, spec := range t.Spec().Nodes {
 		out.Nodes = append(out.Nodes, nodeMessage(state, t.Node(topology.NodeID(id)), spec))
 	}
 	for id := range topology.LinkID(len(t.Links())) {
 		out.Links = append(out.Links, linkMessage(state, t.Link(id)))
+	}
+	return out
+}
+
+func gridMessage(grid wavelength.Grid) *rwav1.Grid {
+	if !grid.Flexible() {
+		fixed := &rwav1.FixedGrid{SpacingGhz: grid.SpacingGHz(), FirstThz: grid.THz(0), Channels: uint32(grid.Channels())}
+		return &rwav1.Grid{Kind: &rwav1.Grid_Fixed{Fixed: fixed}}
+	}
+	f := grid.Flex()
+	flexible := &rwav1.FlexibleGrid{SliceGhz: f.SliceGHz, LowThz: f.LowTHz, Slices: uint32(f.Slices), GuardGhz: f.GuardGHz, CentreGhz: f.CentreGHz}
+	return &rwav1.Grid{Kind: &rwav1.Grid_Flexible{Flexible: flexible}}
+}
+
+func transceiverMessage(transceiver topology.Transceiver) *rwav1.Transceiver {
+	out := &rwav1.Transceiver{Name: transceiver.Name}
+	for _, mode := range transceiver.Modes {
+		m := &rwav1.TransceiverMode{Name: mode.Name, Gbps: mode.Gbps, Ghz: mode.GHz}
+		if mode.ReachKM > 0 {
+			m.ReachKm = new(mode.ReachKM)
+		}
+		out.Modes = append(out.Modes, m)
 	}
 	return out
 }

@@ -35,7 +35,7 @@ func New() *Metrics {
 			Buckets: []float64{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10},
 		}, []string{"protocol", "method"}),
 	}
-	for _, reason := range []rwa.Reason{rwa.NoRoute, rwa.NoWavelength, rwa.SearchLimit} {
+	for _, reason := range []rwa.Reason{rwa.NoRoute, rwa.NoWavelength, rwa.SearchLimit, rwa.OutOfReach} {
 		m.blocked.WithLabelValues("grpc", reason.String())
 	}
 	return m

@@ -39,12 +39,14 @@ type Lightpath struct {
 	Line   int      `json:"-"` // in the CSV file that it was read from
 }
 
-// A Hop is one link of a lightpath, in the JSON of every command.
+// A Hop is one link of a lightpath, in the JSON of every command. On a flexible grid
+// Channel is the first slice of a slot, Slices its width and THz its centre.
 type Hop struct {
 	Link           string  `json:"link"`
 	From           string  `json:"from"`
 	To             string  `json:"to"`
 	Channel        *uint32 `json:"channel,omitzero"`
+	Slices         uint32  `json:"slices,omitzero"`
 	THz            float64 `json:"thz,omitzero"`
 	ReverseChannel *uint32 `json:"reverse_channel,omitzero"`
 	ReverseTHz     float64 `json:"reverse_thz,omitzero"`
@@ -54,7 +56,7 @@ type Hop struct {
 func HopOf(m *rwav1.Hop) Hop {
 	hop := Hop{Link: m.GetLink(), From: m.GetFromNode(), To: m.GetToNode()}
 	if c := m.GetChannel(); c != nil {
-		hop.Channel, hop.THz = c.Index, c.GetThz()
+		hop.Channel, hop.Slices, hop.THz = c.Index, c.GetSlices(), c.GetThz()
 	}
 	if c := m.GetReverseChannel(); c != nil {
 		hop.ReverseChannel, hop.ReverseTHz = c.Index, c.GetThz()
@@ -66,13 +68,39 @@ func HopOf(m *rwav1.Hop) Hop {
 func (h Hop) Message() *rwav1.Hop {
 	return &rwav1.Hop{
 		Link: h.Link, FromNode: h.From, ToNode: h.To,
-		Channel: channelMessage(h.Channel, h.THz), ReverseChannel: channelMessage(h.ReverseChannel, h.ReverseTHz),
+		Channel: channelMessage(h.Channel, h.Slices, h.THz), ReverseChannel: channelMessage(h.ReverseChannel, h.Slices, h.ReverseTHz),
 	}
 }
 
-func channelMessage(index *uint32, thz float64) *rwav1.Channel {
+func channelMessage(index *uint32, slices uint32, thz float64) *rwav1.Channel {
 	if index == nil && thz == 0 {
 		return nil
 	}
-	return &rwav1.Channel{Index: index, Thz: thz}
+	return &rwav1.Channel{Index: index, Slices: slices, Thz: thz}
+}
+
+// A Signal says how a lightpath is sent, in the JSON of every command. It is empty on
+// a fixed grid without transceivers.
+type Signal struct {
+	GHz             float64   `json:"ghz,omitzero"` // the width of its slot
+	Transceiver     string    `json:"transceiver,omitzero"`
+	TransceiverMode string    `json:"transceiver_mode,omitzero"`
+	Carriers        uint32    `json:"carriers,omitzero"`
+	Segments        []Segment `json:"segments,omitzero"`
+}
+
+// A Segment is a stretch of a route that the signal crosses as light.
+type Segment struct {
+	From string   `json:"from"`
+	To   string   `json:"to"`
+	KM   *float64 `json:"km,omitzero"`
+}
+
+// SignalOf converts that part of a path of the API.
+func SignalOf(m *rwav1.Path) Signal {
+	signal := Signal{GHz: m.GetGhz(), Transceiver: m.GetTransceiver(), TransceiverMode: m.GetTransceiverMode(), Carriers: m.GetCarriers()}
+	for _, segment := range m.GetSegments() {
+		signal.Segments = append(signal.Segments, Segment{From: segment.GetFromNode(), To: segment.GetToNode(), KM: segment.Km})
+	}
+	return signal
 }
