@@ -1,6 +1,7 @@
 // Package testbeds holds the networks that the literature on optical routing
 // uses, and generators of rings, grids and meshes of any size. Each has the
-// default grid of 96 channels.
+// default grid of 96 channels, but for those of the DeepRMSA benchmark, which
+// have its flexible grid and its transceiver.
 package testbeds
 
 import (
@@ -36,6 +37,8 @@ var published = []Info{
 	{"germany50", "German backbone: 50 nodes, 88 fibre pairs", "SNDlib through TopoHub; great-circle lengths"},
 	{"cost266", "COST 266 pan-European backbone: 37 nodes, 57 fibre pairs", "SNDlib; great-circle lengths"},
 	{"coronet", "CORONET CONUS, United States: 75 nodes, 99 fibre pairs", "DARPA CORONET through GNPy"},
+	{"deeprmsa-nsfnet", "NSFNET of the DeepRMSA benchmark: 14 nodes, 22 fibre pairs", "XLRON; with its 100 slices and four modes"},
+	{"deeprmsa-cost239", "COST 239 of the DeepRMSA benchmark: 11 nodes, 26 fibre pairs", "XLRON; with its 100 slices and four modes"},
 }
 
 // List returns the published networks, and then an example of each generator.

@@ -46,6 +46,7 @@ func TestEveryListedNetwork(t *testing.T) {
 	sizes := map[string][3]float64{
 		"nsfnet": {14, 42, 45400}, "cost239": {11, 52, 60180}, "usnet": {24, 86, 86000},
 		"germany50": {50, 176, 17725}, "cost266": {37, 114, 49943}, "coronet": {75, 198, 78371},
+		"deeprmsa-nsfnet": {14, 44, 42600}, "deeprmsa-cost239": {11, 52, 60180},
 		"ring:16": {16, 32, 3200}, "grid:10x10": {100, 360, 36000}, "mesh:500": {500, 1856, 205718},
 	}
 	if len(List()) != len(sizes) {
@@ -57,7 +58,11 @@ func TestEveryListedNetwork(t *testing.T) {
 		if got != sizes[info.Name] || net.Name() != info.Name || !connected(net) {
 			t.Errorf("%s: got %s of %v, connected %t, want %v", info.Name, net.Name(), got, connected(net), sizes[info.Name])
 		}
-		file, err := Open(info.Name, topofile.Options{Channels: 8})
+		eight := topofile.Options{Channels: 8}
+		if net.Grid().Flexible() {
+			eight = topofile.Options{Slices: 8}
+		}
+		file, err := Open(info.Name, eight)
 		if err != nil || file.Topology.Grid().Channels() != 8 || file.Format != "testbed" || len(file.Warnings) > 0 {
 			t.Errorf("%s with 8 channels: got %+v, %v", info.Name, file, err)
 		}

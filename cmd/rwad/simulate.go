@@ -26,12 +26,14 @@ func newSimulateCommand() *cobra.Command {
 		Use:   "simulate [STUDY]",
 		Short: "Measure how often requests are blocked",
 		Long: `Measure how often requests are blocked, with 95% intervals. Each combination of the lists is
-a point, and all algorithms meet the same arrivals. Ctrl-C prints what is finished.
+a point, but for --gbps and --ghz, which mix sizes in each. All algorithms meet the same arrivals.
+Ctrl-C prints what is finished.
 
 STUDY is a YAML file with "version: 1" and a key for each flag from --topology to --estimate.
 Flags override it.`,
 		Example: `  rwad simulate --wavelengths 40 --load 300:500:50 --algorithm first-fit,layered --plot blocking.svg
   rwad simulate --topology cost239 --target-blocking 1% --algorithm first-fit,capacity-loss
+  rwad simulate --slices 320 --ghz 37.5,50,87.5 --load 400 --algorithm first-fit,last-fit
   rwad simulate study.yaml --shard 3/20 > part-3.json`,
 		Args: func(cmd *cobra.Command, args []string) error { return wantArgs()(cmd, args[min(len(args), 1):]) },
 		RunE: f.run,

@@ -45,7 +45,7 @@ func addResults(r *report, a *study.Answer) {
 	var rows [][]string
 	for _, result := range a.Results {
 		value := simulate.Estimate{Mean: result.Blocking, CI95: result.CI95}
-		var arrivals, blocked, unreachable, interval, estimate string
+		var arrivals, blocked, unreachable, interval, estimate, bandwidth, bandwidthInterval string
 		if result.FirstBlock != nil {
 			value = *result.FirstBlock
 		} else {
@@ -56,6 +56,12 @@ func addResults(r *report, a *study.Answer) {
 		}
 		if result.Replications > 1 {
 			interval = format(value.CI95[0]) + " to " + format(value.CI95[1])
+		}
+		if b := result.Bandwidth(); b != nil {
+			bandwidth = asPercent(b.Mean)
+			if result.Replications > 1 {
+				bandwidthInterval = asPercent(b.CI95[0]) + " to " + asPercent(b.CI95[1])
+			}
 		}
 		if result.Estimate != nil {
 			estimate = asPercent(*result.Estimate)
@@ -70,10 +76,10 @@ func addResults(r *report, a *study.Answer) {
 			return signed(d.Mean, format) + " ± " + format(max(d.CI95[1]-d.Mean, d.Mean-d.CI95[0]))
 		}
 		rows = append(rows, append(pointCells(p, result.Point), strconv.Itoa(result.Replications), arrivals, blocked, unreachable,
-			format(value.Mean), interval, estimate, difference(result.Difference), difference(result.ConverterGain)))
+			format(value.Mean), interval, estimate, difference(result.Difference), difference(result.ConverterGain), bandwidth, bandwidthInterval))
 	}
 	r.filledColumns([]string{"ALGORITHM", "ERLANG", "RUNS", "ARRIVALS", "BLOCKED", "UNREACHABLE", measure, "95% INTERVAL", "ESTIMATE",
-		"AGAINST THE FIRST", "AGAINST NO CONVERTERS"}, rows)
+		"AGAINST THE FIRST", "AGAINST NO CONVERTERS", "BANDWIDTH BLOCKING", "95% INTERVAL"}, rows)
 }
 
 func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
@@ -87,7 +93,11 @@ func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
 		}
 		switch by {
 		case study.ByCause:
-			add([]string{digits(result.Causes.NoRoute), digits(result.Causes.NoWavelength), digits(result.Causes.SearchLimit)})
+			causes, outOfReach := result.Causes, ""
+			if a.HasBandwidth() {
+				outOfReach = digits(causes.OutOfReach)
+			}
+			add([]string{digits(causes.NoRoute), digits(causes.NoWavelength), digits(causes.SearchLimit), outOfReach})
 		case study.ByHops:
 			for _, h := range result.ByHops {
 				add([]string{strconv.Itoa(h.Hops)}, counts(h.Count))
@@ -103,7 +113,7 @@ func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
 		}
 	}
 	r.filledColumns(append([]string{"ALGORITHM", "ERLANG"}, map[study.Breakdown][]string{
-		study.ByCause: {"NO ROUTE", "NO WAVELENGTH", "SEARCH LIMIT"},
+		study.ByCause: {"NO ROUTE", "NO WAVELENGTH", "SEARCH LIMIT", "OUT OF REACH"},
 		study.ByHops:  {"HOPS", "ARRIVALS", "BLOCKED", "BLOCKING"},
 		study.ByPair:  {"FROM", "TO", "ARRIVALS", "BLOCKED", "BLOCKING"},
 		study.ByLink:  {"LINK", "FROM", "TO", "USE"},

@@ -60,6 +60,19 @@ type Result struct {
 	LinkUse  []LinkUse `json:"link_use,omitempty"`
 }
 
+// HasBandwidth reports whether the results have a bandwidth blocking. All do, or none.
+func (a *Answer) HasBandwidth() bool {
+	return len(a.Results) > 0 && a.Results[0].BandwidthBlocking != nil
+}
+
+// Bandwidth returns the share of bandwidth blocked, or nil where there is none or it means little.
+func (r *Result) Bandwidth() *simulate.Estimate {
+	if r.BandwidthBlocking == nil || r.FirstBlock != nil {
+		return nil
+	}
+	return &simulate.Estimate{Mean: *r.BandwidthBlocking, CI95: *r.BandwidthCI95}
+}
+
 // Hops counts the requests between nodes that are so many hops apart.
 type Hops struct {
 	Hops int `json:"hops"`
@@ -73,7 +86,7 @@ type Pair struct {
 	simulate.Count
 }
 
-// LinkUse is the mean share of a link's channels that were lit.
+// LinkUse is the mean share of a link's channels or slices that were lit.
 type LinkUse struct {
 	Link
 	Use float64 `json:"use"`

@@ -71,9 +71,13 @@ func (a *Answer) CSV() ([]byte, error) {
 			}
 		}
 	default:
-		header("warmup", "replications", "arrivals", "blocked", "unreachable", "no_route", "no_wavelength", "search_limit",
+		names := []string{"warmup", "replications", "arrivals", "blocked", "unreachable", "no_route", "no_wavelength", "search_limit",
 			"blocking", "blocking_low", "blocking_high", "estimate", "first_block", "first_block_low", "first_block_high",
-			"difference", "difference_low", "difference_high", "converter_gain", "converter_gain_low", "converter_gain_high")
+			"difference", "difference_low", "difference_high", "converter_gain", "converter_gain_low", "converter_gain_high"}
+		if a.HasBandwidth() {
+			names = append(names, "out_of_reach", "bandwidth_blocking", "bandwidth_blocking_low", "bandwidth_blocking_high")
+		}
+		header(names...)
 		for _, r := range a.Results {
 			row(r.Point, r.cells()...)
 		}
@@ -93,8 +97,12 @@ func (r *Result) cells() []string {
 	if r.Estimate != nil {
 		estimate = decimal(*r.Estimate)
 	}
-	return slices.Concat(cells, estimateCells(blocking), []string{estimate}, estimateCells(r.FirstBlock),
+	cells = slices.Concat(cells, estimateCells(blocking), []string{estimate}, estimateCells(r.FirstBlock),
 		differenceCells(r.Difference), differenceCells(r.ConverterGain))
+	if r.BandwidthBlocking == nil {
+		return cells
+	}
+	return slices.Concat(cells, []string{strconv.FormatInt(r.Causes.OutOfReach, 10)}, estimateCells(r.Bandwidth()))
 }
 
 func estimateCells(e *simulate.Estimate) []string {

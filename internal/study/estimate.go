@@ -24,11 +24,12 @@ func (plan *Plan) estimates(ctx context.Context) ([]Estimate, error) {
 	if !p.Estimate {
 		return nil, nil
 	}
-	if n := len(p.Wavelengths) * len(p.Converters) * len(p.Loads); n > maxEstimates {
+	counts, _ := p.channels()
+	if n := len(counts) * len(p.Converters) * len(p.Loads); n > maxEstimates {
 		return nil, fmt.Errorf("the study needs %d estimates, and the limit is %d", n, maxEstimates)
 	}
 	var all []Estimate
-	for _, channels := range p.Wavelengths {
+	for _, channels := range counts {
 		for _, conversion := range p.Converters {
 			for _, load := range p.Loads {
 				point := simulate.Point{Channels: channels, Conversion: conversion, Load: load}

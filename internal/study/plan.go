@@ -28,6 +28,8 @@ var excludes = []struct {
 	{"first-block", []string{"load", "target-blocking", "holding", "shape", "arrivals", "warmup", "precision", "estimate"}},
 	{"target-blocking", []string{"load", "by", "estimate"}},
 	{"matrix", []string{"gravity"}},
+	{"wavelengths", []string{"slices"}},
+	{"ghz", []string{"gbps", "transceiver", "transceiver-mode"}},
 	{"protect", []string{"estimate"}},
 }
 
@@ -122,9 +124,20 @@ func (p *Parameters) fillDefaults() {
 }
 
 func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
-	p, options := &plan.Parameters, topofile.Options{}
+	p := &plan.Parameters
+	options := topofile.Options{CentreGHz: p.CentreGHz}
 	if p.Wavelengths != nil {
 		options.Channels = slices.Max(p.Wavelengths)
+	}
+	if p.Slices != nil {
+		options.Slices = slices.Max(p.Slices)
+	}
+	if p.Equipment != "" {
+		equipment, err := topofile.ReadEquipmentFile(p.Equipment)
+		if !d.places["equipment"].Check(err) {
+			return nil, d.source.Err()
+		}
+		options.Equipment = equipment
 	}
 	file, err := testbeds.Open(p.Topology, options)
 	if place := d.places["topology"]; place.Given() && !place.Check(err) {
@@ -132,8 +145,12 @@ func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if p.Wavelengths == nil {
-		p.Wavelengths = []int{file.Topology.Grid().Channels()}
+	switch grid := file.Topology.Grid(); {
+	case p.Wavelengths != nil || p.Slices != nil:
+	case grid.Flexible():
+		p.Slices = []int{grid.Channels()}
+	default:
+		p.Wavelengths = []int{grid.Channels()}
 	}
 	plan.Warnings = append(plan.Warnings, file.Warnings...)
 	plan.study.Topology, plan.Network = file.Topology, newNetwork(file.Topology)
@@ -142,7 +159,9 @@ func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
 
 func (plan *Plan) fillStudy() (err error) {
 	p, s := &plan.Parameters, &plan.study
-	s.Loads, s.K, s.Channels, s.Conversions = p.Loads, p.K, p.Wavelengths, p.Converters
+	s.Loads, s.K, s.Conversions = p.Loads, p.K, p.Converters
+	s.Channels, _ = p.channels()
+	s.Traffic.Gbps, s.Traffic.GHz, s.Transceiver, s.TransceiverMode = p.Gbps, p.GHz, p.Transceiver, p.TransceiverMode
 	s.Arrivals, s.Warmup, s.Replications, s.Seed = p.Arrivals, p.Warmup, p.Replications, p.Seed
 	s.Precision, s.MaxReplications, s.ByPair = p.Precision, p.MaxReplications, slices.Contains(p.By, ByPair)
 	s.Traffic.Holding, s.Traffic.Shape, s.Traffic.Incremental = p.Holding, p.Shape, p.FirstBlock

@@ -23,7 +23,8 @@ func (p *Parameters) CheckPlot() error {
 			curves += len(p.K) - 1
 		}
 	}
-	curves *= len(p.Wavelengths) * len(p.Converters)
+	counts, _ := p.channels()
+	curves *= len(counts) * len(p.Converters)
 	if curves > draw.MaxSeries {
 		return fmt.Errorf("the study has %d curves, and a plot at most %d", curves, draw.MaxSeries)
 	}
@@ -36,8 +37,8 @@ func (p *Parameters) Label(point simulate.Point) string {
 	if len(p.K) > 1 && point.K > 0 {
 		parts = append(parts, fmt.Sprintf("k=%d", point.K))
 	}
-	if len(p.Wavelengths) > 1 {
-		parts = append(parts, fmt.Sprintf("%d channels", point.Channels))
+	if counts, word := p.channels(); len(counts) > 1 {
+		parts = append(parts, fmt.Sprintf("%d %s", point.Channels, word))
 	}
 	if len(p.Converters) > 1 {
 		parts = append(parts, map[simulate.Conversion]string{
@@ -54,8 +55,8 @@ func (a *Answer) Title() string {
 	if a.Network.Name == "" {
 		parts[0] = p.Topology
 	}
-	if len(p.Wavelengths) == 1 {
-		parts = append(parts, fmt.Sprintf("%d channels", p.Wavelengths[0]))
+	if counts, word := p.channels(); len(counts) == 1 {
+		parts = append(parts, fmt.Sprintf("%d %s", counts[0], word))
 	}
 	if p.Bidirectional != "no" {
 		parts = append(parts, "bidirectional")

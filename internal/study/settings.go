@@ -22,12 +22,19 @@ type Parameters struct {
 	Version         int                   `json:"version"`
 	Topology        string                `json:"topology"`
 	Wavelengths     []int                 `json:"wavelengths,omitempty"`
+	Slices          []int                 `json:"slices,omitempty"`
+	CentreGHz       float64               `json:"centre_ghz,omitempty"`
+	Equipment       string                `json:"equipment,omitempty"`
 	Converters      []simulate.Conversion `json:"converters"`
 	Algorithms      []string              `json:"algorithm"`
 	K               []int                 `json:"k,omitempty"`
 	Metric          string                `json:"metric"`
 	Bidirectional   string                `json:"bidirectional"`
 	Protect         []string              `json:"protect,omitempty"`
+	Gbps            []float64             `json:"gbps,omitempty"`
+	GHz             []float64             `json:"ghz,omitempty"`
+	Transceiver     string                `json:"transceiver,omitempty"`
+	TransceiverMode string                `json:"transceiver_mode,omitempty"`
 	Loads           []float64             `json:"load,omitempty"`
 	TargetBlocking  float64               `json:"target_blocking,omitempty"`
 	FirstBlock      bool                  `json:"first_block,omitempty"`
@@ -44,6 +51,14 @@ type Parameters struct {
 	Seed            uint64                `json:"seed"`
 	By              []Breakdown           `json:"by,omitempty"`
 	Estimate        bool                  `json:"estimate,omitempty"`
+}
+
+// channels returns the counts of channels or of slices that the study sweeps, and the word for them.
+func (p *Parameters) channels() (counts []int, word string) {
+	if p.Slices != nil {
+		return p.Slices, "slices"
+	}
+	return p.Wavelengths, "channels"
 }
 
 // A Breakdown is a way to look inside a result.
@@ -89,6 +104,12 @@ func Settings() []Setting {
 			set: func(p *Parameters, s string) error { return put(&p.Topology, s, name) }},
 		{Name: "wavelengths", Usage: "give each link `N,..` channels, whatever the topology says", List: true,
 			set: func(p *Parameters, s string) error { return add(&p.Wavelengths, s, whole(1, wavelength.MaxChannels)) }},
+		{Name: "slices", Usage: "give each link a flexible grid of `N,..` slices, of 12.5 GHz unless its own are finer", List: true,
+			set: func(p *Parameters, s string) error { return add(&p.Slices, s, whole(1, wavelength.MaxChannels)) }},
+		{Name: "centre-ghz", Usage: "centre slots only at multiples of `GHZ` from 193.1 THz",
+			set: func(p *Parameters, s string) error { return put(&p.CentreGHz, s, number(6.25, 1000)) }},
+		{Name: "equipment", Usage: "take the transceivers from this `FILE`", file: true,
+			set: func(p *Parameters, s string) error { return put(&p.Equipment, s, name) }},
 		{Name: "converters", Usage: "`WHERE,..` converters are: as-built (default), none or full", List: true, Choices: conversions,
 			set: func(p *Parameters, s string) error {
 				return add(&p.Converters, s, choice[simulate.Conversion]("choice", conversions))
@@ -107,6 +128,14 @@ func Settings() []Setting {
 			}},
 		{Name: "protect", Usage: "add a backup that shares no `KIND,..` with the path: link, node or srlg", List: true, Choices: kinds,
 			set: func(p *Parameters, s string) error { return add(&p.Protect, s, choice[string]("kind", kinds)) }},
+		{Name: "gbps", Usage: "draw each request's rate from `GBPS,..`, with equal chance; FIRST:LAST:STEP is a range", List: true,
+			set: func(p *Parameters, s string) error { return addSizes(&p.Gbps, s) }},
+		{Name: "ghz", Usage: "draw each request's width from `GHZ,..` in the same way (default 50 on a flexible grid)", List: true,
+			set: func(p *Parameters, s string) error { return addSizes(&p.GHz, s) }},
+		{Name: "transceiver", Usage: "use only the modes of the transceiver with this `NAME`",
+			set: func(p *Parameters, s string) error { return put(&p.Transceiver, s, name) }},
+		{Name: "transceiver-mode", Usage: "use only the mode with this `NAME`",
+			set: func(p *Parameters, s string) error { return put(&p.TransceiverMode, s, name) }},
 		{Name: "load", Usage: "offer the whole network `ERLANG,..`; FIRST:LAST:STEP is a range", List: true, set: addLoads},
 		{Name: "target-blocking", Usage: "find the load at which this `SHARE` is blocked, such as 0.01 or 1%",
 			set: func(p *Parameters, s string) error { return put(&p.TargetBlocking, s, share) }},

@@ -12,6 +12,8 @@ import (
 	"github.com/rwad/rwad/rwa/simulate"
 )
 
+var errLongList = fmt.Errorf("a list has at most %d values", maxValues)
+
 type reader[T any] = func(text string) (T, error)
 
 func put[T any](field *T, text string, read reader[T]) (err error) {
@@ -25,7 +27,7 @@ func add[T comparable](list *[]T, text string, read reader[T]) error {
 	case err != nil:
 		return err
 	case len(*list) == maxValues:
-		return fmt.Errorf("a list has at most %d values", maxValues)
+		return errLongList
 	case slices.Contains(*list, item):
 		return fmt.Errorf("%q is in the list twice", text)
 	}
@@ -91,25 +93,45 @@ func share(text string) (float64, error) {
 	return 0, fmt.Errorf("%q is not a share between 0 and 1, such as 0.05 or 5%%", text)
 }
 
-// addLoads reads a load, or FIRST:LAST:STEP.
 func addLoads(p *Parameters, text string) error {
 	load := number(simulate.MinLoad, simulate.MaxLoad)
+	return eachInRange(text, "load", load, func(item string) error { return add(&p.Loads, item, load) })
+}
+
+// addSizes lets a size be listed again, which makes it more likely.
+func addSizes(sizes *[]float64, text string) error {
+	size := number(simulate.MinSize, simulate.MaxSize)
+	return eachInRange(text, "size", size, func(item string) error {
+		x, err := size(item)
+		switch {
+		case err != nil:
+			return err
+		case len(*sizes) == maxValues:
+			return errLongList
+		}
+		*sizes = append(*sizes, x)
+		return nil
+	})
+}
+
+// eachInRange passes on one value, or each of FIRST:LAST:STEP, until take fails.
+func eachInRange(text, kind string, read reader[float64], take func(item string) error) error {
 	parts := strings.Split(text, ":")
 	if len(parts) == 1 {
-		return add(&p.Loads, text, load)
+		return take(text)
 	}
 	if len(parts) != 3 {
-		return fmt.Errorf("%q is not a load, or FIRST:LAST:STEP", text)
+		return fmt.Errorf("%q is not a %s, or FIRST:LAST:STEP", text, kind)
 	}
 	var first, last, step float64
-	if err := cmp.Or(put(&first, parts[0], load), put(&last, parts[1], load), put(&step, parts[2], load)); err != nil {
+	if err := cmp.Or(put(&first, parts[0], read), put(&last, parts[1], read), put(&step, parts[2], read)); err != nil {
 		return err
 	}
 	if last < first {
 		return fmt.Errorf("%q ends before it starts; a range is FIRST:LAST:STEP", text)
 	}
 	for i := 0.0; i <= (last-first)/step+1e-9; i++ {
-		if err := add(&p.Loads, tidy(first+i*step), load); err != nil {
+		if err := take(tidy(first + i*step)); err != nil {
 			return err
 		}
 	}

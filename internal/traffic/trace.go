@@ -15,7 +15,7 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// MaxTraceArrivals bounds a trace, which takes 24 bytes of memory for each arrival.
+// MaxTraceArrivals bounds a trace, which takes 40 bytes of memory for each arrival.
 const MaxTraceArrivals = 50_000_000
 
 var errLongTrace = fmt.Errorf("the trace is past the limit of %d arrivals", MaxTraceArrivals)
@@ -30,6 +30,21 @@ var traceColumns = []textfile.Column{
 	{Name: "time", Required: true, Synonyms: []string{"arrival", "arrival time", "start", "start time"}},
 	{Name: "holding", Required: true, Synonyms: []string{"holding time", "duration"}},
 	demandColumns[0], demandColumns[1],
+	{Name: "gbps"}, {Name: "ghz"},
+}
+
+// ownHeaders are the first lines that [WriteTrace] writes, by the unit of the sizes.
+var ownHeaders = map[string]string{"": traceHeader, "gbps": traceHeader + ",gbps", "ghz": traceHeader + ",ghz"}
+
+// sizeOf returns an arrival's size and the column for it, or "" if it has none.
+func sizeOf(a simulate.Arrival) (size float64, unit string) {
+	switch {
+	case a.Gbps != 0:
+		return a.Gbps, "gbps"
+	case a.GHz != 0:
+		return a.GHz, "ghz"
+	}
+	return 0, ""
 }
 
 // WriteTrace writes arrivals as CSV, with all the digits that [ReadTrace] needs to return the same ones.
@@ -39,11 +54,8 @@ func WriteTrace(w io.Writer, t *topology.Topology, arrivals iter.Seq[simulate.Ar
 		names[id] = bytes.TrimSuffix(textfile.AppendRow([]byte(","), node.Name), []byte("\n"))
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
-	if _, err := out.WriteString(traceHeader + "\n"); err != nil {
-		return err
-	}
 	var line []byte
-	count := 0
+	count, firstUnit := 0, ""
 	for a := range arrivals {
 		count++
 		if count > MaxTraceArrivals {
@@ -52,12 +64,28 @@ func WriteTrace(w io.Writer, t *topology.Topology, arrivals iter.Seq[simulate.Ar
 		if min(a.From, a.To) < 0 || int(max(a.From, a.To)) >= len(names) {
 			return fmt.Errorf("arrival %d is from node %d to %d, but the network has %d nodes", count, a.From, a.To, len(names))
 		}
-		line = strconv.AppendFloat(line[:0], a.Time, 'g', -1, 64)
+		size, unit := sizeOf(a)
+		line = line[:0]
+		if count == 1 {
+			line, firstUnit = append(line, ownHeaders[unit]+"\n"...), unit
+		}
+		if unit != firstUnit {
+			return fmt.Errorf("arrival %d has another kind of size than the first", count)
+		}
+		line = strconv.AppendFloat(line, a.Time, 'g', -1, 64)
 		line = strconv.AppendFloat(append(line, ','), a.Holding, 'g', -1, 64)
-		line = append(append(append(line, names[a.From]...), names[a.To]...), '\n')
+		line = append(append(line, names[a.From]...), names[a.To]...)
+		if unit != "" {
+			line = strconv.AppendFloat(append(line, ','), size, 'g', -1, 64)
+		}
+		line = append(line, '\n')
 		if _, err := out.Write(line); err != nil {
 			return err
 		}
+	}
+	if count == 0 {
+		_, err := io.WriteString(w, traceHeader+"\n")
+		return err
 	}
 	return out.Flush()
 }
@@ -92,13 +120,18 @@ type traceReader struct {
 
 	lastTime float64
 	lastLine int
+	// All sizes must be in the unit of the first, which is on unitLine.
+	unit     string
+	unitLine int
 }
 
 func (r *traceReader) read(in *bufio.Reader) error {
 	piece, err := in.Peek(in.Size())
 	first, _, _ := bytes.Cut(piece, []byte("\n"))
-	if err == nil && string(bytes.Trim(first, "\ufeff\r")) == traceHeader {
-		return r.stream(in)
+	for _, header := range ownHeaders {
+		if err == nil && string(bytes.Trim(first, "\ufeff\r")) == header {
+			return r.stream(in, header)
+		}
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
@@ -109,7 +142,7 @@ func (r *traceReader) read(in *bufio.Reader) error {
 	}
 	table, err := textfile.ReadTable(data, traceColumns)
 	if errors.Is(err, textfile.ErrTooLarge) {
-		return fmt.Errorf("%w; a longer trace must be in UTF-8 and start with the line %q", err, traceHeader)
+		return fmt.Errorf("%w; a longer trace must be in UTF-8 and start with the line %q, to which it may add \",gbps\" or \",ghz\"", err, traceHeader)
 	}
 	if err != nil {
 		return err
@@ -119,9 +152,9 @@ func (r *traceReader) read(in *bufio.Reader) error {
 }
 
 // stream reads each piece of whole lines as a table of its own.
-func (r *traceReader) stream(in *bufio.Reader) error {
+func (r *traceReader) stream(in *bufio.Reader, firstLine string) error {
 	header := ""
-	for skipped := 0; !r.mistakes.Full(); header = traceHeader + "\n" {
+	for skipped := 0; !r.mistakes.Full(); header = firstLine + "\n" {
 		piece, err := in.Peek(in.Size())
 		switch {
 		case err == nil:
@@ -201,5 +234,37 @@ func (r *traceReader) arrival(table *textfile.Table, row textfile.Row) (a simula
 		toErr = fmt.Errorf("%q is the source too", table.Text(row, "to"))
 	}
 	r.mistakes.Add(row.Line, "to", toErr)
+	r.readSize(table, row, &a)
 	return a
+}
+
+func (r *traceReader) readSize(table *textfile.Table, row textfile.Row, a *simulate.Arrival) {
+	var gbpsErr, ghzErr error
+	a.Gbps, gbpsErr = optionalSize(table, row, "gbps")
+	r.mistakes.Add(row.Line, "gbps", gbpsErr)
+	a.GHz, ghzErr = optionalSize(table, row, "ghz")
+	r.mistakes.Add(row.Line, "ghz", ghzErr)
+	switch _, unit := sizeOf(*a); {
+	case gbpsErr != nil || ghzErr != nil:
+	case a.Gbps != 0 && a.GHz != 0:
+		r.mistakes.Add(row.Line, "ghz", errors.New("it cannot go with gbps"))
+	case r.unitLine == 0:
+		r.unit, r.unitLine = unit, row.Line
+	case unit != r.unit && r.unit == "":
+		r.mistakes.Add(row.Line, unit, fmt.Errorf("line %d has no size; give one on every line, or on none", r.unitLine))
+	case unit != r.unit:
+		r.mistakes.Add(row.Line, r.unit, fmt.Errorf("it is missing, and line %d has one; all sizes must be in one unit", r.unitLine))
+	}
+}
+
+// optionalSize returns 0 for an empty cell.
+func optionalSize(table *textfile.Table, row textfile.Row, column string) (float64, error) {
+	if table.Text(row, column) == "" {
+		return 0, nil
+	}
+	size, err := table.Number(row, column)
+	if err == nil && !(size >= simulate.MinSize && size <= simulate.MaxSize) {
+		err = fmt.Errorf("%.64q is not a size from %v to %.0f", table.Text(row, column), simulate.MinSize, simulate.MaxSize)
+	}
+	return size, err
 }

@@ -33,7 +33,8 @@ const (
 // Neither depends on the distribution of holding times.
 //
 // The error wraps [ErrNoModel] for what they leave out: traces, incremental
-// loading, protection, parallel fibres and limited converters or transceivers;
+// loading, protection, the flexible grid, sizes of requests, transceiver modes,
+// parallel fibres, limited converters and limited tuning;
 // and, with continuity, links that differ in their channels and bidirectional
 // requests that need not use the same channel both ways.
 func FixedPoint(ctx context.Context, s *Study, p Point) (float64, error) {
@@ -45,6 +46,10 @@ func FixedPoint(ctx context.Context, s *Study, p Point) (float64, error) {
 		return 0, fmt.Errorf("%w: the models need Poisson arrivals that leave again", ErrNoModel)
 	case s.Protection != 0:
 		return 0, fmt.Errorf("%w: the models have no protected requests", ErrNoModel)
+	case s.Topology.Grid().Flexible():
+		return 0, fmt.Errorf("%w: the models have no flexible grid, whose free slices must lie side by side", ErrNoModel)
+	case len(s.Traffic.Gbps)+len(s.Traffic.GHz) > 0 || s.namesMode():
+		return 0, fmt.Errorf("%w: the models have no sizes in gbps or ghz, and no transceiver modes", ErrNoModel)
 	case !(p.Load >= MinLoad && p.Load <= MaxLoad):
 		return 0, fmt.Errorf("the load %v is not from %v to %v Erlang", p.Load, MinLoad, MaxLoad)
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 const (
@@ -24,6 +23,7 @@ type plan struct {
 	points   []setup
 	pairs    *pairSampler
 	hops     *hopTable
+	largest  Arrival // has the largest size
 	warnings []string
 }
 
@@ -38,11 +38,14 @@ func newPlan(s *Study) (*plan, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	p := &plan{Study: s.withDefaults()}
-	if err := p.checkSize(); err != nil {
+	p := &plan{Study: s.withDefaults(), largest: s.Traffic.largest()}
+	if err := p.checkLimits(); err != nil {
 		return nil, err
 	}
 	if err := p.listCurves(); err != nil {
+		return nil, err
+	}
+	if err := p.reviewSizes(); err != nil {
 		return nil, err
 	}
 	for _, curve := range p.curves {
@@ -153,7 +156,7 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 	}
 	spec := s.Topology.Spec()
 	var err error
-	spec.Grid, err = wavelength.NewGrid(grid.SpacingGHz(), grid.THz(0), p.Channels)
+	spec.Grid, err = grid.WithChannels(p.Channels)
 	if err != nil {
 		return nil, fmt.Errorf("with %d channels: %w", p.Channels, err)
 	}
@@ -194,7 +197,8 @@ func (p *plan) digest() string {
 	h := sha256.New()
 	add := func(values ...any) { _, _ = fmt.Fprintln(h, values...) } // a hash takes every write
 	t := p.Topology
-	add(t.Grid(), t.RateGbps(), t.Links())
+	add(t.Grid(), t.Grid().Flex(), t.RateGbps(), t.Links())
+	add(fmt.Sprintf("%#v %q %q", t.Transceivers(), p.Transceiver, p.TransceiverMode))
 	for i, spec := range t.Spec().Nodes {
 		node := t.Nodes()[i]
 		add(node.Name, node.Converters, node.ConverterRange, node.Tuning, spec.BannedTurns)

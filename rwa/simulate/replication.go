@@ -36,6 +36,7 @@ type worker struct {
 	unreported  int64
 	unreachable int64
 	causes      Causes
+	bandwidth   Bandwidth
 	byHops      []Count
 	byPair      []Count   // by source and destination; nil unless asked for
 	busy        []float64 // by link: the channel-time of the lightpaths that cross it forwards
@@ -67,6 +68,7 @@ func (w *worker) start(point *setup, replication int) {
 	w.request = rwa.Request{
 		Bidirectional: p.Bidirectional, Metric: p.Metric, Seed: p.replicationSeed(replication),
 		Search: point.algorithm.Search, Policy: point.algorithm.Policy, K: point.K,
+		Transceiver: p.Transceiver, TransceiverMode: p.TransceiverMode,
 	}
 	w.source.start(p, point.Point, replication)
 
@@ -87,7 +89,7 @@ func (w *worker) start(point *setup, replication int) {
 }
 
 func (w *worker) startCounting() {
-	w.since, w.unreachable, w.causes = w.now, 0, Causes{}
+	w.since, w.unreachable, w.causes, w.bandwidth = w.now, 0, Causes{}, Bandwidth{}
 	clear(w.byHops)
 	clear(w.byPair)
 	clear(w.busy)
@@ -143,6 +145,7 @@ func (w *worker) endBatch(ctx context.Context, size int64, last bool) error {
 // serve lights a request, or says why it is blocked.
 func (w *worker) serve(ctx context.Context, a *Arrival) (rwa.Reason, error) {
 	w.request.From, w.request.To = a.From, a.To
+	w.request.Gbps, w.request.GHz = a.Gbps, a.GHz
 	w.request.Seed += 0x9e3779b97f4a7c15
 	if w.plan.Protection != 0 {
 		return w.serveProtected(ctx, a)
@@ -163,10 +166,8 @@ func (w *worker) serveProtected(ctx context.Context, a *Arrival) (rwa.Reason, er
 	switch {
 	case err != nil:
 		return rwa.SearchLimit, err
-	case solution.Reason == rwa.NoRoute:
-		return rwa.NoRoute, nil
-	case solution.Reason == rwa.NoWavelength:
-		return rwa.NoWavelength, nil
+	case solution.Reason == rwa.NoRoute, solution.Reason == rwa.NoWavelength, solution.Reason == rwa.OutOfReach:
+		return solution.Reason, nil
 	case !solution.Found:
 		return rwa.SearchLimit, ctx.Err()
 	}
@@ -200,8 +201,9 @@ func (w *worker) addUse(s *slot, until float64) {
 	if from < w.since {
 		from = w.since
 	}
+	held := (until - from) * float64(s.path[0].Width())
 	for i := range s.path {
-		w.busy[s.path[i].Link] += until - from
+		w.busy[s.path[i].Link] += held
 	}
 }
 
@@ -216,6 +218,12 @@ func (w *worker) count(a *Arrival, hops int, reason rwa.Reason) {
 		w.causes.NoWavelength++
 	case rwa.SearchLimit:
 		w.causes.SearchLimit++
+	case rwa.OutOfReach:
+		w.causes.OutOfReach++
+	}
+	w.bandwidth.Offered += a.size()
+	if reason != rwa.NotBlocked {
+		w.bandwidth.Blocked += a.size()
 	}
 	w.byHops[hops-1].add(one)
 	if w.byPair != nil {
@@ -237,6 +245,7 @@ func (w *worker) outcome() Outcome {
 			longest = i + 1
 		}
 	}
+	o.Bandwidth = w.plan.bandwidthOf(w.bandwidth, o.Count)
 	o.ByHops = append([]Count{}, w.byHops[:longest]...)
 	nodes := len(w.byHops)
 	for i, c := range w.byPair {

@@ -16,7 +16,7 @@ type Report struct {
 type Point struct {
 	Algorithm  string     `json:"algorithm"`
 	K          int        `json:"k,omitempty"` // 0 where all routes are searched
-	Channels   int        `json:"channels"`
+	Channels   int        `json:"channels"`    // slices, on a flexible grid
 	Conversion Conversion `json:"converters"`
 	// Load is in Erlang: measured for a trace, and 0 for incremental loading.
 	Load   float64 `json:"load"`
@@ -35,13 +35,18 @@ type Result struct {
 	// CI95 is the 95% interval of Blocking; the package overview says how it is
 	// found. One replication says nothing of the spread, and gets 0 to 1.
 	CI95 [2]float64 `json:"ci95"`
+	// BandwidthBlocking is the share of the Gb/s or GHz asked for that was blocked, and
+	// BandwidthCI95 its interval. They are nil on a fixed grid, unless requests have
+	// sizes or name a transceiver.
+	BandwidthBlocking *float64    `json:"bandwidth_blocking,omitempty"`
+	BandwidthCI95     *[2]float64 `json:"bandwidth_ci95,omitempty"`
 
 	Causes Causes `json:"causes"`
 	// ByHops[i] is for the pairs whose fewest hops are i+1.
 	ByHops []Count `json:"by_hops"`
 	// Pairs has those that had arrivals, if the study asked.
 	Pairs []PairCount `json:"pairs,omitempty"`
-	// LinkUse is, by link id, the mean share of the link's channels that the
+	// LinkUse is, by link id, the mean share of the link's channels or slices that the
 	// study's lightpaths held; for incremental loading, the share at the end.
 	LinkUse []float64 `json:"link_use"`
 
@@ -73,6 +78,14 @@ type Causes struct {
 	NoRoute      int64 `json:"no_route"`
 	NoWavelength int64 `json:"no_wavelength"`
 	SearchLimit  int64 `json:"search_limit"`
+	OutOfReach   int64 `json:"out_of_reach,omitempty"`
+}
+
+// Bandwidth adds up the sizes of one replication's requests. Where they have none, each counts as 1.
+type Bandwidth struct {
+	Offered float64 `json:"offered"`
+	Blocked float64 `json:"blocked"`
+	Largest float64 `json:"largest"` // the size that no request of the study exceeds
 }
 
 // An Estimate is a mean over replications, with its 95% interval.
@@ -121,6 +134,7 @@ type Outcome struct {
 	Replication int `json:"replication"` // from 0
 	Count
 	Unreachable int64       `json:"unreachable,omitempty"`
+	Bandwidth   Bandwidth   `json:"bandwidth,omitzero"`
 	Causes      Causes      `json:"causes"`
 	ByHops      []Count     `json:"by_hops"`
 	Pairs       []PairCount `json:"pairs,omitempty"`

@@ -67,17 +67,18 @@ func Merge(shards []*Shard) (*Report, error) {
 	for i := range outcomes {
 		outcomes[i] = make([]Outcome, first.Replications)
 	}
-	links := none
+	var model *Outcome // all have its links and its largest size
 	for _, s := range shards {
 		jobs := s.jobs()
 		if len(s.Outcomes) != len(jobs) {
 			return nil, fmt.Errorf("shard %d/%d has %d of its %d replications; run it again", s.Index, s.Of, len(s.Outcomes), len(jobs))
 		}
 		for i, o := range s.Outcomes {
-			if links == none {
-				links = len(o.LinkUse)
+			if model == nil {
+				model = &o
 			}
-			if (job{o.Point, o.Replication}) != jobs[i] || len(o.LinkUse) != links || !o.consistent() {
+			alike := len(o.LinkUse) == len(model.LinkUse) && o.Bandwidth.Largest == model.Bandwidth.Largest
+			if (job{o.Point, o.Replication}) != jobs[i] || !alike || !o.consistent() {
 				return nil, fmt.Errorf("outcome %d of shard %d/%d is damaged", i+1, s.Index, s.Of)
 			}
 			outcomes[o.Point][o.Replication] = o
@@ -126,5 +127,6 @@ func (o *Outcome) consistent() bool {
 		}
 		sum.add(c)
 	}
-	return sum == o.Count && o.Blocked == o.Causes.NoRoute+o.Causes.NoWavelength+o.Causes.SearchLimit
+	caused := o.Causes.NoRoute + o.Causes.NoWavelength + o.Causes.SearchLimit + o.Causes.OutOfReach
+	return sum == o.Count && o.Blocked == caused && o.Bandwidth.consistent(o.Count)
 }

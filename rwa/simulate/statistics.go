@@ -60,6 +60,7 @@ func combine(point Point, outcomes []Outcome) Result {
 		r.Causes.NoRoute += o.Causes.NoRoute
 		r.Causes.NoWavelength += o.Causes.NoWavelength
 		r.Causes.SearchLimit += o.Causes.SearchLimit
+		r.Causes.OutOfReach += o.Causes.OutOfReach
 		for hops, c := range o.ByHops {
 			if hops == len(r.ByHops) {
 				r.ByHops = append(r.ByHops, Count{})
@@ -78,9 +79,8 @@ func combine(point Point, outcomes []Outcome) Result {
 	r.Pairs = slices.SortedFunc(maps.Values(pairs), func(a, b PairCount) int {
 		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})
-	mean, reach := blocked.estimate()
-	r.Blocking = mean
-	r.CI95 = [2]float64{max(0, mean-reach), min(1, mean+max(reach, blocked.unseen(point.Channels)))}
+	r.Blocking, r.CI95 = blocked.share(point.Channels)
+	r.BandwidthBlocking, r.BandwidthCI95 = bandwidthBlocking(outcomes, point.Channels)
 	return r
 }
 
@@ -135,10 +135,18 @@ type ratio struct {
 	allCounts, allTrials float64
 }
 
-func (r *ratio) add(count, trials int64) {
-	r.counts, r.trials = append(r.counts, float64(count)), append(r.trials, float64(trials))
-	r.allCounts += float64(count)
-	r.allTrials += float64(trials)
+func (r *ratio) add(count, trials int64) { r.addAmounts(float64(count), float64(trials)) }
+
+func (r *ratio) addAmounts(count, trials float64) {
+	r.counts, r.trials = append(r.counts, count), append(r.trials, trials)
+	r.allCounts += count
+	r.allTrials += trials
+}
+
+// share returns a ratio of blocks, with an interval that allows for unseen ones.
+func (r *ratio) share(channels int) (mean float64, ci95 [2]float64) {
+	mean, reach := r.estimate()
+	return mean, [2]float64{max(0, mean-reach), min(1, mean+max(reach, r.unseen(channels)))}
 }
 
 // estimate returns the ratio, and how far its 95% interval reaches each way. With

@@ -18,6 +18,8 @@ const (
 	MaxNodes    = 10_000
 	MaxLoad     = 1e6
 	MinLoad     = 1e-3
+	MinSize     = 1e-6 // of a request, in Gb/s or GHz
+	MaxSize     = 1e9
 	MaxArrivals = 1_000_000_000_000 // of one replication, and of its warm-up
 	// MaxRuns bounds points times replications.
 	MaxRuns = 1_000_000
@@ -39,6 +41,8 @@ type Study struct {
 	// both or neither. The pair is sought among all routes, so each algorithm's
 	// search must be [rwa.Layered].
 	Protection optimize.Diversity
+	// Transceiver and TransceiverMode narrow each request's choice of modes, as in [rwa.Request].
+	Transceiver, TransceiverMode string
 
 	// Loads are the traffic offered to the whole network, in Erlang.
 	Loads []float64
@@ -48,7 +52,7 @@ type Study struct {
 	// K lists how many routes to try; none means [rwa.DefaultK]. An algorithm
 	// that searches all routes has one point for all of K.
 	K []int
-	// Channels lists channel counts; none means the topology's.
+	// Channels lists counts of channels, or of slices on a flexible grid; none means the topology's.
 	Channels []int
 	// Conversions lists where converters are; none means [AsBuilt].
 	Conversions []Conversion
@@ -92,6 +96,11 @@ type Traffic struct {
 	// Incremental lights requests for ever, and ends each replication at its
 	// first block. The study then takes no Loads, Arrivals, Warmup or Precision.
 	Incremental bool
+
+	// Gbps or GHz lists the sizes of requests, as in [rwa.Request]. Each request draws
+	// one entry with equal chance, whatever its ends, so a size that is listed twice
+	// is twice as likely. A trace takes a list only if it has no sizes of its own.
+	Gbps, GHz []float64
 }
 
 // A Demand is one entry of a traffic matrix.
@@ -106,6 +115,8 @@ type Demand struct {
 type Arrival struct {
 	Time, Holding float64
 	From, To      topology.NodeID
+	// Gbps or GHz is its size. In a trace all arrivals have the one, or the other, or neither.
+	Gbps, GHz float64
 }
 
 // Holding names a distribution of holding times. Each has mean 1.

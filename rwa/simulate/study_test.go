@@ -118,7 +118,7 @@ func TestTracesAgainstAList(t *testing.T) {
 		var lit []float64
 		var blocked int64
 		for now := span(); len(trace) < 300; now += span() * float64(random.IntN(2)) {
-			a := Arrival{now, span() * 10, 0, 1}
+			a := Arrival{Time: now, Holding: span() * 10, To: 1}
 			trace, lit = append(trace, a), slices.DeleteFunc(lit, func(leaves float64) bool { return leaves <= now })
 			if len(lit) == 3 {
 				blocked++
@@ -216,9 +216,9 @@ func TestBadStudies(t *testing.T) {
 		"loading takes no load":     func(s *Study) { s.Traffic.Incremental = true },
 		`"first-fit" tries only k`:  func(s *Study) { s.Protection, s.Algorithms = optimize.LinkDiverse, named("first-fit") },
 		"metric":                    func(s *Study) { s.Metric = rwa.MetricKM },
-		"time 1 is out of order":    trace(Arrival{2, 1, 0, 1}, Arrival{1, 1, 0, 1}),
+		"time 1 is out of order":    trace(Arrival{Time: 2, To: 1}, Arrival{Time: 1, To: 1}),
 		`both ends are "A"`:         trace(Arrival{}),
-		"1 of the trace: holding t": trace(Arrival{0, -1, 0, 1}),
+		"1 of the trace: holding t": trace(Arrival{Holding: -1, To: 1}),
 	} {
 		s := Study{Topology: build(t, 4, "AB", "AB"), Loads: []float64{1}}
 		change(&s)

@@ -19,6 +19,7 @@ type source struct {
 	pairs       *pairSampler
 	holding     Holding
 	shape       float64
+	sizes       sizeSampler
 
 	now, meanGap float64
 	// settled is when the chosen holding times take over from exponential ones.
@@ -48,6 +49,8 @@ func (s *source) start(p *plan, point Point, replication int) {
 	seed := mix(p.replicationSeed(replication) ^ math.Float64bits(point.Load))
 	s.pcg.Seed(seed, mix(seed+uint64(replication)))
 	s.random = *rand.New(&s.pcg)
+	s.sizes.gbps, s.sizes.ghz = t.Gbps, t.GHz
+	s.sizes.pcg.Seed(mix(^seed), mix(mix(^seed)))
 }
 
 // next returns from 1 to limit arrivals, which last until the next call.
@@ -55,6 +58,7 @@ func (s *source) next(limit int64) []Arrival {
 	batch := s.batch[:min(limit, int64(len(s.batch)))]
 	if s.trace != nil {
 		s.trace = s.trace[copy(batch, s.trace):]
+		s.sizes.fill(batch)
 		return batch
 	}
 	exponential := s.holding == Exponential
@@ -72,6 +76,7 @@ func (s *source) next(limit int64) []Arrival {
 			a.Holding = min(s.otherHolding(), forever)
 		}
 	}
+	s.sizes.fill(batch)
 	return batch
 }
 

@@ -33,7 +33,7 @@ func (s *Study) validate() error {
 	if n := len(s.Topology.Nodes()); n < 2 || n > MaxNodes {
 		return fmt.Errorf("a study needs 2 to %d nodes, and the network has %d", MaxNodes, n)
 	}
-	return errors.Join(s.checkSweeps(), s.checkMethod(), s.checkUnused(), s.Traffic.checkHolding(), s.Traffic.checkPairs(s.Topology))
+	return errors.Join(s.checkSweeps(), s.checkMethod(), s.checkUnused(), s.checkSizes(), s.Traffic.checkHolding(), s.Traffic.checkPairs(s.Topology))
 }
 
 func checkName[T ~string](kind string, name T, known []string) error {
@@ -201,7 +201,7 @@ func checkTrace(net *topology.Topology, trace []Arrival) error {
 		return errors.New("the trace has no arrivals")
 	}
 	for i, a := range trace {
-		err := checkEnds(net, a.From, a.To)
+		err := cmp.Or(checkEnds(net, a.From, a.To), a.checkSizeLike(&trace[0]))
 		switch {
 		case !(a.Time >= 0 && a.Time <= forever):
 			err = checkRange("time", a.Time, 0, forever)
@@ -252,7 +252,7 @@ func checkGravity(net *topology.Topology, weights []float64) error {
 	return nil
 }
 
-func (p *plan) checkSize() error {
+func (p *plan) checkLimits() error {
 	runs := 0.0
 	for _, a := range p.Algorithms {
 		runs += float64(len(p.routeCounts(a)))
