@@ -120,12 +120,20 @@ func wholeMHz(mhz float64) int64 {
 
 // legOf goes by names and frequencies alone, so that a plan for another topology is stale and not malformed.
 func legOf(m *rwav1.Path) ted.Leg {
-	leg := ted.Leg{Cost: m.GetCost(), Unavoided: m.GetUnavoided()}
+	leg := ted.Leg{
+		Cost: m.GetCost(), Unavoided: m.GetUnavoided(),
+		Signal: ted.Signal{Transceiver: m.GetTransceiver(), Mode: m.GetTransceiverMode(), Carriers: int(m.GetCarriers())},
+	}
 	for _, hop := range m.GetHops() {
-		leg.Route = append(leg.Route, ted.Hop{
+		stored := ted.Hop{
 			Link: hop.GetLink(), From: hop.GetFromNode(), To: hop.GetToNode(),
-			MHz: int64(hop.GetChannel().GetThz()*1e6 + 0.5), ReverseMHz: int64(hop.GetReverseChannel().GetThz()*1e6 + 0.5),
-		})
+			MHz: wholeMHz(hop.GetChannel().GetThz() * 1e6), ReverseMHz: wholeMHz(hop.GetReverseChannel().GetThz() * 1e6),
+			WidthMHz: wholeMHz(m.GetGhz() * 1e3),
+		}
+		if stored.ReverseMHz != 0 {
+			stored.ReverseWidthMHz = stored.WidthMHz
+		}
+		leg.Route = append(leg.Route, stored)
 	}
 	return leg
 }
@@ -189,23 +197,39 @@ func channelMessage(grid wavelength.Grid, channel, slices int, previous *rwav1.C
 }
 
 // storedPathMessage is the inverse of legOf.
-func storedPathMessage(grid wavelength.Grid, leg ted.Leg) *rwav1.Path {
-	m := &rwav1.Path{Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route))}
+func storedPathMessage(t *topology.Topology, leg ted.Leg) *rwav1.Path {
+	m := &rwav1.Path{
+		Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route)), Ghz: float64(leg.Route.WidthMHz()) / 1e3,
+		Transceiver: leg.Signal.Transceiver, TransceiverMode: leg.Signal.Mode, Carriers: uint32(leg.Signal.Carriers),
+	}
 	for i, hop := range leg.Route {
 		m.Hops[i] = &rwav1.Hop{
 			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
-			Channel: frequencyMessage(grid, hop.MHz), ReverseChannel: frequencyMessage(grid, hop.ReverseMHz),
+			Channel: frequencyMessage(t.Grid(), hop.MHz, hop.WidthMHz), ReverseChannel: frequencyMessage(t.Grid(), hop.ReverseMHz, hop.ReverseWidthMHz),
 		}
+	}
+	if leg.Signal.Mode != "" {
+		m.Segments = []*rwav1.Segment{storedSegmentMessage(t, leg.Route)}
 	}
 	return m
 }
 
-func frequencyMessage(grid wavelength.Grid, mhz int64) *rwav1.Channel {
-	if mhz == 0 {
+// storedSegmentMessage has a length only if the topology has the whole route.
+func storedSegmentMessage(t *topology.Topology, route ted.Route) *rwav1.Segment {
+	m := &rwav1.Segment{FromNode: route[0].From, ToNode: route[len(route)-1].To}
+	path, err := route.Path(t)
+	if km, known := ted.LengthKM(t, path); known && err == nil {
+		m.Km = &km
+	}
+	return m
+}
+
+func frequencyMessage(grid wavelength.Grid, centreMHz, widthMHz int64) *rwav1.Channel {
+	if centreMHz == 0 {
 		return nil
 	}
-	if channel, ok := grid.ChannelAt(mhz); ok {
-		return channelMessage(grid, channel, 0, nil)
+	if first, slices, ok := ted.Locate(grid, centreMHz, widthMHz); ok {
+		return channelMessage(grid, first, slices, nil)
 	}
-	return &rwav1.Channel{Thz: float64(mhz) / 1e6}
+	return &rwav1.Channel{Thz: float64(centreMHz) / 1e6}
 }

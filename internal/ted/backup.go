@@ -21,6 +21,8 @@ import (
 // ErrBadImport is wrapped by the error for an import that is malformed, or does not fit what is there.
 var ErrBadImport = errors.New("cannot import")
 
+var errBareImport = errors.New("it is from a fixed grid, and does not say how wide its channels are; import it on that grid, and then replace the topology")
+
 // importBytes is about the size of one commit of an import.
 const importBytes = 256 << 10
 
@@ -223,16 +225,20 @@ func (tx *txn) adopt(r *exported) error {
 	if len(r.key()) > 1024 {
 		return errors.New("its names are too long")
 	}
+	for _, route := range r.routes() {
+		if slices.ContainsFunc(route, func(hop Hop) bool { return min(hop.WidthMHz, hop.ReverseWidthMHz) < 0 }) {
+			return errors.New("a width is negative")
+		}
+	}
 	old := tx.entries[r.key()]
 	switch {
 	case r.Topology != nil:
 		return tx.adoptTopology(*r.Topology)
 	case r.Used != nil:
-		if len(r.Used.MHz) == 0 {
-			return errors.New("it lists no channels")
-		}
-		tx.mark(r.Used.Element, r.Used.MHz, true)
-	case old != nil && r.Lightpath != nil && !sameJSON(old.Lightpath, r.Lightpath):
+		return tx.adoptMarks(r.Used)
+	case r.hasWidth(0) && tx.lastChannelMHz() == 0:
+		return errBareImport
+	case old != nil && r.Lightpath != nil && !sameJSON(old.Lightpath, tx.fit(r.record).Lightpath):
 		return ErrIDInUse
 	case old != nil:
 	case r.Lightpath != nil:
@@ -278,7 +284,7 @@ func sameJSON(a, b *Lightpath) bool {
 }
 
 func (tx *txn) adoptLightpath(r *exported) error {
-	l := r.Lightpath
+	l := tx.fit(r.record).Lightpath
 	if err := (&Reservation{ID: l.ID, Labels: l.Labels, Hold: l.Hold, Request: l.Request}).validate(); err != nil {
 		return err
 	}

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // An Element is a node or a link, by name.
@@ -107,71 +105,4 @@ func (db *DB) SetDown(ctx context.Context, e Element, down bool) (hit []*Lightpa
 		return nil, err
 	}
 	return hit, nil
-}
-
-// MarkUsed says that something else uses channels of a link, or no longer does.
-// It returns the lightpaths that have those channels too, and keep them.
-func (db *DB) MarkUsed(ctx context.Context, t *topology.Topology, e Element, channels wavelength.Set, mark bool) (overlapping []*Lightpath, err error) {
-	links, err := Element{Link: e.Link, From: e.From}.links(t)
-	if err != nil {
-		return nil, err
-	}
-	if channels.Empty() || channels.Max() >= t.Grid().Channels() {
-		return nil, invalid("channels", "give some from 0 to %d", t.Grid().Channels()-1)
-	}
-	for _, link := range links {
-		if listed := channels.Intersect(t.Link(link).Occupied); !mark && !listed.Empty() {
-			return nil, invalid("channels", "the topology lists %v as occupied on %v; replace it to free them", listed, fibre(t, link))
-		}
-	}
-	if err := db.update(ctx, func(tx *txn) error {
-		if tx.topology != t {
-			return ErrTopologyChanged
-		}
-		var frequencies []int64
-		for channel := range channels.All() {
-			frequencies = append(frequencies, t.Grid().MHz(channel))
-		}
-		for _, link := range links {
-			tx.mark(fibre(t, link), frequencies, mark)
-		}
-		overlapping = tx.hitOn(links, channels.Has)
-		return nil
-	}); err != nil {
-		return nil, err
-	}
-	return overlapping, nil
-}
-
-func (tx *txn) mark(e Element, frequencies []int64, on bool) {
-	r := record{Used: &used{Element: e}}
-	var before []int64
-	if old := tx.entries[r.key()]; old != nil {
-		before = old.Used.MHz
-	}
-	frequencies = slices.Sorted(slices.Values(frequencies))
-	if on {
-		r.Used.MHz = slices.Compact(slices.Sorted(slices.Values(slices.Concat(before, frequencies))))
-	} else {
-		r.Used.MHz = slices.DeleteFunc(slices.Clone(before), func(mhz int64) bool {
-			_, listed := slices.BinarySearch(frequencies, mhz)
-			return listed
-		})
-	}
-	if len(r.Used.MHz) == 0 {
-		tx.delete(r.key())
-	} else if !slices.Equal(r.Used.MHz, before) {
-		tx.put(r)
-	}
-}
-
-// path has a hop for each marked channel that the topology has.
-func (u *used) path(t *topology.Topology) (path rwa.Path) {
-	link := findLink(t, u.Link, u.From)
-	for _, mhz := range u.MHz {
-		if channel, ok := t.Grid().ChannelAt(mhz); ok && link != nil {
-			path = append(path, rwa.Hop{Link: link.ID, Channel: channel, ReverseChannel: rwa.NoChannel})
-		}
-	}
-	return path
 }

@@ -1,6 +1,11 @@
 package ted
 
-import "github.com/rwad/rwad/internal/store"
+import (
+	"bytes"
+	"slices"
+
+	"github.com/rwad/rwad/internal/store"
+)
 
 // format returns the earliest format in which no release would misread the record.
 //
@@ -9,10 +14,31 @@ import "github.com/rwad/rwad/internal/store"
 // the format with the commit that writes the record, and an export that of its
 // latest record. Whoever uses nothing new stays at format 1, and can go back.
 func (r *record) format() store.Format {
-	if r.Lightpath != nil && r.Lightpath.Pinned {
+	routes := r.routes()
+	switch {
+	case routes[0].WidthMHz() != 0, routes[1].WidthMHz() != 0,
+		r.Lightpath != nil && r.Lightpath.needsFormat2(),
+		r.Used != nil && len(r.Used.Bands) > 0,
+		r.Topology != nil && r.Topology.needsFormat2():
 		return 2
 	}
 	return 1
+}
+
+// format2Words are what a stored request, which is compact JSON, cannot have in format 1.
+var format2Words = []string{`"ghz":`, `"slices":`, `"transceiver":`, `"transceiver_mode":`, `"algorithm":"last-fit"`, `"policy":"last-fit"`}
+
+func (l *Lightpath) needsFormat2() bool {
+	if second, _ := l.second(); l.Pinned || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
+		return true
+	}
+	return slices.ContainsFunc(format2Words, func(word string) bool {
+		return bytes.Contains(l.Request, []byte(word)) || bytes.Contains(l.Amended, []byte(word))
+	})
+}
+
+func (s *storedTopology) needsFormat2() bool {
+	return s.parsed.Grid().Flexible() || len(s.parsed.Transceivers()) > 0
 }
 
 // exportFormat is the same for a record in an export, where format 1 has no topology.

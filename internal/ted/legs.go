@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,11 +15,12 @@ type Leg struct {
 	Route     Route   `json:"route"`
 	Cost      float64 `json:"cost,omitempty"`
 	Unavoided bool    `json:"unavoided,omitempty"`
+	Signal    Signal  `json:"signal,omitzero"`
 }
 
 // LegOf names a result.
 func LegOf(t *topology.Topology, result *rwa.Result) Leg {
-	return Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided}
+	return Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided, Signal: signalOf(result)}
 }
 
 // ResultOf returns the answer that a bare path would be, with its cost by a metric.
@@ -52,11 +54,11 @@ func (l *Lightpath) Leg(role Role) *Leg {
 	case Next:
 		return l.Next
 	}
-	return &Leg{Route: l.Route, Cost: l.Cost, Unavoided: l.Unavoided}
+	return &Leg{Route: l.Route, Cost: l.Cost, Unavoided: l.Unavoided, Signal: l.Signal}
 }
 
 func (l *Lightpath) setPrimary(leg Leg) {
-	l.Route, l.Cost, l.Unavoided = leg.Route, leg.Cost, leg.Unavoided
+	l.Route, l.Cost, l.Unavoided, l.Signal = leg.Route, leg.Cost, leg.Unavoided, leg.Signal
 }
 
 // second returns the leg that a lightpath has besides its primary, if any.
@@ -140,9 +142,8 @@ func (m *model) hitOn(links []topology.LinkID, test func(channel int) bool) []*L
 		}
 		marked := *l
 		for _, role := range [2]Role{Primary, role} {
-			route := l.Leg(role).Route
-			path, _ := route.Path(m.topology) // as much as there is
-			if slices.ContainsFunc(slices.AppendSeq(route.overlaps(m.topology, 0), m.slots(path)), func(s rwa.Slot) bool {
+			touched := l.Leg(role).Route.touches(m.topology, cmp.Or(m.lastChannelMHz(), widestChannelMHz))
+			if slices.ContainsFunc(touched, func(s rwa.Slot) bool {
 				return slices.Contains(links, s.Link) && (test == nil || test(s.Channel))
 			}) {
 				marked.Hit = append(marked.Hit, role)

@@ -26,6 +26,7 @@ type Lightpath struct {
 	Route     Route             `json:"route"`
 	Cost      float64           `json:"cost,omitempty"`
 	Unavoided bool              `json:"unavoided,omitempty"`
+	Signal    Signal            `json:"signal,omitzero"`
 
 	// Backup is the second path of a protected lightpath.
 	Backup     *Leg       `json:"backup,omitempty"`
@@ -90,21 +91,25 @@ func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 	if l.Peer != "" {
 		return nil // a report is a fact, and may be a part of a route
 	}
-	if err := checkPath(state, path, usage); err != nil {
+	if err := checkPath(state, path, l.Leg(role).Signal, usage); err != nil {
 		return fmt.Errorf("%w: %w", ErrStranded, err)
 	}
 	return nil
 }
 
 // checkPath says why a path is no lightpath on a state, given what counts as free.
-func checkPath(state *rwa.State, path rwa.Path, free rwa.Usage) error {
+// It asks for no guard, since a stored lightpath keeps its width on a grid with a larger one.
+func checkPath(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
 	t := state.Topology()
 	if err := checkLinks(t, path); err != nil {
 		return err
 	}
 	req := requestFor(t, path)
 	req.AssumeFree = free
-	return rwa.Check(state, &req, ResultOf(t, path, req.Metric))
+	if err := rwa.Check(state, &req, ResultOf(t, path, req.Metric)); err != nil {
+		return err
+	}
+	return signal.check(t, path, 0)
 }
 
 // checkLinks refuses a path that is empty, or has a link that the topology lacks.
@@ -122,7 +127,7 @@ func checkLinks(t *topology.Topology, path rwa.Path) error {
 
 // requestFor returns the plainest request that a path answers.
 func requestFor(t *topology.Topology, path rwa.Path) rwa.Request {
-	req := rwa.Request{From: t.Link(path[0].Link).From, To: t.Link(path[len(path)-1].Link).To}
+	req := rwa.Request{From: t.Link(path[0].Link).From, To: t.Link(path[len(path)-1].Link).To, Slices: path[0].Slices}
 	if path[0].ReverseChannel != rwa.NoChannel {
 		req.Bidirectional = rwa.AnyChannels
 	}

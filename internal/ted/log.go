@@ -67,7 +67,7 @@ func describeLightpath(fields logrus.Fields, l *Lightpath) {
 }
 
 // routeForLog gives each link with its frequency in THz, and that of the way back
-// after a slash, as in "A-B@191.35/191.4 B-C@191.35/191.4".
+// after a slash, as in "A-B@191.35/191.4 B-C@191.35/191.4". The width of a slot follows, as in "A-B@191.35(50GHz)".
 func routeForLog(route Route) string {
 	text := make([]byte, 0, 32*len(route))
 	for i, hop := range route {
@@ -80,6 +80,9 @@ func routeForLog(route Route) string {
 		}
 		if hop.ReverseMHz != 0 {
 			text = strconv.AppendFloat(append(text, '/'), float64(hop.ReverseMHz)/1e6, 'f', -1, 64)
+		}
+		if hop.WidthMHz != 0 {
+			text = append(strconv.AppendFloat(append(text, '('), float64(hop.WidthMHz)/1e3, 'f', -1, 64), "GHz)"...)
 		}
 	}
 	return string(text)

@@ -122,7 +122,7 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 		return nil, errors.New("the path has other ends or directions")
 	}
 	if a.Setup {
-		if err := checkPath(state, path, rwa.Usage{}); err != nil {
+		if err := checkPath(state, path, a.Signal, rwa.Usage{}); err != nil {
 			return nil, err
 		}
 		return append(legs, a.Leg), state.Occupy(path)
@@ -190,10 +190,26 @@ func (m *model) fingerprint(network []byte, step Step) string {
 	for _, a := range step.Actions {
 		if e := m.entries[lightpathKey(a.ID)]; e != nil {
 			l := e.Lightpath
-			fmt.Fprintf(sum, "%q %d %q %v %v\n", l.ID, l.Created.UnixNano(), l.Amended, l.Leg(Primary), l.Next)
+			fmt.Fprintf(sum, "%q %d %q %s %s\n", l.ID, l.Created.UnixNano(), l.Amended, l.Leg(Primary).fingerprint(), l.Next.fingerprint())
 		}
 	}
 	return fmt.Sprintf("%x", sum.Sum(nil)[:16])
+}
+
+// fingerprint spells a leg out. Saved plans depend on the text, so a leg's must never change.
+func (l *Leg) fingerprint() string {
+	if l == nil {
+		return "<nil>"
+	}
+	hops := make([]string, len(l.Route))
+	for i, hop := range l.Route {
+		hops[i] = fmt.Sprintf("{%s %s %s %d %d}", hop.Link, hop.From, hop.To, hop.MHz, hop.ReverseMHz)
+	}
+	text := fmt.Sprintf("&{%s %v %t}", hops, l.Cost, l.Unavoided)
+	if width := l.Route.WidthMHz(); width != 0 || l.Signal != (Signal{}) {
+		text += fmt.Sprintf(" %d %q %q %d", width, l.Signal.Transceiver, l.Signal.Mode, l.Signal.Carriers)
+	}
+	return text
 }
 
 // Settle leaves a lightpath that is between two paths with one of them: its next, or

@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"cmp"
 	"container/heap"
 	"iter"
 	"slices"
@@ -24,13 +25,14 @@ type model struct {
 
 // contents are what is built anew for each topology.
 type contents struct {
-	base           *topology.Topology // counts while there is no record of another
-	topology       *topology.Topology
-	state          *rwa.State
-	wider          widerGrid         // of an earlier topology, whose lightpaths may still be lit
-	idleState      *rwa.State        // made on first use
-	entries        map[string]*entry // by key
-	topologyDigest string            // made on first use
+	base             *topology.Topology // counts while there is no record of another
+	topology         *topology.Topology
+	state            *rwa.State
+	wider            widerGrid         // of an earlier topology, whose lightpaths may still be lit
+	formerChannelMHz int64             // see [storedTopology]
+	idleState        *rwa.State        // made on first use
+	entries          map[string]*entry // by key
+	topologyDigest   string            // made on first use
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
@@ -52,7 +54,7 @@ type entry struct {
 	path  rwa.Path // as much of its route as the topology has
 	// second is the same for a lightpath's backup, or its next path.
 	second rwa.Path
-	// overlaps are the channels that its frequencies between those of the grid reach into.
+	// overlaps are the channels outside its paths that its signals reach into.
 	overlaps []rwa.Slot
 
 	due   time.Time // when the writer must look whether it has run out
@@ -106,13 +108,14 @@ func (m *model) set(key string, r *record) *record {
 
 // rebuild starts again from some entries, in the topology that they name.
 func (m *model) rebuild(entries map[string]*entry) {
-	base, t, wider := m.base, m.base, widerGrid{}
+	base, stored := m.base, storedTopology{parsed: m.base}
 	if e := entries[topologyKey]; e != nil {
-		t, wider = e.Topology.parsed, e.Topology.Wider
+		stored = *e.Topology
 	}
 	before := m.entries
-	m.contents = newContents(t)
-	m.base, m.wider, m.entries = base, wider, make(map[string]*entry, len(entries))
+	m.contents = newContents(stored.parsed)
+	m.base, m.wider, m.formerChannelMHz = base, stored.Wider, stored.FormerChannelMHz
+	m.entries = make(map[string]*entry, len(entries))
 	for key, e := range entries {
 		m.add(e, before[key])
 	}
@@ -144,6 +147,7 @@ func (m *model) tally(e *entry, by int) {
 
 // add puts an entry in the place of another, which is nil or has been removed.
 func (m *model) add(e, before *entry) {
+	e.record = m.fit(e.asStored())
 	e.see(before)
 	m.entries[e.key], e.model = e, m
 	m.resolve(e)
@@ -166,23 +170,30 @@ func (m *model) add(e, before *entry) {
 // resolve finds an entry's paths in the topology. A route that is off the grid, or was lit
 // on a wider one, also keeps the neighbouring channels that its signal reaches into.
 func (m *model) resolve(e *entry) {
-	var lacking error
-	e.path, lacking = e.route().Path(m.topology)
+	e.path, e.second, e.overlaps = nil, nil, nil
 	if e.Used != nil {
 		e.path = e.Used.path(m.topology)
+		return
 	}
-	var widthMHz int64
-	if e.Lightpath != nil && e.Lightpath.Created.Before(m.wider.Until) {
-		widthMHz = m.wider.MHz
+	routes, stored := e.routes(), e.asStored()
+	var lacking, secondLacking error
+	e.path, lacking = routes[0].Path(m.topology)
+	if routes[1] != nil {
+		e.second, secondLacking = routes[1].Path(m.topology)
 	}
-	e.overlaps = nil
-	if lacking != nil || widthMHz > 0 {
-		e.overlaps = e.route().overlaps(m.topology, widthMHz)
+	bareMHz := m.bareMHz(&stored)
+	if lacking == nil && secondLacking == nil && bareMHz == m.lastChannelMHz() {
+		return
 	}
-	if leg, _ := e.Lightpath.second(); leg != nil {
-		e.second, lacking = leg.Route.Path(m.topology)
-		if lacking != nil || widthMHz > 0 {
-			e.overlaps = append(e.overlaps, leg.Route.overlaps(m.topology, widthMHz)...)
+	counted := map[rwa.Slot]bool{}
+	for slot := range m.claimedBy(e) {
+		counted[slot] = true
+	}
+	for _, route := range stored.routes() {
+		for _, slot := range route.touches(m.topology, cmp.Or(bareMHz, widestChannelMHz)) {
+			if !counted[slot] {
+				counted[slot], e.overlaps = true, append(e.overlaps, slot)
+			}
 		}
 	}
 }

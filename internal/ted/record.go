@@ -21,7 +21,8 @@ type record struct {
 	// Holder goes with a Lease. One from an import, or from the first release, has none.
 	Holder *holder `json:"holder,omitempty"`
 
-	seen time.Time // by this process, if the record has a deadline; see [record.steady]
+	unfitted *record   // what is stored, if [model.fit] has changed it
+	seen     time.Time // by this process, if the record has a deadline; see [record.steady]
 }
 
 // reported is a lightpath that a node says it has.
@@ -56,12 +57,6 @@ type offer struct {
 	Peer  string    `json:"peer"`
 	Until time.Time `json:"until"`
 	Route Route     `json:"route"`
-}
-
-// used lists the channels of one fibre that something else has.
-type used struct {
-	Element
-	MHz []int64 `json:"mhz"` // rising
 }
 
 const topologyKey = "topology"

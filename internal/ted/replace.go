@@ -25,6 +25,8 @@ type storedTopology struct {
 	FileDigest string    `json:"file_digest"`
 	Gzip       []byte    `json:"yaml_gzip"`
 	Wider      widerGrid `json:"wider,omitzero"`
+	// FormerChannelMHz goes with a flexible grid. It is the width of the channels of the last fixed one.
+	FormerChannelMHz int64 `json:"former_channel_mhz,omitempty"`
 
 	parsed *topology.Topology
 }
@@ -145,14 +147,18 @@ func (m *model) storedTopology() storedTopology {
 
 // putTopology replaces the topology, and lists the lightpaths that this strands, if any.
 func (tx *txn) putTopology(next storedTopology) *StrandedError {
-	old, before := tx.topology, tx.misfits(nil)
-	if spacingMHz(next.parsed) < spacingMHz(old) && tx.lightpaths > 0 {
-		next.Wider = widerGrid{MHz: max(next.Wider.MHz, spacingMHz(old)), Until: tx.now.UTC()}
+	old, before := tx.topology, tx.misfits(nil, 0)
+	grid, bareMHz := next.parsed.Grid(), tx.lastChannelMHz()
+	if grid.Flexible() {
+		next.FormerChannelMHz = bareMHz
+	} else if channelMHz(grid) < bareMHz && tx.lightpaths > 0 {
+		next.Wider = widerGrid{MHz: max(next.Wider.MHz, bareMHz), Until: tx.now.UTC()}
 	}
+	tx.keepMarks(bareMHz, grid)
 	tx.put(record{Topology: &next})
 
 	stranded, reasons := &StrandedError{}, map[string]string{}
-	for e, reason := range tx.misfits(old) {
+	for e, reason := range tx.misfits(old, bareMHz) {
 		if before[e] == "" {
 			l := e.lightpath()
 			stranded.Lightpaths, reasons[l.ID] = append(stranded.Lightpaths, l), reason
@@ -166,8 +172,9 @@ func (tx *txn) putTopology(next storedTopology) *StrandedError {
 }
 
 // misfits says of each lightpath that does not fit the topology why not. Given
-// the topology before, it also finds those whose names have changed their meaning.
-func (m *model) misfits(old *topology.Topology) map[*entry]string {
+// the topology before, and the width of its bare channels, it also finds those whose
+// names have changed their meaning.
+func (m *model) misfits(old *topology.Topology, oldBareMHz int64) map[*entry]string {
 	state := m.idle().Clone()
 	for node := range topology.NodeID(len(m.topology.Nodes())) {
 		state.SetConvertersInUse(node, m.state.ConvertersInUse(node))
@@ -178,9 +185,14 @@ func (m *model) misfits(old *topology.Topology) map[*entry]string {
 		if l == nil {
 			continue
 		}
-		if err := l.Problem(state); err != nil {
+		stored := e.asStored()
+		switch err := l.Problem(state); {
+		case err != nil:
 			misfits[e] = strings.TrimPrefix(err.Error(), ErrStranded.Error()+": ")
-		} else if old != nil {
+		case old == nil:
+		case stored.hasWidth(0) && oldBareMHz != m.lastChannelMHz():
+			misfits[e] = "the channels have another width"
+		default:
 			if reason := changedMeaning(old, m.topology, slices.Concat(e.path, e.second)); reason != "" {
 				misfits[e] = reason
 			}
@@ -190,9 +202,6 @@ func (m *model) misfits(old *topology.Topology) map[*entry]string {
 }
 
 func changedMeaning(old, t *topology.Topology, path rwa.Path) string {
-	if old.Grid().SpacingGHz() != t.Grid().SpacingGHz() {
-		return "the channels have another width"
-	}
 	// Parallel links without names are named by their order, which an edit may have changed.
 	for _, hop := range path {
 		link := t.Link(hop.Link)

@@ -171,8 +171,9 @@ func (r Route) carriedOnto(links Route) Route {
 	seen := map[Hop]bool{}
 	for _, hop := range r {
 		seen[Hop{Link: hop.Link, From: hop.From, To: hop.To}] = true
-		if c := (Hop{MHz: hop.MHz, ReverseMHz: hop.ReverseMHz}); !seen[c] {
-			seen[c], channels = true, append(channels, c)
+		hop.Link, hop.From, hop.To = "", "", ""
+		if !seen[hop] {
+			seen[hop], channels = true, append(channels, hop)
 		}
 	}
 	var carried Route
@@ -181,8 +182,8 @@ func (r Route) carriedOnto(links Route) Route {
 			continue
 		}
 		for _, c := range channels {
-			hop.MHz, hop.ReverseMHz = c.MHz, c.ReverseMHz
-			carried = append(carried, hop)
+			c.Link, c.From, c.To = hop.Link, hop.From, hop.To
+			carried = append(carried, c)
 		}
 	}
 	return slices.Concat(r, carried)
@@ -200,11 +201,13 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 	e := tx.entries[rec.key()]
 	var superseded []string
 	clashed := false
-	for slot := range tx.slots(e.path) {
+	for slot := range tx.claimedBy(e) {
 		for other := range tx.claimants(slot) {
 			own := other.Report != nil && other.Report.Peer == r.peer
 			earlier := own && other.Report.Session != r.session
-			switch same := slices.Equal(other.path, e.path) || slices.Equal(other.second, e.path); {
+			samePath := slices.Equal(other.path, e.path) || slices.Equal(other.second, e.path)
+			isAllInPath := len(e.overlaps) == 0 && (other.Lightpath != nil || len(other.overlaps) == 0)
+			switch same := samePath && (isAllInPath || slices.Equal(other.overlaps, e.overlaps)); {
 			case same && (earlier || other.Offer != nil):
 				superseded = append(superseded, other.key)
 			case same && other.Report == nil, other.Used != nil, earlier, own && other.Report.LSP == report.ID.LSP:

@@ -48,6 +48,8 @@ type Reservation struct {
 	// Pinned pins it from the start. As a pin may change later, only Request can make it part of a retry.
 	Pinned bool
 
+	// Signal goes with a path that is reserved as it is.
+	Signal Signal
 	// Protection is for a lightpath that gets a backup.
 	Protection Protection
 	// Set tells the set that it is reserved with from any other. Grouped says that
@@ -212,10 +214,15 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}
-		if err := checkPath(tx.state, path, rwa.Usage{}); err != nil {
+		if err := checkPath(tx.state, path, Signal{}, rwa.Usage{}); err != nil {
 			return tx.refusalOf(path, err)
 		}
-		out = Outcome{Lightpath: r.keep(tx, ResultOf(t, path, rwa.MetricTE))}
+		if err := r.Signal.check(t, path, t.Grid().Flex().GuardGHz); err != nil {
+			return invalid("path", "%v", err)
+		}
+		result := ResultOf(t, path, rwa.MetricTE)
+		result.Transceiver, result.TransceiverMode, result.Carriers = r.Signal.Transceiver, r.Signal.Mode, r.Signal.Carriers
+		out = Outcome{Lightpath: r.keep(tx, result)}
 		return nil
 	})
 	return placement{}.outcome(out.Lightpath, out.Repeated, err)
@@ -227,7 +234,7 @@ func (m *model) refusalOf(path rwa.Path, cause error) error {
 	if checkLinks(m.topology, path) == nil {
 		own.Slots = slices.Collect(m.slots(path))
 	}
-	if err := checkPath(m.idle(), path, own); err != nil {
+	if err := checkPath(m.idle(), path, Signal{}, own); err != nil {
 		return invalid("path", "%v", err)
 	}
 	return fmt.Errorf("the path is %w: %w", ErrTaken, cause)
@@ -269,7 +276,7 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 		moved.setPrimary(LegOf(t, result))
 		moved.Amended = slices.Clone(form)
 		l = current
-		if !slices.Equal(moved.Route, current.Route) || !bytes.Equal(form, current.Amended) {
+		if !slices.Equal(moved.Route, current.Route) || moved.Signal != current.Signal || !bytes.Equal(form, current.Amended) {
 			l = &moved
 			tx.put(record{Lightpath: l})
 		}

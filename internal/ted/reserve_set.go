@@ -13,6 +13,16 @@ import (
 type Choice struct {
 	Request *rwa.Request
 	Result  *rwa.Result
+	// Kept is the leg whose path this is, if the request only holds that where it is.
+	Kept *Leg
+}
+
+func (c Choice) leg(t *topology.Topology) Leg {
+	leg := LegOf(t, c.Result)
+	if c.Kept != nil {
+		leg.Signal = c.Kept.Signal
+	}
+	return leg
 }
 
 // A Layout is some paths that were found together.
@@ -87,11 +97,11 @@ func (l *Layout) fits(state *rwa.State) error {
 
 // route gives a lightpath its legs.
 func (l *Lightpath) route(t *topology.Topology, legs []Choice) error {
-	l.setPrimary(LegOf(t, legs[0].Result))
+	l.setPrimary(legs[0].leg(t))
 	if len(legs) == 1 {
 		return nil
 	}
-	l.Backup = new(LegOf(t, legs[1].Result))
+	l.Backup = new(legs[1].leg(t))
 	if err := errors.Join(l.checkSecond(), l.Protection.shared(t, l.Route, l.Backup.Route)); err != nil {
 		return fmt.Errorf("a search gave a wrong backup, which was not used: %w", err)
 	}
