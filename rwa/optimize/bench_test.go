@@ -26,7 +26,7 @@ func traffic(t testing.TB, name string, channels, demands int) (*rwa.State, *Pro
 // BenchmarkFirstAnswer times one round for 10,000 demands on 100 nodes.
 func BenchmarkFirstAnswer(b *testing.B) {
 	state, p := traffic(b, "grid:10x10", 512, 10_000)
-	for p.Objective = range MaxResidual + 1 {
+	for p.Objective = range MinSpectrum + 1 {
 		b.Run(p.Objective.String(), func(b *testing.B) {
 			for b.Loop() {
 				if s, err := Solve(b.Context(), state, p, Options{MaxRounds: 1}); err != nil || !s.Found {

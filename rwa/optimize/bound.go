@@ -14,6 +14,7 @@ import (
 
 // A bounder proves how good a solution that places every bundle can be, from the
 // relaxation in which a demand may split over routes and change channel anywhere.
+// Each demand counts with its least width.
 type bounder struct {
 	*instance
 	value      float64 // the bound so far
@@ -38,14 +39,18 @@ func newBounder(in *instance) *bounder {
 	metric, oneMetric := in.demands[in.bundles[0][0]].search.Metric, true
 	for _, i := range slices.Concat(in.bundles...) {
 		d := &in.demands[i]
-		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay})
+		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay, Width: d.leastWidth})
 		b.value += d.leastSize
 		oneMetric = oneMetric && d.search.Metric == metric
 	}
 	b.apart = b.value
 	b.congestion = flow.NewCongestion(p)
 	if !in.isSum() {
-		b.level, _ = slices.BinarySearch(in.levels, in.floor)
+		least := in.floor
+		if in.objective == MinWavelengths || in.objective == MinSpectrum {
+			least = float64(slices.MaxFunc(p.Demands, func(a, b flow.Demand) int { return a.Width - b.Width }).Width)
+		}
+		b.level, _ = slices.BinarySearch(in.levels, least)
 		b.value = in.levels[min(b.level, len(in.levels)-1)]
 	} else if oneMetric {
 		if metric == rwa.MetricKM {
@@ -121,6 +126,9 @@ func (b *bounder) shortage() (links []topology.LinkID, detail string) {
 	}
 	if demands == 0 {
 		return links, "the links cannot carry all demands; the tightest are " + suggest.List(names)
+	}
+	if b.flexible {
+		return links, fmt.Sprintf("demands that need %d slices must cross a cut that has room for %d: %s", demands, room, suggest.List(names))
 	}
 	return links, fmt.Sprintf("%d demands must cross a cut that has room for %d: %s", demands, room, suggest.List(names))
 }

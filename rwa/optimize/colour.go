@@ -12,6 +12,7 @@ import (
 // each hop of each signal. A signal is a direction of a lightpath that has its own
 // channels: 0 is the way there, and 1 the way back unless that takes the same.
 // Of the unused channels that no route can tell apart it tries only one.
+// On a flexible grid its channels are the starts of slots, and it tries them all.
 type colouring struct {
 	*exact
 	lit      *rwa.State // the search's state, with the channels so far
@@ -19,6 +20,7 @@ type colouring struct {
 	special  []bool     // by channel: a current path has it, so it is like no other
 	score    score
 	distinct int  // channels in use
+	top      int  // the channel above the highest in use
 	final    bool // every member has been decided on
 }
 
@@ -38,7 +40,10 @@ func (c *colouring) search(s score, final bool) bool {
 	return c.assign(0, 0, 0)
 }
 
-func (c *colouring) countsChannels() bool { return c.whole && c.objective == MinWavelengths }
+// countsChannels reports whether the value depends on which channels are chosen.
+func (c *colouring) countsChannels() bool {
+	return c.whole && (c.objective == MinWavelengths || c.objective == MinSpectrum)
+}
 
 // done is called when every choice has its channels, and reports whether the colouring may stop.
 func (c *colouring) done() bool {
@@ -47,13 +52,6 @@ func (c *colouring) done() bool {
 	}
 	// With fewer channels to gain, the search goes on after a solution.
 	return !c.final || c.record(c.score) && !c.countsChannels()
-}
-
-func (c *colouring) chosenPath(demand int) rwa.Path {
-	if p := c.choiceOf(demand); p != nil {
-		return p.path
-	}
-	return nil
 }
 
 // signals returns how many signals of a demand have their own channels.
@@ -103,13 +101,8 @@ func (c *colouring) assign(index, signal, hop int) bool {
 	if d.search.Bidirectional == rwa.SameChannel {
 		needed = 2
 	}
-	inUse, assumed := c.lit.ConvertersInUse(node.ID), 0
-	for _, taken := range d.search.AssumeTaken.Converters {
-		if taken == node.ID {
-			assumed++
-		}
-	}
-	if inUse+assumed+needed > node.Converters {
+	inUse := c.lit.ConvertersInUse(node.ID)
+	if inUse+d.assumesTaken(node.ID)+needed > node.Converters {
 		return false
 	}
 	c.lit.SetConvertersInUse(node.ID, inUse+needed)
@@ -133,7 +126,7 @@ func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
 		if c.try(index, signal, hop, channel) {
 			return true
 		}
-		if c.budget < 0 {
+		if c.budget < 0 || c.flexible && !c.promising(c.score, 0) {
 			break
 		}
 	}
@@ -142,7 +135,7 @@ func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
 
 // isInterchangeable reports whether nothing but the routes' usable sets can tell a channel from other such channels.
 func (c *colouring) isInterchangeable(channel int) bool {
-	return c.uses[channel] == 0 && !c.special[channel] && !c.hasShortConverters
+	return c.uses[channel] == 0 && !c.special[channel] && !c.hasShortConverters && !c.flexible
 }
 
 // alikeChannels reports whether every hop of every choice can use both channels, or neither.
@@ -167,13 +160,16 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 	if way == rwa.SameChannel {
 		links = both[:]
 	}
-	repeatsWayThere := signal == 1 && way == rwa.DifferentChannels && channel == h.Channel
+	width := h.Width()
+	repeatsWayThere := signal == 1 && way == rwa.DifferentChannels && overlap(channel, width, h.Channel, width)
 	if !c.spend(1) || !usableOf(&p.usable[hop], signal).Has(channel) || repeatsWayThere {
 		return false
 	}
 	for _, link := range links {
-		if !c.lit.Free(link).Has(channel) {
-			return false
+		for taken := channel; taken < channel+width; taken++ {
+			if !c.lit.Free(link).Has(taken) {
+				return false
+			}
 		}
 	}
 	*channelOf(h, signal) = channel
@@ -181,10 +177,18 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 		h.ReverseChannel = channel
 	}
 
-	c.mark(links, channel, 1)
-	defer c.mark(links, channel, -1)
+	top := c.top
+	c.top = max(top, channel+width)
+	c.mark(links, channel, width, 1)
+	defer func() {
+		c.top = top
+		c.mark(links, channel, width, -1)
+	}()
 	if s := c.score; c.countsChannels() {
 		s.value = max(s.value, float64(c.distinct))
+		if c.objective == MinSpectrum {
+			s.value = max(s.value, float64(c.top))
+		}
 		if !c.promising(s, 0) {
 			return false
 		}
@@ -192,13 +196,15 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 	return c.assign(index, signal, hop+1)
 }
 
-func (c *colouring) mark(links []topology.LinkID, channel, by int) {
-	for _, link := range links {
-		c.lit.SetOccupied(link, channel, by > 0)
-	}
-	c.uses[channel] += by
-	if c.uses[channel] == max(by, 0) {
-		c.distinct += by
+func (c *colouring) mark(links []topology.LinkID, first, width, by int) {
+	for channel := first; channel < first+width; channel++ {
+		for _, link := range links {
+			c.lit.SetOccupied(link, channel, by > 0)
+		}
+		c.uses[channel] += by
+		if c.uses[channel] == max(by, 0) {
+			c.distinct += by
+		}
 	}
 }
 
@@ -221,6 +227,10 @@ func related(a, b rwa.Path, relation ChannelRelation) bool {
 		return true
 	}
 	wantSame := relation == SameChannel
+	meet := func(x, y int) bool { return overlap(x, widthOf(a), y, widthOf(b)) }
+	if wantSame {
+		meet = func(x, y int) bool { return x == y && widthOf(a) == widthOf(b) }
+	}
 	for _, path := range []rwa.Path{a, b} {
 		for _, hop := range path {
 			if wantSame && (hop.Channel != path[0].Channel || hop.ReverseChannel != path[0].ReverseChannel) {
@@ -231,7 +241,7 @@ func related(a, b rwa.Path, relation ChannelRelation) bool {
 	for _, x := range a {
 		for _, y := range b {
 			twoWay := x.ReverseChannel != rwa.NoChannel && y.ReverseChannel != rwa.NoChannel
-			sameThere, sameBack := x.Channel == y.Channel, x.ReverseChannel == y.ReverseChannel
+			sameThere, sameBack := meet(x.Channel, y.Channel), meet(x.ReverseChannel, y.ReverseChannel)
 			if sameThere != wantSame || twoWay && sameBack != wantSame {
 				return false
 			}

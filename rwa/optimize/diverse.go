@@ -66,8 +66,14 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 	without := func(d *demand, thing shared) rwa.Reason {
 		req := d.search
 		req.Exclude = excluding(req.Exclude, thing)
-		if searcher.Compute(ctx, in.base, &req, &result) != nil || result.Reason == rwa.SearchLimit {
+		if d.canStay && in.meets(&req, d.Current) {
 			return rwa.NotBlocked
+		}
+		// A slot that is wider than the demand needs, as its current or a shared one may be, has other centres.
+		for _, req := range in.inEachWidth(d, req) {
+			if searcher.Compute(ctx, in.base, &req, &result) != nil || result.Found || result.Reason == rwa.SearchLimit {
+				return rwa.NotBlocked
+			}
 		}
 		return result.Reason
 	}
@@ -86,9 +92,12 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 					continue
 				}
 				if second := without(b, thing); second != rwa.NotBlocked {
-					reason, why := max(first, second), ""
-					if reason == rwa.NoWavelength {
-						why = ", as no other route can be lit"
+					reason, why := rwa.NoRoute, ""
+					switch {
+					case first == rwa.NoWavelength || second == rwa.NoWavelength:
+						reason, why = rwa.NoWavelength, ", as no other route can be lit"
+					case first == rwa.OutOfReach || second == rwa.OutOfReach:
+						reason, why = rwa.OutOfReach, ", as no other route is within reach"
 					}
 					return reason, fmt.Sprintf("demands %d and %d must be diverse, but both need %s%s", min(i, p.demand)+1, max(i, p.demand)+1, thing.name(), why)
 				}
@@ -99,10 +108,10 @@ func (in *instance) sharedBottleneck(ctx context.Context, searcher *rwa.Searcher
 }
 
 // groupWithoutRoutes names some demands that are proved to have no diverse routes
-// even on an empty network, or returns "".
-func (in *instance) groupWithoutRoutes(ctx context.Context) string {
+// even on an empty network, or none that their modes reach along.
+func (in *instance) groupWithoutRoutes(ctx context.Context) (rwa.Reason, string) {
 	if len(in.problem.Groups) == 0 || in.ordered {
-		return ""
+		return rwa.NotBlocked, ""
 	}
 	empty := in.base.Clone()
 	for link := range topology.LinkID(len(in.free)) {
@@ -122,9 +131,30 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) string {
 		}
 		e.members, e.best = bundle, nil
 		e.run()
-		if e.best == nil && !e.cutShort {
-			return fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", bundle[0]+1, len(bundle)-1)
+		if e.best != nil || e.cutShort {
+			continue
 		}
+		detail := fmt.Sprintf("demand %d and the %d others of its group have no routes that are diverse", bundle[0]+1, len(bundle)-1)
+		if len(in.topology.Transceivers()) > 0 {
+			e.instance, e.budget = in.withoutReach(bundle), exactBudget
+			e.run()
+			if e.best != nil || e.cutShort {
+				return rwa.OutOfReach, detail + " and within reach"
+			}
+		}
+		return rwa.NoRoute, detail
 	}
-	return ""
+	return rwa.NotBlocked, ""
+}
+
+// withoutReach returns a copy in which some demands choose no mode, and so may take a route of any length.
+func (in *instance) withoutReach(bundle []int) *instance {
+	unbound := *in
+	unbound.demands = slices.Clone(in.demands)
+	for _, i := range bundle {
+		d := &unbound.demands[i]
+		d.search = in.inWidth(d.search, d.leastWidth)
+		d.search.Gbps, d.search.Transceiver, d.search.TransceiverMode, d.leastSize = 0, "", "", 0
+	}
+	return &unbound
 }

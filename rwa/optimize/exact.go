@@ -12,7 +12,7 @@ import (
 
 // An exact search is branch and bound over the demands' routes, each in order
 // of cost. After each route it checks that the routes so far can be given
-// channels (colour.go). It is exponential at worst, so it has a budget.
+// channels (colour.go) or slots (stack.go). It is exponential at worst, so it has a budget.
 //
 // It solves a whole small problem, or places one bundle in a layout at least size.
 type exact struct {
@@ -29,11 +29,12 @@ type exact struct {
 	best     *plan
 
 	choices   []choice                // for the members so far that are placed
-	added     map[topology.LinkID]int // the lightpaths that the choices put on each link
+	added     map[topology.LinkID]int // the channels that the choices take of each link
 	rest      []float64               // the least size of the members from each on
 	twins     []int                   // by depth: how many of the next members are twins of this one, by [instance.alike]
 	searchers []*rwa.Searcher         // by depth, since each is in the middle of listing routes
 	colouring colouring
+	stacking  stacking
 }
 
 // A choice is the route that the search is trying for a demand. The colouring fills in its channels.
@@ -58,6 +59,7 @@ func (e *exact) run() {
 		}
 	}
 	e.colouring.start(e)
+	e.stacking.exact = e
 	start := score{value: e.floor}
 	if e.adds() {
 		start.value = 0
@@ -95,7 +97,7 @@ func (e *exact) descend(depth int, s score) {
 		return
 	}
 	if depth == len(e.members) {
-		e.colouring.search(s, true)
+		e.assign(s, true)
 		return
 	}
 	i := e.members[depth]
@@ -104,7 +106,7 @@ func (e *exact) descend(depth int, s score) {
 	if d.canStay {
 		req := d.search
 		req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules)
-		if e.meets(&req, d.Current) {
+		if e.meets(&req, d.Current) && (!e.flexible || e.isFree(d.Current)) {
 			e.try(depth, s, choice{demand: i, path: slices.Clone(d.Current), usable: onlyChannelsOf(d.Current), size: e.size(d, d.Current)})
 		}
 	}
@@ -116,6 +118,33 @@ func (e *exact) descend(depth int, s score) {
 		}
 		e.descend(depth+len(bundle), s)
 	}
+}
+
+// assign reports whether the choices can have channels. If they are final, it records the best way.
+func (e *exact) assign(s score, final bool) bool {
+	if !e.flexible {
+		return e.colouring.search(s, final)
+	}
+	if e.whole && e.objective == MinWavelengths {
+		// The lowest slots need not be on the fewest slices, so the colouring has the last word.
+		s.value = max(s.value, float64(e.stacking.fewestSlices(s)))
+		fits := s.value <= float64(e.topology.Grid().Channels()) && e.promising(s, 0) && e.stacking.search(s, false)
+		if fits && final {
+			e.record(s)
+			return e.promising(s, 0) && e.colouring.search(s, true)
+		}
+		return fits
+	}
+	return e.stacking.search(s, final)
+}
+
+func (e *exact) isFree(path rwa.Path) bool {
+	for slot := range path.Slots(e.topology) {
+		if !e.state.Free(slot.Link).Has(slot.Channel) {
+			return false
+		}
+	}
+	return true
 }
 
 func onlyChannelsOf(path rwa.Path) []rwa.UsableChannels {
@@ -146,6 +175,13 @@ func (e *exact) choiceOf(demand int) *choice {
 	return nil
 }
 
+func (e *exact) chosenPath(demand int) rwa.Path {
+	if p := e.choiceOf(demand); p != nil {
+		return p.path
+	}
+	return nil
+}
+
 // tryRoutes tries the routes of the member at a depth, the smallest first, while they are promising.
 func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 	i := e.members[depth]
@@ -157,20 +193,33 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 		return
 	}
 	req := e.request(d)
-	req.WantUsable, req.Exclude, req.Channels = true, e.withFullLinks(exclude, s), slices.Concat(req.Channels, e.rules)
+	req.WantUsable, req.Exclude, req.Channels = true, e.withFullLinks(exclude, s, d.leastWidth), slices.Concat(req.Channels, e.rules)
 	req.MaxSteps = min(cmp.Or(req.MaxSteps, rwa.DefaultMaxSteps), 100*e.budget+10*len(e.room)+1)
+	sharedWidth := 0 // that of a partner whose slot it must take
 	for _, p := range d.partners {
 		if other := e.choiceOf(p.demand); other != nil && p.channels == SameChannel {
-			req.Channels = append(req.Channels, rwa.ChannelRule{Direction: rwa.Downstream, Allowed: other.usable[0].Channels})
+			sharedWidth = widthOf(other.path)
+			req.Channels = append(req.Channels, rwa.ChannelRule{Direction: rwa.Downstream, Allowed: covered(other.usable[0].Channels, sharedWidth)})
 		}
 	}
+	for _, req := range e.inEachWidth(d, req) {
+		if suitsPartner := sharedWidth == 0 || sharedWidth == max(req.Slices, 1); suitsPartner && e.budget >= 0 {
+			e.tryListed(depth, s, &req)
+		}
+	}
+}
+
+// tryListed tries the answers to a request for the member at a depth.
+func (e *exact) tryListed(depth int, s score, req *rwa.Request) {
+	i := e.members[depth]
+	d := &e.demands[i]
 	for len(e.searchers) <= depth {
 		e.searchers = append(e.searchers, new(rwa.Searcher))
 	}
-	complete, err := e.searchers[depth].Paths(e.ctx, e.state, &req, func(r *rwa.Result) bool {
+	complete, err := e.searchers[depth].Paths(e.ctx, e.state, req, func(r *rwa.Result) bool {
 		next := choice{demand: i, path: slices.Clone(r.Path), usable: slices.Clone(r.Usable), size: e.size(d, r.Path)}
-		// Routes come in order of size, and its twins will take none that is smaller.
-		rest := e.rest[depth] + (next.size-d.leastSize)*float64(1+e.twins[depth])
+		// Routes come in order of rank, and its twins will take none that is lower.
+		rest := e.rest[depth] + max(e.rank(&next)-d.leastSize, 0)*float64(1+e.twins[depth])
 		if !e.spend(routeCost*len(r.Path)/4) || !e.promising(s, rest) {
 			return false
 		}
@@ -182,6 +231,12 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 	e.cutShort = e.cutShort || !complete || err != nil
 }
 
+// rank is the size that a choice would have in its demand's least width.
+func (e *exact) rank(c *choice) float64 {
+	d := &e.demands[c.demand]
+	return e.sizeInWidth(d, c.path, d.leastWidth)
+}
+
 // precedesItsTwin reports whether a choice is out of order: demands that are alike take their routes in rising order.
 func (e *exact) precedesItsTwin(depth int, next *choice) bool {
 	if depth == 0 || e.twins[depth-1] == 0 {
@@ -189,21 +244,21 @@ func (e *exact) precedesItsTwin(depth int, next *choice) bool {
 	}
 	twin := e.choiceOf(e.members[depth-1])
 	byLink := func(a, b rwa.Hop) int { return cmp.Compare(a.Link, b.Link) }
-	return twin != nil && cmp.Or(compareValues(next.size, twin.size), slices.CompareFunc(next.path, twin.path, byLink)) < 0
+	return twin != nil && cmp.Or(compareValues(e.rank(next), e.rank(twin)), slices.CompareFunc(next.path, twin.path, byLink)) < 0
 }
 
-// withFullLinks excludes the links on which one more lightpath is too many.
-func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score) []rwa.Exclusion {
+// withFullLinks excludes the links on which one more lightpath, of some width, is too many.
+func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score, width int) []rwa.Exclusion {
 	if !e.whole {
-		return exclude
+		return withoutTightLinks(exclude, e.state, e.room, width)
 	}
 	e.spend(len(e.room) / 4)
 	value := s.value
 	for link := range topology.LinkID(len(e.room)) {
 		if !e.adds() {
-			s.value = max(value, e.load(link, e.added[link]+1))
+			s.value = max(value, e.load(link, e.added[link]+width))
 		}
-		isFull := e.added[link] >= e.room[link] || !e.promising(s, 0)
+		isFull := e.added[link]+width > e.room[link] || !e.promising(s, 0)
 		if isFull && len(exclude) < rwa.MaxListed {
 			exclude = append(exclude, rwa.Exclusion{Resource: rwa.Link(link)})
 		}
@@ -227,7 +282,7 @@ func (e *exact) try(depth int, s score, next choice) {
 	}
 	e.choices = append(e.choices, next)
 	isLast := depth+1 == len(e.members) // then descend does the colouring
-	if fits && e.promising(s, e.rest[depth+1]) && (isLast || e.colouring.search(s, false)) {
+	if fits && e.promising(s, e.rest[depth+1]) && (isLast || e.assign(s, false)) {
 		e.descend(depth+1, s)
 	}
 	e.choices = e.choices[:len(e.choices)-1]
@@ -244,12 +299,12 @@ func (e *exact) canReachLeast(demands int) bool {
 	short := 0
 	for link, least := range e.least {
 		lacks := least - e.added[topology.LinkID(link)]
-		if lacks > demands {
+		if lacks > demands*e.widest {
 			return false
 		}
 		short += max(lacks, 0)
 	}
-	return e.spend(len(e.least)/4) && short <= demands*2*(len(e.topology.Nodes())-1)
+	return e.spend(len(e.least)/4) && short <= demands*e.widest*2*(len(e.topology.Nodes())-1)
 }
 
 // record keeps the choices, now coloured, and reports whether they are a solution.

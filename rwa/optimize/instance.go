@@ -30,6 +30,9 @@ type instance struct {
 	hardened bool             // some soft exclusion is taken as hard
 	holders  map[rwa.Slot]int // the demand whose current path has a channel
 
+	flexible bool // the channels are slices, of which a path takes several
+	widest   int  // no path of any demand is wider
+
 	hasConverters      bool
 	hasShortConverters bool // some converter cannot reach every channel
 }
@@ -41,13 +44,15 @@ type demand struct {
 	// search is what the searches ask: no soft exclusions, and the metric that serves the objective.
 	search rwa.Request
 
-	alone     rwa.Path   // its best path with no other demand in the way
-	reason    rwa.Reason // why there is none
-	leastSize float64    // no path of it has a smaller [instance.size]
-	canStay   bool       // Current meets the request
-	bundle    int        // its index in bundles, or -1 if it cannot be placed
-	groups    []int
-	partners  []partner
+	alone      rwa.Path   // its best path with no other demand in the way
+	reason     rwa.Reason // why there is none
+	leastSize  float64    // no path of it has a smaller [instance.size]
+	widths     []int      // that a new path may have, rising
+	leastWidth int        // no path of it is narrower
+	canStay    bool       // Current meets the request
+	bundle     int        // its index in bundles, or -1 if it cannot be placed
+	groups     []int
+	partners   []partner
 }
 
 // A partner is another member of one of a demand's groups.
@@ -61,6 +66,7 @@ type partner struct {
 // that such an answer avoids become hard; the others are dropped.
 func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool) (*instance, error) {
 	in := &instance{problem: p, topology: state.Topology(), base: state.Clone(), demands: make([]demand, len(p.Demands)), holders: map[rwa.Slot]int{}}
+	in.flexible = in.topology.Grid().Flexible()
 	for _, node := range in.topology.Nodes() {
 		in.hasConverters = in.hasConverters || node.Converters > 0
 		in.hasShortConverters = in.hasShortConverters || node.Converters > 0 && node.ConverterRange < in.topology.Grid().Channels()-1
@@ -84,6 +90,14 @@ func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool)
 		}
 	}
 	in.formBundles()
+	for _, bundle := range in.bundles {
+		in.shareWidths(bundle)
+	}
+	for i := range in.demands {
+		if err := in.measure(ctx, &searcher, &in.demands[i]); err != nil {
+			return nil, err
+		}
+	}
 	in.dropStuckBundles(ctx, &searcher)
 	return in, nil
 }
@@ -95,7 +109,11 @@ func (in *instance) release(i int) error {
 		switch {
 		case hop.Link < 0 || int(hop.Link) >= len(in.topology.Links()):
 			return fmt.Errorf("there is no link %d", hop.Link)
-		case hop.Channel < 0 || hop.ReverseChannel < rwa.NoChannel || max(hop.Channel, hop.ReverseChannel) >= grid.Channels():
+		case !in.flexible && hop.Slices != 0:
+			return errors.New("a fixed grid has no slices")
+		case in.flexible && (hop.Slices < 1 || hop.Slices > grid.Channels()):
+			return fmt.Errorf("a slot of %d slices is outside 1 to %d", hop.Slices, grid.Channels())
+		case hop.Channel < 0 || hop.ReverseChannel < rwa.NoChannel || max(hop.Channel, hop.ReverseChannel) > grid.Channels()-hop.Width():
 			return fmt.Errorf("link %q has no such channel", in.topology.Link(hop.Link).Name)
 		case hop.ReverseChannel != rwa.NoChannel && in.topology.Link(hop.Link).Reverse == topology.NoLink:
 			return fmt.Errorf("link %q has no way back", in.topology.Link(hop.Link).Name)
@@ -146,6 +164,13 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	if err := searcher.Compute(ctx, in.base, &d.asked, &result); err != nil {
 		return err
 	}
+	d.widths = rwa.Widths(in.base, &d.asked)
+	if !result.Found && result.Reason != rwa.SearchLimit && in.flexible && len(d.Current) > 0 {
+		// A slot that is wider than needed may be centred where no new one can.
+		if current := in.resultOf(&d.asked, d.Current); rwa.Check(in.base, &d.asked, &current) == nil {
+			result = current
+		}
+	}
 	if !result.Found {
 		d.reason, in.unproved = result.Reason, in.unproved || result.Reason == rwa.SearchLimit
 		isFirst := in.blocked.Reason == rwa.NotBlocked
@@ -184,7 +209,15 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 
 // meets reports whether a path answers a request, soft exclusions and all, with no other demand in the way.
 func (in *instance) meets(req *rwa.Request, path rwa.Path) bool {
-	return rwa.Check(in.base, req, &rwa.Result{Found: true, Path: path, Cost: path.Total(in.topology, req.Metric)}) == nil
+	result := rwa.ResultOf(in.base, req, path)
+	return rwa.Check(in.base, req, &result) == nil
+}
+
+// resultOf returns the result that has a path, with its cost and mode, and whether it meets the soft exclusions.
+func (in *instance) resultOf(req *rwa.Request, path rwa.Path) rwa.Result {
+	result := rwa.ResultOf(in.base, req, slices.Clone(path))
+	result.Unavoided = len(req.Exclude)+len(req.Include) > 0 && !in.meets(req, path)
+	return result
 }
 
 // settleSoft leaves no soft exclusion in a demand's search, and reports whether there was one.
@@ -214,16 +247,33 @@ func (in *instance) settleSoft(d *demand, alone *rwa.Result, harden bool) bool {
 // maxSoftWeighed is how many of a list's soft exclusions are tried one by one when not all can be met.
 const maxSoftWeighed = 256
 
-// size is what a path adds to the objective if that is a sum, and otherwise its hops.
+// size is what a path adds to the objective if that is a sum, and otherwise the channels that it takes on all its fibres.
 func (in *instance) size(d *demand, path rwa.Path) float64 {
-	if in.problem.Objective != MinCost && d.search.Bidirectional != rwa.OneWay {
-		return float64(2 * len(path))
+	return in.sizeInWidth(d, path, widthOf(path))
+}
+
+func (in *instance) sizeInWidth(d *demand, route rwa.Path, width int) float64 {
+	switch {
+	case in.problem.Objective == MinCost:
+		return route.Total(in.topology, d.search.Metric)
+	case d.search.Bidirectional == rwa.OneWay:
+		return float64(len(route) * width)
 	}
-	return path.Total(in.topology, d.search.Metric)
+	return float64(2 * len(route) * width)
+}
+
+// assumesTaken returns how many of a node's converters the demand takes as in use, beyond those that are.
+func (d *demand) assumesTaken(node topology.NodeID) (n int) {
+	for _, taken := range d.search.AssumeTaken.Converters {
+		if taken == node {
+			n++
+		}
+	}
+	return n
 }
 
 // formBundles gives each demand its partners, and gathers those that partners
-// connect. High priorities, large bundles and long paths come first.
+// connect. High priorities, large bundles and long, wide paths come first.
 func (in *instance) formBundles() {
 	for index, g := range in.problem.Groups {
 		for _, a := range g.Members {
@@ -254,8 +304,16 @@ func (in *instance) formBundles() {
 	}
 	slices.SortStableFunc(in.bundles, func(a, b []int) int {
 		x, y := &in.demands[a[0]], &in.demands[b[0]]
-		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), len(y.alone)-len(x.alone))
+		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), y.bulk()-x.bulk())
 	})
+}
+
+// bulk is the hops of a demand's best path, times its width.
+func (d *demand) bulk() int {
+	if d.alone == nil {
+		return 0
+	}
+	return len(d.alone) * widthOf(d.alone)
 }
 
 // dropStuckBundles leaves out what cannot be placed, whatever the other bundles do.

@@ -51,6 +51,9 @@ func newLayout(in *instance, target float64, from *plan) *layout {
 		channels := slices.SortedStableFunc(in.topology.Grid().All().All(), func(a, b int) int { return uses[b] - uses[a] })
 		l.rules = []rwa.ChannelRule{{Allowed: wavelength.Of(channels[:int(target)]...)}}
 	}
+	if in.objective == MinSpectrum && !math.IsInf(target, 1) {
+		l.rules = []rwa.ChannelRule{{Allowed: wavelength.Range(0, int(target)-1)}}
+	}
 	return l
 }
 
@@ -66,10 +69,10 @@ func (l *layout) fill(link topology.LinkID) {
 
 func (l *layout) allows(channel int) bool { return l.rules == nil || l.rules[0].Allowed.Has(channel) }
 
-// put places a demand on a path, if that is free.
+// put places a demand on a path, if that is free and has room.
 func (l *layout) put(i int, path rwa.Path) bool {
 	for slot := range path.Slots(l.topology) {
-		if !l.allows(slot.Channel) {
+		if !l.allows(slot.Channel) || l.room[slot.Link] < widthOf(path) {
 			return false
 		}
 	}
@@ -152,4 +155,21 @@ func pathsOf(bundle []int, all []rwa.Path) []rwa.Path {
 // circles reports whether the moves of some demands wait for each other, so that no order can make them.
 func (l *layout) circles(demands []int) bool {
 	return l.ordered && l.waitsInACircle(func(i int) rwa.Path { return l.paths[i] }, demands...)
+}
+
+// fibresOf returns the links that a path loads, in both directions if it has both.
+func fibresOf(t *topology.Topology, path rwa.Path) []topology.LinkID {
+	fibres := make([]topology.LinkID, 0, 2*len(path))
+	for _, hop := range path {
+		fibres = append(fibres, hop.Link)
+		if hop.ReverseChannel != rwa.NoChannel {
+			fibres = append(fibres, t.Link(hop.Link).Reverse)
+		}
+	}
+	return fibres
+}
+
+// hasRoom reports whether the target leaves room for a path on each of its fibres.
+func (l *layout) hasRoom(path rwa.Path) bool {
+	return !slices.ContainsFunc(fibresOf(l.topology, path), func(link topology.LinkID) bool { return l.room[link] < widthOf(path) })
 }

@@ -2,10 +2,12 @@ package optimize
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // loads says how much a set may add to each link, and what the objective makes of it.
@@ -17,6 +19,7 @@ import (
 type loads struct {
 	objective      Objective
 	capacity, free []int
+	freeSets       []wavelength.Set
 	most, least    []int // that the set may and must add
 	hasLeast       bool
 
@@ -33,6 +36,7 @@ const rounding = 1e-9
 func newLoads(base *rwa.State, p *Problem, moving bool) loads {
 	links, channels := len(base.Topology().Links()), base.Topology().Grid().Channels()
 	l := loads{objective: p.Objective, capacity: make([]int, links), free: make([]int, links), most: make([]int, links), least: make([]int, links)}
+	l.freeSets = make([]wavelength.Set, links)
 	l.before, l.floor = math.Inf(-1), math.Inf(-1)
 	for link := range topology.LinkID(links) {
 		capacity, free := base.Capacity(link), base.Free(link).Len()
@@ -40,6 +44,7 @@ func newLoads(base *rwa.State, p *Problem, moving bool) loads {
 			continue
 		}
 		l.capacity[link], l.free[link], l.most[link] = capacity, free, free
+		l.freeSets[link] = base.Free(link).Clone()
 		if p.MaxUtilization > 0 {
 			l.most[link] = max(int(p.MaxUtilization*float64(capacity)+rounding)-(capacity-free), 0)
 		}
@@ -75,7 +80,7 @@ func newLoads(base *rwa.State, p *Problem, moving bool) loads {
 // isSum reports whether the objective adds up the paths. The others count channels, or look at the worst link.
 func (l *loads) isSum() bool { return l.objective == MinCost || l.objective == MinLinkWavelengths }
 
-// load is the least value of a set that adds so many lightpaths to a link.
+// load is the least value of a set that takes so many more channels of a link.
 func (l *loads) load(link topology.LinkID, added int) float64 {
 	switch used := l.capacity[link] - l.free[link] + added; l.objective {
 	case MinWavelengths:
@@ -86,8 +91,28 @@ func (l *loads) load(link topology.LinkID, added int) float64 {
 		return float64(used) / float64(max(l.capacity[link], 1))
 	case MaxResidual:
 		return float64(added - l.free[link])
+	case MinSpectrum:
+		return float64(spanOfLowest(l.freeSets[link], added))
 	}
 	return 0
+}
+
+// spanOfLowest returns how many channels from channel 0 hold so many of a set, or more than there are.
+func spanOfLowest(set wavelength.Set, count int) int {
+	if count == 0 {
+		return 0
+	}
+	for i, word := range set.Words() {
+		if n := bits.OnesCount64(word); n < count {
+			count -= n
+			continue
+		}
+		for range count - 1 {
+			word &= word - 1
+		}
+		return i<<6 + bits.TrailingZeros64(word) + 1
+	}
+	return wavelength.MaxChannels + 1
 }
 
 // room returns what the set may add to each link without passing a value.
@@ -95,6 +120,10 @@ func (l *loads) room(value float64) []int {
 	room := slices.Clone(l.most)
 	if l.isSum() || math.IsInf(value, 1) {
 		return room
+	}
+	var below wavelength.Set
+	if l.objective == MinSpectrum && value >= 1 {
+		below = wavelength.Range(0, int(value)-1)
 	}
 	for link := range room {
 		used, added := l.capacity[link]-l.free[link], int(value)
@@ -105,6 +134,8 @@ func (l *loads) room(value float64) []int {
 			added = int(value*float64(l.capacity[link])+rounding) - used
 		case MaxResidual:
 			added += l.free[link]
+		case MinSpectrum:
+			added = l.freeSets[link].Intersect(below).Len()
 		}
 		room[link] = max(min(room[link], added), 0)
 	}

@@ -153,7 +153,7 @@ func (s *local) place(index int, through []rwa.Waypoint) bool {
 	if len(req.Include)+len(req.Via) == 0 {
 		req.Include = through
 	}
-	path := s.find(s.state, req)
+	path := s.findRoom(d, req)
 	if mayStay && (path == nil || s.size(d, d.Current) <= s.size(d, path)) && s.put(i, d.Current) {
 		return true // no other path is better
 	}
@@ -161,6 +161,29 @@ func (s *local) place(index int, through []rwa.Waypoint) bool {
 		return true
 	}
 	return mayStay && s.put(i, d.Current)
+}
+
+// findRoom returns a path for a demand on links that have room for it, or nil. A search by
+// hops cannot see that a longer route may be narrower, so it also asks for the least width.
+func (s *local) findRoom(d *demand, req rwa.Request) rwa.Path {
+	exclude := req.Exclude
+	inRoom := func(req rwa.Request, width int) rwa.Path {
+		req.Exclude = withoutTightLinks(exclude, s.state, s.room, width)
+		return s.find(s.state, req)
+	}
+	path := inRoom(req, d.leastWidth)
+	if path == nil || widthOf(path) == d.leastWidth {
+		return path
+	}
+	if !s.hasRoom(path) {
+		path = inRoom(req, widthOf(path))
+	}
+	if path == nil || s.objective != MinCost {
+		if narrow := inRoom(s.inWidth(req, d.leastWidth), d.leastWidth); path == nil || narrow != nil && s.size(d, narrow) <= s.size(d, path) {
+			return narrow
+		}
+	}
+	return path
 }
 
 // orderable takes a bundle out again if no order could move it there.
@@ -294,19 +317,22 @@ func (s *local) inTheWay(index int) []int {
 	}
 	for _, i := range s.bundles[index][:min(len(s.bundles[index]), 4)] {
 		path, channel := s.wantedPath(&s.demands[i])
+		width, count := widthOf(path), 0
 		for slot := range path.Slots(s.topology) {
+			offset := count % width
+			count++
 			if channel != rwa.NoChannel {
-				slot.Channel = channel
+				slot.Channel = channel + offset
 			}
 			// Clear the wanted channel, or else make room on a full link.
 			on := s.on[slot.Link]
 			if at := slices.IndexFunc(on, func(o occupant) bool { return o.channel == slot.Channel }); at >= 0 {
 				add(on[at])
-			} else if len(on) > 0 && s.room[slot.Link] == 0 {
+			} else if len(on) > 0 && offset == 0 && s.room[slot.Link] < width {
 				add(on[s.random.IntN(len(on))])
 			}
 			// Take a bystander too, about one for each path and direction.
-			if len(on) > 0 && s.random.IntN(len(path)) == 0 {
+			if len(on) > 0 && offset == 0 && s.random.IntN(len(path)) == 0 {
 				add(on[s.random.IntN(len(on))])
 			}
 		}
@@ -316,7 +342,7 @@ func (s *local) inTheWay(index int) []int {
 	return touched
 }
 
-// wantedPath returns a route to clear for a demand, and the channel with least weight
+// wantedPath returns a route to clear for a demand, and the channel, or the start of a slot, with least weight
 // in its way. By chance the route is the demand's best, or one that avoids a link of
 // that, or its current path; that keeps its own channels, and comes with [rwa.NoChannel].
 func (s *local) wantedPath(d *demand) (rwa.Path, int) {
@@ -333,26 +359,42 @@ func (s *local) wantedPath(d *demand) (rwa.Path, int) {
 			path = other
 		}
 	}
-	channels := s.topology.Grid().Channels()
-	weights := make([]int, channels)
-	for slot := range path.Slots(s.topology) {
-		free := s.base.Free(slot.Link)
-		for channel := range weights {
-			if !free.Has(channel) || !s.allows(channel) {
-				weights[channel] += 1 << 24
-			}
-		}
-		for _, o := range s.on[slot.Link] {
-			weights[o.channel] += s.weight[s.demands[o.demand].bundle]
-		}
-	}
-	s.work -= len(path) * channels / 1024
-	start := s.random.IntN(channels)
+	weights := s.weightsAlong(path)
+	start := s.random.IntN(len(weights))
 	best := start
-	for offset := range channels {
-		if channel := (start + offset) % channels; weights[channel]+s.random.IntN(2) < weights[best] {
+	for offset := range weights {
+		if channel := (start + offset) % len(weights); weights[channel]+s.random.IntN(2) < weights[best] {
 			best = channel
 		}
 	}
 	return path, best
+}
+
+// weightsAlong returns the weight that is in a path's way, for each channel at which its slot could start.
+func (s *local) weightsAlong(path rwa.Path) []int {
+	const barred = 1 << 24
+	grid, width := s.topology.Grid(), widthOf(path)
+	weights := make([]int, grid.Channels())
+	for _, link := range fibresOf(s.topology, path) {
+		free := s.base.Free(link)
+		for channel := range weights {
+			if !free.Has(channel) || !s.allows(channel) {
+				weights[channel] += barred
+			}
+		}
+		for _, o := range s.on[link] {
+			weights[o.channel] += s.weight[s.demands[o.demand].bundle]
+		}
+	}
+	s.work -= len(path) * len(weights) / 1024
+	starts := weights[:len(weights)-width+1]
+	for start := range starts {
+		for _, weight := range weights[start+1 : start+width] {
+			starts[start] += weight
+		}
+		if !grid.Centred(start, width) {
+			starts[start] += barred
+		}
+	}
+	return starts
 }

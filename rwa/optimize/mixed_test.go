@@ -49,10 +49,10 @@ func (d dice) complicate(t testing.TB, state *rwa.State, p *Problem) {
 func TestMixedProblemsPassVerify(t *testing.T) {
 	t.Parallel()
 	found := 0
-	for seed := range uint64(*problems / 125) {
-		d := dice{rand.New(rand.NewPCG(seed, 5))}
+	for seed := range uint64(*problems / 60) {
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 5)), slots: seed%2 == 1}
 		nodes := 4 + d.IntN(8)
-		state := d.network(t, nodes, 2*nodes, 2+d.IntN(5))
+		state := d.network(t, nodes, 2*nodes, 2+d.IntN(5)+int(seed%2)*12)
 		p := d.problem(t, state, 2+d.IntN(30))
 		d.complicate(t, state, p)
 		s, err := Solve(t.Context(), state, p, Options{Seed: seed, Workers: 2, MaxRounds: 1})

@@ -7,7 +7,7 @@ import (
 	"github.com/rwad/rwad/internal/suggest"
 )
 
-var objectiveNames = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual"}
+var objectiveNames = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual", "spectrum"}
 
 // String returns the name that [ParseObjective] reads.
 func (o Objective) String() string {
@@ -17,7 +17,7 @@ func (o Objective) String() string {
 	return strconv.Itoa(int(o))
 }
 
-// ParseObjective reads "cost", "wavelengths", "link-wavelengths", "max-load", "max-share" or "residual".
+// ParseObjective reads "cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual" or "spectrum".
 func ParseObjective(name string) (Objective, error) {
 	if i := slices.Index(objectiveNames, name); i >= 0 {
 		return Objective(i), nil

@@ -21,6 +21,12 @@ type oracle struct {
 }
 
 func solveSlowly(live *rwa.State, p *Problem) *oracle {
+	o := newOracle(live, p)
+	o.combine(o.base.Clone(), 0)
+	return o
+}
+
+func newOracle(live *rwa.State, p *Problem) *oracle {
 	o := &oracle{Problem: p, topo: live.Topology(), live: live, base: live.Clone(), paths: make([]rwa.Path, len(p.Demands))}
 	for _, d := range p.Demands {
 		if err := o.base.Release(d.Current); err != nil {
@@ -32,17 +38,38 @@ func solveSlowly(live *rwa.State, p *Problem) *oracle {
 		if req.Exclude = slices.Concat(req.Exclude, p.Exclude); p.MaxHops > 0 {
 			req.Bounds = []rwa.Bound{{Metric: rwa.MetricHops, Max: float64(p.MaxHops)}}
 		}
-		options := everyLightpath(o.base, &req)
+		options := everyLightpath(o.base, &req, 0)
+		for width := 1; o.topo.Grid().Flexible() && width <= widestTried; width++ {
+			options = append(options, everyLightpath(o.base, &req, width)...)
+		}
+		if o.topo.Grid().Flex().CentreGHz > 6.25 { // a slot is not widened just to be centred
+			options = slices.DeleteFunc(options, func(path rwa.Path) bool { return isRoomy(o.base, &req, path) && !slices.Equal(path, d.Current) })
+		}
 		if p.Partial && d.Current == nil {
 			options = append(options, nil)
 		}
 		o.options = append(o.options, options)
 	}
-	o.combine(o.base.Clone(), 0)
 	return o
 }
 
-func everyLightpath(state *rwa.State, req *rwa.Request) (all []rwa.Path) {
+// widestTried is the most slices that a demand of the random problems can need.
+const widestTried = 3
+
+// isRoomy reports whether a slot is wider than its signal, on a grid of 12.5 GHz without a guard.
+func isRoomy(state *rwa.State, req *rwa.Request, path rwa.Path) bool {
+	ghz, result := req.GHz, rwa.ResultOf(state, req, path)
+	for _, transceiver := range state.Topology().Transceivers() {
+		for _, mode := range transceiver.Modes {
+			if mode.Name == result.TransceiverMode {
+				ghz = mode.GHz * float64(result.Carriers)
+			}
+		}
+	}
+	return req.Slices == 0 && 12.5*float64(path[0].Slices) > ghz
+}
+
+func everyLightpath(state *rwa.State, req *rwa.Request, width int) (all []rwa.Path) {
 	t := state.Topology()
 	var walk func(nodes []topology.NodeID, path rwa.Path)
 	walk = func(nodes []topology.NodeID, path rwa.Path) {
@@ -52,12 +79,12 @@ func everyLightpath(state *rwa.State, req *rwa.Request) (all []rwa.Path) {
 					for up := rwa.NoChannel; up < t.Grid().Channels() && !slices.Contains(nodes, t.Link(link).To); up++ {
 						stays := len(path) == 0 || down == path[len(path)-1].Channel && up == path[len(path)-1].ReverseChannel
 						if (up == rwa.NoChannel) == (req.Bidirectional == rwa.OneWay) && (stays || t.Node(at).Converters > 0) {
-							walk(append(nodes, t.Link(link).To), append(path, rwa.Hop{Link: link, Channel: down, ReverseChannel: up}))
+							walk(append(nodes, t.Link(link).To), append(path, rwa.Hop{Link: link, Channel: down, ReverseChannel: up, Slices: width}))
 						}
 					}
 				}
 			}
-		} else if rwa.Check(state, req, &rwa.Result{Found: true, Path: path, Cost: path.Total(t, req.Metric)}) == nil {
+		} else if rwa.Check(state, req, new(rwa.ResultOf(state, req, path))) == nil {
 			all = append(all, slices.Clone(path))
 		}
 	}
@@ -103,6 +130,7 @@ func (o *oracle) judge(state *rwa.State) {
 		for _, slot := range path.Usage(o.topo).Slots {
 			values[MinLinkWavelengths]++
 			channels[slot.Channel] = true
+			values[MinSpectrum] = max(values[MinSpectrum], float64(slot.Channel+1))
 		}
 	}
 	values[MinWavelengths] = float64(len(channels))
@@ -133,12 +161,14 @@ func (o *oracle) apart(a, b rwa.Path, g Group) bool {
 		for _, y := range b {
 			p, q := o.topo.Link(x.Link), o.topo.Link(y.Link)
 			twoWay := x.ReverseChannel != rwa.NoChannel && y.ReverseChannel != rwa.NoChannel
+			meet := func(c, d int) bool { return max(c, d) < min(c+x.Width(), d+y.Width()) }
 			switch {
-			case g.Diverse != 0 && p.Name == q.Name,
+			case g.Channels == SameChannel && x.Slices != y.Slices,
+				g.Diverse != 0 && p.Name == q.Name,
 				g.Diverse&NodeDiverse != 0 && i > 0 && (p.From == q.From || p.From == q.To),
 				g.Diverse&SRLGDiverse != 0 && p.SRLGs[0] == q.SRLGs[0],
 				g.Channels == SameChannel && (x.Channel != y.Channel || x.ReverseChannel != a[0].ReverseChannel || twoWay && x.ReverseChannel != y.ReverseChannel),
-				g.Channels == DifferentChannels && (x.Channel == y.Channel || twoWay && x.ReverseChannel == y.ReverseChannel):
+				g.Channels == DifferentChannels && (meet(x.Channel, y.Channel) || twoWay && meet(x.ReverseChannel, y.ReverseChannel)):
 				return false
 			}
 		}

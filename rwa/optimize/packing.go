@@ -15,7 +15,7 @@ func (in *instance) packable() *pack.Problem {
 	hasLitPaths := len(in.holders) > 0
 	tiesOrDropsDemands := len(in.bundles) != len(in.demands)
 	limitsUse := in.hasLeast || !slices.Equal(in.most, in.free)
-	if hasLitPaths || tiesOrDropsDemands || limitsUse || in.topology.HasBannedTurns() {
+	if hasLitPaths || tiesOrDropsDemands || limitsUse || in.flexible || in.topology.HasBannedTurns() {
 		return nil
 	}
 	t := in.topology
@@ -52,7 +52,8 @@ func (in *instance) isPlain(d *demand) bool {
 	limitsRoute := len(r.Via)+len(r.Include)+len(r.Exclude)+len(r.Bounds) > 0 || r.AdminGroups != (rwa.AdminGroups{})
 	limitsChannels := len(r.Channels)+len(r.AssumeTaken.Slots) > 0 || t.Node(r.From).Tuning != nil || t.Node(r.To).Tuning != nil
 	takesTwoChannels := r.Bidirectional > rwa.SameChannel || len(d.alone.Usage(t).Converters) > 0
-	return !limitsRoute && !limitsChannels && !takesTwoChannels
+	hasReach := len(t.Transceivers()) > 0 && (r.Gbps > 0 || r.Transceiver != "" || r.TransceiverMode != "")
+	return !limitsRoute && !hasReach && !limitsChannels && !takesTwoChannels
 }
 
 // unpack makes a plan of the packer's lightpaths.

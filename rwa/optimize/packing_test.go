@@ -30,6 +30,23 @@ func harmless(why string) ruling      { return ruling{harmless: why} }
 func refused(use func(parts)) ruling  { return ruling{refused: use} }
 func rejected(use func(parts)) ruling { return ruling{rejected: use} }
 
+// withModes refuses a field where it chooses a mode. On a fixed grid without modes
+// a rate or a width fits on every route or on none, and prepare has tried it.
+func withModes(use func(*rwa.Request)) ruling {
+	return refused(func(p parts) {
+		p.Transceivers = []topology.Transceiver{{Name: "t", Modes: []topology.Mode{{Name: "m", Gbps: 100, GHz: 50}}}}
+		use(p.first)
+	})
+}
+
+// onSlices refuses a field on a flexible grid.
+func onSlices(use func(*rwa.Request)) ruling {
+	return refused(func(p parts) {
+		p.Grid, _ = wavelength.NewFlexGrid(wavelength.Flex{})
+		use(p.first)
+	})
+}
+
 var (
 	// The flow bound has no gate. It may ignore whatever only takes solutions away or makes
 	// them dearer, but must honour whatever adds room or makes a path cheaper.
@@ -40,7 +57,7 @@ var (
 	inFree   = honoured("it is in the state's free channels")
 	inCost   = honoured("Path.Total gives each link's cost")
 	rated    = harmless("the packer only offers plans, which rate scores by the real objective")
-	prepared = harmless("it is the same on every route, and prepare has tried it")
+	inWidth  = honoured("a demand takes the room of its least width")
 	unlit    = harmless("it matters only with current paths, which are refused")
 	released = honoured("current paths are taken out of the base state")
 
@@ -81,32 +98,37 @@ var rulings = map[string][2]ruling{
 	"Hop.Link":               {lit, released},
 	"Hop.Channel":            {lit, released},
 	"Hop.ReverseChannel":     {lit, released},
+	"Hop.Slices":             {lit, released},
 
 	"Group.Members":  {grouped, narrows},
 	"Group.Diverse":  {refused(func(p parts) { p.Groups = []Group{{Members: []int{0, 1}, Diverse: LinkDiverse}} }), narrows},
 	"Group.Channels": {refused(func(p parts) { p.Groups = []Group{{Members: []int{0, 1}, Channels: SameChannel}} }), narrows},
 
-	"Request.From":          {inGraph, inGraph},
-	"Request.To":            {inGraph, inGraph},
-	"Request.Mode":          {assigned, harmless("a demand takes room in every mode")},
-	"Request.Bidirectional": {refused(func(p parts) { p.first.Bidirectional = rwa.DifferentChannels }), honoured("a two-way demand loads both fibres")},
-	"Request.Search":        {ownSearch, ownSearch},
-	"Request.K":             {ownK, ownK},
-	"Request.Policy":        {polished, polished},
-	"Request.Metric":        {rated, honoured("it gives the costs; where demands differ, each is bounded by itself")},
-	"Request.Objective":     {ownObjective, ownObjective},
-	"Request.Via":           {assigned, narrows},
-	"Request.Include":       {included, narrows},
-	"Request.Exclude":       {refused(func(p parts) { p.first.Exclude = []rwa.Exclusion{{Resource: rwa.Node(1)}} }), narrows},
-	"Request.Bounds":        {bounded, narrows},
-	"Request.AdminGroups":   {masked, narrows},
-	"Request.Channels":      {ruled, narrows},
-	"Request.Gbps":          {prepared, prepared},
-	"Request.AssumeFree":    {assumesFree, assumesFree},
-	"Request.AssumeTaken":   {taken, narrows},
-	"Request.WantUsable":    {harmless("results lists the channels afterwards"), noRole},
-	"Request.Seed":          {polished, polished},
-	"Request.MaxSteps":      {harmless("it limits the work of package rwa, not the answer"), narrows},
+	"Request.From":            {inGraph, inGraph},
+	"Request.To":              {inGraph, inGraph},
+	"Request.Mode":            {assigned, harmless("a demand takes room in every mode")},
+	"Request.Bidirectional":   {refused(func(p parts) { p.first.Bidirectional = rwa.DifferentChannels }), honoured("a two-way demand loads both fibres")},
+	"Request.Search":          {ownSearch, ownSearch},
+	"Request.K":               {ownK, ownK},
+	"Request.Policy":          {polished, polished},
+	"Request.Metric":          {rated, honoured("it gives the costs; where demands differ, each is bounded by itself")},
+	"Request.Objective":       {ownObjective, ownObjective},
+	"Request.Via":             {assigned, narrows},
+	"Request.Include":         {included, narrows},
+	"Request.Exclude":         {refused(func(p parts) { p.first.Exclude = []rwa.Exclusion{{Resource: rwa.Node(1)}} }), narrows},
+	"Request.Bounds":          {bounded, narrows},
+	"Request.AdminGroups":     {masked, narrows},
+	"Request.Channels":        {ruled, narrows},
+	"Request.Gbps":            {withModes(func(r *rwa.Request) { r.Gbps = 100 }), inWidth},
+	"Request.Transceiver":     {withModes(func(r *rwa.Request) { r.Transceiver = "t" }), inWidth},
+	"Request.TransceiverMode": {withModes(func(r *rwa.Request) { r.TransceiverMode = "m" }), inWidth},
+	"Request.GHz":             {onSlices(func(r *rwa.Request) { r.GHz = 75 }), inWidth},
+	"Request.Slices":          {onSlices(func(r *rwa.Request) { r.Slices = 1 }), inWidth},
+	"Request.AssumeFree":      {assumesFree, assumesFree},
+	"Request.AssumeTaken":     {taken, narrows},
+	"Request.WantUsable":      {harmless("results lists the channels afterwards"), noRole},
+	"Request.Seed":            {polished, polished},
+	"Request.MaxSteps":        {harmless("it limits the work of package rwa, not the answer"), narrows},
 
 	"Exclusion.Resource":     {honoured("the set's may be a node, a link or a risk group"), narrows},
 	"Exclusion.Soft":         {refused(func(p parts) { p.Exclude = []rwa.Exclusion{{Resource: rwa.Link(1), Soft: true}} }), narrows},
@@ -121,6 +143,10 @@ var rulings = map[string][2]ruling{
 	"ChannelRule.Links":      {ruled, narrows},
 	"ChannelRule.Direction":  {ruled, narrows},
 	"ChannelRule.Allowed":    {ruled, narrows},
+	"ChannelRule.Centres":    {ruled, narrows},
+	"CentreRange.LowMHz":     {ruled, narrows},
+	"CentreRange.HighMHz":    {ruled, narrows},
+	"CentreRange.Slices":     {ruled, narrows},
 	"Usage.Slots":            {taken, narrows},
 	"Usage.Converters":       {harmless("the packer uses no converter"), narrows},
 	"Slot.Link":              {taken, narrows},

@@ -67,6 +67,9 @@ func (s *local) alternatives(d *demand, path rwa.Path) []rwa.Path {
 			paths = append(paths, s.find(s.state, free))
 		}
 	}
+	if d.sharesSlot() {
+		req = s.inWidth(req, widthOf(path))
+	}
 	if req.Policy != nil || s.hasConverters {
 		paths = append(paths, s.find(s.state, onRouteOf(path, req)))
 	}

@@ -19,8 +19,8 @@ type Problem struct {
 	Groups    []Group
 	Objective Objective
 
-	// MaxUtilization and MinUtilization are shares of a link's channels, from 0 to
-	// 1, counting what is lit already; 0 means no limit. The set takes no link
+	// MaxUtilization and MinUtilization are shares of a link's channels or slices, from
+	// 0 to 1, counting what is lit already; 0 means no limit. The set takes no link
 	// above the first, and leaves no link that is up below the second.
 	MaxUtilization, MinUtilization float64
 	// MaxHops and Exclude apply to every demand. 0 hops means no limit.
@@ -39,13 +39,15 @@ type Demand struct {
 	// Request may have any mode, direction and constraint. Its route is the set's
 	// choice, so Search, K and Objective must be zero, and so must AssumeFree. Its
 	// Policy picks the channel where the rest of the set leaves a choice. A
-	// [rwa.ModeRoute] demand gets a route that can be lit beside the others.
+	// [rwa.ModeRoute] demand gets a route that can be lit beside the others. A slot is never
+	// made wider than its mode needs in order to meet MinUtilization.
 	Request rwa.Request
 	// Priority is from 0 to [MaxPriority], the highest.
 	Priority int
 
 	// Current is the lightpath that the demand has now, if any. Its channels and
 	// converters count as the set's own, so the caller must know that nothing else holds them.
+	// It may stay in a slot that is wider than the request needs, and must leave one that is too narrow.
 	Current rwa.Path
 	// MakeBeforeBreak requires a new path to be lit before Current is taken down.
 	MakeBeforeBreak bool
@@ -76,13 +78,14 @@ type ChannelRelation uint8
 const (
 	// AnyChannels does not tie them.
 	AnyChannels ChannelRelation = iota
-	// SameChannel puts all of them on one channel from end to end.
+	// SameChannel puts all of them on one channel from end to end. On a flexible grid
+	// that is one slot, as wide as the widest of them needs.
 	SameChannel
-	// DifferentChannels lets no two have a channel in common.
+	// DifferentChannels lets no two have a channel, or a slice, in common.
 	DifferentChannels
 )
 
-// An Objective says which solution is best.
+// An Objective says which solution is best. On a flexible grid the channels that it counts are slices.
 type Objective uint8
 
 const (
@@ -98,6 +101,8 @@ const (
 	MinMaxShare
 	// MaxResidual seeks the most free channels on the fullest link.
 	MaxResidual
+	// MinSpectrum seeks the fewest channels, counted from channel 0, that hold the set.
+	MinSpectrum
 )
 
 // Options steer [Solve]. The time limit is the context's.
@@ -123,9 +128,9 @@ type Progress struct {
 type Solution struct {
 	// Found is set if every demand is placed or, for a partial problem, any.
 	Found bool
-	// Reason says why not all are placed. [rwa.NoRoute] and [rwa.NoWavelength] are proved,
-	// for a demand, a group or the set. With [Problem.Detours], [rwa.NoMigration]
-	// covers only the temporary paths that were tried.
+	// Reason says why not all are placed. [rwa.NoRoute], [rwa.OutOfReach] and
+	// [rwa.NoWavelength] are proved, for a demand, a group or the set. With
+	// [Problem.Detours], [rwa.NoMigration] covers only the temporary paths that were tried.
 	Reason rwa.Reason
 	Detail string // the demand, link or cut at fault, if one was found
 	// Short lists links that cannot carry what must cross them, if some were found.

@@ -61,7 +61,7 @@ func (d *demand) movesTo(path rwa.Path) bool {
 func (in *instance) rate(paths []rwa.Path) *plan {
 	p := &plan{paths: slices.Clone(paths)}
 	added, channels := make([]int, len(in.free)), make([]bool, in.topology.Grid().Channels())
-	var size, distinct float64
+	var size, distinct, top float64
 	for _, bundle := range in.bundles {
 		if paths[bundle[0]] == nil && in.required(bundle) {
 			return nil
@@ -80,7 +80,7 @@ func (in *instance) rate(paths []rwa.Path) *plan {
 				added[slot.Link]++
 				if !channels[slot.Channel] {
 					channels[slot.Channel] = true
-					distinct++
+					distinct, top = distinct+1, max(top, float64(slot.Channel+1))
 				}
 			}
 		}
@@ -94,10 +94,13 @@ func (in *instance) rate(paths []rwa.Path) *plan {
 			p.value = max(p.value, in.load(topology.LinkID(link), n))
 		}
 	}
-	if in.isSum() {
+	switch in.objective {
+	case MinCost, MinLinkWavelengths:
 		p.value = size
-	} else if in.objective == MinWavelengths {
+	case MinWavelengths:
 		p.value = distinct
+	case MinSpectrum:
+		p.value = top
 	}
 	if in.ordered {
 		if _, ok := in.migrate(paths, nil); !ok {

@@ -92,7 +92,7 @@ func (p *Problem) either(strict, loose *Solution) *Solution {
 func (s *Solution) blame(other *Solution) {
 	s.Reason, s.Detail, s.Short = other.Reason, other.Detail, other.Short
 	for i := range s.Results {
-		if r := &s.Results[i]; !r.Found && r.Reason != rwa.NoRoute {
+		if r := &s.Results[i]; !r.Found && r.Reason != rwa.NoRoute && r.Reason != rwa.OutOfReach {
 			r.Reason = rwa.NoWavelength
 			if other.Reason == rwa.SearchLimit {
 				r.Reason = rwa.SearchLimit
@@ -235,8 +235,8 @@ func (in *instance) leastOf(solution *Solution) float64 {
 // whyNot says why not every bundle is placed.
 func (s *search) whyNot(ctx context.Context) *Solution {
 	if s.proved || s.bounder.infeasible {
-		if detail := s.groupWithoutRoutes(ctx); detail != "" {
-			return &Solution{Reason: rwa.NoRoute, Detail: detail}
+		if reason, detail := s.groupWithoutRoutes(ctx); reason != rwa.NotBlocked {
+			return &Solution{Reason: reason, Detail: detail}
 		}
 	}
 	for round := 0; s.proved && round < 4 && !s.bounder.infeasible; round++ {
@@ -270,8 +270,7 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 			}
 			continue
 		}
-		*r = rwa.Result{Found: true, Lightable: true, Path: slices.Clone(path), Cost: path.Total(in.topology, d.asked.Metric)}
-		r.Unavoided = len(d.asked.Exclude)+len(d.asked.Include) > 0 && !in.meets(&d.asked, path)
+		*r = in.resultOf(&d.asked, path)
 		if d.Request.WantUsable {
 			if lit == nil {
 				lit = in.base.Clone()
@@ -292,7 +291,7 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 
 // usable returns the channels that a demand could take on its route while the others keep theirs.
 func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path rwa.Path) []rwa.UsableChannels {
-	req := d.search
+	req := in.inWidth(d.search, widthOf(path))
 	req.WantUsable, req.AssumeFree = true, path.Usage(in.topology)
 	result, err := rwa.Compute(ctx, lit, onRouteOf(path, req))
 	tiedToPartner := slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels })

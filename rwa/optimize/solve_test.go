@@ -19,7 +19,11 @@ import (
 
 var problems = flag.Int("problems", 1500, "random problems on which to compare with brute force")
 
-type dice struct{ *rand.Rand }
+type dice struct {
+	*rand.Rand
+	// With slots most networks have a flexible grid and some have modes, and the objective may be MinSpectrum.
+	slots bool
+}
 
 func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
 
@@ -47,6 +51,9 @@ func (d dice) network(t testing.TB, nodes, links, channels int) *rwa.State {
 		}
 		spec.Links = append(spec.Links, link)
 	}
+	if d.slots {
+		d.equip(&spec)
+	}
 	topo, err := topology.New(spec)
 	if err != nil {
 		t.Fatal(err)
@@ -58,6 +65,9 @@ func (d dice) network(t testing.TB, nodes, links, channels int) *rwa.State {
 func (d dice) problem(t testing.TB, state *rwa.State, demands int) *Problem {
 	topo := state.Topology()
 	p := &Problem{Objective: Objective(d.IntN(6)), Partial: d.oneIn(4)}
+	if d.slots && d.oneIn(3) {
+		p.Objective = MinSpectrum
+	}
 	link := func() []rwa.Exclusion {
 		return []rwa.Exclusion{{Resource: rwa.Link(topology.LinkID(d.IntN(len(topo.Links()))))}}
 	}
@@ -75,6 +85,7 @@ func (d dice) problem(t testing.TB, state *rwa.State, demands int) *Problem {
 	for i := range demands {
 		ends := d.Perm(len(topo.Nodes()))
 		demand := Demand{Request: rwa.Request{From: topology.NodeID(ends[0]), To: topology.NodeID(ends[1])}, Priority: d.IntN(2), MakeBeforeBreak: !d.oneIn(3)}
+		d.size(topo, &demand.Request)
 		if d.oneIn(3) {
 			demand.Request.Bidirectional, demand.Request.Policy = rwa.Bidirectional(d.IntN(4)), rwa.Random
 		}
@@ -87,9 +98,15 @@ func (d dice) problem(t testing.TB, state *rwa.State, demands int) *Problem {
 		}
 		if poor := demand.Request; moving && !d.oneIn(4) {
 			poor.Exclude, poor.Policy, poor.Seed = link(), rwa.Random, d.Uint64()
+			if d.slots && d.oneIn(4) {
+				d.size(topo, &poor)
+			}
 			if result, err := rwa.Compute(t.Context(), state, poor); err == nil && result.Found && state.Occupy(result.Path) == nil {
 				demand.Current = result.Path
 			}
+		}
+		if d.slots && d.oneIn(6) {
+			d.size(topo, &demand.Request)
 		}
 		if d.oneIn(4) {
 			demand.Request.Exclude = link()
@@ -111,35 +128,41 @@ func solved(t testing.TB, state *rwa.State, p *Problem, o Options) *Solution {
 	return s
 }
 
+// compare solves a problem, holds what that proves against the oracle, and counts the outcome.
+func compare(t *testing.T, seed uint64, state *rwa.State, p *Problem, want *oracle, outcomes map[string]int) {
+	t.Helper()
+	s := solved(t, state, p, Options{Seed: seed, Workers: 1, MaxRounds: 2})
+	outcomes[fmt.Sprint(s.Found, s.Optimal, s.Reason)]++
+
+	var got []float64
+	paths := make([]rwa.Path, len(p.Demands))
+	if s.Found {
+		for i, r := range s.Results {
+			paths[i] = r.Path
+		}
+		if got = want.key(paths, s.Value); p.Objective == MaxResidual {
+			got[MaxPriority+1] *= -1
+		}
+	} else if want.best != nil && slices.Equal(want.best[:MaxPriority+1], want.key(paths, 0)[:MaxPriority+1]) {
+		want.best = nil // nothing can be placed
+	}
+	switch proved := s.Optimal || !s.Found && s.Reason != rwa.SearchLimit; {
+	case proved && !slices.Equal(got, want.best), !s.Found && !p.Partial && proved && (s.Reason == rwa.NoMigration) != want.unordered, !s.Found && s.Detail == "":
+		t.Fatalf("problem %d: got %v, want %v\n%+v\n%+v", seed, got, want.best, *p, *s)
+	case !proved:
+		outcomes["open"]++
+	}
+}
+
 func TestSmallSetsAgreeWithBruteForce(t *testing.T) {
 	t.Parallel()
 	outcomes := map[string]int{}
 	for seed := range uint64(*problems) {
-		d := dice{rand.New(rand.NewPCG(seed, 1))}
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 1))}
 		nodes := 2 + d.IntN(4)
 		state := d.network(t, nodes, nodes+d.IntN(3), 1+d.IntN(3))
 		p := d.problem(t, state, 1+d.IntN(4))
-		s, want := solved(t, state, p, Options{Seed: seed, Workers: 1, MaxRounds: 2}), solveSlowly(state, p)
-		outcomes[fmt.Sprint(s.Found, s.Optimal, s.Reason)]++
-
-		var got []float64
-		paths := make([]rwa.Path, len(p.Demands))
-		if s.Found {
-			for i, r := range s.Results {
-				paths[i] = r.Path
-			}
-			if got = want.key(paths, s.Value); p.Objective == MaxResidual {
-				got[MaxPriority+1] *= -1
-			}
-		} else if want.best != nil && slices.Equal(want.best[:MaxPriority+1], want.key(paths, 0)[:MaxPriority+1]) {
-			want.best = nil // nothing can be placed
-		}
-		switch proved := s.Optimal || !s.Found && s.Reason != rwa.SearchLimit; {
-		case proved && !slices.Equal(got, want.best), !s.Found && !p.Partial && proved && (s.Reason == rwa.NoMigration) != want.unordered, !s.Found && s.Detail == "":
-			t.Fatalf("problem %d: got %v, want %v\n%+v\n%+v", seed, got, want.best, *p, *s)
-		case !proved:
-			outcomes["open"]++
-		}
+		compare(t, seed, state, p, solveSlowly(state, p), outcomes)
 	}
 	if outcomes["open"] > *problems/100 || outcomes["false false no_migration"] == 0 || outcomes["true true "] < *problems/4 {
 		t.Errorf("outcomes: %v", outcomes)
@@ -151,7 +174,7 @@ func TestLocalSearchAgreesWithExactSearch(t *testing.T) {
 	t.Parallel()
 	compared, equal := 0, 0
 	for seed := range uint64(60) {
-		d := dice{rand.New(rand.NewPCG(seed, 2))}
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 2))}
 		state := d.network(t, 6, 11, 4)
 		p := d.problem(t, state, 7)
 		want := solved(t, state, p, Options{Workers: 1, MaxRounds: 1})
@@ -174,7 +197,7 @@ func TestLargeSetsAreValidAndRepeat(t *testing.T) {
 	t.Parallel()
 	found := 0
 	for seed := range uint64(24) {
-		d := dice{rand.New(rand.NewPCG(seed, 3))}
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 3))}
 		state := d.network(t, 12, 30, 10)
 		p := d.problem(t, state, 60)
 		p.Detours = d.oneIn(2)

@@ -17,7 +17,7 @@ func (p *Problem) validate() error {
 	switch {
 	case len(p.Demands) == 0 || len(p.Demands) > MaxDemands:
 		return invalid("demands", "%d are outside 1 to %d", len(p.Demands), MaxDemands)
-	case p.Objective > MaxResidual:
+	case p.Objective > MinSpectrum:
 		return invalid("objective", "unknown objective %d", p.Objective)
 	case !share(p.MaxUtilization):
 		return invalid("max_utilization", "%v is outside 0 to 1", p.MaxUtilization)

@@ -42,7 +42,7 @@ type verifier struct {
 	s      *Solution
 	others *rwa.State // without the demands' current paths
 	before *rwa.State // with them
-	added  []int      // the signals that the results put on each link
+	added  []int      // the channels or slices that the results take of each link
 }
 
 func (v *verifier) name(id topology.LinkID) string {
@@ -85,7 +85,7 @@ func (v *verifier) exists(hop rwa.Hop) bool {
 	if hop.Link < 0 || int(hop.Link) >= len(v.topo.Links()) {
 		return false
 	}
-	onGrid := min(hop.Channel, hop.ReverseChannel) >= rwa.NoChannel && max(hop.Channel, hop.ReverseChannel) < v.topo.Grid().Channels()
+	onGrid := min(hop.Channel, hop.ReverseChannel) >= rwa.NoChannel && max(hop.Channel, hop.ReverseChannel) <= v.topo.Grid().Channels()-hop.Width()
 	return onGrid && (hop.ReverseChannel == rwa.NoChannel || v.topo.Link(hop.Link).Reverse != topology.NoLink)
 }
 
@@ -118,9 +118,9 @@ func (v *verifier) lightpaths() error {
 			return fmt.Errorf("demand %d: %w", i, err)
 		}
 		for _, hop := range result.Path {
-			v.added[hop.Link]++
+			v.added[hop.Link] += hop.Width()
 			if v.p.Demands[i].Request.Bidirectional != rwa.OneWay {
-				v.added[v.topo.Link(hop.Link).Reverse]++
+				v.added[v.topo.Link(hop.Link).Reverse] += hop.Width()
 			}
 		}
 	}
@@ -216,6 +216,7 @@ func (v *verifier) related(group Group) error {
 	}
 	for _, upstream := range []bool{false, true} {
 		users := map[int]int{}
+		var slot [2]int // the group's first channel and width
 		for _, i := range group.Members {
 			for _, hop := range v.s.Results[i].Path {
 				channel := hop.Channel
@@ -225,14 +226,21 @@ func (v *verifier) related(group Group) error {
 				if channel == rwa.NoChannel {
 					continue
 				}
-				other, used := users[channel]
-				if group.Channels == SameChannel && !used && len(users) > 0 {
+				if len(users) == 0 {
+					slot = [2]int{channel, hop.Slices}
+				}
+				if group.Channels == SameChannel && channel != slot[0] {
 					return fmt.Errorf("demand %d leaves the group's channel for %d on %s", i, channel, v.name(hop.Link))
 				}
-				if group.Channels == DifferentChannels && used && other != i {
-					return fmt.Errorf("demands %d and %d share channel %d, the second on %s", other, i, channel, v.name(hop.Link))
+				if group.Channels == SameChannel && hop.Slices != slot[1] {
+					return fmt.Errorf("demand %d has %d slices, and the group's slot has %d", i, hop.Slices, slot[1])
 				}
-				users[channel] = i
+				for taken := channel; taken < channel+hop.Width(); taken++ {
+					if other, used := users[taken]; group.Channels == DifferentChannels && used && other != i {
+						return fmt.Errorf("demands %d and %d share channel %d, the second on %s", other, i, taken, v.name(hop.Link))
+					}
+					users[taken] = i
+				}
 			}
 		}
 	}
@@ -291,18 +299,20 @@ func (v *verifier) objective() (value float64, known bool) {
 				value += result.Cost
 			}
 		}
-	case MinWavelengths:
-		used := map[int]bool{}
+	case MinWavelengths, MinSpectrum:
+		used, span := map[int]bool{}, 0
 		for i := range v.s.Results {
-			for _, hop := range v.s.Results[i].Path {
-				if v.routeOnly(i) {
-					return 0, false
-				}
-				used[hop.Channel], used[hop.ReverseChannel] = true, true
+			if v.routeOnly(i) && v.s.Results[i].Found {
+				return 0, false
+			}
+			for slot := range v.s.Results[i].Path.Slots(v.topo) {
+				used[slot.Channel], span = true, max(span, slot.Channel+1)
 			}
 		}
-		delete(used, rwa.NoChannel)
 		value = float64(len(used))
+		if v.p.Objective == MinSpectrum {
+			value = float64(span)
+		}
 	case MinLinkWavelengths:
 		for _, signals := range v.added {
 			value += float64(signals)

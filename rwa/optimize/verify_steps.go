@@ -57,7 +57,9 @@ func (v *verifier) setUp(step Step) error {
 	if err := v.before.Occupy(step.Path); err != nil || !step.Temporary {
 		return err
 	}
-	return v.lightpath(step.Demand, &rwa.Result{Found: true, Path: step.Path, Cost: step.Path.Total(v.topo, demand.Request.Metric), Unavoided: true})
+	result := rwa.ResultOf(v.others, &demand.Request, step.Path)
+	result.Unavoided = true
+	return v.lightpath(step.Demand, &result)
 }
 
 // takeDown returns what is left of a demand's paths.

@@ -37,10 +37,10 @@ type ascent struct {
 	idle  int     // measurements since then
 }
 
-func newAscent(p *Problem) *ascent {
+func newAscent(p *Problem, costOnce bool) *ascent {
 	m := len(p.Links)
 	return &ascent{
-		router: newRouter(p), overfill: 1, step: firstStep, rand: rand.New(rand.NewPCG(1, 2)),
+		router: newRouter(p, costOnce), overfill: 1, step: firstStep, rand: rand.New(rand.NewPCG(1, 2)),
 		level: make([]float64, m), meanLevel: make([]float64, m), meanLoad: make([]float64, m),
 	}
 }

@@ -60,7 +60,7 @@ func (c *certificate) ratio(p *Problem, room []int) float64 {
 
 // NewCongestion returns a search that so far knows the cuts around single nodes.
 func NewCongestion(p *Problem) *Congestion {
-	a := newAscent(p)
+	a := newAscent(p, false)
 	a.floor = lowestLevel
 	a.weigh = func(level float64) int64 { return int64(heaviest * math.Exp(min(level, highestLevel))) }
 	return &Congestion{ascent: a, sweeper: newSweeper(a.router)}
@@ -164,8 +164,8 @@ func (c *Congestion) knownCut(room []int) cut {
 }
 
 // Short explains a room that [Congestion.Refutes]. It returns links of which
-// more demands must cross one than they have room for together, and the number
-// of those demands. Where it finds no such cut, it returns the links that weigh
+// more demands must cross one than they have room for together, and the sum of
+// those demands' widths. Where it finds no such cut, it returns the links that weigh
 // most in the proof, and 0. It does at most a few rounds' work.
 func (c *Congestion) Short(room []int) (links []int32, demands int) {
 	r, found, proof := c.ascent.router, c.knownCut(room), &c.proof

@@ -23,11 +23,13 @@ type Cost struct {
 }
 
 // NewCost returns a search whose bound is 0 so far. A hop has the cost of its
-// forward link, which is not negative, or twice that for a two-way demand if doubled is set.
-func NewCost(p *Problem, cost []int64, doubled bool, room []int) *Cost {
-	a, limitBits := newAscent(p), 60-bits.Len(uint(p.Nodes))
+// forward link, which is not negative, or if perUnit is set that cost for each unit
+// of room that it takes, on one fibre or both.
+func NewCost(p *Problem, cost []int64, perUnit bool, room []int) *Cost {
+	a := newAscent(p, !perUnit)
+	limitBits := 60 - bits.Len(uint(p.Nodes)) - bits.Len(uint(p.widest-1))
 	c := &Cost{ascent: a, limit: math.Ldexp(1, limitBits), settled: len(p.Demands) == 0}
-	a.room, a.doubled, a.weigh, a.step = make([]int, len(p.Links)), doubled, c.price, firstStep/8
+	a.room, a.doubled, a.weigh, a.step = make([]int, len(p.Links)), perUnit, c.price, firstStep/8
 	var dearest int64
 	for i := range p.Links {
 		a.room[i] = p.usable(room, i)

@@ -1,6 +1,6 @@
 package flow
 
-// A cut is some links, and the number of demands that must load one of them.
+// A cut is some links, and the summed widths of the demands that must load one of them.
 type cut struct {
 	links   []int32
 	demands int

@@ -21,26 +21,43 @@ type Link struct {
 	Banned bool
 }
 
-// A Demand takes one unit of room on each link of its route.
+// A Demand takes some units of room on each link of its route.
 type Demand struct {
 	From, To int32
 	TwoWay   bool // it also loads the reverse fibre of each hop
+	Width    int  // the units; 0 means 1
 }
+
+func (d Demand) width() int { return max(d.Width, 1) }
 
 // A Problem is a network and its demands. It must not change while it is in use.
 type Problem struct {
 	Nodes   int
 	Links   []Link
 	Demands []Demand // each has a route
+
+	// The sum of the demands' widths, their greatest common divisor, and the largest.
+	units, grain, widest int
+}
+
+func (p *Problem) sumWidths() {
+	p.units, p.grain, p.widest = 0, 0, 1
+	for _, d := range p.Demands {
+		p.units, p.widest = p.units+d.width(), max(p.widest, d.width())
+		for rest := d.width(); rest != 0; {
+			p.grain, rest = rest, p.grain%rest
+		}
+	}
+	p.grain = max(p.grain, 1)
 }
 
 // usable returns how much of a link's room the demands could take: no route
-// need load a link twice.
+// need load a link twice, and every load is a multiple of the grain.
 func (p *Problem) usable(room []int, link int) int {
 	if p.Links[link].Banned {
 		return 0
 	}
-	return min(max(room[link], 0), len(p.Demands))
+	return min(max(room[link], 0), p.units) / p.grain * p.grain
 }
 
 // A wide is a sum of products of numbers that are not negative, in 128 bits.

@@ -42,11 +42,15 @@ func cheapest(p *Problem, demands []Demand, cost []int64, doubled bool, room []i
 	for _, route := range routes(p, demands[0]) {
 		left, sum := slices.Clone(room), int64(0)
 		for i, link := range route {
-			left[link]--
-			if !demands[0].TwoWay || i%2 == 0 {
+			width := demands[0].width()
+			left[link] -= width
+			switch forward := !demands[0].TwoWay || i%2 == 0; {
+			case forward && doubled:
+				sum += cost[link] * int64(width)
+			case forward:
 				sum += cost[link]
-			} else if doubled {
-				sum += cost[route[i-1]]
+			case doubled:
+				sum += cost[route[i-1]] * int64(width)
 			}
 		}
 		if slices.Min(left) < 0 {
@@ -80,7 +84,7 @@ func randomProblem(r *rand.Rand) (p *Problem, room []int) {
 		room = append(room, (r.IntN(7)+2)/3)
 	}
 	for range r.IntN(8) {
-		d := Demand{r.Int32N(int32(p.Nodes)), r.Int32N(int32(p.Nodes)), r.IntN(3) == 0}
+		d := Demand{From: r.Int32N(int32(p.Nodes)), To: r.Int32N(int32(p.Nodes)), TwoWay: r.IntN(3) == 0}
 		if d.From != d.To && len(routes(p, d)) > 0 {
 			p.Demands = append(p.Demands, d)
 		}
@@ -129,7 +133,7 @@ func checkShort(t *testing.T, c *Congestion, p *Problem, room []int) {
 	}
 	for _, d := range p.Demands {
 		if !slices.ContainsFunc(routes(p, d), avoids) {
-			crossing++
+			crossing += d.width()
 		}
 	}
 	if len(links) == 0 || demands > 0 && (demands <= offer || demands > crossing) {
@@ -196,6 +200,46 @@ func TestCostAgainstBruteForce(t *testing.T) {
 	}
 }
 
+func TestWideDemandsAgainstBruteForce(t *testing.T) {
+	infeasible, refuted, feasible, exact := 0, 0, 0, 0
+	for seed := range uint64(500) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		p, room := randomProblem(r)
+		for i := range p.Demands {
+			p.Demands[i].Width = (1 + r.IntN(3)) << (seed % 2)
+		}
+		cost, perUnit := make([]int64, len(room)), r.IntN(2) == 0
+		for i := range room {
+			room[i], cost[i] = (room[i]*3+r.IntN(2))<<(seed%2), r.Int64N([]int64{100, 1 << 52}[seed/2%2])
+		}
+		want, congestion, c := cheapest(p, p.Demands, cost, perUnit, room), NewCongestion(p), NewCost(p, cost, perUnit, room)
+		for !congestion.Settled() {
+			congestion.Round(t.Context(), room)
+		}
+		for want >= 0 && !c.Settled() {
+			c.Round(t.Context())
+		}
+		switch {
+		case want >= 0 && (congestion.Refutes(room) || c.Bound() > want):
+			t.Fatalf("seed %d: the least cost is %d, but the bound %d, and refuted is %v", seed, want, c.Bound(), congestion.Refutes(room))
+		case want >= 0:
+			feasible++
+			if c.Bound() >= want-want/1000 {
+				exact++
+			}
+		case congestion.Refutes(room):
+			infeasible, refuted = infeasible+1, refuted+1
+			checkShort(t, congestion, p, room)
+		default:
+			infeasible++
+		}
+	}
+	// A wide demand that splits fits in more places than a narrow one does.
+	if infeasible < 50 || refuted < infeasible*2/3 || exact < feasible*2/3 {
+		t.Errorf("refuted %d of %d rooms that are too small; %d of %d bounds are within 0.1%%", refuted, infeasible, exact, feasible)
+	}
+}
+
 func TestCostSaturates(t *testing.T) {
 	p := torus(3, 3)
 	c := NewCost(p, uniform(p, int64(math.MaxInt64)), true, uniform(p, math.MaxInt))
@@ -218,7 +262,7 @@ func TestTorusIsShortAtItsWaist(t *testing.T) {
 // K(2,3) with a demand between every two nodes of a side meets every cut, but
 // needs 16 fibres and has 12.
 func TestRefutesWhereNoCutIsShort(t *testing.T) {
-	p := &Problem{Nodes: 5, Demands: []Demand{{0, 1, true}, {2, 3, true}, {3, 4, true}, {2, 4, true}}}
+	p := &Problem{Nodes: 5, Demands: []Demand{{To: 1, TwoWay: true}, {From: 2, To: 3, TwoWay: true}, {From: 3, To: 4, TwoWay: true}, {From: 2, To: 4, TwoWay: true}}}
 	for i := range 6 {
 		p.join(i%2, 2+i/2)
 	}

@@ -19,6 +19,7 @@ const (
 type source struct {
 	node    int32
 	twoWay  bool
+	width   int // the units of room that each count of a target takes
 	targets []target
 }
 
@@ -57,9 +58,13 @@ type router struct {
 	order    []int32 // the nodes of the tree, nearest first
 	below    []int   // the demands that end at or beyond each node
 	heap     []entry
+	scaled   []int64 // the lengths of the hops for a wide source
 }
 
-func newRouter(p *Problem) *router {
+// newRouter returns a router to which a wide demand is that many narrow ones. With
+// costOnce it is one, which pays a hop's cost once and its weight for each unit.
+func newRouter(p *Problem, costOnce bool) *router {
+	p.sumWidths()
 	n, m := p.Nodes, len(p.Links)
 	r := &router{
 		Problem: p, out: make([][]arc, n), in: make([][]arc, n),
@@ -73,23 +78,30 @@ func newRouter(p *Problem) *router {
 			r.in[link.To] = append(r.in[link.To], arc{int32(i), link.From})
 		}
 	}
-	key := func(d Demand) int64 {
-		if d.TwoWay {
-			return int64(d.From) + int64(n)
+	width := func(d Demand) int {
+		if costOnce {
+			return d.width()
 		}
-		return int64(d.From)
+		return 1
+	}
+	key := func(d Demand) int64 {
+		tree := int64(width(d))*2*int64(n) + int64(d.From)
+		if d.TwoWay {
+			return tree + int64(n)
+		}
+		return tree
 	}
 	demands := slices.Clone(p.Demands)
 	slices.SortFunc(demands, func(a, b Demand) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.To, b.To)) })
 	for i, d := range demands {
 		if i == 0 || key(d) != key(demands[i-1]) {
-			r.sources = append(r.sources, source{node: d.From, twoWay: d.TwoWay})
+			r.sources = append(r.sources, source{node: d.From, twoWay: d.TwoWay, width: width(d)})
 		}
 		s := &r.sources[len(r.sources)-1]
-		if i == 0 || d != demands[i-1] {
+		if len(s.targets) == 0 || d.To != demands[i-1].To {
 			s.targets = append(s.targets, target{node: d.To})
 		}
-		s.targets[len(s.targets)-1].count++
+		s.targets[len(s.targets)-1].count += d.width() / s.width
 	}
 	return r
 }
@@ -145,12 +157,26 @@ func (r *router) run(ctx context.Context) outcome {
 		if s.twoWay {
 			lengths = r.twoWay
 		}
+		if s.width > 1 {
+			lengths = r.scale(lengths, s.width)
+		}
 		r.grow(s.node, lengths, r.out)
 		if !r.carry(s) {
 			return stranded
 		}
 	}
 	return finished
+}
+
+// scale returns lengths in which the weights count so many times, and the costs once.
+func (r *router) scale(lengths []int64, times int) []int64 {
+	r.scaled = append(r.scaled[:0], lengths...)
+	for link, length := range lengths {
+		if length != closed {
+			r.scaled[link] = r.cost[link] + (length-r.cost[link])*int64(times)
+		}
+	}
+	return r.scaled
 }
 
 // carry loads the tree with the demands of its source, if it reaches them all.
@@ -170,9 +196,9 @@ func (r *router) carry(s *source) bool {
 		}
 		link := &r.Links[id]
 		r.below[link.From] += count
-		r.add(id, count)
+		r.add(id, count*s.width)
 		if s.twoWay {
-			r.add(link.Reverse, count)
+			r.add(link.Reverse, count*s.width)
 		}
 	}
 	return true
