@@ -21,6 +21,7 @@ const maxWatched = 16_384
 type watched struct {
 	routes [][]topology.LinkID
 	byLink [][]int32
+	slices []int // by route, on a flexible grid: the width of the slots that are counted
 }
 
 func (s *State) watchedRoutes(m Metric) *watched {
@@ -41,6 +42,9 @@ func (s *State) watchedRoutes(m Metric) *watched {
 			}
 			if route != nil {
 				w.routes = append(w.routes, route)
+			}
+			if route != nil && net.grid.Flexible() {
+				w.slices = append(w.slices, net.watchedSlices(route))
 			}
 		}
 	}
@@ -143,8 +147,8 @@ func (l *losses) refresh(route int32) {
 		}
 		free[i], count = w, count+bits.OnesCount64(w)
 	}
-	if net := l.state.net; net.grid.Flexible() {
-		free.keepStarts(net.watchedSlices())
+	if l.state.net.grid.Flexible() {
+		free.keepStarts(l.watched.slices[route])
 		l.share[route] = float64(free.count())
 		return
 	}

@@ -250,7 +250,7 @@ func TestLeastHarmOnSlotsAgreesWithItsDefinition(t *testing.T) {
 			free = free.Intersect(state.Free(hop.Link))
 		}
 		for first := range free.All() {
-			if wavelength.Range(first, first+4).Without(free).Empty() { // 50 GHz and the guard
+			if wavelength.Range(first, first+6).Without(free).Empty() { // 400 Gb/s in the near mode, and the guard
 				n++
 			}
 		}
@@ -283,11 +283,11 @@ func TestLeastHarmOnSlotsAgreesWithItsDefinition(t *testing.T) {
 				if path == nil || below != nil && above != nil {
 					continue
 				}
-				harm := 0.3 * float64(len(path.Usage(topo).Slots))
+				harm := 0.15 * float64(len(path.Usage(topo).Slots))
 				for pair := range topology.NodeID(16) {
 					if from, to := pair/4, pair%4; from != to {
 						watched := oracle{state: state, topo: topo, req: rwa.Request{From: from, To: to, Metric: req.Metric}}.routes()[0]
-						harm += math.Log((starts(state, watched) + 1) / (starts(after, watched) + 1))
+						harm += math.Log((starts(state, watched) + 4) / (starts(after, watched) + 4))
 					}
 				}
 				if harm < least-1e-7 {
