@@ -32,18 +32,19 @@ const (
 
 // A BlockingPlot shows blocking against load, on a logarithmic scale.
 type BlockingPlot struct {
-	Title  string // may be empty
-	XLabel string // empty means "Offered load (Erlang)"
-	Series []Series
+	Title    string // may be empty
+	XLabel   string // empty means "Offered load (Erlang)"
+	PaleName string // what the legend calls the pale lines; empty means "estimate"
+	Series   []Series
 }
 
 // A Series is one curve. Its points may be in any order.
 type Series struct {
 	Name   string
 	Points []Point
-	// Estimates are a model's values, drawn as a pale line without intervals.
+	// Pale are other values at the same loads, such as a model's, drawn as a pale line without intervals.
 	// Where they fall far below all points, the line leaves the plot.
-	Estimates []Point
+	Pale []Point
 }
 
 // A Point is the blocking at one load, as a fraction, with its interval.
@@ -91,11 +92,11 @@ func (b *BlockingPlot) check() error {
 	}
 	total := 0
 	for _, s := range b.Series {
-		total += len(s.Points) + len(s.Estimates)
+		total += len(s.Points) + len(s.Pale)
 		if total > MaxPoints {
 			return fmt.Errorf("the plot is past the limit of %d points", MaxPoints)
 		}
-		for _, p := range slices.Concat(s.Points, s.Estimates) {
+		for _, p := range slices.Concat(s.Points, s.Pale) {
 			switch {
 			case !(p.Load >= smallest && p.Load <= largest):
 				return fmt.Errorf("series %.64q: the load %v is not from %v to %v", s.Name, p.Load, smallest, largest)
@@ -133,7 +134,7 @@ func (b *BlockingPlot) spans() (loads, blocking span) {
 				blocking.add(max(p.Low, p.Blocking/5))
 			}
 		}
-		for _, p := range s.Estimates {
+		for _, p := range s.Pale {
 			loads.add(p.Load)
 			estimates.add(p.Blocking)
 		}
@@ -172,10 +173,10 @@ func (b *BlockingPlot) axes() (*plot.Plot, error) {
 
 func (b *BlockingPlot) entries() []entry {
 	var entries []entry
-	hasBounds, hasEstimates := false, false
+	hasBounds, hasPale := false, false
 	for i, s := range b.Series {
 		hasBounds = hasBounds || slices.ContainsFunc(s.Points, func(p Point) bool { return p.isBound() && p.High > 0 })
-		hasEstimates = hasEstimates || (len(s.Estimates) > 0 && len(s.Points) > 0)
+		hasPale = hasPale || (len(s.Pale) > 0 && len(s.Points) > 0)
 		if s.Name == "" && len(b.Series) == 1 {
 			continue
 		}
@@ -189,8 +190,8 @@ func (b *BlockingPlot) entries() []entry {
 		}})
 	}
 	neutral := style{line: vgdraw.LineStyle{Color: color.Black}}
-	if hasEstimates {
-		entries = append(entries, entry{"estimate", func(c *vgdraw.Canvas, middle vg.Point) { lineSample(c, neutral.estimate(), middle) }})
+	if hasPale {
+		entries = append(entries, entry{cmp.Or(b.PaleName, "estimate"), func(c *vgdraw.Canvas, middle vg.Point) { lineSample(c, neutral.estimate(), middle) }})
 	}
 	if hasBounds {
 		entries = append(entries, entry{"upper bound (no blocks)", func(c *vgdraw.Canvas, middle vg.Point) {

@@ -29,7 +29,7 @@ func family(n int) (all []Series) {
 				p = Point{Load: load, High: 3.7e-6}
 			}
 			if s.Points = append(s.Points, p); n < 4 {
-				s.Estimates = append(s.Estimates, Point{Load: load, Blocking: b * 2})
+				s.Pale = append(s.Pale, Point{Load: load, Blocking: b * 2})
 			}
 		}
 		all = append(all, s)
@@ -45,7 +45,7 @@ var figures = map[string]BlockingPlot{
 	"point":  {Series: []Series{{Points: []Point{{0.3, 0.01, 0, 1}}}}},
 	"bound":  {Series: []Series{{Name: "layered", Points: []Point{{Load: 1e6, High: 1e-6}}}}},
 	"wide":   {Series: []Series{{Points: []Point{{Load: smallest, Blocking: 1e-300}, {Load: largest, Blocking: 1}}}}},
-	"text":   {Title: oddText, XLabel: oddText, Series: []Series{{Name: strings.Repeat(oddText, 1000), Estimates: []Point{{Load: 5, Blocking: 1}}}}},
+	"text":   {Title: oddText, XLabel: oddText, Series: []Series{{Name: strings.Repeat(oddText, 1000), Pale: []Point{{Load: 5, Blocking: 1}}}}},
 }
 
 func render(t *testing.T, b BlockingPlot, format Format) []byte {

@@ -19,7 +19,7 @@ func (all curves) Plot(c vgdraw.Canvas, p *plot.Plot) {
 	f := field{Canvas: &c, x: x, y: y}
 	f.grid(p)
 	for i, s := range all {
-		f.line(styleOf(i).estimate(), s.Estimates)
+		f.line(styleOf(i).estimate(), s.Pale)
 	}
 	for i, s := range all {
 		f.line(styleOf(i).line, s.Points)

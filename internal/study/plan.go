@@ -14,7 +14,7 @@ import (
 // A Plan is a study that is ready to run.
 type Plan struct {
 	Heading
-	// Warnings are about its files.
+	// Warnings are about its files and settings.
 	Warnings []string
 	study    simulate.Study
 }
@@ -50,6 +50,7 @@ func (d *Draft) Plan(version string) (*Plan, error) {
 	if err := plan.readTraffic(file); err != nil {
 		return nil, err
 	}
+	plan.warnOfModes()
 	return plan, plan.fillStudy()
 }
 
@@ -155,6 +156,19 @@ func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
 	plan.Warnings = append(plan.Warnings, file.Warnings...)
 	plan.study.Topology, plan.Network = file.Topology, newNetwork(file.Topology)
 	return file, nil
+}
+
+// warnOfModes tells of rates without transceivers, and of equipment that no request uses.
+func (plan *Plan) warnOfModes() {
+	p, trace := &plan.Parameters, plan.study.Traffic.Trace
+	hasRates := p.Gbps != nil || len(trace) > 0 && trace[0].Gbps > 0
+	namesMode := p.Transceiver != "" || p.TransceiverMode != ""
+	switch hasModes := len(plan.study.Topology.Transceivers()) > 0; {
+	case hasRates && !hasModes:
+		plan.Warnings = append(plan.Warnings, "the network has no transceivers, so a rate does not decide the width, and reach was not checked")
+	case p.Equipment != "" && !hasRates && !namesMode:
+		plan.Warnings = append(plan.Warnings, "without --gbps, --transceiver or --transceiver-mode no request uses the equipment, and reach was not checked")
+	}
 }
 
 func (plan *Plan) fillStudy() (err error) {

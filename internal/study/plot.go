@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -67,9 +68,17 @@ func (a *Answer) Title() string {
 	return strings.Join(append(parts, "by "+p.Metric), ", ")
 }
 
-// Plot draws blocking against load.
+// Plot draws blocking against load. Beside each curve goes its estimate or, where
+// sizes are mixed, its bandwidth blocking. No study has both.
 func (a *Answer) Plot(format draw.Format) ([]byte, error) {
 	plot := draw.BlockingPlot{Title: a.Title()}
+	mixed := slices.ContainsFunc(a.Results, func(r Result) bool {
+		const rounding = 1e-6
+		return r.BandwidthBlocking != nil && math.Abs(*r.BandwidthBlocking-r.Blocking) > rounding*r.Blocking
+	})
+	if mixed {
+		plot.PaleName = "share of bandwidth"
+	}
 	for _, r := range a.Results {
 		label := a.Parameters.Label(r.Point)
 		i := slices.IndexFunc(plot.Series, func(s draw.Series) bool { return s.Name == label })
@@ -82,7 +91,10 @@ func (a *Answer) Plot(format draw.Format) ([]byte, error) {
 		}
 		series.Points = append(series.Points, point)
 		if r.Estimate != nil {
-			series.Estimates = append(series.Estimates, draw.Point{Load: r.Load, Blocking: *r.Estimate})
+			series.Pale = append(series.Pale, draw.Point{Load: r.Load, Blocking: *r.Estimate})
+		}
+		if mixed {
+			series.Pale = append(series.Pale, draw.Point{Load: r.Load, Blocking: *r.BandwidthBlocking})
 		}
 	}
 	var image bytes.Buffer

@@ -64,15 +64,19 @@ func TestFlagsOverrideTheFile(t *testing.T) {
 }
 
 func TestFilesAreBesideTheStudy(t *testing.T) {
+	const modes = "transceivers: [{name: t, modes: [{name: m, gbps: 100, ghz: 50}]}]"
 	dir := t.TempDir()
-	for name, text := range map[string]string{"net": "A B\nB C\n", "m.csv": "from,to,weight\nA,C,2\n"} {
+	for name, text := range map[string]string{"net": "A B\nB C\n", "modes.yaml": modes, "m.csv": "from,to,weight\nA,C,2\n"} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	plan := planOf(t, &Draft{}, filepath.Join(dir, "s.yaml"), "version: 1\ntopology: net\nmatrix: m.csv\nload: 1\n")
+	plan := planOf(t, &Draft{}, filepath.Join(dir, "s.yaml"), "version: 1\ntopology: net\nmatrix: m.csv\nequipment: modes.yaml\nload: 1\n")
 	if want := []simulate.Demand{{From: 0, To: 2, Weight: 2}}; !slices.Equal(plan.study.Traffic.Matrix, want) {
 		t.Errorf("got %v", plan.study.Traffic.Matrix)
+	}
+	if got := plan.study.Topology.Transceivers(); len(got) != 1 {
+		t.Errorf("got %v", got)
 	}
 }
 
@@ -105,6 +109,7 @@ func TestStoppingKeepsWhatIsFinished(t *testing.T) {
 func FuzzStudyFile(f *testing.F) {
 	f.Add(small)
 	f.Add("version: 1\ntarget_blocking: 1%\nalgorithm: [first-fit]\nk: [1, 2]\nholding: pareto\nshape: 1.5\nwarmup: 0\n")
+	f.Add("version: 1\nload: 1\nslices: [8, 16]\ncentre_ghz: 12.5\ngbps: [10, \"25:100:25\"]\ntransceiver_mode: 100G\n")
 	f.Add("version: 1\nload: &a [1:9:2]\nk: *a\n---\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		var first, second Draft
@@ -116,8 +121,8 @@ func FuzzStudyFile(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// JSON and YAML disagree on some characters, which only a file's name can have.
-		if p := first.parameters; strings.ContainsFunc(p.Topology+p.Matrix+p.Gravity+p.Replay, func(r rune) bool { return r > '~' }) {
+		// JSON and YAML disagree on some characters, which only a name can have.
+		if p := first.parameters; strings.ContainsFunc(p.Topology+p.Matrix+p.Gravity+p.Replay+p.Equipment+p.Transceiver+p.TransceiverMode, func(r rune) bool { return r > '~' }) {
 			return
 		}
 		if err := second.ReadFile("s.yaml", again); err != nil {
@@ -144,15 +149,17 @@ func FuzzWeights(f *testing.F) {
 }
 
 func FuzzShard(f *testing.F) {
-	shard, err := planOf(f, &Draft{}, "s.yaml", small).RunShard(f.Context(), 1, 1, simulate.Options{})
-	if err != nil {
-		f.Fatal(err)
+	for _, text := range []string{small, "version: 1\ntopology: ring:3\nslices: 6\nghz: [25, 50]\nload: 9\narrivals: 50\nreplications: 2\n"} {
+		shard, err := planOf(f, &Draft{}, "s.yaml", text).RunShard(f.Context(), 1, 1, simulate.Options{})
+		if err != nil {
+			f.Fatal(err)
+		}
+		seed, err := json.Marshal(shard)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(seed)
 	}
-	seed, err := json.Marshal(shard)
-	if err != nil {
-		f.Fatal(err)
-	}
-	f.Add(seed)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		shard, err := ReadShard("part.json", data)
 		if err != nil {

@@ -16,19 +16,38 @@ func reportRate(b *testing.B, arrivalsPerLoop int64) {
 func BenchmarkArrivals(b *testing.B) {
 	for _, algorithm := range rwa.Algorithms() {
 		b.Run(algorithm.Name, func(b *testing.B) {
-			w := warmWorker(b.Context(), algorithm)
-			b.ReportAllocs()
-			for b.Loop() {
-				must(0, w.offer(b.Context(), 1024))
-			}
-			reportRate(b, 1024)
+			timeArrivals(b, busyStudy(algorithm))
 		})
 	}
 }
 
+// BenchmarkDeepRMSA offers 172 Erlang of 25 to 100 Gb/s to that benchmark's NSFNET, with its
+// own 5 routes by km and with 50 by hops.
+func BenchmarkDeepRMSA(b *testing.B) {
+	for _, algorithm := range named("first-fit", "capacity-loss", "layered") {
+		s := deepRMSA("nsfnet", 172, algorithm)
+		if algorithm.Search == rwa.Layered {
+			b.Run(algorithm.Name, func(b *testing.B) { timeArrivals(b, s) })
+			continue
+		}
+		b.Run(algorithm.Name+"/k=5", func(b *testing.B) { timeArrivals(b, s) })
+		s.K, s.Metric = []int{50}, rwa.MetricHops
+		b.Run(algorithm.Name+"/k=50", func(b *testing.B) { timeArrivals(b, s) })
+	}
+}
+
+func timeArrivals(b *testing.B, s *Study) {
+	w := warmWorker(b.Context(), s)
+	b.ReportAllocs()
+	for b.Loop() {
+		must(0, w.offer(b.Context(), 1024))
+	}
+	reportRate(b, 1024)
+}
+
 // BenchmarkEvents leaves out the network, to time the traffic and the departures alone.
 func BenchmarkEvents(b *testing.B) {
-	w := warmWorker(b.Context(), rwa.Algorithms()[0])
+	w := warmWorker(b.Context(), busyStudy(rwa.Algorithms()[0]))
 	var path rwa.Path
 	for b.Loop() {
 		for _, a := range w.source.next(128) {

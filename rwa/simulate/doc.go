@@ -14,6 +14,9 @@
 // the shards or the other points. Processors of different architectures may round
 // differently, so run all shards on one kind.
 //
+// Sizes are drawn from a random stream of their own. So they say nothing of a
+// request's ends, and studies that differ only in sizes meet the same arrivals too.
+//
 // Heavy-tailed holding times would take very long to settle from an empty network.
 // So the first two thirds of a warm-up use exponential ones, and each lightpath
 // that outlasts that stretch gets the remaining life that it would have in the
@@ -23,7 +26,8 @@
 // correlated. That interval is too narrow when few blocks or none were seen, so it
 // always reaches at least 3b/n above the estimate, for n arrivals. This is the rule
 // of three for blocks that come in bursts of b, taken as twice the square root of
-// the channel count: more than on a single link with Poisson traffic.
+// the channel count: more than on a single link with Poisson traffic. For bandwidth,
+// the unseen blocks are taken to be of the largest size.
 //
 // # Size
 //

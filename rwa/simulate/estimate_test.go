@@ -168,6 +168,8 @@ func TestFixedPointRefuses(t *testing.T) {
 	point := Point{Channels: 4, Conversion: AsBuilt, Load: 1}
 	for want, s := range map[string]Study{
 		"Poisson":            {Topology: line, Traffic: Traffic{Incremental: true}},
+		"flexible grid":      {Topology: flexible(t, wavelength.Flex{Slices: 4}, "AB", "AB")},
+		"sizes":              {Topology: line, Traffic: Traffic{GHz: []float64{50}}},
 		"protected":          {Topology: line, Protection: optimize.LinkDiverse},
 		"bidirectional":      {Topology: line, Bidirectional: rwa.AnyChannels},
 		"parallel":           {Topology: build(t, 4, "AB", "AB AB")},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"math"
 
@@ -45,7 +46,7 @@ func newPlan(s *Study) (*plan, error) {
 	if err := p.listCurves(); err != nil {
 		return nil, err
 	}
-	if err := p.reviewSizes(); err != nil {
+	if err := errors.Join(p.checkModes(), p.checkWidest()); err != nil {
 		return nil, err
 	}
 	for _, curve := range p.curves {
@@ -158,7 +159,7 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 	var err error
 	spec.Grid, err = grid.WithChannels(p.Channels)
 	if err != nil {
-		return nil, fmt.Errorf("with %d channels: %w", p.Channels, err)
+		return nil, fmt.Errorf("with %s: %w", s.spectrum(p), err)
 	}
 	kept := spec.Grid.All()
 	for i := range spec.Links {
@@ -179,9 +180,17 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 	}
 	t, err := topology.New(spec)
 	if err != nil {
-		return nil, fmt.Errorf("with %d channels: %w", p.Channels, err)
+		return nil, fmt.Errorf("with %s: %w", s.spectrum(p), err)
 	}
 	return t, nil
+}
+
+// spectrum says what each link of a point has, such as "80 channels".
+func (s *Study) spectrum(p Point) string {
+	if s.Topology.Grid().Flexible() {
+		return fmt.Sprintf("%d slices", p.Channels)
+	}
+	return fmt.Sprintf("%d channels", p.Channels)
 }
 
 func (p *plan) publicPoints() []Point {

@@ -39,14 +39,14 @@ func Run(ctx context.Context, s *Study, o Options) (*Report, error) {
 	for i := range report.Results {
 		if result := &report.Results[i]; complete && p.Precision > 0 && result.precision() > p.Precision {
 			report.Warnings = append(report.Warnings, fmt.Sprintf("%s did not reach precision %v in %d replications",
-				result.describe(), p.Precision, result.Replications))
+				p.describe(result.Point), p.Precision, result.Replications))
 		}
 	}
 	return report, nil
 }
 
-func (p Point) describe() string {
-	return fmt.Sprintf("%s at %.6g Erlang on %d channels", p.Algorithm, p.Load, p.Channels)
+func (s *Study) describe(p Point) string {
+	return fmt.Sprintf("%s at %.6g Erlang on %s", p.Algorithm, p.Load, s.spectrum(p))
 }
 
 // A runner hands replications to workers.
@@ -131,7 +131,7 @@ func (r *runner) run(ctx context.Context, points []setup, jobs []job) ([]Outcome
 				point := &points[jobs[i].point]
 				outcome, err := w.replicate(running, point, jobs[i].replication)
 				if err != nil {
-					return fmt.Errorf("%s: %w", point.describe(), err)
+					return fmt.Errorf("%s: %w", r.plan.describe(point.Point), err)
 				}
 				outcome.Point = jobs[i].point
 				outcomes[i] = outcome

@@ -1,12 +1,14 @@
 package simulate
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -102,11 +104,21 @@ func (a *Arrival) checkSizeLike(first *Arrival) error {
 	return nil
 }
 
-// reviewSizes tells beforehand of sizes that will not be served as the study seems to mean.
-func (p *plan) reviewSizes() error {
-	if p.largest.Gbps > 0 && len(p.Topology.Transceivers()) == 0 {
-		p.warnings = append(p.warnings, "the network has no transceivers, so a rate does not decide a request's width, and reach is not checked")
+// checkModes has the search judge one request, and so finds an unknown name or a reach
+// that cannot be checked before any traffic is offered or recorded.
+func (p *plan) checkModes() error {
+	if p.largest.Gbps == 0 && !p.namesMode() {
+		return nil
 	}
+	_, err := rwa.Compute(context.Background(), p.curves[0].empty, rwa.Request{
+		From: 0, To: 1, Gbps: p.largest.Gbps, Transceiver: p.Transceiver, TransceiverMode: p.TransceiverMode, MaxSteps: 1,
+	})
+	return err
+}
+
+// checkWidest refuses a listed width that a flexible grid has no room for. It only warns of
+// one in a trace, or one that is wider than a fixed grid's channel.
+func (p *plan) checkWidest() error {
 	ghz := p.largest.GHz
 	if ghz == 0 {
 		return nil

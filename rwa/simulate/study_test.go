@@ -234,8 +234,8 @@ func busyStudy(algorithm rwa.Algorithm) *Study {
 	}
 }
 
-func warmWorker(ctx context.Context, algorithm rwa.Algorithm) *worker {
-	w := &worker{plan: must(newPlan(busyStudy(algorithm))), done: new(atomic.Int64)}
+func warmWorker(ctx context.Context, s *Study) *worker {
+	w := &worker{plan: must(newPlan(s)), done: new(atomic.Int64)}
 	// Routes are found when first needed, and an overload needs them all.
 	w.start(new(w.plan.at(w.plan.curves[0], 4000)), 0)
 	must(0, w.offer(ctx, 8000))
@@ -246,9 +246,11 @@ func warmWorker(ctx context.Context, algorithm rwa.Algorithm) *worker {
 
 func TestArrivalsDoNotAllocate(t *testing.T) {
 	for _, algorithm := range rwa.Algorithms() {
-		w := warmWorker(t.Context(), algorithm)
-		if n := testing.AllocsPerRun(50, func() { must(0, w.offer(t.Context(), 100)) }); n != 0 {
-			t.Errorf("%s allocates %v times in 100 arrivals", algorithm.Name, n)
+		for _, s := range []*Study{busyStudy(algorithm), deepRMSA("nsfnet", 172, algorithm)} {
+			w := warmWorker(t.Context(), s)
+			if n := testing.AllocsPerRun(50, func() { must(0, w.offer(t.Context(), 100)) }); n != 0 {
+				t.Errorf("%s on %s allocates %v times in 100 arrivals", algorithm.Name, s.Topology.Name(), n)
+			}
 		}
 	}
 }

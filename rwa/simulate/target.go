@@ -61,8 +61,8 @@ func (s *loadSearch) find(ctx context.Context) (Capacity, error) {
 	load := min(max(float64(len(s.runner.plan.Topology.Links())*s.curve.Channels)/8, 1), MaxLoad)
 	for load != 0 {
 		if load < MinLoad || load > MaxLoad {
-			return Capacity{}, fmt.Errorf("%s on %d channels has blocking %v at no load from %v to %.0f Erlang",
-				s.curve.Algorithm, s.curve.Channels, s.target, MinLoad, MaxLoad)
+			return Capacity{}, fmt.Errorf("%s on %s has blocking %v at no load from %v to %.0f Erlang",
+				s.curve.Algorithm, s.runner.plan.spectrum(s.curve.Point), s.target, MinLoad, MaxLoad)
 		}
 		if err := s.try(ctx, load); err != nil {
 			return Capacity{}, err
