@@ -38,8 +38,8 @@
 // # Limits
 //
 // A message holds at most [MaxMessageSize] bytes. [Config] bounds each session's
-// queue and [Server] the number of connections. Label sets hold 32-bit labels;
-// in a route, the rest of a longer one (RFC 7699) is in [Subobject.Raw].
+// queue and [Server] the number of connections. A [LabelSet] holds 32-bit labels;
+// for the 64-bit ones of a flexible grid (RFC 7699), see [FlexLabelHop] and [EndpointLabels].
 // Certificates are not checked for revocation. A speaker either dials or listens,
 // so the collision of two simultaneous connections is not resolved here.
 package pcep

@@ -34,7 +34,7 @@ func (o *GeneralizedEndPoints) appendBody(b []byte, cp *CodePoints) ([]byte, err
 type GeneralizedBandwidth struct {
 	Header
 	Existing      bool   // of the path being reoptimized, rather than the one wanted
-	SpecType      uint8  // the C-Type of an RSVP SENDER_TSPEC
+	SpecType      uint8  // the C-Type of an RSVP SENDER_TSPEC: 2 for a rate, 8 for the width of a slot
 	Spec, Reverse []byte // Reverse may be empty
 	TLVs          []TLV
 }
@@ -102,7 +102,7 @@ type EndpointLabels struct {
 	Old       bool        // O: the label of the path being reoptimized
 	Upstream  bool        // U
 	LabelType uint16      // 14 bits; [GeneralizedLabel] for wavelengths
-	Labels    []Label
+	Labels    []Label     // a flexi-grid label takes two, its first 32 bits and then the rest
 }
 
 func (*EndpointLabels) tlvType(*CodePoints) uint16 { return tlvEndpointLabels }

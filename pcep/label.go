@@ -21,6 +21,15 @@ func (l Label) String() string {
 	return fmt.Sprintf("%#08x (n=%d, %g THz)", uint32(l), n, float64(mhz)/1e6)
 }
 
+// startsFlexLabel reports whether l is the first half of a flexi-grid label: grid 3, with a spacing of 6.25 GHz.
+func (l Label) startsFlexLabel() bool { return l>>25 == 3<<4|5 }
+
+// flexLabelText returns a flexi-grid label in hex, with its slot (RFC 7699 §4.1).
+func flexLabelText(label uint64) string {
+	n, m := int16(label>>32), uint16(label>>16)
+	return fmt.Sprintf("%#016x (n=%d, m=%d, %g THz, %g GHz)", label, n, m, float64(193_100_000+int64(n)*6_250)/1e6, float64(m)*12.5)
+}
+
 // A LabelAction says how to read the labels of a set.
 type LabelAction uint8
 

@@ -79,6 +79,23 @@ func LabelHop(l Label, upstream bool) Subobject {
 	return Subobject{Type: SubobjectLabel, CType: GeneralizedLabel, Label: l, Upstream: upstream}
 }
 
+// FlexLabelHop is [LabelHop] for the 64-bit label of a flexible grid's slot (RFC 7699 §4.1).
+func FlexLabelHop(label uint64, upstream bool) Subobject {
+	s := LabelHop(Label(label>>32), upstream)
+	s.Raw = be.AppendUint32(nil, uint32(label))
+	return s
+}
+
+// FlexLabel undoes [FlexLabelHop]. It reports false unless the subobject holds
+// one generalized label of 64 bits, and that names the flexible grid.
+func (s *Subobject) FlexLabel() (label uint64, ok bool) {
+	isLabel := s.Type == SubobjectLabel || s.Type == SubobjectLabelFilter
+	if !isLabel || s.CType != GeneralizedLabel || len(s.Raw) != 4 || !s.Label.startsFlexLabel() {
+		return 0, false
+	}
+	return uint64(s.Label)<<32 | uint64(be.Uint32(s.Raw)), true
+}
+
 // A routeKind is a family of subobject layouts. Its value has a bit for each type in the family.
 type routeKind uint64
 
@@ -199,6 +216,10 @@ func appendPlainHops(b []byte, route []Subobject) ([]byte, int) {
 		case s.Type == SubobjectLabel && len(s.Raw) == 0:
 			be.PutUint64(b[n:], 0x0308<<48|uint64(bit[uint32](s.Upstream, 0x8000)|uint32(s.CType))<<32|uint64(s.Label))
 			n += 8
+		case s.Type == SubobjectLabel && len(s.Raw) == 4:
+			be.PutUint64(b[n:], 0x030c<<48|uint64(bit[uint32](s.Upstream, 0x8000)|uint32(s.CType))<<32|uint64(s.Label))
+			copy(b[n+8:], s.Raw)
+			n += 12
 		case s.Type == SubobjectUnnumbered && s.Addr.Is4():
 			be.PutUint64(b[n:], 0x040c<<48|ipv4Bits(s.Addr))
 			be.PutUint32(b[n+8:], s.ID)

@@ -3,6 +3,7 @@ package pcep
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -50,7 +51,7 @@ func render(w *strings.Builder, depth int, v reflect.Value) {
 				below = append(below, f.Index(i))
 			}
 		case !f.IsZero() || alwaysShown[field.Name]:
-			w.WriteString(" " + fieldText(field.Name, f.Interface()))
+			w.WriteString(" " + fieldText(field.Name, readable(v, field.Name, f.Interface())))
 		}
 	}
 	for _, f := range below {
@@ -61,6 +62,8 @@ func render(w *strings.Builder, depth int, v reflect.Value) {
 var (
 	alwaysShown = map[string]bool{"Action": true, "Method": true, "Code": true, "Keepalive": true, "DeadTimer": true}
 	hopFields   = map[string]bool{"Type": true, "Addr": true, "PrefixLen": true, "ID": true, "Label": true, "CType": true}
+
+	flexLabelFields = map[string]bool{"Type": true, "Label": true, "CType": true, "Raw": true}
 )
 
 func nested(t reflect.Type) bool {
@@ -71,6 +74,9 @@ func nested(t reflect.Type) bool {
 func heading(v reflect.Value) (title string, shown map[string]bool) {
 	switch x := v.Addr().Interface().(type) {
 	case *Subobject:
+		if label, ok := x.FlexLabel(); ok {
+			return "label " + flexLabelText(label), flexLabelFields
+		}
 		return x.heading(), hopFields
 	case Object:
 		title = classNames[classOf(x)]
@@ -111,6 +117,38 @@ func (s *Subobject) heading() string {
 		return "hop attributes"
 	}
 	return fmt.Sprintf("subobject %d", s.Type)
+}
+
+// readable returns a field of a struct, spelled out if it holds a flexible grid's labels or width.
+func readable(owner reflect.Value, field string, value any) any {
+	switch o := owner.Addr().Interface().(type) {
+	case *EndpointLabels:
+		if field == "Labels" && len(o.Labels)%2 == 0 && slices.ContainsFunc(o.Labels, Label.startsFlexLabel) {
+			return flexLabelTexts(o.Labels)
+		}
+	case *GeneralizedBandwidth:
+		const slotWidth = 8 // RFC 7792 §4.1
+		if spec, ok := value.([]byte); ok && o.SpecType == slotWidth && len(spec) == 4 {
+			m := be.Uint16(spec)
+			return verbatim(fmt.Sprintf("%x (m=%d, %g GHz)", spec, m, float64(m)*12.5))
+		}
+	}
+	return value
+}
+
+// verbatim is text of this package's own making, which needs no quotes.
+type verbatim string
+
+func flexLabelTexts(halves []Label) (texts []string) {
+	for pair := range slices.Chunk(halves, 2) {
+		label := uint64(pair[0])<<32 | uint64(pair[1])
+		if pair[0].startsFlexLabel() {
+			texts = append(texts, flexLabelText(label))
+		} else {
+			texts = append(texts, fmt.Sprintf("%#016x", label))
+		}
+	}
+	return texts
 }
 
 func fieldText(field string, value any) string {
@@ -185,7 +223,9 @@ func (f LSPFlags) String() string {
 
 // String returns the flags in hex, with their names.
 func (f FailureFlags) String() string {
-	return flagText(f, map[FailureFlags]string{FailureNoRoute: "no route", FailureNoWavelength: "no wavelength", FailureSearchLimit: "search limit"})
+	return flagText(f, map[FailureFlags]string{
+		FailureNoRoute: "no route", FailureNoWavelength: "no wavelength", FailureSearchLimit: "search limit", FailureOutOfReach: "out of reach",
+	})
 }
 
 // String returns the flags in hex, with their names.

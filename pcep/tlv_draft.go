@@ -66,6 +66,7 @@ const (
 	FailureNoRoute      FailureFlags = 0x1
 	FailureNoWavelength FailureFlags = 0x2
 	FailureSearchLimit  FailureFlags = 0x4
+	FailureOutOfReach   FailureFlags = 0x8 // there is a route, and no transceiver mode can carry any
 )
 
 // FailureDetail is the TLV of a NO-PATH that gives the reasons of the WSON draft (§3.1).

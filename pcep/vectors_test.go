@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"net/netip"
+	"strings"
 	"testing"
 )
 
@@ -37,6 +38,8 @@ func messageVectors() []vector {
 		{"PCRep with a path", unhex(pathReply), message(MessageReply, rp, &ERO{Subobjects: []Subobject{
 			UnnumberedHop(addrA, 7), LabelHop(0x24000005, false), LabelHop(0x24000005, true), AddrHop(addrB),
 		}})},
+		{"PCReq for a slot", unhex("20030044 0212000c 00018010 00000001 04520020 00000000 002b0014 02000002 00000000 00000000 6a00fff8 00040000" +
+			"05320014 00040004 08000000 00060000 00060000"), slotRequest(rp)},
 		{"PCRep with none", unhex("20040020 0212000c 00000000 00000001 03100010 00000000 00010004 00000100"), message(MessageReply,
 			&RP{Header: process, ID: 1}, &NoPath{TLVs: []TLV{&NoPathVector{NoPathRWA}}})},
 		{"PCNtf clears P", unhex("20050018 0210000c 00018010 00000001 0c100008 00000101"), NewNotification(EventPCCCancels, rp)},
@@ -45,6 +48,27 @@ func messageVectors() []vector {
 		{"PCRpt", unhex("200a0010 20100008 00000000 07100004"), message(MessageReport, &LSP{}, &ERO{})},
 		{"StartTLS", unhex("200d0004"), message(MessageStartTLS)},
 		{"unknown", unhex("20630007 010203"), &Message{Type: 99, Raw: []byte{1, 2, 3}}},
+	}
+}
+
+func slotRequest(rp *RP) *Message {
+	labels := &EndpointLabels{Action: IncludeRange, LabelType: GeneralizedLabel, Labels: []Label{0, 0, 0x6a00fff8, 0x00040000}}
+	return message(MessageRequest, rp, &GeneralizedEndPoints{Header: process, TLVs: []TLV{labels}},
+		&GeneralizedBandwidth{Header: process, SpecType: 8, Spec: []byte{0, 6, 0, 0}, Reverse: []byte{0, 6, 0, 0}})
+}
+
+func TestSlotsAreSpelledOut(t *testing.T) {
+	m := slotRequest(&RP{ID: 1})
+	m.Objects = append(m.Objects, &ERO{Subobjects: []Subobject{FlexLabelHop(0x6a00fee7_00030000, true), FlexLabelHop(0x6a000000_00020000, false)}})
+	for _, want := range []string{
+		"labels=[0x0000000000000000 0x6a00fff800040000 (n=-8, m=4, 193.05 THz, 50 GHz)]",
+		"spec=00060000 (m=6, 75 GHz) reverse=00060000 (m=6, 75 GHz)",
+		"label 0x6a00fee700030000 (n=-281, m=3, 191.34375 THz, 37.5 GHz) upstream\n",
+		"label 0x6a00000000020000 (n=0, m=2, 193.1 THz, 25 GHz)",
+	} {
+		if !strings.Contains(m.String(), want) {
+			t.Errorf("no %q in\n%v", want, m)
+		}
 	}
 }
 
@@ -168,6 +192,9 @@ func subobjectVectors() []vector {
 		ero("label", "0308 0002 2200fff5", LabelHop(0x2200fff5, false)),
 		ero("upstream label", "0308 8002 2200fff5", LabelHop(0x2200fff5, true)),
 		ero("flexi-grid label", "030c 0002 6a00fff8 00040000", Subobject{Type: SubobjectLabel, CType: 2, Label: 0x6a00fff8, Raw: []byte{0, 4, 0, 0}}),
+		ero("upstream flexi-grid label", "030c 8002 6a0001e1 00030000", FlexLabelHop(0x6a0001e1_00030000, true)),
+		rro("flexi-grid label", "030c 0002 6a00fff8 00040000", FlexLabelHop(0x6a00fff8_00040000, false)),
+		xro("flexi-grid label", "0a0c 0002 6a00fff8 00040000", Subobject{Type: SubobjectLabelFilter, CType: 2, Label: 0x6a00fff8, Raw: []byte{0, 4, 0, 0}}),
 		ero("unnumbered", "040c 0000 c0000201 00000007", UnnumberedHop(addrA, 7)),
 		ero("AS", "2004 fbf0", Subobject{Type: SubobjectAS, ID: 64496}),
 		ero("wavelength allocation", "23200000 000a001c 00000001 03000000 c0000201 00000007 00010008 24000005",

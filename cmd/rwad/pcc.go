@@ -22,12 +22,15 @@ interface, or ROUTER#ID for an unnumbered one. A link's HOP may end in @LABEL, o
 in @LABEL@UPSTREAM, with labels as a reply prints them. In --include and in
 exclusions, several labels are joined by +. A SET is LABEL+LABEL.. or FIRST-LAST,
 either of which may follow not:, or in --restrict a bitmap, BASE/1011.
+A flexible grid's labels have 64 bits, as in 0x6a00fff800040000, and go anywhere
+but in --restrict.
 
 Exit status: 0 for a path, 1 for NO-PATH, 2 for a PCErr or any other error.`,
 		Example: `  rwad pcc 10.0.0.1 10.0.0.14 --bidirectional same
   rwad pcc 10.0.0.1 10.0.0.4 --mode assign --via 10.0.0.2,10.0.0.4
   rwad pcc 10.0.0.1 10.0.0.14 --exclude-node 10.0.0.8 --max-hops 5 --computed te
   rwad pcc 10.0.0.1 10.0.0.14 --policy random --restrict 0x24000000-0x24000007
+  rwad pcc 10.0.0.1 10.0.0.14 --ghz 75
   rwad pcc 10.0.0.1 10.0.0.14 --distributed --from-labels not:0x24000001`,
 		Args:              wantArgs("FROM", "TO"),
 		ValidArgsFunction: cobra.NoFileCompletions,

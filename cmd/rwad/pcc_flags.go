@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"strconv"
+
 	"github.com/spf13/pflag"
 
 	"github.com/rwad/rwad/internal/pcc"
@@ -21,6 +24,14 @@ func addPCCRequestFlags(f *pflag.FlagSet, r *pcc.Request) {
 	f.Uint32("max-te", 0, "the highest TE metric")
 	f.Uint32("max-igp", 0, "the highest IGP metric")
 	f.Float64Var(&r.Gbps, "gbps", 0, "the bandwidth wanted, in Gb/s")
+	f.Func("ghz", "the `WIDTH` of the slot on a flexible grid, guard and all; it is rounded up to a multiple of 12.5", func(text string) error {
+		ghz, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return errors.New("want a number of GHz, such as 75")
+		}
+		r.GHz = &ghz
+		return nil
+	})
 	f.Uint32Var(&r.LSPA.ExcludeAny, "exclude-groups", 0, "use no link in any admin group of this `MASK`")
 	f.Uint32Var(&r.LSPA.IncludeAny, "include-any-group", 0, "use only links in some admin group of this `MASK`")
 	f.Uint32Var(&r.LSPA.IncludeAll, "include-all-groups", 0, "use only links in every admin group of this `MASK`")

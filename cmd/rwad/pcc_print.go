@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 
@@ -74,7 +75,7 @@ func pccBitmaps(route []pcep.Subobject) (text string) {
 
 func pccAnswerHops(route []pcep.Subobject) (hops []pccAnswerHop) {
 	for _, s := range route {
-		switch label := pccLabelText(s.Label); {
+		switch label := pccLabelText(s.Label) + hex.EncodeToString(s.Raw); {
 		case s.Type == pcep.SubobjectUnnumbered:
 			hops = append(hops, pccAnswerHop{Address: s.Addr.String(), Interface: &s.ID, Loose: s.Loose})
 		case s.Addr.IsValid():

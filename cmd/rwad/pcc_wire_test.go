@@ -82,8 +82,12 @@ func TestPCCSendsTheseBytes(t *testing.T) {
 		ends + "--include not-link:192.0.2.9@0x24000001":            gmpls + "21140000 0108c000 02092000 0a080002 24000001",
 		ends + "--avoid-link 192.0.2.9@@0x24000001":                 gmpls + "11120018 00000000 8108c000 02092000 8a088002 24000001",
 		ends + "--reoptimize 192.0.2.9@0x24000001 --failed":         "00300008; 08120014 0108c000 02092000 03080002 24000001 11120008 00000001",
-		"2001:db8::1 2001:db8::2":                                   "04220024 20010db8 00000000 00000000 00000001 20010db8",
-		"send " + request:                                           request,
+		ends + "--ghz 70": gmpls + "05320010 00040000 08000000 00060000",
+		ends + "--from-labels 0-0x6a00fff800040000":          "002a0004 08980000 002b0014 02000002 00000000 00000000 6a00fff8 00040000",
+		ends + "--exclude-link 192.0.2.9@0x6a00fff800040000": gmpls + "0a0c0002 6a00fff8 00040000",
+		ends + "--reoptimize 192.0.2.9@@0x6a00fff800040000":  "030c8002 6a00fff8 00040000",
+		"2001:db8::1 2001:db8::2":                            "04220024 20010db8 00000000 00000000 00000001 20010db8",
+		"send " + request:                                    request,
 	} {
 		mock := startMockPCE(t, pcep.Config{}, nil)
 		got := invoke(t, "pcc "+line, "--pce", mock.address)
@@ -110,6 +114,22 @@ func TestPCCPrintsLabelSets(t *testing.T) {
 	line := "pcc 192.0.2.1 192.0.2.2 --distributed --pce " + startMockPCE(t, pcep.Config{}, nil).address
 	expectOutput(t, line, 0, "usable on 192.0.2.1: 0x2400ffff-0x24000000 0x24000002")
 	expectOutput(t, line+" --json", 0, `"action": "include", "labels": [ "0x2400ffff", "0x24000000", "0x24000002" ]`)
+}
+
+func TestPCCAndFlexiGridLabels(t *testing.T) {
+	const reply = "200400300212000c000000000000000107100020" + "0108c00002012000030c00026a00fee7000300000108c00002022000"
+	expectOutput(t, "pcc decode "+reply, 0, "label 0x6a00fee700030000 (n=-281, m=3, 191.34375 THz, 37.5 GHz)")
+	expectOutput(t, "pcc decode --json "+reply, 0, `"label":"0x6a00fee700030000"`)
+	for flags, want := range map[string]string{
+		"--ghz 0":                       "--ghz: 0 is not a width",
+		"--ghz -50":                     "--ghz: -50 is not a width",
+		"--ghz NaN":                     "--ghz: NaN is not a width",
+		"--ghz wide":                    "want a number of GHz",
+		"--restrict 0x6a00fff800040000": "has 64 bits",
+		"--to-labels 0x6a00fff800040000+0x24000001": "mixes labels of 32 and 64 bits",
+	} {
+		expectOutput(t, "pcc "+flags+" 192.0.2.1 192.0.2.2 --pce "+startMockPCE(t, pcep.Config{}, nil).address, 2, want)
+	}
 }
 
 func TestPCCReport(t *testing.T) {

@@ -120,7 +120,7 @@ func countersMessage(c *pce.Counters) *rwav1.PeerCounters {
 		CancelReceived: c.CancelReceived, UnknownRequests: c.UnknownRequests, Abandoned: c.Abandoned,
 		PolicyRefusals: c.PolicyRefusals, NoRoute: c.NoRoute, NoWavelength: c.NoWavelength, SearchLimit: c.SearchLimit,
 		NoMigration: c.NoMigration, Unavailable: c.Unavailable, SetsSolved: c.SetsSolved, SyncTimeouts: c.SyncTimeouts,
-		Overloads: c.Overloads, Reports: c.Reports, Clashes: c.Clashes,
+		Overloads: c.Overloads, Reports: c.Reports, Clashes: c.Clashes, OutOfReach: c.OutOfReach,
 	}
 }
 

@@ -52,8 +52,11 @@ func (e *Ends) object(from, to string) (pcep.Object, error) {
 			tlvs = append(tlvs, &pcep.EndpointAddress{Addr: end.Addr})
 		}
 		if len(sets)+len(signal) > 0 {
-			const lambda, lambdaSwitching = 8, 150 // RFC 3471 §3.1.1
+			const lambda, lambdaSwitching, flexiSwitching = 8, 150, 152 // RFC 3471 §3.1.1, RFC 8363 §4.1
 			request := &pcep.LabelRequest{Encoding: lambda, Switching: lambdaSwitching}
+			if slices.ContainsFunc(sets, hasFlexLabels) {
+				request.Switching = flexiSwitching
+			}
 			tlvs, plain = slices.Concat(tlvs, []pcep.TLV{request}, sets, signal), false
 		}
 	}
@@ -61,6 +64,12 @@ func (e *Ends) object(from, to string) (pcep.Object, error) {
 		return &pcep.EndPoints{Header: required, Source: ends[0].Addr, Destination: ends[1].Addr}, nil
 	}
 	return &pcep.GeneralizedEndPoints{Header: required, TLVs: tlvs}, nil
+}
+
+// hasFlexLabels reports whether a LABEL-SET has a label of grid 3, the flexible one.
+func hasFlexLabels(t pcep.TLV) bool {
+	set, ok := t.(*pcep.EndpointLabels)
+	return ok && slices.ContainsFunc(set.Labels, func(l pcep.Label) bool { return l>>29 == 3 })
 }
 
 // signal returns the TLVs that say which interfaces and client signals both ends have.
@@ -125,7 +134,7 @@ func (w *WA) objects(bidirectional rwa.Bidirectional, rfcOnly bool) ([]pcep.Obje
 func needsGMPLS(m *pcep.Message) bool {
 	return slices.ContainsFunc(m.Objects, func(o pcep.Object) bool {
 		switch o := o.(type) {
-		case *pcep.GeneralizedEndPoints, *pcep.WA:
+		case *pcep.GeneralizedEndPoints, *pcep.GeneralizedBandwidth, *pcep.WA:
 			return true
 		case *pcep.RP:
 			return o.Flags&pcep.RPGranularity != 0

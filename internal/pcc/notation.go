@@ -3,7 +3,9 @@ package pcc
 import (
 	"errors"
 	"fmt"
+	"math"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,16 +23,43 @@ func Link(text string) (pcep.LinkID, error) {
 	return pcep.LinkID{Addr: addr, Unnumbered: unnumbered, Interface: uint32(number)}, nil
 }
 
-// Labels reads labels that are joined by sep.
-func Labels(text, sep string) (labels []pcep.Label, err error) {
+// parseLabelList reads labels that are joined by sep. One that needs more than 32 bits is a flexi-grid label.
+func parseLabelList(text, sep string) (labels []uint64, err error) {
 	for word := range strings.SplitSeq(text, sep) {
-		label, err := strconv.ParseUint(word, 0, 32)
+		label, err := strconv.ParseUint(word, 0, 64)
 		if err != nil {
-			return nil, fmt.Errorf("%q is not a label, such as 0x24000005", word)
+			return nil, fmt.Errorf("%q is not a label, such as 0x24000005 or 0x6a00fff800040000", word)
+		}
+		labels = append(labels, label)
+	}
+	return labels, nil
+}
+
+func isFlexLabel(label uint64) bool { return label > math.MaxUint32 }
+
+// Labels reads 32-bit labels that are joined by sep.
+func Labels(text, sep string) (labels []pcep.Label, err error) {
+	list, err := parseLabelList(text, sep)
+	for _, label := range list {
+		if isFlexLabel(label) {
+			return nil, fmt.Errorf("%#016x has 64 bits, and a label set of RFC 8780 holds labels of 32; use --from-labels or --include", label)
 		}
 		labels = append(labels, pcep.Label(label))
 	}
-	return labels, nil
+	return labels, err
+}
+
+// readAction returns what a list or a range says of its labels, those labels, and what joins them.
+func readAction(text string) (action pcep.LabelAction, labels, sep string) {
+	labels, not := strings.CutPrefix(text, "not:")
+	sep, include, exclude := "+", pcep.IncludeList, pcep.ExcludeList
+	if strings.Count(labels, "-") == 1 {
+		sep, include, exclude = "-", pcep.IncludeRange, pcep.ExcludeRange
+	}
+	if not {
+		return exclude, labels, sep
+	}
+	return include, labels, sep
 }
 
 // LabelSet reads LABEL+LABEL.. or FIRST-LAST, either of which may follow "not:", or BASE/BITS.
@@ -46,16 +75,9 @@ func LabelSet(text string) (set pcep.LabelSet, err error) {
 		}
 		return set, err
 	}
-	text, not := strings.CutPrefix(text, "not:")
-	sep, include, exclude := "+", pcep.IncludeList, pcep.ExcludeList
-	if strings.Count(text, "-") == 1 {
-		sep, include, exclude = "-", pcep.IncludeRange, pcep.ExcludeRange
-	}
-	set.Action = include
-	if not {
-		set.Action = exclude
-	}
-	set.Labels, err = Labels(text, sep)
+	action, labels, sep := readAction(text)
+	set.Action = action
+	set.Labels, err = Labels(labels, sep)
 	return set, err
 }
 
@@ -70,11 +92,23 @@ func EndpointLabels(text string) (*pcep.EndpointLabels, error) {
 		}
 		*flags[word], text = true, rest
 	}
-	set, err := LabelSet(text)
-	if set.Action == pcep.LabelBitmap {
-		err = errors.New("an endpoint takes a list or a range, but no bitmap")
+	if strings.Contains(text, "/") {
+		return t, errors.New("an endpoint takes a list or a range, but no bitmap")
 	}
-	t.Action, t.Labels = set.Action, set.Labels
+	action, list, sep := readAction(text)
+	labels, err := parseLabelList(list, sep)
+	t.Action = action
+	flexible := slices.ContainsFunc(labels, isFlexLabel)
+	for _, label := range labels {
+		switch {
+		case !flexible:
+			t.Labels = append(t.Labels, pcep.Label(label))
+		case isFlexLabel(label), label == 0: // zero leaves a range open
+			t.Labels = append(t.Labels, pcep.Label(label>>32), pcep.Label(label))
+		default:
+			return t, fmt.Errorf("%q mixes labels of 32 and 64 bits", text)
+		}
+	}
 	return t, err
 }
 

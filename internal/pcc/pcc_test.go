@@ -27,12 +27,13 @@ func TestMembers(t *testing.T) {
 }
 
 func FuzzNotation(f *testing.F) {
-	for _, text := range []string{"10.0.0.1#1-10.0.0.1#2@not:1-2", "::1+::2@1/101", "up:prefer:1+2", "2:0x80"} {
+	for _, text := range []string{"10.0.0.1#1-10.0.0.1#2@not:1-2", "::1+::2@1/101", "up:prefer:1+2", "2:0x80", "not:0-0x6a00fff800040000", "10.0.0.1#1@0x6a00fff800040000"} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		_, _ = EndpointLabels(text)
 		_, _ = InterfaceClass(text)
+		_, _ = parseWaypoint(text)
 		r, err := Restriction(text)
 		if err != nil {
 			return

@@ -2,6 +2,7 @@ package pcc
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/rwad/rwad/internal/pce"
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -41,6 +43,7 @@ type Request struct {
 	Computed                []string
 	Bounds                  map[string]uint32 // by the name of a metric
 	Gbps                    float64
+	GHz                     *float64 // the width of the slot, if one is asked for
 	LSPA                    pcep.LSPA
 	Routes                  Routes
 	Ends                    Ends
@@ -111,7 +114,7 @@ func (r *Request) rp(mode rwa.Mode, bidirectional rwa.Bidirectional, draft bool,
 	return rp, nil
 }
 
-// attributes returns the LSPA and the BANDWIDTH, where they are needed.
+// attributes returns the LSPA and the BANDWIDTH objects, where they are needed.
 func (r *Request) attributes() (objects []pcep.Object, err error) {
 	if lspa := r.LSPA; cmp.Or(lspa.ExcludeAny, lspa.IncludeAny, lspa.IncludeAll) != 0 {
 		lspa.Header, lspa.SetupPriority, lspa.HoldingPriority = required, 7, 7 // the lowest, which preempts nothing
@@ -123,7 +126,16 @@ func (r *Request) attributes() (objects []pcep.Object, err error) {
 	case bytes > 0:
 		objects = append(objects, &pcep.Bandwidth{Header: required, BytesPerSecond: float32(bytes)})
 	}
-	return objects, nil
+	if r.GHz == nil {
+		return objects, nil
+	}
+	const stepGHz = 12.5 // RFC 7792 §4.1
+	m := math.Ceil(*r.GHz / stepGHz)
+	if !(m >= 1 && m <= math.MaxUint16) {
+		return nil, fmt.Errorf("--ghz: %v is not a width above 0 and up to %v", *r.GHz, math.MaxUint16*stepGHz)
+	}
+	spec := binary.BigEndian.AppendUint32(nil, uint32(m)<<16)
+	return append(objects, &pcep.GeneralizedBandwidth{Header: required, SpecType: ero.SlotWidthSpec, Spec: spec}), nil
 }
 
 // metrics returns the METRIC objects: what to minimize, what to report, and the bounds.

@@ -73,7 +73,7 @@ func parseLabels(text string, typ pcep.SubobjectType, soft bool) (all []pcep.Sub
 		if part == "" && i == 0 && !strings.HasSuffix(text, "@") {
 			continue
 		}
-		labels, err := Labels(part, "+")
+		labels, err := parseLabelList(part, "+")
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +81,10 @@ func parseLabels(text string, typ pcep.SubobjectType, soft bool) (all []pcep.Sub
 			return nil, fmt.Errorf("%q: a route has one label in each direction", text)
 		}
 		for _, label := range labels {
-			s := pcep.LabelHop(label, i == 1)
+			s := pcep.LabelHop(pcep.Label(label), i == 1)
+			if isFlexLabel(label) {
+				s = pcep.FlexLabelHop(label, i == 1)
+			}
 			s.Type, s.Loose = typ, soft
 			all = append(all, s)
 		}

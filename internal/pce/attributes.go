@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 )
@@ -23,7 +24,11 @@ func isRate(v float32) bool { return v >= 0 && v <= math.MaxFloat32 }
 // setRate takes the rate of a BANDWIDTH object, and reports whether it asks for more than a channel carries.
 func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (tooHigh bool) {
 	gbps, rate := float64(bytesPerSecond)/bytesPerGigabit, q.topology.RateGbps()
-	// The wire rounds a bandwidth to 24 bits, and may so put a channel's own rate above it.
+	// The wire rounds a bandwidth to 24 bits, and may so put it above what
+	// a whole number of carriers takes, or above a channel's own rate.
+	if gbps > 0 && len(q.topology.Transceivers()) > 0 {
+		gbps = toSixDigits(gbps)
+	}
 	if bytesPerSecond == float32(rate*bytesPerGigabit) {
 		gbps = rate
 	}
@@ -39,13 +44,24 @@ func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (t
 	return tooHigh
 }
 
-// readGeneralizedBandwidth reads the one kind of traffic specification that is
-// a plain rate. The others ask for time slots, frames or a flexible grid (RFC 8779 §2.3).
+// toSixDigits rounds a positive number to the digits that any float32 keeps.
+func toSixDigits(v float64) float64 {
+	decimals := 5 - int(math.Floor(math.Log10(v)))
+	if decimals < 0 {
+		return math.Round(v/math.Pow10(-decimals)) * math.Pow10(-decimals)
+	}
+	return math.Round(v*math.Pow10(decimals)) / math.Pow10(decimals)
+}
+
+// readGeneralizedBandwidth reads a plain rate or, on a flexible grid, the width of a slot.
+// The other kinds of traffic specification ask for time slots or frames (RFC 8779 §2.3).
 func (q *query) readGeneralizedBandwidth(o *pcep.GeneralizedBandwidth) pcep.ErrorCode {
 	const intserv = 2
 	switch {
 	case len(o.Spec) == 0, len(o.Reverse) > 0 && q.request.Bidirectional == rwa.OneWay:
 		return pcep.CodeBadBandwidth
+	case o.SpecType == ero.SlotWidthSpec && q.topology.Grid().Flexible():
+		return q.readWidth(o)
 	case o.SpecType != intserv:
 		return pcep.CodeUnacceptableBandwidth
 	}

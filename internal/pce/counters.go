@@ -28,6 +28,7 @@ type Counters struct {
 
 	PolicyRefusals                     uint64                             // of ErrorSent
 	NoRoute, NoWavelength, SearchLimit uint64                             // NoPathSent by reason
+	OutOfReach                         uint64                             // NoPathSent because no transceiver mode can carry any route
 	NoMigration                        uint64                             // NoPathSent because make-before-break cannot be met
 	Unavailable                        uint64                             // NoPathSent because this PCE or its assigner failed
 	ByMode                             [rwa.ModeAssign + 1]uint64         // answers by [rwa.Mode]
@@ -66,6 +67,7 @@ func (c *Counters) add(o *Counters) {
 	c.NoRoute += o.NoRoute
 	c.NoWavelength += o.NoWavelength
 	c.SearchLimit += o.SearchLimit
+	c.OutOfReach += o.OutOfReach
 	c.Unavailable += o.Unavailable
 	c.Overloads += o.Overloads
 	c.Reports += o.Reports
@@ -110,6 +112,8 @@ func (c *Counters) replied(mode rwa.Mode, applied pcep.OFCode, result *rwa.Resul
 		c.NoWavelength++
 	case result.Reason == rwa.SearchLimit:
 		c.SearchLimit++
+	case result.Reason == rwa.OutOfReach:
+		c.OutOfReach++
 	default:
 		c.NoRoute++
 	}

@@ -21,6 +21,8 @@ var rulings = map[string]ruling{
 	"From": {}, "To": {}, "Bidirectional": {}, "Search": {}, "K": {}, "Policy": {}, "Metric": {},
 	"Via": {}, "Include": {}, "Exclude": {}, "Bounds": {}, "AdminGroups": {}, "Channels": {}, "Gbps": {},
 	"AssumeTaken": {}, "Seed": {}, "MaxSteps": {},
+	// An assigner is told the width that these come to on the route, and its answer is checked against them.
+	"Slices": {}, "GHz": {}, "Transceiver": {}, "TransceiverMode": {},
 
 	"AssumeFree": {waits: true, notInSets: true}, // readState makes it the demand's current path
 	"Objective":  {notInSets: true},              // readObjective settles one for all
@@ -39,6 +41,8 @@ func fill(t *testing.T, v reflect.Value) {
 		}
 	case v.Kind() == reflect.Slice:
 		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+	case v.Kind() == reflect.String:
+		v.SetString("x")
 	case v.Kind() == reflect.Bool:
 		v.SetBool(true)
 	case v.CanInt(), v.CanUint(), v.CanFloat():

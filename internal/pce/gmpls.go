@@ -15,7 +15,8 @@ type opticalChoice struct {
 	// that are unknown, or else the label restrictions.
 	unmetEnds   []pcep.TLV
 	protection  *pcep.LSPA // the request's, if its PROTECTION-ATTRIBUTE was used (RFC 8779 §2.8)
-	ruleLinks   int
+	width       widthChoice
+	ruleLinks   int              // and centres
 	restricted  pcep.NoPathFlags // the kinds of label restriction that there are
 	bare        bool             // the reply gives the route alone, though it was searched with wavelengths
 	needsLabels bool             // an IRO wants a label to be allocated
@@ -138,10 +139,11 @@ func (q *query) nodeOfEnd(t pcep.TLV) (topology.NodeID, bool) {
 	return p.Node, known
 }
 
-// isLambda reports whether a label request is for a wavelength of a fixed grid.
-func isLambda(t *pcep.LabelRequest) bool {
-	const lambda, opticalChannel, lsc, wsonLSC = 8, 13, 150, 151 // RFC 3471, RFC 4328, RFC 7688
-	return (t.Encoding == lambda || t.Encoding == opticalChannel) && (t.Switching == lsc || t.Switching == wsonLSC)
+// isLambda reports whether a label request is for a wavelength that the grid can give.
+func isLambda(t *pcep.LabelRequest, grid wavelength.Grid) bool {
+	const lambda, opticalChannel, lsc, wsonLSC, flexiLSC = 8, 13, 150, 151, 152 // RFC 3471, RFC 4328, RFC 7688, RFC 8363
+	switches := t.Switching == lsc || t.Switching == wsonLSC || t.Switching == flexiLSC && grid.Flexible()
+	return (t.Encoding == lambda || t.Encoding == opticalChannel) && switches
 }
 
 // readEndRestrictions reads what follows the name of an end. Its label sets are
@@ -152,7 +154,7 @@ func (q *query) readEndRestrictions(end []pcep.TLV, links []topology.LinkID) (co
 	for _, t := range end[1:] {
 		switch t := t.(type) {
 		case *pcep.LabelRequest:
-			if !isLambda(t) {
+			if !isLambda(t, q.topology.Grid()) {
 				code = pcep.CodeUnsupportedEndpointTLV
 			}
 		case *pcep.WavelengthRestriction:
@@ -184,14 +186,17 @@ func (q *query) readEndRestrictions(end []pcep.TLV, links []topology.LinkID) (co
 // endLabels sums up the LABEL-SET TLVs of one signal at one end: it may have
 // what any of them includes and none excludes (RFC 3473 §2.6).
 type endLabels struct {
-	included, excluded wavelength.Set
-	includes           bool
-	flags              pcep.NoPathFlags // zero while there is no set
+	included ero.Named
+	excluded wavelength.Set
+	includes bool
+	flags    pcep.NoPathFlags // zero while there is no set
 }
 
 // readEndLabels reads a LABEL-SET TLV (RFC 8779 §2.5.2.5).
 func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, sum *endLabels) pcep.ErrorCode {
-	single := t.Action == pcep.IncludeList && len(t.Labels) == 1
+	grid := q.topology.Grid()
+	named, ok := ero.NamedAtEnd(grid, t)
+	single := t.Action == pcep.IncludeList && (len(t.Labels) == 1 || len(named.Slots) == 1)
 	switch {
 	case t.Old && t.Loose:
 		return pcep.CodeOldLabelLoose
@@ -200,30 +205,33 @@ func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, s
 	case t.Old && !single:
 		return pcep.CodeOldLabelForm
 	case t.Old:
+		q.optical.width.hint(named.Slices)
 		return 0 // it names no link, so only the RRO can say which channel is the old path's
 	case t.LabelType != pcep.GeneralizedLabel, t.Action > pcep.ExcludeRange, t.Upstream && q.request.Bidirectional == rwa.OneWay:
 		return pcep.CodeUnacceptableLabelSet
-	}
-	grid := q.topology.Grid()
-	named, ok := ero.NamedChannels(grid, &pcep.LabelSet{Action: t.Action, Labels: closedRange(grid, t)})
-	switch {
 	case t.Loose && !ok:
 		return 0
 	case !ok:
 		return pcep.CodeUnacceptableLabelSet
 	case t.Loose:
-		p := preference{fibres: q.fibresOf(links, t.Upstream), channels: named}
-		if ero.Excludes(t.Action) {
-			p.channels = grid.All().Without(named)
-		} else if t.Action == pcep.IncludeList {
+		p := preference{fibres: q.fibresOf(links, t.Upstream), channels: named.Channels}
+		switch {
+		case ero.Excludes(t.Action):
+			p.channels = grid.All().Without(named.Channels)
+		case grid.Flexible():
+			p.slots = named.Slots
+			q.optical.width.hint(named.Slices)
+		case t.Action == pcep.IncludeList:
 			p.order, _ = ero.Positions(grid, t.Labels)
 		}
 		q.prefer(p)
 		return 0
 	case ero.Excludes(t.Action):
-		sum.excluded = sum.excluded.Union(named)
+		sum.excluded = sum.excluded.Union(named.Channels)
 	default:
-		sum.included, sum.includes = sum.included.Union(named), true
+		sum.included.Add(named)
+		sum.includes = true
+		q.optical.width.include(&named) // in the order of the TLVs, whichever signal they are for
 	}
 	if single && sum.flags == 0 {
 		sum.flags = pcep.NoPathEndpointLabel
@@ -233,29 +241,15 @@ func (q *query) readEndLabels(t *pcep.EndpointLabels, links []topology.LinkID, s
 	return 0
 }
 
-// closedRange returns a set's labels, with the grid's least or greatest possible
-// label for an end of a range that zero leaves open (RFC 3471 §3.5.1).
-func closedRange(grid wavelength.Grid, t *pcep.EndpointLabels) []pcep.Label {
-	if !ero.IsRange(t.Action) || len(t.Labels) != 2 {
-		return t.Labels
-	}
-	kind := ero.LabelOf(grid, 0) &^ 0xffff
-	ends := []pcep.Label{kind | 0x8000, kind | 0x7fff}
-	for i, l := range t.Labels {
-		if l != 0 {
-			ends[i] = l
-		}
-	}
-	return ends
-}
-
 func (q *query) restrictEnd(links []topology.LinkID, d rwa.Direction, sum *endLabels) pcep.ErrorCode {
 	if sum.flags == 0 || len(links) == 0 {
 		return 0
 	}
 	if !sum.includes {
-		sum.included = q.topology.Grid().All()
+		sum.included.Channels = q.topology.Grid().All()
 	}
 	q.optical.restricted |= sum.flags
-	return q.restrict(links, d, sum.included.Without(sum.excluded))
+	rule := q.among(&sum.included, links, d)
+	rule.Allowed = rule.Allowed.Without(sum.excluded)
+	return q.restrict(rule)
 }

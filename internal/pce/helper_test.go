@@ -161,6 +161,11 @@ func pathOf(t testing.TB, network *topology.Topology, ero *pcep.ERO) (path rwa.P
 	for _, s := range hops {
 		link, ok := network.LinkByAddress(s.Addr)
 		channel, onGrid := network.Grid().Channel(wavelength.Label(s.Label))
+		width := 0
+		if long, isFlex := s.FlexLabel(); isFlex {
+			span, _ := wavelength.FlexLabel(long).Span()
+			channel, width, onGrid = network.Grid().Locate(span)
+		}
 		if from, isRouter := network.NodeByRouterID(s.Addr); isRouter && s.Type == pcep.SubobjectUnnumbered {
 			link, ok = network.LinkByInterface(from, s.ID)
 		}
@@ -172,7 +177,7 @@ func pathOf(t testing.TB, network *topology.Topology, ero *pcep.ERO) (path rwa.P
 		case s.Upstream:
 			path[len(path)-1].ReverseChannel = channel
 		default:
-			path[len(path)-1].Channel = channel
+			path[len(path)-1].Channel, path[len(path)-1].Slices = channel, width
 		}
 	}
 	if end, ok := network.NodeByRouterID(last.Addr); !ok || end != network.Link(path[len(path)-1].Link).To {
@@ -208,6 +213,9 @@ func summary(t testing.TB, network *topology.Topology, r pcep.Result) string {
 					say("%d/%d", hop.Channel, hop.ReverseChannel)
 				} else if hop.Channel != rwa.NoChannel {
 					say("%d", hop.Channel)
+				}
+				if hop.Slices != 0 {
+					words[len(words)-1] += fmt.Sprint("x", hop.Slices)
 				}
 				say("%s", network.Node(link.To).Name)
 			}

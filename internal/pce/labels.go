@@ -5,17 +5,27 @@ import (
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // restrict adds a channel rule, unless the rules would grow too large.
-func (q *query) restrict(links []topology.LinkID, d rwa.Direction, allowed wavelength.Set) pcep.ErrorCode {
-	q.optical.ruleLinks += len(links)
+func (q *query) restrict(rule rwa.ChannelRule) pcep.ErrorCode {
+	q.optical.ruleLinks += len(rule.Links) + len(rule.Centres)
 	if q.optical.ruleLinks > rwa.MaxListed {
 		return pcep.CodeRWAMemory
 	}
-	q.request.Channels = append(q.request.Channels, rwa.ChannelRule{Links: links, Direction: d, Allowed: allowed})
+	q.request.Channels = append(q.request.Channels, rule)
 	return 0
+}
+
+// among returns the rule that holds a signal on some links to the given labels. On a flexible
+// grid it takes their centres too, or it would allow a slot that straddles two of them.
+func (q *query) among(labels *ero.Named, links []topology.LinkID, d rwa.Direction) rwa.ChannelRule {
+	q.optical.width.include(labels)
+	rule := rwa.ChannelRule{Links: links, Direction: d, Allowed: labels.Channels, Centres: labels.Slots}
+	if len(labels.Slots) > 0 {
+		rule.Allowed = q.topology.Grid().All() // a range bounds the centre alone
+	}
+	return rule
 }
 
 func directionOf(upstream bool) rwa.Direction {
@@ -34,20 +44,20 @@ func eitherWay(list []topology.LinkID, link *topology.Link) []topology.LinkID {
 	return list
 }
 
-// filtered returns the channels of those label subobjects that have the given U
+// filtered returns what is named by those label subobjects that have the given U
 // and X bits, and whether there are any such subobjects.
-func (q *query) filtered(labels []pcep.Subobject, upstream, loose bool) (set wavelength.Set, found bool, code pcep.ErrorCode) {
-	var list []int
+func (q *query) filtered(labels []pcep.Subobject, upstream, loose bool) (all ero.Named, found bool, code pcep.ErrorCode) {
 	for i := range labels {
 		if s := &labels[i]; s.Upstream == upstream && s.Loose == loose {
-			channel, ok := ero.PositionOf(q.topology.Grid(), s)
+			named, ok := ero.NamedBy(q.topology.Grid(), s)
 			if !ok {
-				return set, false, pcep.CodeUnacceptableLabel
+				return ero.Named{}, false, pcep.CodeUnacceptableLabel
 			}
-			list = append(list, channel)
+			all.Add(named)
+			found = true
 		}
 	}
-	return wavelength.Of(list...).Intersect(q.topology.Grid().All()), len(list) > 0, 0
+	return all, found, 0
 }
 
 // includeLabels holds each direction of a link to the labels given for it (RFC 8779 §2.6).
@@ -62,10 +72,10 @@ func (q *query) includeLabels(link topology.LinkID, labels []pcep.Subobject) pce
 	}
 	q.optical.restricted |= pcep.NoPathLabelRange
 	q.optical.needsLabels = true
-	for _, upstream := range [...]bool{false, true} {
+	for _, upstream := range [...]bool{labels[0].Upstream, !labels[0].Upstream} { // the first label may give the width
 		allowed, found, code := q.filtered(labels, upstream, false)
 		if found {
-			code = q.restrict([]topology.LinkID{link}, directionOf(upstream), allowed)
+			code = q.restrict(q.among(&allowed, []topology.LinkID{link}, directionOf(upstream)))
 		}
 		if code != 0 {
 			return code
@@ -92,12 +102,12 @@ func (q *query) excludeLabels(s *pcep.Subobject, labels []pcep.Subobject) pcep.E
 			break // there is no such signal
 		}
 		if unwanted, found, _ := q.filtered(labels, upstream, true); found {
-			q.prefer(preference{fibres: links, channels: all.Without(unwanted)})
+			q.prefer(preference{fibres: links, channels: all.Without(unwanted.Channels)})
 		}
 		banned, found, code := q.filtered(labels, upstream, false)
 		if found {
 			q.optical.restricted |= pcep.NoPathLabelRange
-			code = q.restrict(links, directionOf(upstream), all.Without(banned))
+			code = q.restrict(rwa.ChannelRule{Links: links, Direction: directionOf(upstream), Allowed: all.Without(banned.Channels)})
 		}
 		if code != 0 {
 			return code

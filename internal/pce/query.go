@@ -109,6 +109,7 @@ func (q *query) readAs(s *session, t *topology.Topology, d *directory, g pcep.Gr
 	if code := q.readOldRoute(); code != 0 {
 		return code
 	}
+	q.settleWidth()
 	q.settleMode()
 	return q.applyPolicy(g)
 }

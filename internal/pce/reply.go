@@ -113,13 +113,16 @@ func (r *reply) addNoPath(q *query, reason rwa.Reason) {
 		r.vector.Flags, r.detail.Flags = d.noWavelength|q.optical.restricted, pcep.FailureNoWavelength
 	case rwa.SearchLimit:
 		r.detail.Flags = pcep.FailureSearchLimit
+	case rwa.OutOfReach:
+		r.detail.Flags = pcep.FailureOutOfReach
 	}
 	r.noPath.TLVs = r.noPath.TLVs[:0]
 	if r.vector.Flags != 0 {
 		r.noPath.TLVs = append(r.noPath.TLVs, &r.vector)
 	}
-	// No registered flag tells a search that gave up from one that proved there is no route.
-	if d.alwaysDetails || q.rp.Flags&(points.RPRoute|points.RPAssign) != 0 || reason == rwa.SearchLimit {
+	// No registered flag tells these reasons from there being no route.
+	hasNoFlag := reason == rwa.SearchLimit || reason == rwa.OutOfReach
+	if d.alwaysDetails || q.rp.Flags&(points.RPRoute|points.RPAssign) != 0 || hasNoFlag {
 		r.noPath.TLVs = append(r.noPath.TLVs, &r.detail)
 	}
 	r.noPath.Unmet = len(q.unmet) > 0

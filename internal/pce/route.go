@@ -2,13 +2,13 @@ package pce
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rwad/rwad/internal/pce/ero"
 	"github.com/rwad/rwad/internal/pce/rank"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
-	"github.com/rwad/rwad/wavelength"
 )
 
 // readEndsOfRoute stands in for END-POINTS: the route starts at the node of its
@@ -80,7 +80,7 @@ func (q *query) readWaypoints(route []pcep.Subobject) ([]rwa.Waypoint, pcep.Erro
 	return itinerary.Waypoints, code
 }
 
-// readLabel holds one direction of a link to one channel (RFC 3473 §5.1.1).
+// readLabel holds one direction of a link to one channel or slot (RFC 3473 §5.1.1).
 func (q *query) readLabel(s *pcep.Subobject, link topology.LinkID) pcep.ErrorCode {
 	switch {
 	case q.impossible:
@@ -88,17 +88,11 @@ func (q *query) readLabel(s *pcep.Subobject, link topology.LinkID) pcep.ErrorCod
 	case link == topology.NoLink, s.Upstream && q.request.Bidirectional == rwa.OneWay:
 		return pcep.CodeMalformedObject
 	}
-	rule := rwa.ChannelRule{Links: []topology.LinkID{link}, Direction: rwa.Downstream}
-	if s.Upstream {
-		rule.Direction = rwa.Upstream
-	}
-	channel, ok := ero.Channel(q.topology, s)
+	named, ok := ero.Exact(q.topology.Grid(), s)
 	if !ok {
 		return pcep.CodeUnacceptableLabel
 	}
-	rule.Allowed = wavelength.Of(channel)
-	q.request.Channels = append(q.request.Channels, rule)
-	return 0
+	return q.restrict(q.among(&named, []topology.LinkID{link}, directionOf(s.Upstream)))
 }
 
 // maxOpenInterfaces is how many loose interfaces of an IRO are tried in every
@@ -135,10 +129,17 @@ func (q *query) orient(ctx context.Context, state *rwa.State, g pcep.Group) erro
 			return ctx.Err()
 		case err != nil: // the search of the way that is chosen reports it
 		case next.Found && (!best.Found || rank.Compare(state, objective, &next, &best) < 0),
-			!best.Found && best.Reason != rwa.SearchLimit && next.Reason != rwa.NoRoute:
+			!best.Found && saysMore(next.Reason, best.Reason):
 			best, bestWay = next, way
 		}
 	}
 	reread(bestWay)
 	return nil
+}
+
+// saysMore reports whether one way's reason for being blocked should stand in place of another's.
+// A search that gave up says most, and then the one that came nearest to a lightpath.
+func saysMore(reason, other rwa.Reason) bool {
+	order := []rwa.Reason{rwa.OutOfReach, rwa.NoWavelength, rwa.SearchLimit}
+	return slices.Index(order, reason) > slices.Index(order, other)
 }

@@ -154,10 +154,8 @@ func (r *setReply) count(q *query) {
 
 func (c *computation) reason() rwa.Reason {
 	switch c.solution.Reason {
-	case rwa.NoWavelength:
-		return rwa.NoWavelength
-	case rwa.SearchLimit:
-		return rwa.SearchLimit
+	case rwa.NoWavelength, rwa.SearchLimit, rwa.OutOfReach:
+		return c.solution.Reason
 	}
 	return rwa.NoRoute
 }

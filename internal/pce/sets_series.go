@@ -13,8 +13,8 @@ const (
 	// maxSeries bounds a session's open multi-session requests, and seriesLife is how long one waits for its next part.
 	maxSeries  = 16
 	seriesLife = 10 * time.Minute
-	// hopMemory is the size of an [rwa.Hop], and of a path's own header.
-	hopMemory = 24
+	// hopMemory is the size of an [rwa.Hop], which is more than that of a path's own header.
+	hopMemory = 32
 )
 
 // A series is a multi-session request that has yet to see its final part (GCO draft §5.7).

@@ -19,6 +19,8 @@ func (q *query) readWA(o *pcep.WA) (code pcep.ErrorCode) {
 		return pcep.CodeUnsupportedParameter
 	case o.Explicit && q.request.Mode == rwa.ModeRoute:
 		return pcep.CodeRWAEncoding // no wavelengths, and yet labels
+	case !o.Explicit && q.topology.Grid().Flexible(): // a reply's label sets hold 32-bit labels
+		return pcep.CodeUnsupportedParameter
 	case !o.Explicit && q.request.Bidirectional == rwa.DifferentChannels:
 		return pcep.CodeUnsupportedParameter
 	case !o.Explicit && q.request.Bidirectional == rwa.AnyChannels:
@@ -72,6 +74,9 @@ func (q *query) readSelection(t *pcep.WavelengthSelection) pcep.ErrorCode {
 // entry must hold, on both fibres of its links.
 func (q *query) readRestriction(t *pcep.WavelengthRestriction) pcep.ErrorCode {
 	grid := q.topology.Grid()
+	if grid.Flexible() {
+		return pcep.CodeUnacceptableLabelSet // it holds 32-bit labels, which name no slot
+	}
 	for i := range t.Entries {
 		entry := &t.Entries[i]
 		links, code := q.linksOf(entry)
@@ -85,7 +90,7 @@ func (q *query) readRestriction(t *pcep.WavelengthRestriction) pcep.ErrorCode {
 		if ero.Excludes(entry.Labels.Action) {
 			allowed = grid.All().Without(allowed)
 		}
-		if code := q.restrict(links, rwa.BothDirections, allowed); code != 0 {
+		if code := q.restrict(rwa.ChannelRule{Links: links, Direction: rwa.BothDirections, Allowed: allowed}); code != 0 {
 			return code
 		}
 	}

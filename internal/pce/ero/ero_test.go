@@ -23,6 +23,19 @@ func network(t testing.TB) *topology.Topology {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return networkOn(t, grid)
+}
+
+// flexibleNetwork is [network] with the same band in 16 slices.
+func flexibleNetwork(t testing.TB) *topology.Topology {
+	grid, err := wavelength.NewFlexGrid(wavelength.Flex{LowTHz: 193.075, Slices: 16})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return networkOn(t, grid)
+}
+
+func networkOn(t testing.TB, grid wavelength.Grid) *topology.Topology {
 	spec := topology.Spec{Grid: grid}
 	for _, name := range "ABCDEF" {
 		spec.Nodes = append(spec.Nodes, topology.NodeSpec{Name: string(name)})
@@ -268,7 +281,7 @@ func TestWhatIsWrittenOrRecordedIsReadBack(t *testing.T) {
 
 // FuzzRoutes checks that no route breaks a reader, and that a request never reuses what a report would not light.
 func FuzzRoutes(f *testing.F) {
-	topo := network(f)
+	topo, flexible := network(f), flexibleNetwork(f)
 	for _, c := range forms {
 		m := pcep.Message{Type: pcep.MessageReport, Objects: []pcep.Object{
 			&pcep.ERO{Subobjects: parse(topo, c.ero)}, &pcep.ERO{Subobjects: parse(topo, c.rro)},
@@ -278,9 +291,21 @@ func FuzzRoutes(f *testing.F) {
 			f.Fatal(err)
 		}
 		ends := endsNamed(c.ends)
-		f.Add(wire, uint8(ends.From+1), uint8(ends.To+1))
+		f.Add(wire, uint8(ends.From+1), uint8(ends.To+1), false)
+		f.Add(wire, uint8(ends.From+1), uint8(ends.To+1), true)
+		for _, o := range m.Objects {
+			route := o.(*pcep.ERO).Subobjects
+			for i, s := range route {
+				if s.Type == pcep.SubobjectLabel {
+					route[i] = pcep.FlexLabelHop(flexLabelOf(flexible.Grid(), 3*int(s.Label&3), 3), s.Upstream)
+				}
+			}
+		}
+		wire, _ = m.Append(nil, nil) // it was encoded above
+		f.Add(wire, uint8(ends.From+1), uint8(ends.To+1), true)
 	}
-	f.Fuzz(func(t *testing.T, wire []byte, from, to uint8) {
+	f.Fuzz(func(t *testing.T, wire []byte, from, to uint8, onSlices bool) {
+		topo := map[bool]*topology.Topology{false: topo, true: flexible}[onSlices]
 		m, err := new(pcep.Decoder).Decode(wire)
 		if err != nil || len(m.Objects) != 2 {
 			return
@@ -304,7 +329,7 @@ func FuzzRoutes(f *testing.F) {
 			path[i].ReverseChannel = rwa.NoChannel
 		}
 		result := rwa.Result{Found: true, Path: path, Cost: path.Total(topo, rwa.MetricTE)}
-		if err := rwa.Check(rwa.NewState(topo), &rwa.Request{From: ends.From, To: ends.To}, &result); err != nil {
+		if err := rwa.Check(rwa.NewState(topo), &rwa.Request{From: ends.From, To: ends.To, Slices: path[0].Slices}, &result); err != nil {
 			t.Errorf("%v is no lightpath: %v", path, err)
 		}
 	})

@@ -2,7 +2,6 @@ package ero
 
 import (
 	"github.com/rwad/rwad/pcep"
-	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -10,13 +9,13 @@ import (
 const mplsLabel = 1
 
 // Position returns a label's channel number, which may lie outside the band. A
-// label of another spacing has none: it overlaps channels without naming one.
+// label of another spacing has none: it overlaps channels without naming one. Nor has any on a flexible grid.
 func Position(grid wavelength.Grid, l pcep.Label) (int, bool) {
 	first := LabelOf(grid, 0)
-	return int(int16(l)) - int(int16(first)), l>>25 == first>>25
+	return int(int16(l)) - int(int16(first)), l>>25 == first>>25 && !grid.Flexible()
 }
 
-// LabelOf returns the label of a channel.
+// LabelOf returns the label of a fixed grid's channel.
 func LabelOf(grid wavelength.Grid, channel int) pcep.Label { return pcep.Label(grid.Label(channel)) }
 
 // PositionOf is [Position] for a label subobject, which must hold one wavelength and no more.
@@ -25,10 +24,25 @@ func PositionOf(grid wavelength.Grid, s *pcep.Subobject) (int, bool) {
 	return position, ok && s.CType == pcep.GeneralizedLabel && len(s.Raw) == 0
 }
 
-// Channel returns the channel that a label subobject names, if the grid has it.
-func Channel(t *topology.Topology, s *pcep.Subobject) (int, bool) {
-	channel, ok := PositionOf(t.Grid(), s)
-	return channel, ok && channel >= 0 && channel < t.Grid().Channels()
+// namesOne reports whether a label subobject names exactly one channel or slot of the grid. On a
+// flexible grid a fixed grid's label may, as a lightpath keeps its label when its network changes grid.
+func namesOne(grid wavelength.Grid, s *pcep.Subobject) bool {
+	if !grid.Flexible() {
+		channel, ok := PositionOf(grid, s)
+		return ok && channel >= 0 && channel < grid.Channels()
+	}
+	span, ok := flexSpan(s)
+	if s.CType == pcep.GeneralizedLabel && len(s.Raw) == 0 {
+		span, ok = wavelength.Label(s.Label).Span()
+	}
+	_, _, onGrid := grid.Locate(span)
+	return ok && onGrid
+}
+
+// Exact is [NamedBy] for a label that must be one channel or slot of the grid.
+func Exact(grid wavelength.Grid, s *pcep.Subobject) (Named, bool) {
+	named, ok := NamedBy(grid, s)
+	return named, ok && namesOne(grid, s)
 }
 
 // Positions is [Position] for each label of a list.
@@ -70,6 +84,22 @@ func NamedChannels(grid wavelength.Grid, s *pcep.LabelSet) (wavelength.Set, bool
 	return wavelength.Of(list...).Intersect(grid.All()), true
 }
 
+// closedRange returns a set's labels, with the grid's least or greatest possible
+// label for an end of a range that zero leaves open (RFC 3471 §3.5.1).
+func closedRange(grid wavelength.Grid, t *pcep.EndpointLabels) []pcep.Label {
+	if !IsRange(t.Action) || len(t.Labels) != 2 {
+		return t.Labels
+	}
+	kind := LabelOf(grid, 0) &^ 0xffff
+	ends := []pcep.Label{kind | 0x8000, kind | 0x7fff}
+	for i, l := range t.Labels {
+		if l != 0 {
+			ends[i] = l
+		}
+	}
+	return ends
+}
+
 // allocated returns the channels that an explicit allocation may light, and
 // whether it names just one channel of the grid.
 func allocated(grid wavelength.Grid, s *pcep.LabelSet) (channels wavelength.Set, exact bool) {
@@ -79,9 +109,7 @@ func allocated(grid wavelength.Grid, s *pcep.LabelSet) (channels wavelength.Set,
 		channels = grid.All().Without(channels)
 	case onGrid:
 	case s.Action == pcep.IncludeList:
-		for _, label := range s.Labels {
-			channels = channels.Union(overlapped(grid, new(pcep.LabelHop(label, false))))
-		}
+		channels = touched(grid, spansOf(grid, s.Labels))
 	default: // all from its first label to its last
 		first, last := s.Labels[0], s.Labels[len(s.Labels)-1]
 		if s.Action == pcep.LabelBitmap {

@@ -58,5 +58,5 @@ func canFollow(t *topology.Topology, before, after rwa.Hop) bool {
 		}
 		return node.Converters > 0 && max(a-b, b-a) <= node.ConverterRange
 	}
-	return t.CanTurn(before.Link, after.Link) && converts(before.Channel, after.Channel) && converts(before.ReverseChannel, after.ReverseChannel)
+	return before.Slices == after.Slices && t.CanTurn(before.Link, after.Link) && converts(before.Channel, after.Channel) && converts(before.ReverseChannel, after.ReverseChannel)
 }

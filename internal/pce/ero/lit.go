@@ -6,9 +6,10 @@ import (
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
-// maxSuspects bounds the channels that a route's unclear hops count as lit. It is
+// maxSuspects bounds the channels, or runs of slices, that a route's unclear hops count as lit. It is
 // far above what a real route needs, and keeps a strange report small.
 const maxSuspects = 4096
 
@@ -21,8 +22,8 @@ type LSP struct {
 
 // Light is the channels that an [LSP] may be lighting.
 type Light struct {
-	// Path has the hops that are clear, in order, and then one for each channel
-	// of each fibre that the others may be using. They need not join up.
+	// Path has the hops that are clear, in order, and then one for each channel, or run
+	// of slices, of each fibre that the others may be using. They need not join up.
 	Path rwa.Path
 	// Unlabelled has the links of a route that names no channel at all.
 	Unlabelled rwa.Path
@@ -161,16 +162,30 @@ func (r *trace) appendLight(sure, suspects rwa.Path) (_, _ rwa.Path) {
 		}
 		for _, link := range h.links {
 			for direction, fibre := range [2]topology.LinkID{down: link, up: r.topology.Link(link).Reverse} {
-				for channel := range h.signals[direction].channels.All() {
-					if fibre == topology.NoLink || len(suspects) == maxSuspects {
-						break
-					}
-					suspects = append(suspects, rwa.Hop{Link: fibre, Channel: channel, ReverseChannel: rwa.NoChannel})
+				if fibre != topology.NoLink {
+					suspects = r.appendSuspects(suspects, fibre, h.signals[direction].channels)
 				}
 			}
 		}
 	}
 	return sure, suspects
+}
+
+// appendSuspects appends a hop for each of some channels of a fibre, or on a flexible grid for each run of slices.
+func (r *trace) appendSuspects(suspects rwa.Path, fibre topology.LinkID, channels wavelength.Set) rwa.Path {
+	for first, length := range Runs(channels) {
+		hop := rwa.Hop{Link: fibre, Channel: first, ReverseChannel: rwa.NoChannel}
+		if r.topology.Grid().Flexible() {
+			hop.Slices = length
+		}
+		for ; hop.Channel < first+length; hop.Channel += hop.Width() {
+			if len(suspects) == maxSuspects {
+				return suspects
+			}
+			suspects = append(suspects, hop)
+		}
+	}
+	return suspects
 }
 
 func withoutRepeats(path rwa.Path) rwa.Path {

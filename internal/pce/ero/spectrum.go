@@ -1,9 +1,12 @@
 package ero
 
 import (
+	"cmp"
 	"encoding/binary"
+	"iter"
 
 	"github.com/rwad/rwad/pcep"
+	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -16,56 +19,80 @@ const (
 	flexiLabel = 3<<4 | 5 // RFC 7699 §4.1
 )
 
-// A band is the frequencies between two edges, in MHz.
-type band struct{ low, high int64 }
-
-// bandsOf returns the spectrum that a label subobject lights. A long one is a
-// waveband, or several labels in a row (RFC 7699 §4.3).
-func bandsOf(s *pcep.Subobject) (bands []band) {
-	words := []uint32{uint32(s.Label)}
-	for rest := s.Raw; len(rest) >= 4; rest = rest[4:] {
-		words = append(words, binary.BigEndian.Uint32(rest))
-	}
-	if s.CType == wavebandLabel {
-		words = words[1:]
-	}
+// spansOf returns the spectrum of each of a row of labels. A flexi-grid label takes two words.
+func spansOf(grid wavelength.Grid, words []pcep.Label) (spans []wavelength.Span) {
 	for len(words) > 0 {
 		label, n := wavelength.Label(words[0]), int64(int16(words[0]))
 		words = words[1:]
-		switch centre, dwdm := label.MHz(); {
+		switch span, dwdm := label.Span(); {
 		case dwdm:
-			bands = append(bands, band{centre - label.SpacingMHz()/2, centre + label.SpacingMHz()/2})
+			spans = append(spans, span)
 		case label>>25 == flexiLabel:
-			const anchor, step = 193_100_000, 6250
-			m := int64(1) // the narrowest slot, if the width is missing
+			var m wavelength.FlexLabel
 			if len(words) > 0 {
-				m, words = max(m, int64(words[0]>>16)), words[1:]
+				m, words = wavelength.FlexLabel(words[0]>>16), words[1:]
 			}
-			bands = append(bands, band{anchor + (n-m)*step, anchor + (n+m)*step})
+			m = cmp.Or(m, missingWidth(grid))
+			slot, _ := (wavelength.FlexLabel(label)<<32 | m<<16).Span()
+			spans = append(spans, slot)
 		case label>>25 == cwdmLabel:
 			const light = 299_792_458_000 // in MHz times nm
 			if nm := 1471 + 20*n; nm > 10 {
-				bands = append(bands, band{light / (nm + 10), light / (nm - 10)})
+				spans = append(spans, wavelength.Span{LowMHz: light / (nm + 10), HighMHz: light / (nm - 10)})
 			}
 		}
 	}
-	if s.CType == wavebandLabel && len(bands) == 2 {
-		return []band{{min(bands[0].low, bands[1].low), max(bands[0].high, bands[1].high)}}
-	}
-	return bands
+	return spans
 }
 
-// overlapped returns the channels whose slots share spectrum with a label's.
-func overlapped(grid wavelength.Grid, s *pcep.Subobject) (channels wavelength.Set) {
-	spacing := grid.MHz(1) - grid.MHz(0)
-	floor := grid.MHz(0) - spacing/2
-	for _, b := range bandsOf(s) {
-		first, last := max(b.low-floor, 0)/spacing, min((b.high-floor-1)/spacing, int64(grid.Channels()-1))
-		if b.high > floor && first <= last {
-			channels = channels.Union(wavelength.Range(int(first), int(last)))
-		}
+// missingWidth is the m that a flexi-grid label without one is taken to have: on a fixed grid
+// just enough to light the channel at its centre, and on a flexible one the default width.
+func missingWidth(grid wavelength.Grid) wavelength.FlexLabel {
+	if grid.Flexible() {
+		return rwa.DefaultGHz / widthStepGHz
+	}
+	return 1
+}
+
+func touched(grid wavelength.Grid, spans []wavelength.Span) (channels wavelength.Set) {
+	for _, span := range spans {
+		channels = channels.Union(grid.Touched(span))
 	}
 	return channels
+}
+
+// overlapped returns the channels or slices that share spectrum with a label subobject.
+// A long one is a waveband, or several labels in a row (RFC 7699 §4.3).
+func overlapped(grid wavelength.Grid, s *pcep.Subobject) wavelength.Set {
+	words := []pcep.Label{s.Label}
+	for rest := s.Raw; len(rest) >= 4; rest = rest[4:] {
+		words = append(words, pcep.Label(binary.BigEndian.Uint32(rest)))
+	}
+	if s.CType != wavebandLabel {
+		return touched(grid, spansOf(grid, words))
+	}
+	ends := spansOf(grid, words[1:])
+	if len(ends) != 2 {
+		return touched(grid, ends)
+	}
+	return grid.Touched(wavelength.Span{LowMHz: min(ends[0].LowMHz, ends[1].LowMHz), HighMHz: max(ends[0].HighMHz, ends[1].HighMHz)})
+}
+
+// Runs yields the first channel and the length of each run of adjacent channels in a set.
+func Runs(channels wavelength.Set) iter.Seq2[int, int] {
+	return func(yield func(first, length int) bool) {
+		length := 0
+		for channel := range channels.All() {
+			length++
+			if channels.Has(channel + 1) {
+				continue
+			}
+			if !yield(channel+1-length, length) {
+				return
+			}
+			length = 0
+		}
+	}
 }
 
 // waveband returns the subobject for all the spectrum from one label to another.

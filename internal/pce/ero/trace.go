@@ -37,17 +37,19 @@ const down, up = 0, 1
 type signal struct {
 	labelled bool
 	channels wavelength.Set // that it may be on
+	slices   int            // on a flexible grid, the width of the widest label that names one slot
 }
 
 func (s *signal) add(other signal) {
 	s.labelled, s.channels = s.labelled || other.labelled, s.channels.Union(other.channels)
+	s.slices = max(s.slices, other.slices)
 }
 
 // A label is what a label subobject or an allocation says.
 type label struct {
 	direction int
 	channels  wavelength.Set
-	exact     bool // it names one channel of the grid
+	exact     bool // it names one channel or slot of the grid
 }
 
 // A tracer makes a trace.
@@ -72,8 +74,7 @@ func traceRoute(t *topology.Topology, ends Ends, route []pcep.Subobject) *trace 
 		case NamesPlace(s):
 			r.follow(r.walk.take(i))
 		case s.Type == pcep.SubobjectLabel && s.CType != mplsLabel:
-			l := label{direction: down, channels: overlapped(t.Grid(), s)}
-			_, l.exact = Channel(t, s)
+			l := label{direction: down, channels: overlapped(t.Grid(), s), exact: namesOne(t.Grid(), s)}
 			if s.Upstream {
 				l.direction = up
 			}
@@ -170,7 +171,11 @@ func (r *trace) light(h *hop, l label) {
 	} else {
 		h.goodLabels++
 	}
-	s.add(signal{labelled: true, channels: l.channels})
+	lit := signal{labelled: true, channels: l.channels}
+	if l.exact && r.topology.Grid().Flexible() {
+		lit.slices = l.channels.Len()
+	}
+	s.add(lit)
 }
 
 // shareWithHopBefore is for a route in which every node has a label, the last one
@@ -257,19 +262,22 @@ func (r *trace) joins() bool {
 	return len(r.hops) > 0 && at == r.ends.To
 }
 
-// plain returns a hop as a path has it, if it has one link and at most one channel in each direction.
+// plain returns a hop as a path has it, if it has one link and at most one channel
+// in each direction, or slots of one width.
 func (r *trace) plain(h *hop) (rwa.Hop, bool) {
 	channels := [2]int{rwa.NoChannel, rwa.NoChannel}
+	width, flexible := max(h.signals[down].slices, h.signals[up].slices), r.topology.Grid().Flexible()
 	for direction, s := range h.signals {
-		if s.channels.Len() > 1 {
-			return rwa.Hop{}, false
-		}
-		if !s.channels.Empty() {
+		switch n := s.channels.Len(); {
+		case n == 0:
+		case flexible && n == width && s.slices == width, !flexible && n == 1:
 			channels[direction] = s.channels.Min()
+		default:
+			return rwa.Hop{}, false
 		}
 	}
 	if len(h.links) != 1 || channels[up] != rwa.NoChannel && r.topology.Link(h.links[0]).Reverse == topology.NoLink {
 		return rwa.Hop{}, false
 	}
-	return rwa.Hop{Link: h.links[0], Channel: channels[down], ReverseChannel: channels[up]}, true
+	return rwa.Hop{Link: h.links[0], Channel: channels[down], ReverseChannel: channels[up], Slices: width}, true
 }

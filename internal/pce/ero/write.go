@@ -1,6 +1,7 @@
 package ero
 
 import (
+	"encoding/binary"
 	"net/netip"
 	"slices"
 
@@ -28,12 +29,19 @@ type Style struct {
 }
 
 // A Writer makes EROs, and keeps its memory from one to the next.
-type Writer struct{ ero pcep.ERO }
+type Writer struct {
+	ero    pcep.ERO
+	widths []byte // the second halves of its flexi-grid labels
+}
 
 // Write returns the ERO of a path that was found. It lasts until the next call.
 func (w *Writer) Write(t *topology.Topology, result *rwa.Result, style Style) *pcep.ERO {
 	grid := t.Grid()
 	w.ero.Subobjects = slices.Grow(w.ero.Subobjects[:0], mostPerHop*len(result.Path)+1)
+	if len(w.widths) > 0 { // so that no subobject keeps the end of a label
+		clear(w.ero.Subobjects[:cap(w.ero.Subobjects)])
+		w.widths = w.widths[:0]
+	}
 	var link *topology.Link
 	for i, hop := range result.Path {
 		link = t.Link(hop.Link)
@@ -54,10 +62,10 @@ func (w *Writer) Write(t *topology.Topology, result *rwa.Result, style Style) *p
 			continue
 		}
 		if hop.Channel != rwa.NoChannel {
-			w.addLabel(LabelOf(grid, hop.Channel), false)
+			w.addLabel(&grid, hop.Channel, hop.Slices, false)
 		}
 		if hop.ReverseChannel != rwa.NoChannel {
-			w.addLabel(LabelOf(grid, hop.ReverseChannel), true)
+			w.addLabel(&grid, hop.ReverseChannel, hop.Slices, true)
 		}
 	}
 	if link != nil {
@@ -92,9 +100,17 @@ func (w *Writer) addAddress(a netip.Addr) {
 	}
 }
 
-func (w *Writer) addLabel(label pcep.Label, upstream bool) {
+// addLabel adds the label of a channel, or of the slot of so many slices from it.
+func (w *Writer) addLabel(grid *wavelength.Grid, channel, width int, upstream bool) {
 	s := w.add(pcep.SubobjectLabel)
-	s.CType, s.Label, s.Upstream = pcep.GeneralizedLabel, label, upstream
+	s.CType, s.Upstream = pcep.GeneralizedLabel, upstream
+	if width == 0 {
+		s.Label = LabelOf(*grid, channel)
+		return
+	}
+	label := flexLabelOf(*grid, channel, width)
+	w.widths = binary.BigEndian.AppendUint32(w.widths, uint32(label))
+	s.Label, s.Raw = pcep.Label(label>>32), w.widths[len(w.widths)-4:]
 }
 
 // addLabelSets gives the channels that signalling may choose from on a link

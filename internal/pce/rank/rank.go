@@ -23,11 +23,12 @@ func Compare(state *rwa.State, objective rwa.Objective, a, b *rwa.Result) int {
 func badness(state *rwa.State, objective rwa.Objective, path rwa.Path) float64 {
 	worst := math.Inf(-1)
 	for slot := range path.Slots(state.Topology()) {
+		width := float64(path[0].Width())
 		capacity := float64(state.Capacity(slot.Link))
 		used := capacity - float64(state.Free(slot.Link).Len())
 		switch objective {
 		case rwa.MinLinkWavelengths:
-			return float64(len(path))
+			return float64(len(path)) * width
 		case rwa.MinLoad:
 			worst = max(worst, used/capacity)
 		case rwa.MaxResidual:
@@ -35,7 +36,7 @@ func badness(state *rwa.State, objective rwa.Objective, path rwa.Path) float64 {
 		case rwa.MinMaxLoad:
 			worst = max(worst, used)
 		case rwa.MinMaxShare:
-			worst = max(worst, (used+1)/capacity)
+			worst = max(worst, (used+width)/capacity)
 		}
 	}
 	return worst

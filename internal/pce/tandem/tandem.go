@@ -82,10 +82,12 @@ func (q *Question) PinnedTo(path rwa.Path) *rwa.Request {
 	pinned := &rwa.Request{From: r.From, To: r.To, Mode: rwa.ModeAssign, Bidirectional: r.Bidirectional, AssumeFree: r.AssumeFree}
 	for _, hop := range path {
 		links := []topology.LinkID{hop.Link}
+		pinned.Slices = hop.Slices
+		slot := func(first int) wavelength.Set { return wavelength.Range(first, first+hop.Width()-1) }
 		pinned.Via = append(pinned.Via, rwa.Link(hop.Link))
-		pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: wavelength.Of(hop.Channel)})
+		pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: slot(hop.Channel)})
 		if hop.ReverseChannel != rwa.NoChannel {
-			pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: wavelength.Of(hop.ReverseChannel)})
+			pinned.Channels = append(pinned.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: slot(hop.ReverseChannel)})
 		}
 	}
 	return pinned

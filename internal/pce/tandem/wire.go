@@ -57,6 +57,10 @@ func (q *Question) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.R
 	for i, hop := range route.Path {
 		named, id := ero.NameLink(t, hop.Link)
 		explicit.Subobjects = append(explicit.Subobjects, named)
+		if grid.Flexible() {
+			restrictSlots(t, route, i, explicit, xro)
+			continue
+		}
 		down, up := route.Usable[i].Channels, route.Usable[i].ReverseChannels
 		either := down.Union(up)
 		if either.Len() < grid.Channels() {
@@ -81,6 +85,10 @@ func (q *Question) assignment(route rwa.Result, points *pcep.CodePoints) (pcep.R
 	objects := []pcep.Object{&pcep.EndPoints{Header: required, Source: from, Destination: to}}
 	if len(wa.TLVs) > 0 {
 		objects = append(objects, wa)
+	}
+	if grid.Flexible() {
+		width := ero.WidthSpec(grid, route.Path[0].Slices)
+		objects = append(objects, &pcep.GeneralizedBandwidth{Header: required, SpecType: ero.SlotWidthSpec, Spec: width})
 	}
 	objects = append(objects, explicit)
 	if len(q.Request.AssumeFree.Slots) > 0 && q.OldRoute != nil {
@@ -117,7 +125,7 @@ func (q *Question) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result
 	}
 	for i, hop := range answer {
 		usable := route.Usable[i]
-		if !usable.Channels.Has(hop.Channel) ||
+		if hop.Slices != route.Path[i].Slices || !usable.Channels.Has(hop.Channel) ||
 			hop.ReverseChannel != rwa.NoChannel && !usable.ReverseChannels.Has(hop.ReverseChannel) {
 			return rwa.Result{}, fmt.Errorf("its reply has no allowed channel on link %q", q.State.Topology().Link(hop.Link).Name)
 		}

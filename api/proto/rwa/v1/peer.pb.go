@@ -435,7 +435,7 @@ type PeerCounters struct {
 	Abandoned uint64 `protobuf:"varint,16,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
 	// The part of error_sent that the policy caused.
 	PolicyRefusals uint64 `protobuf:"varint,17,opt,name=policy_refusals,json=policyRefusals,proto3" json:"policy_refusals,omitempty"`
-	// This, the next two, no_migration and unavailable divide no_path_sent by reason.
+	// This, the next two, no_migration, unavailable and out_of_reach divide no_path_sent by reason.
 	NoRoute      uint64 `protobuf:"varint,18,opt,name=no_route,json=noRoute,proto3" json:"no_route,omitempty"`
 	NoWavelength uint64 `protobuf:"varint,19,opt,name=no_wavelength,json=noWavelength,proto3" json:"no_wavelength,omitempty"`
 	SearchLimit  uint64 `protobuf:"varint,20,opt,name=search_limit,json=searchLimit,proto3" json:"search_limit,omitempty"`
@@ -452,7 +452,9 @@ type PeerCounters struct {
 	// The part of no_path_sent for which make-before-break could not be met.
 	NoMigration uint64 `protobuf:"varint,26,opt,name=no_migration,json=noMigration,proto3" json:"no_migration,omitempty"`
 	// The part of no_path_sent for which this PCE or its assigner failed.
-	Unavailable   uint64 `protobuf:"varint,27,opt,name=unavailable,proto3" json:"unavailable,omitempty"`
+	Unavailable uint64 `protobuf:"varint,27,opt,name=unavailable,proto3" json:"unavailable,omitempty"`
+	// The part of no_path_sent for which no transceiver mode could carry any route.
+	OutOfReach    uint64 `protobuf:"varint,28,opt,name=out_of_reach,json=outOfReach,proto3" json:"out_of_reach,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -676,6 +678,13 @@ func (x *PeerCounters) GetUnavailable() uint64 {
 	return 0
 }
 
+func (x *PeerCounters) GetOutOfReach() uint64 {
+	if x != nil {
+		return x.OutOfReach
+	}
+	return 0
+}
+
 // PeerTotals cover every session since the server started.
 type PeerTotals struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -785,7 +794,7 @@ const file_rwa_v1_peer_proto_rawDesc = "" +
 	"\x05gmpls\x18\x05 \x01(\bR\x05gmpls\x12\x1e\n" +
 	"\n" +
 	"objectives\x18\x06 \x03(\rR\n" +
-	"objectives\"\xd7\t\n" +
+	"objectives\"\xf9\t\n" +
 	"\fPeerCounters\x122\n" +
 	"\x04sent\x18\x01 \x03(\v2\x1e.rwa.v1.PeerCounters.SentEntryR\x04sent\x12>\n" +
 	"\breceived\x18\x02 \x03(\v2\".rwa.v1.PeerCounters.ReceivedEntryR\breceived\x129\n" +
@@ -818,7 +827,9 @@ const file_rwa_v1_peer_proto_rawDesc = "" +
 	"setsSolved\x12#\n" +
 	"\rsync_timeouts\x18\x19 \x01(\x04R\fsyncTimeouts\x12!\n" +
 	"\fno_migration\x18\x1a \x01(\x04R\vnoMigration\x12 \n" +
-	"\vunavailable\x18\x1b \x01(\x04R\vunavailable\x1a7\n" +
+	"\vunavailable\x18\x1b \x01(\x04R\vunavailable\x12 \n" +
+	"\fout_of_reach\x18\x1c \x01(\x04R\n" +
+	"outOfReach\x1a7\n" +
 	"\tSentEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a;\n" +
