@@ -9,6 +9,7 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
 )
 
 // A planFile is what "rwad lightpath reoptimize" prints, saves and applies. Its JSON form is a promise.
@@ -39,12 +40,13 @@ type planFileStep struct {
 }
 
 type planAction struct {
-	ID        string      `json:"id"`
-	Setup     bool        `json:"setup"`
-	Temporary bool        `json:"temporary,omitzero"`
-	Cost      float64     `json:"cost"`
-	Unavoided bool        `json:"unavoided,omitzero"`
-	Hops      []answerHop `json:"hops"`
+	ID        string  `json:"id"`
+	Setup     bool    `json:"setup"`
+	Temporary bool    `json:"temporary,omitzero"`
+	Cost      float64 `json:"cost"`
+	Unavoided bool    `json:"unavoided,omitzero"`
+	traffic.Signal
+	Hops []answerHop `json:"hops"`
 }
 
 func newPlanFile(out *rwav1.PlanReoptimizationResponse) planFile {
@@ -65,7 +67,7 @@ func newPlanFile(out *rwav1.PlanReoptimizationResponse) planFile {
 			path := a.GetPath()
 			step.Actions = append(step.Actions, planAction{
 				ID: a.GetId(), Setup: a.GetSetup(), Temporary: a.GetTemporary(), Cost: path.GetCost(),
-				Unavoided: path.GetUnavoided(), Hops: newHops(path),
+				Unavoided: path.GetUnavoided(), Signal: traffic.SignalOf(path), Hops: newHops(path),
 			})
 		}
 		p.Steps = append(p.Steps, step)
@@ -98,7 +100,10 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 	for _, s := range p.Steps {
 		step := &rwav1.PlanStep{Before: s.Before, After: s.After}
 		for _, a := range s.Actions {
-			path := &rwav1.Path{Cost: a.Cost, Unavoided: a.Unavoided}
+			path := &rwav1.Path{
+				Cost: a.Cost, Unavoided: a.Unavoided,
+				Ghz: a.GHz, Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers,
+			}
 			for _, hop := range a.Hops {
 				path.Hops = append(path.Hops, hop.Message())
 			}
@@ -121,6 +126,7 @@ func (p planFile) report() *report {
 		r.linef("Objective %s: %s, and the best is from %s to %s", p.Objective, decimal(p.Value), decimal(p.LowerBound), decimal(p.UpperBound))
 	}
 	var rows [][]string
+	heading := ""
 	for i, step := range p.Steps {
 		for _, a := range step.Actions {
 			path, action := &lightpathEntry{Hops: a.Hops}, "take down"
@@ -130,13 +136,14 @@ func (p planFile) report() *report {
 			if a.Temporary {
 				action += " (temporary)"
 			}
+			heading = spectrumHeading(a.Hops)
 			there, back := path.channelTexts()
-			rows = append(rows, []string{strconv.Itoa(i + 1), a.ID, action, path.routeText(), there, back})
+			rows = append(rows, []string{strconv.Itoa(i + 1), a.ID, action, path.routeText(), there, back, a.TransceiverMode})
 		}
 	}
 	if len(rows) > 0 {
 		r.linef("")
-		r.filledColumns([]string{"STEP", "ID", "ACTION", "ROUTE", "CHANNEL", "CHANNEL BACK"}, rows)
+		r.filledColumns([]string{"STEP", "ID", "ACTION", "ROUTE", heading, heading + " BACK", "MODE"}, rows)
 	}
 	if len(p.Fixed) > 0 {
 		r.linef("")

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 )
@@ -33,11 +34,15 @@ func newLightpathRerouteCommand() *cobra.Command {
 		Short: "Move lightpaths to routes that work",
 		Long: `Route lightpaths again, one by one, under the constraints that each was added with.
 One that is blocked stays as it was. If just one path of a protected lightpath is up, only the other moves.
+A slot keeps its width, and a rate gets the best mode for the new route. --ghz, --gbps, --transceiver and
+--transceiver-mode change what the lightpath asks for, from then on.
 
 Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	all := cmd.Flags().Bool("all", false, "reroute every lightpath that is down or stranded")
+	var signal demandFlags
+	signal.registerSignal(cmd.Flags())
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, ids []string) error {
@@ -47,6 +52,9 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		if err := wantNames(slices.Repeat([]string{"ID"}, len(ids))...)(cmd, ids); err != nil {
 			return err
 		}
+		if cmd.Flags().Changed("gbps") && signal.demand.GetGbps() == 0 {
+			return errors.New("--gbps: a new rate must be above 0")
+		}
 		return server.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
 			if *all {
 				ids, err = brokenLightpaths(ctx, server, client)
@@ -54,7 +62,10 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 					return err
 				}
 			}
-			result := reroute(ctx, server, client, ids)
+			result := reroute(ctx, server, client, ids, resizeOf(&signal.demand))
+			if len(result.Rerouted) > 0 {
+				warnOfUncheckedReach(cmd, &signal.demand, &rwav1.Path{TransceiverMode: result.Rerouted[0].TransceiverMode})
+			}
 			err = errors.Join(result.failures...)
 			if err == nil || len(result.Rerouted)+len(result.Blocked) > 0 {
 				err = errors.Join(err, show(cmd, *asJSON, result))
@@ -66,6 +77,15 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		})
 	}
 	return cmd
+}
+
+// resizeOf returns nil if no flag changes the signal.
+func resizeOf(d *rwav1.Demand) *rwav1.Resize {
+	resize := &rwav1.Resize{Ghz: d.GetGhz(), Gbps: d.GetGbps(), Transceiver: d.GetTransceiver(), TransceiverMode: d.GetTransceiverMode()}
+	if proto.Size(resize) == 0 {
+		return nil
+	}
+	return resize
 }
 
 func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient) ([]string, error) {
@@ -80,14 +100,14 @@ func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWA
 }
 
 // reroute goes on past an error that concerns one lightpath, and stops at any other.
-func reroute(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient, ids []string) rerouting {
+func reroute(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient, ids []string, resize *rwav1.Resize) rerouting {
 	result := rerouting{Rerouted: []*lightpathEntry{}, Blocked: []unmoved{}}
 	goOn := []codes.Code{codes.OK, codes.NotFound, codes.InvalidArgument, codes.FailedPrecondition, codes.Aborted}
 	for i, id := range ids {
 		var out *rwav1.RerouteLightpathResponse
 		var code codes.Code
 		err := server.timed(ctx, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
-			out, err = client.RerouteLightpath(ctx, &rwav1.RerouteLightpathRequest{Id: id, Explain: true})
+			out, err = client.RerouteLightpath(ctx, &rwav1.RerouteLightpathRequest{Id: id, Resize: resize, Explain: true})
 			code = status.Code(err)
 			return err
 		}, client)

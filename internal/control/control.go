@@ -27,10 +27,13 @@ type Demand interface {
 	Locate(*topology.Topology, error) error
 }
 
-// Ends are the least that a demand can say.
+// Ends are the least that a demand for a given path can say.
 type Ends struct {
 	From, To      string
 	Bidirectional rwa.Bidirectional
+	// The rest are a request's fields of the same names.
+	GHz, Gbps                    float64
+	Transceiver, TransceiverMode string
 }
 
 // A Recall reads a stored request. If that has no demand, it makes one of the ends.

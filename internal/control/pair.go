@@ -16,8 +16,9 @@ import (
 // A pair is the search for a primary and its backup: a set of two demands that are kept apart.
 type pair struct {
 	problem optimize.Problem
-	alike   bool    // either result may be the primary
-	blocked Blocked // by the last search
+	alike   bool        // either result may be the primary
+	kept    [2]*ted.Leg // by role: the leg that is held where it is, if any
+	blocked Blocked     // by the last search
 }
 
 func newPair(req *rwa.Request, protection ted.Protection) *pair {
@@ -44,20 +45,22 @@ func newPair(req *rwa.Request, protection ted.Protection) *pair {
 	}
 }
 
-// keep holds the primary or the backup on a path.
-func (p *pair) keep(role ted.Role, path rwa.Path) {
+// keep holds the primary or the backup on its path.
+func (p *pair) keep(role ted.Role, leg *ted.Leg, path rwa.Path) {
 	req := &p.problem.Demands[role].Request
 	soft := slices.DeleteFunc(slices.Clone(req.Exclude), func(e rwa.Exclusion) bool { return !e.Soft })
 	*req = rwa.Request{From: req.From, To: req.To, Mode: rwa.ModeAssign, Bidirectional: req.Bidirectional, Metric: req.Metric, Exclude: soft}
+	req.Slices = path[0].Slices
+	slot := func(first int) wavelength.Set { return wavelength.Range(first, first+path[0].Width()-1) }
 	for _, hop := range path {
 		links := []topology.LinkID{hop.Link}
 		req.Via = append(req.Via, rwa.Link(hop.Link))
-		req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: wavelength.Of(hop.Channel)})
+		req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: slot(hop.Channel)})
 		if hop.ReverseChannel != rwa.NoChannel {
-			req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: wavelength.Of(hop.ReverseChannel)})
+			req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: slot(hop.ReverseChannel)})
 		}
 	}
-	p.alike = false
+	p.alike, p.kept[role] = false, leg
 }
 
 // find returns nil if the pair is blocked. Its errors name the fields of a request.
@@ -75,7 +78,10 @@ func (p *pair) find(ctx context.Context, budget *timeBudget, state *rwa.State) (
 	if !solution.Found {
 		return nil, nil
 	}
-	legs := []ted.Choice{{Request: &demands[0].Request, Result: &solution.Results[0]}, {Request: &demands[1].Request, Result: &solution.Results[1]}}
+	legs := make([]ted.Choice, 2)
+	for role := range legs {
+		legs[role] = ted.Choice{Request: &demands[role].Request, Result: &solution.Results[role], Kept: p.kept[role]}
+	}
 	if p.alike && better(legs[ted.Backup].Result, legs[ted.Primary].Result) {
 		slices.Reverse(legs)
 	}
@@ -131,7 +137,7 @@ func (c *Controller) reroutePair(ctx context.Context, t *topology.Topology, old 
 				role = ted.Backup
 			}
 			path, _ := old.Leg(role).Route.Path(t) // it is up, and so whole
-			p.keep(role, path)
+			p.keep(role, old.Leg(role), path)
 		}
 		layout, err := p.find(ctx, budget.reserve(), state)
 		out.Blocked = p.blocked

@@ -74,7 +74,7 @@ func (c *Controller) Reoptimize(ctx context.Context, r Reoptimization) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
-	return plan, plan.addSteps(draft, ids, problem)
+	return plan, plan.addSteps(draft, state, ids, problem)
 }
 
 // movable returns a lightpath's demand for a set, or why it must stay. The set's
@@ -85,7 +85,7 @@ func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpat
 		return d, err
 	}
 	t, req := state.Topology(), &d.Request
-	demand, err := c.demandOf(l)
+	demand, err := c.demandOf(t, l)
 	if err == nil {
 		err = demand.Resolve(t, req)
 	}
@@ -93,19 +93,20 @@ func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpat
 		return d, fmt.Errorf("its demand cannot be used: %s", strings.TrimPrefix(err.Error(), "demand."))
 	}
 	req.Search, req.K, req.Objective = 0, 0, 0
-	own, result := *req, ted.ResultOf(t, d.Current, req.Metric)
+	keepWidth(t, l, req)
+	own, result := *req, rwa.ResultOf(state, req, d.Current)
 	own.AssumeFree, result.Unavoided = d.Current.Usage(t), l.Unavoided
-	if err := rwa.Check(state, &own, result); err != nil {
+	if err := rwa.Check(state, &own, &result); err != nil {
 		return d, fmt.Errorf("it no longer meets its demand: %w; reroute it first", err)
 	}
 	return d, nil
 }
 
 // addSteps turns the solution's steps into those that ted can apply.
-func (p *Plan) addSteps(draft *ted.Draft, ids []string, problem *optimize.Problem) (err error) {
+func (p *Plan) addSteps(draft *ted.Draft, state *rwa.State, ids []string, problem *optimize.Problem) (err error) {
 	actions := make([]ted.Action, len(p.Solution.Steps))
 	for i, step := range p.Solution.Steps {
-		result := ted.ResultOf(p.Topology, step.Path, problem.Demands[step.Demand].Request.Metric)
+		result := new(rwa.ResultOf(state, &problem.Demands[step.Demand].Request, step.Path))
 		if step.Setup && !step.Temporary {
 			result = &p.Solution.Results[step.Demand]
 			p.Moved++

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/rwad/rwad/internal/ted"
@@ -18,8 +19,10 @@ var ErrStaleDemand = errors.New("the lightpath's own demand cannot be used, so g
 type Rerouting struct {
 	ID string
 	// Demand, if set, replaces the lightpath's own, and Stored is what is kept of it.
-	Demand  Demand
-	Stored  []byte
+	Demand Demand
+	Stored []byte
+	// Revise, if set, takes their place. It makes them out of the lightpath's own demand.
+	Revise  func(t *topology.Topology, own Demand) (revised Demand, stored []byte, err error)
 	Explain bool // say in words why it is blocked
 }
 
@@ -29,7 +32,7 @@ func (c *Controller) Reroute(ctx context.Context, r Rerouting) (out Outcome, err
 		out, err = c.reroute(ctx, t, r)
 		return err
 	})
-	if bad, ok := errors.AsType[*rwa.RequestError](err); ok && r.Demand == nil && bad.Field != "id" {
+	if bad, ok := errors.AsType[*rwa.RequestError](err); ok && r.Demand == nil && r.Revise == nil && bad.Field != "id" {
 		return Outcome{}, fmt.Errorf("%w: %s", ErrStaleDemand, bad.Error())
 	}
 	return out, err
@@ -49,9 +52,16 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 			return out, invalid("id", "%q is kept apart from others of its set, which a reroute cannot see; give a demand that excludes them", old.ID)
 		}
 		r.Stored = old.Amended
-		r.Demand, err = c.demandOf(old)
+		r.Demand, err = c.demandOf(t, old)
 		if err != nil {
 			return out, fmt.Errorf("%w: %w", ErrStaleDemand, err)
+		}
+	}
+	if r.Revise != nil {
+		byOwnDemand = false
+		r.Demand, r.Stored, err = r.Revise(t, r.Demand)
+		if err != nil {
+			return out, err
 		}
 	}
 	var req rwa.Request
@@ -60,6 +70,9 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 	}
 	if err := endsOf(old.Route).admit(t, &req); err != nil {
 		return out, err
+	}
+	if byOwnDemand {
+		keepWidth(t, old, &req)
 	}
 	if old.Backup != nil {
 		out, err = c.reroutePair(ctx, t, old, &req, r.Stored, byOwnDemand)
@@ -71,11 +84,32 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 }
 
 // demandOf returns what a lightpath was last rerouted or added with or, if that was a path, the plainest demand that the path meets.
-func (c *Controller) demandOf(l *ted.Lightpath) (Demand, error) {
-	if l.Amended != nil {
-		return c.recall(l.Amended, endsOf(l.Route))
+func (c *Controller) demandOf(t *topology.Topology, l *ted.Lightpath) (Demand, error) {
+	ends := endsOf(l.Route)
+	if l.Signal == (ted.Signal{}) {
+		ends.GHz = float64(l.Route.WidthMHz()) / 1e3
+	} else {
+		mode, _ := l.Signal.ModeIn(t) // if it is gone, the search refuses its name
+		ends.Transceiver, ends.TransceiverMode, ends.Gbps = l.Signal.Transceiver, l.Signal.Mode, float64(l.Signal.Carriers)*mode.Gbps
 	}
-	return c.recall(l.Request, endsOf(l.Route))
+	if l.Amended != nil {
+		return c.recall(l.Amended, ends)
+	}
+	return c.recall(l.Request, ends)
+}
+
+// keepWidth makes a lightpath's own request ask for the width that it has, whatever
+// the grid and its guard have become. A request that chooses a mode is left to choose.
+func keepWidth(t *topology.Topology, l *ted.Lightpath, req *rwa.Request) {
+	ghz := float64(l.Route.WidthMHz()) / 1e3
+	choosesMode := req.Transceiver != "" || req.TransceiverMode != "" || req.Gbps > 0 && len(t.Transceivers()) > 0
+	switch {
+	case ghz == 0 || choosesMode:
+	case t.Grid().Flexible():
+		req.GHz, req.Slices = 0, int(math.Ceil(ghz/t.Grid().SpacingGHz()))
+	case req.GHz == 0:
+		req.GHz = ghz
+	}
 }
 
 func endsOf(route ted.Route) Ends {

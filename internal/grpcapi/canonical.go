@@ -83,7 +83,10 @@ func storedDemand(form []byte) (*rwav1.Demand, error) {
 func recall(form []byte, ends control.Ends) (control.Demand, error) {
 	m, err := storedDemand(form)
 	if m == nil {
-		m = &rwav1.Demand{Source: ends.From, Destination: ends.To, Bidirectional: rwav1.Bidirectional(slices.Index(bidirectionals, ends.Bidirectional))}
+		m = &rwav1.Demand{
+			Source: ends.From, Destination: ends.To, Bidirectional: rwav1.Bidirectional(slices.Index(bidirectionals, ends.Bidirectional)),
+			Ghz: ends.GHz, Gbps: ends.Gbps, Transceiver: ends.Transceiver, TransceiverMode: ends.TransceiverMode,
+		}
 	}
 	return demand{m}, err
 }

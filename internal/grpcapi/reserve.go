@@ -1,7 +1,10 @@
 package grpcapi
 
 import (
+	"cmp"
 	"context"
+
+	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/control"
@@ -53,6 +56,8 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 	if in.GetProtection() != nil && in.GetPath() != nil {
 		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
 	}
+	path := in.GetPath()
+	r.Signal = ted.Signal{Transceiver: path.GetTransceiver(), Mode: path.GetTransceiverMode(), Carriers: int(path.GetCarriers())}
 	r.Protection, err = protectionOf(in.GetProtection())
 	if err != nil {
 		return r, err
@@ -69,12 +74,21 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		return nil, within("id", errRequired)
 	}
 	r := control.Rerouting{ID: in.GetId(), Explain: in.GetExplain()}
-	if m := in.GetDemand(); m != nil {
-		form, err := canonical(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: m}})
+	switch m := in.GetDemand(); {
+	case m != nil && in.GetResize() != nil:
+		return nil, invalid("resize", "cannot go with a demand, which has its own width")
+	case m != nil:
+		form, err := canonicalDemand(m)
 		if err != nil {
 			return nil, err
 		}
 		r.Demand, r.Stored = demand{m}, form
+	case proto.Size(in.GetResize()) > 0:
+		r.Revise = func(t *topology.Topology, own control.Demand) (control.Demand, []byte, error) {
+			m := resized(t, own.(demand).m, in.GetResize()) // recall made it
+			form, err := canonicalDemand(m)
+			return demand{m}, form, err
+		}
 	}
 	outcome, err := s.control.Reroute(ctx, r)
 	if err != nil {
@@ -85,4 +99,27 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 	}
 	moved := lightpathMessage(s.db.Snapshot(), outcome.Lightpath)
 	return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Lightpath{Lightpath: moved}, Seed: seedOf(&outcome.Request)}, nil
+}
+
+func canonicalDemand(m *rwav1.Demand) ([]byte, error) {
+	return canonical(&rwav1.AddLightpathRequest{What: &rwav1.AddLightpathRequest_Demand{Demand: m}})
+}
+
+// resized returns a demand with the fields of a resize, and without those of its own that cannot go with them.
+func resized(t *topology.Topology, own *rwav1.Demand, to *rwav1.Resize) *rwav1.Demand {
+	d, rateChoosesMode := proto.CloneOf(own), len(t.Transceivers()) > 0
+	switch {
+	case to.GetGhz() != 0:
+		d.Transceiver, d.TransceiverMode = "", ""
+		if rateChoosesMode {
+			d.Gbps = 0
+		}
+	case to.GetTransceiver() != "":
+		d.Ghz, d.TransceiverMode = 0, ""
+	case rateChoosesMode:
+		d.Ghz = 0
+	}
+	d.Ghz, d.Gbps = cmp.Or(to.GetGhz(), d.GetGhz()), cmp.Or(to.GetGbps(), d.GetGbps())
+	d.Transceiver, d.TransceiverMode = cmp.Or(to.GetTransceiver(), d.GetTransceiver()), cmp.Or(to.GetTransceiverMode(), d.GetTransceiverMode())
+	return d
 }

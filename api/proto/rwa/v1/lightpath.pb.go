@@ -516,10 +516,15 @@ type GivenPath struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// From source to destination, as Compute gives them. Each needs its link,
 	// from_node and channel, and a channel its index or its thz. Where to_node,
-	// or both of those, are set, they must agree. Usable sets are not read.
-	Hops          []*Hop `protobuf:"bytes,1,rep,name=hops,proto3" json:"hops,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// or both of those, are set, they must agree. On a flexible grid a channel needs its
+	// slices too. Usable sets are not read.
+	Hops []*Hop `protobuf:"bytes,1,rep,name=hops,proto3" json:"hops,omitempty"`
+	// All or none of these. The mode must reach, and its carriers and the guard must fit the slot.
+	Transceiver     string `protobuf:"bytes,2,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
+	TransceiverMode string `protobuf:"bytes,3,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
+	Carriers        uint32 `protobuf:"varint,4,opt,name=carriers,proto3" json:"carriers,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *GivenPath) Reset() {
@@ -557,6 +562,27 @@ func (x *GivenPath) GetHops() []*Hop {
 		return x.Hops
 	}
 	return nil
+}
+
+func (x *GivenPath) GetTransceiver() string {
+	if x != nil {
+		return x.Transceiver
+	}
+	return ""
+}
+
+func (x *GivenPath) GetTransceiverMode() string {
+	if x != nil {
+		return x.TransceiverMode
+	}
+	return ""
+}
+
+func (x *GivenPath) GetCarriers() uint32 {
+	if x != nil {
+		return x.Carriers
+	}
+	return 0
 }
 
 // Stranded lists lightpaths that a topology does not fit.
@@ -929,9 +955,12 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\x06Report\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
-	"\x05stale\x18\x03 \x01(\bR\x05stale\",\n" +
+	"\x05stale\x18\x03 \x01(\bR\x05stale\"\x95\x01\n" +
 	"\tGivenPath\x12\x1f\n" +
-	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\"[\n" +
+	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12 \n" +
+	"\vtransceiver\x18\x02 \x01(\tR\vtransceiver\x12)\n" +
+	"\x10transceiver_mode\x18\x03 \x01(\tR\x0ftransceiverMode\x12\x1a\n" +
+	"\bcarriers\x18\x04 \x01(\rR\bcarriers\"[\n" +
 	"\bStranded\x129\n" +
 	"\n" +
 	"lightpaths\x18\x01 \x03(\v2\x19.rwa.v1.StrandedLightpathR\n" +

@@ -1696,10 +1696,13 @@ type RerouteLightpathRequest struct {
 	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	// It must have the lightpath's ends, and a way back exactly if the lightpath has one.
 	// Unless it is blocked, it is kept for later moves. The default is the demand that was
-	// last kept or added with or, if the path was given, the cheapest route.
+	// last kept or added with or, if the path was given, the cheapest route in its mode.
+	// By that default, a slot that is sent in no mode keeps its width.
 	Demand *Demand `protobuf:"bytes,2,opt,name=demand,proto3" json:"demand,omitempty"`
 	// Asks for Blocked.detail, which takes further searches.
-	Explain       bool `protobuf:"varint,3,opt,name=explain,proto3" json:"explain,omitempty"`
+	Explain bool `protobuf:"varint,3,opt,name=explain,proto3" json:"explain,omitempty"`
+	// Changes the lightpath's own demand, and so cannot go with another.
+	Resize        *Resize `protobuf:"bytes,4,opt,name=resize,proto3" json:"resize,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1755,6 +1758,84 @@ func (x *RerouteLightpathRequest) GetExplain() bool {
 	return false
 }
 
+func (x *RerouteLightpathRequest) GetResize() *Resize {
+	if x != nil {
+		return x.Resize
+	}
+	return nil
+}
+
+// A Resize changes how wide a lightpath is, or how it is sent. Each field that is set
+// replaces the Demand's of that name. A width drops the demand's mode, and the other way
+// round; a transceiver drops the transceiver_mode.
+type Resize struct {
+	state           protoimpl.MessageState `protogen:"open.v1"`
+	Ghz             float64                `protobuf:"fixed64,1,opt,name=ghz,proto3" json:"ghz,omitempty"`
+	Gbps            float64                `protobuf:"fixed64,2,opt,name=gbps,proto3" json:"gbps,omitempty"`
+	Transceiver     string                 `protobuf:"bytes,3,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
+	TransceiverMode string                 `protobuf:"bytes,4,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *Resize) Reset() {
+	*x = Resize{}
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Resize) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Resize) ProtoMessage() {}
+
+func (x *Resize) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Resize.ProtoReflect.Descriptor instead.
+func (*Resize) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *Resize) GetGhz() float64 {
+	if x != nil {
+		return x.Ghz
+	}
+	return 0
+}
+
+func (x *Resize) GetGbps() float64 {
+	if x != nil {
+		return x.Gbps
+	}
+	return 0
+}
+
+func (x *Resize) GetTransceiver() string {
+	if x != nil {
+		return x.Transceiver
+	}
+	return ""
+}
+
+func (x *Resize) GetTransceiverMode() string {
+	if x != nil {
+		return x.TransceiverMode
+	}
+	return ""
+}
+
 type RerouteLightpathResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Answer:
@@ -1770,7 +1851,7 @@ type RerouteLightpathResponse struct {
 
 func (x *RerouteLightpathResponse) Reset() {
 	*x = RerouteLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1782,7 +1863,7 @@ func (x *RerouteLightpathResponse) String() string {
 func (*RerouteLightpathResponse) ProtoMessage() {}
 
 func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[29]
+	mi := &file_rwa_v1_service_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1795,7 +1876,7 @@ func (x *RerouteLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RerouteLightpathResponse.ProtoReflect.Descriptor instead.
 func (*RerouteLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{29}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *RerouteLightpathResponse) GetAnswer() isRerouteLightpathResponse_Answer {
@@ -1857,7 +1938,7 @@ type PinLightpathRequest struct {
 
 func (x *PinLightpathRequest) Reset() {
 	*x = PinLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1869,7 +1950,7 @@ func (x *PinLightpathRequest) String() string {
 func (*PinLightpathRequest) ProtoMessage() {}
 
 func (x *PinLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[30]
+	mi := &file_rwa_v1_service_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1882,7 +1963,7 @@ func (x *PinLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PinLightpathRequest.ProtoReflect.Descriptor instead.
 func (*PinLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{30}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *PinLightpathRequest) GetId() string {
@@ -1908,7 +1989,7 @@ type PinLightpathResponse struct {
 
 func (x *PinLightpathResponse) Reset() {
 	*x = PinLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1920,7 +2001,7 @@ func (x *PinLightpathResponse) String() string {
 func (*PinLightpathResponse) ProtoMessage() {}
 
 func (x *PinLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[31]
+	mi := &file_rwa_v1_service_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1933,7 +2014,7 @@ func (x *PinLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PinLightpathResponse.ProtoReflect.Descriptor instead.
 func (*PinLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{31}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *PinLightpathResponse) GetLightpath() *Lightpath {
@@ -1959,7 +2040,7 @@ type PlanReoptimizationRequest struct {
 
 func (x *PlanReoptimizationRequest) Reset() {
 	*x = PlanReoptimizationRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1971,7 +2052,7 @@ func (x *PlanReoptimizationRequest) String() string {
 func (*PlanReoptimizationRequest) ProtoMessage() {}
 
 func (x *PlanReoptimizationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[32]
+	mi := &file_rwa_v1_service_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1984,7 +2065,7 @@ func (x *PlanReoptimizationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlanReoptimizationRequest.ProtoReflect.Descriptor instead.
 func (*PlanReoptimizationRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{32}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *PlanReoptimizationRequest) GetIds() []string {
@@ -2035,7 +2116,7 @@ type PlanReoptimizationResponse struct {
 
 func (x *PlanReoptimizationResponse) Reset() {
 	*x = PlanReoptimizationResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2047,7 +2128,7 @@ func (x *PlanReoptimizationResponse) String() string {
 func (*PlanReoptimizationResponse) ProtoMessage() {}
 
 func (x *PlanReoptimizationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[33]
+	mi := &file_rwa_v1_service_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2060,7 +2141,7 @@ func (x *PlanReoptimizationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlanReoptimizationResponse.ProtoReflect.Descriptor instead.
 func (*PlanReoptimizationResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{33}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *PlanReoptimizationResponse) GetAnswer() isPlanReoptimizationResponse_Answer {
@@ -2114,7 +2195,7 @@ type ApplyReoptimizationRequest struct {
 
 func (x *ApplyReoptimizationRequest) Reset() {
 	*x = ApplyReoptimizationRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2126,7 +2207,7 @@ func (x *ApplyReoptimizationRequest) String() string {
 func (*ApplyReoptimizationRequest) ProtoMessage() {}
 
 func (x *ApplyReoptimizationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[34]
+	mi := &file_rwa_v1_service_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2139,7 +2220,7 @@ func (x *ApplyReoptimizationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApplyReoptimizationRequest.ProtoReflect.Descriptor instead.
 func (*ApplyReoptimizationRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{34}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *ApplyReoptimizationRequest) GetSteps() []*PlanStep {
@@ -2160,7 +2241,7 @@ type ApplyReoptimizationResponse struct {
 
 func (x *ApplyReoptimizationResponse) Reset() {
 	*x = ApplyReoptimizationResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2172,7 +2253,7 @@ func (x *ApplyReoptimizationResponse) String() string {
 func (*ApplyReoptimizationResponse) ProtoMessage() {}
 
 func (x *ApplyReoptimizationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[35]
+	mi := &file_rwa_v1_service_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2185,7 +2266,7 @@ func (x *ApplyReoptimizationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApplyReoptimizationResponse.ProtoReflect.Descriptor instead.
 func (*ApplyReoptimizationResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{35}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *ApplyReoptimizationResponse) GetSkipped() uint32 {
@@ -2213,7 +2294,7 @@ type SettleLightpathRequest struct {
 
 func (x *SettleLightpathRequest) Reset() {
 	*x = SettleLightpathRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2225,7 +2306,7 @@ func (x *SettleLightpathRequest) String() string {
 func (*SettleLightpathRequest) ProtoMessage() {}
 
 func (x *SettleLightpathRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[36]
+	mi := &file_rwa_v1_service_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2238,7 +2319,7 @@ func (x *SettleLightpathRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleLightpathRequest.ProtoReflect.Descriptor instead.
 func (*SettleLightpathRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{36}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *SettleLightpathRequest) GetId() string {
@@ -2264,7 +2345,7 @@ type SettleLightpathResponse struct {
 
 func (x *SettleLightpathResponse) Reset() {
 	*x = SettleLightpathResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2276,7 +2357,7 @@ func (x *SettleLightpathResponse) String() string {
 func (*SettleLightpathResponse) ProtoMessage() {}
 
 func (x *SettleLightpathResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[37]
+	mi := &file_rwa_v1_service_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2289,7 +2370,7 @@ func (x *SettleLightpathResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleLightpathResponse.ProtoReflect.Descriptor instead.
 func (*SettleLightpathResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{37}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *SettleLightpathResponse) GetLightpath() *Lightpath {
@@ -2312,7 +2393,7 @@ type SetLinkStateRequest struct {
 
 func (x *SetLinkStateRequest) Reset() {
 	*x = SetLinkStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2324,7 +2405,7 @@ func (x *SetLinkStateRequest) String() string {
 func (*SetLinkStateRequest) ProtoMessage() {}
 
 func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[38]
+	mi := &file_rwa_v1_service_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2337,7 +2418,7 @@ func (x *SetLinkStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateRequest.ProtoReflect.Descriptor instead.
 func (*SetLinkStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{38}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *SetLinkStateRequest) GetLink() string {
@@ -2371,7 +2452,7 @@ type SetLinkStateResponse struct {
 
 func (x *SetLinkStateResponse) Reset() {
 	*x = SetLinkStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2383,7 +2464,7 @@ func (x *SetLinkStateResponse) String() string {
 func (*SetLinkStateResponse) ProtoMessage() {}
 
 func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[39]
+	mi := &file_rwa_v1_service_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2396,7 +2477,7 @@ func (x *SetLinkStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLinkStateResponse.ProtoReflect.Descriptor instead.
 func (*SetLinkStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{39}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *SetLinkStateResponse) GetAffected() *Affected {
@@ -2417,7 +2498,7 @@ type SetNodeStateRequest struct {
 
 func (x *SetNodeStateRequest) Reset() {
 	*x = SetNodeStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[40]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2429,7 +2510,7 @@ func (x *SetNodeStateRequest) String() string {
 func (*SetNodeStateRequest) ProtoMessage() {}
 
 func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[40]
+	mi := &file_rwa_v1_service_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2442,7 +2523,7 @@ func (x *SetNodeStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateRequest.ProtoReflect.Descriptor instead.
 func (*SetNodeStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{40}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *SetNodeStateRequest) GetNode() string {
@@ -2469,7 +2550,7 @@ type SetNodeStateResponse struct {
 
 func (x *SetNodeStateResponse) Reset() {
 	*x = SetNodeStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[41]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2481,7 +2562,7 @@ func (x *SetNodeStateResponse) String() string {
 func (*SetNodeStateResponse) ProtoMessage() {}
 
 func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[41]
+	mi := &file_rwa_v1_service_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2494,7 +2575,7 @@ func (x *SetNodeStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetNodeStateResponse.ProtoReflect.Descriptor instead.
 func (*SetNodeStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{41}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *SetNodeStateResponse) GetAffected() *Affected {
@@ -2520,7 +2601,7 @@ type MarkChannelsRequest struct {
 
 func (x *MarkChannelsRequest) Reset() {
 	*x = MarkChannelsRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[42]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2532,7 +2613,7 @@ func (x *MarkChannelsRequest) String() string {
 func (*MarkChannelsRequest) ProtoMessage() {}
 
 func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[42]
+	mi := &file_rwa_v1_service_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2545,7 +2626,7 @@ func (x *MarkChannelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsRequest.ProtoReflect.Descriptor instead.
 func (*MarkChannelsRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{42}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *MarkChannelsRequest) GetLink() string {
@@ -2586,7 +2667,7 @@ type MarkChannelsResponse struct {
 
 func (x *MarkChannelsResponse) Reset() {
 	*x = MarkChannelsResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[43]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2598,7 +2679,7 @@ func (x *MarkChannelsResponse) String() string {
 func (*MarkChannelsResponse) ProtoMessage() {}
 
 func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[43]
+	mi := &file_rwa_v1_service_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2611,7 +2692,7 @@ func (x *MarkChannelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkChannelsResponse.ProtoReflect.Descriptor instead.
 func (*MarkChannelsResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{43}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *MarkChannelsResponse) GetAffected() *Affected {
@@ -2643,7 +2724,7 @@ type ReplaceTopologyRequest struct {
 
 func (x *ReplaceTopologyRequest) Reset() {
 	*x = ReplaceTopologyRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[44]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2655,7 +2736,7 @@ func (x *ReplaceTopologyRequest) String() string {
 func (*ReplaceTopologyRequest) ProtoMessage() {}
 
 func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[44]
+	mi := &file_rwa_v1_service_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2668,7 +2749,7 @@ func (x *ReplaceTopologyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyRequest.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{44}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *ReplaceTopologyRequest) GetContent() []byte {
@@ -2731,7 +2812,7 @@ type ReplaceTopologyResponse struct {
 
 func (x *ReplaceTopologyResponse) Reset() {
 	*x = ReplaceTopologyResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[45]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2743,7 +2824,7 @@ func (x *ReplaceTopologyResponse) String() string {
 func (*ReplaceTopologyResponse) ProtoMessage() {}
 
 func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[45]
+	mi := &file_rwa_v1_service_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2756,7 +2837,7 @@ func (x *ReplaceTopologyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplaceTopologyResponse.ProtoReflect.Descriptor instead.
 func (*ReplaceTopologyResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{45}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *ReplaceTopologyResponse) GetStranded() *Stranded {
@@ -2783,7 +2864,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[46]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2795,7 +2876,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[46]
+	mi := &file_rwa_v1_service_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2808,7 +2889,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{46}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *WatchRequest) GetAfter() uint64 {
@@ -2830,7 +2911,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[47]
+	mi := &file_rwa_v1_service_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2842,7 +2923,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[47]
+	mi := &file_rwa_v1_service_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2855,7 +2936,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{47}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *WatchResponse) GetEvent() *Event {
@@ -2883,7 +2964,7 @@ type ExportStateRequest struct {
 
 func (x *ExportStateRequest) Reset() {
 	*x = ExportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[48]
+	mi := &file_rwa_v1_service_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2895,7 +2976,7 @@ func (x *ExportStateRequest) String() string {
 func (*ExportStateRequest) ProtoMessage() {}
 
 func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[48]
+	mi := &file_rwa_v1_service_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2908,7 +2989,7 @@ func (x *ExportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateRequest.ProtoReflect.Descriptor instead.
 func (*ExportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{48}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *ExportStateRequest) GetAllowStale() bool {
@@ -2930,7 +3011,7 @@ type ExportStateResponse struct {
 
 func (x *ExportStateResponse) Reset() {
 	*x = ExportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[49]
+	mi := &file_rwa_v1_service_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2942,7 +3023,7 @@ func (x *ExportStateResponse) String() string {
 func (*ExportStateResponse) ProtoMessage() {}
 
 func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[49]
+	mi := &file_rwa_v1_service_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2955,7 +3036,7 @@ func (x *ExportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportStateResponse.ProtoReflect.Descriptor instead.
 func (*ExportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{49}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *ExportStateResponse) GetChunk() []byte {
@@ -2982,7 +3063,7 @@ type ImportStateRequest struct {
 
 func (x *ImportStateRequest) Reset() {
 	*x = ImportStateRequest{}
-	mi := &file_rwa_v1_service_proto_msgTypes[50]
+	mi := &file_rwa_v1_service_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2994,7 +3075,7 @@ func (x *ImportStateRequest) String() string {
 func (*ImportStateRequest) ProtoMessage() {}
 
 func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[50]
+	mi := &file_rwa_v1_service_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3007,7 +3088,7 @@ func (x *ImportStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateRequest.ProtoReflect.Descriptor instead.
 func (*ImportStateRequest) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{50}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *ImportStateRequest) GetChunk() []byte {
@@ -3027,7 +3108,7 @@ type ImportStateResponse struct {
 
 func (x *ImportStateResponse) Reset() {
 	*x = ImportStateResponse{}
-	mi := &file_rwa_v1_service_proto_msgTypes[51]
+	mi := &file_rwa_v1_service_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3039,7 +3120,7 @@ func (x *ImportStateResponse) String() string {
 func (*ImportStateResponse) ProtoMessage() {}
 
 func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_service_proto_msgTypes[51]
+	mi := &file_rwa_v1_service_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3052,7 +3133,7 @@ func (x *ImportStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportStateResponse.ProtoReflect.Descriptor instead.
 func (*ImportStateResponse) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_service_proto_rawDescGZIP(), []int{51}
+	return file_rwa_v1_service_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *ImportStateResponse) GetAdded() uint32 {
@@ -3186,11 +3267,17 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x16RemoveLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\"J\n" +
 	"\x17RemoveLightpathResponse\x12/\n" +
-	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"k\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\x93\x01\n" +
 	"\x17RerouteLightpathRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12&\n" +
 	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
-	"\aexplain\x18\x03 \x01(\bR\aexplain\"\xa6\x01\n" +
+	"\aexplain\x18\x03 \x01(\bR\aexplain\x12&\n" +
+	"\x06resize\x18\x04 \x01(\v2\x0e.rwa.v1.ResizeR\x06resize\"{\n" +
+	"\x06Resize\x12\x10\n" +
+	"\x03ghz\x18\x01 \x01(\x01R\x03ghz\x12\x12\n" +
+	"\x04gbps\x18\x02 \x01(\x01R\x04gbps\x12 \n" +
+	"\vtransceiver\x18\x03 \x01(\tR\vtransceiver\x12)\n" +
+	"\x10transceiver_mode\x18\x04 \x01(\tR\x0ftransceiverMode\"\xa6\x01\n" +
 	"\x18RerouteLightpathResponse\x121\n" +
 	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathH\x00R\tlightpath\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
@@ -3312,7 +3399,7 @@ func file_rwa_v1_service_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_service_proto_rawDescData
 }
 
-var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 55)
+var file_rwa_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 56)
 var file_rwa_v1_service_proto_goTypes = []any{
 	(*ComputeRequest)(nil),              // 0: rwa.v1.ComputeRequest
 	(*ComputeResponse)(nil),             // 1: rwa.v1.ComputeResponse
@@ -3343,165 +3430,167 @@ var file_rwa_v1_service_proto_goTypes = []any{
 	(*RemoveLightpathRequest)(nil),      // 26: rwa.v1.RemoveLightpathRequest
 	(*RemoveLightpathResponse)(nil),     // 27: rwa.v1.RemoveLightpathResponse
 	(*RerouteLightpathRequest)(nil),     // 28: rwa.v1.RerouteLightpathRequest
-	(*RerouteLightpathResponse)(nil),    // 29: rwa.v1.RerouteLightpathResponse
-	(*PinLightpathRequest)(nil),         // 30: rwa.v1.PinLightpathRequest
-	(*PinLightpathResponse)(nil),        // 31: rwa.v1.PinLightpathResponse
-	(*PlanReoptimizationRequest)(nil),   // 32: rwa.v1.PlanReoptimizationRequest
-	(*PlanReoptimizationResponse)(nil),  // 33: rwa.v1.PlanReoptimizationResponse
-	(*ApplyReoptimizationRequest)(nil),  // 34: rwa.v1.ApplyReoptimizationRequest
-	(*ApplyReoptimizationResponse)(nil), // 35: rwa.v1.ApplyReoptimizationResponse
-	(*SettleLightpathRequest)(nil),      // 36: rwa.v1.SettleLightpathRequest
-	(*SettleLightpathResponse)(nil),     // 37: rwa.v1.SettleLightpathResponse
-	(*SetLinkStateRequest)(nil),         // 38: rwa.v1.SetLinkStateRequest
-	(*SetLinkStateResponse)(nil),        // 39: rwa.v1.SetLinkStateResponse
-	(*SetNodeStateRequest)(nil),         // 40: rwa.v1.SetNodeStateRequest
-	(*SetNodeStateResponse)(nil),        // 41: rwa.v1.SetNodeStateResponse
-	(*MarkChannelsRequest)(nil),         // 42: rwa.v1.MarkChannelsRequest
-	(*MarkChannelsResponse)(nil),        // 43: rwa.v1.MarkChannelsResponse
-	(*ReplaceTopologyRequest)(nil),      // 44: rwa.v1.ReplaceTopologyRequest
-	(*ReplaceTopologyResponse)(nil),     // 45: rwa.v1.ReplaceTopologyResponse
-	(*WatchRequest)(nil),                // 46: rwa.v1.WatchRequest
-	(*WatchResponse)(nil),               // 47: rwa.v1.WatchResponse
-	(*ExportStateRequest)(nil),          // 48: rwa.v1.ExportStateRequest
-	(*ExportStateResponse)(nil),         // 49: rwa.v1.ExportStateResponse
-	(*ImportStateRequest)(nil),          // 50: rwa.v1.ImportStateRequest
-	(*ImportStateResponse)(nil),         // 51: rwa.v1.ImportStateResponse
-	nil,                                 // 52: rwa.v1.AddLightpathRequest.LabelsEntry
-	nil,                                 // 53: rwa.v1.AddLightpathSetRequest.LabelsEntry
-	nil,                                 // 54: rwa.v1.ListLightpathsRequest.LabelsEntry
-	(*Demand)(nil),                      // 55: rwa.v1.Demand
-	(*Usage)(nil),                       // 56: rwa.v1.Usage
-	(*Protection)(nil),                  // 57: rwa.v1.Protection
-	(*Path)(nil),                        // 58: rwa.v1.Path
-	(*Blocked)(nil),                     // 59: rwa.v1.Blocked
-	(*DemandSet)(nil),                   // 60: rwa.v1.DemandSet
-	(*SolveOptions)(nil),                // 61: rwa.v1.SolveOptions
-	(*SetSolution)(nil),                 // 62: rwa.v1.SetSolution
-	(*Topology)(nil),                    // 63: rwa.v1.Topology
-	(Objective)(0),                      // 64: rwa.v1.Objective
-	(*Peer)(nil),                        // 65: rwa.v1.Peer
-	(*PeerTotals)(nil),                  // 66: rwa.v1.PeerTotals
-	(*GivenPath)(nil),                   // 67: rwa.v1.GivenPath
-	(*durationpb.Duration)(nil),         // 68: google.protobuf.Duration
-	(*Lightpath)(nil),                   // 69: rwa.v1.Lightpath
-	(*Affected)(nil),                    // 70: rwa.v1.Affected
-	(Condition)(0),                      // 71: rwa.v1.Condition
-	(SetObjective)(0),                   // 72: rwa.v1.SetObjective
-	(*Plan)(nil),                        // 73: rwa.v1.Plan
-	(*PlanStep)(nil),                    // 74: rwa.v1.PlanStep
-	(Role)(0),                           // 75: rwa.v1.Role
-	(*ChannelSet)(nil),                  // 76: rwa.v1.ChannelSet
-	(*Stranded)(nil),                    // 77: rwa.v1.Stranded
-	(*Event)(nil),                       // 78: rwa.v1.Event
+	(*Resize)(nil),                      // 29: rwa.v1.Resize
+	(*RerouteLightpathResponse)(nil),    // 30: rwa.v1.RerouteLightpathResponse
+	(*PinLightpathRequest)(nil),         // 31: rwa.v1.PinLightpathRequest
+	(*PinLightpathResponse)(nil),        // 32: rwa.v1.PinLightpathResponse
+	(*PlanReoptimizationRequest)(nil),   // 33: rwa.v1.PlanReoptimizationRequest
+	(*PlanReoptimizationResponse)(nil),  // 34: rwa.v1.PlanReoptimizationResponse
+	(*ApplyReoptimizationRequest)(nil),  // 35: rwa.v1.ApplyReoptimizationRequest
+	(*ApplyReoptimizationResponse)(nil), // 36: rwa.v1.ApplyReoptimizationResponse
+	(*SettleLightpathRequest)(nil),      // 37: rwa.v1.SettleLightpathRequest
+	(*SettleLightpathResponse)(nil),     // 38: rwa.v1.SettleLightpathResponse
+	(*SetLinkStateRequest)(nil),         // 39: rwa.v1.SetLinkStateRequest
+	(*SetLinkStateResponse)(nil),        // 40: rwa.v1.SetLinkStateResponse
+	(*SetNodeStateRequest)(nil),         // 41: rwa.v1.SetNodeStateRequest
+	(*SetNodeStateResponse)(nil),        // 42: rwa.v1.SetNodeStateResponse
+	(*MarkChannelsRequest)(nil),         // 43: rwa.v1.MarkChannelsRequest
+	(*MarkChannelsResponse)(nil),        // 44: rwa.v1.MarkChannelsResponse
+	(*ReplaceTopologyRequest)(nil),      // 45: rwa.v1.ReplaceTopologyRequest
+	(*ReplaceTopologyResponse)(nil),     // 46: rwa.v1.ReplaceTopologyResponse
+	(*WatchRequest)(nil),                // 47: rwa.v1.WatchRequest
+	(*WatchResponse)(nil),               // 48: rwa.v1.WatchResponse
+	(*ExportStateRequest)(nil),          // 49: rwa.v1.ExportStateRequest
+	(*ExportStateResponse)(nil),         // 50: rwa.v1.ExportStateResponse
+	(*ImportStateRequest)(nil),          // 51: rwa.v1.ImportStateRequest
+	(*ImportStateResponse)(nil),         // 52: rwa.v1.ImportStateResponse
+	nil,                                 // 53: rwa.v1.AddLightpathRequest.LabelsEntry
+	nil,                                 // 54: rwa.v1.AddLightpathSetRequest.LabelsEntry
+	nil,                                 // 55: rwa.v1.ListLightpathsRequest.LabelsEntry
+	(*Demand)(nil),                      // 56: rwa.v1.Demand
+	(*Usage)(nil),                       // 57: rwa.v1.Usage
+	(*Protection)(nil),                  // 58: rwa.v1.Protection
+	(*Path)(nil),                        // 59: rwa.v1.Path
+	(*Blocked)(nil),                     // 60: rwa.v1.Blocked
+	(*DemandSet)(nil),                   // 61: rwa.v1.DemandSet
+	(*SolveOptions)(nil),                // 62: rwa.v1.SolveOptions
+	(*SetSolution)(nil),                 // 63: rwa.v1.SetSolution
+	(*Topology)(nil),                    // 64: rwa.v1.Topology
+	(Objective)(0),                      // 65: rwa.v1.Objective
+	(*Peer)(nil),                        // 66: rwa.v1.Peer
+	(*PeerTotals)(nil),                  // 67: rwa.v1.PeerTotals
+	(*GivenPath)(nil),                   // 68: rwa.v1.GivenPath
+	(*durationpb.Duration)(nil),         // 69: google.protobuf.Duration
+	(*Lightpath)(nil),                   // 70: rwa.v1.Lightpath
+	(*Affected)(nil),                    // 71: rwa.v1.Affected
+	(Condition)(0),                      // 72: rwa.v1.Condition
+	(SetObjective)(0),                   // 73: rwa.v1.SetObjective
+	(*Plan)(nil),                        // 74: rwa.v1.Plan
+	(*PlanStep)(nil),                    // 75: rwa.v1.PlanStep
+	(Role)(0),                           // 76: rwa.v1.Role
+	(*ChannelSet)(nil),                  // 77: rwa.v1.ChannelSet
+	(*Stranded)(nil),                    // 78: rwa.v1.Stranded
+	(*Event)(nil),                       // 79: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
-	55, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
-	56, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
-	56, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
-	57, // 3: rwa.v1.ComputeRequest.protection:type_name -> rwa.v1.Protection
-	58, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
-	59, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
-	58, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
-	60, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
-	61, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
-	62, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
-	63, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	56, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
+	57, // 1: rwa.v1.ComputeRequest.assume_free:type_name -> rwa.v1.Usage
+	57, // 2: rwa.v1.ComputeRequest.assume_taken:type_name -> rwa.v1.Usage
+	58, // 3: rwa.v1.ComputeRequest.protection:type_name -> rwa.v1.Protection
+	59, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
+	60, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
+	59, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
+	61, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
+	62, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
+	63, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
+	64, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
 	8,  // 11: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
 	11, // 12: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	64, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	65, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	66, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	55, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
-	67, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
-	52, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
-	68, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
-	57, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
-	69, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	59, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	60, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
-	61, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
-	53, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
-	68, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
-	62, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
-	70, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
-	69, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	69, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	54, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
-	71, // 32: rwa.v1.ListLightpathsRequest.condition:type_name -> rwa.v1.Condition
-	69, // 33: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
-	69, // 34: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	55, // 35: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
-	69, // 36: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	59, // 37: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	69, // 38: rwa.v1.PinLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	72, // 39: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
-	61, // 40: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
-	73, // 41: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
-	59, // 42: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
-	74, // 43: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
-	75, // 44: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
-	69, // 45: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	70, // 46: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
-	70, // 47: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
-	76, // 48: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
-	70, // 49: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
-	77, // 50: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
-	78, // 51: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
-	0,  // 52: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 53: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
-	4,  // 54: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	6,  // 55: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	9,  // 56: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	12, // 57: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	14, // 58: rwa.v1.RWAService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
-	16, // 59: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	18, // 60: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
-	20, // 61: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	22, // 62: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	24, // 63: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	26, // 64: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	28, // 65: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	30, // 66: rwa.v1.RWAService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
-	32, // 67: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
-	34, // 68: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
-	36, // 69: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
-	38, // 70: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	40, // 71: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	42, // 72: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	44, // 73: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	46, // 74: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	48, // 75: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	50, // 76: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
-	1,  // 77: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 78: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
-	5,  // 79: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	7,  // 80: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	10, // 81: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	13, // 82: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	15, // 83: rwa.v1.RWAService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
-	17, // 84: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	19, // 85: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
-	21, // 86: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	23, // 87: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	25, // 88: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	27, // 89: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	29, // 90: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	31, // 91: rwa.v1.RWAService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
-	33, // 92: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
-	35, // 93: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
-	37, // 94: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
-	39, // 95: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	41, // 96: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	43, // 97: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	45, // 98: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	47, // 99: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	49, // 100: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	51, // 101: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
-	77, // [77:102] is the sub-list for method output_type
-	52, // [52:77] is the sub-list for method input_type
-	52, // [52:52] is the sub-list for extension type_name
-	52, // [52:52] is the sub-list for extension extendee
-	0,  // [0:52] is the sub-list for field type_name
+	65, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	66, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	67, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	56, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	68, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	53, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	69, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	58, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
+	70, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	60, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	61, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
+	62, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
+	54, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
+	69, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
+	63, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
+	71, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
+	70, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	70, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	72, // 32: rwa.v1.ListLightpathsRequest.condition:type_name -> rwa.v1.Condition
+	70, // 33: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	70, // 34: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	56, // 35: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	29, // 36: rwa.v1.RerouteLightpathRequest.resize:type_name -> rwa.v1.Resize
+	70, // 37: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	60, // 38: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	70, // 39: rwa.v1.PinLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	73, // 40: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
+	62, // 41: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
+	74, // 42: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
+	60, // 43: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
+	75, // 44: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
+	76, // 45: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
+	70, // 46: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	71, // 47: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	71, // 48: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	77, // 49: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	71, // 50: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	78, // 51: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	79, // 52: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 53: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 54: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
+	4,  // 55: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	6,  // 56: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	9,  // 57: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	12, // 58: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	14, // 59: rwa.v1.RWAService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
+	16, // 60: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	18, // 61: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
+	20, // 62: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	22, // 63: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	24, // 64: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	26, // 65: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	28, // 66: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	31, // 67: rwa.v1.RWAService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
+	33, // 68: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
+	35, // 69: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
+	37, // 70: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
+	39, // 71: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	41, // 72: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	43, // 73: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	45, // 74: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	47, // 75: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	49, // 76: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	51, // 77: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	1,  // 78: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 79: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
+	5,  // 80: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	7,  // 81: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	10, // 82: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	13, // 83: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	15, // 84: rwa.v1.RWAService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
+	17, // 85: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	19, // 86: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
+	21, // 87: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	23, // 88: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	25, // 89: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	27, // 90: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	30, // 91: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	32, // 92: rwa.v1.RWAService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
+	34, // 93: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
+	36, // 94: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
+	38, // 95: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
+	40, // 96: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	42, // 97: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	44, // 98: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	46, // 99: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	48, // 100: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	50, // 101: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	52, // 102: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	78, // [78:103] is the sub-list for method output_type
+	53, // [53:78] is the sub-list for method input_type
+	53, // [53:53] is the sub-list for extension type_name
+	53, // [53:53] is the sub-list for extension extendee
+	0,  // [0:53] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }
@@ -3529,26 +3618,26 @@ func file_rwa_v1_service_proto_init() {
 		(*AddLightpathResponse_Lightpath)(nil),
 		(*AddLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[29].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[30].OneofWrappers = []any{
 		(*RerouteLightpathResponse_Lightpath)(nil),
 		(*RerouteLightpathResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[30].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[33].OneofWrappers = []any{
+	file_rwa_v1_service_proto_msgTypes[31].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[34].OneofWrappers = []any{
 		(*PlanReoptimizationResponse_Plan)(nil),
 		(*PlanReoptimizationResponse_Blocked)(nil),
 	}
-	file_rwa_v1_service_proto_msgTypes[38].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[40].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[42].OneofWrappers = []any{}
-	file_rwa_v1_service_proto_msgTypes[46].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[39].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[41].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[43].OneofWrappers = []any{}
+	file_rwa_v1_service_proto_msgTypes[47].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_service_proto_rawDesc), len(file_rwa_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   55,
+			NumMessages:   56,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
