@@ -17,7 +17,7 @@ import (
 )
 
 // planObjectives are in the order of rwav1.SetObjective.
-var planObjectives = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual"}
+var planObjectives = []string{"cost", "wavelengths", "link-wavelengths", "max-load", "max-share", "residual", "spectrum"}
 
 type reoptimizeFlags struct {
 	request     rwav1.PlanReoptimizationRequest
@@ -45,7 +45,7 @@ Exit status: 0 planned or applied, 1 blocked, 2 any error.`,
 	}
 	flags, options := cmd.Flags(), f.request.GetOptions()
 	flags.SortFlags = false
-	choiceFlag(cmd, "objective", "the `GOAL`: cost, wavelengths, link-wavelengths, max-load, max-share or residual (default cost)", planObjectives, func(text string) error {
+	choiceFlag(cmd, "objective", "the `GOAL`: cost, wavelengths, link-wavelengths, max-load, max-share, residual or spectrum (default cost)", planObjectives, func(text string) error {
 		i, err := choose("objective", text, planObjectives)
 		f.request.Objective = rwav1.SetObjective_SET_OBJECTIVE_COST + rwav1.SetObjective(i)
 		return err

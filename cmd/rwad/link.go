@@ -10,7 +10,7 @@ import (
 )
 
 func newLinkCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "link", Short: "Set a server's link down or up, or mark its channels"}
+	cmd := &cobra.Command{Use: "link", Short: "Set a server's link down or up, or mark its channels or slices"}
 	cmd.AddCommand(
 		newLinkStateCommand("down", "Set a link down, and list the lightpaths that use it", true),
 		newLinkStateCommand("up", "Set a link up, and list the lightpaths that use it", false),

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rwad/rwad/internal/server"
+	"github.com/rwad/rwad/wavelength"
 )
 
 type serveFlags struct {
@@ -127,10 +128,17 @@ func printCheck(cmd *cobra.Command, file *server.File) error {
 	c, r := &file.Config, &report{}
 	r.linef("The configuration is valid.")
 	r.row("topology", fmt.Sprintf("%s, %s, %s", counted(len(c.Topology.Nodes()), "node"),
-		counted(len(c.Topology.Links()), "link"), counted(c.Topology.Grid().Channels(), "channel")))
+		counted(len(c.Topology.Links()), "link"), channelsText(c.Topology.Grid())))
 	r.row("store", c.Store.String())
 	r.row("grpc", c.Listen.GRPC)
 	r.row("pcep", fmt.Sprintf("%s, %s, %s", c.Listen.PCEP, counted(len(c.PCEP.Policy.Groups), "group"), counted(len(c.PCEP.Policy.Peers), "peer")))
 	r.row("http", c.Listen.HTTP)
 	return r.writeTo(cmd.OutOrStdout())
+}
+
+func channelsText(grid wavelength.Grid) string {
+	if grid.Flexible() {
+		return counted(grid.Channels(), "slice")
+	}
+	return counted(grid.Channels(), "channel")
 }

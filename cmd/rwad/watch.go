@@ -124,7 +124,7 @@ func (e event) String() string {
 	switch {
 	case e.Lightpath != nil:
 		there, back := e.Lightpath.channelTexts()
-		subject = fmt.Sprintf("lightpath %s: %s, channel %s", e.Lightpath.ID, e.Lightpath.routeText(), there)
+		subject = fmt.Sprintf("lightpath %s: %s, %s %s", e.Lightpath.ID, e.Lightpath.routeText(), strings.ToLower(spectrumHeading(e.Lightpath.Hops)), there)
 		if back != "" {
 			subject += ", back " + back
 		}

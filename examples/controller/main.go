@@ -123,7 +123,7 @@ func (c controller) repair(ctx context.Context) error {
 func (c controller) light(l *rwav1.Lightpath) {
 	line := l.GetId() + ": light"
 	for _, hop := range l.GetPath().GetHops() {
-		line += fmt.Sprintf(" %s@%.2f", hop.GetLink(), hop.GetChannel().GetThz())
+		line += fmt.Sprintf(" %s@%v", hop.GetLink(), hop.GetChannel().GetThz())
 	}
 	fmt.Fprintln(c.out, line)
 }

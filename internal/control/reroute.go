@@ -92,10 +92,19 @@ func (c *Controller) demandOf(t *topology.Topology, l *ted.Lightpath) (Demand, e
 		mode, _ := l.Signal.ModeIn(t) // if it is gone, the search refuses its name
 		ends.Transceiver, ends.TransceiverMode, ends.Gbps = l.Signal.Transceiver, l.Signal.Mode, float64(l.Signal.Carriers)*mode.Gbps
 	}
+	stored := l.Request
 	if l.Amended != nil {
-		return c.recall(l.Amended, ends)
+		stored = l.Amended
 	}
-	return c.recall(l.Request, ends)
+	demand, err := c.recall(stored, ends)
+	if err != nil || l.CountsAs(t.Grid()) {
+		return demand, err
+	}
+	var req rwa.Request
+	if err := demand.Resolve(t, &req); err == nil && len(req.Channels) > 0 {
+		return nil, errors.New("channels: they are numbers on another grid, and mean other frequencies on this one")
+	}
+	return demand, nil
 }
 
 // keepWidth makes a lightpath's own request ask for the width that it has, whatever

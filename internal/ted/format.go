@@ -29,7 +29,8 @@ func (r *record) format() store.Format {
 var format2Words = []string{`"ghz":`, `"slices":`, `"transceiver":`, `"transceiver_mode":`, `"algorithm":"last-fit"`, `"policy":"last-fit"`}
 
 func (l *Lightpath) needsFormat2() bool {
-	if second, _ := l.second(); l.Pinned || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
+	second, _ := l.second()
+	if l.Pinned || l.SliceMHz != 0 || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
 		return true
 	}
 	return slices.ContainsFunc(format2Words, func(word string) bool {

@@ -45,6 +45,8 @@ type Lightpath struct {
 	Hold    time.Duration `json:"hold_ns,omitempty"`
 	// Amended is the request that [DB.Amend] last gave it. Request stays, to recognise retries.
 	Amended []byte `json:"amended,omitempty"`
+	// SliceMHz is the width of the slices that its request was made for, or 0 for a fixed grid.
+	SliceMHz int64 `json:"slice_mhz,omitempty"`
 
 	Owner     string    `json:"owner,omitempty"`
 	Created   time.Time `json:"created,omitzero"`

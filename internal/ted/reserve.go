@@ -139,7 +139,7 @@ func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
 func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	l := &Lightpath{
 		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped, Pinned: r.Pinned,
-		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(),
+		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(), SliceMHz: sliceMHz(tx.topology.Grid()),
 	}
 	if r.Hold > 0 {
 		l.HeldUntil = l.Created.Add(r.Hold)
@@ -274,9 +274,10 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 	}, func(tx *txn, result *rwa.Result) error {
 		moved := *current
 		moved.setPrimary(LegOf(t, result))
-		moved.Amended = slices.Clone(form)
+		moved.Amended, moved.SliceMHz = slices.Clone(form), sliceMHz(t.Grid())
 		l = current
-		if !slices.Equal(moved.Route, current.Route) || moved.Signal != current.Signal || !bytes.Equal(form, current.Amended) {
+		sameLight := slices.Equal(moved.Route, current.Route) && moved.Signal == current.Signal
+		if !sameLight || !bytes.Equal(form, current.Amended) || moved.SliceMHz != current.SliceMHz {
 			l = &moved
 			tx.put(record{Lightpath: l})
 		}

@@ -171,7 +171,7 @@ func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpat
 		return state, nil
 	}, find, func(tx *txn, layout *Layout) error {
 		l = new(*current)
-		l.Amended = form
+		l.Amended, l.SliceMHz = form, sliceMHz(t.Grid())
 		if err := l.route(t, layout.Legs[0]); err != nil || sameJSON(l, current) {
 			return err
 		}

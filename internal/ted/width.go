@@ -26,6 +26,12 @@ func channelMHz(grid wavelength.Grid) int64 {
 	return int64(grid.SpacingGHz() * 1e3)
 }
 
+// sliceMHz returns the width of a flexible grid's slices, or 0 for a fixed grid.
+func sliceMHz(grid wavelength.Grid) int64 { return int64(grid.Flex().SliceGHz * 1e3) }
+
+// CountsAs reports whether numbers in the lightpath's request count what they do on a grid: channels, or slices as wide.
+func (l *Lightpath) CountsAs(grid wavelength.Grid) bool { return l.SliceMHz == sliceMHz(grid) }
+
 // lastChannelMHz is channelMHz of the last fixed grid that the network had, or 0 if it had none.
 func (m *model) lastChannelMHz() int64 {
 	return cmp.Or(channelMHz(m.topology.Grid()), m.formerChannelMHz)

@@ -520,6 +520,7 @@ type GivenPath struct {
 	// slices too. Usable sets are not read.
 	Hops []*Hop `protobuf:"bytes,1,rep,name=hops,proto3" json:"hops,omitempty"`
 	// All or none of these. The mode must reach, and its carriers and the guard must fit the slot.
+	// They are for AddLightpath: a set takes the mode of a current path from its demand.
 	Transceiver     string `protobuf:"bytes,2,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
 	TransceiverMode string `protobuf:"bytes,3,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
 	Carriers        uint32 `protobuf:"varint,4,opt,name=carriers,proto3" json:"carriers,omitempty"`
