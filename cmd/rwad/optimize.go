@@ -42,10 +42,12 @@ func newOptimizeCommand() *cobra.Command {
 Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C prints the best so far.
 
 A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
-backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs.
+backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs;
+on a flexible grid or with transceivers, also ghz, transceiver and transceiver_mode.
 With neither --demands nor --all-pairs, the demands are those in the topology file.
 Exit status: 0 found, 1 blocked, 2 any error.`,
 		Example: `  rwad optimize --topology nsfnet --all-pairs
+  rwad optimize --topology nsfnet --slices 384 --all-pairs --ghz 75 --objective spectrum
   rwad optimize --topology metro.yaml --demands demands.csv --objective max-load --csv > plan.csv`,
 		Args:              wantArgs(),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -61,8 +63,8 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		}
 		return err
 	})
-	choiceFlag(cmd, "objective", "the `NAME` of what to seek: wavelengths (default), link-wavelengths, max-load, max-share, cost or residual",
-		[]string{"wavelengths", "link-wavelengths", "max-load", "max-share", "cost", "residual"},
+	choiceFlag(cmd, "objective", "the `NAME` of what to seek: wavelengths (default), spectrum, link-wavelengths, max-load, max-share, cost or residual",
+		[]string{"wavelengths", "spectrum", "link-wavelengths", "max-load", "max-share", "cost", "residual"},
 		setEnum(&f.set.Objective, optimize.ParseObjective, "SET_OBJECTIVE_", rwav1.SetObjective_value))
 	flags.DurationVar(&f.timeLimit, "time-limit", defaultTimeLimit, "print the best that is found in this time")
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "make the random choices of seed `N`")
@@ -104,6 +106,8 @@ func (f *optimizeFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	solution.Flexible = network.GetGrid().GetFlexible() != nil
+	f.warnOfUncheckedReach(cmd, network)
 	switch w := cmd.OutOrStdout(); {
 	case *f.asJSON:
 		err = writeSolutionJSON(w, solution)

@@ -47,6 +47,7 @@ func newSolution(origins []traffic.Origin, m *rwav1.SetSolution) (*traffic.Solut
 		// The two of a pair ask for the same, so the cheaper can be the primary.
 		if primary := &s.Lightpaths[i-1]; p.Cost != nil && primary.Cost != nil && *p.Cost < *primary.Cost {
 			p.Cost, p.Hops, primary.Cost, primary.Hops = primary.Cost, primary.Hops, p.Cost, p.Hops
+			p.Signal, primary.Signal = primary.Signal, p.Signal
 		}
 	}
 	return s, nil
@@ -62,6 +63,7 @@ func newLightpath(origin traffic.Origin, result *rwav1.SetResult) traffic.Lightp
 		p.Reason = enumWord(result.GetBlocked().GetReason())
 		return p
 	}
+	p.Signal = traffic.SignalOf(path)
 	p.Cost, p.Metric = &path.Cost, enumWord(max(origin.Request.GetMetric(), rwav1.Metric_METRIC_TE))
 	for i, m := range path.GetHops() {
 		p.Hops[i] = traffic.HopOf(m)
@@ -121,12 +123,24 @@ func solutionReport(s *traffic.Solution, network *rwav1.Topology) *report {
 			strconv.Itoa(i + 1), p.ID, p.Role,
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.Channel, h.THz }),
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.ReverseChannel, h.ReverseTHz }),
-			cost, route,
+			modeText(p.Signal), cost, route,
 		}
 	}
-	r.filledColumns([]string{"#", "ID", "ROLE", "CHANNEL", "CHANNEL BACK", "COST", "ROUTE"}, rows)
+	heading := "CHANNEL"
+	if s.Flexible {
+		heading = "SLICES"
+	}
+	r.filledColumns([]string{"#", "ID", "ROLE", heading, heading + " BACK", "MODE", "COST", "ROUTE"}, rows)
 	r.linef("")
 	return addSummary(r, s)
+}
+
+// modeText gives the carriers and the mode, if there is one.
+func modeText(s traffic.Signal) string {
+	if s.TransceiverMode == "" {
+		return ""
+	}
+	return fmt.Sprintf("%d x %s of %s", s.Carriers, s.TransceiverMode, s.Transceiver)
 }
 
 // routeOfHops lists the nodes, and the link too where two nodes have more than one.
@@ -142,16 +156,16 @@ func routeOfHops(p traffic.Lightpath, fibres map[[2]string]int) string {
 	return strings.Join(parts, " > ")
 }
 
-// channelsAlong gives the first channel, and each node at which it changes.
+// channelsAlong gives the first channel or slot, and each node at which it changes.
 func channelsAlong(hops []traffic.Hop, of func(traffic.Hop) (*uint32, float64)) string {
 	var parts []string
 	var last float64
 	for i, hop := range hops {
 		channel, thz := of(hop)
 		if i == 0 {
-			parts = append(parts, channelText(channel, thz))
+			parts = append(parts, slotText(channel, hop.Slices, thz))
 		} else if thz != last {
-			parts = append(parts, channelText(channel, thz)+" from "+hop.From)
+			parts = append(parts, slotText(channel, hop.Slices, thz)+" from "+hop.From)
 		}
 		last = thz
 	}

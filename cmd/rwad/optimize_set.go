@@ -3,9 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/grpcapi"
@@ -44,6 +46,7 @@ func (f *setFlags) register(cmd *cobra.Command) {
 		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
 	column("metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
 		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
+	f.registerSignal(flags)
 	addProtectFlag(cmd, &f.defaults.Protection)
 	column("backup-channel", "put the backup on a `CHANNEL` that is: same, different or any (default any)",
 		[]string{"any", "same", "different"}, setParsed(&f.defaults.BackupChannel, traffic.ParseBackupChannel))
@@ -72,6 +75,33 @@ func (f *setFlags) register(cmd *cobra.Command) {
 	exclude("exclude-link", "never use this `LINK`, in either direction", linkResource)
 	exclude("exclude-srlg", "never use a link of shared risk group `N`", srlgResource)
 	flags.BoolVar(&f.set.Partial, "partial", false, "allow demands to be left out where not all fit, the lowest priorities first")
+}
+
+// registerSignal adds the flags that say how wide the lightpaths are, and how they are sent.
+func (f *setFlags) registerSignal(flags *pflag.FlagSet) {
+	flags.Func("ghz", "the `WIDTH` of each signal, to which a flexible grid adds its guard (default 50 there)", func(text string) error {
+		ghz, err := amount(text)
+		if err != nil || ghz == 0 {
+			return fmt.Errorf("%q is not a width above 0", text)
+		}
+		f.defaults.GHz = ghz
+		return nil
+	})
+	flags.Func("gbps", "the `BANDWIDTH` of each lightpath, for which a transceiver's mode is chosen", setParsed(&f.defaults.Gbps, amount))
+	flags.Func("transceiver", "use only modes of the transceiver with this `NAME`", setOnce(&f.defaults.Transceiver))
+	flags.Func("transceiver-mode", "use only the mode with this `NAME`", setOnce(&f.defaults.TransceiverMode))
+}
+
+// warnOfUncheckedReach points out rates that choose no mode. On a fixed grid, a file's rates are for the channel's rate.
+func (f *setFlags) warnOfUncheckedReach(cmd *cobra.Command, network *rwav1.Topology) {
+	hasRate := func(o traffic.Origin) bool { return o.Request.GetGbps() > 0 }
+	switch {
+	case len(network.GetTransceivers()) > 0:
+	case network.GetGrid().GetFlexible() != nil && slices.ContainsFunc(f.origins, hasRate):
+		warn(cmd, "gbps: it does not set the width, and reach was not checked, since the network has no transceivers")
+	case f.defaults.Gbps > 0:
+		warn(cmd, "--gbps: reach was not checked, since the network has no transceivers")
+	}
 }
 
 func setParsed[T any](field *T, parse func(string) (T, error)) func(string) error {
@@ -171,6 +201,9 @@ func (f *setFlags) blame(cmd *cobra.Command, err error) error {
 	}
 	if n, _ := fmt.Sscanf(field, "set.demands[%d]", &i); n == 1 && i < len(f.origins) {
 		d := f.origins[i]
+		if _, key, _ := strings.Cut(field, ".demand."); key == "ghz" || strings.HasPrefix(key, "transceiver") {
+			message = key + ": " + message
+		}
 		if d.Line == 0 {
 			return fmt.Errorf("the demand from %q to %q: %s", d.Request.GetSource(), d.Request.GetDestination(), message)
 		}

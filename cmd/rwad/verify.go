@@ -74,6 +74,7 @@ func verify(cmd *cobra.Command, file string, network *topologyFlags, set *setFla
 	if err := set.load(cmd, described); err != nil {
 		return verdict{}, err
 	}
+	set.warnOfUncheckedReach(cmd, described)
 	wanted, err := grpcapi.ProblemOf(db.Snapshot().Topology(), &set.set)
 	if err != nil {
 		return verdict{}, set.blame(cmd, err)

@@ -46,6 +46,7 @@ var (
 		rwav1.SetObjective_SET_OBJECTIVE_MAX_LOAD:         optimize.MinMaxLoad,
 		rwav1.SetObjective_SET_OBJECTIVE_MAX_SHARE:        optimize.MinMaxShare,
 		rwav1.SetObjective_SET_OBJECTIVE_RESIDUAL:         optimize.MaxResidual,
+		rwav1.SetObjective_SET_OBJECTIVE_SPECTRUM:         optimize.MinSpectrum,
 	}
 	diversities = []optimize.Diversity{
 		rwav1.Diversity_DIVERSITY_LINK: optimize.LinkDiverse,

@@ -23,6 +23,18 @@ type Fault struct {
 // Check lists the faults of a solution on a state. If wanted is nil, each
 // lightpath is taken to be what was asked for. It does not judge whether a better solution exists.
 func Check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Origin) []Fault {
+	faults := check(state, s, wanted, origins, false)
+	// Lightpaths may come in any order, so those between two nodes may suit their demands another way round.
+	t := state.Topology()
+	if sizesDiffer := t.Grid().Flexible() || len(t.Transceivers()) > 0; len(faults) > 0 && wanted != nil && sizesDiffer {
+		if other := check(state, s, wanted, origins, true); len(other) < len(faults) {
+			return other
+		}
+	}
+	return faults
+}
+
+func check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Origin, bySize bool) []Fault {
 	c := checker{state: state, t: state.Topology(), s: s, suggestions: maxCompared}
 	c.entries = make([]entry, len(s.Lightpaths))
 	for i := range c.entries {
@@ -31,7 +43,7 @@ func Check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Or
 	if wanted == nil {
 		c.assume()
 	} else {
-		c.match(*wanted, origins)
+		c.match(*wanted, origins, bySize)
 	}
 	c.routes()
 	c.channels()
@@ -84,7 +96,10 @@ func (c *checker) routes() {
 		if !e.result.Found {
 			continue
 		}
-		e.result.Cost = e.result.Path.Total(c.t, e.request.Metric)
+		if err := c.signal(i); err != nil {
+			c.faultf(i, 0, "%v", err)
+			continue
+		}
 		if cost := c.s.Lightpaths[i].Cost; cost != nil {
 			e.result.Cost = *cost
 		}
@@ -93,28 +108,45 @@ func (c *checker) routes() {
 		if c.problem.MaxHops > 0 {
 			request.Bounds = append(slices.Clip(request.Bounds), rwa.Bound{Metric: rwa.MetricHops, Max: float64(c.problem.MaxHops)})
 		}
-		if err := rwa.Check(empty, &request, &e.result); err != nil {
+		err := rwa.Check(empty, &request, &e.result)
+		if err == nil {
+			err = c.segments(i)
+		}
+		if err != nil {
 			c.faultf(i, 0, "%v", err)
 		}
 	}
 }
 
 // channels finds each channel and converter that is used twice, also by a lightpath that has other faults.
+// Of the slices that two slots share, it lists the first.
 func (c *checker) channels() {
+	const noLightpath = -1
+	type clash struct {
+		link topology.LinkID
+		with int
+	}
 	users, converters := map[rwa.Slot]int{}, map[topology.NodeID]int{}
 	for i, e := range c.entries {
 		for h, hop := range e.result.Path {
 			if hop.Link == topology.NoLink {
 				continue
 			}
+			listed := clash{link: topology.NoLink}
 			for slot := range e.result.Path[h : h+1].Slots(c.t) {
-				if other, taken := users[slot]; taken {
-					c.faultf(i, h+1, "%s is lightpath %d's too", c.slotName(slot), other+1)
-					continue
+				other, taken := users[slot]
+				if !taken {
+					users[slot], other = i, noLightpath
 				}
-				users[slot] = i
-				if c.state.Occupied(slot.Link).Has(slot.Channel) {
+				here := clash{link: slot.Link, with: other}
+				switch {
+				case here == listed:
+				case taken:
+					c.faultf(i, h+1, "%s is lightpath %d's too", c.slotName(slot), other+1)
+					listed = here
+				case c.state.Occupied(slot.Link).Has(slot.Channel):
 					c.faultf(i, h+1, "%s is occupied already", c.slotName(slot))
+					listed = here
 				}
 			}
 		}
@@ -131,8 +163,11 @@ func (c *checker) channels() {
 }
 
 func (c *checker) slotName(slot rwa.Slot) string {
-	link := c.t.Link(slot.Link)
-	return fmt.Sprintf("channel %d of link %q (%s to %s)", slot.Channel, link.Name, c.t.Node(link.From).Name, c.t.Node(link.To).Name)
+	link, unit := c.t.Link(slot.Link), "channel"
+	if c.t.Grid().Flexible() {
+		unit = "slice"
+	}
+	return fmt.Sprintf("%s %d of link %q (%s to %s)", unit, slot.Channel, link.Name, c.t.Node(link.From).Name, c.t.Node(link.To).Name)
 }
 
 // groups checks each protected pair whose members are sound by themselves.

@@ -35,6 +35,7 @@ func (c *checker) resolve(i int) {
 	}
 	from = p.From
 	if len(p.Hops) > 0 {
+		e.request.Slices, e.request.Transceiver, e.request.TransceiverMode = e.result.Path[0].Slices, p.Transceiver, p.TransceiverMode
 		first, last := e.result.Path[0].Link, e.result.Path[len(p.Hops)-1].Link
 		if first != topology.NoLink && last != topology.NoLink {
 			from, to = cmp.Or(from, c.t.Node(c.t.Link(first).From).Name), cmp.Or(to, c.t.Node(c.t.Link(last).To).Name)
@@ -114,22 +115,27 @@ func (c *checker) hop(h Hop, at string) (hop rwa.Hop, err error) {
 			return hop, fmt.Errorf("link %q leads to %q, not %.256q", h.Link, c.t.Node(link.To).Name, h.To)
 		}
 	}
-	hop.Channel, err = c.channel(h.Channel, h.THz)
+	hop.Slices = int(h.Slices)
+	hop.Channel, err = c.channel(h.Channel, h.Slices, h.THz)
 	if err != nil || (h.ReverseChannel == nil && h.ReverseTHz == 0) {
 		return hop, err
 	}
 	if link.Reverse == topology.NoLink {
 		return hop, fmt.Errorf("link %q has no way back", h.Link)
 	}
-	hop.ReverseChannel, err = c.channel(h.ReverseChannel, h.ReverseTHz)
+	hop.ReverseChannel, err = c.channel(h.ReverseChannel, h.Slices, h.ReverseTHz)
 	if err != nil {
 		return hop, fmt.Errorf("on the way back, %w", err)
 	}
 	return hop, nil
 }
 
-func (c *checker) channel(index *uint32, thz float64) (int, error) {
+func (c *checker) channel(index *uint32, width uint32, thz float64) (int, error) {
 	switch grid := c.t.Grid(); {
+	case grid.Flexible():
+		return c.slot(index, width, thz)
+	case width != 0:
+		return 0, errors.New("it has slices, but the grid is fixed")
 	case index == nil:
 		return 0, errors.New("the channel is missing")
 	case *index >= uint32(grid.Channels()):
@@ -157,7 +163,8 @@ func (c *checker) assume() {
 }
 
 // match gives each lightpath the first demand left that has its ends, and its id if it has one.
-func (c *checker) match(wanted optimize.Problem, origins []Origin) {
+// Both are taken as they are listed, or by size.
+func (c *checker) match(wanted optimize.Problem, origins []Origin, bySize bool) {
 	type key struct {
 		from, to topology.NodeID
 		id       string
@@ -168,14 +175,18 @@ func (c *checker) match(wanted optimize.Problem, origins []Origin) {
 	}
 	c.problem, c.served = wanted, slices.Repeat([]int{-1}, len(of))
 	waiting := map[key][]int{}
-	for d := range wanted.Demands {
+	demandOrder, lightpathOrder := asListed(len(wanted.Demands)), asListed(len(c.entries))
+	if bySize {
+		demandOrder, lightpathOrder = c.bySize(wanted.Demands)
+	}
+	for _, d := range demandOrder {
 		request := &wanted.Demands[d].Request
 		for _, id := range slices.Compact([]string{"", of[d].ID}) {
 			k := key{from: request.From, to: request.To, id: id}
 			waiting[k] = append(waiting[k], d)
 		}
 	}
-	for i := range c.entries {
+	for _, i := range lightpathOrder {
 		e, p := &c.entries[i], &c.s.Lightpaths[i]
 		k := key{from: e.request.From, to: e.request.To, id: p.ID}
 		for len(waiting[k]) > 0 && c.served[waiting[k][0]] >= 0 {

@@ -36,15 +36,27 @@ var demandColumns = []textfile.Column{
 	{Name: "exclude_srlgs", Synonyms: []string{"exclude srlg", "excluded srlgs"}},
 }
 
+// signalColumns are known only on a network that has a flexible grid or transceivers. On
+// any other they are a planner's own notes, such as a frequency or a part number.
+var signalColumns = []textfile.Column{
+	{Name: "ghz", Synonyms: []string{"width ghz", "bandwidth ghz"}},
+	{Name: "transceiver"},
+	{Name: "transceiver_mode"},
+}
+
 // ReadDemands reads a table of demands, leaving out those with a count of 0. The
 // error lists every mistake. The warnings come with it too, since they may explain it.
 func ReadDemands(file string, data []byte, names *Names, defaults Defaults) (demands []Demand, warnings []string, err error) {
-	table, err := textfile.ReadTable(data, demandColumns)
+	columns := demandColumns
+	if names.flexible || names.hasModes {
+		columns = slices.Concat(columns, signalColumns)
+	}
+	table, err := textfile.ReadTable(data, columns)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", file, err)
 	}
 	r := demandReader{table: table, names: names, defaults: defaults, mistakes: textfile.Mistakes{File: file}, ids: map[string]int{}}
-	for _, column := range demandColumns[2:] {
+	for _, column := range columns[2:] {
 		if table.Has(column.Name) {
 			r.optional = append(r.optional, column.Name)
 		}
@@ -110,7 +122,7 @@ func (r *demandReader) demand(row textfile.Row) Demand {
 	r.mistakes.Add(row.Line, "from", err)
 	to, err := r.names.node(r.table.Text(row, "to"))
 	r.mistakes.Add(row.Line, "to", err)
-	d := r.defaults.demand(from, to)
+	d := r.defaultsFor(row).demand(from, to)
 	d.Line = row.Line
 	for _, column := range r.optional {
 		if r.table.Text(row, column) != "" {
@@ -124,6 +136,22 @@ func (r *demandReader) demand(row textfile.Row) Demand {
 	}
 	if len(d.Protection) == 0 && d.BackupChannel > rwav1.ChannelRelation_CHANNEL_RELATION_ANY && r.table.Text(row, "backup_channel") != "" {
 		r.mistakes.Add(row.Line, "backup_channel", errors.New("there is no backup without protection"))
+	}
+	return d
+}
+
+// defaultsFor drops the defaults that a row overrules: with transceivers, a demand has either a width or a mode.
+func (r *demandReader) defaultsFor(row textfile.Row) Defaults {
+	d := r.defaults
+	if !r.names.hasModes {
+		return d
+	}
+	has := func(column string) bool { return r.table.Text(row, column) != "" }
+	if has("ghz") {
+		d.Gbps, d.Transceiver, d.TransceiverMode = 0, "", ""
+	}
+	if has("gbps") || has("transceiver") || has("transceiver_mode") {
+		d.GHz = 0
 	}
 	return d
 }
@@ -158,6 +186,15 @@ func (r *demandReader) cell(d *Demand, row textfile.Row, column string) (err err
 		request.Bounds = append(request.Bounds, bound)
 	case "gbps":
 		request.Gbps, err = r.amount(row, column)
+	case "ghz":
+		request.Ghz, err = r.table.Number(row, column)
+		if err == nil && request.Ghz <= 0 {
+			return fmt.Errorf("%v is not a width above 0", request.Ghz)
+		}
+	case "transceiver":
+		request.Transceiver = text
+	case "transceiver_mode":
+		request.TransceiverMode = text
 	case "allowed_channels":
 		err = r.allowChannels(request, text)
 	default:

@@ -17,11 +17,14 @@ type Names struct {
 	order, linkOrder []string
 	nodes, links     map[string]string // from a name or an alias to the name
 	compared         int
+	// These say whether the network has a flexible grid, and transceivers.
+	flexible, hasModes bool
 }
 
 // NewNames collects a network's names.
 func NewNames(t *rwav1.Topology) *Names {
 	n := &Names{nodes: map[string]string{}, links: map[string]string{}}
+	n.flexible, n.hasModes = t.GetGrid().GetFlexible() != nil, len(t.GetTransceivers()) > 0
 	for _, node := range t.GetNodes() {
 		n.order, n.nodes[node.GetName()] = append(n.order, node.GetName()), node.GetName()
 		for _, alias := range node.GetAliases() {

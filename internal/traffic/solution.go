@@ -18,6 +18,8 @@ type Solution struct {
 	Wanted     int         `json:"wanted"`
 	Placed     int         `json:"placed"`
 	Lightpaths []Lightpath `json:"lightpaths,omitzero"`
+	// Flexible gives its CSV the column "slices".
+	Flexible bool `json:"-"`
 }
 
 // A ShortLink is one direction of a link that cannot carry what must cross it.
@@ -35,8 +37,9 @@ type Lightpath struct {
 	Reason string   `json:"reason,omitzero"`
 	Cost   *float64 `json:"cost,omitzero"`
 	Metric string   `json:"metric,omitzero"`
-	Hops   []Hop    `json:"hops"`
-	Line   int      `json:"-"` // in the CSV file that it was read from
+	Signal
+	Hops []Hop `json:"hops"`
+	Line int   `json:"-"` // in the CSV file that it was read from
 }
 
 // A Hop is one link of a lightpath, in the JSON of every command. On a flexible grid

@@ -24,6 +24,7 @@ var solutionColumns = []textfile.Column{
 	{Name: "thz"},
 	{Name: "reverse_channel"},
 	{Name: "reverse_thz"},
+	{Name: "slices"}, // last, since only a flexible grid has it
 }
 
 // CSV returns a row for each hop, and one for each lightpath that is not placed.
@@ -32,15 +33,19 @@ func (s *Solution) CSV() []byte {
 	for _, column := range solutionColumns {
 		header = append(header, column.Name)
 	}
+	if !s.Flexible {
+		header = header[:len(header)-1]
+	}
 	out := textfile.AppendRow(nil, header...)
+	add := func(cells ...string) { out = textfile.AppendRow(out, cells[:len(header)]...) }
 	for i, p := range s.Lightpaths {
 		number := strconv.Itoa(i + 1)
 		if len(p.Hops) == 0 {
-			out = textfile.AppendRow(out, number, p.ID, p.Role, p.From, p.To, "", "", "", "", "", "", "", "")
+			add(number, p.ID, p.Role, p.From, p.To, "", "", "", "", "", "", "", "", "")
 		}
 		for j, h := range p.Hops {
-			out = textfile.AppendRow(out, number, p.ID, p.Role, p.From, p.To, strconv.Itoa(j+1), h.Link, h.From, h.To,
-				channelCell(h.Channel), thzCell(h.THz), channelCell(h.ReverseChannel), thzCell(h.ReverseTHz))
+			add(number, p.ID, p.Role, p.From, p.To, strconv.Itoa(j+1), h.Link, h.From, h.To,
+				channelCell(h.Channel), thzCell(h.THz), channelCell(h.ReverseChannel), thzCell(h.ReverseTHz), strconv.Itoa(int(h.Slices)))
 		}
 	}
 	return out
@@ -103,7 +108,8 @@ func (r *solutionReader) row(row textfile.Row) error {
 	}
 	hop := Hop{
 		Link: text("link"), From: text("from"), To: text("to"),
-		Channel: r.channel(row, "channel"), THz: r.thz(row, "thz"), ReverseChannel: r.channel(row, "reverse_channel"), ReverseTHz: r.thz(row, "reverse_thz"),
+		Channel: r.channel(row, "channel"), Slices: r.slices(row), THz: r.thz(row, "thz"),
+		ReverseChannel: r.channel(row, "reverse_channel"), ReverseTHz: r.thz(row, "reverse_thz"),
 	}
 	if hop == (Hop{}) {
 		return nil
@@ -123,6 +129,16 @@ func (r *solutionReader) channel(row textfile.Row, column string) *uint32 {
 	channel, err := textfile.Whole(text, 0, wavelength.MaxChannels)
 	r.mistakes.Add(row.Line, column, err)
 	return new(uint32(channel))
+}
+
+func (r *solutionReader) slices(row textfile.Row) uint32 {
+	text := r.table.Text(row, "slices")
+	if text == "" {
+		return 0
+	}
+	slices, err := textfile.Whole(text, 1, wavelength.MaxChannels)
+	r.mistakes.Add(row.Line, "slices", err)
+	return uint32(slices)
 }
 
 // thz takes any comma as a decimal one, since no frequency has thousands.

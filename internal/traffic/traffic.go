@@ -39,12 +39,18 @@ type Defaults struct {
 	Metric        rwav1.Metric
 	Protection    []rwav1.Diversity
 	BackupChannel rwav1.ChannelRelation
+
+	GHz, Gbps                    float64
+	Transceiver, TransceiverMode string
 }
 
 func (d Defaults) demand(from, to string) Demand {
 	return Demand{
-		Request: &rwav1.Demand{Source: from, Destination: to, Bidirectional: d.Bidirectional, Metric: d.Metric},
-		Count:   1, Protection: d.Protection, BackupChannel: d.BackupChannel,
+		Request: &rwav1.Demand{
+			Source: from, Destination: to, Bidirectional: d.Bidirectional, Metric: d.Metric,
+			Ghz: d.GHz, Gbps: d.Gbps, Transceiver: d.Transceiver, TransceiverMode: d.TransceiverMode,
+		},
+		Count: 1, Protection: d.Protection, BackupChannel: d.BackupChannel,
 	}
 }
 
