@@ -11,6 +11,7 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/draw"
+	"github.com/rwad/rwad/internal/traffic"
 )
 
 type drawFlags struct {
@@ -19,7 +20,7 @@ type drawFlags struct {
 	protect                         *protectionFlags
 	routeFlags                      []string // the names of those two's flags
 	output, answer, solution, title string
-	route, use                      bool
+	route, use, spectrum            bool
 }
 
 func newTopologyDrawCommand() *cobra.Command {
@@ -44,6 +45,7 @@ Exit status: 0 drawn, 1 the route is blocked and nothing is drawn, 2 any error.`
 	flags.BoolVar(&f.route, "route", false, "find and show a route between the last two arguments")
 	flags.Func("path", "show the route in this `FILE` from \"rwad route --json\"; - is standard input", setOnce(&f.answer))
 	flags.BoolVar(&f.use, "use", false, "show the share of each link's channels in use (default with --solution, or --server and no route)")
+	flags.BoolVar(&f.spectrum, "spectrum", false, "show each fibre's slots and gaps under the map (default on a flexible grid, with a route or --use)")
 	flags.Func("solution", "count the lightpaths in this `FILE` from \"rwad optimize\" as in use; - is standard input", setOnce(&f.solution))
 	f.network.register(cmd)
 	own := map[string]bool{}
@@ -95,17 +97,17 @@ func (f *drawFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	network, route, err := f.fetch(cmd)
+	s, err := f.fetch(cmd)
 	if err != nil {
 		return err
 	}
-	if route != nil && !route.Found {
-		if err := show(cmd, false, route); err != nil {
+	if s.route != nil && !s.route.Found {
+		if err := show(cmd, false, s.route); err != nil {
 			return err
 		}
 		return errBlocked
 	}
-	m, err := f.compose(cmd, network, route)
+	m, err := f.compose(cmd, s)
 	if err != nil {
 		return err
 	}
@@ -120,18 +122,32 @@ func (f *drawFlags) run(cmd *cobra.Command, args []string) error {
 	return writeOutput(f.output, image.Bytes())
 }
 
-// fetch returns the network, and the route if one is asked for.
-func (f *drawFlags) fetch(cmd *cobra.Command) (network *rwav1.Topology, route *answer, err error) {
+// A subject is what is to be drawn.
+type subject struct {
+	network *rwav1.Topology
+	route   *answer       // nil unless one is asked for
+	lit     []traffic.Hop // of a server's lightpaths, if the spectrum is shown
+}
+
+// fetch asks for the subject. It also settles --spectrum, whose default depends on the grid.
+func (f *drawFlags) fetch(cmd *cobra.Command) (*subject, error) {
+	s := &subject{}
 	protection, err := f.protect.message()
 	if err == nil && f.answer != "" {
-		route, err = readAnswer(cmd, f.answer)
+		s.route, err = readAnswer(cmd, f.answer)
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
-		network = described.GetTopology()
+		s.network = described.GetTopology()
+		if !cmd.Flags().Changed("spectrum") {
+			f.spectrum = s.network.GetGrid().GetFlexible() != nil && (f.use || f.route || s.route != nil)
+		}
+		if err == nil && f.spectrum {
+			s.lit, err = litHops(ctx, client)
+		}
 		if err != nil || !f.route {
 			return err
 		}
@@ -141,8 +157,9 @@ func (f *drawFlags) fetch(cmd *cobra.Command) (network *rwav1.Topology, route *a
 			return f.demand.blame(cmd.Flags(), err)
 		}
 		warnOfIdleSeed(cmd, demand, out.GetPath() != nil && out.Seed == nil)
-		route = new(newAnswer(demand, out))
+		warnOfUncheckedReach(cmd, demand, out.GetPath())
+		s.route = new(newAnswer(demand, out))
 		return nil
 	})
-	return network, route, err
+	return s, err
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,35 +14,48 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/draw"
 	"github.com/rwad/rwad/internal/textfile"
-	"github.com/rwad/rwad/internal/traffic"
-	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
 
-// compose puts on a map what the flags ask for. The route may be nil.
-func (f *drawFlags) compose(cmd *cobra.Command, network *rwav1.Topology, route *answer) (*draw.Map, error) {
-	t, err := outline(network)
+// compose puts on a map what the flags ask for.
+func (f *drawFlags) compose(cmd *cobra.Command, s *subject) (*draw.Map, error) {
+	t, err := outline(s.network)
 	if err != nil {
 		return nil, err
 	}
-	m := &draw.Map{Topology: t, Title: cmp.Or(f.title, network.GetName())}
+	spectrum, err := newSpectrumBuilder(t, s.network)
+	if err != nil {
+		return nil, err
+	}
+	m := &draw.Map{Topology: t, Title: cmp.Or(f.title, s.network.GetName()), Flexible: spectrum.Grid.Flexible()}
 	if m.Title == "" && !cmd.Flags().Changed("server") {
 		m.Title = filepath.Base(f.network.topology.name)
 	}
 	m.Caption = fmt.Sprintf("%s, %s, %s", counted(len(t.Nodes()), "node"), counted(len(t.Spec().Links), "link"),
-		counted(int(network.GetGrid().GetFixed().GetChannels()), "channel"))
-	for _, link := range network.GetLinks() {
+		counted(spectrum.Grid.Channels(), gridUnit(spectrum.Grid)))
+	for _, link := range s.network.GetLinks() {
 		m.Down = append(m.Down, link.GetDown())
 	}
-	if route != nil {
-		if err := addRoutes(m, route); err != nil {
+	if f.spectrum {
+		m.Spectrum = &spectrum.Spectrum
+	}
+	if s.route != nil {
+		if err := addRoutes(m, spectrum, s.route); err != nil {
 			return nil, fmt.Errorf("%s: %w", cmp.Or(inputName(f.answer), "--route"), err)
 		}
 	}
-	if f.use {
-		m.Use, err = f.linkUse(cmd, t, network)
+	for _, hop := range s.lit {
+		_, _ = spectrum.add(hop, litSlots) // what a stranded lightpath has off the grid is drawn as marked
 	}
-	return m, err
+	if f.solution != "" {
+		if err := spectrum.addSolution(cmd, f.solution); err != nil {
+			return nil, err
+		}
+	}
+	if f.use {
+		m.Use = spectrum.Use()
+	}
+	return m, nil
 }
 
 // outline rebuilds as much of a described network as a map shows. Links keep their order.
@@ -108,18 +120,27 @@ func readAnswer(cmd *cobra.Command, file string) (*answer, error) {
 	return &a, nil
 }
 
-func addRoutes(m *draw.Map, a *answer) (err error) {
+func addRoutes(m *draw.Map, spectrum *spectrumBuilder, a *answer) (err error) {
 	var summary string
 	m.Route, summary, err = traceRoute(m.Topology, a.Hops)
+	if err == nil && m.Spectrum != nil {
+		err = spectrum.addRoute(a.Hops, routeSlots)
+	}
 	if err != nil {
 		return err
 	}
 	m.Caption = fmt.Sprintf("%s to %s: %s", a.Hops[0].From, a.Hops[len(a.Hops)-1].To, summary)
+	if a.TransceiverMode != "" {
+		m.Caption += ", " + modeText(a.Signal)
+	}
 	if a.Lightable != nil && !*a.Lightable {
 		m.Caption += ", cannot be lit"
 	}
 	if a.Backup != nil {
 		m.Backup, summary, err = traceRoute(m.Topology, a.Backup.Hops)
+		if err == nil && m.Spectrum != nil {
+			err = spectrum.addRoute(a.Backup.Hops, backupSlots)
+		}
 		if err != nil {
 			return fmt.Errorf("the backup: %w", err)
 		}
@@ -160,88 +181,22 @@ func traceRoute(t *topology.Topology, hops []answerHop) (route []draw.Hop, summa
 	return route, strings.Join(facts, ", "), nil
 }
 
+// channelNote gives a hop's channel after a word, or the slices of its slot.
 func channelNote(hop answerHop, word string) string {
-	switch {
-	case hop.Channel == nil:
+	if hop.Channel == nil {
 		return ""
-	case hop.ReverseChannel != nil && *hop.ReverseChannel != *hop.Channel:
-		return fmt.Sprintf("%s %d, back %d", word, *hop.Channel, *hop.ReverseChannel)
 	}
-	return fmt.Sprintf("%s %d", word, *hop.Channel)
-}
-
-// linkUse returns the share of the channels that each link carries which are in use.
-func (f *drawFlags) linkUse(cmd *cobra.Command, t *topology.Topology, network *rwav1.Topology) ([]float64, error) {
-	channels := network.GetGrid().GetFixed().GetChannels()
-	planned, err := f.plannedChannels(cmd, t, channels)
-	if err != nil {
-		return nil, err
+	if hop.Slices > 0 {
+		word = "slices"
 	}
-	use := make([]float64, len(network.GetLinks()))
-	for i, link := range network.GetLinks() {
-		barred := link.GetBarred().GetIndexes()
-		all := slices.Concat(planned[i], link.GetOccupied().GetIndexes(), barred)
-		slices.Sort(all)
-		if capacity := int(channels) - len(barred); capacity > 0 {
-			use[i] = float64(len(slices.Compact(all))-len(barred)) / float64(capacity)
+	text := func(first uint32) string {
+		if hop.Slices > 1 {
+			return fmt.Sprintf("%d-%d", first, first+hop.Slices-1)
 		}
+		return fmt.Sprint(first)
 	}
-	return use, nil
-}
-
-// plannedChannels returns the channels that the solution, if any, takes on each link.
-func (f *drawFlags) plannedChannels(cmd *cobra.Command, t *topology.Topology, channels uint32) ([][]uint32, error) {
-	planned := make([][]uint32, len(t.Links()))
-	if f.solution == "" {
-		return planned, nil
+	if hop.ReverseChannel != nil && *hop.ReverseChannel != *hop.Channel {
+		return fmt.Sprintf("%s %s, back %s", word, text(*hop.Channel), text(*hop.ReverseChannel))
 	}
-	data, err := readInput(cmd, f.solution)
-	if err != nil {
-		return nil, fmt.Errorf("--solution: %w", err)
-	}
-	solution, warnings, err := traffic.ReadSolution(inputName(f.solution), data)
-	for _, warning := range warnings {
-		warn(cmd, warning)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for i, p := range solution.Lightpaths {
-		from := p.From
-		for j, hop := range p.Hops {
-			placed, err := plannedHop(t, hop, cmp.Or(hop.From, from), channels)
-			if err != nil {
-				return nil, fmt.Errorf("%s: lightpath %d, hop %d: %w", inputName(f.solution), i+1, j+1, err)
-			}
-			from = t.Node(t.Link(placed.Link).To).Name
-			for slot := range (rwa.Path{placed}).Slots(t) {
-				planned[slot.Link] = append(planned[slot.Link], uint32(slot.Channel))
-			}
-		}
-	}
-	return planned, nil
-}
-
-// plannedHop resolves a hop of a solution that leaves a node.
-func plannedHop(t *topology.Topology, hop traffic.Hop, from string, channels uint32) (rwa.Hop, error) {
-	l, err := findFibre(t, hop.Link, from, hop.To)
-	switch {
-	case err != nil:
-		return rwa.Hop{}, err
-	case hop.Channel == nil:
-		return rwa.Hop{}, errors.New("it has no channel")
-	case hop.ReverseChannel != nil && l.Reverse == topology.NoLink:
-		return rwa.Hop{}, errors.New("the link has no way back")
-	}
-	indexes := [2]int{rwa.NoChannel, rwa.NoChannel}
-	for i, channel := range [2]*uint32{hop.Channel, hop.ReverseChannel} {
-		if channel == nil {
-			continue
-		}
-		if *channel >= channels {
-			return rwa.Hop{}, fmt.Errorf("channel %d is outside 0 to %d", *channel, channels-1)
-		}
-		indexes[i] = int(*channel)
-	}
-	return rwa.Hop{Link: l.ID, Channel: indexes[0], ReverseChannel: indexes[1]}, nil
+	return word + " " + text(*hop.Channel)
 }

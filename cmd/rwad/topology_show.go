@@ -56,6 +56,27 @@ type topologySummary struct {
 	FirstTHz       float64 `json:"first_thz"`
 	RateGbps       float64 `json:"rate_gbps,omitzero"`
 	Occupied       int     `json:"occupied"`
+
+	// On a flexible grid, the three fields of a fixed one describe its slices, and these are there too.
+	Slices    uint32   `json:"slices,omitzero"`
+	SliceGHz  float64  `json:"slice_ghz,omitzero"`
+	LowTHz    float64  `json:"low_thz,omitzero"`
+	GuardGHz  *float64 `json:"guard_ghz,omitzero"`
+	CentreGHz float64  `json:"centre_ghz,omitzero"`
+
+	Transceivers []transceiverSummary `json:"transceivers,omitzero"`
+}
+
+type transceiverSummary struct {
+	Name  string        `json:"name"`
+	Modes []modeSummary `json:"modes"`
+}
+
+type modeSummary struct {
+	Name    string  `json:"name"`
+	Gbps    float64 `json:"gbps"`
+	GHz     float64 `json:"ghz"`
+	ReachKM float64 `json:"reach_km,omitzero"`
 }
 
 func summarize(t *rwav1.Topology) topologySummary {
@@ -63,6 +84,18 @@ func summarize(t *rwav1.Topology) topologySummary {
 	s := topologySummary{
 		Name: t.GetName(), Nodes: len(t.GetNodes()), Links: len(t.GetLinks()), RateGbps: t.GetRateGbps(),
 		Channels: grid.GetChannels(), SpacingGHz: grid.GetSpacingGhz(), FirstTHz: grid.GetFirstThz(),
+	}
+	if flex := t.GetGrid().GetFlexible(); flex != nil {
+		s.Slices, s.SliceGHz, s.LowTHz = flex.GetSlices(), flex.GetSliceGhz(), flex.GetLowThz()
+		s.GuardGHz, s.CentreGHz = new(flex.GetGuardGhz()), flex.GetCentreGhz()
+		s.Channels, s.SpacingGHz, s.FirstTHz = s.Slices, s.SliceGHz, s.thzAt(0.5)
+	}
+	for _, transceiver := range t.GetTransceivers() {
+		entry := transceiverSummary{Name: transceiver.GetName()}
+		for _, m := range transceiver.GetModes() {
+			entry.Modes = append(entry.Modes, modeSummary{Name: m.GetName(), Gbps: m.GetGbps(), GHz: m.GetGhz(), ReachKM: m.GetReachKm()})
+		}
+		s.Transceivers = append(s.Transceivers, entry)
 	}
 	for _, link := range t.GetLinks() {
 		s.KM += link.GetKm()
@@ -75,6 +108,33 @@ func summarize(t *rwav1.Topology) topologySummary {
 	return s
 }
 
+// thzAt returns the frequency that is so many slices above the lower edge of a flexible grid.
+func (s *topologySummary) thzAt(slices float64) float64 {
+	return math.Round(s.LowTHz*1e6+slices*s.SliceGHz*1e3) / 1e6
+}
+
+func (s *topologySummary) gridText() string {
+	if s.Slices == 0 {
+		return fmt.Sprintf("%s, %s GHz apart, from %s THz", counted(int(s.Channels), "channel"), decimal(s.SpacingGHz), decimal(s.FirstTHz))
+	}
+	return fmt.Sprintf("%s of %s GHz, from %s to %s THz; a slot has a guard of %s GHz, and its centre on a step of %s GHz",
+		counted(int(s.Slices), "slice"), decimal(s.SliceGHz), decimal(s.LowTHz), decimal(s.thzAt(float64(s.Slices))),
+		decimal(*s.GuardGHz), decimal(s.CentreGHz))
+}
+
+func (s *topologySummary) modeRows() (rows [][]string) {
+	for _, transceiver := range s.Transceivers {
+		for _, m := range transceiver.Modes {
+			reach := "any"
+			if m.ReachKM > 0 {
+				reach = decimal(m.ReachKM)
+			}
+			rows = append(rows, []string{transceiver.Name, m.Name, decimal(m.Gbps), decimal(m.GHz), reach})
+		}
+	}
+	return rows
+}
+
 func toTheMetre(km float64) float64 { return math.Round(km*1000) / 1000 }
 
 func topologyReport(t *rwav1.Topology) *report {
@@ -84,9 +144,13 @@ func topologyReport(t *rwav1.Topology) *report {
 	if s.LinksWithoutKM > 0 {
 		r.linef("No length is known for %s", counted(s.LinksWithoutKM, "link"))
 	}
-	r.linef("%s, %s GHz apart, from %s THz", counted(int(s.Channels), "channel"), decimal(s.SpacingGHz), decimal(s.FirstTHz))
+	r.linef("%s", s.gridText())
 	if s.RateGbps > 0 {
 		r.linef("A channel carries %s Gb/s", decimal(s.RateGbps))
+	}
+	if modes := s.modeRows(); len(modes) > 0 {
+		r.linef("")
+		r.filledColumns([]string{"TRANSCEIVER", "MODE", "GB/S", "GHZ", "REACH KM"}, modes)
 	}
 	var nodes, links [][]string
 	for _, node := range t.GetNodes() {

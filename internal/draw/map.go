@@ -29,6 +29,10 @@ type Map struct {
 	Use []float64
 	// Down is nil, or says which links are down, by LinkID.
 	Down []bool
+	// Spectrum, unless it is nil, is drawn under the map.
+	Spectrum *Spectrum
+	// Flexible says that Use counts slices.
+	Flexible bool
 }
 
 // A Hop is a link of a route, with a short note such as its channel.
@@ -88,8 +92,14 @@ func (m *Map) render(format Format, places []Place, side float64) (drawn page, u
 	s := &sheet{Map: m, weight: vg.Length(min(1, side/math.Sqrt(float64(n))/35)), onRoute: make([]bool, n)}
 	s.radius = 3.6 * s.weight
 	width := vg.Length(max(size.X*side+2*sideRoom, 420)) + 2*mapMargin
+	bottom := vg.Length(mapMargin)
+	var spectrum *chart
+	if m.Spectrum != nil {
+		spectrum = newChart(m)
+		width, bottom = max(width, chartWidth), bottom+spectrum.height()
+	}
 	keys := wrapKeys(s.keys(), width-2*mapMargin)
-	bottom := mapMargin + vg.Length(len(keys))*mapRow
+	bottom += vg.Length(len(keys)) * mapRow
 	top := bottom + vg.Length(size.Y*side) + 2*headRoom
 	height := top + mapMargin + 2*mapRow
 	drawn, err = format.page(width, height)
@@ -113,6 +123,9 @@ func (m *Map) render(format Format, places []Place, side float64) (drawn page, u
 	s.canvas.FillText(title, vg.Point{X: mapMargin, Y: top + mapRow}, fit(m.Title, title, width-2*mapMargin))
 	s.canvas.FillText(caption, vg.Point{X: mapMargin, Y: top + 2}, fit(m.Caption, caption, width-2*mapMargin))
 	s.drawKeys(keys, bottom)
+	if spectrum != nil {
+		spectrum.draw(s.canvas)
+	}
 	return drawn, unnamed, nil
 }
 

@@ -29,7 +29,7 @@ func (k key) width() vg.Length {
 
 func (s *sheet) keys() (keys []key) {
 	if s.Use != nil {
-		keys = append(keys, key{label: "Channels in use:"})
+		keys = append(keys, key{label: unitOf(s.Flexible) + "s in use:"})
 		for _, class := range useClasses {
 			class.line.Width *= max(s.weight, 0.5)
 			keys = append(keys, key{label: class.name, line: class.line})

@@ -2,7 +2,6 @@ package web
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"net/http"
@@ -18,10 +17,17 @@ import (
 type network struct {
 	ID         string    `json:"id"` // a digest of the rest, so replicas agree on it
 	Name       string    `json:"name"`
-	THz        []float64 `json:"thz"` // of each channel
+	THz        []float64 `json:"thz"`                // of the middle of each channel or slice
+	SliceGHz   float64   `json:"sliceGHz,omitempty"` // 0 on a fixed grid
+	Modes      []mode    `json:"modes,omitempty"`
 	Nodes      []node    `json:"nodes"`
 	Links      []link    `json:"links"`
 	Algorithms []string  `json:"algorithms"`
+}
+
+type mode struct {
+	Transceiver string `json:"transceiver"`
+	Name        string `json:"name"`
 }
 
 type node struct {
@@ -73,9 +79,14 @@ func (c *drawingCache) of(t *topology.Topology) (drawing, error) {
 }
 
 func networkOf(t *topology.Topology) network {
-	n := network{Name: t.Name(), Nodes: []node{}, Links: []link{}}
+	n := network{Name: t.Name(), SliceGHz: t.Grid().Flex().SliceGHz, Nodes: []node{}, Links: []link{}}
 	for channel := range t.Grid().Channels() {
-		n.THz = append(n.THz, t.Grid().THz(channel))
+		n.THz = append(n.THz, t.Grid().Span(channel, 1).THz())
+	}
+	for _, transceiver := range t.Transceivers() {
+		for _, m := range transceiver.Modes {
+			n.Modes = append(n.Modes, mode{Transceiver: transceiver.Name, Name: m.Name})
+		}
 	}
 	for i, point := range draw.Layout(t) {
 		n.Nodes = append(n.Nodes, node{Name: t.Nodes()[i].Name, X: float32(point.X), Y: float32(point.Y)})
@@ -92,41 +103,4 @@ func networkOf(t *topology.Topology) network {
 func (p *page) network(*http.Request) ([]byte, error) {
 	drawn, err := p.drawing.of(p.db.Snapshot().Topology())
 	return drawn.json, err
-}
-
-// A spectrum is what is lit and what is down, at one moment.
-type spectrum struct {
-	Network string `json:"network"`
-	// Occupied has a bit for each channel, lowest first, and starts a new byte for each link.
-	Occupied  []byte            `json:"occupied"`
-	DownLinks []topology.LinkID `json:"downLinks,omitempty"`
-	DownNodes []topology.NodeID `json:"downNodes,omitempty"`
-}
-
-func (p *page) spectrum(*http.Request) ([]byte, error) {
-	state := p.db.Snapshot()
-	t := state.Topology()
-	drawn, err := p.drawing.of(t)
-	if err != nil {
-		return nil, err
-	}
-	stride := (t.Grid().Channels() + 7) / 8
-	out := spectrum{Network: drawn.id, Occupied: make([]byte, stride*len(t.Links()))}
-	var row []byte
-	for i, l := range t.Links() {
-		row = row[:0]
-		for _, word := range state.Occupied(l.ID).Words() {
-			row = binary.LittleEndian.AppendUint64(row, word)
-		}
-		copy(out.Occupied[i*stride:][:stride], row)
-		if !state.LinkUp(l.ID) || !state.NodeUp(l.From) || !state.NodeUp(l.To) {
-			out.DownLinks = append(out.DownLinks, l.ID)
-		}
-	}
-	for _, n := range t.Nodes() {
-		if !state.NodeUp(n.ID) {
-			out.DownNodes = append(out.DownNodes, n.ID)
-		}
-	}
-	return json.Marshal(out)
 }

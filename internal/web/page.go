@@ -114,14 +114,24 @@ func encoded(answer proto.Message, err error) ([]byte, error) {
 	return protojson.Marshal(answer)
 }
 
-func (p *page) lightpaths(r *http.Request) ([]byte, error) {
+// takeTurn waits until the caller may look at every lightpath. It must call done when it has.
+func (p *page) takeTurn(ctx context.Context) (done func(), err error) {
 	select {
 	case p.listing <- struct{}{}:
-	case <-r.Context().Done():
-		return nil, r.Context().Err()
+	case <-ctx.Done():
+		return nil, ctx.Err()
 	}
-	start, query := time.Now(), r.URL.Query()
-	defer func() { time.AfterFunc(min(listRest*time.Since(start), time.Second), func() { <-p.listing }) }()
+	start := time.Now()
+	return func() { time.AfterFunc(min(listRest*time.Since(start), time.Second), func() { <-p.listing }) }, nil
+}
+
+func (p *page) lightpaths(r *http.Request) ([]byte, error) {
+	done, err := p.takeTurn(r.Context())
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	query := r.URL.Query()
 	return encoded(p.api.ListLightpaths(r.Context(), &rwav1.ListLightpathsRequest{
 		Link: query.Get("link"), Node: query.Get("node"), PageToken: query.Get("page"), PageSize: pageRows, IncludeReported: true,
 	}))

@@ -1,16 +1,20 @@
-// The grid of links by channels. Only what is in view is painted, and highlighted links come first.
+// The grid of links by channels or slices. Only what is in view is painted, and highlighted links come first.
 import { clamp, painter, shorten } from "./canvas.js";
 import { byId, setText } from "./dom.js";
+import { describeSlice, paintFrequencies, paintRuns } from "./slots.js";
 
 /** @typedef {import("./canvas.js").Surface} Surface */
 
-const rowHeight = 14, top = 18, left = 190, narrowest = 3;
+const rowHeight = 14, top = 18, left = 190;
+/** The fewest pixels across a cell. */
+const narrowestChannel = 3, narrowestSlice = 2;
 
 export class GridView {
   /** @type {import("./network.js").Network | undefined} */ network;
   /** @type {number[]} the link in each row */ rows = [];
   cursor = { row: 0, channel: 0 };
-  cell = narrowest;
+  narrowest = narrowestChannel;
+  cell = narrowestChannel;
 
   /** @param {(kind: "link", name: string) => void} choose */
   constructor(choose) {
@@ -33,6 +37,7 @@ export class GridView {
     const key = JSON.stringify(marks);
     if (network !== this.network || key !== this.key) {
       Object.assign(this, { network, key, marks, cursor: { row: 0, channel: 0 }, marked: new Set(marks.map((mark) => mark.link)) });
+      const narrowest = (this.narrowest = network.flexible ? narrowestSlice : narrowestChannel);
       this.rows = [...new Set([...this.marked, ...network.links.keys()])];
       Object.assign(byId("grid-extent").style, { height: `${top + this.rows.length * rowHeight}px`, width: `${left + network.thz.length * narrowest}px` });
       this.frame.scrollTop = 0;
@@ -64,20 +69,25 @@ export class GridView {
     this.cursor = { row: clamp(row, 0, this.rows.length - 1), channel: clamp(channel, 0, network.thz.length - 1) };
     const link = this.rows[this.cursor.row], c = this.cursor.channel;
     const state = network.lit(link, c) ? "in use" : network.links[link].barred?.includes(c) ? "barred" : "free";
-    setText(byId("grid-readout"), `Channel ${c} (${network.thz[c]} THz) is ${state} · ${network.describe(link)}`);
+    const cell = network.flexible ? describeSlice(network, link, c) : `Channel ${c} (${network.thz[c]} THz) is ${state}`;
+    setText(byId("grid-readout"), `${cell} · ${network.describe(link)}`);
     this.repaint();
   }
 
   /** @param {Surface} surface */
   paint(surface) {
     const { pen, width, height, colour } = surface, { network } = this, { scrollTop, scrollLeft } = this.frame;
-    const cell = (this.cell = clamp((width - left - 2) / network.thz.length, narrowest, 40));
+    const cell = (this.cell = clamp((width - left - 2) / network.thz.length, this.narrowest, 40));
     const x = (channel) => Math.round(left + channel * cell - scrollLeft), y = (row) => Math.round(top + row * rowHeight - scrollTop);
     const first = Math.floor(scrollLeft / cell), end = Math.min(network.thz.length, Math.ceil((scrollLeft + width - left) / cell));
     const firstRow = Math.max(0, Math.floor(scrollTop / rowHeight)), endRow = Math.min(this.rows.length, Math.ceil((scrollTop + height) / rowHeight));
     for (let row = firstRow; row < endRow; row++) {
       const link = this.rows[row], barred = new Set(network.links[link].barred);
       pen.globalAlpha = network.downLinks.has(link) ? 0.4 : 1;
+      if (network.flexible) {
+        paintRuns(surface, network.runs(link), x, y(row) + 1, rowHeight - 2);
+        continue;
+      }
       for (let channel = first; channel < end; channel++) {
         pen.fillStyle = colour(network.lit(link, channel) ? "lit" : "free");
         pen.fillRect(x(channel), y(row) + 1, x(channel + 1) - x(channel) - 1, rowHeight - 2);
@@ -87,10 +97,12 @@ export class GridView {
       }
     }
     pen.globalAlpha = 1;
-    for (const { link, channel, spare } of this.marks) {
+    for (const { link, channel, slices, spare } of this.marks) {
       if (channel === undefined) continue;
       pen.beginPath();
-      pen.ellipse(x(channel + 0.5) - 0.5, y(this.rows.indexOf(link) + 0.5), clamp(cell / 2, 2.5, 4.5), 4.5, 0, 0, 2 * Math.PI);
+      const row = this.rows.indexOf(link);
+      if (network.flexible) pen.rect(x(channel) + 0.5, y(row) + 1.5, x(channel + (slices ?? 1)) - x(channel) - 2, rowHeight - 3);
+      else pen.ellipse(x(channel + 0.5) - 0.5, y(row + 0.5), clamp(cell / 2, 2.5, 4.5), 4.5, 0, 0, 2 * Math.PI);
       Object.assign(pen, { strokeStyle: colour("card"), lineWidth: 3, fillStyle: colour(spare ? "card" : "picked") });
       pen.stroke();
       pen.fill();
@@ -104,6 +116,7 @@ export class GridView {
     pen.clearRect(0, 0, left - 5, height);
     for (let row = firstRow; row < endRow; row++) this.paintName(surface, this.rows[row], y(row));
     pen.clearRect(0, 0, width, top);
+    if (network.flexible) return paintFrequencies(surface, network, x, left, top);
     Object.assign(pen, { fillStyle: colour("muted"), textAlign: "center" });
     const every = cell >= 20 ? 1 : cell >= 7 ? 5 : 10;
     for (let channel = Math.ceil(first / every) * every; channel < end; channel += every) pen.fillText(String(channel), x(channel + 0.5), top / 2);

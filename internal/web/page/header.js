@@ -13,7 +13,7 @@ export function showFigures(network, { reserved, held, reported, down, stranded,
     if (network.downLinks.has(link) || network.downLinks.has(reverse)) linksDown++;
   });
   const figures = {
-    Nodes: network.nodes.length, Links: links, "Links down": linksDown, Channels: network.thz.length,
+    Nodes: network.nodes.length, Links: links, "Links down": linksDown, [network.flexible ? "Slices" : "Channels"]: network.thz.length,
     "In use": `${((100 * used) / Math.max(1, capacity)).toFixed(1)}%`, Reserved: reserved, Held: held, Reported: reported,
     "Lightpaths down": down, ...(stranded > 0 && { Stranded: stranded }), Sessions: sessionCount,
   };

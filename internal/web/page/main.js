@@ -50,6 +50,7 @@ async function update() {
   if (summary.network !== network?.id) {
     const data = await get("network");
     network = new Network(data);
+    document.querySelector("main").classList.toggle("flexible", network.flexible);
     version = "";
     trial.offer(data);
     if (!list.picked) highlighted = [];

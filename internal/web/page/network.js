@@ -3,21 +3,27 @@
 /**
  * @typedef {{name: string, x: number, y: number}} Node
  * @typedef {{name: string, from: number, to: number, reverse: number, barred?: number[]}} Link
- * @typedef {{index: number, thz: number}} Channel
+ * @typedef {{index: number, thz: number, slices?: number}} Channel on a flexible grid, a slot
  * @typedef {{link: string, fromNode: string, toNode: string, channel?: Channel, reverseChannel?: Channel}} Hop
- * @typedef {{hops?: Hop[], cost?: number}} Path
+ * @typedef {{hops?: Hop[], cost?: number, ghz?: number, transceiver?: string, transceiverMode?: string, carriers?: number}} Path
  * @typedef {{role: "Route" | "Backup" | "Next", path: Path}} Leg
- * @typedef {{link: number, channel?: number, spare: boolean, back: boolean}} Mark a link of a highlighted leg
+ * @typedef {{link: number, channel?: number, slices?: number, spare: boolean, back: boolean}} Mark a link of a highlighted leg
+ * @typedef {{first: number, slices: number, kind: "slot" | "free" | "marked" | "barred"}} Run slices side by side that belong together
  */
 
 const bitsIn = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
 
+/** @param {string} base64 */
+const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+
 export class Network {
-  /** @param {{id: string, name: string, thz: number[], nodes: Node[], links: Link[]}} data */
-  constructor({ id, name, thz, nodes, links }) {
+  /** @param {{id: string, name: string, thz: number[], sliceGHz?: number, nodes: Node[], links: Link[]}} data */
+  constructor({ id, name, thz, sliceGHz = 0, nodes, links }) {
     this.id = id;
     this.name = name;
     this.thz = thz;
+    this.sliceGHz = sliceGHz;
+    this.flexible = sliceGHz > 0;
     this.nodes = nodes;
     this.links = links;
     this.stride = Math.ceil(thz.length / 8);
@@ -25,22 +31,40 @@ export class Network {
     this.light({ occupied: "" });
   }
 
-  /** @param {{occupied: string, downLinks?: number[], downNodes?: number[]}} spectrum */
-  light({ occupied, downLinks, downNodes }) {
-    const bytes = atob(occupied);
-    this.bits = new Uint8Array(bytes.length);
+  /** @param {{occupied: string, edges?: string, marked?: string, downLinks?: number[], downNodes?: number[]}} spectrum */
+  light({ occupied, edges = "", marked = "", downLinks, downNodes }) {
+    [this.occupied, this.edges, this.marked] = [occupied, edges, marked].map(bytesOf);
     this.used = new Uint16Array(this.links.length);
-    for (let i = 0; i < bytes.length; i++) {
-      this.bits[i] = bytes.charCodeAt(i);
-      this.used[Math.floor(i / this.stride)] += bitsIn[this.bits[i]];
-    }
+    this.occupied.forEach((byte, i) => (this.used[Math.floor(i / this.stride)] += bitsIn[byte]));
     this.downLinks = new Set(downLinks);
     this.downNodes = new Set(downNodes);
   }
 
+  /** @param {Uint8Array} bits @param {number} link @param {number} channel */
+  has(bits, link, channel) {
+    return ((bits[link * this.stride + (channel >> 3)] >> (channel & 7)) & 1) === 1;
+  }
+
   /** @param {number} link @param {number} channel */
   lit(link, channel) {
-    return ((this.bits[link * this.stride + (channel >> 3)] >> (channel & 7)) & 1) === 1;
+    return this.has(this.occupied, link, channel);
+  }
+
+  /** Cuts a link of a flexible grid into its slots and what lies between them. @param {number} link @returns {Run[]} */
+  runs(link) {
+    const runs = [], barred = new Set(this.links[link].barred);
+    for (let slice = 0; slice < this.thz.length; slice++) {
+      let kind = barred.has(slice) ? "barred" : "free";
+      if (this.lit(link, slice)) kind = this.has(this.marked, link, slice) ? "marked" : "slot";
+      if (runs.at(-1)?.kind === kind && !this.has(this.edges, link, slice)) runs.at(-1).slices++;
+      else runs.push({ first: slice, slices: 1, kind });
+    }
+    return runs;
+  }
+
+  /** The lower edge of a slice. @param {number} slice */
+  edgeTHz(slice) {
+    return Math.round(this.thz[0] * 1e6 + (slice - 0.5) * this.sliceGHz * 1e3) / 1e6;
   }
 
   /** @param {number} link */
@@ -60,7 +84,9 @@ export class Network {
 
   /** @param {number} link */
   describe(link) {
-    return `${this.ends(link)}: ${this.used[link]} of ${this.capacity(link)} in use${this.downLinks.has(link) ? ", down" : ""}`;
+    const widestGap = () => Math.max(0, ...this.runs(link).filter(({ kind }) => kind === "free").map(({ slices }) => slices));
+    const gap = this.flexible ? `, widest gap ${widestGap() * this.sliceGHz} GHz` : "";
+    return `${this.ends(link)}: ${this.used[link]} of ${this.capacity(link)} in use${gap}${this.downLinks.has(link) ? ", down" : ""}`;
   }
 
   /** Leaves out the hops of a stranded lightpath that the topology lacks.
@@ -70,8 +96,8 @@ export class Network {
       const link = this.byName.get(`${hop.link}\0${hop.fromNode}`);
       if (link === undefined) return [];
       const spare = role !== "Route", { reverse } = this.links[link];
-      const there = { link, channel: hop.channel?.index, spare, back: false };
-      return hop.reverseChannel && reverse >= 0 ? [there, { link: reverse, channel: hop.reverseChannel.index, spare, back: true }] : [there];
+      const there = { link, channel: hop.channel?.index, slices: hop.channel?.slices, spare, back: false };
+      return hop.reverseChannel && reverse >= 0 ? [there, { ...there, link: reverse, channel: hop.reverseChannel.index, back: true }] : [there];
     }));
   }
 }

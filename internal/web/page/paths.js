@@ -1,5 +1,6 @@
 // Paths in words.
 import { element, wrap } from "./dom.js";
+import { sliceRange } from "./slots.js";
 
 /** @typedef {import("./network.js").Leg} Leg @typedef {import("./network.js").Path} Path */
 
@@ -8,11 +9,11 @@ export function legsOf(path, backup, next) {
   return [{ role: "Route", path }, { role: "Backup", path: backup }, { role: "Next", path: next }].filter((leg) => leg.path);
 }
 
-/** A path's channels in turn, without repeats.
+/** A path's channels or slots in turn, without repeats.
  * @param {Path} path @param {"channel" | "reverseChannel"} way @param {boolean} [withTHz] */
 export function channels(path, way, withTHz = false) {
   return (path.hops ?? []).map((hop) => hop[way]).filter(Boolean)
-    .map(({ index = "?", thz }) => (withTHz ? `${index} (${thz} THz)` : String(index)))
+    .map(({ index, slices, thz }) => (index === undefined ? "?" : sliceRange(index, slices)) + (withTHz ? ` (${thz} THz)` : ""))
     .filter((text, i, all) => text !== all[i - 1]).join(" → ");
 }
 
@@ -21,7 +22,10 @@ export function describeLeg({ role, path }) {
   const hops = path.hops ?? [], there = channels(path, "channel", true), back = channels(path, "reverseChannel", true);
   const parts = [
     [hops[0]?.fromNode, ...hops.map((hop) => hop.toNode)].join(" → "),
-    there && `channel ${there}`, back && `back on ${back}`, path.cost && `cost\u00a0${path.cost.toLocaleString()}`,
+    there && `${hops[0].channel?.slices ? "slices" : "channel"} ${there}`, back && `back on ${back}`,
+    path.ghz && `${path.ghz}\u00a0GHz`,
+    path.transceiverMode && `${path.transceiver} ${path.transceiverMode}, ${path.carriers} carrier${path.carriers > 1 ? "s" : ""}`,
+    path.cost && `cost\u00a0${path.cost.toLocaleString()}`,
   ];
   return wrap("p", [element("strong", `${role} `), element("span", parts.filter(Boolean).join(" · "))]);
 }

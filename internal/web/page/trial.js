@@ -20,10 +20,16 @@ export class TrialForm {
     for (const type of ["input", "focusin"]) form.addEventListener(type, ({ target }) => target.list && this.suggest(target.value));
   }
 
-  /** @param {{nodes: {name: string}[], algorithms: string[]}} network */
-  offer({ nodes, algorithms }) {
+  /** @param {{nodes: {name: string}[], algorithms: string[], sliceGHz?: number, modes?: {transceiver: string, name: string}[]}} network */
+  offer({ nodes, algorithms, sliceGHz, modes = [] }) {
     this.names = nodes.map(({ name }) => name);
     setChildren(byId("algorithm"), [new Option("default", ""), ...algorithms.map((name) => new Option(name, name))]);
+    const choices = modes.map(({ transceiver, name }) => new Option(`${transceiver} ${name}`, JSON.stringify({ transceiver, transceiverMode: name })));
+    setChildren(byId("mode"), [new Option("any", ""), ...choices]);
+    for (const [id, offered] of Object.entries({ ghz: sliceGHz, gbps: modes.length, mode: modes.length })) {
+      byId(id).closest("label").hidden = !offered;
+      if (!offered) byId(id).value = "";
+    }
     this.clear();
   }
 
@@ -62,6 +68,8 @@ export class TrialForm {
 function request() {
   const value = (id) => byId(id).value;
   const demand = Object.fromEntries(["source", "destination", "algorithm", "metric", "bidirectional"].map((id) => [id, value(id)]));
+  for (const id of ["ghz", "gbps"]) if (value(id)) demand[id] = Number(value(id));
+  if (value("mode")) Object.assign(demand, JSON.parse(value("mode")));
   if (value("exclude")) demand.exclude = [{ resource: { node: value("exclude") } }];
   return { demand, explain: true, protection: value("protection") ? { diverse: [value("protection")] } : undefined };
 }
