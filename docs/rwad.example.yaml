@@ -5,6 +5,7 @@ version: 1
 
 topology: nsfnet            # a testbed, or a file, relative to this one
 wavelengths: 80             # replaces the topology's number of channels
+# For a flexible grid, give "slices: 384" in its place. "equipment: FILE" adds transceivers.
 
 # Where lightpaths are kept: by default in $XDG_STATE_HOME/rwad. Or give one of these:
 #data: /var/lib/rwad

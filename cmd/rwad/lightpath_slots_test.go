@@ -96,7 +96,7 @@ func TestAFormerChannelKeepsItsWidthWhenItMoves(t *testing.T) {
 		step{"lightpath add C A --id listed --channels 0-5", 0, "0 (191.35 THz)"},
 		replacing(t, ring+"grid: {slice_ghz: 12.5, slices: 24, guard_ghz: 12.5}", 0, "0 lightpaths stranded"),
 		step{"lightpath reroute listed", 2, "numbers on another grid"},
-		step{"lightpath remove gone", 0, "0-3"},
+		step{"lightpath remove gone", 0, "Removed"},
 		step{"lightpath reoptimize x --objective spectrum --save " + plan, 0, "0-3 (191.35 THz)"},
 		step{"lightpath reoptimize --apply " + plan, 0, ""},
 		step{"lightpath get x", 0, "0-3 (191.35 THz)"},
