@@ -23,7 +23,9 @@ func (s *Server) reading(db *ted.DB, census *ted.Census, element *pce.Server) me
 				"path": c.EROSent, "no_path": c.NoPathSent, "error": c.ErrorSent, "rate_limited": c.CancelSent,
 				"withdrawn": c.CancelReceived, "unknown": c.UnknownRequests, "abandoned": c.Abandoned,
 			},
-			Blocked: map[rwa.Reason]uint64{rwa.NoRoute: c.NoRoute, rwa.NoWavelength: c.NoWavelength, rwa.SearchLimit: c.SearchLimit},
+			Blocked: map[rwa.Reason]uint64{
+				rwa.NoRoute: c.NoRoute, rwa.NoWavelength: c.NoWavelength, rwa.SearchLimit: c.SearchLimit, rwa.OutOfReach: c.OutOfReach,
+			},
 		},
 	}
 	if s.config.DroppedLogLines != nil {
