@@ -16,7 +16,8 @@
 // none cannot be placed at all. For the others, that path's size is the least
 // that the demand can add to a solution. Demands that groups tie together form a
 // bundle, which is placed whole or not at all; a demand in no group is a bundle
-// by itself.
+// by itself. On a flexible grid the channels are slices, and a path takes several
+// side by side: its width, which may depend on its route (widths.go).
 //
 // The search then goes in rounds (rounds.go). A round is a counted amount of
 // work, not a time, so a run can be repeated. What one round hands to the next is
@@ -26,7 +27,8 @@
 // The exact search (exact.go) is tried on a small set, in rounds 1, 2, 4, 8 and
 // so on, with a larger budget each time. It goes through the routes of one demand
 // after another, and turns back where it cannot beat the best plan. After each
-// route, the colouring (colour.go) looks for channels for all the routes so far.
+// route, the colouring (colour.go) looks for channels for all the routes so far, or
+// on a flexible grid the stacking (stack.go) for slots.
 // If the exact search ends within its budget, its answer is proved to be the best.
 //
 // The local search (local.go) serves a set of any size and kind. Each worker keeps
@@ -34,9 +36,11 @@
 // bundle and those in its way, puts them back in another order, and undoes the
 // change if that is worse.
 //
-// The packer (internal/pack) takes the local search's place in some rounds, where
-// few wavelengths are wanted or the set is hard to fit. It is much faster, but
-// knows only plain demands, so a gate (packing.go) keeps all other sets from it.
+// A packer takes the local search's place in some rounds, where few channels are
+// wanted or the set is hard to fit. It is much faster, but serves only sets without
+// groups. One (internal/pack) knows only plain demands on a fixed grid, so a gate
+// (packing.go) keeps all other sets from it. The other (internal/fit) is for slots,
+// modes and the least spectrum, and has package rwa rule on each route (fitting.go).
 //
 // The bounder (bound.go, internal/flow) works beside either of those on an easier
 // problem, in which a demand may split over routes and change channel anywhere.
@@ -49,6 +53,6 @@
 // (migrate.go) puts in order the steps from the current paths to the new ones.
 //
 // A new field of a problem, a request, a node or a link reaches the exact and the
-// local search through package rwa. The packer and the bounder see only what they
-// are handed, so a test (packing_test.go) fails until both have ruled on it.
+// local search, and internal/fit, through package rwa. The other packer and the bounder see
+// only what they are handed, so a test (packing_test.go) fails until both have ruled on it.
 package optimize

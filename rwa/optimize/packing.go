@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"context"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
@@ -8,14 +9,43 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
+// A packer is a search for a layout on few channels that is much faster than the
+// local one, but cannot take every set. Its plans place every demand.
+type packer interface {
+	Round(ctx context.Context)
+	// Channels is 0 until there is a plan, and then changes whenever that does.
+	Channels() int
+	plan() *plan
+}
+
+// newPacker returns the packer that suits a set, or nil. Package pack is for plain demands
+// on distinct channels, and package fit for slots, modes and the least spectrum.
+func (in *instance) newPacker(ctx context.Context, o Options) packer {
+	if p := in.packable(); p != nil {
+		return &packing{instance: in, Packer: pack.New(p, o.Seed, o.Workers)}
+	}
+	hasModes := slices.ContainsFunc(in.demands, func(d demand) bool { return in.choosesMode(&d.search) })
+	if in.flexible || hasModes || in.objective == MinSpectrum {
+		if f := newFitting(ctx, in, o); f != nil {
+			return f
+		}
+	}
+	return nil
+}
+
+// isLoose reports whether every demand may be placed, and nothing but the channels ties them together.
+func (in *instance) isLoose() bool {
+	tiesOrDropsDemands := len(in.bundles) != len(in.demands)
+	limitsUse := in.hasLeast || !slices.Equal(in.most, in.free)
+	return !tiesOrDropsDemands && !limitsUse
+}
+
 // packable is the gate of package pack, which is much faster than the general
 // search. It returns the problem in that package's terms, or nil if those cannot
 // say all of it. The table in packing_test.go rules on each field.
 func (in *instance) packable() *pack.Problem {
 	hasLitPaths := len(in.holders) > 0
-	tiesOrDropsDemands := len(in.bundles) != len(in.demands)
-	limitsUse := in.hasLeast || !slices.Equal(in.most, in.free)
-	if hasLitPaths || tiesOrDropsDemands || limitsUse || in.flexible || in.topology.HasBannedTurns() {
+	if !in.isLoose() || hasLitPaths || in.flexible || in.objective == MinSpectrum || in.topology.HasBannedTurns() {
 		return nil
 	}
 	t := in.topology
@@ -49,26 +79,48 @@ func (in *instance) packable() *pack.Problem {
 // isPlain reports whether a demand can take any route, on any one channel that is free along it.
 func (in *instance) isPlain(d *demand) bool {
 	r, t := &d.Request, in.topology
-	limitsRoute := len(r.Via)+len(r.Include)+len(r.Exclude)+len(r.Bounds) > 0 || r.AdminGroups != (rwa.AdminGroups{})
 	limitsChannels := len(r.Channels)+len(r.AssumeTaken.Slots) > 0 || t.Node(r.From).Tuning != nil || t.Node(r.To).Tuning != nil
 	takesTwoChannels := r.Bidirectional > rwa.SameChannel || len(d.alone.Usage(t).Converters) > 0
-	hasReach := len(t.Transceivers()) > 0 && (r.Gbps > 0 || r.Transceiver != "" || r.TransceiverMode != "")
-	return !limitsRoute && !hasReach && !limitsChannels && !takesTwoChannels
+	return !limitsRoute(r) && !in.choosesMode(r) && !limitsChannels && !takesTwoChannels
 }
 
-// unpack makes a plan of the packer's lightpaths.
-func (in *instance) unpack(lightpaths []pack.Lightpath) *plan {
-	paths := make([]rwa.Path, len(lightpaths))
-	for i, l := range lightpaths {
-		hop := rwa.Hop{Channel: l.Channel, ReverseChannel: rwa.NoChannel}
-		if in.demands[i].search.Bidirectional == rwa.SameChannel {
-			hop.ReverseChannel = l.Channel
-		}
-		paths[i] = make(rwa.Path, len(l.Links))
-		for k, link := range l.Links {
-			hop.Link = topology.LinkID(link)
-			paths[i][k] = hop
-		}
+func limitsRoute(r *rwa.Request) bool {
+	return len(r.Via)+len(r.Include)+len(r.Exclude)+len(r.Bounds) > 0 || r.AdminGroups != (rwa.AdminGroups{})
+}
+
+// choosesMode reports whether a request is sent in a mode, which may reach only so far.
+func (in *instance) choosesMode(r *rwa.Request) bool {
+	return len(in.topology.Transceivers()) > 0 && (r.Gbps > 0 || r.Transceiver != "" || r.TransceiverMode != "")
+}
+
+// A packing is package pack at work on an instance.
+type packing struct {
+	*instance
+	*pack.Packer
+}
+
+func (p *packing) plan() *plan {
+	best := p.Best()
+	paths := make([]rwa.Path, len(best))
+	for i, l := range best {
+		paths[i] = p.pathOn(i, l.Links, l.Channel, 1)
 	}
-	return in.rate(paths)
+	return p.rate(paths)
+}
+
+// pathOn returns a demand's path with one slot on all of some links, in each direction that it has.
+func (in *instance) pathOn(demand int, links []int32, start, width int) rwa.Path {
+	hop := rwa.Hop{Channel: start, ReverseChannel: rwa.NoChannel}
+	if in.demands[demand].search.Bidirectional != rwa.OneWay {
+		hop.ReverseChannel = start
+	}
+	if in.flexible {
+		hop.Slices = width
+	}
+	path := make(rwa.Path, len(links))
+	for k, link := range links {
+		hop.Link = topology.LinkID(link)
+		path[k] = hop
+	}
+	return path
 }

@@ -6,8 +6,6 @@ import (
 	"runtime"
 	"slices"
 	"sync"
-
-	"github.com/rwad/rwad/rwa/optimize/internal/pack"
 )
 
 const (
@@ -29,7 +27,7 @@ type search struct {
 	options Options
 
 	bounder *bounder
-	packer  *pack.Packer
+	packer  packer
 	packed  int // channels of the packer's last plan
 	locals  []*local
 
@@ -111,10 +109,10 @@ func (s *search) round(ctx context.Context, round int) {
 	feasible, bound := s.best.complete(), s.bounder.value
 	tasks.Go(func() { s.bounder.round(ctx, feasible) })
 	defer tasks.Wait()
-	if s.packs(round) {
+	if s.packs(ctx, round, bound) {
 		s.packer.Round(ctx)
 		if s.packer.Channels() != s.packed {
-			s.packed, s.best = s.packer.Channels(), better(s.best, s.unpack(s.packer.Best()))
+			s.packed, s.best = s.packer.Channels(), better(s.best, s.packer.plan())
 		}
 		return
 	}
@@ -136,20 +134,23 @@ func (s *search) round(ctx context.Context, round int) {
 	}
 }
 
-// packs reports whether a round is the packer's: for the fewest wavelengths, and
+// packs reports whether a round is the packer's: for the fewest channels, and
 // by turns for a set that is hard to fit at all. It leaves converters unused, so
 // where there are some it also takes turns.
-func (s *search) packs(round int) bool {
+func (s *search) packs(ctx context.Context, round int, bound float64) bool {
 	wanted := !s.best.complete() && round%2 == 0
 	if !s.isSum() && round == 1 {
 		wanted = true // few wavelengths are an even load too
-	} else if s.objective == MinWavelengths {
+	} else if s.objective == MinWavelengths || s.objective == MinSpectrum {
 		wanted = round%2 == 1 || s.best.complete() && !s.hasConverters
+		if _, isFitting := s.packer.(*fitting); isFitting {
+			// It knows only some routes, counts channels from 0, and does not seek the fewest moves.
+			localTurn := round%8 == 0 || round%2 == 0 && s.objective == MinWavelengths
+			wanted = wanted && !localTurn && !s.best.reaches(bound)
+		}
 	}
 	if wanted && s.packer == nil && round <= 2 {
-		if p := s.packable(); p != nil {
-			s.packer = pack.New(p, s.options.Seed, s.options.Workers)
-		}
+		s.packer = s.newPacker(ctx, s.options)
 	}
 	return wanted && s.packer != nil
 }

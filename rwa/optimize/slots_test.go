@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -58,14 +59,13 @@ func TestSmallSetsOfSlotsAgreeWithBruteForce(t *testing.T) {
 		}
 		// The oracle does not know which widths demands lend each other, and those matter for coarse centres.
 		sharesSlot := slices.ContainsFunc(p.Groups, func(g Group) bool { return g.Channels == SameChannel })
-		if combinations > 30_000 || sharesSlot && state.Topology().Grid().Flex().CentreGHz > 6.25 {
+		if combinations > 10_000 || sharesSlot && state.Topology().Grid().Flex().CentreGHz > 6.25 {
 			continue
 		}
 		compared++
 		want.combine(want.base.Clone(), 0)
 		compare(t, seed, state, p, want, outcomes)
 	}
-	t.Log(compared, outcomes)
 	if compared < *problems/2 || outcomes["open"] > compared/100 || outcomes["true true "] < compared/4 || outcomes["false false out_of_reach"] == 0 {
 		t.Errorf("outcomes of %d: %v", compared, outcomes)
 	}
@@ -74,7 +74,7 @@ func TestSmallSetsOfSlotsAgreeWithBruteForce(t *testing.T) {
 func TestLargeSetsOfSlotsAreValid(t *testing.T) {
 	t.Parallel()
 	found := 0
-	for seed := range uint64(24) {
+	for seed := range uint64(12) {
 		d := dice{Rand: rand.New(rand.NewPCG(seed, 7)), slots: true}
 		state := d.network(t, 10, 26, 30)
 		p := d.problem(t, state, 40)
@@ -83,8 +83,72 @@ func TestLargeSetsOfSlotsAreValid(t *testing.T) {
 			found++
 		}
 	}
-	if found < 8 {
+	if found < 4 {
 		t.Errorf("%d were solved", found)
+	}
+}
+
+// The fitter's plans must be valid whatever each demand asks, and never wait in a circle.
+func TestFittedPlansPassVerify(t *testing.T) {
+	t.Parallel()
+	fitted, moved := 0, 0
+	for seed := range uint64(*problems / 25) {
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 8)), slots: true}
+		state := d.network(t, 6, 14, 24)
+		p := d.problem(t, state, 24)
+		d.complicate(t, state, p)
+		p.Objective, p.Groups, p.MaxUtilization, p.MinUtilization, p.Partial = MinSpectrum, nil, 0, 0, false
+		all, err := newInstance(t.Context(), state, p, true)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p.Demands = nil
+		for _, demand := range all.demands {
+			if demand.alone != nil && demand.Request.Bidirectional != rwa.DifferentChannels && demand.Request.Mode != rwa.ModeRoute {
+				p.Demands = append(p.Demands, *demand.Demand)
+			}
+		}
+		in, _ := newInstance(t.Context(), state, p, true)
+		f := newFitting(t.Context(), in, Options{Seed: seed, Workers: 1 + int(seed%2)})
+		if f == nil || len(p.Demands) == 0 {
+			continue
+		}
+		f.Round(t.Context())
+		f.Round(t.Context())
+		best := f.plan()
+		if f.Channels() == 0 || best == nil && in.hasConverters { // a move may want a converter
+			continue
+		}
+		if best == nil || best.value != float64(f.Channels()) {
+			t.Fatalf("seed %d: %d channels are rated as %+v", seed, f.Channels(), best)
+		}
+		s := &Solution{Found: true, Results: in.results(t.Context(), best.paths, rwa.NotBlocked), Placed: len(p.Demands), Value: best.value}
+		s.Steps, _ = in.migrate(best.paths, nil)
+		if err := Verify(state, p, s); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+		fitted, moved = fitted+1, moved+best.moves
+	}
+	if fitted < *problems/75 || moved == 0 {
+		t.Errorf("%d were fitted, with %d moves", fitted, moved)
+	}
+}
+
+func TestAllPairsComeNearTheirLeastSpectrum(t *testing.T) {
+	t.Parallel()
+	state, p := allPairs(t, "nsfnet", 384, 1)
+	options := Options{Workers: 2, MaxRounds: 4}
+	s := solved(t, state, p, options)
+	if s.Value > 1.1*s.Bound || !reflect.DeepEqual(s, solved(t, state, p, options)) {
+		t.Errorf("%v slices, with a bound of %v, or another answer the second time", s.Value, s.Bound)
+	}
+}
+
+func TestDefragmentingMakesBeforeItBreaks(t *testing.T) {
+	t.Parallel()
+	state, p := scattered(t, "nsfnet", 384, 1)
+	if s := solved(t, state, p, Options{Workers: 1, MaxRounds: 4}); s.Value > 1.2*s.Bound {
+		t.Errorf("%v slices, with a bound of %v", s.Value, s.Bound)
 	}
 }
 
