@@ -1,6 +1,8 @@
 package grpcapi
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	"google.golang.org/grpc/codes"
@@ -63,5 +65,32 @@ func TestASetIsReservedWholeOrNotAtAll(t *testing.T) {
 	wantCode(t, err, codes.InvalidArgument)
 	if out, err := c.reroute(`id: "s/2"`); out.GetLightpath().GetPath().GetCost() != 40 {
 		t.Errorf("a member forgot the set's exclusion: %v, %v", out, err)
+	}
+}
+
+func TestASetOfSlots(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "pair.yaml")
+	const network = `{grid: {slice_ghz: 12.5, slices: 20}, nodes: [{name: A}, {name: B}], links: [{from: A, to: B, km: 100}],
+transceivers: [{name: T, modes: [{name: 100G, gbps: 100, ghz: 37.5}]}]}`
+	if err := os.WriteFile(file, []byte(network), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	c := newCaller(t, file)
+	const ends = `source: "A" destination: "B" `
+	const set = `set {objective: SET_OBJECTIVE_SPECTRUM demands {demand {` + ends + `gbps: 200}} demands {demand {` + ends + `ghz: 25}}}`
+	out, err := c.Optimize(t.Context(), parse(t, &rwav1.OptimizeRequest{}, set))
+	if s := out.GetSolution(); s.GetValue() != 8 || s.GetBound() != 8 || s.GetResults()[0].GetPath().GetCarriers() != 2 {
+		t.Fatalf("got %v, %v", s, err)
+	}
+	added, err := c.AddLightpathSet(t.Context(), parse(t, &rwav1.AddLightpathSetRequest{}, `id: "s" `+set))
+	if added.GetReserved().GetTotal() != 2 {
+		t.Fatalf("got %v, %v", added, err)
+	}
+	if path := added.GetReserved().GetLightpaths()[0].GetPath(); path.GetGhz() != 75 || path.GetTransceiverMode() != "100G" {
+		t.Errorf("the reserved path is %v", path)
+	}
+	_, err = c.Optimize(t.Context(), parse(t, &rwav1.OptimizeRequest{}, `set {demands {demand {`+ends+`ghz: -1}}}`))
+	if field, _, _ := Violation(err); field != "set.demands[0].demand.ghz" {
+		t.Errorf("a negative width: %v", err)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 func someNames() *Names {
@@ -92,13 +93,16 @@ func TestAllPairs(t *testing.T) {
 func FuzzDemands(f *testing.F) {
 	f.Add(everyColumn)
 	f.Add("from,to\nNO,007\n")
+	f.Add("from,to,ghz,transceiver,transceiver mode\nNO,007,37.5\nNO,007,,T,100G\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		demands, _, err := ReadDemands("f", []byte(text), someNames(), Defaults{})
+		names := someNames()
+		names.flexible, names.hasModes = true, true
+		demands, _, err := ReadDemands("f", []byte(text), names, Defaults{})
 		if (err == nil) == (len(demands) == 0) {
 			t.Fatalf("%d demands and %v", len(demands), err)
 		}
 		for _, d := range demands {
-			if d.Count < 1 || d.Request.Source == d.Request.Destination || d.Request.Source == "" {
+			if d.Count < 1 || d.Request.Source == d.Request.Destination || d.Request.Source == "" || !(d.Request.Ghz >= 0) {
 				t.Errorf("accepted %+v", d)
 			}
 		}
@@ -192,20 +196,46 @@ func FuzzSolution(f *testing.F) {
 	for text := range solutionFaults {
 		f.Add(solutionFile(text))
 	}
-	state := triangle(f)
+	f.Add([]byte("lightpath,from,link,channel,reverse_channel,slices\n1,A,AB,0,4,4\n2,A,AB,4,,5\n3,B,BC,381,,3"))
+	f.Add([]byte(`{"lightpaths": [{"transceiver": "T", "transceiver_mode": "M", "carriers": 1, "segments": [{"from": "A", "to": "B"}],
+		"hops": [{"link": "AB", "from": "A", "channel": 0, "slices": 4}]}]}`))
+	states := []*rwa.State{triangle(f), flexibleTriangle(f)}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, _, err := ReadSolution("f", data)
-		if err != nil || len(Check(state, s, nil, nil)) > 0 {
-			return
-		}
-		c := checker{t: state.Topology(), s: s, entries: make([]entry, len(s.Lightpaths))}
-		lit := state.Clone()
-		for i := range c.entries {
-			if c.resolve(i); c.entries[i].result.Found {
-				if err := lit.Occupy(c.entries[i].result.Path); err != nil {
-					t.Errorf("lightpath %d: %v", i+1, err)
-				}
+		for _, state := range states {
+			if err == nil && len(Check(state, s, nil, nil)) == 0 {
+				light(t, state.Clone(), s)
 			}
 		}
 	})
+}
+
+func flexibleTriangle(tb testing.TB) *rwa.State {
+	tb.Helper()
+	spec := triangle(tb).Topology().Spec()
+	grid, err := wavelength.NewFlexGrid(wavelength.Flex{})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	spec.Grid = grid
+	spec.Transceivers = []topology.Transceiver{{Name: "T", Modes: []topology.Mode{{Name: "M", Gbps: 100, GHz: 50}}}}
+	t, err := topology.New(spec)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return rwa.NewState(t)
+}
+
+func light(t *testing.T, state *rwa.State, s *Solution) {
+	t.Helper()
+	c := checker{t: state.Topology(), s: s, entries: make([]entry, len(s.Lightpaths))}
+	for i := range c.entries {
+		c.resolve(i)
+		if !c.entries[i].result.Found {
+			continue
+		}
+		if err := state.Occupy(c.entries[i].result.Path); err != nil {
+			t.Errorf("lightpath %d: %v", i+1, err)
+		}
+	}
 }
