@@ -50,7 +50,8 @@ export function paintFrequencies({ pen, width, colour }, network, x, left, heigh
 /** Says what a slice is part of. @param {Network} network @param {number} link @param {number} slice */
 export function describeSlice(network, link, slice) {
   const { first, slices, kind } = network.runs(link).find((run) => slice < run.first + run.slices);
-  const what = { slot: "in a slot", free: "in a gap", marked: "marked as in use", barred: "barred" }[kind];
+  const slotsAreKnown = network.edges.length > 0; // not while the store holds up the server
+  const what = { slot: slotsAreKnown ? "in a slot" : "in use", free: "in a gap", marked: "marked as in use", barred: "barred" }[kind];
   const where = `${sliceRange(first, slices)}, ${slices * network.sliceGHz} GHz, ${network.edgeTHz(first)} to ${network.edgeTHz(first + slices)} THz`;
   return `Slice ${slice} is ${what}: ${where}`;
 }
