@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -18,6 +19,7 @@ type layout struct {
 	paths  []rwa.Path
 	target float64
 	room   []int             // that is left, by link
+	used   []int             // the channels that the paths take, by link
 	rules  []rwa.ChannelRule // the channels that the target allows
 	on     [][]occupant      // by link
 	filler []wavelength.Set  // by link: the free channels that fill has marked as occupied
@@ -27,15 +29,15 @@ type layout struct {
 	deficit int     // what the links lack of their least use
 }
 
-// An occupant is a demand on one channel of a link.
-type occupant struct{ demand, channel int }
+// An occupant is a demand on one channel or slot of a link.
+type occupant struct{ demand, channel, width int }
 
 // newLayout returns an empty layout. For the fewest wavelengths it keeps the
 // channels that a plan uses most.
 func newLayout(in *instance, target float64, from *plan) *layout {
 	l := &layout{
 		instance: in, state: in.base.Clone(), paths: make([]rwa.Path, len(in.demands)), target: target, room: in.room(target),
-		on: make([][]occupant, len(in.free)), filler: make([]wavelength.Set, len(in.free)),
+		used: make([]int, len(in.free)), on: make([][]occupant, len(in.free)), filler: make([]wavelength.Set, len(in.free)),
 	}
 	for link := range topology.LinkID(len(l.room)) {
 		l.deficit += in.least[link]
@@ -72,21 +74,17 @@ func (l *layout) allows(channel int) bool { return l.rules == nil || l.rules[0].
 // put places a demand on a path, if that is free and has room.
 func (l *layout) put(i int, path rwa.Path) bool {
 	for slot := range path.Slots(l.topology) {
-		if !l.allows(slot.Channel) || l.room[slot.Link] < widthOf(path) {
+		if !l.allows(slot.Channel) {
 			return false
 		}
 	}
-	if len(path) == 0 || l.state.Occupy(path) != nil {
+	if len(path) == 0 || !l.hasRoom(path) || l.state.Occupy(path) != nil {
 		return false
 	}
 	l.paths[i] = path
-	for slot := range path.Slots(l.topology) {
-		link := slot.Link
-		if len(l.on[link]) < l.least[link] {
-			l.deficit--
-		}
-		l.on[link] = append(l.on[link], occupant{demand: i, channel: slot.Channel})
-		l.room[link]--
+	for link, channel := range fibresOf(l.topology, path) {
+		l.on[link] = append(l.on[link], occupant{demand: i, channel: channel, width: widthOf(path)})
+		l.use(link, widthOf(path))
 		l.fill(link)
 	}
 	l.tally(i, 1)
@@ -95,28 +93,35 @@ func (l *layout) put(i int, path rwa.Path) bool {
 
 // take removes a demand's path, if it has one.
 func (l *layout) take(i int) {
-	if l.paths[i] == nil {
+	path := l.paths[i]
+	if path == nil {
 		return
 	}
 	l.tally(i, -1)
-	for slot := range l.paths[i].Slots(l.topology) {
-		link := slot.Link
-		l.room[link]++
-		if l.room[link] == 1 {
+	for link, channel := range fibresOf(l.topology, path) {
+		if l.room[link] == 0 {
 			for filled := range l.filler[link].All() {
 				l.state.SetOccupied(link, filled, false)
 			}
 		}
+		l.use(link, -widthOf(path))
 		on := l.on[link]
-		on[slices.Index(on, occupant{demand: i, channel: slot.Channel})] = on[len(on)-1]
+		on[slices.Index(on, occupant{demand: i, channel: channel, width: widthOf(path)})] = on[len(on)-1]
 		l.on[link] = on[:len(on)-1]
-		if len(on) <= l.least[link] {
-			l.deficit++
-		}
 	}
-	_ = l.state.Release(l.paths[i]) // put has lit it
+	_ = l.state.Release(path) // put has lit it
 	l.paths[i] = nil
 }
+
+// use counts some more channels of a link as taken, or some fewer.
+func (l *layout) use(link topology.LinkID, channels int) {
+	l.deficit -= l.lacks(link)
+	l.used[link], l.room[link] = l.used[link]+channels, l.room[link]-channels
+	l.deficit += l.lacks(link)
+}
+
+// lacks returns how far a link is below its least use.
+func (l *layout) lacks(link topology.LinkID) int { return max(l.least[link]-l.used[link], 0) }
 
 // tally adds a demand's path to the totals, or with by = -1 takes it out.
 func (l *layout) tally(i, by int) {
@@ -157,19 +162,23 @@ func (l *layout) circles(demands []int) bool {
 	return l.ordered && l.waitsInACircle(func(i int) rwa.Path { return l.paths[i] }, demands...)
 }
 
-// fibresOf returns the links that a path loads, in both directions if it has both.
-func fibresOf(t *topology.Topology, path rwa.Path) []topology.LinkID {
-	fibres := make([]topology.LinkID, 0, 2*len(path))
-	for _, hop := range path {
-		fibres = append(fibres, hop.Link)
-		if hop.ReverseChannel != rwa.NoChannel {
-			fibres = append(fibres, t.Link(hop.Link).Reverse)
+// fibresOf yields each link that a path loads, with its first channel there: hop by hop, the way there before the way back.
+func fibresOf(t *topology.Topology, path rwa.Path) iter.Seq2[topology.LinkID, int] {
+	return func(yield func(topology.LinkID, int) bool) {
+		for _, hop := range path {
+			if !yield(hop.Link, hop.Channel) || hop.ReverseChannel != rwa.NoChannel && !yield(t.Link(hop.Link).Reverse, hop.ReverseChannel) {
+				return
+			}
 		}
 	}
-	return fibres
 }
 
 // hasRoom reports whether the target leaves room for a path on each of its fibres.
 func (l *layout) hasRoom(path rwa.Path) bool {
-	return !slices.ContainsFunc(fibresOf(l.topology, path), func(link topology.LinkID) bool { return l.room[link] < widthOf(path) })
+	for link := range fibresOf(l.topology, path) {
+		if l.room[link] < widthOf(path) {
+			return false
+		}
+	}
+	return true
 }

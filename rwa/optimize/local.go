@@ -301,7 +301,7 @@ func (s *local) couldGain(i int) bool {
 // throughAnIdleLink returns a waypoint on some link that is below its least use. There must be one.
 func (s *local) throughAnIdleLink() []rwa.Waypoint {
 	for link := s.random.IntN(len(s.on)); ; link = (link + 1) % len(s.on) {
-		if len(s.on[link]) < s.least[link] {
+		if s.lacks(topology.LinkID(link)) > 0 {
 			return []rwa.Waypoint{{Resource: rwa.Link(topology.LinkID(link)), Loose: true}}
 		}
 	}
@@ -317,22 +317,23 @@ func (s *local) inTheWay(index int) []int {
 	}
 	for _, i := range s.bundles[index][:min(len(s.bundles[index]), 4)] {
 		path, channel := s.wantedPath(&s.demands[i])
-		width, count := widthOf(path), 0
-		for slot := range path.Slots(s.topology) {
-			offset := count % width
-			count++
+		for link, wanted := range fibresOf(s.topology, path) {
 			if channel != rwa.NoChannel {
-				slot.Channel = channel + offset
+				wanted = channel
 			}
-			// Clear the wanted channel, or else make room on a full link.
-			on := s.on[slot.Link]
-			if at := slices.IndexFunc(on, func(o occupant) bool { return o.channel == slot.Channel }); at >= 0 {
-				add(on[at])
-			} else if len(on) > 0 && offset == 0 && s.room[slot.Link] < width {
+			// Clear the wanted channel or slot, or else make room on a full link.
+			on, cleared := s.on[link], false
+			for _, o := range on {
+				if overlap(o.channel, o.width, wanted, widthOf(path)) {
+					add(o)
+					cleared = true
+				}
+			}
+			if !cleared && len(on) > 0 && s.room[link] < widthOf(path) {
 				add(on[s.random.IntN(len(on))])
 			}
 			// Take a bystander too, about one for each path and direction.
-			if len(on) > 0 && offset == 0 && s.random.IntN(len(path)) == 0 {
+			if len(on) > 0 && s.random.IntN(len(path)) == 0 {
 				add(on[s.random.IntN(len(on))])
 			}
 		}
@@ -375,24 +376,28 @@ func (s *local) weightsAlong(path rwa.Path) []int {
 	const barred = 1 << 24
 	grid, width := s.topology.Grid(), widthOf(path)
 	weights := make([]int, grid.Channels())
-	for _, link := range fibresOf(s.topology, path) {
-		free := s.base.Free(link)
-		for channel := range weights {
-			if !free.Has(channel) || !s.allows(channel) {
-				weights[channel] += barred
-			}
+	all := grid.All()
+	for link := range fibresOf(s.topology, path) {
+		open := s.base.Free(link)
+		if s.rules != nil {
+			open = open.Intersect(s.rules[0].Allowed)
+		}
+		for channel := range all.Without(open).All() {
+			weights[channel] += barred
 		}
 		for _, o := range s.on[link] {
-			weights[o.channel] += s.weight[s.demands[o.demand].bundle]
+			for channel := o.channel; channel < o.channel+o.width; channel++ {
+				weights[channel] += s.weight[s.demands[o.demand].bundle]
+			}
 		}
 	}
 	s.work -= len(path) * len(weights) / 1024
-	starts := weights[:len(weights)-width+1]
+	starts, isCoarse := weights[:len(weights)-width+1], grid.Flex().CentreGHz > 6.25
 	for start := range starts {
 		for _, weight := range weights[start+1 : start+width] {
 			starts[start] += weight
 		}
-		if !grid.Centred(start, width) {
+		if isCoarse && !grid.Centred(start, width) {
 			starts[start] += barred
 		}
 	}

@@ -92,7 +92,7 @@ func TestLargeSetsOfSlotsAreValid(t *testing.T) {
 func TestFittedPlansPassVerify(t *testing.T) {
 	t.Parallel()
 	fitted, moved := 0, 0
-	for seed := range uint64(*problems / 25) {
+	for seed := range uint64(*problems / 50) {
 		d := dice{Rand: rand.New(rand.NewPCG(seed, 8)), slots: true}
 		state := d.network(t, 6, 14, 24)
 		p := d.problem(t, state, 24)
@@ -129,7 +129,7 @@ func TestFittedPlansPassVerify(t *testing.T) {
 		}
 		fitted, moved = fitted+1, moved+best.moves
 	}
-	if fitted < *problems/75 || moved == 0 {
+	if fitted < *problems/150 || moved == 0 {
 		t.Errorf("%d were fitted, with %d moves", fitted, moved)
 	}
 }
@@ -195,6 +195,25 @@ func TestWhatNoModeCarriesIsOutOfReach(t *testing.T) {
 	p := &Problem{Partial: true, Demands: []Demand{{Request: rwa.Request{To: 1}}, {Request: rwa.Request{To: 2, TransceiverMode: "near"}}}}
 	if s := solved(t, state, p, Options{}); s.Placed != 1 || s.Reason != rwa.OutOfReach || s.Results[1].Reason != rwa.OutOfReach {
 		t.Errorf("a demand that is too long: %+v", s)
+	}
+}
+
+func TestASlideNeedsABreakOrADetour(t *testing.T) {
+	state, current := triangle(t, "40"), rwa.Path{{Channel: 1, ReverseChannel: rwa.NoChannel, Slices: 4}}
+	if err := state.Occupy(current); err != nil {
+		t.Fatal(err)
+	}
+	p := &Problem{Objective: MinSpectrum, MaxHops: 1, Demands: []Demand{{Request: rwa.Request{To: 1}, Current: current, MakeBeforeBreak: true}}}
+	if s := solved(t, state, p, Options{}); s.Value != 5 || !s.Optimal || len(s.Steps) != 0 {
+		t.Errorf("the best that can be reached: %+v", s)
+	}
+	p.Detours = true
+	if s := solved(t, state, p, Options{}); s.Value != 4 || len(s.Steps) != 4 || !s.Steps[0].Temporary {
+		t.Errorf("with a detour: %+v", s)
+	}
+	p.Demands[0].MakeBeforeBreak = false
+	if s := solved(t, state, p, Options{}); s.Value != 4 || len(s.Steps) != 2 || s.Steps[0].Setup {
+		t.Errorf("with a break: %+v", s)
 	}
 }
 

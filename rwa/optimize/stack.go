@@ -207,7 +207,7 @@ func (k *stacking) mayGain(top int) bool {
 	if k.relaxed || k.whole && k.objective == MinSpectrum {
 		s.value = max(s.value, float64(top))
 	}
-	return k.promising(s, 0) && !(k.relaxed && top >= k.least)
+	return k.promising(s, 0) && (!k.relaxed || top < k.least)
 }
 
 // with is mend with some more lifts.
