@@ -179,7 +179,8 @@ func TestBandwidthPicksAMode(t *testing.T) {
 func TestSlotsAreHeld(t *testing.T) {
 	exchangeOn(t, flexServer(flexLine(wavelength.Flex{}), policy.Settings{Hold: new(time.Hour)}),
 		ask("first", onSlot(2, 6), 0, width(6)), ask("second", onSlot(8, 3), 0, width(3)),
-		ask("the first grows past the second", onSlot(11, 7), pcep.RPReoptimize, width(7), rro(along(slot(2, 6))...)))
+		ask("the second grows in place", onSlot(8, 4), pcep.RPReoptimize, width(4), rro(along(slot(8, 3))...)),
+		ask("the first grows past the second", onSlot(12, 7), pcep.RPReoptimize, width(7), rro(along(slot(2, 6))...)))
 }
 
 func TestSetsOfSlots(t *testing.T) {
@@ -207,6 +208,16 @@ func TestSetsOfSlots(t *testing.T) {
 			t.Errorf("got %q, want a NO-PATH with %s", got, want)
 		}
 	}
+}
+
+// The lightpath on slices 0 and 1 must grow. Only if it may go out first can it stay at the bottom.
+func TestSetsMoveSlots(t *testing.T) {
+	old := rro(along(slot(0, 2))...)
+	spec := flexLine(wavelength.Flex{}).Spec()
+	spec.Links[1].Occupied = wavelength.Of(0, 1)
+	exchangeOn(t, newServer(check(topology.New(spec))),
+		ask("break first", onSlot(0, 3), pcep.RPReoptimize|pcep.RPReportOrder, width(3), old),
+		ask("make first", onSlot(2, 3), pcep.RPReoptimize|pcep.RPMakeBeforeBreak, width(3), old))
 }
 
 func TestReportsOnAFlexibleGrid(t *testing.T) {
@@ -277,6 +288,20 @@ func TestTandemAssignsSlots(t *testing.T) {
 	if found < 100 {
 		t.Errorf("only %d requests got a path", found)
 	}
+}
+
+// The routing PCE picks the mode, and at a converter the assigner may change the slot.
+func TestTandemWithModesAndConverters(t *testing.T) {
+	spec := flexLine(wavelength.Flex{Slices: 16}, nearMode, farMode).Spec()
+	spec.Nodes[1].Converters, spec.Links[1].Occupied = &topology.Converters{}, wavelength.Range(13, 15)
+	routing := check(topology.New(spec))
+	spec = routing.Spec()
+	spec.Transceivers, spec.Links[0].Occupied, spec.Links[1].Occupied = nil, wavelength.Range(2, 3), wavelength.Of(0)
+	assigner := &policy.Assigner{Address: serve(t, newServer(check(topology.New(spec))).Serve)}
+	exchangeOn(t, flexServer(routing, policy.Settings{Assigner: assigner, Hold: new(time.Hour)}),
+		ask("out of reach", "no-path detail=8", 0, gbps(400), width(4)),
+		ask("four carriers", "A 4x12 B 1x12 C", 0, gbps(400)),
+		ask("they are held", "no-path vector=0x100", 0, width(3)))
 }
 
 // Wireshark shows a label as bytes. It cannot read a generalized BANDWIDTH, so it gets replies alone.
