@@ -141,6 +141,7 @@ func (db *DB) Watch(ctx context.Context, after uint64, each func(Event) error) e
 		}
 		began = restarts
 		for _, e := range events {
+			e.Lightpath = db.grids.Load().fit(record{Lightpath: e.Lightpath}).Lightpath // the grid may have changed since
 			if err := each(e); err != nil {
 				return err
 			}

@@ -25,14 +25,13 @@ type model struct {
 
 // contents are what is built anew for each topology.
 type contents struct {
-	base             *topology.Topology // counts while there is no record of another
-	topology         *topology.Topology
-	state            *rwa.State
-	wider            widerGrid         // of an earlier topology, whose lightpaths may still be lit
-	formerChannelMHz int64             // see [storedTopology]
-	idleState        *rwa.State        // made on first use
-	entries          map[string]*entry // by key
-	topologyDigest   string            // made on first use
+	gridHistory
+	base           *topology.Topology // counts while there is no record of another
+	topology       *topology.Topology
+	state          *rwa.State
+	idleState      *rwa.State        // made on first use
+	entries        map[string]*entry // by key
+	topologyDigest string            // made on first use
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
@@ -84,8 +83,8 @@ func newModel(t *topology.Topology) *model { return &model{contents: newContents
 
 func newContents(t *topology.Topology) contents {
 	return contents{
-		base: t, topology: t, state: rwa.NewState(t), entries: map[string]*entry{}, claims: make([][]claim, len(t.Links())),
-		conversions: map[conversion]int{}, reports: map[string]*peerReports{},
+		base: t, topology: t, state: rwa.NewState(t), gridHistory: gridHistory{grid: t.Grid()}, entries: map[string]*entry{},
+		claims: make([][]claim, len(t.Links())), conversions: map[conversion]int{}, reports: map[string]*peerReports{},
 	}
 }
 

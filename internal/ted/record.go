@@ -21,7 +21,7 @@ type record struct {
 	// Holder goes with a Lease. One from an import, or from the first release, has none.
 	Holder *holder `json:"holder,omitempty"`
 
-	unfitted *record   // what is stored, if [model.fit] has changed it
+	unfitted *record   // what is stored, if [gridHistory.fit] has changed it
 	seen     time.Time // by this process, if the record has a deadline; see [record.steady]
 }
 

@@ -52,6 +52,7 @@ type DB struct {
 	log    logrus.FieldLogger
 
 	snapshot atomic.Pointer[rwa.State]
+	grids    atomic.Pointer[gridHistory] // as of the snapshot
 	events   eventLog
 	gate     gate
 	closed   atomic.Bool
@@ -88,6 +89,7 @@ func New(t *topology.Topology) *DB {
 	db := &DB{model: newModel(t), attached: map[string]*Reporter{}, stop: make(chan struct{}), healthySince: time.Now()}
 	db.checksums.byKey = map[string]uint32{}
 	db.snapshot.Store(db.model.state.Clone())
+	db.grids.Store(new(db.model.gridHistory))
 	return db
 }
 

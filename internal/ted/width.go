@@ -32,20 +32,28 @@ func sliceMHz(grid wavelength.Grid) int64 { return int64(grid.Flex().SliceGHz * 
 // CountsAs reports whether numbers in the lightpath's request count what they do on a grid: channels, or slices as wide.
 func (l *Lightpath) CountsAs(grid wavelength.Grid) bool { return l.SliceMHz == sliceMHz(grid) }
 
+// A gridHistory is the network's grid, and what is remembered of earlier ones.
+type gridHistory struct {
+	grid             wavelength.Grid
+	wider            widerGrid // of an earlier topology, whose lightpaths may still be lit
+	formerChannelMHz int64     // see [storedTopology]
+}
+
 // lastChannelMHz is channelMHz of the last fixed grid that the network had, or 0 if it had none.
-func (m *model) lastChannelMHz() int64 {
-	return cmp.Or(channelMHz(m.topology.Grid()), m.formerChannelMHz)
+func (h *gridHistory) lastChannelMHz() int64 {
+	return cmp.Or(channelMHz(h.grid), h.formerChannelMHz)
 }
 
 // bareMHz returns how wide the bare channels of a record may be, or 0 if that is not known.
-func (m *model) bareMHz(r *record) int64 {
-	if r.Lightpath != nil && r.Lightpath.Created.Before(m.wider.Until) {
-		return max(m.lastChannelMHz(), m.wider.MHz)
+func (h *gridHistory) bareMHz(r *record) int64 {
+	isReserved := r.Lightpath != nil && r.Lightpath.Peer == ""
+	if isReserved && r.Lightpath.Created.Before(h.wider.Until) {
+		return max(h.lastChannelMHz(), h.wider.MHz)
 	}
-	return m.lastChannelMHz()
+	return h.lastChannelMHz()
 }
 
-// asStored undoes [model.fit].
+// asStored undoes [gridHistory.fit].
 func (r *record) asStored() record {
 	if r.unfitted == nil {
 		return *r
@@ -75,11 +83,11 @@ func (r *record) hasWidth(widthMHz int64) bool {
 	return false
 }
 
-// fit returns a stored record with its routes in the form that [RouteOf] gives on the model's grid.
-func (m *model) fit(r record) record {
-	from, to := m.lastChannelMHz(), int64(0)
-	if m.topology.Grid().Flexible() {
-		from, to = 0, m.bareMHz(&r)
+// fit returns a stored record with its routes in the form that [RouteOf] gives on the grid.
+func (h *gridHistory) fit(r record) record {
+	from, to := h.lastChannelMHz(), int64(0)
+	if h.grid.Flexible() {
+		from, to = 0, h.bareMHz(&r)
 	}
 	if from == to || !r.hasWidth(from) {
 		return r

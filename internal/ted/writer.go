@@ -260,6 +260,9 @@ func (db *DB) run(tx *txn, batch []*operation) int {
 // publish shows the model as it is after some committed changes, given the revision after each.
 func (db *DB) publish(changes []change, revisions []uint64) {
 	m := db.model
+	if *db.grids.Load() != m.gridHistory {
+		db.grids.Store(new(m.gridHistory))
+	}
 	db.snapshot.Store(m.state.Clone())
 	db.events.append(changes, revisions)
 	db.mu.Lock()
