@@ -22,8 +22,10 @@ type Rerouting struct {
 	Demand Demand
 	Stored []byte
 	// Revise, if set, takes their place. It makes them out of the lightpath's own demand.
-	Revise  func(t *topology.Topology, own Demand) (revised Demand, stored []byte, err error)
-	Explain bool // say in words why it is blocked
+	Revise func(t *topology.Topology, own Demand) (revised Demand, stored []byte, err error)
+	// KeepsWidth goes with Revise, if that asks for no other width.
+	KeepsWidth bool
+	Explain    bool // say in words why it is blocked
 }
 
 // Reroute gives a lightpath the best path that there is, with its own channels counted as free. If it is blocked, it stays.
@@ -71,7 +73,7 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 	if err := endsOf(old.Route).admit(t, &req); err != nil {
 		return out, err
 	}
-	if byOwnDemand {
+	if byOwnDemand || r.KeepsWidth {
 		keepWidth(t, old, &req)
 	}
 	if old.Backup != nil {

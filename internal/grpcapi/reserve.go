@@ -84,6 +84,7 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		}
 		r.Demand, r.Stored = demand{m}, form
 	case proto.Size(in.GetResize()) > 0:
+		r.KeepsWidth = in.GetResize().GetGhz() == 0
 		r.Revise = func(t *topology.Topology, own control.Demand) (control.Demand, []byte, error) {
 			m := resized(t, own.(demand).m, in.GetResize()) // recall made it
 			form, err := canonicalDemand(m)
