@@ -162,6 +162,10 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 		if m.Channel == nil {
 			return nil, fmt.Errorf("hop %d has no channel", i+1)
 		}
+		// Only the server knows which of the two sizes its slices have.
+		if slices := float64(hop.Slices); a.GHz != 0 && a.GHz != slices*12.5 && a.GHz != slices*6.25 {
+			return nil, fmt.Errorf("ghz: %v is not the width of hop %d, which has %s", a.GHz, i+1, counted(int(hop.Slices), "slice"))
+		}
 		path.Hops = append(path.Hops, m)
 	}
 	return path, nil

@@ -60,13 +60,15 @@ func TestARateWithoutTransceiversWarns(t *testing.T) {
 func TestAGivenPathKeepsItsSlotAndMode(t *testing.T) {
 	address := serveRing(t, "grid: {slice_ghz: 12.5, slices: 24}"+ringModes)
 	path := invoke(t, "route A C --gbps 400 --json --server "+address).stdout
-	edited := func(old, with string) string {
-		return "lightpath add --path " + writeFile(t, strings.ReplaceAll(path, old, with))
+	edited := func(oldAndNew ...string) string {
+		return "lightpath add --path " + writeFile(t, strings.NewReplacer(oldAndNew...).Replace(path))
 	}
 	play(t, address,
 		step{edited(`"carriers": 2`, `"carriers": 3`), 2, "needs 150 GHz, and it has 100"},
-		step{edited(`"slices": 8,`, ``), 2, "a slot needs a width"},
-		step{edited(`"slices": 8`, `"slices": 7`), 2, "around 191.375 THz is not on the grid"},
+		step{edited(`"carriers": 2,`, ``), 2, "give transceiver, transceiver_mode and carriers together"},
+		step{edited(`"ghz": 100`, `"ghz": 150`), 2, "ghz: 150 is not the width of hop 1, which has 8 slices"},
+		step{edited(`"slices": 8,`, ``, `"ghz": 100,`, ``), 2, "a slot needs a width"},
+		step{edited(`"slices": 8`, `"slices": 7`, `"ghz": 100,`, ``), 2, "around 191.375 THz is not on the grid"},
 		step{edited(`"channel": 0`, `"channel": 1`), 2, "starts at slice 0, not 1"},
 		step{"lightpath add --id x --path " + writeFile(t, path), 0, "mode 200G of coherent, 2 carriers segment A > C, 200 km"},
 		step{"link down A-B", 0, "0-7 (191.375 THz) 200G"},

@@ -100,8 +100,24 @@ func (r resolver) setDemand(m *rwav1.SetDemand, seed uint64) (d optimize.Demand,
 	if m.GetCount() > 1 {
 		return d, invalid("count", "a demand with a current path is one lightpath")
 	}
+	if field := modeFieldOf(m.GetCurrent()); field != "" {
+		return d, invalid("current."+field, "a set takes the mode of a current path from its demand")
+	}
 	d.Current, err = r.givenPath(m.GetCurrent())
 	return d, within("current", err)
+}
+
+// modeFieldOf returns the first of a path's fields that says how it is sent, or "".
+func modeFieldOf(path *rwav1.GivenPath) string {
+	switch {
+	case path.GetTransceiver() != "":
+		return "transceiver"
+	case path.GetTransceiverMode() != "":
+		return "transceiver_mode"
+	case path.GetCarriers() != 0:
+		return "carriers"
+	}
+	return ""
 }
 
 // group takes its members out of room, since counts could make a short message very large.

@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -40,6 +41,8 @@ func (s Signal) check(t *topology.Topology, path rwa.Path, guardGHz float64) err
 	slotGHz := t.Grid().Span(0, path[0].Slices).GHz()
 	km, known := LengthKM(t, path)
 	switch {
+	case s.Transceiver == "" || s.Mode == "" || s.Carriers == 0:
+		return errors.New("give transceiver, transceiver_mode and carriers together")
 	case !exists:
 		return fmt.Errorf("there is no mode %q of transceiver %q", s.Mode, s.Transceiver)
 	case s.Carriers < 1 || s.Carriers > 1 && !t.Grid().Flexible():
