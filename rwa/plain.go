@@ -123,20 +123,20 @@ func (n *network) mayLightOtherwise(route []topology.LinkID) bool {
 
 // lowestFree returns the lowest channel that is free on all of some fibres, or NoChannel.
 func (s *State) lowestFree(fibres []topology.LinkID) int {
-	pages, words := s.pages, s.net.words
+	pages, words := s.pages, uint(s.net.words)
 	stride := setsPerLink * words
 	// Two words at a time, so that a link is looked up once on a grid of up to 128 channels.
-	for word := 0; word < words; word += 2 {
+	for word := uint(0); word < words; word += 2 {
 		low, high, next := ^uint64(0), ^uint64(0), min(word+1, words-1)
 		for _, link := range fibres {
-			sets := pages[uint32(link)/pageLinks].words[int(uint32(link)%pageLinks)*stride+freeSet*words:]
-			low, high = low&sets[word], high&sets[next]
+			sets, at := pages[uint(link)/pageLinks].words, uint(link)%pageLinks*stride+freeSet*words
+			low, high = low&sets[at+word], high&sets[at+next]
 		}
 		if low != 0 {
-			return word<<6 + bits.TrailingZeros64(low)
+			return int(word)<<6 + bits.TrailingZeros64(low)
 		}
 		if high != 0 {
-			return next<<6 + bits.TrailingZeros64(high)
+			return int(next)<<6 + bits.TrailingZeros64(high)
 		}
 	}
 	return NoChannel
