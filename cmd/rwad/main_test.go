@@ -75,6 +75,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	for line, want := range map[string]string{
 		"rout A D":                              `unknown command "rout"; did you mean "route"?`,
 		"rout A D --json":                       `unknown command "rout"; did you mean "route"?`,
+		"pcc 192.0.2.1 192.0.2.2 --ghz wide":    "--ghz: ",
 		"topology shw":                          `unknown command "shw"; did you mean "show"?`,
 		"help srve":                             `unknown command "srve"; did you mean "serve"?`,
 		"completion bsh":                        `unknown command "bsh"; did you mean "bash"?`,

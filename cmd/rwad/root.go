@@ -96,7 +96,8 @@ func newHelpCommand() *cobra.Command {
 // explainFlagError suggests the nearest flag, or the nearest command where a
 // mistyped one is why its flags are unknown.
 func explainFlagError(cmd *cobra.Command, err error) error {
-	if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 {
+	takesArguments := strings.Contains(cmd.Use, " ") && cmd.ValidateArgs(cmd.Flags().Args()) == nil
+	if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 && !takesArguments {
 		return unknownCommand(cmd, cmd.Flags().Arg(0))
 	}
 	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
