@@ -20,7 +20,7 @@ func (e *explainer) nothingFits() string {
 		return fmt.Sprintf("%g GHz is wider than a channel of %g GHz", req.GHz, grid.SpacingGHz())
 	}
 	return fmt.Sprintf("a slot of %g GHz is wider than the band of %g GHz",
-		grid.Span(0, e.net.bareFormat(req).slices).GHz(), grid.Span(0, grid.Channels()).GHz())
+		max(float64(e.net.bareFormat(req).slices)*grid.SpacingGHz(), req.GHz), grid.Span(0, grid.Channels()).GHz())
 }
 
 // outOfReach compares the shortest route with the mode that reaches furthest.
@@ -58,6 +58,10 @@ func (e *explainer) noSlot(links []topology.LinkID) string {
 		named = append(named, text)
 		full = full || min(down.count(), up.count()) < q.slices
 		wideGaps = wideGaps && min(down.longestRun(), up.longestRun()) >= q.slices
+		if q.way == DifferentChannels {
+			down.merge(up)
+			full = full || down.count() < 2*q.slices
+		}
 	}
 	text := fmt.Sprintf("%s. A slot needs %d in a row, ", joinNamed(named), q.slices)
 	switch {
@@ -66,7 +70,7 @@ func (e *explainer) noSlot(links []topology.LinkID) string {
 	case !wideGaps:
 		return text + "so the spectrum there is only fragmented"
 	case q.hasCentres:
-		return text + "and the spectrum is only fragmented: no such gap that they share lets it be centred as it must"
+		return text + "and no such gap that they share lets it be centred as it must"
 	}
 	return text + "and the spectrum is only fragmented: the gaps do not line up"
 }

@@ -109,7 +109,9 @@ func TestBlockedSlotsNameTheirCause(t *testing.T) {
 	}{
 		`"B-C" (B to C) has 3 slices free, at most 3 in a row. A slot needs 4 in a row, so the spectrum there is full`: {[]string{"AB 0-9", "BC 0-2"}, rwa.Request{}, rwa.NoWavelength},
 		"6 slices free, at most 3 in a row. A slot needs 4 in a row, so the spectrum there is only fragmented":         {[]string{"AB 0-2,4-6", "BC 0-9"}, rwa.Request{}, rwa.NoWavelength},
-		"the gaps do not line up":                            {[]string{"AB 0-5", "BC 3-8"}, rwa.Request{}, rwa.NoWavelength},
+		"the gaps do not line up": {[]string{"AB 0-5", "BC 3-8"}, rwa.Request{}, rwa.NoWavelength},
+		"A slot needs 4 in a row, so the spectrum there is full; the two": {[]string{"AC 0-6"}, rwa.Request{Bidirectional: rwa.DifferentChannels}, rwa.NoWavelength},
+		"a slot of 1e+300 GHz":                               {long, rwa.Request{GHz: 1e300}, rwa.NoRoute},
 		"A slot needs 12":                                    {[]string{"AB 0-9", "BC 0-9"}, rwa.Request{Gbps: 400}, rwa.NoWavelength},
 		"4812.5 GHz is wider than the band of 4800":          {long, rwa.Request{GHz: 4801}, rwa.NoRoute},
 		"needs a slot that is wider than the band":           {long, rwa.Request{Gbps: 1e300}, rwa.NoRoute},
