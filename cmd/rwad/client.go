@@ -31,8 +31,14 @@ const (
 	tokenVariable  = "RWAD_TOKEN"
 )
 
+// An apiClient makes the calls of both services. The one for this process has only those of RWAService.
+type apiClient struct {
+	rwav1.RWAServiceClient
+	rwav1.OperatorServiceClient
+}
+
 // A call is some use of the API.
-type call func(context.Context, rwav1.RWAServiceClient) error
+type call func(context.Context, apiClient) error
 
 // clientFlags say how to reach a server.
 type clientFlags struct {
@@ -74,7 +80,7 @@ func (f *clientFlags) register(cmd *cobra.Command, defaultAddress string) {
 
 // ask makes a call to the server within the time limit.
 func (f *clientFlags) ask(cmd *cobra.Command, do call) error {
-	return f.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+	return f.connect(cmd, func(ctx context.Context, client apiClient) error {
 		return f.timed(ctx, do, client)
 	})
 }
@@ -90,7 +96,7 @@ func (f *clientFlags) connect(cmd *cobra.Command, do call) error {
 		return fmt.Errorf("--server: %w", err)
 	}
 	defer conn.Close()
-	return do(cmd.Context(), rwav1.NewRWAServiceClient(conn))
+	return do(cmd.Context(), apiClient{rwav1.NewRWAServiceClient(conn), rwav1.NewOperatorServiceClient(conn)})
 }
 
 func (f *clientFlags) dialOptions(cmd *cobra.Command) ([]grpc.DialOption, error) {
@@ -171,7 +177,7 @@ func (f *clientFlags) token() (bearerToken, error) {
 }
 
 // timed makes a call within the time limit, and puts a gRPC status in plain words.
-func (f *clientFlags) timed(ctx context.Context, do call, client rwav1.RWAServiceClient) error {
+func (f *clientFlags) timed(ctx context.Context, do call, client apiClient) error {
 	ctx, cancel := context.WithTimeout(ctx, f.timeout)
 	defer cancel()
 	return f.explain(do(ctx, client))

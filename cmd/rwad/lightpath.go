@@ -22,19 +22,19 @@ func newLightpathCommand() *cobra.Command {
 		newLightpathReoptimizeCommand(),
 		newLightpathSettleCommand(),
 		newOneLightpathCommand("get", "Show a lightpath", "",
-			func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+			func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error) {
 				out, err := client.GetLightpath(ctx, &rwav1.GetLightpathRequest{Id: id})
 				return out.GetLightpath(), err
 			}),
 		newOneLightpathCommand("confirm", "Keep a held lightpath for good", "Confirmed",
-			func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+			func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error) {
 				out, err := client.ConfirmLightpath(ctx, &rwav1.ConfirmLightpathRequest{Id: id})
 				return out.GetLightpath(), err
 			}),
 		newOneLightpathCommand("pin", "Let no plan move a lightpath", "Pinned", setPinned(true)),
 		newOneLightpathCommand("unpin", "Let plans move a lightpath again", "Unpinned", setPinned(false)),
 		newOneLightpathCommand("remove", "Remove a lightpath, and free its channels", "Removed",
-			func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+			func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error) {
 				out, err := client.RemoveLightpath(ctx, &rwav1.RemoveLightpathRequest{Id: id})
 				return out.GetLightpath(), err
 			}),
@@ -43,10 +43,10 @@ func newLightpathCommand() *cobra.Command {
 }
 
 // A lightpathCall is a call about the lightpath with an id.
-type lightpathCall func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error)
+type lightpathCall func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error)
 
 func setPinned(pinned bool) lightpathCall {
-	return func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+	return func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error) {
 		out, err := client.PinLightpath(ctx, &rwav1.PinLightpathRequest{Id: id, Pinned: &pinned})
 		return out.GetLightpath(), err
 	}
@@ -59,7 +59,7 @@ func newOneLightpathCommand(name, short, done string, do lightpathCall) *cobra.C
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		return server.ask(cmd, func(ctx context.Context, client apiClient) error {
 			lightpath, err := do(ctx, client, args[0])
 			if err != nil {
 				return err
@@ -90,7 +90,7 @@ func newLightpathListCommand() *cobra.Command {
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return server.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		return server.connect(cmd, func(ctx context.Context, client apiClient) error {
 			list, err := listLightpaths(ctx, server, client, &filter)
 			if err != nil {
 				return err
@@ -117,9 +117,9 @@ func setCondition(field *rwav1.Condition) func(string) error {
 }
 
 // listLightpaths follows the pages to the last. Each has its own time limit.
-func listLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient, request *rwav1.ListLightpathsRequest) (lightpathList, error) {
+func listLightpaths(ctx context.Context, server *clientFlags, client apiClient, request *rwav1.ListLightpathsRequest) (lightpathList, error) {
 	list := lightpathList{Lightpaths: []*lightpathEntry{}}
-	nextPage := func(ctx context.Context, client rwav1.RWAServiceClient) error {
+	nextPage := func(ctx context.Context, client apiClient) error {
 		page, err := client.ListLightpaths(ctx, request)
 		list.Lightpaths = append(list.Lightpaths, newLightpathEntries(page.GetLightpaths())...)
 		list.Revision, request.PageToken = page.GetRevision(), page.GetNextPageToken()

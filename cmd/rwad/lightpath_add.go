@@ -64,7 +64,7 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 			return err
 		}
 		var out *rwav1.AddLightpathResponse
-		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.AddLightpath(ctx, &f.request)
 			return f.demand.blame(flags, err)
 		})

@@ -87,7 +87,7 @@ func (f *reoptimizeFlags) preview(cmd *cobra.Command, ids []string) error {
 		f.server.timeout += f.timeLimit
 	}
 	var out *rwav1.PlanReoptimizationResponse
-	if err := f.server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+	if err := f.server.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 		out, err = client.PlanReoptimization(ctx, &f.request)
 		return err
 	}); err != nil {
@@ -136,7 +136,7 @@ func (f *reoptimizeFlags) applyPlan(cmd *cobra.Command, ids []string) error {
 		steps, result.Done = steps[f.step-1:f.step], int(f.step)-1
 	}
 	if len(steps) > 0 {
-		if err := f.server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		if err := f.server.ask(cmd, func(ctx context.Context, client apiClient) error {
 			out, err := client.ApplyReoptimization(ctx, &rwav1.ApplyReoptimizationRequest{Steps: steps})
 			result.Applied, result.Done = int(out.GetApplied()), result.Done+len(steps)
 			return err
@@ -163,7 +163,7 @@ func (p planProgress) report() *report {
 func newLightpathSettleCommand() *cobra.Command {
 	var keep rwav1.Role
 	cmd := newOneLightpathCommand("settle", "Keep one of the two paths that an unfinished plan gave a lightpath", "",
-		func(ctx context.Context, client rwav1.RWAServiceClient, id string) (*rwav1.Lightpath, error) {
+		func(ctx context.Context, client apiClient, id string) (*rwav1.Lightpath, error) {
 			if keep == rwav1.Role_ROLE_UNSPECIFIED {
 				return nil, errors.New("give --keep primary or --keep next")
 			}

@@ -55,7 +55,7 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		if cmd.Flags().Changed("gbps") && signal.demand.GetGbps() == 0 {
 			return errors.New("--gbps: a new rate must be above 0")
 		}
-		return server.connect(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		return server.connect(cmd, func(ctx context.Context, client apiClient) (err error) {
 			if *all {
 				ids, err = brokenLightpaths(ctx, server, client)
 				if err != nil {
@@ -88,7 +88,7 @@ func resizeOf(d *rwav1.Demand) *rwav1.Resize {
 	return resize
 }
 
-func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient) ([]string, error) {
+func brokenLightpaths(ctx context.Context, server *clientFlags, client apiClient) ([]string, error) {
 	list, err := listLightpaths(ctx, server, client, &rwav1.ListLightpathsRequest{})
 	var ids []string
 	for _, e := range list.Lightpaths {
@@ -100,13 +100,13 @@ func brokenLightpaths(ctx context.Context, server *clientFlags, client rwav1.RWA
 }
 
 // reroute goes on past an error that concerns one lightpath, and stops at any other.
-func reroute(ctx context.Context, server *clientFlags, client rwav1.RWAServiceClient, ids []string, resize *rwav1.Resize) rerouting {
+func reroute(ctx context.Context, server *clientFlags, client apiClient, ids []string, resize *rwav1.Resize) rerouting {
 	result := rerouting{Rerouted: []*lightpathEntry{}, Blocked: []unmoved{}}
 	goOn := []codes.Code{codes.OK, codes.NotFound, codes.InvalidArgument, codes.FailedPrecondition, codes.Aborted}
 	for i, id := range ids {
 		var out *rwav1.RerouteLightpathResponse
 		var code codes.Code
-		err := server.timed(ctx, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.timed(ctx, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.RerouteLightpath(ctx, &rwav1.RerouteLightpathRequest{Id: id, Resize: resize, Explain: true})
 			code = status.Code(err)
 			return err

@@ -23,7 +23,7 @@ func newLinkCommand() *cobra.Command {
 func newLinkStateCommand(name, short string, down bool) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " LINK", Short: short, Args: wantNames("LINK")}
 	from := addFromFlag(cmd)
-	return changeCommand(cmd, func(ctx context.Context, client rwav1.RWAServiceClient, args []string) (change, error) {
+	return changeCommand(cmd, func(ctx context.Context, client apiClient, args []string) (change, error) {
 		out, err := client.SetLinkState(ctx, &rwav1.SetLinkStateRequest{Link: args[0], FromNode: *from, Down: &down})
 		return newChange(fmt.Sprintf("Link %s is %s", linkText(args[0], *from), name), out.GetAffected()), err
 	})
@@ -32,7 +32,7 @@ func newLinkStateCommand(name, short string, down bool) *cobra.Command {
 func newMarkCommand(name, short string, used bool) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " LINK CHANNELS", Short: short, Example: "  rwad link " + name + " A-B 0-3,7 --from A", Args: wantNames("LINK", "CHANNELS")}
 	from := addFromFlag(cmd)
-	return changeCommand(cmd, func(ctx context.Context, client rwav1.RWAServiceClient, args []string) (change, error) {
+	return changeCommand(cmd, func(ctx context.Context, client apiClient, args []string) (change, error) {
 		channels, err := someChannels(args[1])
 		if err != nil {
 			return change{}, fmt.Errorf("CHANNELS: %w", err)
@@ -57,12 +57,12 @@ func linkText(link, from string) string {
 }
 
 // changeCommand finishes a command that changes the network and prints whom that bears on.
-func changeCommand(cmd *cobra.Command, do func(context.Context, rwav1.RWAServiceClient, []string) (change, error)) *cobra.Command {
+func changeCommand(cmd *cobra.Command, do func(context.Context, apiClient, []string) (change, error)) *cobra.Command {
 	asJSON := addJSONFlag(cmd)
 	server := addClientFlags(cmd)
 	cmd.ValidArgsFunction = cobra.NoFileCompletions
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		return server.ask(cmd, func(ctx context.Context, client apiClient) error {
 			result, err := do(ctx, client, args)
 			if err != nil {
 				return err

@@ -98,5 +98,5 @@ func (f *networkFlags) ask(cmd *cobra.Command, do call) error {
 	for _, warning := range file.Warnings {
 		warn(cmd, warning)
 	}
-	return f.server.timed(cmd.Context(), do, grpcapi.Local(ted.New(file.Topology)))
+	return f.server.timed(cmd.Context(), do, apiClient{RWAServiceClient: grpcapi.Local(ted.New(file.Topology))})
 }

@@ -17,7 +17,7 @@ func newNodeCommand() *cobra.Command {
 
 func newNodeStateCommand(name string, down bool) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " NODE", Short: "Set a node " + name + ", and list the lightpaths that use it", Args: wantNames("NODE")}
-	return changeCommand(cmd, func(ctx context.Context, client rwav1.RWAServiceClient, args []string) (change, error) {
+	return changeCommand(cmd, func(ctx context.Context, client apiClient, args []string) (change, error) {
 		out, err := client.SetNodeState(ctx, &rwav1.SetNodeStateRequest{Node: args[0], Down: &down})
 		return newChange(fmt.Sprintf("Node %s is %s", args[0], name), out.GetAffected()), err
 	})

@@ -198,7 +198,7 @@ func (f *optimizeFlags) solveOnServer(cmd *cobra.Command) (network *rwav1.Topolo
 	if f.timeLimit > control.MaxTimeLimit {
 		return nil, nil, fmt.Errorf("--time-limit: a server allows at most %v", control.MaxTimeLimit)
 	}
-	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+	err = f.network.ask(cmd, func(ctx context.Context, client apiClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
 		if err != nil {
 			return err

@@ -68,7 +68,7 @@ func newPeersCommand() *cobra.Command {
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		var out *rwav1.ListPeersResponse
-		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.ListPeers(ctx, &rwav1.ListPeersRequest{})
 			return err
 		})
@@ -99,7 +99,7 @@ reports of a session that is up stay.`,
 	asJSON := addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var out *rwav1.ClearReportsResponse
-		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.ClearReports(ctx, &rwav1.ClearReportsRequest{Peer: args[0]})
 			return err
 		})

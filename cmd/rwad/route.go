@@ -46,7 +46,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 			return errors.New("--usable cannot go with --protect")
 		}
 		var out *rwav1.ComputeResponse
-		err = network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err = network.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.Compute(ctx, &rwav1.ComputeRequest{Demand: &flags.demand, Explain: true, WantUsable: *usable, Protection: protection})
 			return flags.blame(cmd.Flags(), err)
 		})

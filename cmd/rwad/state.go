@@ -40,7 +40,7 @@ The file is replaced only once the whole export is on disk.`,
 		}
 		var document []byte
 		var stale bool
-		err := server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := server.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			document, stale, err = exportState(ctx, client, *allowStale)
 			return err
 		})
@@ -62,7 +62,7 @@ The file is replaced only once the whole export is on disk.`,
 }
 
 // exportState returns the whole document, or an error.
-func exportState(ctx context.Context, client rwav1.RWAServiceClient, allowStale bool) (document []byte, stale bool, err error) {
+func exportState(ctx context.Context, client apiClient, allowStale bool) (document []byte, stale bool, err error) {
 	stream, err := client.ExportState(ctx, &rwav1.ExportStateRequest{AllowStale: allowStale})
 	for err == nil {
 		var out *rwav1.ExportStateResponse
@@ -132,7 +132,7 @@ The server checks everything first, and the command is safe to repeat.`,
 			defer file.Close()
 			document = file
 		}
-		return server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		return server.ask(cmd, func(ctx context.Context, client apiClient) error {
 			out, err := importState(ctx, client, document)
 			if err != nil {
 				return err
@@ -145,7 +145,7 @@ The server checks everything first, and the command is safe to repeat.`,
 
 // importState leaves the stream open if it cannot read the document, so that
 // the server never takes a part for the whole. The caller cancels ctx.
-func importState(ctx context.Context, client rwav1.RWAServiceClient, document io.Reader) (*rwav1.ImportStateResponse, error) {
+func importState(ctx context.Context, client apiClient, document io.Reader) (*rwav1.ImportStateResponse, error) {
 	stream, err := client.ImportState(ctx)
 	if err != nil {
 		return nil, err

@@ -139,7 +139,7 @@ func (f *drawFlags) fetch(cmd *cobra.Command) (*subject, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = f.network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+	err = f.network.ask(cmd, func(ctx context.Context, client apiClient) error {
 		described, err := client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
 		s.network = described.GetTopology()
 		if !cmd.Flags().Changed("spectrum") {

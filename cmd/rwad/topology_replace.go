@@ -42,7 +42,7 @@ One that would strand lightpaths is refused with their list, unless forced.`,
 			warn(cmd, warning)
 		}
 		request := &rwav1.ReplaceTopologyRequest{Content: content.Bytes(), FileName: printable(filepath.Base(args[0])), Force: *force}
-		return server.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) error {
+		return server.ask(cmd, func(ctx context.Context, client apiClient) error {
 			out, err := client.ReplaceTopology(ctx, request)
 			if err != nil {
 				return explainStranded(err)

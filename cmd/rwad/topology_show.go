@@ -29,7 +29,7 @@ func newTopologyShowCommand() *cobra.Command {
 			return err
 		}
 		var out *rwav1.GetTopologyResponse
-		err := network.ask(cmd, func(ctx context.Context, client rwav1.RWAServiceClient) (err error) {
+		err := network.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.GetTopology(ctx, &rwav1.GetTopologyRequest{})
 			return err
 		})

@@ -28,7 +28,7 @@ func describedGrid(m *rwav1.Grid) (wavelength.Grid, error) {
 }
 
 // litHops returns the hops of every path that a server has reserved, or been told of.
-func litHops(ctx context.Context, client rwav1.RWAServiceClient) (hops []traffic.Hop, err error) {
+func litHops(ctx context.Context, client apiClient) (hops []traffic.Hop, err error) {
 	request := &rwav1.ListLightpathsRequest{IncludeReported: true}
 	for {
 		page, err := client.ListLightpaths(ctx, request)

@@ -49,7 +49,7 @@ If the server goes away and is back within --timeout, the watch resumes where it
 	return cmd
 }
 
-func (w *watcher) run(ctx context.Context, client rwav1.RWAServiceClient) error {
+func (w *watcher) run(ctx context.Context, client apiClient) error {
 	var resumeUntil time.Time
 	for {
 		started, err := w.follow(ctx, client)
@@ -69,7 +69,7 @@ func (w *watcher) run(ctx context.Context, client rwav1.RWAServiceClient) error 
 }
 
 // follow prints one stream. Only its first response has a time limit.
-func (w *watcher) follow(ctx context.Context, client rwav1.RWAServiceClient) (started bool, err error) {
+func (w *watcher) follow(ctx context.Context, client apiClient) (started bool, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	late := time.AfterFunc(w.server.timeout, cancel)

@@ -31,8 +31,7 @@ type methodRule struct {
 // methodRules goes by each method's full name.
 var methodRules = func() map[string]methodRule {
 	rules := map[string]methodRule{}
-	add := func(file protoreflect.FileDescriptor, prefix string, need access.Role) {
-		service := file.Services().Get(0)
+	add := func(service protoreflect.ServiceDescriptor, prefix string, need access.Role) {
 		for i := range service.Methods().Len() {
 			m := service.Methods().Get(i)
 			rule := methodRule{label: prefix + string(m.Name()), need: need, stream: m.IsStreamingClient() || m.IsStreamingServer()}
@@ -42,10 +41,13 @@ var methodRules = func() map[string]methodRule {
 			rules["/"+string(service.FullName())+"/"+string(m.Name())] = rule
 		}
 	}
-	add(rwav1.File_rwa_v1_service_proto, "", access.ReadWrite)
-	add(grpc_health_v1.File_grpc_health_v1_health_proto, "Health/", access.Anyone)
-	add(grpc_reflection_v1.File_grpc_reflection_v1_reflection_proto, "", access.ReadOnly)
-	add(grpc_reflection_v1alpha.File_grpc_reflection_v1alpha_reflection_proto, "", access.ReadOnly)
+	ours := rwav1.File_rwa_v1_service_proto.Services()
+	for i := range ours.Len() {
+		add(ours.Get(i), "", access.ReadWrite)
+	}
+	add(grpc_health_v1.File_grpc_health_v1_health_proto.Services().Get(0), "Health/", access.Anyone)
+	add(grpc_reflection_v1.File_grpc_reflection_v1_reflection_proto.Services().Get(0), "", access.ReadOnly)
+	add(grpc_reflection_v1alpha.File_grpc_reflection_v1alpha_reflection_proto.Services().Get(0), "", access.ReadOnly)
 	return rules
 }()
 

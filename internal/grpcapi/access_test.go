@@ -22,7 +22,7 @@ import (
 
 func TestOnlyQueriesAreReadOnly(t *testing.T) {
 	for name, rule := range methodRules {
-		method, ok := strings.CutPrefix(name, "/rwa.v1.RWAService/")
+		method, ok := rule.label, strings.HasPrefix(name, "/rwa.v1.")
 		want := access.ReadWrite
 		for _, verb := range []string{"Compute", "Optimize", "PlanReoptimization", "Get", "List", "Watch", "Export"} {
 			if strings.HasPrefix(method, verb) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protowire"
@@ -22,11 +23,16 @@ const demandAD = `demand {source: "A" destination: "D"}`
 // A caller is a client of its own server, whose shorthands fail the test on an error.
 type caller struct {
 	rwav1.RWAServiceClient
+	rwav1.OperatorServiceClient
 	t *testing.T
 }
 
 func newCaller(t *testing.T, topology string) caller {
-	return caller{rwav1.NewRWAServiceClient(serve(t, open(t, topology))), t}
+	return callerOn(t, serve(t, open(t, topology)))
+}
+
+func callerOn(t *testing.T, conn grpc.ClientConnInterface) caller {
+	return caller{rwav1.NewRWAServiceClient(conn), rwav1.NewOperatorServiceClient(conn), t}
 }
 
 func (c caller) ok(_ any, err error) {
@@ -233,7 +239,7 @@ func TestListing(t *testing.T) {
 
 func TestReportedLightpaths(t *testing.T) {
 	db := open(t, kite)
-	c := caller{rwav1.NewRWAServiceClient(serve(t, db)), t}
+	c := callerOn(t, serve(t, db))
 	node := db.Attach("192.0.2.1", time.Hour)
 	defer node.Close()
 	route := ted.Route{{Link: "AC", From: "A", To: "C", MHz: 191_350_000}}

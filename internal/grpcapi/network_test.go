@@ -137,7 +137,7 @@ func TestWatchEndsWithTheServer(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer conn.Close()
-	c := caller{rwav1.NewRWAServiceClient(conn), t}
+	c := callerOn(t, conn)
 	stream, err := c.Watch(t.Context(), &rwav1.WatchRequest{})
 	c.ok(stream, err)
 	c.ok(stream.Recv())

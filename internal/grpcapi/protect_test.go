@@ -86,7 +86,7 @@ func TestLifeOfAProtectedLightpath(t *testing.T) {
 
 func TestAPairSurvivesExportAndGuardsItsDiversity(t *testing.T) {
 	from, to := open(t, kite), open(t, kite)
-	c := caller{Local(from), t}
+	c := caller{RWAServiceClient: Local(from), t: t}
 	c.add(`id: "p" protection {diverse: DIVERSITY_SRLG} ` + demandAD)
 	var export bytes.Buffer
 	c.ok(nil, from.Export(t.Context(), &export))
@@ -94,7 +94,7 @@ func TestAPairSurvivesExportAndGuardsItsDiversity(t *testing.T) {
 		t.Error("protection without a backup was imported")
 	}
 	c.ok(to.Import(t.Context(), &export))
-	c = caller{Local(to), t}
+	c = caller{RWAServiceClient: Local(to), t: t}
 	if got := c.audit(open(t, kite)); got[0].GetBackup() == nil {
 		t.Errorf("imported %v", got)
 	}

@@ -46,7 +46,7 @@ func TestPlansLoseAndDoubleBookNothing(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			return caller{Local(db), t}
+			return caller{RWAServiceClient: Local(db), t: t}
 		}
 		c := restart()
 		c.add(`id: "pair" protection {} demand {source: "B" destination: "C"}`)
@@ -113,7 +113,7 @@ func TestAPlanIsRefusedOnceTheNetworkHasChanged(t *testing.T) {
 
 func TestAReportedPathIsFreedOnlyOnceItIsWithdrawn(t *testing.T) {
 	db := open(t, kite)
-	c, node := caller{Local(db), t}, db.Attach("node", ted.MaxHold)
+	c, node := caller{RWAServiceClient: Local(db), t: t}, db.Attach("node", ted.MaxHold)
 	route := legOf(c.add(dearPath).GetLightpath().GetPath()).Route
 	c.ok(node.Report(t.Context(), []ted.Report{{ID: ted.ReportID{LSP: 1}, Route: route}}))
 	steps := c.plan("").GetSteps()

@@ -56,7 +56,7 @@ func TestNoChannelIsAssignedWhileANodeSynchronizes(t *testing.T) {
 			node, start := db.Attach("peer", ted.Forever), time.Now()
 			defer node.Close()
 			node.Synchronizing()
-			test.call(caller{Local(db), t})
+			test.call(caller{RWAServiceClient: Local(db), t: t})
 			if waited := time.Since(start); (waited >= time.Second) != test.waits {
 				t.Errorf("%s waited %v", name, waited)
 			}

@@ -50,7 +50,7 @@ type Options struct {
 	Metrics *counters.Metrics  // may be nil
 }
 
-// A Server offers RWAService, the standard health service and reflection.
+// A Server offers RWAService, OperatorService, the standard health service and reflection.
 type Server struct {
 	db      *ted.DB
 	pce     PCE
@@ -90,7 +90,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		options = append(options, grpc.Creds(credentials.NewTLS(config)))
 	}
 	server := sizedServer{grpc.NewServer(options...)}
-	rwav1.RegisterRWAServiceServer(server, newService(s.db, s.pce, ctx.Done()))
+	calls := newService(s.db, s.pce, ctx.Done())
+	rwav1.RegisterRWAServiceServer(server, calls)
+	rwav1.RegisterOperatorServiceServer(server, calls)
 	checks := health.NewServer()
 	s.reportHealth(checks)
 	grpc_health_v1.RegisterHealthServer(server, checks)
@@ -126,6 +128,7 @@ func (s *Server) reportHealth(checks *health.Server) {
 	}
 	checks.SetServingStatus("", state)
 	checks.SetServingStatus(rwav1.RWAService_ServiceDesc.ServiceName, state)
+	checks.SetServingStatus(rwav1.OperatorService_ServiceDesc.ServiceName, state)
 }
 
 func (s *Server) intercept(ctx context.Context, in any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (out any, err error) {

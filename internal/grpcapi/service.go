@@ -20,6 +20,7 @@ const (
 // service implements the RPCs. Its errors are plain ones, for statusOf to convert.
 type service struct {
 	rwav1.UnimplementedRWAServiceServer
+	rwav1.UnimplementedOperatorServiceServer
 	db      *ted.DB
 	control *control.Controller
 	pce     PCE // may be nil

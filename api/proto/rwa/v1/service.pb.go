@@ -3358,7 +3358,7 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x12ImportStateRequest\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"+\n" +
 	"\x13ImportStateResponse\x12\x14\n" +
-	"\x05added\x18\x01 \x01(\rR\x05added2\xcf\x0f\n" +
+	"\x05added\x18\x01 \x01(\rR\x05added2\xb9\x0e\n" +
 	"\n" +
 	"RWAService\x12?\n" +
 	"\aCompute\x12\x16.rwa.v1.ComputeRequest\x1a\x17.rwa.v1.ComputeResponse\"\x03\x90\x02\x01\x12B\n" +
@@ -3367,15 +3367,13 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x0eListAlgorithms\x12\x1d.rwa.v1.ListAlgorithmsRequest\x1a\x1e.rwa.v1.ListAlgorithmsResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListObjectives\x12\x1d.rwa.v1.ListObjectivesRequest\x1a\x1e.rwa.v1.ListObjectivesResponse\"\x03\x90\x02\x01\x12E\n" +
 	"\tListPeers\x12\x18.rwa.v1.ListPeersRequest\x1a\x19.rwa.v1.ListPeersResponse\"\x03\x90\x02\x01\x12I\n" +
-	"\fClearReports\x12\x1b.rwa.v1.ClearReportsRequest\x1a\x1c.rwa.v1.ClearReportsResponse\x12I\n" +
 	"\fAddLightpath\x12\x1b.rwa.v1.AddLightpathRequest\x1a\x1c.rwa.v1.AddLightpathResponse\x12R\n" +
 	"\x0fAddLightpathSet\x12\x1e.rwa.v1.AddLightpathSetRequest\x1a\x1f.rwa.v1.AddLightpathSetResponse\x12U\n" +
 	"\x10ConfirmLightpath\x12\x1f.rwa.v1.ConfirmLightpathRequest\x1a .rwa.v1.ConfirmLightpathResponse\x12N\n" +
 	"\fGetLightpath\x12\x1b.rwa.v1.GetLightpathRequest\x1a\x1c.rwa.v1.GetLightpathResponse\"\x03\x90\x02\x01\x12T\n" +
 	"\x0eListLightpaths\x12\x1d.rwa.v1.ListLightpathsRequest\x1a\x1e.rwa.v1.ListLightpathsResponse\"\x03\x90\x02\x01\x12R\n" +
 	"\x0fRemoveLightpath\x12\x1e.rwa.v1.RemoveLightpathRequest\x1a\x1f.rwa.v1.RemoveLightpathResponse\x12U\n" +
-	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12I\n" +
-	"\fPinLightpath\x12\x1b.rwa.v1.PinLightpathRequest\x1a\x1c.rwa.v1.PinLightpathResponse\x12`\n" +
+	"\x10RerouteLightpath\x12\x1f.rwa.v1.RerouteLightpathRequest\x1a .rwa.v1.RerouteLightpathResponse\x12`\n" +
 	"\x12PlanReoptimization\x12!.rwa.v1.PlanReoptimizationRequest\x1a\".rwa.v1.PlanReoptimizationResponse\"\x03\x90\x02\x01\x12^\n" +
 	"\x13ApplyReoptimization\x12\".rwa.v1.ApplyReoptimizationRequest\x1a#.rwa.v1.ApplyReoptimizationResponse\x12R\n" +
 	"\x0fSettleLightpath\x12\x1e.rwa.v1.SettleLightpathRequest\x1a\x1f.rwa.v1.SettleLightpathResponse\x12I\n" +
@@ -3385,7 +3383,10 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x0fReplaceTopology\x12\x1e.rwa.v1.ReplaceTopologyRequest\x1a\x1f.rwa.v1.ReplaceTopologyResponse\x12;\n" +
 	"\x05Watch\x12\x14.rwa.v1.WatchRequest\x1a\x15.rwa.v1.WatchResponse\"\x03\x90\x02\x010\x01\x12M\n" +
 	"\vExportState\x12\x1a.rwa.v1.ExportStateRequest\x1a\x1b.rwa.v1.ExportStateResponse\"\x03\x90\x02\x010\x01\x12H\n" +
-	"\vImportState\x12\x1a.rwa.v1.ImportStateRequest\x1a\x1b.rwa.v1.ImportStateResponse(\x01B6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\vImportState\x12\x1a.rwa.v1.ImportStateRequest\x1a\x1b.rwa.v1.ImportStateResponse(\x012\xa7\x01\n" +
+	"\x0fOperatorService\x12I\n" +
+	"\fPinLightpath\x12\x1b.rwa.v1.PinLightpathRequest\x1a\x1c.rwa.v1.PinLightpathResponse\x12I\n" +
+	"\fClearReports\x12\x1b.rwa.v1.ClearReportsRequest\x1a\x1c.rwa.v1.ClearReportsResponseB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_service_proto_rawDescOnce sync.Once
@@ -3542,50 +3543,50 @@ var file_rwa_v1_service_proto_depIdxs = []int32{
 	6,  // 56: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
 	9,  // 57: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
 	12, // 58: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	14, // 59: rwa.v1.RWAService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
-	16, // 60: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	18, // 61: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
-	20, // 62: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	22, // 63: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	24, // 64: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	26, // 65: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	28, // 66: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	31, // 67: rwa.v1.RWAService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
-	33, // 68: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
-	35, // 69: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
-	37, // 70: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
-	39, // 71: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	41, // 72: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	43, // 73: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	45, // 74: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	47, // 75: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	49, // 76: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	51, // 77: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	16, // 59: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	18, // 60: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
+	20, // 61: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	22, // 62: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	24, // 63: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	26, // 64: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	28, // 65: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	33, // 66: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
+	35, // 67: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
+	37, // 68: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
+	39, // 69: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	41, // 70: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	43, // 71: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	45, // 72: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	47, // 73: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	49, // 74: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	51, // 75: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	31, // 76: rwa.v1.OperatorService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
+	14, // 77: rwa.v1.OperatorService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
 	1,  // 78: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
 	3,  // 79: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
 	5,  // 80: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
 	7,  // 81: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
 	10, // 82: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
 	13, // 83: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	15, // 84: rwa.v1.RWAService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
-	17, // 85: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	19, // 86: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
-	21, // 87: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	23, // 88: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	25, // 89: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	27, // 90: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	30, // 91: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	32, // 92: rwa.v1.RWAService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
-	34, // 93: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
-	36, // 94: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
-	38, // 95: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
-	40, // 96: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	42, // 97: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	44, // 98: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	46, // 99: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	48, // 100: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	50, // 101: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	52, // 102: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	17, // 84: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	19, // 85: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
+	21, // 86: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	23, // 87: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	25, // 88: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	27, // 89: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	30, // 90: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	34, // 91: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
+	36, // 92: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
+	38, // 93: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
+	40, // 94: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	42, // 95: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	44, // 96: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	46, // 97: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	48, // 98: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	50, // 99: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	52, // 100: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	32, // 101: rwa.v1.OperatorService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
+	15, // 102: rwa.v1.OperatorService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
 	78, // [78:103] is the sub-list for method output_type
 	53, // [53:78] is the sub-list for method input_type
 	53, // [53:53] is the sub-list for extension type_name
@@ -3639,7 +3640,7 @@ func file_rwa_v1_service_proto_init() {
 			NumEnums:      0,
 			NumMessages:   56,
 			NumExtensions: 0,
-			NumServices:   1,
+			NumServices:   2,
 		},
 		GoTypes:           file_rwa_v1_service_proto_goTypes,
 		DependencyIndexes: file_rwa_v1_service_proto_depIdxs,

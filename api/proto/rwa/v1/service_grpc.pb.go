@@ -25,7 +25,6 @@ const (
 	RWAService_ListAlgorithms_FullMethodName      = "/rwa.v1.RWAService/ListAlgorithms"
 	RWAService_ListObjectives_FullMethodName      = "/rwa.v1.RWAService/ListObjectives"
 	RWAService_ListPeers_FullMethodName           = "/rwa.v1.RWAService/ListPeers"
-	RWAService_ClearReports_FullMethodName        = "/rwa.v1.RWAService/ClearReports"
 	RWAService_AddLightpath_FullMethodName        = "/rwa.v1.RWAService/AddLightpath"
 	RWAService_AddLightpathSet_FullMethodName     = "/rwa.v1.RWAService/AddLightpathSet"
 	RWAService_ConfirmLightpath_FullMethodName    = "/rwa.v1.RWAService/ConfirmLightpath"
@@ -33,7 +32,6 @@ const (
 	RWAService_ListLightpaths_FullMethodName      = "/rwa.v1.RWAService/ListLightpaths"
 	RWAService_RemoveLightpath_FullMethodName     = "/rwa.v1.RWAService/RemoveLightpath"
 	RWAService_RerouteLightpath_FullMethodName    = "/rwa.v1.RWAService/RerouteLightpath"
-	RWAService_PinLightpath_FullMethodName        = "/rwa.v1.RWAService/PinLightpath"
 	RWAService_PlanReoptimization_FullMethodName  = "/rwa.v1.RWAService/PlanReoptimization"
 	RWAService_ApplyReoptimization_FullMethodName = "/rwa.v1.RWAService/ApplyReoptimization"
 	RWAService_SettleLightpath_FullMethodName     = "/rwa.v1.RWAService/SettleLightpath"
@@ -66,9 +64,6 @@ type RWAServiceClient interface {
 	ListObjectives(ctx context.Context, in *ListObjectivesRequest, opts ...grpc.CallOption) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(ctx context.Context, in *ListPeersRequest, opts ...grpc.CallOption) (*ListPeersResponse, error)
-	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
-	// only once their light is off. It is safe to repeat.
-	ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error)
 	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
@@ -88,9 +83,6 @@ type RWAServiceClient interface {
 	// If it is blocked, it stays as it was. A protected one stays protected; if just one
 	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(ctx context.Context, in *RerouteLightpathRequest, opts ...grpc.CallOption) (*RerouteLightpathResponse, error)
-	// PinLightpath keeps plans from moving a lightpath, or lets them again.
-	// RerouteLightpath still moves it. It is safe to repeat.
-	PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error)
 	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
 	// own demand, and the steps that lead there. It changes nothing.
 	PlanReoptimization(ctx context.Context, in *PlanReoptimizationRequest, opts ...grpc.CallOption) (*PlanReoptimizationResponse, error)
@@ -187,16 +179,6 @@ func (c *rWAServiceClient) ListPeers(ctx context.Context, in *ListPeersRequest, 
 	return out, nil
 }
 
-func (c *rWAServiceClient) ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error) {
-	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	out := new(ClearReportsResponse)
-	err := c.cc.Invoke(ctx, RWAService_ClearReports_FullMethodName, in, out, cOpts...)
-	if err != nil {
-		return nil, err
-	}
-	return out, nil
-}
-
 func (c *rWAServiceClient) AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(AddLightpathResponse)
@@ -261,16 +243,6 @@ func (c *rWAServiceClient) RerouteLightpath(ctx context.Context, in *RerouteLigh
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(RerouteLightpathResponse)
 	err := c.cc.Invoke(ctx, RWAService_RerouteLightpath_FullMethodName, in, out, cOpts...)
-	if err != nil {
-		return nil, err
-	}
-	return out, nil
-}
-
-func (c *rWAServiceClient) PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error) {
-	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	out := new(PinLightpathResponse)
-	err := c.cc.Invoke(ctx, RWAService_PinLightpath_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -418,9 +390,6 @@ type RWAServiceServer interface {
 	ListObjectives(context.Context, *ListObjectivesRequest) (*ListObjectivesResponse, error)
 	// ListPeers returns the PCEP sessions, with their timers, capabilities and counters.
 	ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error)
-	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
-	// only once their light is off. It is safe to repeat.
-	ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error)
 	// AddLightpath computes and reserves in one step, or reserves a given path. Blocked is
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
@@ -440,9 +409,6 @@ type RWAServiceServer interface {
 	// If it is blocked, it stays as it was. A protected one stays protected; if just one
 	// of its paths is up, that one does not move unless a demand is given.
 	RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error)
-	// PinLightpath keeps plans from moving a lightpath, or lets them again.
-	// RerouteLightpath still moves it. It is safe to repeat.
-	PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error)
 	// PlanReoptimization finds a better layout for reserved lightpaths, each under its
 	// own demand, and the steps that lead there. It changes nothing.
 	PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error)
@@ -497,9 +463,6 @@ func (UnimplementedRWAServiceServer) ListObjectives(context.Context, *ListObject
 func (UnimplementedRWAServiceServer) ListPeers(context.Context, *ListPeersRequest) (*ListPeersResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListPeers not implemented")
 }
-func (UnimplementedRWAServiceServer) ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error) {
-	return nil, status.Error(codes.Unimplemented, "method ClearReports not implemented")
-}
 func (UnimplementedRWAServiceServer) AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AddLightpath not implemented")
 }
@@ -520,9 +483,6 @@ func (UnimplementedRWAServiceServer) RemoveLightpath(context.Context, *RemoveLig
 }
 func (UnimplementedRWAServiceServer) RerouteLightpath(context.Context, *RerouteLightpathRequest) (*RerouteLightpathResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RerouteLightpath not implemented")
-}
-func (UnimplementedRWAServiceServer) PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error) {
-	return nil, status.Error(codes.Unimplemented, "method PinLightpath not implemented")
 }
 func (UnimplementedRWAServiceServer) PlanReoptimization(context.Context, *PlanReoptimizationRequest) (*PlanReoptimizationResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method PlanReoptimization not implemented")
@@ -683,24 +643,6 @@ func _RWAService_ListPeers_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
-func _RWAService_ClearReports_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
-	in := new(ClearReportsRequest)
-	if err := dec(in); err != nil {
-		return nil, err
-	}
-	if interceptor == nil {
-		return srv.(RWAServiceServer).ClearReports(ctx, in)
-	}
-	info := &grpc.UnaryServerInfo{
-		Server:     srv,
-		FullMethod: RWAService_ClearReports_FullMethodName,
-	}
-	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
-		return srv.(RWAServiceServer).ClearReports(ctx, req.(*ClearReportsRequest))
-	}
-	return interceptor(ctx, in, info, handler)
-}
-
 func _RWAService_AddLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(AddLightpathRequest)
 	if err := dec(in); err != nil {
@@ -823,24 +765,6 @@ func _RWAService_RerouteLightpath_Handler(srv interface{}, ctx context.Context, 
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(RWAServiceServer).RerouteLightpath(ctx, req.(*RerouteLightpathRequest))
-	}
-	return interceptor(ctx, in, info, handler)
-}
-
-func _RWAService_PinLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
-	in := new(PinLightpathRequest)
-	if err := dec(in); err != nil {
-		return nil, err
-	}
-	if interceptor == nil {
-		return srv.(RWAServiceServer).PinLightpath(ctx, in)
-	}
-	info := &grpc.UnaryServerInfo{
-		Server:     srv,
-		FullMethod: RWAService_PinLightpath_FullMethodName,
-	}
-	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
-		return srv.(RWAServiceServer).PinLightpath(ctx, req.(*PinLightpathRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1032,10 +956,6 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _RWAService_ListPeers_Handler,
 		},
 		{
-			MethodName: "ClearReports",
-			Handler:    _RWAService_ClearReports_Handler,
-		},
-		{
 			MethodName: "AddLightpath",
 			Handler:    _RWAService_AddLightpath_Handler,
 		},
@@ -1062,10 +982,6 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RerouteLightpath",
 			Handler:    _RWAService_RerouteLightpath_Handler,
-		},
-		{
-			MethodName: "PinLightpath",
-			Handler:    _RWAService_PinLightpath_Handler,
 		},
 		{
 			MethodName: "PlanReoptimization",
@@ -1113,5 +1029,159 @@ var RWAService_ServiceDesc = grpc.ServiceDesc{
 			ClientStreams: true,
 		},
 	},
+	Metadata: "rwa/v1/service.proto",
+}
+
+const (
+	OperatorService_PinLightpath_FullMethodName = "/rwa.v1.OperatorService/PinLightpath"
+	OperatorService_ClearReports_FullMethodName = "/rwa.v1.OperatorService/ClearReports"
+)
+
+// OperatorServiceClient is the client API for OperatorService service.
+//
+// For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
+//
+// OperatorService has the calls by which an operator overrules what rwad would do by itself.
+// Errors, roles and limits are those of RWAService.
+type OperatorServiceClient interface {
+	// PinLightpath keeps plans from moving a lightpath, or lets them again.
+	// RerouteLightpath still moves it. It is safe to repeat.
+	PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error)
+	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
+	// only once their light is off. It is safe to repeat.
+	ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error)
+}
+
+type operatorServiceClient struct {
+	cc grpc.ClientConnInterface
+}
+
+func NewOperatorServiceClient(cc grpc.ClientConnInterface) OperatorServiceClient {
+	return &operatorServiceClient{cc}
+}
+
+func (c *operatorServiceClient) PinLightpath(ctx context.Context, in *PinLightpathRequest, opts ...grpc.CallOption) (*PinLightpathResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PinLightpathResponse)
+	err := c.cc.Invoke(ctx, OperatorService_PinLightpath_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *operatorServiceClient) ClearReports(ctx context.Context, in *ClearReportsRequest, opts ...grpc.CallOption) (*ClearReportsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ClearReportsResponse)
+	err := c.cc.Invoke(ctx, OperatorService_ClearReports_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+// OperatorServiceServer is the server API for OperatorService service.
+// All implementations must embed UnimplementedOperatorServiceServer
+// for forward compatibility.
+//
+// OperatorService has the calls by which an operator overrules what rwad would do by itself.
+// Errors, roles and limits are those of RWAService.
+type OperatorServiceServer interface {
+	// PinLightpath keeps plans from moving a lightpath, or lets them again.
+	// RerouteLightpath still moves it. It is safe to repeat.
+	PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error)
+	// ClearReports forgets the stale reports of a peer, which frees their channels. Call it
+	// only once their light is off. It is safe to repeat.
+	ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error)
+	mustEmbedUnimplementedOperatorServiceServer()
+}
+
+// UnimplementedOperatorServiceServer must be embedded to have
+// forward compatible implementations.
+//
+// NOTE: this should be embedded by value instead of pointer to avoid a nil
+// pointer dereference when methods are called.
+type UnimplementedOperatorServiceServer struct{}
+
+func (UnimplementedOperatorServiceServer) PinLightpath(context.Context, *PinLightpathRequest) (*PinLightpathResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PinLightpath not implemented")
+}
+func (UnimplementedOperatorServiceServer) ClearReports(context.Context, *ClearReportsRequest) (*ClearReportsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ClearReports not implemented")
+}
+func (UnimplementedOperatorServiceServer) mustEmbedUnimplementedOperatorServiceServer() {}
+func (UnimplementedOperatorServiceServer) testEmbeddedByValue()                         {}
+
+// UnsafeOperatorServiceServer may be embedded to opt out of forward compatibility for this service.
+// Use of this interface is not recommended, as added methods to OperatorServiceServer will
+// result in compilation errors.
+type UnsafeOperatorServiceServer interface {
+	mustEmbedUnimplementedOperatorServiceServer()
+}
+
+func RegisterOperatorServiceServer(s grpc.ServiceRegistrar, srv OperatorServiceServer) {
+	// If the following call panics, it indicates UnimplementedOperatorServiceServer was
+	// embedded by pointer and is nil.  This will cause panics if an
+	// unimplemented method is ever invoked, so we test this at initialization
+	// time to prevent it from happening at runtime later due to I/O.
+	if t, ok := srv.(interface{ testEmbeddedByValue() }); ok {
+		t.testEmbeddedByValue()
+	}
+	s.RegisterService(&OperatorService_ServiceDesc, srv)
+}
+
+func _OperatorService_PinLightpath_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PinLightpathRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OperatorServiceServer).PinLightpath(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: OperatorService_PinLightpath_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OperatorServiceServer).PinLightpath(ctx, req.(*PinLightpathRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _OperatorService_ClearReports_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ClearReportsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OperatorServiceServer).ClearReports(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: OperatorService_ClearReports_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OperatorServiceServer).ClearReports(ctx, req.(*ClearReportsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+// OperatorService_ServiceDesc is the grpc.ServiceDesc for OperatorService service.
+// It's only intended for direct use with grpc.RegisterService,
+// and not to be introspected or modified (even as a copy)
+var OperatorService_ServiceDesc = grpc.ServiceDesc{
+	ServiceName: "rwa.v1.OperatorService",
+	HandlerType: (*OperatorServiceServer)(nil),
+	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "PinLightpath",
+			Handler:    _OperatorService_PinLightpath_Handler,
+		},
+		{
+			MethodName: "ClearReports",
+			Handler:    _OperatorService_ClearReports_Handler,
+		},
+	},
+	Streams:  []grpc.StreamDesc{},
 	Metadata: "rwa/v1/service.proto",
 }
