@@ -106,6 +106,9 @@ func (v *channelView) narrowStarts(down, up mask, link topology.LinkID) bool {
 
 // mustOverlap reports whether each slot of one signal overlaps each of the other's. Neither mask is empty.
 func (v *channelView) mustOverlap(a, b mask) bool {
+	if v.slices == 1 && a[0] != b[0] {
+		return false // single channels overlap only if both masks are the same one
+	}
 	return a.last()-b.first() < v.slices && b.last()-a.first() < v.slices
 }
 
