@@ -21,6 +21,8 @@ test:
 race:
 	go test -race $(CONCURRENT)
 
+# The linter's cache holds absolute paths, so a checkout that shared it would be told of another's files.
+lint: export GOLANGCI_LINT_CACHE = $(CURDIR)/bin/lint-cache
 lint: bin/golangci-lint bin/buf
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
 	go vet ./...
