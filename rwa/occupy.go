@@ -7,10 +7,10 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// ErrUnavailable is wrapped by the error for a path whose channel or converter is not free.
+// ErrUnavailable is wrapped by the error for a path whose channel, converter or regenerator is not free.
 var ErrUnavailable = errors.New("not free")
 
-// Occupy lights a path: all of its channels and converters, or on error none.
+// Occupy lights a path: all of its channels, converters and regenerators, or on error none.
 // It looks only at what is free; [Check] says whether the path is a lightpath.
 func (s *State) Occupy(path Path) error { return s.light(path, true) }
 
@@ -48,7 +48,7 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 	}
 	pages, arcs, stride, word := s.pages, net.arcs, setsPerLink*w, channel>>6
 	for _, hop := range path {
-		if hop.Channel != channel || hop.ReverseChannel != back || hop.Slices != slices || uint(hop.Link) >= uint(len(arcs)) {
+		if hop.Channel != channel || hop.ReverseChannel != back || hop.Slices != slices || hop.Regenerated || uint(hop.Link) >= uint(len(arcs)) {
 			break
 		}
 		// The two fibres of a pair are neighbours, and so nearly always on one page.
@@ -85,11 +85,15 @@ func (s *State) flipHop(path Path, i int, on bool) {
 	if hop.ReverseChannel != NoChannel {
 		s.flip(arc.reverse, hop.ReverseChannel, hop.Width(), on)
 	}
+	sign := -1
+	if on {
+		sign = 1
+	}
 	if n := path.conversionsBefore(i); n > 0 {
-		if !on {
-			n = -n
-		}
-		s.SetConvertersInUse(arc.from, s.ConvertersInUse(arc.from)+n)
+		s.SetConvertersInUse(arc.from, s.ConvertersInUse(arc.from)+sign*n)
+	}
+	if hop.Regenerated {
+		s.SetRegeneratorsInUse(arc.from, s.RegeneratorsInUse(arc.from)+sign*hop.regenerators())
 	}
 }
 
@@ -110,14 +114,20 @@ func (s *State) canLight(path Path, i int, on bool) error {
 			return err
 		}
 	}
-	if n := path.conversionsBefore(i); n > 0 {
-		node, inUse := s.Topology().Node(arc.from), s.ConvertersInUse(arc.from)
-		if on && inUse+n > node.Converters {
-			return fmt.Errorf("a converter at %q is %w", node.Name, ErrUnavailable)
-		}
-		if !on && inUse < n {
-			return fmt.Errorf("a converter at %q is not in use", node.Name)
-		}
+	node := s.Topology().Node(arc.from)
+	if hop.Regenerated {
+		return canUse("regenerator", node, hop.regenerators(), s.RegeneratorsInUse(node.ID), node.Regenerators, on)
+	}
+	return canUse("converter", node, path.conversionsBefore(i), s.ConvertersInUse(node.ID), node.Converters, on)
+}
+
+// canUse says why so many of a node's pool cannot be taken, or given back.
+func canUse(what string, node *topology.Node, count, inUse, pool int, take bool) error {
+	switch {
+	case take && count > 0 && inUse+count > pool:
+		return fmt.Errorf("a %s at %q is %w", what, node.Name, ErrUnavailable)
+	case !take && inUse < count:
+		return fmt.Errorf("a %s at %q is not in use", what, node.Name)
 	}
 	return nil
 }

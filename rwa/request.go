@@ -44,10 +44,13 @@ type Request struct {
 
 	// Gbps is the bandwidth wanted, which must fit the topology's channel rate. If the
 	// topology has transceivers, the lightpath is sent in one of their modes, on as many
-	// carriers as that takes, and the mode must reach along the route.
+	// carriers as that takes, and the mode must reach along the route, or from each
+	// regenerator to the next.
 	Gbps float64
 	// Transceiver and TransceiverMode narrow the choice of modes. Without Gbps they ask for one carrier.
 	Transceiver, TransceiverMode string
+	// CarrierGHz, if set, is the width of each carrier in place of the mode's own, and rules out the modes that need more.
+	CarrierGHz float64
 	// GHz is the width of a signal that is sent in no mode. A flexible grid adds its
 	// guard, and takes 0 for [DefaultGHz]. On a fixed grid it must fit a channel.
 	GHz float64
@@ -155,8 +158,9 @@ type Slot struct {
 
 // Usage is what lightpaths hold.
 type Usage struct {
-	Slots      []Slot
-	Converters []topology.NodeID // a node appears once for each of its converters
+	Slots        []Slot
+	Converters   []topology.NodeID // a node appears once for each of its converters
+	Regenerators []topology.NodeID // and once for each of its regenerators
 }
 
 // A RequestError says what is wrong with a request.

@@ -19,6 +19,9 @@ type Hop struct {
 	// Slices is the width of the slot on a flexible grid, where Channel and ReverseChannel
 	// are first slices. It is the same on every hop, and 0 on a fixed grid.
 	Slices int
+	// Regenerated is set if the signal is received and sent afresh where the hop starts. That
+	// takes a regenerator there for each direction, and the channels may change without a converter.
+	Regenerated bool
 }
 
 // Width returns how many channels side by side the hop takes on a fibre: 1 on a fixed grid.
@@ -53,24 +56,51 @@ func (p Path) appendLinks(links []topology.LinkID) []topology.LinkID {
 	return links
 }
 
-// Usage returns the channels and converters that the path holds when lit.
+// Usage returns the channels, converters and regenerators that the path holds when lit.
 func (p Path) Usage(t *topology.Topology) Usage {
 	u := Usage{Slots: slices.Collect(p.Slots(t))}
 	for i, hop := range p {
 		for range p.conversionsBefore(i) {
 			u.Converters = append(u.Converters, t.Link(hop.Link).From)
 		}
+		for range hop.regenerators() {
+			u.Regenerators = append(u.Regenerators, t.Link(hop.Link).From)
+		}
 	}
 	return u
 }
 
+// regenerators returns how many are used at the node where the hop starts.
+func (h Hop) regenerators() int {
+	switch {
+	case !h.Regenerated:
+		return 0
+	case h.ReverseChannel == NoChannel:
+		return 1
+	}
+	return 2
+}
+
+// Regenerations returns at how many nodes the signal is regenerated.
+func (p Path) Regenerations() (n int) {
+	for i := range p {
+		if p[i].Regenerated {
+			n++
+		}
+	}
+	return n
+}
+
 // conversionsBefore returns the converters used at the node where hop i starts.
 func (p Path) conversionsBefore(i int) int {
+	if i == 0 || p[i].Regenerated {
+		return 0
+	}
 	n := 0
-	if i > 0 && p[i].Channel != p[i-1].Channel {
+	if p[i].Channel != p[i-1].Channel {
 		n++
 	}
-	if i > 0 && p[i].ReverseChannel != p[i-1].ReverseChannel {
+	if p[i].ReverseChannel != p[i-1].ReverseChannel {
 		n++
 	}
 	return n
@@ -106,11 +136,21 @@ type Result struct {
 }
 
 // A Segment is a stretch of a route that the signal crosses as light, without being received.
+// The figures of a bidirectional lightpath are those of its worse direction.
 type Segment struct {
 	From, To topology.NodeID
-	// KM is its length, if HasKM is set: for a bidirectional lightpath, that of the longer direction.
-	KM    float64
-	HasKM bool
+	KM       float64 // if HasKM is set
+
+	// If HasGSNR is set: the generalized signal-to-noise ratio at the receiver, in 0.1 nm,
+	// and the least that the mode needs, with the network's margin.
+	GSNRdB, RequiredDB float64
+	// If HasMargin is set: what dispersion, PMD and PDL cost, and what is then left above RequiredDB.
+	// There is no margin beyond the last point of a mode's penalties.
+	PenaltyDB, MarginDB float64
+	// If Modelled is set: the ratio without the fibres' noise, the dispersion in ps/nm, the PMD in ps, and the PDL in dB.
+	OSNRdB, CD, PMD, PDL float64
+
+	HasKM, HasGSNR, HasMargin, Modelled bool
 }
 
 // clear keeps the memory.

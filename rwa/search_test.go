@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -62,7 +63,7 @@ func (o oracle) judge(result *rwa.Result) error {
 	if route != nil {
 		formats := o.formats()
 		f := formats[slices.IndexFunc(formats, func(f format) bool { return f.slices == route[0].Slices && o.reaches(f, route) })]
-		if got := (format{result.Path[0].Width(), result.Carriers, result.Transceiver, f.mode}); got != f || result.TransceiverMode != f.mode.Name {
+		if got := (format{result.Path[0].Width(), result.Carriers, result.Transceiver, f.mode}); !reflect.DeepEqual(got, f) || result.TransceiverMode != f.mode.Name {
 			return fmt.Errorf("want %+v", f)
 		}
 		if again := rwa.ResultOf(o.state, &o.req, result.Path); again.TransceiverMode != f.mode.Name || !slices.Equal(again.Segments, result.Segments) {

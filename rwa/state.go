@@ -8,8 +8,8 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-// A State is what a search reads: the channels and converters in use, and what
-// is down. Any number of goroutines may read, search or clone a State while
+// A State is what a search reads: the channels, converters and regenerators in use, and
+// what is down. Any number of goroutines may read, search or clone a State while
 // none changes it. Its methods take ids of its own topology and channels of its
 // grid, as a slice takes indexes.
 type State struct {
@@ -18,10 +18,11 @@ type State struct {
 
 	// Pages and counters are shared with clones until they are written to. A
 	// state may write only to those that carry its owner number.
-	owner      atomic.Uint64
-	pages      []*page
-	channelUse counters // links on which each channel is occupied
-	converters counters // in use at each node
+	owner        atomic.Uint64
+	pages        []*page
+	channelUse   counters // links on which each channel is occupied
+	converters   counters // in use at each node
+	regenerators counters // likewise
 }
 
 const pageLinks = 8
@@ -59,6 +60,7 @@ func NewState(t *topology.Topology) *State {
 	s := &State{net: net, outage: newOutage(net)}
 	s.channelUse.count = make([]int32, net.channels)
 	s.converters.count = make([]int32, len(t.Nodes()))
+	s.regenerators.count = make([]int32, len(t.Nodes()))
 	for first := 0; first < len(t.Links()); first += pageLinks {
 		s.pages = append(s.pages, &page{words: make([]uint64, pageLinks*setsPerLink*net.words)})
 	}
@@ -74,7 +76,7 @@ func NewState(t *topology.Topology) *State {
 // Clone returns an independent copy. It is cheap: the two share each page of
 // links until one of them changes it.
 func (s *State) Clone() *State {
-	clone := &State{net: s.net, outage: s.outage, pages: slices.Clone(s.pages), channelUse: s.channelUse, converters: s.converters}
+	clone := &State{net: s.net, outage: s.outage, pages: slices.Clone(s.pages), channelUse: s.channelUse, converters: s.converters, regenerators: s.regenerators}
 	s.owner.Store(s.net.owners.Add(1))
 	clone.owner.Store(s.net.owners.Add(1))
 	return clone
@@ -107,6 +109,15 @@ func (s *State) ConvertersInUse(node topology.NodeID) int { return int(s.convert
 // than it has leaves none free.
 func (s *State) SetConvertersInUse(node topology.NodeID, count int) {
 	s.converters.writable(s.owner.Load())[node] = int32(min(max(count, 0), topology.Unlimited))
+}
+
+// RegeneratorsInUse returns how many of a node's regenerators are taken.
+func (s *State) RegeneratorsInUse(node topology.NodeID) int { return int(s.regenerators.count[node]) }
+
+// SetRegeneratorsInUse records how many of a node's regenerators are taken. More
+// than it has leaves none free.
+func (s *State) SetRegeneratorsInUse(node topology.NodeID, count int) {
+	s.regenerators.writable(s.owner.Load())[node] = int32(min(max(count, 0), topology.Unlimited))
 }
 
 // SetOccupied marks one channel of a link, whatever it was before.

@@ -73,6 +73,9 @@ func (b *builder) checkSize() bool {
 	if rate := b.spec.RateGbps; !(rate >= 0 && rate <= 1e6) {
 		b.problem("rate_gbps", "%g is outside 0 to 1000000", rate)
 	}
+	if margin := b.spec.MarginDB; !(margin >= 0 && margin <= maxDecibels) {
+		b.problem("margin_db", "%g is outside 0 to %d", margin, maxDecibels)
+	}
 	if b.spec.Name != "" {
 		b.checkName("name", b.spec.Name)
 	}
@@ -93,6 +96,15 @@ func (b *builder) checkName(field, name string) {
 func (b *builder) checkChannels(field string, set wavelength.Set) {
 	if last := b.spec.Grid.Channels() - 1; set.Max() > last {
 		b.problem(field, "channel %d is outside 0 to %d", set.Max(), last)
+	}
+}
+
+// maxDecibels bounds margins and ratios of signal to noise.
+const maxDecibels = 100
+
+func (b *builder) checkDecibels(field string, db *float64) {
+	if db != nil && !(*db >= -maxDecibels && *db <= maxDecibels) {
+		b.problem(field, "%g is outside -%d to %[2]d", *db, maxDecibels)
 	}
 }
 

@@ -50,6 +50,11 @@ func (b *builder) checkLink(spec *LinkSpec) {
 			b.problem(km.field, "%g is outside 0 to %d", *km.value, MaxKM)
 		}
 	}
+	b.checkDecibels("gsnr_db", spec.GSNRdB)
+	b.checkDecibels("gsnr_db_reverse", spec.GSNRdBReverse)
+	if spec.OneWay && spec.GSNRdBReverse != nil {
+		b.problem("gsnr_db_reverse", "a one-way link has no way back")
+	}
 	b.checkChannels("barred", spec.Barred)
 	b.checkChannels("occupied", spec.Occupied)
 	b.checkChannels("occupied_reverse", spec.OccupiedReverse)
@@ -135,7 +140,7 @@ func (b *builder) addPair(spec *LinkSpec, from, to NodeID) {
 	}
 	b.linkByName[spec.Name] = there.ID
 	if spec.OneWay {
-		b.addLink(there, spec.KM)
+		b.addLink(there, spec.KM, spec.GSNRdB)
 		b.indexEnd(there.ID, to, spec.ToInterface, spec.ToAddress)
 		return
 	}
@@ -145,11 +150,14 @@ func (b *builder) addPair(spec *LinkSpec, from, to NodeID) {
 	back.FromInterface, back.ToInterface = spec.ToInterface, spec.FromInterface
 	back.FromAddress, back.ToAddress = spec.ToAddress, spec.FromAddress
 	back.Occupied = spec.OccupiedReverse
-	b.addLink(there, spec.KM)
-	b.addLink(back, cmp.Or(spec.KMReverse, spec.KM))
+	b.addLink(there, spec.KM, spec.GSNRdB)
+	b.addLink(back, cmp.Or(spec.KMReverse, spec.KM), cmp.Or(spec.GSNRdBReverse, spec.GSNRdB))
 }
 
-func (b *builder) addLink(link Link, km *float64) {
+func (b *builder) addLink(link Link, km, gsnr *float64) {
+	if gsnr != nil {
+		link.GSNRdB, link.HasGSNR = *gsnr, true
+	}
 	if km != nil {
 		link.KM, link.HasKM = *km, true
 	}

@@ -50,6 +50,10 @@ func (b *builder) addNode(id NodeID, spec *NodeSpec) {
 		node.Converters = b.poolLimit("count", pool.Count, 0, Unlimited)
 		node.ConverterRange = b.poolLimit("range", pool.Range, 1, b.spec.Grid.Channels())
 	}
+	if spec.Regenerators < 0 {
+		b.problem("regenerators", "%d is negative", spec.Regenerators)
+	}
+	node.Regenerators = min(spec.Regenerators, Unlimited)
 	b.nodes[id] = node
 }
 

@@ -3,6 +3,7 @@ package topology
 import (
 	"net/netip"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -24,6 +25,11 @@ type Spec struct {
 
 	// Transceivers have the modes among which a request for a rate chooses. With none, reach is not checked.
 	Transceivers []Transceiver
+	// MarginDB is added to the MinGSNRdB of every mode.
+	MarginDB float64
+	// Library has the amplifiers, fibres and ROADMs from which the noise of links is worked
+	// out. Like the other sealed fields, it comes from package topofile and can only be passed on.
+	Library optics.Sealed[optics.Library]
 }
 
 // A NodeSpec describes a switch. Only Name is required.
@@ -44,6 +50,11 @@ type NodeSpec struct {
 	Tuning *wavelength.Set
 	// BannedTurns lists the ways through the node that its ROADM cannot switch.
 	BannedTurns []Turn
+	// Regenerators is the size of its pool, or [Unlimited]. One regenerator receives one
+	// lightpath's signal, in one direction, and sends it afresh.
+	Regenerators int
+	// ROADM has its settings, where they are not the library's defaults.
+	ROADM optics.Sealed[optics.ROADM]
 }
 
 // A Position is a place on Earth, in degrees.
@@ -86,4 +97,10 @@ type LinkSpec struct {
 	Barred          wavelength.Set // channels that neither direction carries
 	Occupied        wavelength.Set // in use from From to To by something else
 	OccupiedReverse wavelength.Set
+
+	// GSNRdB is the generalized signal-to-noise ratio of this link alone, in 0.1 nm. It goes before any model.
+	GSNRdB        *float64
+	GSNRdBReverse *float64 // where the way back differs
+	// Line and LineReverse have the fibres and amplifiers of each direction. Without them a link is designed from its length.
+	Line, LineReverse optics.Sealed[optics.Line]
 }

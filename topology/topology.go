@@ -5,8 +5,7 @@
 // [Topology] is built from a [Spec] and never changes, so any number of
 // goroutines may read it. What is lit and what is down belongs to package rwa.
 //
-// The structs gain fields whose zero value means "not stated", as a link's optical
-// impairments would be, so name the fields in literals.
+// The structs gain fields whose zero value means "not stated", so name the fields in literals.
 package topology
 
 import (
@@ -37,11 +36,12 @@ type Node struct {
 
 	Converters     int // how many it has; [Unlimited] for a pool that never runs out
 	ConverterRange int // the largest move, in channels
+	Regenerators   int // how many it has, or [Unlimited]
 
 	Out, In []LinkID // in rising order
 }
 
-// Unlimited is the size of a converter pool that never runs out.
+// Unlimited is the size of a pool of converters or regenerators that never runs out.
 const Unlimited = 1 << 30
 
 // A Link is one fibre in one direction.
@@ -64,6 +64,9 @@ type Link struct {
 	AdminGroups uint32
 	Barred      wavelength.Set // channels that it does not carry
 	Occupied    wavelength.Set // channels in use by something else
+
+	GSNRdB  float64 // as given, if HasGSNR is set
+	HasGSNR bool
 }
 
 // A Topology is an immutable network. Callers must not change anything that its

@@ -478,6 +478,10 @@ type Demand struct {
 	// The width of a signal that is sent in no mode. A flexible grid adds its guard, and
 	// takes 0 for 50. On a fixed grid it must fit a channel.
 	Ghz float64 `protobuf:"fixed64,21,opt,name=ghz,proto3" json:"ghz,omitempty"`
+	// If not 0, the width of each carrier in place of the mode's own. Modes that need more are out.
+	CarrierGhz float64 `protobuf:"fixed64,22,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	// If not 0, the width of the slot itself, guard and all, on a flexible grid. It cannot go with ghz.
+	Slices uint32 `protobuf:"varint,23,opt,name=slices,proto3" json:"slices,omitempty"`
 	// Settles the choices of a random policy. Without it a fresh seed is drawn.
 	Seed *uint64 `protobuf:"varint,17,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
 	// The search's budget; 0 means 50 million. More than 200 million is refused.
@@ -645,6 +649,20 @@ func (x *Demand) GetTransceiverMode() string {
 func (x *Demand) GetGhz() float64 {
 	if x != nil {
 		return x.Ghz
+	}
+	return 0
+}
+
+func (x *Demand) GetCarrierGhz() float64 {
+	if x != nil {
+		return x.CarrierGhz
+	}
+	return 0
+}
+
+func (x *Demand) GetSlices() uint32 {
+	if x != nil {
+		return x.Slices
 	}
 	return 0
 }
@@ -1125,7 +1143,7 @@ var File_rwa_v1_demand_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\n" +
-	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xfd\x05\n" +
+	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xb6\x06\n" +
 	"\x06Demand\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12 \n" +
@@ -1146,7 +1164,10 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x04gbps\x18\x10 \x01(\x01R\x04gbps\x12 \n" +
 	"\vtransceiver\x18\x13 \x01(\tR\vtransceiver\x12)\n" +
 	"\x10transceiver_mode\x18\x14 \x01(\tR\x0ftransceiverMode\x12\x10\n" +
-	"\x03ghz\x18\x15 \x01(\x01R\x03ghz\x12\x17\n" +
+	"\x03ghz\x18\x15 \x01(\x01R\x03ghz\x12\x1f\n" +
+	"\vcarrier_ghz\x18\x16 \x01(\x01R\n" +
+	"carrierGhz\x12\x16\n" +
+	"\x06slices\x18\x17 \x01(\rR\x06slices\x12\x17\n" +
 	"\x04seed\x18\x11 \x01(\x04H\x00R\x04seed\x88\x01\x01\x12\x1b\n" +
 	"\tmax_steps\x18\x12 \x01(\x04R\bmaxStepsB\a\n" +
 	"\x05_seed\"n\n" +

@@ -524,8 +524,10 @@ type GivenPath struct {
 	Transceiver     string `protobuf:"bytes,2,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
 	TransceiverMode string `protobuf:"bytes,3,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
 	Carriers        uint32 `protobuf:"varint,4,opt,name=carriers,proto3" json:"carriers,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// With a mode: the width of each carrier, if that is not the mode's own.
+	CarrierGhz    float64 `protobuf:"fixed64,5,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GivenPath) Reset() {
@@ -582,6 +584,13 @@ func (x *GivenPath) GetTransceiverMode() string {
 func (x *GivenPath) GetCarriers() uint32 {
 	if x != nil {
 		return x.Carriers
+	}
+	return 0
+}
+
+func (x *GivenPath) GetCarrierGhz() float64 {
+	if x != nil {
+		return x.CarrierGhz
 	}
 	return 0
 }
@@ -956,12 +965,14 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\x06Report\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
-	"\x05stale\x18\x03 \x01(\bR\x05stale\"\x95\x01\n" +
+	"\x05stale\x18\x03 \x01(\bR\x05stale\"\xb6\x01\n" +
 	"\tGivenPath\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12 \n" +
 	"\vtransceiver\x18\x02 \x01(\tR\vtransceiver\x12)\n" +
 	"\x10transceiver_mode\x18\x03 \x01(\tR\x0ftransceiverMode\x12\x1a\n" +
-	"\bcarriers\x18\x04 \x01(\rR\bcarriers\"[\n" +
+	"\bcarriers\x18\x04 \x01(\rR\bcarriers\x12\x1f\n" +
+	"\vcarrier_ghz\x18\x05 \x01(\x01R\n" +
+	"carrierGhz\"[\n" +
 	"\bStranded\x129\n" +
 	"\n" +
 	"lightpaths\x18\x01 \x03(\v2\x19.rwa.v1.StrandedLightpathR\n" +

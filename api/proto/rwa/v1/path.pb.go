@@ -104,8 +104,10 @@ type Path struct {
 	TransceiverMode string     `protobuf:"bytes,7,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
 	Carriers        uint32     `protobuf:"varint,8,opt,name=carriers,proto3" json:"carriers,omitempty"`
 	Segments        []*Segment `protobuf:"bytes,9,rep,name=segments,proto3" json:"segments,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The width of each carrier, if the demand gave one.
+	CarrierGhz    float64 `protobuf:"fixed64,10,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Path) Reset() {
@@ -201,13 +203,35 @@ func (x *Path) GetSegments() []*Segment {
 	return nil
 }
 
+func (x *Path) GetCarrierGhz() float64 {
+	if x != nil {
+		return x.CarrierGhz
+	}
+	return 0
+}
+
 // A Segment is a stretch of a route that the signal crosses as light, without being received.
+// A figure is absent if it is unknown. Those of a bidirectional lightpath are of its worse direction.
 type Segment struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	FromNode string                 `protobuf:"bytes,1,opt,name=from_node,json=fromNode,proto3" json:"from_node,omitempty"`
 	ToNode   string                 `protobuf:"bytes,2,opt,name=to_node,json=toNode,proto3" json:"to_node,omitempty"`
-	// Absent if unknown. For a bidirectional lightpath, that of the longer direction.
-	Km            *float64 `protobuf:"fixed64,3,opt,name=km,proto3,oneof" json:"km,omitempty"`
+	Km       *float64               `protobuf:"fixed64,3,opt,name=km,proto3,oneof" json:"km,omitempty"`
+	// The generalized signal-to-noise ratio at the receiver, in 0.1 nm.
+	GsnrDb *float64 `protobuf:"fixed64,4,opt,name=gsnr_db,json=gsnrDb,proto3,oneof" json:"gsnr_db,omitempty"`
+	// The same without the fibres' noise.
+	OsnrDb *float64 `protobuf:"fixed64,5,opt,name=osnr_db,json=osnrDb,proto3,oneof" json:"osnr_db,omitempty"`
+	CdPsNm *float64 `protobuf:"fixed64,6,opt,name=cd_ps_nm,json=cdPsNm,proto3,oneof" json:"cd_ps_nm,omitempty"`
+	PmdPs  *float64 `protobuf:"fixed64,7,opt,name=pmd_ps,json=pmdPs,proto3,oneof" json:"pmd_ps,omitempty"`
+	PdlDb  *float64 `protobuf:"fixed64,8,opt,name=pdl_db,json=pdlDb,proto3,oneof" json:"pdl_db,omitempty"`
+	// What those three cost. Absent, like margin_db, beyond the last point of the mode's penalties.
+	PenaltyDb *float64 `protobuf:"fixed64,9,opt,name=penalty_db,json=penaltyDb,proto3,oneof" json:"penalty_db,omitempty"`
+	// The mode's threshold, with the network's margin.
+	RequiredDb *float64 `protobuf:"fixed64,10,opt,name=required_db,json=requiredDb,proto3,oneof" json:"required_db,omitempty"`
+	// What is left over: gsnr_db less penalty_db and required_db.
+	MarginDb *float64 `protobuf:"fixed64,11,opt,name=margin_db,json=marginDb,proto3,oneof" json:"margin_db,omitempty"`
+	// If asked for: what the signal passes, in order.
+	Elements      []*Element `protobuf:"bytes,12,rep,name=elements,proto3" json:"elements,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -263,8 +287,187 @@ func (x *Segment) GetKm() float64 {
 	return 0
 }
 
+func (x *Segment) GetGsnrDb() float64 {
+	if x != nil && x.GsnrDb != nil {
+		return *x.GsnrDb
+	}
+	return 0
+}
+
+func (x *Segment) GetOsnrDb() float64 {
+	if x != nil && x.OsnrDb != nil {
+		return *x.OsnrDb
+	}
+	return 0
+}
+
+func (x *Segment) GetCdPsNm() float64 {
+	if x != nil && x.CdPsNm != nil {
+		return *x.CdPsNm
+	}
+	return 0
+}
+
+func (x *Segment) GetPmdPs() float64 {
+	if x != nil && x.PmdPs != nil {
+		return *x.PmdPs
+	}
+	return 0
+}
+
+func (x *Segment) GetPdlDb() float64 {
+	if x != nil && x.PdlDb != nil {
+		return *x.PdlDb
+	}
+	return 0
+}
+
+func (x *Segment) GetPenaltyDb() float64 {
+	if x != nil && x.PenaltyDb != nil {
+		return *x.PenaltyDb
+	}
+	return 0
+}
+
+func (x *Segment) GetRequiredDb() float64 {
+	if x != nil && x.RequiredDb != nil {
+		return *x.RequiredDb
+	}
+	return 0
+}
+
+func (x *Segment) GetMarginDb() float64 {
+	if x != nil && x.MarginDb != nil {
+		return *x.MarginDb
+	}
+	return 0
+}
+
+func (x *Segment) GetElements() []*Element {
+	if x != nil {
+		return x.Elements
+	}
+	return nil
+}
+
+// An Element is one piece of equipment on a segment, and the signal as it leaves there.
+type Element struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Uid   string                 `protobuf:"bytes,1,opt,name=uid,proto3" json:"uid,omitempty"`
+	// "transceiver", "roadm", "fibre", "amplifier", "splice", or "link" for one with a given figure.
+	Type string `protobuf:"bytes,2,opt,name=type,proto3" json:"type,omitempty"`
+	// Its type in the library.
+	Variety string `protobuf:"bytes,3,opt,name=variety,proto3" json:"variety,omitempty"`
+	// The design put it there.
+	Added bool `protobuf:"varint,4,opt,name=added,proto3" json:"added,omitempty"`
+	// From the start of the segment.
+	Km float64 `protobuf:"fixed64,5,opt,name=km,proto3" json:"km,omitempty"`
+	// Negative for a loss.
+	GainDb        float64  `protobuf:"fixed64,6,opt,name=gain_db,json=gainDb,proto3" json:"gain_db,omitempty"`
+	NoiseFigureDb *float64 `protobuf:"fixed64,7,opt,name=noise_figure_db,json=noiseFigureDb,proto3,oneof" json:"noise_figure_db,omitempty"`
+	// Of one carrier.
+	PowerDbm *float64 `protobuf:"fixed64,8,opt,name=power_dbm,json=powerDbm,proto3,oneof" json:"power_dbm,omitempty"`
+	// So far, in 0.1 nm.
+	GsnrDb        *float64 `protobuf:"fixed64,9,opt,name=gsnr_db,json=gsnrDb,proto3,oneof" json:"gsnr_db,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Element) Reset() {
+	*x = Element{}
+	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Element) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Element) ProtoMessage() {}
+
+func (x *Element) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Element.ProtoReflect.Descriptor instead.
+func (*Element) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Element) GetUid() string {
+	if x != nil {
+		return x.Uid
+	}
+	return ""
+}
+
+func (x *Element) GetType() string {
+	if x != nil {
+		return x.Type
+	}
+	return ""
+}
+
+func (x *Element) GetVariety() string {
+	if x != nil {
+		return x.Variety
+	}
+	return ""
+}
+
+func (x *Element) GetAdded() bool {
+	if x != nil {
+		return x.Added
+	}
+	return false
+}
+
+func (x *Element) GetKm() float64 {
+	if x != nil {
+		return x.Km
+	}
+	return 0
+}
+
+func (x *Element) GetGainDb() float64 {
+	if x != nil {
+		return x.GainDb
+	}
+	return 0
+}
+
+func (x *Element) GetNoiseFigureDb() float64 {
+	if x != nil && x.NoiseFigureDb != nil {
+		return *x.NoiseFigureDb
+	}
+	return 0
+}
+
+func (x *Element) GetPowerDbm() float64 {
+	if x != nil && x.PowerDbm != nil {
+		return *x.PowerDbm
+	}
+	return 0
+}
+
+func (x *Element) GetGsnrDb() float64 {
+	if x != nil && x.GsnrDb != nil {
+		return *x.GsnrDb
+	}
+	return 0
+}
+
 // A Hop is one link of a path. A channel that differs from the previous hop's
-// takes a converter at the node between them.
+// takes a converter at the node between them, unless the hop is regenerated.
 type Hop struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Link     string                 `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
@@ -280,13 +483,15 @@ type Hop struct {
 	Usable *ChannelSet `protobuf:"bytes,6,opt,name=usable,proto3" json:"usable,omitempty"`
 	// The same for the way back.
 	ReverseUsable *ChannelSet `protobuf:"bytes,7,opt,name=reverse_usable,json=reverseUsable,proto3" json:"reverse_usable,omitempty"`
+	// A new segment starts here, which takes one of from_node's regenerators for each direction.
+	Regenerated   bool `protobuf:"varint,8,opt,name=regenerated,proto3" json:"regenerated,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Hop) Reset() {
 	*x = Hop{}
-	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	mi := &file_rwa_v1_path_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -298,7 +503,7 @@ func (x *Hop) String() string {
 func (*Hop) ProtoMessage() {}
 
 func (x *Hop) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[2]
+	mi := &file_rwa_v1_path_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -311,7 +516,7 @@ func (x *Hop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hop.ProtoReflect.Descriptor instead.
 func (*Hop) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Hop) GetLink() string {
@@ -363,19 +568,28 @@ func (x *Hop) GetReverseUsable() *ChannelSet {
 	return nil
 }
 
+func (x *Hop) GetRegenerated() bool {
+	if x != nil {
+		return x.Regenerated
+	}
+	return false
+}
+
 // Blocked says why there is no path.
 type Blocked struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Reason Reason                 `protobuf:"varint,1,opt,name=reason,proto3,enum=rwa.v1.Reason" json:"reason,omitempty"`
 	// If asked for: the links or the constraint at fault, in words for people.
-	Detail        string `protobuf:"bytes,2,opt,name=detail,proto3" json:"detail,omitempty"`
+	Detail string `protobuf:"bytes,2,opt,name=detail,proto3" json:"detail,omitempty"`
+	// With the detail of REASON_OUT_OF_REACH: the route and mode with the highest margin, without channels.
+	NearestMiss   *Path `protobuf:"bytes,3,opt,name=nearest_miss,json=nearestMiss,proto3" json:"nearest_miss,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Blocked) Reset() {
 	*x = Blocked{}
-	mi := &file_rwa_v1_path_proto_msgTypes[3]
+	mi := &file_rwa_v1_path_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -387,7 +601,7 @@ func (x *Blocked) String() string {
 func (*Blocked) ProtoMessage() {}
 
 func (x *Blocked) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[3]
+	mi := &file_rwa_v1_path_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -400,7 +614,7 @@ func (x *Blocked) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Blocked.ProtoReflect.Descriptor instead.
 func (*Blocked) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Blocked) GetReason() Reason {
@@ -417,19 +631,28 @@ func (x *Blocked) GetDetail() string {
 	return ""
 }
 
-// Usage lists channels and converters.
+func (x *Blocked) GetNearestMiss() *Path {
+	if x != nil {
+		return x.NearestMiss
+	}
+	return nil
+}
+
+// Usage lists channels, converters and regenerators.
 type Usage struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Channels []*LinkChannels        `protobuf:"bytes,1,rep,name=channels,proto3" json:"channels,omitempty"`
 	// A node's name, once for each of its converters.
-	Converters    []string `protobuf:"bytes,2,rep,name=converters,proto3" json:"converters,omitempty"`
+	Converters []string `protobuf:"bytes,2,rep,name=converters,proto3" json:"converters,omitempty"`
+	// A node's name, once for each of its regenerators.
+	Regenerators  []string `protobuf:"bytes,3,rep,name=regenerators,proto3" json:"regenerators,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Usage) Reset() {
 	*x = Usage{}
-	mi := &file_rwa_v1_path_proto_msgTypes[4]
+	mi := &file_rwa_v1_path_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -441,7 +664,7 @@ func (x *Usage) String() string {
 func (*Usage) ProtoMessage() {}
 
 func (x *Usage) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[4]
+	mi := &file_rwa_v1_path_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -454,7 +677,7 @@ func (x *Usage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Usage.ProtoReflect.Descriptor instead.
 func (*Usage) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Usage) GetChannels() []*LinkChannels {
@@ -467,6 +690,13 @@ func (x *Usage) GetChannels() []*LinkChannels {
 func (x *Usage) GetConverters() []string {
 	if x != nil {
 		return x.Converters
+	}
+	return nil
+}
+
+func (x *Usage) GetRegenerators() []string {
+	if x != nil {
+		return x.Regenerators
 	}
 	return nil
 }
@@ -484,7 +714,7 @@ type LinkChannels struct {
 
 func (x *LinkChannels) Reset() {
 	*x = LinkChannels{}
-	mi := &file_rwa_v1_path_proto_msgTypes[5]
+	mi := &file_rwa_v1_path_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -496,7 +726,7 @@ func (x *LinkChannels) String() string {
 func (*LinkChannels) ProtoMessage() {}
 
 func (x *LinkChannels) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[5]
+	mi := &file_rwa_v1_path_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -509,7 +739,7 @@ func (x *LinkChannels) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkChannels.ProtoReflect.Descriptor instead.
 func (*LinkChannels) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *LinkChannels) GetLink() string {
@@ -537,7 +767,7 @@ var File_rwa_v1_path_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_path_proto_rawDesc = "" +
 	"\n" +
-	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\x9f\x02\n" +
+	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xc0\x02\n" +
 	"\x04Path\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x1c\n" +
@@ -547,12 +777,53 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\vtransceiver\x18\x06 \x01(\tR\vtransceiver\x12)\n" +
 	"\x10transceiver_mode\x18\a \x01(\tR\x0ftransceiverMode\x12\x1a\n" +
 	"\bcarriers\x18\b \x01(\rR\bcarriers\x12+\n" +
-	"\bsegments\x18\t \x03(\v2\x0f.rwa.v1.SegmentR\bsegments\"[\n" +
+	"\bsegments\x18\t \x03(\v2\x0f.rwa.v1.SegmentR\bsegments\x12\x1f\n" +
+	"\vcarrier_ghz\x18\n" +
+	" \x01(\x01R\n" +
+	"carrierGhz\"\xef\x03\n" +
 	"\aSegment\x12\x1b\n" +
 	"\tfrom_node\x18\x01 \x01(\tR\bfromNode\x12\x17\n" +
 	"\ato_node\x18\x02 \x01(\tR\x06toNode\x12\x13\n" +
-	"\x02km\x18\x03 \x01(\x01H\x00R\x02km\x88\x01\x01B\x05\n" +
-	"\x03_km\"\x9b\x02\n" +
+	"\x02km\x18\x03 \x01(\x01H\x00R\x02km\x88\x01\x01\x12\x1c\n" +
+	"\agsnr_db\x18\x04 \x01(\x01H\x01R\x06gsnrDb\x88\x01\x01\x12\x1c\n" +
+	"\aosnr_db\x18\x05 \x01(\x01H\x02R\x06osnrDb\x88\x01\x01\x12\x1d\n" +
+	"\bcd_ps_nm\x18\x06 \x01(\x01H\x03R\x06cdPsNm\x88\x01\x01\x12\x1a\n" +
+	"\x06pmd_ps\x18\a \x01(\x01H\x04R\x05pmdPs\x88\x01\x01\x12\x1a\n" +
+	"\x06pdl_db\x18\b \x01(\x01H\x05R\x05pdlDb\x88\x01\x01\x12\"\n" +
+	"\n" +
+	"penalty_db\x18\t \x01(\x01H\x06R\tpenaltyDb\x88\x01\x01\x12$\n" +
+	"\vrequired_db\x18\n" +
+	" \x01(\x01H\aR\n" +
+	"requiredDb\x88\x01\x01\x12 \n" +
+	"\tmargin_db\x18\v \x01(\x01H\bR\bmarginDb\x88\x01\x01\x12+\n" +
+	"\belements\x18\f \x03(\v2\x0f.rwa.v1.ElementR\belementsB\x05\n" +
+	"\x03_kmB\n" +
+	"\n" +
+	"\b_gsnr_dbB\n" +
+	"\n" +
+	"\b_osnr_dbB\v\n" +
+	"\t_cd_ps_nmB\t\n" +
+	"\a_pmd_psB\t\n" +
+	"\a_pdl_dbB\r\n" +
+	"\v_penalty_dbB\x0e\n" +
+	"\f_required_dbB\f\n" +
+	"\n" +
+	"_margin_db\"\xa3\x02\n" +
+	"\aElement\x12\x10\n" +
+	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x12\n" +
+	"\x04type\x18\x02 \x01(\tR\x04type\x12\x18\n" +
+	"\avariety\x18\x03 \x01(\tR\avariety\x12\x14\n" +
+	"\x05added\x18\x04 \x01(\bR\x05added\x12\x0e\n" +
+	"\x02km\x18\x05 \x01(\x01R\x02km\x12\x17\n" +
+	"\again_db\x18\x06 \x01(\x01R\x06gainDb\x12+\n" +
+	"\x0fnoise_figure_db\x18\a \x01(\x01H\x00R\rnoiseFigureDb\x88\x01\x01\x12 \n" +
+	"\tpower_dbm\x18\b \x01(\x01H\x01R\bpowerDbm\x88\x01\x01\x12\x1c\n" +
+	"\agsnr_db\x18\t \x01(\x01H\x02R\x06gsnrDb\x88\x01\x01B\x12\n" +
+	"\x10_noise_figure_dbB\f\n" +
+	"\n" +
+	"_power_dbmB\n" +
+	"\n" +
+	"\b_gsnr_db\"\xbd\x02\n" +
 	"\x03Hop\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -560,15 +831,18 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\achannel\x18\x04 \x01(\v2\x0f.rwa.v1.ChannelR\achannel\x128\n" +
 	"\x0freverse_channel\x18\x05 \x01(\v2\x0f.rwa.v1.ChannelR\x0ereverseChannel\x12*\n" +
 	"\x06usable\x18\x06 \x01(\v2\x12.rwa.v1.ChannelSetR\x06usable\x129\n" +
-	"\x0ereverse_usable\x18\a \x01(\v2\x12.rwa.v1.ChannelSetR\rreverseUsable\"I\n" +
+	"\x0ereverse_usable\x18\a \x01(\v2\x12.rwa.v1.ChannelSetR\rreverseUsable\x12 \n" +
+	"\vregenerated\x18\b \x01(\bR\vregenerated\"z\n" +
 	"\aBlocked\x12&\n" +
 	"\x06reason\x18\x01 \x01(\x0e2\x0e.rwa.v1.ReasonR\x06reason\x12\x16\n" +
-	"\x06detail\x18\x02 \x01(\tR\x06detail\"Y\n" +
+	"\x06detail\x18\x02 \x01(\tR\x06detail\x12/\n" +
+	"\fnearest_miss\x18\x03 \x01(\v2\f.rwa.v1.PathR\vnearestMiss\"}\n" +
 	"\x05Usage\x120\n" +
 	"\bchannels\x18\x01 \x03(\v2\x14.rwa.v1.LinkChannelsR\bchannels\x12\x1e\n" +
 	"\n" +
 	"converters\x18\x02 \x03(\tR\n" +
-	"converters\"o\n" +
+	"converters\x12\"\n" +
+	"\fregenerators\x18\x03 \x03(\tR\fregenerators\"o\n" +
 	"\fLinkChannels\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12.\n" +
@@ -594,33 +868,36 @@ func file_rwa_v1_path_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_path_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_rwa_v1_path_proto_goTypes = []any{
 	(Reason)(0),          // 0: rwa.v1.Reason
 	(*Path)(nil),         // 1: rwa.v1.Path
 	(*Segment)(nil),      // 2: rwa.v1.Segment
-	(*Hop)(nil),          // 3: rwa.v1.Hop
-	(*Blocked)(nil),      // 4: rwa.v1.Blocked
-	(*Usage)(nil),        // 5: rwa.v1.Usage
-	(*LinkChannels)(nil), // 6: rwa.v1.LinkChannels
-	(*Channel)(nil),      // 7: rwa.v1.Channel
-	(*ChannelSet)(nil),   // 8: rwa.v1.ChannelSet
+	(*Element)(nil),      // 3: rwa.v1.Element
+	(*Hop)(nil),          // 4: rwa.v1.Hop
+	(*Blocked)(nil),      // 5: rwa.v1.Blocked
+	(*Usage)(nil),        // 6: rwa.v1.Usage
+	(*LinkChannels)(nil), // 7: rwa.v1.LinkChannels
+	(*Channel)(nil),      // 8: rwa.v1.Channel
+	(*ChannelSet)(nil),   // 9: rwa.v1.ChannelSet
 }
 var file_rwa_v1_path_proto_depIdxs = []int32{
-	3, // 0: rwa.v1.Path.hops:type_name -> rwa.v1.Hop
-	2, // 1: rwa.v1.Path.segments:type_name -> rwa.v1.Segment
-	7, // 2: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
-	7, // 3: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
-	8, // 4: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
-	8, // 5: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
-	0, // 6: rwa.v1.Blocked.reason:type_name -> rwa.v1.Reason
-	6, // 7: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
-	8, // 8: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	4,  // 0: rwa.v1.Path.hops:type_name -> rwa.v1.Hop
+	2,  // 1: rwa.v1.Path.segments:type_name -> rwa.v1.Segment
+	3,  // 2: rwa.v1.Segment.elements:type_name -> rwa.v1.Element
+	8,  // 3: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
+	8,  // 4: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
+	9,  // 5: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
+	9,  // 6: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
+	0,  // 7: rwa.v1.Blocked.reason:type_name -> rwa.v1.Reason
+	1,  // 8: rwa.v1.Blocked.nearest_miss:type_name -> rwa.v1.Path
+	7,  // 9: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
+	9,  // 10: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_path_proto_init() }
@@ -630,13 +907,14 @@ func file_rwa_v1_path_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_path_proto_msgTypes[1].OneofWrappers = []any{}
+	file_rwa_v1_path_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_path_proto_rawDesc), len(file_rwa_v1_path_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

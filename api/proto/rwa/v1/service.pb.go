@@ -35,7 +35,9 @@ type ComputeRequest struct {
 	// Counts as taken for this answer alone, even if it is also in assume_free.
 	AssumeTaken *Usage `protobuf:"bytes,5,opt,name=assume_taken,json=assumeTaken,proto3" json:"assume_taken,omitempty"`
 	// Asks for a backup too. It cannot go with want_usable.
-	Protection    *Protection `protobuf:"bytes,6,opt,name=protection,proto3" json:"protection,omitempty"`
+	Protection *Protection `protobuf:"bytes,6,opt,name=protection,proto3" json:"protection,omitempty"`
+	// Asks for each segment's elements.
+	WantElements  bool `protobuf:"varint,7,opt,name=want_elements,json=wantElements,proto3" json:"want_elements,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -110,6 +112,13 @@ func (x *ComputeRequest) GetProtection() *Protection {
 		return x.Protection
 	}
 	return nil
+}
+
+func (x *ComputeRequest) GetWantElements() bool {
+	if x != nil {
+		return x.WantElements
+	}
+	return false
 }
 
 type ComputeResponse struct {
@@ -3147,7 +3156,7 @@ var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x1brwa/v1/reoptimization.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\x89\x02\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x1brwa/v1/reoptimization.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xae\x02\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -3158,7 +3167,8 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\fassume_taken\x18\x05 \x01(\v2\r.rwa.v1.UsageR\vassumeTaken\x122\n" +
 	"\n" +
 	"protection\x18\x06 \x01(\v2\x12.rwa.v1.ProtectionR\n" +
-	"protection\"\xb4\x01\n" +
+	"protection\x12#\n" +
+	"\rwant_elements\x18\a \x01(\bR\fwantElements\"\xb4\x01\n" +
 	"\x0fComputeResponse\x12\"\n" +
 	"\x04path\x18\x01 \x01(\v2\f.rwa.v1.PathH\x00R\x04path\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +

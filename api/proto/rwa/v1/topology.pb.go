@@ -27,10 +27,12 @@ type Topology struct {
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Grid  *Grid                  `protobuf:"bytes,2,opt,name=grid,proto3" json:"grid,omitempty"`
 	// What one channel carries; 0 means any bandwidth.
-	RateGbps      float64        `protobuf:"fixed64,3,opt,name=rate_gbps,json=rateGbps,proto3" json:"rate_gbps,omitempty"`
-	Nodes         []*Node        `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
-	Links         []*Link        `protobuf:"bytes,5,rep,name=links,proto3" json:"links,omitempty"`
-	Transceivers  []*Transceiver `protobuf:"bytes,6,rep,name=transceivers,proto3" json:"transceivers,omitempty"`
+	RateGbps     float64        `protobuf:"fixed64,3,opt,name=rate_gbps,json=rateGbps,proto3" json:"rate_gbps,omitempty"`
+	Nodes        []*Node        `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	Links        []*Link        `protobuf:"bytes,5,rep,name=links,proto3" json:"links,omitempty"`
+	Transceivers []*Transceiver `protobuf:"bytes,6,rep,name=transceivers,proto3" json:"transceivers,omitempty"`
+	// Added to the min_gsnr_db of every mode.
+	MarginDb      float64 `protobuf:"fixed64,7,opt,name=margin_db,json=marginDb,proto3" json:"margin_db,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -107,11 +109,23 @@ func (x *Topology) GetTransceivers() []*Transceiver {
 	return nil
 }
 
+func (x *Topology) GetMarginDb() float64 {
+	if x != nil {
+		return x.MarginDb
+	}
+	return 0
+}
+
 // A Transceiver is a kind of equipment that every node has.
 type Transceiver struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	Modes         []*TransceiverMode     `protobuf:"bytes,2,rep,name=modes,proto3" json:"modes,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Modes []*TransceiverMode     `protobuf:"bytes,2,rep,name=modes,proto3" json:"modes,omitempty"`
+	// Other names that a demand may use.
+	Aliases []string `protobuf:"bytes,3,rep,name=aliases,proto3" json:"aliases,omitempty"`
+	// The edges of the range in which its slots must lie. Both are 0 for the whole band.
+	LowThz        float64 `protobuf:"fixed64,4,opt,name=low_thz,json=lowThz,proto3" json:"low_thz,omitempty"`
+	HighThz       float64 `protobuf:"fixed64,5,opt,name=high_thz,json=highThz,proto3" json:"high_thz,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -160,14 +174,38 @@ func (x *Transceiver) GetModes() []*TransceiverMode {
 	return nil
 }
 
+func (x *Transceiver) GetAliases() []string {
+	if x != nil {
+		return x.Aliases
+	}
+	return nil
+}
+
+func (x *Transceiver) GetLowThz() float64 {
+	if x != nil {
+		return x.LowThz
+	}
+	return 0
+}
+
+func (x *Transceiver) GetHighThz() float64 {
+	if x != nil {
+		return x.HighThz
+	}
+	return 0
+}
+
 // A TransceiverMode is one setting of a transceiver. Its rate and width are those of one carrier.
 type TransceiverMode struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Gbps  float64                `protobuf:"fixed64,2,opt,name=gbps,proto3" json:"gbps,omitempty"`
 	Ghz   float64                `protobuf:"fixed64,3,opt,name=ghz,proto3" json:"ghz,omitempty"`
-	// Absent if it reaches anywhere.
-	ReachKm       *float64 `protobuf:"fixed64,4,opt,name=reach_km,json=reachKm,proto3,oneof" json:"reach_km,omitempty"`
+	// Its limits on each segment, if it has them. The ratio is in 0.1 nm.
+	ReachKm   *float64 `protobuf:"fixed64,4,opt,name=reach_km,json=reachKm,proto3,oneof" json:"reach_km,omitempty"`
+	MinGsnrDb *float64 `protobuf:"fixed64,5,opt,name=min_gsnr_db,json=minGsnrDb,proto3,oneof" json:"min_gsnr_db,omitempty"`
+	// Other names that a demand may use.
+	Aliases       []string `protobuf:"bytes,6,rep,name=aliases,proto3" json:"aliases,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -230,6 +268,20 @@ func (x *TransceiverMode) GetReachKm() float64 {
 	return 0
 }
 
+func (x *TransceiverMode) GetMinGsnrDb() float64 {
+	if x != nil && x.MinGsnrDb != nil {
+		return *x.MinGsnrDb
+	}
+	return 0
+}
+
+func (x *TransceiverMode) GetAliases() []string {
+	if x != nil {
+		return x.Aliases
+	}
+	return nil
+}
+
 // A Node is a switch.
 type Node struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -244,9 +296,11 @@ type Node struct {
 	// Absent if it has none.
 	Converters *Converters `protobuf:"bytes,6,opt,name=converters,proto3" json:"converters,omitempty"`
 	// The channels that its transceivers reach. Absent if they reach all.
-	Tuning        *ChannelSet `protobuf:"bytes,7,opt,name=tuning,proto3" json:"tuning,omitempty"`
-	BannedTurns   []*Turn     `protobuf:"bytes,8,rep,name=banned_turns,json=bannedTurns,proto3" json:"banned_turns,omitempty"`
-	Down          bool        `protobuf:"varint,9,opt,name=down,proto3" json:"down,omitempty"`
+	Tuning      *ChannelSet `protobuf:"bytes,7,opt,name=tuning,proto3" json:"tuning,omitempty"`
+	BannedTurns []*Turn     `protobuf:"bytes,8,rep,name=banned_turns,json=bannedTurns,proto3" json:"banned_turns,omitempty"`
+	Down        bool        `protobuf:"varint,9,opt,name=down,proto3" json:"down,omitempty"`
+	// Absent if it has none.
+	Regenerators  *Regenerators `protobuf:"bytes,10,opt,name=regenerators,proto3" json:"regenerators,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -344,6 +398,67 @@ func (x *Node) GetDown() bool {
 	return false
 }
 
+func (x *Node) GetRegenerators() *Regenerators {
+	if x != nil {
+		return x.Regenerators
+	}
+	return nil
+}
+
+// Regenerators is a node's pool of regenerators.
+type Regenerators struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Absent if the pool never runs out.
+	Count         *uint32 `protobuf:"varint,1,opt,name=count,proto3,oneof" json:"count,omitempty"`
+	InUse         uint32  `protobuf:"varint,2,opt,name=in_use,json=inUse,proto3" json:"in_use,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Regenerators) Reset() {
+	*x = Regenerators{}
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Regenerators) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Regenerators) ProtoMessage() {}
+
+func (x *Regenerators) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Regenerators.ProtoReflect.Descriptor instead.
+func (*Regenerators) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Regenerators) GetCount() uint32 {
+	if x != nil && x.Count != nil {
+		return *x.Count
+	}
+	return 0
+}
+
+func (x *Regenerators) GetInUse() uint32 {
+	if x != nil {
+		return x.InUse
+	}
+	return 0
+}
+
 // A Position is a place on Earth, in degrees.
 type Position struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -355,7 +470,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -367,7 +482,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -380,7 +495,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Position) GetLat() float64 {
@@ -411,7 +526,7 @@ type Converters struct {
 
 func (x *Converters) Reset() {
 	*x = Converters{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -423,7 +538,7 @@ func (x *Converters) String() string {
 func (*Converters) ProtoMessage() {}
 
 func (x *Converters) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -436,7 +551,7 @@ func (x *Converters) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Converters.ProtoReflect.Descriptor instead.
 func (*Converters) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Converters) GetCount() uint32 {
@@ -471,7 +586,7 @@ type Turn struct {
 
 func (x *Turn) Reset() {
 	*x = Turn{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[6]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -483,7 +598,7 @@ func (x *Turn) String() string {
 func (*Turn) ProtoMessage() {}
 
 func (x *Turn) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[6]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -496,7 +611,7 @@ func (x *Turn) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Turn.ProtoReflect.Descriptor instead.
 func (*Turn) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Turn) GetFromLink() string {
@@ -538,15 +653,17 @@ type Link struct {
 	// The channels in use.
 	Occupied *ChannelSet `protobuf:"bytes,15,opt,name=occupied,proto3" json:"occupied,omitempty"`
 	// How many channels a new signal could take.
-	FreeChannels  uint32 `protobuf:"varint,16,opt,name=free_channels,json=freeChannels,proto3" json:"free_channels,omitempty"`
-	Down          bool   `protobuf:"varint,17,opt,name=down,proto3" json:"down,omitempty"`
+	FreeChannels uint32 `protobuf:"varint,16,opt,name=free_channels,json=freeChannels,proto3" json:"free_channels,omitempty"`
+	Down         bool   `protobuf:"varint,17,opt,name=down,proto3" json:"down,omitempty"`
+	// Of this link alone, in 0.1 nm, if the topology gives it.
+	GsnrDb        *float64 `protobuf:"fixed64,18,opt,name=gsnr_db,json=gsnrDb,proto3,oneof" json:"gsnr_db,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[7]
+	mi := &file_rwa_v1_topology_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -558,7 +675,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[7]
+	mi := &file_rwa_v1_topology_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -571,7 +688,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Link) GetName() string {
@@ -693,27 +810,41 @@ func (x *Link) GetDown() bool {
 	return false
 }
 
+func (x *Link) GetGsnrDb() float64 {
+	if x != nil && x.GsnrDb != nil {
+		return *x.GsnrDb
+	}
+	return 0
+}
+
 var File_rwa_v1_topology_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\n" +
-	"\x15rwa/v1/topology.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xde\x01\n" +
+	"\x15rwa/v1/topology.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xfb\x01\n" +
 	"\bTopology\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12 \n" +
 	"\x04grid\x18\x02 \x01(\v2\f.rwa.v1.GridR\x04grid\x12\x1b\n" +
 	"\trate_gbps\x18\x03 \x01(\x01R\brateGbps\x12\"\n" +
 	"\x05nodes\x18\x04 \x03(\v2\f.rwa.v1.NodeR\x05nodes\x12\"\n" +
 	"\x05links\x18\x05 \x03(\v2\f.rwa.v1.LinkR\x05links\x127\n" +
-	"\ftransceivers\x18\x06 \x03(\v2\x13.rwa.v1.TransceiverR\ftransceivers\"P\n" +
+	"\ftransceivers\x18\x06 \x03(\v2\x13.rwa.v1.TransceiverR\ftransceivers\x12\x1b\n" +
+	"\tmargin_db\x18\a \x01(\x01R\bmarginDb\"\x9e\x01\n" +
 	"\vTransceiver\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12-\n" +
-	"\x05modes\x18\x02 \x03(\v2\x17.rwa.v1.TransceiverModeR\x05modes\"x\n" +
+	"\x05modes\x18\x02 \x03(\v2\x17.rwa.v1.TransceiverModeR\x05modes\x12\x18\n" +
+	"\aaliases\x18\x03 \x03(\tR\aaliases\x12\x17\n" +
+	"\alow_thz\x18\x04 \x01(\x01R\x06lowThz\x12\x19\n" +
+	"\bhigh_thz\x18\x05 \x01(\x01R\ahighThz\"\xc7\x01\n" +
 	"\x0fTransceiverMode\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04gbps\x18\x02 \x01(\x01R\x04gbps\x12\x10\n" +
 	"\x03ghz\x18\x03 \x01(\x01R\x03ghz\x12\x1e\n" +
-	"\breach_km\x18\x04 \x01(\x01H\x00R\areachKm\x88\x01\x01B\v\n" +
-	"\t_reach_km\"\xc6\x02\n" +
+	"\breach_km\x18\x04 \x01(\x01H\x00R\areachKm\x88\x01\x01\x12#\n" +
+	"\vmin_gsnr_db\x18\x05 \x01(\x01H\x01R\tminGsnrDb\x88\x01\x01\x12\x18\n" +
+	"\aaliases\x18\x06 \x03(\tR\aaliasesB\v\n" +
+	"\t_reach_kmB\x0e\n" +
+	"\f_min_gsnr_db\"\x80\x03\n" +
 	"\x04Node\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aaliases\x18\x02 \x03(\tR\aaliases\x12\x1b\n" +
@@ -726,7 +857,13 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"converters\x12*\n" +
 	"\x06tuning\x18\a \x01(\v2\x12.rwa.v1.ChannelSetR\x06tuning\x12/\n" +
 	"\fbanned_turns\x18\b \x03(\v2\f.rwa.v1.TurnR\vbannedTurns\x12\x12\n" +
-	"\x04down\x18\t \x01(\bR\x04down\".\n" +
+	"\x04down\x18\t \x01(\bR\x04down\x128\n" +
+	"\fregenerators\x18\n" +
+	" \x01(\v2\x14.rwa.v1.RegeneratorsR\fregenerators\"J\n" +
+	"\fRegenerators\x12\x19\n" +
+	"\x05count\x18\x01 \x01(\rH\x00R\x05count\x88\x01\x01\x12\x15\n" +
+	"\x06in_use\x18\x02 \x01(\rR\x05inUseB\b\n" +
+	"\x06_count\".\n" +
 	"\bPosition\x12\x10\n" +
 	"\x03lat\x18\x01 \x01(\x01R\x03lat\x12\x10\n" +
 	"\x03lon\x18\x02 \x01(\x01R\x03lon\"^\n" +
@@ -738,7 +875,7 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\x06_count\"<\n" +
 	"\x04Turn\x12\x1b\n" +
 	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
-	"\ato_link\x18\x02 \x01(\tR\x06toLink\"\x9b\x04\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\"\xc5\x04\n" +
 	"\x04Link\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -759,8 +896,11 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\x06barred\x18\x0e \x01(\v2\x12.rwa.v1.ChannelSetR\x06barred\x12.\n" +
 	"\boccupied\x18\x0f \x01(\v2\x12.rwa.v1.ChannelSetR\boccupied\x12#\n" +
 	"\rfree_channels\x18\x10 \x01(\rR\ffreeChannels\x12\x12\n" +
-	"\x04down\x18\x11 \x01(\bR\x04downB\x05\n" +
-	"\x03_kmB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\x04down\x18\x11 \x01(\bR\x04down\x12\x1c\n" +
+	"\agsnr_db\x18\x12 \x01(\x01H\x01R\x06gsnrDb\x88\x01\x01B\x05\n" +
+	"\x03_kmB\n" +
+	"\n" +
+	"\b_gsnr_dbB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_topology_proto_rawDescOnce sync.Once
@@ -774,36 +914,38 @@ func file_rwa_v1_topology_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_topology_proto_rawDescData
 }
 
-var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_rwa_v1_topology_proto_goTypes = []any{
 	(*Topology)(nil),        // 0: rwa.v1.Topology
 	(*Transceiver)(nil),     // 1: rwa.v1.Transceiver
 	(*TransceiverMode)(nil), // 2: rwa.v1.TransceiverMode
 	(*Node)(nil),            // 3: rwa.v1.Node
-	(*Position)(nil),        // 4: rwa.v1.Position
-	(*Converters)(nil),      // 5: rwa.v1.Converters
-	(*Turn)(nil),            // 6: rwa.v1.Turn
-	(*Link)(nil),            // 7: rwa.v1.Link
-	(*Grid)(nil),            // 8: rwa.v1.Grid
-	(*ChannelSet)(nil),      // 9: rwa.v1.ChannelSet
+	(*Regenerators)(nil),    // 4: rwa.v1.Regenerators
+	(*Position)(nil),        // 5: rwa.v1.Position
+	(*Converters)(nil),      // 6: rwa.v1.Converters
+	(*Turn)(nil),            // 7: rwa.v1.Turn
+	(*Link)(nil),            // 8: rwa.v1.Link
+	(*Grid)(nil),            // 9: rwa.v1.Grid
+	(*ChannelSet)(nil),      // 10: rwa.v1.ChannelSet
 }
 var file_rwa_v1_topology_proto_depIdxs = []int32{
-	8,  // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
+	9,  // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
 	3,  // 1: rwa.v1.Topology.nodes:type_name -> rwa.v1.Node
-	7,  // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
+	8,  // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
 	1,  // 3: rwa.v1.Topology.transceivers:type_name -> rwa.v1.Transceiver
 	2,  // 4: rwa.v1.Transceiver.modes:type_name -> rwa.v1.TransceiverMode
-	4,  // 5: rwa.v1.Node.position:type_name -> rwa.v1.Position
-	5,  // 6: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
-	9,  // 7: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
-	6,  // 8: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
-	9,  // 9: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
-	9,  // 10: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	5,  // 5: rwa.v1.Node.position:type_name -> rwa.v1.Position
+	6,  // 6: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
+	10, // 7: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
+	7,  // 8: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
+	4,  // 9: rwa.v1.Node.regenerators:type_name -> rwa.v1.Regenerators
+	10, // 10: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
+	10, // 11: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_topology_proto_init() }
@@ -813,15 +955,16 @@ func file_rwa_v1_topology_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_topology_proto_msgTypes[2].OneofWrappers = []any{}
-	file_rwa_v1_topology_proto_msgTypes[5].OneofWrappers = []any{}
-	file_rwa_v1_topology_proto_msgTypes[7].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[4].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[6].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[8].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_topology_proto_rawDesc), len(file_rwa_v1_topology_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
