@@ -42,9 +42,9 @@ func (g *generator) generate(name, size string, opts topofile.Options) (*topolog
 		return nil, err
 	}
 	spec.Name = name
-	changes := refit.Changes{Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz}
-	if opts.Equipment != nil {
-		changes.Transceivers = opts.Equipment.Transceivers
+	changes := refit.Changes{
+		Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz,
+		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: opts.Regenerators,
 	}
 	if _, err := changes.Apply(&spec); err != nil { // it lists no channels, so there is nothing to warn of
 		return nil, err

@@ -1,4 +1,4 @@
-// Package refit gives a network another grid or other equipment than its file has.
+// Package refit gives a network another grid, other equipment or other regenerators than its file has.
 package refit
 
 import (
@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
@@ -15,15 +16,26 @@ type Changes struct {
 	Channels     int // of a fixed grid
 	Slices       int // of a flexible one, which a fixed grid becomes
 	CentreGHz    float64
-	Transceivers []topology.Transceiver // these also make a network that has no grid flexible
+	Equipment    *Equipment // which also makes a network that has no grid flexible
+	Regenerators Pools
+}
+
+// Equipment is what topofile.Equipment is in public. Its fields are replaced together.
+type Equipment struct {
+	Transceivers []topology.Transceiver
+	MarginDB     float64
+	Library      optics.Sealed[optics.Library]
 }
 
 // Apply changes a spec in place, and returns what that assumed or dropped.
 func (c Changes) Apply(spec *topology.Spec) (warnings []string, err error) {
 	hasGrid := spec.Grid != wavelength.Grid{}
-	wantsSlices := c.Slices != 0 || c.Transceivers != nil && !hasGrid && c.Channels == 0
-	if c.Transceivers != nil {
-		spec.Transceivers = c.Transceivers
+	wantsSlices := c.Slices != 0 || c.Equipment != nil && !hasGrid && c.Channels == 0
+	if e := c.Equipment; e != nil {
+		spec.Transceivers, spec.MarginDB, spec.Library = e.Transceivers, e.MarginDB, e.Library
+	}
+	if err := c.Regenerators.apply(spec.Nodes); err != nil {
+		return nil, fmt.Errorf("regenerators: %w", err)
 	}
 	switch {
 	case c.Channels != 0 && c.Slices != 0:
@@ -33,7 +45,7 @@ func (c Changes) Apply(spec *topology.Spec) (warnings []string, err error) {
 	case c.Slices < 0 || c.Slices > wavelength.MaxChannels:
 		return nil, fmt.Errorf("%d slices is outside 1 to %d", c.Slices, wavelength.MaxChannels)
 	case wantsSlices && !spec.Grid.Flexible():
-		warnings, err = makeFlexible(spec)
+		warnings, err = makeFlexible(spec, c.Slices)
 	}
 	if count := c.Channels + c.Slices; err == nil && count != 0 {
 		var dropped []string
@@ -52,49 +64,21 @@ func (c Changes) Apply(spec *topology.Spec) (warnings []string, err error) {
 	return warnings, err
 }
 
-// makeFlexible cuts a fixed grid's band into slices of 12.5 GHz. What the spec says of a channel then holds for its slices.
-func makeFlexible(spec *topology.Spec) (warnings []string, err error) {
-	fixed := cmp.Or(spec.Grid, wavelength.DefaultGrid())
-	each, converted := int(fixed.SpacingGHz()/12.5), false
-	spec.Grid, err = wavelength.NewFlexGrid(wavelength.Flex{
-		LowTHz: float64(fixed.Span(0, 1).LowMHz) / 1e6, Slices: min(each*fixed.Channels(), wavelength.MaxChannels),
-	})
-	changeSets(spec, func(channels wavelength.Set) wavelength.Set {
-		var slices []int
-		for channel := range channels.All() {
-			if channel >= fixed.Channels() {
-				err = fmt.Errorf("channel %d is outside 0 to %d, the file's own grid", channel, fixed.Channels()-1)
-			}
-			for i := range each {
-				slices, converted = append(slices, each*channel+i), true
-			}
-		}
-		return wavelength.Of(slices...)
-	})
-	for i := range spec.Nodes {
-		if pool := spec.Nodes[i].Converters; pool != nil && pool.Range != nil {
-			spec.Nodes[i].Converters, converted = &topology.Converters{Count: pool.Count, Range: new(each * *pool.Range)}, true
-		}
-	}
-	if converted {
-		warnings = append(warnings, fmt.Sprintf("the file counts channels of %g GHz, and each was taken as %d slices", fixed.SpacingGHz(), each))
-	}
-	return warnings, err
-}
-
 // resize changes the count of channels, and forgets what the spec says of those
 // that go. A channel that the spec's own grid lacks stays, to be reported.
 func resize(spec *topology.Spec, count int) (warnings []string, err error) {
 	own := cmp.Or(spec.Grid, wavelength.DefaultGrid())
 	spec.Grid, err = own.WithChannels(count)
 	gone, dropped := wavelength.Range(count, own.Channels()-1), false
-	changeSets(spec, func(set wavelength.Set) wavelength.Set {
+	forget := func(set wavelength.Set) wavelength.Set {
 		if set.Max() < count {
 			return set
 		}
 		dropped = true
 		return set.Without(gone)
-	})
+	}
+	changeTuning(spec, forget)
+	changeLinks(spec, forget)
 	if dropped {
 		unit := map[bool]string{false: "channels", true: "slices"}[own.Flexible()]
 		warnings = append(warnings, fmt.Sprintf("only %d %s are used, so what the file says of %[2]s %s was dropped", count, unit, gone))
@@ -102,12 +86,15 @@ func resize(spec *topology.Spec, count int) (warnings []string, err error) {
 	return warnings, err
 }
 
-func changeSets(spec *topology.Spec, change func(wavelength.Set) wavelength.Set) {
+func changeTuning(spec *topology.Spec, change func(wavelength.Set) wavelength.Set) {
 	for i := range spec.Nodes {
 		if node := &spec.Nodes[i]; node.Tuning != nil {
 			node.Tuning = new(change(*node.Tuning))
 		}
 	}
+}
+
+func changeLinks(spec *topology.Spec, change func(wavelength.Set) wavelength.Set) {
 	for i := range spec.Links {
 		link := &spec.Links[i]
 		link.Barred, link.Occupied, link.OccupiedReverse = change(link.Barred), change(link.Occupied), change(link.OccupiedReverse)

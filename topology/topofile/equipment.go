@@ -3,6 +3,7 @@ package topofile
 import (
 	"fmt"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
@@ -13,6 +14,8 @@ import (
 // Equipment is what a network can be fitted with, in place of what its own file has.
 type Equipment struct {
 	Transceivers []topology.Transceiver
+	MarginDB     float64
+	Library      optics.Sealed[optics.Library] // see [topology.Spec]
 }
 
 // ReadEquipmentFile reads the equipment in the file at path.
@@ -24,7 +27,8 @@ func ReadEquipmentFile(path string) (*Equipment, error) {
 	return ReadEquipment(path, data)
 }
 
-// ReadEquipment reads YAML or JSON with the key transceivers, as a topology has it. The name only labels errors.
+// ReadEquipment reads YAML or JSON with the keys transceivers and margin_db, as a topology has them.
+// The name only labels errors.
 func ReadEquipment(name string, data []byte) (*Equipment, error) {
 	d := &draft.Draft{File: name, UnknownFormat: "not a file of equipment: expected YAML or JSON with transceivers"}
 	src, err := decode(d, data)
@@ -37,5 +41,5 @@ func ReadEquipment(name string, data []byte) (*Equipment, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Equipment{Transceivers: t.Transceivers()}, nil
+	return &Equipment{Transceivers: t.Transceivers(), MarginDB: t.MarginDB()}, nil
 }

@@ -36,9 +36,12 @@ type Options struct {
 	Slices int
 	// CentreGHz, unless 0, replaces the step at which a flexible grid centres its slots.
 	CentreGHz float64
-	// Equipment replaces the file's transceivers. If the file describes no grid, and
-	// Channels is 0, the network gets the default flexible one.
+	// Equipment replaces the file's transceivers, margin and library. If the file describes no grid,
+	// and Channels is 0, the network gets a flexible one that covers the transceivers' ranges.
 	Equipment *Equipment
+	// Regenerators replaces the pools of the nodes that it names, with a count or
+	// [topology.Unlimited]. The key "" stands for every node that it does not name.
+	Regenerators map[string]int
 }
 
 // A File is a network and what was learnt in reading it.
@@ -106,9 +109,9 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	changes := refit.Changes{Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz}
-	if opts.Equipment != nil {
-		changes.Transceivers = opts.Equipment.Transceivers
+	changes := refit.Changes{
+		Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz,
+		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: opts.Regenerators,
 	}
 	t, err := d.Build(changes)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -14,7 +15,9 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-var byValue = cmp.Options{cmpopts.EquateComparable(netip.Addr{}, wavelength.Grid{}), cmpopts.EquateEmpty()}
+var byValue = cmp.Options{cmpopts.EquateComparable(netip.Addr{}, wavelength.Grid{}), cmpopts.EquateEmpty(), cmp.Exporter(isSealed)}
+
+func isSealed(t reflect.Type) bool { return strings.HasPrefix(t.Name(), "Sealed[") }
 
 func read(t *testing.T, text string) *File {
 	t.Helper()

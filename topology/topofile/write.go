@@ -66,16 +66,19 @@ func beyondGraph(t *topology.Topology) (kinds []string, err error) {
 	}
 	note("the grid", t.Grid() != bare.Grid())
 	note("transceivers", len(t.Transceivers()) > 0)
+	note("the margin", t.MarginDB() != 0)
 	note("the channel rate", t.RateGbps() != 0)
 	for i, n := range spec.Nodes {
 		note("aliases", len(n.Aliases) > 0)
 		note("router ids", n.RouterID != bare.Nodes()[i].RouterID || n.RouterIDv6.IsValid())
 		note("converters", n.Converters != nil)
+		note("regenerators", n.Regenerators != 0)
 		note("tuning ranges", n.Tuning != nil)
 		note("banned turns", len(n.BannedTurns) > 0)
 	}
 	for _, l := range t.Links() {
 		b := bare.Link(l.ID)
+		note("the GSNR of links", l.HasGSNR)
 		note("metrics", l.TEMetric != b.TEMetric || l.IGPMetric != b.IGPMetric)
 		note("interface ids", l.FromInterface != b.FromInterface || l.ToInterface != b.ToInterface)
 		note("interface addresses", l.FromAddress.IsValid())

@@ -103,8 +103,8 @@ func (d *Draft) Build(changes refit.Changes) (*topology.Topology, error) {
 		return nil, d.report()
 	}
 	d.Warnings = append(d.Warnings, warnings...)
-	if changes.Transceivers != nil {
-		d.TransceiverAt = make([]document.Value, len(changes.Transceivers)) // they are not from this file
+	if changes.Equipment != nil {
+		d.TransceiverAt = make([]document.Value, len(d.Spec.Transceivers)) // they are not from this file
 	}
 	t, err := topology.New(d.Spec)
 	if invalid, ok := errors.AsType[*topology.SpecError](err); ok {

@@ -44,7 +44,7 @@ var Columns = []textfile.Column{
 	{Name: "admin_groups", Synonyms: []string{"admin group"}},
 	{Name: "barred", Synonyms: []string{"barred channels"}},
 	{Name: "occupied", Synonyms: []string{"occupied channels"}},
-	{Name: "occupied_reverse"},
+	{Name: "occupied_reverse"}, {Name: "gsnr_db"}, {Name: "gsnr_db_reverse"},
 	{Name: "id", Synonyms: []string{"link id"}},
 	{Name: "metres", Synonyms: []string{"meters", "length m", "distance m"}},
 	{Name: "miles", Synonyms: []string{"length mi", "distance mi", "length miles", "distance miles"}},
@@ -201,7 +201,7 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
 				v.Items = append(v.Items, cell(item))
 			}
-		case strings.HasSuffix(key, "_metric"):
+		case strings.HasSuffix(key, "_metric") || strings.HasPrefix(key, "gsnr_db"):
 			if n, err := table.Number(row, key); err == nil && !strings.HasSuffix(v.Text, ".000") {
 				v.Text = document.NumberText(n)
 			}

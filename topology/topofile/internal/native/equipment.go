@@ -6,14 +6,15 @@ import (
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
 )
 
-// ReadEquipment reads a file that has only transceivers.
+// ReadEquipment reads a file that has only transceivers and their margin.
 func ReadEquipment(d *draft.Draft, src *document.Source) {
 	f, ok := readRoot(d, src)
 	if !ok {
 		return
 	}
-	f.Only("version", "transceivers")
+	f.Only("version", "transceivers", "margin_db")
 	readTransceivers(f.Get("transceivers"))
+	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
 	if len(d.Spec.Transceivers) == 0 {
 		d.GiveUp(0, "transceivers: a file of equipment must list some")
 	}
@@ -22,17 +23,33 @@ func ReadEquipment(d *draft.Draft, src *document.Source) {
 func readTransceivers(list draft.Field) {
 	d := list.Draft
 	for entry := range list.Items {
-		if !entry.Only("name", "modes") && entry.Given() {
+		if !entry.Only("name", "aliases", "low_thz", "high_thz", "modes") && entry.Given() {
 			continue
 		}
-		transceiver := topology.Transceiver{Name: entry.Get("name").Text()}
+		transceiver := topology.Transceiver{Name: entry.Get("name").Text(), Aliases: readAliases(entry)}
+		transceiver.LowTHz, transceiver.HighTHz = readRange(entry)
 		for mode := range entry.Get("modes").Items {
-			if mode.Only("name", "gbps", "ghz", "reach_km") || !mode.Given() {
+			if mode.Only("name", "aliases", "gbps", "ghz", "reach_km", "min_gsnr_db") || !mode.Given() {
 				transceiver.Modes = append(transceiver.Modes, readMode(mode))
 			}
 		}
 		d.Spec.Transceivers, d.TransceiverAt = append(d.Spec.Transceivers, transceiver), append(d.TransceiverAt, *entry.Value)
 	}
+}
+
+// readRange returns the edges of a transceiver's range, or two zeros if it has none.
+func readRange(f draft.Field) (lowTHz, highTHz float64) {
+	low, high := f.Get("low_thz").Number(), f.Get("high_thz").Number()
+	switch {
+	case f.Get("low_thz").Given() != f.Get("high_thz").Given():
+		f.Draft.Mistake(f.Value.Line(), "a range needs both low_thz and high_thz")
+	case low == nil || high == nil:
+	case *low == 0 && *high == 0:
+		f.Get("low_thz").Refuse("0 to 0 is no range; leave both out for the whole band")
+	default:
+		return *low, *high
+	}
+	return 0, 0
 }
 
 func readMode(f draft.Field) topology.Mode {
@@ -42,6 +59,6 @@ func readMode(f draft.Field) topology.Mode {
 	}
 	return topology.Mode{
 		Name: f.Get("name").Text(), Gbps: draft.ValueOr(f.Get("gbps").Number(), 0), GHz: draft.ValueOr(f.Get("ghz").Number(), 0),
-		ReachKM: draft.ValueOr(reach, 0),
+		Aliases: readAliases(f), ReachKM: draft.ValueOr(reach, 0), MinGSNRdB: f.Get("min_gsnr_db").Number(),
 	}
 }

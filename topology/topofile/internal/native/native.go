@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
@@ -50,11 +51,12 @@ func Read(d *draft.Draft, src *document.Source) {
 	if !ok {
 		return
 	}
-	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "nodes", "links")
+	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "margin_db", "nodes", "links")
 	d.Spec.Name = f.Get("name").Text()
 	d.Spec.Grid = readGrid(f.Get("grid"))
 	d.Spec.RateGbps = readRate(f)
 	readTransceivers(f.Get("transceivers"))
+	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
 	for entry := range f.Get("nodes").Items {
 		if entry.Only(nodeKeys...) || !entry.Given() {
 			d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, readNode(entry)), append(d.NodeAt, *entry.Value)
@@ -84,18 +86,17 @@ func readRate(root draft.Field) float64 {
 	return draft.ValueOr(rate.Number(), draft.ValueOr(beside.Number(), 0))
 }
 
-var nodeKeys = []string{"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "tuning", "banned_turns"}
+var nodeKeys = []string{
+	"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "regenerators", "tuning", "banned_turns",
+}
 
 func readNode(f draft.Field) topology.NodeSpec {
 	node := topology.NodeSpec{
-		Name:       f.Get("name").Text(),
-		RouterID:   f.Get("router_id").Address(),
-		RouterIDv6: f.Get("router_id_v6").Address(),
-	}
-	for alias := range f.Get("aliases").OneOrMore {
-		if alias.Is(document.Scalar) {
-			node.Aliases = append(node.Aliases, alias.Text())
-		}
+		Name:         f.Get("name").Text(),
+		Aliases:      readAliases(f),
+		RouterID:     f.Get("router_id").Address(),
+		RouterIDv6:   f.Get("router_id_v6").Address(),
+		Regenerators: readRegenerators(f.Get("regenerators")),
 	}
 	switch lat, lon := f.Get("lat"), f.Get("lon"); {
 	case lat.Given() != lon.Given():
@@ -120,10 +121,30 @@ func readNode(f draft.Field) topology.NodeSpec {
 	return node
 }
 
+func readAliases(entry draft.Field) (aliases []string) {
+	for alias := range entry.Get("aliases").OneOrMore {
+		if alias.Is(document.Scalar) {
+			aliases = append(aliases, alias.Text())
+		}
+	}
+	return aliases
+}
+
+func readRegenerators(f draft.Field) int {
+	if !f.Is(document.Scalar) {
+		return 0
+	}
+	count, err := refit.ParsePool(f.Text())
+	if err != nil {
+		f.Refuse("%v", err)
+	}
+	return count
+}
+
 // LinkKeys are the keys that a link may have.
 var LinkKeys = []string{
 	"name", "from", "to", "km", "km_reverse", "te_metric", "igp_metric", "one_way", "from_interface", "to_interface",
-	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse",
+	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse", "gsnr_db", "gsnr_db_reverse",
 }
 
 // ReadLink reads a mapping of LinkKeys.
@@ -135,6 +156,8 @@ func ReadLink(f draft.Field) topology.LinkSpec {
 		OneWay:          f.Get("one_way").Flag(),
 		KM:              f.Get("km").Number(),
 		KMReverse:       f.Get("km_reverse").Number(),
+		GSNRdB:          f.Get("gsnr_db").Number(),
+		GSNRdBReverse:   f.Get("gsnr_db_reverse").Number(),
 		TEMetric:        f.Get("te_metric").Uint32(0),
 		IGPMetric:       f.Get("igp_metric").Uint32(0),
 		FromInterface:   draft.ValueOr(f.Get("from_interface").Uint32(1), 0),

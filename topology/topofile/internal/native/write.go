@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/wavelength"
@@ -28,10 +29,10 @@ func Write(w io.Writer, t *topology.Topology) error {
 		fmt.Fprintln(out, "transceivers:")
 	}
 	for _, transceiver := range spec.Transceivers {
-		fmt.Fprintf(out, "  - name: %s\n    modes:\n", quote(transceiver.Name))
-		for _, mode := range transceiver.Modes {
-			fmt.Fprintf(out, "      - %s\n", modeFlow(mode))
-		}
+		writeTransceiver(out, transceiver)
+	}
+	if spec.MarginDB != 0 {
+		fmt.Fprintf(out, "margin_db: %s\n", document.NumberText(spec.MarginDB))
 	}
 	fmt.Fprintln(out, "nodes:")
 	for i := range spec.Nodes {
@@ -64,13 +65,29 @@ func gridFlow(grid wavelength.Grid, rateGbps float64) (f flow) {
 	return f
 }
 
+func writeTransceiver(out io.Writer, transceiver topology.Transceiver) {
+	var f flow
+	f.put("name", quote(transceiver.Name))
+	putList(&f, "aliases", transceiver.Aliases, quote)
+	if transceiver.HighTHz != 0 {
+		f.number("low_thz", &transceiver.LowTHz)
+		f.number("high_thz", &transceiver.HighTHz)
+	}
+	fmt.Fprintf(out, "  - %s\n    modes:\n", strings.Join(f, "\n    "))
+	for _, mode := range transceiver.Modes {
+		fmt.Fprintf(out, "      - %s\n", modeFlow(mode))
+	}
+}
+
 func modeFlow(mode topology.Mode) (f flow) {
 	f.put("name", quote(mode.Name))
+	putList(&f, "aliases", mode.Aliases, quote)
 	f.number("gbps", &mode.Gbps)
 	f.number("ghz", &mode.GHz)
 	if mode.ReachKM != 0 {
 		f.number("reach_km", &mode.ReachKM)
 	}
+	f.number("min_gsnr_db", mode.MinGSNRdB)
 	return f
 }
 
@@ -88,6 +105,9 @@ func nodeFlow(node *topology.NodeSpec) (f flow) {
 		putWhole(&pool, "count", c.Count)
 		putWhole(&pool, "range", c.Range)
 		f.put("converters", pool.String())
+	}
+	if node.Regenerators != 0 {
+		f.put("regenerators", refit.PoolText(node.Regenerators))
 	}
 	if node.Tuning != nil {
 		f.put("tuning", channelList(*node.Tuning))
@@ -107,6 +127,8 @@ func linkFlow(link *topology.LinkSpec) (f flow) {
 	}
 	f.number("km", link.KM)
 	f.number("km_reverse", link.KMReverse)
+	f.number("gsnr_db", link.GSNRdB)
+	f.number("gsnr_db_reverse", link.GSNRdBReverse)
 	putWhole(&f, "te_metric", link.TEMetric)
 	putWhole(&f, "igp_metric", link.IGPMetric)
 	putWhole(&f, "from_interface", &link.FromInterface)

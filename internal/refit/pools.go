@@ -1,0 +1,92 @@
+package refit
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rwad/rwad/internal/suggest"
+	"github.com/rwad/rwad/topology"
+)
+
+// Pools gives the number of regenerators by a node's name or alias. The key "" stands for every other node.
+type Pools map[string]int
+
+// ParsePools reads settings of the form N or NODE=N. Of two for one name, the later holds.
+func ParsePools(settings []string) (Pools, error) {
+	if len(settings) == 0 {
+		return nil, nil
+	}
+	pools := Pools{}
+	for _, setting := range settings {
+		last := strings.LastIndexByte(setting, '=') // a name may hold one too
+		if last == 0 {
+			return nil, fmt.Errorf("%.64q names no node; write N or NODE=N", setting)
+		}
+		count, err := ParsePool(setting[last+1:])
+		if err != nil {
+			return nil, fmt.Errorf("%w; write N or NODE=N", err)
+		}
+		pools[setting[:max(last, 0)]] = count
+	}
+	return pools, nil
+}
+
+// ParsePool reads the size of a pool: a count, or "unlimited".
+func ParsePool(text string) (int, error) {
+	text = strings.TrimSpace(text)
+	if strings.EqualFold(text, "unlimited") {
+		return topology.Unlimited, nil
+	}
+	count, err := strconv.Atoi(strings.TrimSuffix(text, ".0"))
+	if err != nil || count < 0 || count > topology.Unlimited {
+		return 0, fmt.Errorf("%.64q is neither a count from 0 to %d nor unlimited", text, topology.Unlimited)
+	}
+	return count, nil
+}
+
+// PoolText spells the size of a pool as [ParsePool] reads it.
+func PoolText(count int) string {
+	if count >= topology.Unlimited {
+		return "unlimited"
+	}
+	return strconv.Itoa(count)
+}
+
+func (p Pools) apply(nodes []topology.NodeSpec) error {
+	if len(p) == 0 {
+		return nil
+	}
+	unused := maps.Clone(p)
+	delete(unused, "")
+	var known []string
+	for i := range nodes {
+		node, namedAs := &nodes[i], ""
+		known = append(known, node.Name)
+		for _, name := range append([]string{node.Name}, node.Aliases...) {
+			count, named := p[name]
+			if !named {
+				continue
+			}
+			if namedAs != "" && count != p[namedAs] {
+				return fmt.Errorf("%q and %q are one node, with two counts", namedAs, name)
+			}
+			namedAs = name
+			delete(unused, name)
+		}
+		count, given := p[namedAs]
+		if count < 0 {
+			return fmt.Errorf("%d is negative", count)
+		}
+		if given {
+			node.Regenerators = count
+		}
+	}
+	if len(unused) > 0 {
+		name := slices.Min(slices.Collect(maps.Keys(unused)))
+		return suggest.Unknown("node", name[:min(len(name), topology.MaxNameBytes)], slices.Values(known))
+	}
+	return nil
+}
