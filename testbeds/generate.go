@@ -44,7 +44,7 @@ func (g *generator) generate(name, size string, opts topofile.Options) (*topolog
 	spec.Name = name
 	changes := refit.Changes{
 		Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz,
-		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: opts.Regenerators,
+		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: (*refit.Pools)(opts.Regenerators),
 	}
 	if _, err := changes.Apply(&spec); err != nil { // it lists no channels, so there is nothing to warn of
 		return nil, err

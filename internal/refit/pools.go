@@ -15,10 +15,7 @@ import (
 type Pools map[string]int
 
 // ParsePools reads settings of the form N or NODE=N. Of two for one name, the later holds.
-func ParsePools(settings []string) (Pools, error) {
-	if len(settings) == 0 {
-		return nil, nil
-	}
+func ParsePools(settings []string) (*Pools, error) {
 	pools := Pools{}
 	for _, setting := range settings {
 		last := strings.LastIndexByte(setting, '=') // a name may hold one too
@@ -31,7 +28,7 @@ func ParsePools(settings []string) (Pools, error) {
 		}
 		pools[setting[:max(last, 0)]] = count
 	}
-	return pools, nil
+	return &pools, nil
 }
 
 // ParsePool reads the size of a pool: a count, or "unlimited".

@@ -17,7 +17,7 @@ type Changes struct {
 	Slices       int // of a flexible one, which a fixed grid becomes
 	CentreGHz    float64
 	Equipment    *Equipment // which also makes a network that has no grid flexible
-	Regenerators Pools
+	Regenerators *Pools
 }
 
 // Equipment is what topofile.Equipment is in public. Its fields are replaced together.
@@ -34,8 +34,10 @@ func (c Changes) Apply(spec *topology.Spec) (warnings []string, err error) {
 	if e := c.Equipment; e != nil {
 		spec.Transceivers, spec.MarginDB, spec.Library = e.Transceivers, e.MarginDB, e.Library
 	}
-	if err := c.Regenerators.apply(spec.Nodes); err != nil {
-		return nil, fmt.Errorf("regenerators: %w", err)
+	if c.Regenerators != nil {
+		if err := c.Regenerators.apply(spec.Nodes); err != nil {
+			return nil, fmt.Errorf("regenerators: %w", err)
+		}
 	}
 	switch {
 	case c.Channels != 0 && c.Slices != 0:

@@ -65,13 +65,13 @@ func pools(t *topology.Topology) [3]int {
 }
 
 func TestRegeneratorsOption(t *testing.T) {
-	for want, given := range map[[3]int]map[string]int{
+	for want, given := range map[[3]int]topofile.Pools{
 		{1, 1, 1}:                  {"": 1},
 		{0, 2, 2}:                  {"": 2, "west": 0},
 		{4, topology.Unlimited, 7}: {"C": 7},
 		{3, 5, 0}:                  {"A": 3, "west": 3, "B = b": 5},
 	} {
-		file, err := topofile.Read("t.yaml", []byte(regenerating), topofile.Options{Regenerators: given})
+		file, err := topofile.Read("t.yaml", []byte(regenerating), topofile.Options{Regenerators: &given})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -79,14 +79,17 @@ func TestRegeneratorsOption(t *testing.T) {
 			t.Errorf("%v gives %v, want %v", given, got, want)
 		}
 	}
-	for want, given := range map[string]map[string]int{
+	for want, given := range map[string]topofile.Pools{
 		`unknown node "c"`: {"c": 1}, "one node, with two counts": {"A": 1, "west": 2}, "-1 is negative": {"": -1},
 	} {
-		if _, err := topofile.Read("t.yaml", []byte(regenerating), topofile.Options{Regenerators: given}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := topofile.Read("t.yaml", []byte(regenerating), topofile.Options{Regenerators: &given}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }
+
+// Programs compare Options, and use them as keys.
+var _ map[topofile.Options]bool
 
 func TestEquipmentReplacesTheMargin(t *testing.T) {
 	for text, want := range map[string]float64{modes: 0, modes + "margin_db: 1.5": 1.5} {

@@ -39,10 +39,13 @@ type Options struct {
 	// Equipment replaces the file's transceivers, margin and library. If the file describes no grid,
 	// and Channels is 0, the network gets a flexible one that covers the transceivers' ranges.
 	Equipment *Equipment
-	// Regenerators replaces the pools of the nodes that it names, with a count or
-	// [topology.Unlimited]. The key "" stands for every node that it does not name.
-	Regenerators map[string]int
+	// Regenerators replaces the pools of the nodes that it names.
+	Regenerators *Pools // a pointer, so that Options can be compared
 }
+
+// Pools gives a count, or [topology.Unlimited], by a node's name or alias.
+// The key "" stands for every node that is not named.
+type Pools map[string]int
 
 // A File is a network and what was learnt in reading it.
 type File struct {
@@ -111,7 +114,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	}
 	changes := refit.Changes{
 		Channels: opts.Channels, Slices: opts.Slices, CentreGHz: opts.CentreGHz,
-		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: opts.Regenerators,
+		Equipment: (*refit.Equipment)(opts.Equipment), Regenerators: (*refit.Pools)(opts.Regenerators),
 	}
 	t, err := d.Build(changes)
 	if err != nil {
