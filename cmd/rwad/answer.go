@@ -23,6 +23,8 @@ type answer struct {
 	traffic.Signal
 	Hops   []answerHop `json:"hops,omitzero"`
 	Backup *legEntry   `json:"backup,omitzero"`
+	// NearestMiss is the route of the segments of an answer that is out of reach.
+	NearestMiss []traffic.Hop `json:"nearest_miss,omitzero"`
 }
 
 type answerHop struct {
@@ -34,7 +36,7 @@ type answerHop struct {
 func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	path := out.GetPath()
 	if path == nil {
-		return answer{Reason: enumWord(out.GetBlocked().GetReason()), Detail: out.GetBlocked().GetDetail()}
+		return blockedAnswer(out.GetBlocked())
 	}
 	a := answer{
 		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
@@ -43,6 +45,14 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	}
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
 		a.Lightable = &path.Lightable
+	}
+	return a
+}
+
+func blockedAnswer(m *rwav1.Blocked) answer {
+	a := answer{Reason: enumWord(m.GetReason()), Detail: m.GetDetail(), Signal: traffic.SignalOf(m.GetNearestMiss())}
+	for _, hop := range m.GetNearestMiss().GetHops() {
+		a.NearestMiss = append(a.NearestMiss, traffic.HopOf(hop))
 	}
 	return a
 }
@@ -73,30 +83,15 @@ func (a answer) report() *report {
 	r := &report{}
 	if !a.Found {
 		r.linef("Blocked (%s): %s", a.Reason, a.Detail)
+		a.addNearestMiss(r)
 		return r
 	}
 	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
 	addSignal(r, a.Signal)
 	a.addHops(r)
+	addElements(r, a.Segments)
 	a.Backup.addTo(r, "Backup")
 	return r
-}
-
-// addSignal adds the width of a slot and the mode, where there are any.
-func addSignal(r *report, s traffic.Signal) {
-	if s.GHz != 0 {
-		r.fact("slot", decimal(s.GHz)+" GHz")
-	}
-	if s.TransceiverMode != "" {
-		r.fact("mode", fmt.Sprintf("%s of %s, %s", s.TransceiverMode, s.Transceiver, counted(int(s.Carriers), "carrier")))
-	}
-	for _, segment := range s.Segments {
-		text := segment.From + " > " + segment.To
-		if segment.KM != nil {
-			text += ", " + decimal(*segment.KM) + " km"
-		}
-		r.fact("segment", text)
-	}
 }
 
 // spectrumHeading names the column that slotText fills.
@@ -130,7 +125,10 @@ func (a answer) addHops(r *report) {
 func (a answer) notes() []string {
 	var notes []string
 	for i := 1; i < len(a.Hops); i++ {
-		if before, hop := a.Hops[i-1], a.Hops[i]; hop.THz != before.THz || hop.ReverseTHz != before.ReverseTHz {
+		switch before, hop := a.Hops[i-1], a.Hops[i]; {
+		case hop.Regenerated:
+			notes = append(notes, fmt.Sprintf("The signal is regenerated at %s.", hop.From))
+		case hop.THz != before.THz || hop.ReverseTHz != before.ReverseTHz:
 			notes = append(notes, fmt.Sprintf("The wavelength is converted at %s.", hop.From))
 		}
 	}

@@ -152,20 +152,25 @@ func (f *demandFlags) registerBounds(flags *pflag.FlagSet) {
 // registerSignal adds the flags that say how wide a lightpath is, and how it is sent.
 func (f *demandFlags) registerSignal(flags *pflag.FlagSet) {
 	d := &f.demand
-	flags.Func("ghz", "the `WIDTH` of the signal, to which a flexible grid adds its guard (default 50 there)", func(text string) error {
-		ghz, err := amount(text)
-		if err != nil || ghz == 0 {
-			return fmt.Errorf("%q is not a width above 0", text)
-		}
-		d.Ghz = ghz
-		return nil
-	})
+	flags.Func("ghz", "the `WIDTH` of the signal, to which a flexible grid adds its guard (default 50 there)", setWidth(&d.Ghz))
 	flags.Func("gbps", "the `BANDWIDTH` wanted, for which a transceiver's mode is chosen", func(text string) (err error) {
 		d.Gbps, err = amount(text)
 		return err
 	})
 	flags.Func("transceiver", "use only modes of the transceiver with this `NAME`", setOnce(&d.Transceiver))
 	flags.Func("transceiver-mode", "use only the mode with this `NAME`", setOnce(&d.TransceiverMode))
+	flags.Func("carrier-ghz", "give each carrier this `WIDTH`, and use only modes that fit it", setWidth(&d.CarrierGhz))
+}
+
+func setWidth(ghz *float64) func(string) error {
+	return func(text string) error {
+		width, err := amount(text)
+		if err != nil || width == 0 {
+			return fmt.Errorf("%q is not a width above 0", text)
+		}
+		*ghz = width
+		return nil
+	}
 }
 
 func (f *demandFlags) registerChannels(flags *pflag.FlagSet) {

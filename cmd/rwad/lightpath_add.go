@@ -156,7 +156,7 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 	case len(a.Hops) == 0:
 		return nil, errors.New("the path has no hops")
 	}
-	path := &rwav1.GivenPath{Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers}
+	path := &rwav1.GivenPath{Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers, CarrierGhz: a.CarrierGHz}
 	for i, hop := range a.Hops {
 		m := hop.Message()
 		if m.Channel == nil {

@@ -116,4 +116,5 @@ func (e *legEntry) addTo(r *report, title string) {
 	r.fact("problem", e.Problem)
 	addSignal(r, e.Signal)
 	answer{Hops: e.Hops, Unavoided: e.Unavoided}.addHops(r)
+	addElements(r, e.Segments)
 }

@@ -31,6 +31,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	network.register(cmd)
 	asJSON := addJSONFlag(cmd)
 	usable := cmd.Flags().Bool("usable", false, "show every channel that each hop could take")
+	elements := cmd.Flags().Bool("elements", false, "show the signal at each fibre, amplifier and ROADM on its way")
 	flags.register(cmd)
 	protect := addProtectionFlags(cmd)
 
@@ -47,7 +48,9 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		}
 		var out *rwav1.ComputeResponse
 		err = network.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
-			out, err = client.Compute(ctx, &rwav1.ComputeRequest{Demand: &flags.demand, Explain: true, WantUsable: *usable, Protection: protection})
+			out, err = client.Compute(ctx, &rwav1.ComputeRequest{
+				Demand: &flags.demand, Explain: true, WantUsable: *usable, WantElements: *elements, Protection: protection,
+			})
 			return flags.blame(cmd.Flags(), err)
 		})
 		if err != nil {
@@ -56,6 +59,9 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		warnOfIdleSeed(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
 		warnOfUncheckedReach(cmd, &flags.demand, out.GetPath())
 		answer := newAnswer(&flags.demand, out)
+		if *elements {
+			warnOfNoElements(cmd, answer)
+		}
 		if err := show(cmd, *asJSON, answer); err != nil || answer.Found {
 			return err
 		}
@@ -75,5 +81,16 @@ func warnOfIdleSeed(cmd *cobra.Command, demand *rwav1.Demand, noSeedUsed bool) {
 func warnOfUncheckedReach(cmd *cobra.Command, demand *rwav1.Demand, path *rwav1.Path) {
 	if demand.GetGbps() > 0 && path != nil && path.GetTransceiverMode() == "" {
 		warn(cmd, "--gbps: reach was not checked, since the network has no transceivers")
+	}
+}
+
+// warnOfNoElements says why an answer has no elements to show, if it has none.
+func warnOfNoElements(cmd *cobra.Command, a answer) {
+	switch {
+	case len(a.Segments) > 0 && len(a.Segments[0].Elements) > 0:
+	case a.TransceiverMode != "":
+		warn(cmd, fmt.Sprintf("--elements: there are no figures, since mode %q has no min_gsnr_db", a.TransceiverMode))
+	case a.Found:
+		warn(cmd, "--elements: there are no figures without a mode, which takes a network with transceivers, and --gbps or --transceiver-mode")
 	}
 }

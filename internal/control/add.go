@@ -77,7 +77,7 @@ func (c *Controller) place(ctx context.Context, explain bool, search func(contex
 	}
 	err = c.changes.search(ctx, func(ctx context.Context) (err error) {
 		w := workspaces.Get().(*workspace)
-		out.Blocked.Detail, err = w.searcher.Explain(ctx, placed.State, placed.Request)
+		err = out.Blocked.explain(ctx, &w.searcher, placed.State, placed.Request)
 		workspaces.Put(w)
 		return err
 	})

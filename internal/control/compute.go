@@ -6,16 +6,15 @@ import (
 
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
 )
 
 // An Answer is what a query has found. Nothing is reserved.
 type Answer struct {
-	Topology *topology.Topology
-	Request  *rwa.Request
-	Result   *rwa.Result // nil if it is blocked
-	Backup   *rwa.Result
-	Blocked  Blocked
+	State   *rwa.State
+	Request *rwa.Request
+	Result  *rwa.Result // nil if it is blocked
+	Backup  *rwa.Result
+	Blocked Blocked
 }
 
 // A workspace is the memory of one computation, kept for the next.
@@ -58,24 +57,44 @@ func (c *Controller) awaitReports(ctx context.Context, d Demand) error {
 }
 
 func (w *workspace) compute(ctx context.Context, state *rwa.State, d Demand, explain bool) (a Answer, err error) {
-	a = Answer{Topology: state.Topology(), Request: &w.request}
-	if err := d.Resolve(a.Topology, a.Request); err != nil {
+	a = Answer{State: state, Request: &w.request}
+	if err := d.Resolve(state.Topology(), a.Request); err != nil {
 		return a, err
 	}
 	if err := w.searcher.Compute(ctx, state, a.Request, &w.result); err != nil {
-		return a, d.Locate(a.Topology, err)
+		return a, d.Locate(state.Topology(), err)
 	}
 	a.Blocked.Reason = w.result.Reason
 	if w.result.Found {
 		a.Result = &w.result
 	} else if explain {
-		a.Blocked.Detail, err = w.searcher.Explain(ctx, state, a.Request)
+		err = a.Blocked.explain(ctx, &w.searcher, state, a.Request)
 	}
-	return a, err
+	return a, d.Locate(state.Topology(), err)
+}
+
+// explain adds the words, and any nearest miss, to the reason why a request is blocked.
+func (b *Blocked) explain(ctx context.Context, searcher *rwa.Searcher, state *rwa.State, req *rwa.Request) (err error) {
+	b.Detail, err = searcher.Explain(ctx, state, req)
+	if err != nil {
+		return err
+	}
+	return b.addMiss(ctx, searcher, state, req)
+}
+
+func (b *Blocked) addMiss(ctx context.Context, searcher *rwa.Searcher, state *rwa.State, req *rwa.Request) error {
+	if b.Reason != rwa.OutOfReach {
+		return nil
+	}
+	miss, err := searcher.NearestMiss(ctx, state, req)
+	if err == nil && len(miss.Path) > 0 {
+		b.Miss = &Miss{State: state, Result: miss}
+	}
+	return err
 }
 
 // ComputePair finds a primary and its backup.
-func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.Protection) (Answer, error) {
+func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.Protection, explain bool) (Answer, error) {
 	if err := c.awaitReports(ctx, d); err != nil {
 		return Answer{}, err
 	}
@@ -98,8 +117,11 @@ func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.P
 	p := newPair(req, protection)
 	layout, err := p.find(ctx, startBudget(ctx, DefaultTimeLimit), state)
 	if layout == nil {
-		return Answer{Blocked: p.blocked}, d.Locate(t, err)
+		if err == nil && explain {
+			err = p.blocked.addMiss(ctx, new(rwa.Searcher), state, req)
+		}
+		return Answer{State: state, Request: req, Blocked: p.blocked}, d.Locate(t, err)
 	}
 	legs := layout.Legs[0]
-	return Answer{Topology: t, Request: req, Result: legs[ted.Primary].Result, Backup: legs[ted.Backup].Result}, nil
+	return Answer{State: state, Request: req, Result: legs[ted.Primary].Result, Backup: legs[ted.Backup].Result}, nil
 }

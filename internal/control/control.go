@@ -43,6 +43,13 @@ type Recall func(stored []byte, otherwise Ends) (Demand, error)
 type Blocked struct {
 	Reason rwa.Reason
 	Detail string
+	Miss   *Miss // if it is out of reach, and was to be explained
+}
+
+// A Miss is the route and mode that come nearest to carrying a demand that is out of reach.
+type Miss struct {
+	State  *rwa.State
+	Result rwa.Result
 }
 
 // A Controller is safe for concurrent use.

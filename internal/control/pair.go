@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -88,12 +89,12 @@ func (p *pair) find(ctx context.Context, budget *timeBudget, state *rwa.State) (
 	return &ted.Layout{Legs: [][]ted.Choice{legs}}, nil
 }
 
-// better prefers the result that avoids what it was asked to, and then the cheaper.
+// better prefers the result that avoids what it was asked to, then the one with fewer regenerators, and then the cheaper.
 func better(a, b *rwa.Result) bool {
 	if a.Unavoided != b.Unavoided {
 		return b.Unavoided
 	}
-	return a.Cost < b.Cost
+	return cmp.Or(cmp.Compare(a.Path.Regenerations(), b.Path.Regenerations()), cmp.Compare(a.Cost, b.Cost)) < 0
 }
 
 // beginPair refuses a request that cannot be reserved before it waits for a turn.

@@ -55,7 +55,11 @@ func (r resolver) usage(m *rwav1.Usage) (rwa.Usage, error) {
 		return rwa.Usage{}, err
 	}
 	converters, err := each("converters", m.GetConverters(), r.node)
-	return rwa.Usage{Slots: slices.Concat(slots...), Converters: converters}, err
+	if err != nil {
+		return rwa.Usage{}, err
+	}
+	regenerators, err := each("regenerators", m.GetRegenerators(), r.node)
+	return rwa.Usage{Slots: slices.Concat(slots...), Converters: converters, Regenerators: regenerators}, err
 }
 
 func (r resolver) slots(m *rwav1.LinkChannels) ([]rwa.Slot, error) {

@@ -18,7 +18,7 @@ func TestEveryFieldOfADemandReachesTheSearch(t *testing.T) {
 		"algorithm": `"first-fit"`, "k": "2", "policy": `"most-used"`, "metric": "METRIC_HOPS", "objective": "OBJECTIVE_LOAD",
 		"via": `{node: "n2"}`, "include": `{resource {node: "n3"}}`, "exclude": `{resource {node: "n3"}}`,
 		"bounds": "{max: 3}", "admin_groups": "{include_any: 1}", "channels": "{allowed {indexes: 1}}",
-		"gbps": "100", "ghz": "25", "transceiver": `"t"`, "transceiver_mode": `"m"`, "seed": "1", "max_steps": "1",
+		"gbps": "100", "ghz": "25", "transceiver": `"t"`, "transceiver_mode": `"m"`, "carrier_ghz": "75", "slices": "4", "seed": "1", "max_steps": "1",
 	}
 	ring, err := testbeds.Load("ring:4")
 	if err != nil {

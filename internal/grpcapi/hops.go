@@ -38,7 +38,7 @@ func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
 			return hop, invalid("to_node", "link %q leads to %q, not %q", link.Name, r.t.Node(link.To).Name, m.GetToNode())
 		}
 	}
-	hop.Slices = int(m.GetChannel().GetSlices())
+	hop.Slices, hop.Regenerated = int(m.GetChannel().GetSlices()), m.GetRegenerated()
 	hop.Channel, err = r.channel(m.GetChannel())
 	if err != nil {
 		return hop, within("channel", err)
@@ -153,17 +153,6 @@ func describePath(m *rwav1.Path, t *topology.Topology, result *rwa.Result) {
 	m.Segments = segmentMessages(t, result.Segments)
 }
 
-func segmentMessages(t *topology.Topology, segments []rwa.Segment) (out []*rwav1.Segment) {
-	for _, segment := range segments {
-		m := &rwav1.Segment{FromNode: t.Node(segment.From).Name, ToNode: t.Node(segment.To).Name}
-		if segment.HasKM {
-			m.Km = new(segment.KM)
-		}
-		out = append(out, m)
-	}
-	return out
-}
-
 // hopMessages allocates the hops together, and lets those on one channel share its message.
 func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
 	hops, out := make([]rwav1.Hop, len(path)), make([]*rwav1.Hop, len(path))
@@ -173,7 +162,7 @@ func hopMessages(t *topology.Topology, path rwa.Path) []*rwav1.Hop {
 		reverse = channelMessage(t.Grid(), hop.ReverseChannel, hop.Slices, reverse)
 		link, m := t.Link(hop.Link), &hops[i]
 		m.Link, m.FromNode, m.ToNode = link.Name, t.Node(link.From).Name, t.Node(link.To).Name
-		m.Channel, m.ReverseChannel = forward, reverse
+		m.Channel, m.ReverseChannel, m.Regenerated = forward, reverse, hop.Regenerated
 		out[i] = m
 	}
 	return out

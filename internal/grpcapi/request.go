@@ -9,6 +9,7 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // A resolver turns the names in messages into the ids of one topology. Its
@@ -80,7 +81,10 @@ func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
 	}
 	groups := d.GetAdminGroups()
 	req.AdminGroups = rwa.AdminGroups{ExcludeAny: groups.GetExcludeAny(), IncludeAny: groups.GetIncludeAny(), IncludeAll: groups.GetIncludeAll()}
-	req.Gbps, req.GHz = d.GetGbps(), d.GetGhz()
+	if d.GetSlices() > wavelength.MaxChannels {
+		return invalid("slices", "%d is more than the limit of %d", d.GetSlices(), wavelength.MaxChannels)
+	}
+	req.Gbps, req.GHz, req.CarrierGHz, req.Slices = d.GetGbps(), d.GetGhz(), d.GetCarrierGhz(), int(d.GetSlices())
 	req.Transceiver, req.TransceiverMode = d.GetTransceiver(), d.GetTransceiverMode()
 	req.Channels, err = each("channels", d.GetChannels(), r.channelRule)
 	return err

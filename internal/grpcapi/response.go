@@ -7,11 +7,15 @@ import (
 )
 
 // response returns an answer that shares no memory with a.
-func response(a control.Answer) *rwav1.ComputeResponse {
-	t, req, result := a.Topology, a.Request, a.Result
-	if result == nil {
-		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: blockedMessage(a.Blocked)}}
+func response(a control.Answer, wantElements bool) *rwav1.ComputeResponse {
+	if a.Result == nil {
+		blocked := blockedMessage(a.Blocked)
+		if miss := a.Blocked.Miss; wantElements && miss != nil {
+			addElements(blocked.NearestMiss, miss.State, a.Request, &miss.Result)
+		}
+		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: blocked}}
 	}
+	t, req, result := a.State.Topology(), a.Request, a.Result
 	all := new(struct { // one allocation for the three
 		response rwav1.ComputeResponse
 		answer   rwav1.ComputeResponse_Path
@@ -19,6 +23,7 @@ func response(a control.Answer) *rwav1.ComputeResponse {
 	})
 	all.response.Answer, all.answer.Path = &all.answer, &all.path
 	describePath(&all.path, t, result)
+	all.path.CarrierGhz = req.CarrierGHz
 	if req.WantUsable {
 		for i, usable := range result.Usable {
 			all.path.Hops[i].Usable = ChannelSetMessage(usable.Channels)
@@ -29,6 +34,11 @@ func response(a control.Answer) *rwav1.ComputeResponse {
 	}
 	if a.Backup != nil {
 		all.response.Backup = pathMessage(t, a.Backup)
+		all.response.Backup.CarrierGhz = req.CarrierGHz
+	}
+	if wantElements {
+		addElements(&all.path, a.State, req, result)
+		addElements(all.response.Backup, a.State, req, a.Backup)
 	}
 	all.response.Seed = seedOf(req)
 	return &all.response
@@ -43,5 +53,9 @@ func seedOf(req *rwa.Request) *uint64 {
 }
 
 func blockedMessage(b control.Blocked) *rwav1.Blocked {
-	return &rwav1.Blocked{Reason: reasons[b.Reason], Detail: validText(b.Detail)}
+	m := &rwav1.Blocked{Reason: reasons[b.Reason], Detail: validText(b.Detail)}
+	if b.Miss != nil {
+		m.NearestMiss = pathMessage(b.Miss.State.Topology(), &b.Miss.Result)
+	}
+	return m
 }

@@ -37,15 +37,18 @@ func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (out *r
 		return nil, err
 	}
 	if in.GetProtection() == nil {
-		err = s.control.Compute(ctx, query{in}, in.GetExplain(), func(a control.Answer) { out = response(a) })
+		err = s.control.Compute(ctx, query{in}, in.GetExplain(), func(a control.Answer) { out = response(a, in.GetWantElements()) })
 		return out, err
 	}
 	protection, err := protectionOf(in.GetProtection())
 	if err != nil {
 		return nil, err
 	}
-	answer, err := s.control.ComputePair(ctx, query{in}, protection)
-	return response(answer), err
+	answer, err := s.control.ComputePair(ctx, query{in}, protection, in.GetExplain())
+	if err != nil {
+		return nil, err
+	}
+	return response(answer, in.GetWantElements()), nil
 }
 
 func (s *service) GetTopology(context.Context, *rwav1.GetTopologyRequest) (*rwav1.GetTopologyResponse, error) {

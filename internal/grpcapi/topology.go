@@ -11,7 +11,7 @@ import (
 
 func topologyMessage(state *rwa.State) *rwav1.Topology {
 	t := state.Topology()
-	out := &rwav1.Topology{Name: t.Name(), RateGbps: t.RateGbps(), Grid: gridMessage(t.Grid())}
+	out := &rwav1.Topology{Name: t.Name(), RateGbps: t.RateGbps(), MarginDb: t.MarginDB(), Grid: gridMessage(t.Grid())}
 	for _, transceiver := range t.Transceivers() {
 		out.Transceivers = append(out.Transceivers, transceiverMessage(transceiver))
 	}
@@ -35,9 +35,9 @@ func gridMessage(grid wavelength.Grid) *rwav1.Grid {
 }
 
 func transceiverMessage(transceiver topology.Transceiver) *rwav1.Transceiver {
-	out := &rwav1.Transceiver{Name: transceiver.Name}
+	out := &rwav1.Transceiver{Name: transceiver.Name, Aliases: transceiver.Aliases, LowThz: transceiver.LowTHz, HighThz: transceiver.HighTHz}
 	for _, mode := range transceiver.Modes {
-		m := &rwav1.TransceiverMode{Name: mode.Name, Gbps: mode.Gbps, Ghz: mode.GHz}
+		m := &rwav1.TransceiverMode{Name: mode.Name, Gbps: mode.Gbps, Ghz: mode.GHz, MinGsnrDb: mode.MinGSNRdB, Aliases: mode.Aliases}
 		if mode.ReachKM > 0 {
 			m.ReachKm = new(mode.ReachKM)
 		}
@@ -59,6 +59,12 @@ func nodeMessage(state *rwa.State, node *topology.Node, spec topology.NodeSpec) 
 		out.Converters = &rwav1.Converters{Range: uint32(min(node.ConverterRange, widest)), InUse: uint32(state.ConvertersInUse(node.ID))}
 		if node.Converters < topology.Unlimited {
 			out.Converters.Count = new(uint32(node.Converters))
+		}
+	}
+	if node.Regenerators > 0 {
+		out.Regenerators = &rwav1.Regenerators{InUse: uint32(state.RegeneratorsInUse(node.ID))}
+		if node.Regenerators < topology.Unlimited {
+			out.Regenerators.Count = new(uint32(node.Regenerators))
 		}
 	}
 	if node.Tuning != nil {
@@ -84,6 +90,9 @@ func linkMessage(state *rwa.State, link *topology.Link) *rwav1.Link {
 	}
 	if link.HasKM {
 		out.Km = new(link.KM)
+	}
+	if link.HasGSNR {
+		out.GsnrDb = new(link.GSNRdB)
 	}
 	return out
 }
