@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/testbeds"
 	"github.com/rwad/rwad/topology/topofile"
@@ -21,6 +22,7 @@ type topologyFlags struct {
 	wavelengths, slices int
 	centreGHz           float64
 	equipment           string
+	regenerators        []string
 }
 
 func (f *topologyFlags) register(cmd *cobra.Command, defaultName string) {
@@ -33,7 +35,12 @@ func (f *topologyFlags) registerChanges(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.wavelengths, "wavelengths", 0, "give each link `N` channels, whatever the topology says")
 	cmd.Flags().IntVar(&f.slices, "slices", 0, "give each link a flexible grid of `N` slices, of 12.5 GHz unless its own are finer")
 	cmd.Flags().Float64Var(&f.centreGHz, "centre-ghz", 0, "centre slots only at multiples of `GHZ` from 193.1 THz")
-	cmd.Flags().StringVar(&f.equipment, "equipment", "", "take the transceivers from this `FILE`")
+	cmd.Flags().StringVar(&f.equipment, "equipment", "", "take the transceivers from this `FILE` or GNPy library; generic is built in")
+	cmd.Flags().Func("regenerators", "give every node, or one, a pool of `[NODE=]N` regenerators; N may be unlimited (repeatable)", func(text string) error {
+		f.regenerators = append(f.regenerators, text)
+		_, err := refit.ParsePools([]string{text})
+		return err
+	})
 }
 
 // check refuses a value that would be taken for no flag at all, or is out of range.
@@ -58,9 +65,15 @@ func (f *topologyFlags) open(cmd *cobra.Command) (*topofile.File, error) {
 	if f.name == "" {
 		return nil, errors.New(`--topology: give a file or a testbed's name; "rwad testbeds" lists them`)
 	}
-	err := f.check(cmd)
-	options := topofile.Options{Channels: f.wavelengths, Slices: f.slices, CentreGHz: f.centreGHz}
-	if err == nil && f.equipment != "" {
+	if err := f.check(cmd); err != nil {
+		return nil, err
+	}
+	pools, err := refit.ParsePools(f.regenerators)
+	if err != nil {
+		return nil, fmt.Errorf("--regenerators: %w", err)
+	}
+	options := topofile.Options{Channels: f.wavelengths, Slices: f.slices, CentreGHz: f.centreGHz, Regenerators: (*topofile.Pools)(pools)}
+	if f.equipment != "" {
 		options.Equipment, err = topofile.ReadEquipmentFile(f.equipment)
 	}
 	if err != nil {
@@ -83,7 +96,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 // ask makes a call to the server, or to the same service in this process.
 func (f *networkFlags) ask(cmd *cobra.Command, do call) error {
 	if cmd.Flags().Changed("server") {
-		if flag := firstGiven(cmd, "topology", "wavelengths", "slices", "centre-ghz", "equipment"); flag != "" {
+		if flag := firstGiven(cmd, "topology", "wavelengths", "slices", "centre-ghz", "equipment", "regenerators"); flag != "" {
 			return fmt.Errorf("--%s cannot go with --server, which has its own network", flag)
 		}
 		return f.server.ask(cmd, do)

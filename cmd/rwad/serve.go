@@ -94,7 +94,8 @@ func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
 	given := cmd.Flags().Changed
 	o := server.Flags{
 		Topology: f.network.name, Wavelengths: f.network.wavelengths, Slices: f.network.slices,
-		CentreGHz: f.network.centreGHz, Equipment: f.network.equipment, Data: f.data, Force: f.force,
+		CentreGHz: f.network.centreGHz, Equipment: f.network.equipment, Regenerators: f.network.regenerators,
+		Data: f.data, Force: f.force,
 	}
 	for _, name := range []string{"config", "topology", "data", "etcd", "grpc", "pcep", "http"} {
 		if given(name) && cmd.Flag(name).Value.String() == "" {

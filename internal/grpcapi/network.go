@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
@@ -97,7 +98,13 @@ func topologyOptions(in *rwav1.ReplaceTopologyRequest) (options topofile.Options
 	if _, err := wavelength.NewFlexGrid(wavelength.Flex{CentreGHz: in.GetCentreGhz()}); err != nil {
 		return options, invalid("centre_ghz", "%s", strings.TrimPrefix(err.Error(), "centre_ghz: "))
 	}
-	options = topofile.Options{Channels: int(in.GetChannels()), Slices: int(in.GetSlices()), CentreGHz: in.GetCentreGhz()}
+	pools, err := refit.ParsePools(in.GetRegenerators())
+	if err != nil {
+		return options, within("regenerators", err)
+	}
+	options = topofile.Options{
+		Channels: int(in.GetChannels()), Slices: int(in.GetSlices()), CentreGHz: in.GetCentreGhz(), Regenerators: (*topofile.Pools)(pools),
+	}
 	if len(in.GetEquipment()) > 0 {
 		options.Equipment, err = topofile.ReadEquipment("the equipment", in.GetEquipment())
 	}

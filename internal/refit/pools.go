@@ -14,21 +14,33 @@ import (
 // Pools gives the number of regenerators by a node's name or alias. The key "" stands for every other node.
 type Pools map[string]int
 
-// ParsePools reads settings of the form N or NODE=N. Of two for one name, the later holds.
+// ParsePools reads settings as [Pools.Set] does.
 func ParsePools(settings []string) (*Pools, error) {
 	pools := Pools{}
 	for _, setting := range settings {
-		last := strings.LastIndexByte(setting, '=') // a name may hold one too
-		if last == 0 {
-			return nil, fmt.Errorf("%.64q names no node; write N or NODE=N", setting)
+		if err := pools.Set(setting); err != nil {
+			return nil, err
 		}
-		count, err := ParsePool(setting[last+1:])
-		if err != nil {
-			return nil, fmt.Errorf("%w; write N or NODE=N", err)
-		}
-		pools[setting[:max(last, 0)]] = count
 	}
 	return &pools, nil
+}
+
+// Set reads a setting of the form N or NODE=N.
+func (p Pools) Set(setting string) error {
+	last := strings.LastIndexByte(setting, '=') // a name may hold one too
+	if last == 0 {
+		return fmt.Errorf("%.64q names no node; write N or NODE=N", setting)
+	}
+	count, err := ParsePool(setting[last+1:])
+	if err != nil {
+		return fmt.Errorf("%w; write N or NODE=N", err)
+	}
+	name := setting[:max(last, 0)]
+	if earlier, given := p[name]; given && earlier != count {
+		return fmt.Errorf("%.64q contradicts the count of %s before it", setting, PoolText(earlier))
+	}
+	p[name] = count
+	return nil
 }
 
 // ParsePool reads the size of a pool: a count, or "unlimited".

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/testbeds"
@@ -30,6 +31,7 @@ type Flags struct {
 	Slices        int
 	CentreGHz     float64
 	Equipment     string
+	Regenerators  []string // each as [NODE=]N
 	Listen        Addresses
 	AllowAnyone   *bool // for PCEP
 	AllowInsecure *bool // for gRPC and HTTP
@@ -130,20 +132,36 @@ func (l *loader) readRoot(root value) {
 	}
 	l.grpcListen, l.pcepListen, l.httpListen = l.flag("grpc"), l.flag("pcep"), l.flag("http")
 	root.Fields(fields{
-		"version":     func(v value) { v.Choice("1") },
-		"topology":    strictyaml.Keep(&l.topology),
-		"wavelengths": func(v value) { l.changes.Channels = int(v.Whole(1, wavelength.MaxChannels)) },
-		"slices":      func(v value) { l.changes.Slices = int(v.Whole(1, wavelength.MaxChannels)) },
-		"centre_ghz":  func(v value) { l.changes.CentreGHz = v.Amount() },
-		"equipment":   func(v value) { l.equipment = v.Path() },
-		"log":         l.readLog,
-		"grpc":        listener(&l.grpcListen, &listen.GRPC),
-		"http":        listener(&l.httpListen, &listen.HTTP),
-		"access":      l.readAccess,
-		"pcep":        l.readPCEP,
-		"data":        func(v value) { l.file.Config.Store.Dir = v.Path() },
-		"etcd":        l.readEtcd,
+		"version":      func(v value) { v.Choice("1") },
+		"topology":     strictyaml.Keep(&l.topology),
+		"wavelengths":  func(v value) { l.changes.Channels = int(v.Whole(1, wavelength.MaxChannels)) },
+		"slices":       func(v value) { l.changes.Slices = int(v.Whole(1, wavelength.MaxChannels)) },
+		"centre_ghz":   func(v value) { l.changes.CentreGHz = v.Amount() },
+		"equipment":    func(v value) { l.equipment = v.PathOr("generic") },
+		"regenerators": l.readRegenerators,
+		"log":          l.readLog,
+		"grpc":         listener(&l.grpcListen, &listen.GRPC),
+		"http":         listener(&l.httpListen, &listen.HTTP),
+		"access":       l.readAccess,
+		"pcep":         l.readPCEP,
+		"data":         func(v value) { l.file.Config.Store.Dir = v.Path() },
+		"etcd":         l.readEtcd,
 	}, "version")
+}
+
+// readRegenerators reads one [NODE=]N, or a list of them.
+func (l *loader) readRegenerators(v value) {
+	items := []value{v}
+	if v.IsList() {
+		items = v.Items()
+	}
+	pools := refit.Pools{}
+	for _, item := range items {
+		if text := strictyaml.Parse(item, "N or NODE=N", func(s string) (string, bool) { return s, s != "" }); text != "" {
+			item.Check(pools.Set(text))
+		}
+	}
+	l.changes.Regenerators = (*topofile.Pools)(&pools)
 }
 
 func (l *loader) readLog(v value) {
@@ -184,6 +202,9 @@ func (l *loader) applyFlags() {
 		l.changes.Channels, l.changes.Slices = flags.Wavelengths, flags.Slices
 	}
 	l.changes.CentreGHz, l.equipment = cmp.Or(flags.CentreGHz, l.changes.CentreGHz), cmp.Or(flags.Equipment, l.equipment)
+	if pools, err := refit.ParsePools(flags.Regenerators); l.flag("regenerators").Check(err) && len(*pools) > 0 {
+		l.changes.Regenerators = (*topofile.Pools)(pools)
+	}
 	taken := map[string]bool{}
 	for _, address := range []string{c.Listen.GRPC, c.Listen.PCEP, c.Listen.HTTP} {
 		if taken[address] && !strings.HasSuffix(address, ":0") {

@@ -166,6 +166,21 @@ func (v Value) Path() string {
 	return filepath.Join(filepath.Dir(v.source.Path), name)
 }
 
+// PathOr is [Value.Path], except that it keeps a word which may stand in place of a file.
+// A file of that name can be given as ./word.
+func (v Value) PathOr(word string) string {
+	switch path := v.Path(); {
+	case path == "":
+		return ""
+	case strings.TrimSpace(v.Raw()) == word:
+		return word
+	case path == word:
+		return "./" + word
+	default:
+		return path
+	}
+}
+
 // IsFile tells a file from the name of something built in. A bare word is a file
 // only if there is such a file and builtIn fails on it, as on the command line.
 func IsFile[T any](v Value, builtIn func(name string) (T, error)) bool {

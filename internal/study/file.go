@@ -58,8 +58,8 @@ func (d *Draft) read(s Setting, v strictyaml.Value) {
 		if text == "" {
 			continue
 		}
-		if s.file && text != s.word || s.Name == "topology" && strictyaml.IsFile(item, testbeds.Load) {
-			text = item.Path()
+		if s.file || s.Name == "topology" && strictyaml.IsFile(item, testbeds.Load) {
+			text = item.PathOr(s.word)
 		}
 		if !item.Check(s.set(into, text)) {
 			d.faulty[s.Name] = true

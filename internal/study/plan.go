@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
 	"github.com/rwad/rwad/rwa/simulate"
@@ -126,7 +127,11 @@ func (p *Parameters) fillDefaults() {
 
 func (d *Draft) openNetwork(plan *Plan) (*topofile.File, error) {
 	p := &plan.Parameters
-	options := topofile.Options{CentreGHz: p.CentreGHz}
+	pools, err := refit.ParsePools(p.Regenerators)
+	if !d.places["regenerators"].Check(err) {
+		return nil, d.source.Err()
+	}
+	options := topofile.Options{CentreGHz: p.CentreGHz, Regenerators: (*topofile.Pools)(pools)}
 	if p.Wavelengths != nil {
 		options.Channels = slices.Max(p.Wavelengths)
 	}

@@ -25,6 +25,7 @@ type Parameters struct {
 	Slices          []int                 `json:"slices,omitempty"`
 	CentreGHz       float64               `json:"centre_ghz,omitempty"`
 	Equipment       string                `json:"equipment,omitempty"`
+	Regenerators    []string              `json:"regenerators,omitempty"`
 	Converters      []simulate.Conversion `json:"converters"`
 	Algorithms      []string              `json:"algorithm"`
 	K               []int                 `json:"k,omitempty"`
@@ -79,8 +80,9 @@ type Setting struct {
 	List        bool
 	Switch      bool // true or false
 
-	file bool   // it names a file
-	word string // that may stand in place of the file
+	file      bool   // it names a file
+	word      string // that may stand in place of the file
+	hasCommas bool   // an item may hold them, so a flag gives only one
 	// set reads the value, or adds one to a list.
 	set func(p *Parameters, text string) error
 }
@@ -108,8 +110,10 @@ func Settings() []Setting {
 			set: func(p *Parameters, s string) error { return add(&p.Slices, s, whole(1, wavelength.MaxChannels)) }},
 		{Name: "centre-ghz", Usage: "centre slots only at multiples of `GHZ` from 193.1 THz",
 			set: func(p *Parameters, s string) error { return put(&p.CentreGHz, s, number(6.25, 1000)) }},
-		{Name: "equipment", Usage: "take the transceivers from this `FILE`", file: true,
+		{Name: "equipment", Usage: "take the transceivers from this `FILE` or GNPy library; generic is built in", file: true, word: "generic",
 			set: func(p *Parameters, s string) error { return put(&p.Equipment, s, name) }},
+		{Name: "regenerators", Usage: "give every node, or one, a pool of `[NODE=]N` regenerators; N may be unlimited (repeatable)", List: true, hasCommas: true,
+			set: func(p *Parameters, s string) error { return add(&p.Regenerators, s, pool) }},
 		{Name: "converters", Usage: "`WHERE,..` converters are: as-built (default), none or full", List: true, Choices: conversions,
 			set: func(p *Parameters, s string) error {
 				return add(&p.Converters, s, choice[simulate.Conversion]("choice", conversions))
@@ -188,7 +192,7 @@ type Draft struct {
 // SetFlag takes the value of a flag. A list has commas, and adds up when repeated.
 func (d *Draft) SetFlag(s Setting, text string) error {
 	d.note(s, d.source.Outside("--"+s.Name))
-	if !s.List {
+	if !s.List || s.hasCommas {
 		return s.set(&d.parameters, text)
 	}
 	for item := range strings.SplitSeq(text, ",") {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/rwa/simulate"
 )
@@ -34,6 +35,8 @@ func add[T comparable](list *[]T, text string, read reader[T]) error {
 	*list = append(*list, item)
 	return nil
 }
+
+func pool(text string) (string, error) { return text, refit.Pools{}.Set(text) }
 
 func name(text string) (string, error) {
 	if text == "" {

@@ -122,7 +122,7 @@ func FuzzStudyFile(f *testing.F) {
 			t.Fatal(err)
 		}
 		// JSON and YAML disagree on some characters, which only a name can have.
-		if p := first.parameters; strings.ContainsFunc(p.Topology+p.Matrix+p.Gravity+p.Replay+p.Equipment+p.Transceiver+p.TransceiverMode, func(r rune) bool { return r > '~' }) {
+		if p := first.parameters; strings.ContainsFunc(p.Topology+p.Matrix+p.Gravity+p.Replay+p.Equipment+strings.Join(p.Regenerators, "")+p.Transceiver+p.TransceiverMode, func(r rune) bool { return r > '~' }) {
 			return
 		}
 		if err := second.ReadFile("s.yaml", again); err != nil {

@@ -2725,8 +2725,12 @@ type ReplaceTopologyRequest struct {
 	Slices uint32 `protobuf:"varint,5,opt,name=slices,proto3" json:"slices,omitempty"`
 	// If not 0, replaces the step at which a flexible grid centres its slots.
 	CentreGhz float64 `protobuf:"fixed64,6,opt,name=centre_ghz,json=centreGhz,proto3" json:"centre_ghz,omitempty"`
-	// If not empty, a file of transceivers to replace the topology's own.
-	Equipment     []byte `protobuf:"bytes,7,opt,name=equipment,proto3" json:"equipment,omitempty"`
+	// If not empty, what replaces the topology's own equipment: a file of transceivers, a GNPy
+	// library, or the word "generic". The server opens no file that a library names.
+	Equipment []byte `protobuf:"bytes,7,opt,name=equipment,proto3" json:"equipment,omitempty"`
+	// Replaces pools of regenerators. Each is "NODE=N", or "N" for every node that is
+	// not named. N is a count or "unlimited".
+	Regenerators  []string `protobuf:"bytes,8,rep,name=regenerators,proto3" json:"regenerators,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2806,6 +2810,13 @@ func (x *ReplaceTopologyRequest) GetCentreGhz() float64 {
 func (x *ReplaceTopologyRequest) GetEquipment() []byte {
 	if x != nil {
 		return x.Equipment
+	}
+	return nil
+}
+
+func (x *ReplaceTopologyRequest) GetRegenerators() []string {
+	if x != nil {
+		return x.Regenerators
 	}
 	return nil
 }
@@ -3340,7 +3351,7 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x04used\x18\x04 \x01(\bH\x00R\x04used\x88\x01\x01B\a\n" +
 	"\x05_used\"D\n" +
 	"\x14MarkChannelsResponse\x12,\n" +
-	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\xd6\x01\n" +
+	"\baffected\x18\x01 \x01(\v2\x10.rwa.v1.AffectedR\baffected\"\xfa\x01\n" +
 	"\x16ReplaceTopologyRequest\x12\x18\n" +
 	"\acontent\x18\x01 \x01(\fR\acontent\x12\x1b\n" +
 	"\tfile_name\x18\x02 \x01(\tR\bfileName\x12\x1a\n" +
@@ -3349,7 +3360,8 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x06slices\x18\x05 \x01(\rR\x06slices\x12\x1d\n" +
 	"\n" +
 	"centre_ghz\x18\x06 \x01(\x01R\tcentreGhz\x12\x1c\n" +
-	"\tequipment\x18\a \x01(\fR\tequipment\"c\n" +
+	"\tequipment\x18\a \x01(\fR\tequipment\x12\"\n" +
+	"\fregenerators\x18\b \x03(\tR\fregenerators\"c\n" +
 	"\x17ReplaceTopologyResponse\x12,\n" +
 	"\bstranded\x18\x01 \x01(\v2\x10.rwa.v1.StrandedR\bstranded\x12\x1a\n" +
 	"\bwarnings\x18\x02 \x03(\tR\bwarnings\"3\n" +
