@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/spreadsheet"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
@@ -48,19 +49,19 @@ func hasColumn(column textfile.Column) func(textfile.Row) bool {
 	return func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells, matches) }
 }
 
-func isGNPyWorkbook(nodes, links *sheet) bool {
+func isGNPyWorkbook(nodes, links *spreadsheet.Sheet) bool {
 	hasTwoDistances := func(row textfile.Row) bool {
 		i := slices.IndexFunc(row.Cells, linktable.IsKM)
 		return i >= 0 && slices.Contains(row.Cells[i+1:], row.Cells[i])
 	}
-	hasCities := nodes.find(hasColumn(cityColumn)) >= 0
-	hasNodeZ := links.find(hasColumn(spanColumns[1])) >= 0
-	isPlainTable := !hasNodeZ && links.find(linktable.IsHeader) >= 0
-	return links.find(hasTwoDistances) >= 0 || hasCities && !isPlainTable
+	hasCities := nodes.Find(hasColumn(cityColumn)) >= 0
+	hasNodeZ := links.Find(hasColumn(spanColumns[1])) >= 0
+	isPlainTable := !hasNodeZ && links.Find(linktable.IsHeader) >= 0
+	return links.Find(hasTwoDistances) >= 0 || hasCities && !isPlainTable
 }
 
 // readGNPyWorkbook makes a link of each chain of spans between two ROADMs.
-func readGNPyWorkbook(d *draft.Draft, book *workbook, nodes, links *sheet) {
+func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spreadsheet.Sheet) {
 	sites, byName := readSites(d, nodes)
 	if d.Unreadable {
 		return
@@ -70,7 +71,7 @@ func readGNPyWorkbook(d *draft.Draft, book *workbook, nodes, links *sheet) {
 	if d.Unreadable {
 		return
 	}
-	book.warnOfOthers(d, nodes, links)
+	warnOfOthers(d, book, nodes, links)
 	var folded, promoted, unused []string
 	for _, s := range sites {
 		if s.isInline() {
@@ -143,19 +144,19 @@ func followSpans(s *spanRow, side int) (link topology.LinkSpec, isPartial bool) 
 }
 
 // sheetNumber reads a cell that may be empty.
-func sheetNumber(d *draft.Draft, in *sheet, table *textfile.Table, row textfile.Row, column string) *float64 {
+func sheetNumber(d *draft.Draft, in *spreadsheet.Sheet, table *textfile.Table, row textfile.Row, column string) *float64 {
 	before := len(d.Mistakes)
 	n := linktable.CellNumber(d, table, row, column)
 	if len(d.Mistakes) > before {
-		d.Mistakes[before].Message = fmt.Sprintf("sheet %s: %s", in.name, d.Mistakes[before].Message)
+		d.Mistakes[before].Message = fmt.Sprintf("sheet %s: %s", in.Name, d.Mistakes[before].Message)
 	}
 	return n
 }
 
-func readSites(d *draft.Draft, nodes *sheet) (sites []*siteRow, byName map[string]*siteRow) {
-	table, err := textfile.NewTable(nodes.rows, siteColumns)
+func readSites(d *draft.Draft, nodes *spreadsheet.Sheet) (sites []*siteRow, byName map[string]*siteRow) {
+	table, err := textfile.NewTable(nodes.Rows, siteColumns)
 	if err != nil {
-		d.GiveUp(0, "sheet %s: %v", nodes.name, err)
+		d.GiveUp(0, "sheet %s: %v", nodes.Name, err)
 		return nil, nil
 	}
 	byName = map[string]*siteRow{}
@@ -165,7 +166,7 @@ func readSites(d *draft.Draft, nodes *sheet) (sites []*siteRow, byName map[strin
 			continue
 		}
 		if other := byName[s.name]; other != nil {
-			d.Mistake(row.Line, "sheet %s: %.256q is already in row %d", nodes.name, s.name, other.line)
+			d.Mistake(row.Line, "sheet %s: %.256q is already in row %d", nodes.Name, s.name, other.line)
 			continue
 		}
 		lat, lon := sheetNumber(d, nodes, table, row, "Latitude"), sheetNumber(d, nodes, table, row, "Longitude")
@@ -178,12 +179,12 @@ func readSites(d *draft.Draft, nodes *sheet) (sites []*siteRow, byName map[strin
 }
 
 // spanTable tells the two distances apart by the heading "west" above the header, or else by their order.
-func spanTable(links *sheet) (*textfile.Table, error) {
-	if i := links.find(hasColumn(spanColumns[0])); i >= 0 {
+func spanTable(links *spreadsheet.Sheet) (*textfile.Table, error) {
+	if i := links.Find(hasColumn(spanColumns[0])); i >= 0 {
 		var east, west int
 		if i > 0 {
 			above := func(word string) int {
-				return slices.IndexFunc(links.rows[i-1].Cells, func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) })
+				return slices.IndexFunc(links.Rows[i-1].Cells, func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) })
 			}
 			east, west = above("east"), above("west")
 		}
@@ -191,19 +192,19 @@ func spanTable(links *sheet) (*textfile.Table, error) {
 		if west >= 0 && west < east {
 			slices.Reverse(names)
 		}
-		for j, cell := range links.rows[i].Cells {
+		for j, cell := range links.Rows[i].Cells {
 			if len(names) > 0 && (linktable.IsKM(cell) || strings.Contains(cell, "Distance (km)")) {
-				links.rows[i].Cells[j], names = names[0], names[1:]
+				links.Rows[i].Cells[j], names = names[0], names[1:]
 			}
 		}
 	}
-	return textfile.NewTable(links.rows, spanColumns)
+	return textfile.NewTable(links.Rows, spanColumns)
 }
 
-func readSpans(d *draft.Draft, links *sheet, byName map[string]*siteRow) (spans []*spanRow) {
+func readSpans(d *draft.Draft, links *spreadsheet.Sheet, byName map[string]*siteRow) (spans []*spanRow) {
 	table, err := spanTable(links)
 	if err != nil {
-		d.GiveUp(0, "sheet %s: %v", links.name, err)
+		d.GiveUp(0, "sheet %s: %v", links.Name, err)
 		return nil
 	}
 	names := func(yield func(string) bool) {
@@ -222,7 +223,7 @@ func readSpans(d *draft.Draft, links *sheet, byName map[string]*siteRow) (spans 
 			name := table.Text(row, column)
 			s.ends[side] = byName[name]
 			if s.ends[side] == nil {
-				d.Mistake(row.Line, "sheet %s: %s: %v", links.name, column, d.Unknown("city", name, names))
+				d.Mistake(row.Line, "sheet %s: %s: %v", links.Name, column, d.Unknown("city", name, names))
 			} else {
 				s.ends[side].spans = append(s.ends[side].spans, s)
 			}
@@ -230,7 +231,7 @@ func readSpans(d *draft.Draft, links *sheet, byName map[string]*siteRow) (spans 
 		for side, column := range []string{"east distance", "west distance"} {
 			s.km[side] = sheetNumber(d, links, table, row, column)
 			if draft.ValueOr(s.km[side], 0) < 0 {
-				d.Mistake(row.Line, "sheet %s: %s: %g is below 0", links.name, column, *s.km[side])
+				d.Mistake(row.Line, "sheet %s: %s: %g is below 0", links.Name, column, *s.km[side])
 			}
 			refuseDate(d, row.Line, s.km[side])
 		}

@@ -1,4 +1,4 @@
-package workbook
+package spreadsheet
 
 import (
 	"encoding/binary"
@@ -27,11 +27,11 @@ func packedBIFF() []byte {
 }
 
 func TestPackedCells(t *testing.T) {
-	var book workbook
+	var book Book
 	if err := book.readBIFF(packedBIFF()); err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff([]string{"KöŁ", "B", "-7", "410.5", "1.5", "2.25", "x", "#VALUE!"}, book.sheets[0].rows[0].Cells); diff != "" {
+	if diff := cmp.Diff([]string{"KöŁ", "B", "-7", "410.5", "1.5", "2.25", "x", "#VALUE!"}, book.Sheets[0].Rows[0].Cells); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -39,9 +39,9 @@ func TestPackedCells(t *testing.T) {
 func FuzzBIFF(f *testing.F) {
 	f.Add(packedBIFF())
 	f.Fuzz(func(t *testing.T, stream []byte) {
-		var book workbook
-		if err := book.readBIFF(stream); err == nil && len(book.sheets) > maxSheets {
-			t.Errorf("%d sheets", len(book.sheets))
+		var book Book
+		if err := book.readBIFF(stream); err == nil && len(book.Sheets) > maxSheets {
+			t.Errorf("%d sheets", len(book.Sheets))
 		}
 	})
 }

@@ -1,4 +1,4 @@
-package workbook
+package spreadsheet
 
 import (
 	"archive/zip"
@@ -13,12 +13,10 @@ import (
 
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/net/html/charset"
-
-	"github.com/rwad/rwad/topology/topofile/internal/document"
 )
 
 // checkArchive goes by the sizes that the archive declares, which package zip holds it to.
-func (w *workbook) checkArchive(data []byte) error {
+func (w *Book) checkArchive(data []byte) error {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return errDamaged
@@ -47,7 +45,7 @@ func (w *workbook) checkArchive(data []byte) error {
 	return nil
 }
 
-func (w *workbook) readXLSX(data []byte) error {
+func (w *Book) readXLSX(data []byte) error {
 	if err := w.checkArchive(data); err != nil {
 		return err
 	}
@@ -73,7 +71,7 @@ func (w *workbook) readXLSX(data []byte) error {
 	return nil
 }
 
-func (w *workbook) addXLSXRows(rows *excelize.Rows) error {
+func (w *Book) addXLSXRows(rows *excelize.Rows) error {
 	for line := 1; rows.Next(); line++ {
 		if line > maxSheetRows {
 			return errDamaged
@@ -91,7 +89,7 @@ func (w *workbook) addXLSXRows(rows *excelize.Rows) error {
 
 // checkPart reads a part through, since excelize takes broken XML for the end
 // of a sheet, and a formula that was never worked out for an empty cell.
-func (w *workbook) checkPart(part *zip.File) error {
+func (w *Book) checkPart(part *zip.File) error {
 	r, err := part.Open()
 	if err != nil {
 		return errDamaged
@@ -100,7 +98,7 @@ func (w *workbook) checkPart(part *zip.File) error {
 	decoder := xml.NewDecoder(r)
 	decoder.CharsetReader = charset.NewReaderLabel
 	depth, lacksValue, mayBeEmpty := 0, false, false
-	for last := ""; depth <= document.MaxDepth; {
+	for last := ""; depth <= maxDepth; {
 		token, err := decoder.RawToken()
 		if errors.Is(err, io.EOF) && depth == 0 {
 			return nil
@@ -118,7 +116,7 @@ func (w *workbook) checkPart(part *zip.File) error {
 			lacksValue = lacksValue && last != "v"
 		case xml.EndElement:
 			depth, last = depth-1, ""
-			w.unsolved = w.unsolved || t.Name.Local == "c" && lacksValue && !mayBeEmpty
+			w.Unsolved = w.Unsolved || t.Name.Local == "c" && lacksValue && !mayBeEmpty
 		}
 	}
 	return errDamaged

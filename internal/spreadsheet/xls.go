@@ -1,4 +1,4 @@
-package workbook
+package spreadsheet
 
 import (
 	"bytes"
@@ -13,8 +13,6 @@ import (
 	"unicode/utf16"
 
 	"github.com/richardlehane/mscfb"
-
-	"github.com/rwad/rwad/topology/topofile/internal/document"
 )
 
 // An .xls file is a compound file whose stream "Workbook" is a run of BIFF8
@@ -44,7 +42,7 @@ var (
 	errOldXLS   = errors.New("it is older than Excel 97; save it as .xlsx")
 )
 
-func (w *workbook) readXLS(data []byte) error {
+func (w *Book) readXLS(data []byte) error {
 	// The header's counts of sectors decide what the library allocates.
 	for _, at := range []int{40, 44, 64, 72} {
 		if len(data) < 512 || int64(binary.LittleEndian.Uint32(data[at:])) > int64(len(data)/512) {
@@ -135,7 +133,7 @@ func (r *biffReader) text(lengthSize int) string {
 	return string(utf16.Decode(units))
 }
 
-func (w *workbook) readBIFF(stream []byte) error {
+func (w *Book) readBIFF(stream []byte) error {
 	r := &biffReader{rest: stream}
 	if r.next() != biffBOF {
 		return errDamaged
@@ -241,7 +239,7 @@ func (r *biffReader) cell(id int, shared []string) string {
 	}
 	bits := r.uint(8)
 	if id == biffNumber || bits>>48 != 0xffff {
-		return document.NumberText(math.Float64frombits(bits))
+		return numberText(math.Float64frombits(bits))
 	}
 	if kind := bits & 0xff; kind == 1 || kind == 2 {
 		return boolOrError(bits>>16&0xff, kind == 2)
@@ -265,5 +263,7 @@ func rkText(rk uint32) string {
 	if rk&1 != 0 {
 		n /= 100
 	}
-	return document.NumberText(n)
+	return numberText(n)
 }
+
+func numberText(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }
