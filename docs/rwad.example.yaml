@@ -59,6 +59,7 @@ pcep:
     connect: false          # so only the groups and peers below may
     rwa: true
     global_optimization: false
+    regenerators: false     # true where all nodes act on RFC 7689's hop attribute
     objectives: [MCP, MLP, MBP, MBC, MLL, MCC, wavelengths, residual]
     list_objectives: true   # in the Open
     default_objective: MCP

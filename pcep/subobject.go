@@ -21,7 +21,7 @@ const (
 	SubobjectAS            SubobjectType = 32 // ID; not in an RRO
 	SubobjectEXRS          SubobjectType = 33 // Exclusions; in an ERO or IRO (RFC 5521 §2.2)
 	SubobjectSRLG          SubobjectType = 34 // ID; in an XRO
-	SubobjectHopAttributes SubobjectType = 35 // Required, TLVs; in an ERO or IRO (RFC 7570)
+	SubobjectHopAttributes SubobjectType = 35 // Required, TLVs; in an ERO or IRO (RFC 7570). An RRO's is read as Raw
 )
 
 // An Attribute says what an exclusion applies to.
@@ -240,6 +240,9 @@ func ipv4Bits(a netip.Addr) uint64 {
 }
 
 func (s *Subobject) appendBody(b []byte, k routeKind) ([]byte, error) {
+	if k == recorded && s.Type == SubobjectHopAttributes && len(s.Raw) == 0 {
+		return appendHopAttributes(append(b, 0, 0), s.TLVs) // it has no R bit here (RFC 7570 §3.1)
+	}
 	if !k.has(s.Type) {
 		if len(s.Raw) == 0 {
 			return nil, fmt.Errorf("type %d has no layout in this object, and Raw is empty", s.Type)

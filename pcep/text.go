@@ -63,7 +63,8 @@ var (
 	alwaysShown = map[string]bool{"Action": true, "Method": true, "Code": true, "Keepalive": true, "DeadTimer": true}
 	hopFields   = map[string]bool{"Type": true, "Addr": true, "PrefixLen": true, "ID": true, "Label": true, "CType": true}
 
-	flexLabelFields = map[string]bool{"Type": true, "Label": true, "CType": true, "Raw": true}
+	flexLabelFields   = map[string]bool{"Type": true, "Label": true, "CType": true, "Raw": true}
+	regeneratorFields = map[string]bool{"Type": true, "Required": true, "TLVs": true, "Raw": true}
 )
 
 func nested(t reflect.Type) bool {
@@ -76,6 +77,9 @@ func heading(v reflect.Value) (title string, shown map[string]bool) {
 	case *Subobject:
 		if label, ok := x.FlexLabel(); ok {
 			return "label " + flexLabelText(label), flexLabelFields
+		}
+		if x.Processing() == (Processing{Regenerates: true}) {
+			return "regenerator", regeneratorFields
 		}
 		return x.heading(), hopFields
 	case Object:

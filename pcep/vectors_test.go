@@ -201,6 +201,7 @@ func subobjectVectors() []vector {
 			Subobject{Type: SubobjectHopAttributes, TLVs: []TLV{&WavelengthAllocation{
 				Explicit: true, Link: LinkID{Addr: addrA, Unnumbered: true, Interface: 7}, Labels: LabelSet{Labels: []Label{0x24000005}},
 			}}}),
+		ero("regenerator", "23240001"+regenerator, RegeneratorHop()),
 		ero("unknown hop attribute", "230c0001 00010005 aa000000",
 			Subobject{Type: SubobjectHopAttributes, Required: true, TLVs: []TLV{&RawTLV{Type: 1, Value: []byte{0xaa}}}}),
 		ero("unknown", "c008 0102 03040506", Subobject{Type: 64, Loose: true, Raw: []byte{1, 2, 3, 4, 5, 6}}),

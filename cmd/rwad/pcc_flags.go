@@ -58,7 +58,7 @@ func addPCCRouteFlags(f *pflag.FlagSet, r *pcc.Routes) {
 	f.StringSliceVar(&r.Old, "reoptimize", nil, "each `HOP`, with its labels, of the lightpath to replace")
 	f.BoolVar(&r.Failed, "failed", false, "the lightpath of --reoptimize has failed")
 	f.StringSliceVar(&r.Include, "include", nil,
-		"pass each `HOP` in order; strict:HOP must come next, and not-node:X, not-link:X or not-srlg:X holds until the next")
+		"pass each `HOP` in order; strict:HOP must come next, and not-node:X, not-link:X or not-srlg:X holds until the next; regen:HOP regenerates")
 	for i, kind := range pcc.Resources {
 		what := "this " + kind + ": a `HOP` or a prefix"
 		if pcep.Attribute(i) == pcep.AttributeSRLG {

@@ -24,7 +24,8 @@ type pccAnswerHop struct {
 	Loose         bool          `json:"loose,omitempty"`
 	Label         string        `json:"label,omitempty"`
 	UpstreamLabel string        `json:"upstream_label,omitempty"`
-	LabelSets     []pccLabelSet `json:"label_sets,omitempty"` // for distributed assignment
+	LabelSets     []pccLabelSet `json:"label_sets,omitempty"`  // for distributed assignment
+	Regenerated   bool          `json:"regenerated,omitempty"` // at the hop's node
 }
 
 // A pccLabelSet is a label set, with a range or bitmap that it allows spelled out.
@@ -82,7 +83,9 @@ func pccAnswerHops(route []pcep.Subobject) (hops []pccAnswerHop) {
 			hops = append(hops, pccAnswerHop{Address: s.Addr.String(), Loose: s.Loose})
 		case hops == nil:
 		case s.Type != pcep.SubobjectLabel:
-			hops[len(hops)-1].LabelSets = append(hops[len(hops)-1].LabelSets, pccLabelSets(s.TLVs)...)
+			last := &hops[len(hops)-1]
+			last.LabelSets = append(last.LabelSets, pccLabelSets(s.TLVs)...)
+			last.Regenerated = last.Regenerated || s.Processing().Regenerates
 		case s.Upstream:
 			hops[len(hops)-1].UpstreamLabel = label
 		default:

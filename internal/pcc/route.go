@@ -95,12 +95,17 @@ func parseLabels(text string, typ pcep.SubobjectType, soft bool) (all []pcep.Sub
 // parseHop reads a place and its labels.
 func parseHop(text string) ([]pcep.Subobject, error) { return parseLabelled(text, pcep.SubobjectLabel) }
 
-// parseLabelled reads a place, and its labels as subobjects of one type.
+// parseLabelled reads a place, and its labels as subobjects of one type. After "regen:" its node regenerates the signal.
 func parseLabelled(text string, typ pcep.SubobjectType) ([]pcep.Subobject, error) {
+	text, regenerates := strings.CutPrefix(text, "regen:")
 	name, _, _ := strings.Cut(text, "@")
 	place, placeErr := parsePlace(name)
 	labels, labelsErr := parseLabels(text, typ, false)
-	return append([]pcep.Subobject{place}, labels...), cmp.Or(placeErr, labelsErr)
+	hop := append([]pcep.Subobject{place}, labels...)
+	if regenerates {
+		hop = append(hop, pcep.RegeneratorHop())
+	}
+	return hop, cmp.Or(placeErr, labelsErr)
 }
 
 // parseWaypoint reads an item of --include: a hop to pass, or what to keep off until the

@@ -27,7 +27,7 @@ func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (t
 	// The wire rounds a bandwidth to 24 bits, and may so put it above what
 	// a whole number of carriers takes, or above a channel's own rate.
 	if gbps > 0 && len(q.topology.Transceivers()) > 0 {
-		gbps = toSixDigits(gbps)
+		gbps = meantRate(gbps)
 	}
 	if bytesPerSecond == float32(rate*bytesPerGigabit) {
 		gbps = rate
@@ -42,6 +42,16 @@ func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (t
 		q.unmet = append(q.unmet, o)
 	}
 	return tooHigh
+}
+
+// meantRate undoes the wire's rounding. A rate that has more than six digits is not
+// rounded up to them, which might take another carrier, but read as the least that it can be.
+func meantRate(gbps float64) float64 {
+	const rounding = 1.0 / (1 << 24)
+	if rounded := toSixDigits(gbps); rounded <= gbps*(1+2*rounding) {
+		return rounded
+	}
+	return gbps * (1 - rounding)
 }
 
 // toSixDigits rounds a positive number to the digits that any float32 keeps.

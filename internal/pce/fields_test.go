@@ -22,7 +22,7 @@ var rulings = map[string]ruling{
 	"Via": {}, "Include": {}, "Exclude": {}, "Bounds": {}, "AdminGroups": {}, "Channels": {}, "Gbps": {},
 	"AssumeTaken": {}, "Seed": {}, "MaxSteps": {},
 	// An assigner is told the width that these come to on the route, and its answer is checked against them.
-	"Slices": {}, "GHz": {}, "Transceiver": {}, "TransceiverMode": {},
+	"Slices": {}, "GHz": {}, "Transceiver": {}, "TransceiverMode": {}, "CarrierGHz": {},
 
 	"AssumeFree": {waits: true, notInSets: true}, // readState makes it the demand's current path
 	"Objective":  {notInSets: true},              // readObjective settles one for all

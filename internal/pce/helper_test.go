@@ -172,6 +172,8 @@ func pathOf(t testing.TB, network *topology.Topology, ero *pcep.ERO) (path rwa.P
 		switch {
 		case ok && !s.Loose:
 			path = append(path, rwa.Hop{Link: link, Channel: rwa.NoChannel, ReverseChannel: rwa.NoChannel})
+		case s.Processing() == pcep.Processing{Regenerates: true}:
+			path[len(path)-1].Regenerated = true
 		case s.Type != pcep.SubobjectLabel || !onGrid || s.CType != pcep.GeneralizedLabel:
 			t.Fatalf("unexpected subobject %+v", s)
 		case s.Upstream:
@@ -186,7 +188,7 @@ func pathOf(t testing.TB, network *topology.Topology, ero *pcep.ERO) (path rwa.P
 	return path
 }
 
-// summary puts a result in a line, such as "A 2/1 B 2/1 C of=1 ignored=*pcep.WA".
+// summary puts a result in a line, such as "A 2/1 B 2/1 C of=1 ignored=*pcep.WA". A star marks a regenerator.
 func summary(t testing.TB, network *topology.Topology, r pcep.Result) string {
 	t.Helper()
 	if refused, ok := errors.AsType[*pcep.RequestError](r.Err); ok {
@@ -208,6 +210,9 @@ func summary(t testing.TB, network *topology.Topology, r pcep.Result) string {
 				link := network.Link(hop.Link)
 				if i == 0 {
 					say("%s", network.Node(link.From).Name)
+				}
+				if hop.Regenerated {
+					words[len(words)-1] += "*"
 				}
 				if hop.ReverseChannel != rwa.NoChannel {
 					say("%d/%d", hop.Channel, hop.ReverseChannel)

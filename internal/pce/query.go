@@ -32,8 +32,9 @@ type query struct {
 	failed         bool // the XRO says that the old path has failed
 	hasRate        bool // some bandwidth, old or new, is not zero
 	oldRoute       *pcep.RRO
-	oldPath        rwa.Path // what that, or an ERO that is an earlier answer, stands for
-	lspID          uint32   // from the LSP object, with lspName
+	oldPath        rwa.Path          // what that, or an ERO that is an earlier answer, stands for
+	sites          []topology.NodeID // where the ERO or IRO asks for a regenerator
+	lspID          uint32            // from the LSP object, with lspName
 	lspName        string
 	excluded       int              // resources, in the XRO and every EXRS
 	prefixes       int              // exclusions and link ranges that needed a pass over the network
@@ -111,6 +112,9 @@ func (q *query) readAs(s *session, t *topology.Topology, d *directory, g pcep.Gr
 	}
 	q.settleWidth()
 	q.settleMode()
+	if code := q.settleRegenerators(); code != 0 {
+		return code
+	}
 	return q.applyPolicy(g)
 }
 

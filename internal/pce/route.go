@@ -68,6 +68,9 @@ func (q *query) readWaypoints(route []pcep.Subobject) ([]rwa.Waypoint, pcep.Erro
 	}
 	itinerary, code := ero.ReadItinerary(q.topology, q.ends(), route, q.incoming, readEXRS)
 	q.impossible, q.openInterfaces = q.impossible || itinerary.Unknown, itinerary.Open
+	if code == 0 {
+		code = q.readSites(itinerary.Sites)
+	}
 	for _, l := range itinerary.Labels {
 		switch {
 		case code != 0:

@@ -242,7 +242,7 @@ func (c *computation) readState(ctx context.Context) error {
 	// The answers to earlier parts are in the way, unless this part replaces them.
 	c.earlier = slices.DeleteFunc(c.earlier, func(p rwa.Path) bool { return slices.Equal(p, byFirstHop[p[0]]) })
 	for _, path := range c.earlier {
-		known := c.state.Occupy(path) != nil // then it is lit or held, with its converters
+		known := c.state.Occupy(path) != nil // then it is lit or held, with its converters and regenerators
 		for slot := range path.Slots(c.topology) {
 			claims[slot]++
 			if known {

@@ -119,6 +119,11 @@ func (c *computation) attempt(ctx context.Context, deadline time.Time) error {
 	if err := optimize.Verify(c.state, &c.problem, c.solution); err != nil {
 		return fmt.Errorf("the solution is not valid: %s", err.Error()) // not wrapped, as it is no fault of the request
 	}
+	for i := range c.queries {
+		if !c.queries[i].keepsSites(c.solution.Results[i].Path) { // the optimizer places regenerators itself
+			return &setError{code: pcep.CodeUnsupportedParameter, member: i}
+		}
+	}
 	c.checkBounds()
 	if !c.solution.Found {
 		return nil

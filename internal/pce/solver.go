@@ -82,6 +82,8 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 		err = v.searcher.Compute(ctx, state, &v.request, &v.result)
 	case onReader:
 		v.putOff = true
+	case len(v.sites) > 0:
+		v.result, err = v.solveWithSites(ctx)
 	case v.inTandem():
 		v.result, err = v.solveInTandem(ctx)
 	default:
@@ -93,7 +95,7 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 // waits reports whether the request needs the database's writer, a node's reports
 // or another PCE, for which a session's reader must not wait.
 func (v *solver) waits() bool {
-	return v.awaitsReports || len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || v.inTandem()
+	return v.awaitsReports || len(v.request.AssumeFree.Slots) > 0 || v.hold() > 0 || len(v.sites) > 0 || v.inTandem()
 }
 
 // hold returns how long the answer's channels are kept. One that leaves the choice to the nodes has none.

@@ -13,8 +13,8 @@ import (
 
 // inTandem reports whether another PCE assigns the request's channels (WSON draft §2).
 // A request for assignment alone is never passed on, so PCEs cannot pass one round in a ring.
-func (v *solver) inTandem() bool {
-	return v.session.settings.Assigner.Address != "" && v.request.Mode == rwa.ModeBoth && !v.request.WantUsable
+func (q *query) inTandem() bool {
+	return q.session.settings.Assigner.Address != "" && q.request.Mode == rwa.ModeBoth && !q.request.WantUsable
 }
 
 // solveInTandem offers the assigning PCE the best routes in turn, until it lights one.
@@ -37,10 +37,19 @@ func (v *solver) solveInTandem(ctx context.Context) (rwa.Result, error) {
 			return rwa.Result{}, err
 		}
 		// If its channels were taken meanwhile, the next round will not allow them.
-		if kept, err := v.offer(ctx, question.PinnedTo(answer.Path)); err != nil || kept.Found {
+		if kept, err := v.keepAssigned(ctx, question, answer.Path); err != nil || kept {
 			return answer, err
 		}
 	}
+}
+
+// keepAssigned reports whether the assigner's answer is still free, and if so keeps it for the session's hold.
+func (v *solver) keepAssigned(ctx context.Context, question *tandem.Question, path rwa.Path) (bool, error) {
+	if path.Regenerations() > 0 {
+		return v.keep(ctx, path)
+	}
+	kept, err := v.offer(ctx, question.PinnedTo(path))
+	return kept.Found, err
 }
 
 func selectionOf(choice rwa.Policy) pcep.SelectionMethod {

@@ -154,6 +154,7 @@ func (p *pcepLoader) levelFields(s *policy.Settings, a *protection) fields {
 			override(&s.Objectives, strictyaml.Valid(v, func(v value) []pcep.OFCode { return strictyaml.List(v, readObjective) }))
 		},
 		"list_objectives":    strictyaml.Optional(&s.ListObjectives, value.Boolean),
+		"regenerators":       strictyaml.Optional(&s.Regenerators, value.Boolean),
 		"disclose_objective": strictyaml.Optional(&s.DiscloseObjective, value.Boolean),
 		"default_objective":  strictyaml.Optional(&s.DefaultObjective, readObjective),
 		"default_mode":       strictyaml.Optional(&s.DefaultMode, readMode),

@@ -62,7 +62,7 @@ func endsNamed(names string) Ends { return Ends{From: nodeNamed(names[0]), To: n
 
 // parse reads a route in which "B" is a router id, "Bc" the interface of B towards
 // C, "?" a stranger, "2" a label, "^2" an upstream one, "Bc=2" an allocation, "~" the
-// mark of a loose hop and "!C" an EXRS.
+// mark of a loose hop and "!C" an EXRS. "R" is a regenerator, and "R?" an attribute that may be one.
 func parse(t *topology.Topology, text string) (route []pcep.Subobject) {
 	for word := range strings.FieldsSeq(text) {
 		word, loose := strings.CutPrefix(word, "~")
@@ -71,6 +71,10 @@ func parse(t *topology.Topology, text string) (route []pcep.Subobject) {
 		switch channel, err := strconv.Atoi(word); {
 		case err == nil:
 			s = pcep.LabelHop(0x24000000+pcep.Label(channel), upstream)
+		case word == "R":
+			s = pcep.RegeneratorHop()
+		case word == "R?":
+			s = pcep.Subobject{Type: pcep.SubobjectHopAttributes, TLVs: []pcep.TLV{&pcep.RawTLV{Type: 4}}}
 		case word == "?":
 			s = pcep.AddrHop(netip.MustParseAddr("198.51.100.1"))
 		case word[0] == '!':

@@ -19,8 +19,9 @@ func (in Incoming) has(n int) bool { return in>>min(n, 63)&1 != 0 }
 type Itinerary struct {
 	Waypoints []rwa.Waypoint
 	Labels    []LinkLabels
-	Unknown   bool // it names a place that the topology lacks, so no route can follow it
-	Open      int  // how many interfaces [Incoming] had to settle
+	Sites     []topology.NodeID // where it asks for a regenerator
+	Unknown   bool              // it names a place that the topology lacks, so no route can follow it
+	Open      int               // how many interfaces [Incoming] had to settle
 }
 
 // LinkLabels are one label subobject, or a run of those of RFC 8779 §2.6, and the link that they are for.
@@ -61,6 +62,8 @@ func ReadItinerary(t *topology.Topology, ends Ends, route []pcep.Subobject, inco
 			i += len(filters) - 1
 		case s.Type == pcep.SubobjectEXRS:
 			avoid, code = readEXRS(avoid, s.Exclusions)
+		case s.Processing() != pcep.Processing{}:
+			code = it.regenerateAt(w.named, ends, s.Processing())
 		case s.Type != pcep.SubobjectHopAttributes || s.Required:
 			code = pcep.CodeUnsupportedParameter
 		}
@@ -70,6 +73,20 @@ func ReadItinerary(t *topology.Topology, ends Ends, route []pcep.Subobject, inco
 	}
 	it.Open = w.open
 	return it, code
+}
+
+// regenerateAt reads a WSON Processing attribute, required or not. All that it may ask for is a regenerator between the ends.
+func (it *Itinerary) regenerateAt(node topology.NodeID, ends Ends, p pcep.Processing) pcep.ErrorCode {
+	switch {
+	case p.Other:
+		return pcep.CodeUnsupportedParameter
+	case it.Unknown:
+	case node == Nowhere, node == ends.From, node == ends.To:
+		return pcep.CodeUnsupportedParameter
+	case !slices.Contains(it.Sites, node):
+		it.Sites = append(it.Sites, node)
+	}
+	return 0
 }
 
 // pass adds the waypoints of a step, with what to avoid on the way. OnLink says

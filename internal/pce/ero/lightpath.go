@@ -31,6 +31,7 @@ func Lightpath(t *topology.Topology, ends Ends, route []pcep.Subobject) (rwa.Pat
 		if !plain || hop.Channel == rwa.NoChannel {
 			return nil, 0
 		}
+		hop.Regenerated = i > 0 && (r.sites[r.hops[i].from] || mustRegenerate(t, path[i-1], hop))
 		if i > 0 && !canFollow(t, path[i-1], hop) {
 			return nil, pcep.CodeUnacceptableRequest
 		}
@@ -52,11 +53,22 @@ func startsLater(t *topology.Topology, path rwa.Path) bool {
 // canFollow reports whether a node can switch the light of one hop to the next.
 func canFollow(t *topology.Topology, before, after rwa.Hop) bool {
 	node := t.Node(t.Link(after.Link).From)
+	if before.Slices != after.Slices || !t.CanTurn(before.Link, after.Link) {
+		return false
+	}
+	if after.Regenerated {
+		return node.Regenerators > 0
+	}
+	return canConvert(node, before, after)
+}
+
+// canConvert reports whether a node's converters can make whatever changes of channel there are between two hops.
+func canConvert(node *topology.Node, before, after rwa.Hop) bool {
 	converts := func(a, b int) bool {
 		if a == b || a == rwa.NoChannel || b == rwa.NoChannel {
 			return true
 		}
 		return node.Converters > 0 && max(a-b, b-a) <= node.ConverterRange
 	}
-	return before.Slices == after.Slices && t.CanTurn(before.Link, after.Link) && converts(before.Channel, after.Channel) && converts(before.ReverseChannel, after.ReverseChannel)
+	return converts(before.Channel, after.Channel) && converts(before.ReverseChannel, after.ReverseChannel)
 }

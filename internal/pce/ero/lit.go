@@ -37,7 +37,8 @@ type Light struct {
 
 // Lit returns the light of an LSP. The recorded route counts if it has labels,
 // and the intended one then supplies only what it lacks (RFC 8231 §6.1). A hop
-// that has no label in either is taken to keep its neighbour's channel.
+// that has no label in either is taken to keep its neighbour's channel. A node need
+// not record its regenerator (RFC 7689 §4.2.1), so those of both routes count.
 func Lit(t *topology.Topology, lsp LSP) Light {
 	intended := traceRoute(t, lsp.Ends, lsp.Intended)
 	intended.guess(lsp.Bidirectional)
@@ -46,6 +47,7 @@ func Lit(t *topology.Topology, lsp LSP) Light {
 	if len(lsp.Recorded) > 0 {
 		recorded := traceRoute(t, endsOfRecord(intended, lsp.Recorded), lsp.Recorded)
 		light.Recorded = recorded.labels > 0
+		recorded.sites.add(intended.sites)
 		recorded.complete(intended)
 		recorded.guess(lsp.Bidirectional)
 		if light.Recorded {
@@ -58,10 +60,19 @@ func Lit(t *topology.Topology, lsp LSP) Light {
 		light.Unplaced += r.unplaced
 		light.Path, suspects = r.appendLight(light.Path, suspects)
 	}
-	light.Path = withoutRepeats(append(light.Path, suspects...))
+	last := traces[len(traces)-1] // it has the sites of both
+	for i := 1; i < len(light.Path); i++ {
+		if mustRegenerate(t, light.Path[i-1], light.Path[i]) {
+			last.sites[t.Link(light.Path[i].Link).From] = true
+		}
+	}
+	bothWays := lsp.Bidirectional || slices.ContainsFunc(last.hops, func(h hop) bool { return h.signals[up].labelled })
+	delete(last.sites, lsp.Ends.From) // the ends send and receive, and regenerate nothing
+	delete(last.sites, lsp.Ends.To)
+	light.Path = last.sites.mark(t, withoutRepeats(append(light.Path, suspects...)), bothWays)
 	hasLabels := light.Recorded || intended.labels > 0
 	if !hasLabels {
-		light.Unlabelled = linksOf(traces)
+		light.Unlabelled = last.sites.mark(t, linksOf(traces), bothWays)
 	}
 	light.Partial = hasLabels && (light.Unplaced > 0 || slices.ContainsFunc(traces, func(r *trace) bool { return r.unknownPlace || !r.joins() }))
 	return light

@@ -14,7 +14,8 @@
 //   - [ReadItinerary] says where a request wants its answer to pass.
 //
 // [Excluded] reads exclusions, and a [Writer] turns a path into an ERO. Labels
-// become channels in label.go, and nowhere else.
+// become channels in label.go, and nowhere else. A regenerator is a hop attribute
+// after one of its node's places (regenerate.go).
 package ero
 
 import (

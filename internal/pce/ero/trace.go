@@ -14,6 +14,7 @@ type trace struct {
 	topology *topology.Topology
 	ends     Ends
 	hops     []hop
+	sites    sites
 
 	labels       int  // of wavelengths
 	unplaced     int  // of those, the ones that are not for one channel of one fibre
@@ -67,7 +68,7 @@ type tracer struct {
 }
 
 func traceRoute(t *topology.Topology, ends Ends, route []pcep.Subobject) *trace {
-	r := &tracer{trace: trace{topology: t, ends: ends}, walk: newWalk(t, ends, route)}
+	r := &tracer{trace: trace{topology: t, ends: ends, sites: sites{}}, walk: newWalk(t, ends, route)}
 	var allocations []*pcep.WavelengthAllocation // for links that are not the current hop's
 	for i := range route {
 		switch s := &route[i]; {
@@ -80,6 +81,7 @@ func traceRoute(t *topology.Topology, ends Ends, route []pcep.Subobject) *trace 
 			}
 			r.place(l)
 		case s.Type == pcep.SubobjectHopAttributes:
+			r.sites.note(t, r.walk.named, s.Processing())
 			for _, tlv := range s.TLVs {
 				if a, ok := tlv.(*pcep.WavelengthAllocation); ok && a.Explicit {
 					allocations = r.allocateHere(a, allocations)
@@ -245,9 +247,11 @@ func (r *trace) spread(passes func(before, after *hop) bool) {
 	}
 }
 
-// transparent reports whether two hops meet at a node without converters, where a signal must keep its channel (RFC 6163 §4).
+// transparent reports whether two hops meet at a node that neither converts nor regenerates,
+// where a signal must keep its channel (RFC 6163 §4).
 func (r *trace) transparent(before, after *hop) bool {
-	return before.to == after.from && before.to != Nowhere && r.topology.Node(before.to).Converters == 0
+	_, mayRegenerate := r.sites[before.to]
+	return before.to == after.from && before.to != Nowhere && !mayRegenerate && r.topology.Node(before.to).Converters == 0
 }
 
 // joins reports whether the hops lead from the source to the destination, with no gap and no loop.

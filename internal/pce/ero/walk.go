@@ -15,12 +15,13 @@ type walk struct {
 	open     int      // how many of those it has met
 
 	at, before topology.NodeID // where the route is, and the node that it had before
+	named      topology.NodeID // that the last place belongs to
 	arrival    topology.LinkID // by which it came to at, if that has been named
 	leaving    bool            // the last place was the interface by which it left before
 }
 
 func newWalk(t *topology.Topology, ends Ends, route []pcep.Subobject) walk {
-	return walk{topology: t, ends: ends, route: route, at: ends.From, before: Nowhere, arrival: topology.NoLink}
+	return walk{topology: t, ends: ends, route: route, at: ends.From, before: Nowhere, named: Nowhere, arrival: topology.NoLink}
 }
 
 // A step is what one place adds to a route. That may be nothing, since a hop may have several names.
@@ -49,6 +50,7 @@ const (
 // take follows the place at an index of the route.
 func (w *walk) take(i int) step {
 	p, known := PlaceOf(w.topology, &w.route[i])
+	w.named = p.Node
 	s := step{known: known, link: topology.NoLink}
 	if p.Link == topology.NoLink {
 		if w.leaving && p.Node == w.before && p.Node != Nowhere {

@@ -14,12 +14,13 @@ import (
 const (
 	// maxBitmap is the most channels whose bitmap fits in a subobject beside any link identifier.
 	maxBitmap = 1664
-	// mostPerHop is the subobjects that one link may need: its name, and two labels or all its label sets.
-	mostPerHop = 1 + max(2, (wavelength.MaxChannels+maxBitmap-1)/maxBitmap)
+	// mostPerHop is the subobjects that one link may need: its name, two labels or all its label sets, and a regenerator.
+	mostPerHop = 2 + max(2, (wavelength.MaxChannels+maxBitmap-1)/maxBitmap)
 )
 
 // A Style says what an ERO has. By default that is each link's near interface
-// with its labels, and then the destination.
+// with its labels, and then the destination. In any style, a regenerator follows
+// the interface by which the signal leaves it.
 type Style struct {
 	NodesOnly     bool // router ids stand for the interfaces
 	NoLabels      bool
@@ -30,17 +31,18 @@ type Style struct {
 
 // A Writer makes EROs, and keeps its memory from one to the next.
 type Writer struct {
-	ero    pcep.ERO
-	widths []byte // the second halves of its flexi-grid labels
+	ero         pcep.ERO
+	widths      []byte // the second halves of its flexi-grid labels
+	regenerated bool   // it has a regenerator
 }
 
 // Write returns the ERO of a path that was found. It lasts until the next call.
 func (w *Writer) Write(t *topology.Topology, result *rwa.Result, style Style) *pcep.ERO {
 	grid := t.Grid()
 	w.ero.Subobjects = slices.Grow(w.ero.Subobjects[:0], mostPerHop*len(result.Path)+1)
-	if len(w.widths) > 0 { // so that no subobject keeps the end of a label
+	if len(w.widths) > 0 || w.regenerated { // so that no subobject keeps the end of a label, or an attribute
 		clear(w.ero.Subobjects[:cap(w.ero.Subobjects)])
-		w.widths = w.widths[:0]
+		w.widths, w.regenerated = w.widths[:0], false
 	}
 	var link *topology.Link
 	for i, hop := range result.Path {
@@ -54,18 +56,20 @@ func (w *Writer) Write(t *topology.Topology, result *rwa.Result, style Style) *p
 			s := w.add(pcep.SubobjectUnnumbered)
 			s.Addr, s.ID = t.Node(link.From).RouterID, link.FromInterface
 		}
-		if style.NoLabels {
-			continue
-		}
-		if style.LabelSets && i < len(result.Usable) {
+		switch {
+		case style.NoLabels:
+		case style.LabelSets && i < len(result.Usable):
 			w.addLabelSets(t, hop.Link, &result.Usable[i], style.Bidirectional)
-			continue
+		default:
+			if hop.Channel != rwa.NoChannel {
+				w.addLabel(&grid, hop.Channel, hop.Slices, false)
+			}
+			if hop.ReverseChannel != rwa.NoChannel {
+				w.addLabel(&grid, hop.ReverseChannel, hop.Slices, true)
+			}
 		}
-		if hop.Channel != rwa.NoChannel {
-			w.addLabel(&grid, hop.Channel, hop.Slices, false)
-		}
-		if hop.ReverseChannel != rwa.NoChannel {
-			w.addLabel(&grid, hop.ReverseChannel, hop.Slices, true)
+		if hop.Regenerated {
+			*w.add(pcep.SubobjectHopAttributes), w.regenerated = pcep.RegeneratorHop(), true
 		}
 	}
 	if link != nil {

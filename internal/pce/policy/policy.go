@@ -12,7 +12,7 @@ import (
 
 // A Policy says what each peer may do. A peer's settings are Default, overridden
 // field by field by each group that holds its address, from the shortest prefix
-// to the longest, and last by its own entry. The zero value allows everything.
+// to the longest, and last by its own entry. The zero value allows all but regenerators.
 type Policy struct {
 	// DisableRWA makes this a PCE that gives routes alone. A peer that asks for
 	// wavelengths is told that RWA is not supported, whatever its RWA and DefaultMode.
@@ -41,6 +41,7 @@ type Settings struct {
 	Connect            *bool // may open a session; by default true
 	RWA                *bool // may ask for wavelengths; by default true
 	GlobalOptimization *bool // may ask for a set to be optimized as a whole; by default true
+	Regenerators       *bool // its nodes act on RFC 7689's attribute, so answers may have regenerators; by default false
 
 	Objectives        []pcep.OFCode // the functions that may be applied; by default all
 	ListObjectives    *bool         // the Open lists them; by default true

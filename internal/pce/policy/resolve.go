@@ -21,7 +21,7 @@ const maxTimer = 255 * time.Second
 type Effective struct {
 	Groups []string // that Hold the peer, the most specific last
 
-	Connect, RWA, GlobalOptimization bool
+	Connect, RWA, GlobalOptimization, Regenerators bool
 
 	Objectives                        []pcep.OFCode
 	ListObjectives, DiscloseObjective bool
@@ -106,6 +106,7 @@ func (s *Effective) override(o *Settings) {
 	inherit(&s.Connect, o.Connect)
 	inherit(&s.RWA, o.RWA)
 	inherit(&s.GlobalOptimization, o.GlobalOptimization)
+	inherit(&s.Regenerators, o.Regenerators)
 	if o.Objectives != nil {
 		s.Objectives = slices.Compact(slices.Sorted(slices.Values(o.Objectives)))
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/rwad/rwad/rwa"
 )
 
-// Compare orders routes as a search does: by soft exclusions, the objective, cost and hops.
+// Compare orders routes as a search does: by soft exclusions, regenerators, the objective, cost and hops.
 func Compare(state *rwa.State, objective rwa.Objective, a, b *rwa.Result) int {
 	if a.Unavoided != b.Unavoided {
 		if a.Unavoided {
@@ -16,7 +16,12 @@ func Compare(state *rwa.State, objective rwa.Objective, a, b *rwa.Result) int {
 		}
 		return -1
 	}
-	return cmp.Or(cmp.Compare(badness(state, objective, a.Path), badness(state, objective, b.Path)), cmp.Compare(a.Cost, b.Cost), len(a.Path)-len(b.Path))
+	return cmp.Or(
+		a.Path.Regenerations()-b.Path.Regenerations(),
+		cmp.Compare(badness(state, objective, a.Path), badness(state, objective, b.Path)),
+		cmp.Compare(a.Cost, b.Cost),
+		len(a.Path)-len(b.Path),
+	)
 }
 
 // badness is what the request's objective minimizes before the cost.

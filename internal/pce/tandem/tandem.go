@@ -53,7 +53,7 @@ func (t *Assigners) Ask(ctx context.Context, q *Question, deadline time.Time) (r
 		if asked == maxRoutes {
 			return rwa.Result{Reason: rwa.SearchLimit}, nil
 		}
-		answer, err := t.assign(ctx, q, route, deadline)
+		answer, err := t.assignSegments(ctx, q, route, deadline)
 		if err == nil && answer.Found {
 			err = q.verify(&answer)
 		}
@@ -68,6 +68,32 @@ func (t *Assigners) Ask(ctx context.Context, q *Question, deadline time.Time) (r
 	}
 }
 
+// assignSegments asks for each stretch between regenerators as a lightpath of its own.
+// So the assigner need know nothing of modes, pools or hop attributes.
+func (t *Assigners) assignSegments(ctx context.Context, q *Question, route rwa.Result, deadline time.Time) (rwa.Result, error) {
+	if route.Path.Regenerations() == 0 {
+		return t.assign(ctx, q, route, deadline)
+	}
+	var whole rwa.Path
+	for first := 0; first < len(route.Path); first = len(whole) {
+		end := first + 1
+		for end < len(route.Path) && !route.Path[end].Regenerated {
+			end++
+		}
+		part, network := *q, q.State.Topology()
+		part.Request.From, part.Request.To = network.Link(route.Path[first].Link).From, network.Link(route.Path[end-1].Link).To
+		part.OldRoute = nil // it has other ends
+		answer, err := t.assign(ctx, &part, rwa.Result{Found: true, Path: route.Path[first:end], Usable: route.Usable[first:end]}, deadline)
+		if err != nil || !answer.Found {
+			return answer, err
+		}
+		answer.Path[0].Regenerated = first > 0
+		whole = append(whole, answer.Path...)
+	}
+	route.Path, route.Usable = whole, nil
+	return route, nil
+}
+
 // verify checks an answer against the request. Whether its channels are free is
 // settled when they are kept, as that may change meanwhile.
 func (q *Question) verify(answer *rwa.Result) error {
@@ -76,7 +102,7 @@ func (q *Question) verify(answer *rwa.Result) error {
 	return rwa.Check(q.State, &request, answer)
 }
 
-// PinnedTo returns a request that only this path meets.
+// PinnedTo returns a request that only this path meets, which must have no regenerators.
 func (q *Question) PinnedTo(path rwa.Path) *rwa.Request {
 	r := &q.Request
 	pinned := &rwa.Request{From: r.From, To: r.To, Mode: rwa.ModeAssign, Bidirectional: r.Bidirectional, AssumeFree: r.AssumeFree}

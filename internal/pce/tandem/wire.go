@@ -120,8 +120,8 @@ func (q *Question) readAssignment(route rwa.Result, reply *pcep.ERO) (rwa.Result
 		return rwa.Result{}, errors.New("its reply has no route")
 	}
 	answer, _ := ero.Lightpath(q.State.Topology(), ero.Ends{From: q.Request.From, To: q.Request.To}, reply.Subobjects)
-	if !sameLinks(answer, route.Path) {
-		return rwa.Result{}, errors.New("its reply is no lightpath on the route that was asked about")
+	if !sameLinks(answer, route.Path) || answer.Regenerations() > 0 {
+		return rwa.Result{}, errors.New("its reply is no transparent lightpath on the route that was asked about")
 	}
 	for i, hop := range answer {
 		usable := route.Usable[i]
