@@ -45,7 +45,7 @@ func addResults(r *report, a *study.Answer) {
 	var rows [][]string
 	for _, result := range a.Results {
 		value := simulate.Estimate{Mean: result.Blocking, CI95: result.CI95}
-		var arrivals, blocked, unreachable, interval, estimate, bandwidth, bandwidthInterval string
+		var arrivals, blocked, unreachable, interval, estimate, bandwidth, bandwidthInterval, regenerators string
 		if result.FirstBlock != nil {
 			value = *result.FirstBlock
 		} else {
@@ -63,6 +63,9 @@ func addResults(r *report, a *study.Answer) {
 				bandwidthInterval = asPercent(b.CI95[0]) + " to " + asPercent(b.CI95[1])
 			}
 		}
+		if result.Regenerators != nil {
+			regenerators = figures(*result.Regenerators, 3)
+		}
 		if result.Estimate != nil {
 			estimate = asPercent(*result.Estimate)
 		}
@@ -76,10 +79,10 @@ func addResults(r *report, a *study.Answer) {
 			return signed(d.Mean, format) + " ± " + format(max(d.CI95[1]-d.Mean, d.Mean-d.CI95[0]))
 		}
 		rows = append(rows, append(pointCells(p, result.Point), strconv.Itoa(result.Replications), arrivals, blocked, unreachable,
-			format(value.Mean), interval, estimate, difference(result.Difference), difference(result.ConverterGain), bandwidth, bandwidthInterval))
+			format(value.Mean), interval, estimate, difference(result.Difference), difference(result.ConverterGain), bandwidth, bandwidthInterval, regenerators))
 	}
 	r.filledColumns([]string{"ALGORITHM", "ERLANG", "RUNS", "ARRIVALS", "BLOCKED", "UNREACHABLE", measure, "95% INTERVAL", "ESTIMATE",
-		"AGAINST THE FIRST", "AGAINST NO CONVERTERS", "BANDWIDTH BLOCKING", "95% INTERVAL"}, rows)
+		"AGAINST THE FIRST", "AGAINST NO CONVERTERS", "BANDWIDTH BLOCKING", "95% INTERVAL", "REGENERATORS"}, rows)
 }
 
 func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
@@ -110,6 +113,10 @@ func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
 			for _, link := range result.LinkUse {
 				add([]string{link.Name, link.From, link.To, asPercent(link.Use)})
 			}
+		case study.ByPool:
+			for _, pool := range result.Pools {
+				add([]string{pool.Node, figures(pool.Mean, 3), strconv.Itoa(pool.Peak)})
+			}
 		}
 	}
 	r.filledColumns(append([]string{"ALGORITHM", "ERLANG"}, map[study.Breakdown][]string{
@@ -117,6 +124,7 @@ func addBreakdown(r *report, a *study.Answer, by study.Breakdown) {
 		study.ByHops:  {"HOPS", "ARRIVALS", "BLOCKED", "BLOCKING"},
 		study.ByPair:  {"FROM", "TO", "ARRIVALS", "BLOCKED", "BLOCKING"},
 		study.ByLink:  {"LINK", "FROM", "TO", "USE"},
+		study.ByPool:  {"NODE", "MEAN REGENERATORS", "PEAK"},
 	}[by]...), rows)
 }
 

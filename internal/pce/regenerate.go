@@ -70,7 +70,9 @@ func (v *solver) solveWithSites(ctx context.Context) (rwa.Result, error) {
 	return rwa.Result{}, ted.ErrTaken
 }
 
-func (v *solver) replaced() []ted.Replaced { return []ted.Replaced{{Path: v.oldPath, By: v.requester()}} }
+func (v *solver) replaced() []ted.Replaced {
+	return []ted.Replaced{{Path: v.oldPath, By: v.requester()}}
+}
 
 // keep reports whether all that a path needs is free, and if so holds it for the session's hold.
 func (v *solver) keep(ctx context.Context, path rwa.Path) (bool, error) {

@@ -58,6 +58,9 @@ type Result struct {
 	ByHops   []Hops    `json:"by_hops,omitempty"`
 	Pairs    []Pair    `json:"pairs,omitempty"`
 	LinkUse  []LinkUse `json:"link_use,omitempty"`
+	// Regenerators is the mean number in use in the whole network, if the study has pools.
+	Regenerators *float64  `json:"regenerators,omitempty"`
+	Pools        []PoolUse `json:"pools,omitempty"`
 }
 
 // HasBandwidth reports whether the results have a bandwidth blocking. All do, or none.
@@ -92,6 +95,13 @@ type LinkUse struct {
 	Use float64 `json:"use"`
 }
 
+// PoolUse is how many of a node's regenerators were in use.
+type PoolUse struct {
+	Node string  `json:"node"`
+	Mean float64 `json:"mean"`
+	Peak int     `json:"peak"`
+}
+
 var errStopped = errors.New("stopped before anything was finished")
 
 // Run carries out the study. If the context ends first, the answer has what is finished.
@@ -123,6 +133,9 @@ func (plan *Plan) Run(ctx context.Context, o simulate.Options) (*Answer, error) 
 func newAnswer(h Heading, report *simulate.Report, estimates []Estimate) *Answer {
 	a := &Answer{Heading: h, Partial: report.Partial, Warnings: report.Warnings}
 	asked := func(by Breakdown) bool { return slices.Contains(h.Parameters.By, by) }
+	if asked(ByPool) && len(report.Results[0].Pools) == 0 {
+		a.Warnings = append(a.Warnings, "there are no pools to show: that takes regenerators, and requests with a rate or a transceiver")
+	}
 	for _, found := range report.Results {
 		r := Result{Result: found}
 		for i, count := range found.ByHops {
@@ -136,6 +149,15 @@ func newAnswer(h Heading, report *simulate.Report, estimates []Estimate) *Answer
 		for id, use := range found.LinkUse {
 			if asked(ByLink) {
 				r.LinkUse = append(r.LinkUse, LinkUse{h.Network.Links[id], use})
+			}
+		}
+		if len(found.Pools) > 0 {
+			r.Regenerators = new(0.0)
+		}
+		for _, pool := range found.Pools {
+			*r.Regenerators += pool.Mean
+			if asked(ByPool) {
+				r.Pools = append(r.Pools, PoolUse{Node: h.Network.Nodes[pool.Node], Mean: pool.Mean, Peak: pool.Peak})
 			}
 		}
 		a.Results = append(a.Results, r)

@@ -70,12 +70,22 @@ func (a *Answer) CSV() ([]byte, error) {
 				row(r.Point, l.Name, l.From, l.To, decimal(l.Use))
 			}
 		}
+	case by == ByPool:
+		header("node", "mean", "peak")
+		for _, r := range a.Results {
+			for _, pool := range r.Pools {
+				row(r.Point, pool.Node, decimal(pool.Mean), strconv.Itoa(pool.Peak))
+			}
+		}
 	default:
 		names := []string{"warmup", "replications", "arrivals", "blocked", "unreachable", "no_route", "no_wavelength", "search_limit",
 			"blocking", "blocking_low", "blocking_high", "estimate", "first_block", "first_block_low", "first_block_high",
 			"difference", "difference_low", "difference_high", "converter_gain", "converter_gain_low", "converter_gain_high"}
 		if a.HasBandwidth() {
 			names = append(names, "out_of_reach", "bandwidth_blocking", "bandwidth_blocking_low", "bandwidth_blocking_high")
+		}
+		if len(a.Results) > 0 && a.Results[0].Regenerators != nil {
+			names = append(names, "regenerators")
 		}
 		header(names...)
 		for _, r := range a.Results {
@@ -99,10 +109,13 @@ func (r *Result) cells() []string {
 	}
 	cells = slices.Concat(cells, estimateCells(blocking), []string{estimate}, estimateCells(r.FirstBlock),
 		differenceCells(r.Difference), differenceCells(r.ConverterGain))
-	if r.BandwidthBlocking == nil {
-		return cells
+	if r.BandwidthBlocking != nil {
+		cells = slices.Concat(cells, []string{strconv.FormatInt(r.Causes.OutOfReach, 10)}, estimateCells(r.Bandwidth()))
 	}
-	return slices.Concat(cells, []string{strconv.FormatInt(r.Causes.OutOfReach, 10)}, estimateCells(r.Bandwidth()))
+	if r.Regenerators != nil {
+		cells = append(cells, decimal(*r.Regenerators))
+	}
+	return cells
 }
 
 func estimateCells(e *simulate.Estimate) []string {

@@ -71,6 +71,7 @@ const (
 	ByHops  Breakdown = "hops"
 	ByPair  Breakdown = "pair"
 	ByLink  Breakdown = "link"
+	ByPool  Breakdown = "pool"
 )
 
 // A Setting is a flag and, with "_" for "-", a key of a study file.
@@ -96,7 +97,7 @@ func Settings() []Setting {
 	var (
 		conversions = []string{string(simulate.AsBuilt), string(simulate.NoConversion), string(simulate.FullConversion)}
 		holdings    = []string{string(simulate.Exponential), string(simulate.Fixed), string(simulate.Lognormal), string(simulate.Pareto)}
-		breakdowns  = []string{string(ByCause), string(ByHops), string(ByPair), string(ByLink)}
+		breakdowns  = []string{string(ByCause), string(ByHops), string(ByPair), string(ByLink), string(ByPool)}
 		metrics     = []string{"te", "igp", "hops", "km"}
 		directions  = []string{"no", "same", "different", "any"}
 		kinds       = []string{"link", "node", "srlg"}
@@ -172,7 +173,7 @@ func Settings() []Setting {
 			set: func(p *Parameters, s string) error { return put(&p.MaxReplications, s, whole(2, simulate.MaxRuns)) }},
 		{Name: "seed", Usage: "draw the traffic of seed `N` (default 0)",
 			set: func(p *Parameters, s string) error { return put(&p.Seed, s, whole[uint64](0, math.MaxUint64)) }},
-		{Name: "by", Usage: "break each result down by `WHAT,..`: cause, hops, pair or link", List: true, Choices: breakdowns,
+		{Name: "by", Usage: "break each result down by `WHAT,..`: cause, hops, pair, link or pool (of regenerators)", List: true, Choices: breakdowns,
 			set: func(p *Parameters, s string) error { return add(&p.By, s, choice[Breakdown]("breakdown", breakdowns)) }},
 		{Name: "estimate", Usage: "put the Erlang fixed-point estimate beside each result", Switch: true,
 			set: func(p *Parameters, s string) error { return put(&p.Estimate, s, boolean) }},

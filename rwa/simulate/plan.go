@@ -2,8 +2,6 @@ package simulate
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"math"
@@ -24,7 +22,8 @@ type plan struct {
 	points   []setup
 	pairs    *pairSampler
 	hops     *hopTable
-	largest  Arrival // has the largest size
+	largest  Arrival           // has the largest size
+	pools    []topology.NodeID // where requests may be regenerated
 	warnings []string
 }
 
@@ -54,6 +53,7 @@ func newPlan(s *Study) (*plan, error) {
 			p.points = append(p.points, p.at(curve, load))
 		}
 	}
+	p.pools = p.listPools()
 	p.pairs = newPairSampler(len(p.Topology.Nodes()), &p.Traffic)
 	p.hops = newHopTable(p.Topology, p.Bidirectional != rwa.OneWay)
 	if from, to, found := p.hops.unreachablePair(); found {
@@ -199,23 +199,4 @@ func (p *plan) publicPoints() []Point {
 		points[i] = p.points[i].Point
 	}
 	return points
-}
-
-// digest tells studies apart. Of a caller's own policy it sees only the type.
-func (p *plan) digest() string {
-	h := sha256.New()
-	add := func(values ...any) { _, _ = fmt.Fprintln(h, values...) } // a hash takes every write
-	t := p.Topology
-	add(t.Grid(), t.Grid().Flex(), t.RateGbps(), t.Links())
-	add(fmt.Sprintf("%#v %q %q", t.Transceivers(), p.Transceiver, p.TransceiverMode))
-	for i, spec := range t.Spec().Nodes {
-		node := t.Nodes()[i]
-		add(node.Name, node.Converters, node.ConverterRange, node.Tuning, spec.BannedTurns)
-	}
-	for _, a := range p.Algorithms {
-		standard, _ := a.Policy.(rwa.StandardPolicy)
-		add(a.Name, a.Search, standard, fmt.Sprintf("%T", a.Policy))
-	}
-	add(p.Traffic, p.Bidirectional, p.Metric, p.Protection, p.publicPoints(), p.Arrivals, p.Replications, p.Seed, p.ByPair)
-	return hex.EncodeToString(h.Sum(nil)[:16])
 }

@@ -38,8 +38,9 @@ type worker struct {
 	causes      Causes
 	bandwidth   Bandwidth
 	byHops      []Count
-	byPair      []Count   // by source and destination; nil unless asked for
-	busy        []float64 // by link: the channel-time of the lightpaths that cross it forwards
+	byPair      []Count    // by source and destination; nil unless asked for
+	busy        []float64  // by link: the channel-time of the lightpaths that cross it forwards
+	pools       *poolMeter // nil if no request can be regenerated
 	_           [128]byte
 }
 
@@ -83,6 +84,7 @@ func (w *worker) start(point *setup, replication int) {
 	}
 	w.calendar.reset(w.now, rate, lit)
 	w.busy, w.byHops = make([]float64, links), make([]Count, len(p.Topology.Nodes()))
+	w.pools = newPoolMeter(p)
 	if p.ByPair && w.byPair == nil {
 		w.byPair = make([]Count, len(w.byHops)*len(w.byHops))
 	}
@@ -93,6 +95,9 @@ func (w *worker) startCounting() {
 	clear(w.byHops)
 	clear(w.byPair)
 	clear(w.busy)
+	if w.pools != nil {
+		w.pools.restart(w.state)
+	}
 }
 
 // offer handles this many arrivals, or those up to the first block of incremental loading.
@@ -185,6 +190,9 @@ func (w *worker) light(a *Arrival) error {
 	if err := w.state.Occupy(w.result.Path); err != nil {
 		return err
 	}
+	if w.pools != nil {
+		w.pools.lit(w.state, w.result.Path)
+	}
 	w.result.Path = w.calendar.add(w.result.Path, a.Time, a.Time+a.Holding)
 	return nil
 }
@@ -204,6 +212,9 @@ func (w *worker) addUse(s *slot, until float64) {
 	held := (until - from) * float64(s.path[0].Width())
 	for i := range s.path {
 		w.busy[s.path[i].Link] += held
+	}
+	if w.pools != nil {
+		w.pools.held(s.path, until-from)
 	}
 }
 
@@ -237,7 +248,11 @@ func (c *Count) add(other Count) {
 }
 
 func (w *worker) outcome() Outcome {
+	w.calendar.each(func(s *slot) { w.addUse(s, w.now) })
 	o := Outcome{Unreachable: w.unreachable, Causes: w.causes, LinkUse: w.linkUse()}
+	if w.pools != nil {
+		o.Pools = w.pools.use(w.plan.pools, w.now-w.since)
+	}
 	longest := 0
 	for i, c := range w.byHops {
 		o.add(c)
@@ -257,7 +272,6 @@ func (w *worker) outcome() Outcome {
 }
 
 func (w *worker) linkUse() []float64 {
-	w.calendar.each(func(s *slot) { w.addUse(s, w.now) })
 	use := make([]float64, len(w.busy))
 	for i, link := range w.plan.Topology.Links() {
 		busy := w.busy[i]

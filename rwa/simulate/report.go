@@ -49,6 +49,8 @@ type Result struct {
 	// LinkUse is, by link id, the mean share of the link's channels or slices that the
 	// study's lightpaths held; for incremental loading, the share at the end.
 	LinkUse []float64 `json:"link_use"`
+	// Pools has each node with regenerators, if the requests are sent in transceivers' modes.
+	Pools []PoolUse `json:"pools,omitempty"`
 
 	// FirstBlock is, for incremental loading, the number of requests lit before
 	// the first block. Blocking and CI95 then mean little.
@@ -73,7 +75,14 @@ type PairCount struct {
 	Count
 }
 
-// Causes counts blocked requests by their reason.
+// PoolUse says how many of a node's regenerators the study's lightpaths held.
+type PoolUse struct {
+	Node topology.NodeID `json:"node"`
+	Mean float64         `json:"mean"` // over time; for incremental loading, at the end
+	Peak int             `json:"peak"` // the most at once, in any replication
+}
+
+// Causes counts blocked requests by their reason. A spent pool of regenerators counts as NoWavelength.
 type Causes struct {
 	NoRoute      int64 `json:"no_route"`
 	NoWavelength int64 `json:"no_wavelength"`
@@ -139,4 +148,5 @@ type Outcome struct {
 	ByHops      []Count     `json:"by_hops"`
 	Pairs       []PairCount `json:"pairs,omitempty"`
 	LinkUse     []float64   `json:"link_use"`
+	Pools       []PoolUse   `json:"pools,omitempty"`
 }

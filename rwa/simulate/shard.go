@@ -67,7 +67,7 @@ func Merge(shards []*Shard) (*Report, error) {
 	for i := range outcomes {
 		outcomes[i] = make([]Outcome, first.Replications)
 	}
-	var model *Outcome // all have its links and its largest size
+	var model *Outcome // all have its links, its pools and its largest size
 	for _, s := range shards {
 		jobs := s.jobs()
 		if len(s.Outcomes) != len(jobs) {
@@ -77,7 +77,8 @@ func Merge(shards []*Shard) (*Report, error) {
 			if model == nil {
 				model = &o
 			}
-			alike := len(o.LinkUse) == len(model.LinkUse) && o.Bandwidth.Largest == model.Bandwidth.Largest
+			alike := len(o.LinkUse) == len(model.LinkUse) && o.Bandwidth.Largest == model.Bandwidth.Largest &&
+				slices.EqualFunc(o.Pools, model.Pools, sameNode)
 			if (job{o.Point, o.Replication}) != jobs[i] || !alike || !o.consistent() {
 				return nil, fmt.Errorf("outcome %d of shard %d/%d is damaged", i+1, s.Index, s.Of)
 			}
