@@ -50,6 +50,8 @@ func TestReplaceTopologyRefitsTheNetwork(t *testing.T) {
 		"slices: 8 centre_ghz: 10":  "centre_ghz",
 		"slices: 8 centre_ghz: nan": "centre_ghz",
 		"centre_ghz: 25":            "content", // whose grid is fixed
+		`regenerators: "A=some"`:    "regenerators",
+		`regenerators: "Z=1"`:       "content", // which has no such node
 		`equipment: "nodes: []"`:    "equipment",
 	} {
 		_, err := c.replace(twoNodes, options)

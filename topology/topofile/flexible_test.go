@@ -75,7 +75,7 @@ func TestMistakesInGridsAndModes(t *testing.T) {
 }
 
 func FuzzReadEquipment(f *testing.F) {
-	for _, seed := range []string{modes, twoNodes, `{"transceivers": [null, {"name": "t", "modes": [null, 1]}]}`, "transceivers: []"} {
+	for _, seed := range []string{modes, thresholds, twoNodes, `{"transceivers": [null, {"name": "t", "modes": [null, 1]}]}`, "transceivers: []"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -3,6 +3,7 @@ package topofile
 import (
 	"fmt"
 	"net/netip"
+	"os"
 	"strings"
 	"testing"
 
@@ -23,23 +24,26 @@ func TestEveryField(t *testing.T) {
 	ip := netip.MustParseAddr
 	grid, _ := wavelength.NewGrid(100, 192.1, 40)
 	want := topology.Spec{
-		Name: "metro", Grid: grid, RateGbps: 400,
+		Name: "metro", Grid: grid, RateGbps: 400, MarginDB: 2,
+		Transceivers: []topology.Transceiver{{Name: "coherent", Aliases: []string{"pluggable"}, LowTHz: 192.05, HighTHz: 196.05, Modes: []topology.Mode{
+			{Name: "400G", Aliases: []string{"16QAM"}, Gbps: 400, GHz: 75, ReachKM: 600, MinGSNRdB: new(21.0)},
+		}}},
 		Nodes: []topology.NodeSpec{{
 			Name: "roadm-1", Aliases: []string{"west"}, RouterID: ip("192.0.2.1"), RouterIDv6: ip("2001:db8::1"),
 			Position: &topology.Position{Lat: 52.5, Lon: 13.4}, Tuning: new(wavelength.Range(0, 19)),
 		}, {
 			Name: "roadm-2", RouterID: ip("10.0.0.2"), Converters: &topology.Converters{Count: new(4), Range: new(2)},
-			BannedTurns: []topology.Turn{{From: "north", To: "spur"}},
+			BannedTurns: []topology.Turn{{From: "north", To: "spur"}}, Regenerators: 4,
 		}, {
-			Name: "roadm-3", RouterID: ip("10.0.0.3"), Converters: &topology.Converters{},
+			Name: "roadm-3", RouterID: ip("10.0.0.3"), Converters: &topology.Converters{}, Regenerators: topology.Unlimited,
 		}},
 		Links: []topology.LinkSpec{{
-			Name: "north", From: "roadm-1", To: "roadm-2", KM: new(80.5), KMReverse: new(81.0),
+			Name: "north", From: "roadm-1", To: "roadm-2", KM: new(80.5), KMReverse: new(81.0), GSNRdB: new(30.5), GSNRdBReverse: new(30.0),
 			TEMetric: new(uint32(10)), IGPMetric: new(uint32(2)), FromInterface: 7, ToInterface: 8,
 			FromAddress: ip("198.51.100.0"), ToAddress: ip("198.51.100.1"), SRLGs: []uint32{100, 200}, AdminGroups: 5,
 			Barred: wavelength.Range(36, 39), Occupied: wavelength.Of(0, 3), OccupiedReverse: wavelength.Of(1, 10, 11, 12),
 		}, {
-			Name: "spur", From: "roadm-2", To: "roadm-3", KM: new(12.0), OneWay: true, FromInterface: 1, ToInterface: 1,
+			Name: "spur", From: "roadm-2", To: "roadm-3", KM: new(12.0), GSNRdB: new(35.0), OneWay: true, FromInterface: 1, ToInterface: 1,
 		}},
 	}
 	if diff := cmp.Diff(want, file.Topology.Spec(), byValue); diff != "" {
@@ -89,8 +93,17 @@ var nativeRefusals = []refusal{
 func TestYAML(t *testing.T)           { checkReadings(t, "yaml", yamlReadings) }
 func TestJSON(t *testing.T)           { checkReadings(t, "json", jsonReadings) }
 func TestNativeRefusals(t *testing.T) { checkRefusals(t, nativeRefusals) }
-func FuzzYAML(f *testing.F)           { fuzzReader(f, yamlReadings, nativeRefusals) }
-func FuzzJSON(f *testing.F)           { fuzzReader(f, jsonReadings, nil) }
+
+func FuzzYAML(f *testing.F) {
+	everyField, err := os.ReadFile("testdata/reference.yaml")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(string(everyField))
+	fuzzReader(f, yamlReadings, nativeRefusals)
+}
+
+func FuzzJSON(f *testing.F) { fuzzReader(f, jsonReadings, nil) }
 
 func TestLimits(t *testing.T) {
 	bomb := "a0: &a0 [" + strings.Repeat("x", 1000) + "]\n"

@@ -2,10 +2,12 @@ package topofile_test
 
 import (
 	"bytes"
+	"cmp"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
 )
@@ -153,4 +155,36 @@ func TestMistakesInReach(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
+}
+
+func TestGSNRInATableOfLinks(t *testing.T) {
+	file, err := topofile.Read("t.csv", []byte("From;To;GSNR (dB);gsnr_db_reverse\nA;B;24,5;23\nB;C;;\n"), topofile.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if links := file.Topology.Links(); links[0].GSNRdB != 24.5 || links[1].GSNRdB != 23 || links[2].HasGSNR {
+		t.Errorf("got %+v", links)
+	}
+}
+
+func FuzzRegenerators(f *testing.F) {
+	for _, seed := range []string{"4", "unlimited", "west=0", "B = b=2", "=", "A=-1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, setting string) {
+		given := refit.Pools{}
+		if given.Set(setting) != nil {
+			return
+		}
+		file, err := topofile.Read("t.yaml", []byte(regenerating), topofile.Options{Regenerators: (*topofile.Pools)(&given)})
+		if err != nil {
+			return
+		}
+		for name, count := range given {
+			node, err := file.Topology.FindNode(cmp.Or(name, "C"))
+			if err != nil || file.Topology.Node(node).Regenerators != count {
+				t.Errorf("%q gives %v, %v", setting, pools(file.Topology), err)
+			}
+		}
+	})
 }
