@@ -1,11 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -20,8 +17,8 @@ func newTopologyCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check TOPOLOGY",
 		Short: "List a network's mistakes and weak points",
-		Long: `List the mistakes in a topology file or, if it has none, its warnings, the parts that
-are cut off, and the links and nodes whose loss would cut more off.
+		Long: `List the mistakes in a topology file or, if it has none, its warnings, the links that no mode
+can cross, the parts that are cut off, and the links and nodes whose loss would cut more off.
 
 Exit status: 0 usable, 1 findings with --strict, 2 mistakes or any other error.`,
 		Example: "  rwad topology check metro.yaml",
@@ -80,7 +77,7 @@ func newCheckup(file *topofile.File) checkup {
 	found := connectivity.Analyse(t)
 	c := checkup{
 		Valid: true, Mistakes: []string{}, Format: file.Format, Nodes: new(len(t.Nodes())), Links: new(len(t.Links())),
-		Warnings: append(append([]string{}, file.Warnings...), modeWarnings(t)...), CutOff: [][]string{}, CutOffOneWay: [][]string{},
+		Warnings: append(append([]string{}, file.Warnings...), reachWarnings(t)...), CutOff: [][]string{}, CutOffOneWay: [][]string{},
 		Bridges: []bridgeEntry{}, CutNodes: names(found.CutNodes),
 	}
 	partOf := make([]int, len(t.Nodes()))
@@ -104,34 +101,6 @@ func newCheckup(file *topofile.File) checkup {
 		c.Bridges = append(c.Bridges, bridgeEntry{Link: l.Name, From: t.Node(l.From).Name, To: t.Node(l.To).Name})
 	}
 	return c
-}
-
-// modeWarnings finds the modes that no request could use, and the links that are too long for every mode.
-func modeWarnings(t *topology.Topology) (warnings []string) {
-	grid := t.Grid()
-	lacksLengths := slices.ContainsFunc(t.Links(), func(l topology.Link) bool { return !l.HasKM })
-	var longestReach float64
-	for _, transceiver := range t.Transceivers() {
-		for _, m := range transceiver.Modes {
-			name := fmt.Sprintf("mode %q of transceiver %q", m.Name, transceiver.Name)
-			switch width := grid.SlicesFor(m.GHz); {
-			case width == 0 || width > grid.Channels():
-				warnings = append(warnings, fmt.Sprintf("%s needs %s GHz, for which the grid has no room", name, decimal(m.GHz)))
-			case m.ReachKM > 0 && lacksLengths:
-				warnings = append(warnings, name+" has a reach, which cannot be checked unless every link has a length")
-			default:
-				longestReach = max(longestReach, cmp.Or(m.ReachKM, math.Inf(1)))
-			}
-		}
-	}
-	warned := map[string]bool{}
-	for _, l := range t.Links() {
-		if longestReach > 0 && l.KM > longestReach && !warned[l.Name] {
-			warned[l.Name] = true
-			warnings = append(warnings, fmt.Sprintf("link %q is %s km long, and no mode reaches more than %s km", l.Name, decimal(l.KM), decimal(longestReach)))
-		}
-	}
-	return warnings
 }
 
 func (c checkup) findings() (rows [][]string) {

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/refit"
+	"github.com/rwad/rwad/topology"
 )
 
 func newTopologyShowCommand() *cobra.Command {
@@ -64,25 +66,39 @@ type topologySummary struct {
 	GuardGHz  *float64 `json:"guard_ghz,omitzero"`
 	CentreGHz float64  `json:"centre_ghz,omitzero"`
 
-	Transceivers []transceiverSummary `json:"transceivers,omitzero"`
+	Transceivers  []transceiverSummary `json:"transceivers,omitzero"`
+	MarginDB      float64              `json:"margin_db,omitzero"`
+	Regenerators  []poolSummary        `json:"regenerators,omitzero"`
+	LinksWithGSNR int                  `json:"links_with_gsnr,omitzero"`
+}
+
+type poolSummary struct {
+	Node  string  `json:"node"`
+	Count *uint32 `json:"count"` // null if it is unlimited
+	InUse uint32  `json:"in_use"`
 }
 
 type transceiverSummary struct {
-	Name  string        `json:"name"`
-	Modes []modeSummary `json:"modes"`
+	Name    string        `json:"name"`
+	Aliases []string      `json:"aliases,omitzero"`
+	LowTHz  float64       `json:"low_thz,omitzero"`
+	HighTHz float64       `json:"high_thz,omitzero"`
+	Modes   []modeSummary `json:"modes"`
 }
 
 type modeSummary struct {
-	Name    string  `json:"name"`
-	Gbps    float64 `json:"gbps"`
-	GHz     float64 `json:"ghz"`
-	ReachKM float64 `json:"reach_km,omitzero"`
+	Name      string   `json:"name"`
+	Aliases   []string `json:"aliases,omitzero"`
+	Gbps      float64  `json:"gbps"`
+	GHz       float64  `json:"ghz"`
+	ReachKM   float64  `json:"reach_km,omitzero"`
+	MinGSNRdB *float64 `json:"min_gsnr_db,omitzero"`
 }
 
 func summarize(t *rwav1.Topology) topologySummary {
 	grid := t.GetGrid().GetFixed()
 	s := topologySummary{
-		Name: t.GetName(), Nodes: len(t.GetNodes()), Links: len(t.GetLinks()), RateGbps: t.GetRateGbps(),
+		Name: t.GetName(), Nodes: len(t.GetNodes()), Links: len(t.GetLinks()), RateGbps: t.GetRateGbps(), MarginDB: t.GetMarginDb(),
 		Channels: grid.GetChannels(), SpacingGHz: grid.GetSpacingGhz(), FirstTHz: grid.GetFirstThz(),
 	}
 	if flex := t.GetGrid().GetFlexible(); flex != nil {
@@ -91,11 +107,12 @@ func summarize(t *rwav1.Topology) topologySummary {
 		s.Channels, s.SpacingGHz, s.FirstTHz = s.Slices, s.SliceGHz, s.thzAt(0.5)
 	}
 	for _, transceiver := range t.GetTransceivers() {
-		entry := transceiverSummary{Name: transceiver.GetName()}
-		for _, m := range transceiver.GetModes() {
-			entry.Modes = append(entry.Modes, modeSummary{Name: m.GetName(), Gbps: m.GetGbps(), GHz: m.GetGhz(), ReachKM: m.GetReachKm()})
+		s.Transceivers = append(s.Transceivers, summarizeTransceiver(transceiver))
+	}
+	for _, node := range t.GetNodes() {
+		if pool := node.GetRegenerators(); pool != nil {
+			s.Regenerators = append(s.Regenerators, poolSummary{Node: node.GetName(), Count: pool.Count, InUse: pool.GetInUse()})
 		}
-		s.Transceivers = append(s.Transceivers, entry)
 	}
 	for _, link := range t.GetLinks() {
 		s.KM += link.GetKm()
@@ -103,9 +120,22 @@ func summarize(t *rwav1.Topology) topologySummary {
 		if link.Km == nil {
 			s.LinksWithoutKM++
 		}
+		if link.GsnrDb != nil {
+			s.LinksWithGSNR++
+		}
 	}
 	s.KM = toTheMetre(s.KM)
 	return s
+}
+
+func summarizeTransceiver(t *rwav1.Transceiver) transceiverSummary {
+	entry := transceiverSummary{Name: t.GetName(), Aliases: t.GetAliases(), LowTHz: t.GetLowThz(), HighTHz: t.GetHighThz()}
+	for _, m := range t.GetModes() {
+		entry.Modes = append(entry.Modes, modeSummary{
+			Name: m.GetName(), Aliases: m.GetAliases(), Gbps: m.GetGbps(), GHz: m.GetGhz(), ReachKM: m.GetReachKm(), MinGSNRdB: m.MinGsnrDb,
+		})
+	}
+	return entry
 }
 
 // thzAt returns the frequency that is so many slices above the lower edge of a flexible grid.
@@ -124,15 +154,33 @@ func (s *topologySummary) gridText() string {
 
 func (s *topologySummary) modeRows() (rows [][]string) {
 	for _, transceiver := range s.Transceivers {
+		var tuning string
+		if transceiver.HighTHz != 0 {
+			tuning = decimal(transceiver.LowTHz) + " to " + decimal(transceiver.HighTHz)
+		}
 		for _, m := range transceiver.Modes {
-			reach := "any"
+			var reach, threshold string
+			if m.MinGSNRdB != nil {
+				threshold = decimal(*m.MinGSNRdB)
+			} else {
+				reach = "any"
+			}
 			if m.ReachKM > 0 {
 				reach = decimal(m.ReachKM)
 			}
-			rows = append(rows, []string{transceiver.Name, m.Name, decimal(m.Gbps), decimal(m.GHz), reach})
+			rows = append(rows, []string{
+				withAliases(transceiver.Name, transceiver.Aliases), withAliases(m.Name, m.Aliases), decimal(m.Gbps), decimal(m.GHz), reach, threshold, tuning,
+			})
 		}
 	}
 	return rows
+}
+
+func withAliases(name string, aliases []string) string {
+	if len(aliases) == 0 {
+		return name
+	}
+	return name + " (or " + strings.Join(aliases, "; ") + ")"
 }
 
 func toTheMetre(km float64) float64 { return math.Round(km*1000) / 1000 }
@@ -148,9 +196,12 @@ func topologyReport(t *rwav1.Topology) *report {
 	if s.RateGbps > 0 {
 		r.linef("A channel carries %s Gb/s", decimal(s.RateGbps))
 	}
+	if s.MarginDB > 0 {
+		r.linef("A margin of %s dB is added to the least GSNR of each mode", decimal(s.MarginDB))
+	}
 	if modes := s.modeRows(); len(modes) > 0 {
 		r.linef("")
-		r.filledColumns([]string{"TRANSCEIVER", "MODE", "GB/S", "GHZ", "REACH KM"}, modes)
+		r.filledColumns([]string{"TRANSCEIVER", "MODE", "GB/S", "GHZ", "REACH KM", "MIN GSNR dB", "THZ"}, modes)
 	}
 	var nodes, links [][]string
 	for _, node := range t.GetNodes() {
@@ -160,10 +211,10 @@ func topologyReport(t *rwav1.Topology) *report {
 		links = append(links, linkRow(link))
 	}
 	r.linef("")
-	r.filledColumns([]string{"NODE", "ROUTER ID", "LAT, LON", "CONVERTERS", "TUNING", "BANNED TURNS", "STATE"}, nodes)
+	r.filledColumns([]string{"NODE", "ROUTER ID", "LAT, LON", "CONVERTERS", "REGENERATORS", "TUNING", "BANNED TURNS", "STATE"}, nodes)
 	if len(links) > 0 {
 		r.linef("")
-		r.filledColumns([]string{"LINK", "FROM", "TO", "KM", "TE", "IGP", "FREE", "SRLGS", "GROUPS", "STATE", "BARRED", "OCCUPIED"}, links)
+		r.filledColumns([]string{"LINK", "FROM", "TO", "KM", "GSNR dB", "TE", "IGP", "FREE", "SRLGS", "GROUPS", "STATE", "BARRED", "OCCUPIED"}, links)
 	}
 	return r
 }
@@ -187,7 +238,27 @@ func nodeRow(node *rwav1.Node) []string {
 	for _, turn := range node.GetBannedTurns() {
 		turns = append(turns, turn.GetFromLink()+" to "+turn.GetToLink())
 	}
-	return []string{node.GetName(), node.GetRouterId(), position, converters, tuning, strings.Join(turns, "; "), stateText(node.GetDown())}
+	return []string{
+		node.GetName(), node.GetRouterId(), position, converters, poolText(node.GetRegenerators()), tuning, strings.Join(turns, "; "), stateText(node.GetDown()),
+	}
+}
+
+func poolText(pool *rwav1.Regenerators) string {
+	if pool == nil {
+		return ""
+	}
+	text := refit.PoolText(poolSize(pool))
+	if pool.GetInUse() > 0 {
+		text += fmt.Sprintf(", %d in use", pool.GetInUse())
+	}
+	return text
+}
+
+func poolSize(pool *rwav1.Regenerators) int {
+	if pool != nil && pool.Count == nil {
+		return topology.Unlimited
+	}
+	return int(min(pool.GetCount(), topology.Unlimited))
 }
 
 func linkRow(link *rwav1.Link) []string {
@@ -199,7 +270,7 @@ func linkRow(link *rwav1.Link) []string {
 		groups = fmt.Sprintf("%#x", link.GetAdminGroups())
 	}
 	return []string{
-		link.GetName(), link.GetFromNode(), link.GetToNode(), km,
+		link.GetName(), link.GetFromNode(), link.GetToNode(), km, figureText(link.GsnrDb),
 		fmt.Sprint(link.GetTeMetric()), fmt.Sprint(link.GetIgpMetric()), fmt.Sprint(link.GetFreeChannels()),
 		strings.Trim(fmt.Sprint(link.GetSrlgs()), "[]"), groups, stateText(link.GetDown()),
 		setText(link.GetBarred().GetIndexes()), setText(link.GetOccupied().GetIndexes()),
