@@ -14,6 +14,7 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/draw"
 	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/topology"
 )
 
@@ -36,6 +37,9 @@ func (f *drawFlags) compose(cmd *cobra.Command, s *subject) (*draw.Map, error) {
 	for _, link := range s.network.GetLinks() {
 		m.Down = append(m.Down, link.GetDown())
 	}
+	for _, node := range s.network.GetNodes() {
+		m.Pools = append(m.Pools, draw.Pool{Size: poolSize(node.GetRegenerators()), InUse: int(node.GetRegenerators().GetInUse())})
+	}
 	if f.spectrum {
 		m.Spectrum = &spectrum.Spectrum
 	}
@@ -48,7 +52,7 @@ func (f *drawFlags) compose(cmd *cobra.Command, s *subject) (*draw.Map, error) {
 		_, _ = spectrum.add(hop, litSlots) // what a stranded lightpath has off the grid is drawn as marked
 	}
 	if f.solution != "" {
-		if err := spectrum.addSolution(cmd, f.solution); err != nil {
+		if err := spectrum.addSolution(cmd, f.solution, m.Pools); err != nil {
 			return nil, err
 		}
 	}
@@ -131,7 +135,7 @@ func addRoutes(m *draw.Map, spectrum *spectrumBuilder, a *answer) (err error) {
 	}
 	m.Caption = fmt.Sprintf("%s to %s: %s", a.Hops[0].From, a.Hops[len(a.Hops)-1].To, summary)
 	if a.TransceiverMode != "" {
-		m.Caption += ", " + modeText(a.Signal)
+		m.Caption += ", " + modeText(a.Signal) + marginText(a.Segments)
 	}
 	if a.Lightable != nil && !*a.Lightable {
 		m.Caption += ", cannot be lit"
@@ -149,12 +153,27 @@ func addRoutes(m *draw.Map, spectrum *spectrumBuilder, a *answer) (err error) {
 	return nil
 }
 
+// marginText gives the least margin of the segments, after a comma, if they have one.
+func marginText(segments []traffic.Segment) string {
+	least := math.Inf(1)
+	for _, segment := range segments {
+		if segment.MarginDB == nil {
+			return ""
+		}
+		least = min(least, *segment.MarginDB)
+	}
+	if len(segments) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", margin %.2f dB", least)
+}
+
 // traceRoute finds a route's links, and sums it up. Where its channel changes, each hop notes its own.
 func traceRoute(t *topology.Topology, hops []answerHop) (route []draw.Hop, summary string, err error) {
 	if len(hops) == 0 {
 		return nil, "", errors.New("it has no hops")
 	}
-	km, measured, converted := 0.0, true, false
+	km, measured, converted, changes, regenerations := 0.0, true, false, false, 0
 	for i, hop := range hops {
 		l, err := findFibre(t, hop.Link, hop.From, hop.To)
 		if err == nil && i > 0 && t.Link(route[i-1].Link).To != l.From {
@@ -163,16 +182,25 @@ func traceRoute(t *topology.Topology, hops []answerHop) (route []draw.Hop, summa
 		if err != nil {
 			return nil, "", fmt.Errorf("hop %d: %w", i+1, err)
 		}
-		route = append(route, draw.Hop{Link: l.ID, Note: channelNote(hop, "ch")})
-		km, measured, converted = km+l.KM, measured && l.HasKM, converted || route[i].Note != route[0].Note
+		route = append(route, draw.Hop{Link: l.ID, Note: channelNote(hop, "ch"), Regenerated: hop.Regenerated && i > 0})
+		km, measured = km+l.KM, measured && l.HasKM
+		if i > 0 && route[i].Note != route[i-1].Note {
+			changes, converted = true, converted || !hop.Regenerated
+		}
+		if route[i].Regenerated {
+			regenerations++
+		}
 	}
 	facts := []string{counted(len(hops), "hop")}
 	if measured {
 		facts = append(facts, decimal(math.Round(km*10)/10)+" km")
 	}
+	if regenerations > 0 {
+		facts = append(facts, "regenerated at "+counted(regenerations, "node"))
+	}
 	if converted {
 		facts = append(facts, "with conversion")
-	} else if route[0].Note != "" {
+	} else if !changes && route[0].Note != "" {
 		facts = append(facts, channelNote(hops[0], "channel"))
 		for i := range route {
 			route[i].Note = ""

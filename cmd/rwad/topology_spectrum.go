@@ -134,8 +134,8 @@ func (b *spectrumBuilder) addRoute(hops []answerHop, list slotList) error {
 	return nil
 }
 
-// addSolution lists the lightpaths in a file from "rwad optimize" as lit.
-func (b *spectrumBuilder) addSolution(cmd *cobra.Command, file string) error {
+// addSolution lists the lightpaths in a file from "rwad optimize" as lit, and counts their regenerators as in use.
+func (b *spectrumBuilder) addSolution(cmd *cobra.Command, file string, pools []draw.Pool) error {
 	data, err := readInput(cmd, file)
 	if err != nil {
 		return fmt.Errorf("--solution: %w", err)
@@ -154,6 +154,12 @@ func (b *spectrumBuilder) addSolution(cmd *cobra.Command, file string) error {
 			l, err := b.add(hop, litSlots)
 			if err != nil {
 				return fmt.Errorf("%s: lightpath %d, hop %d: %w", inputName(file), i+1, j+1, err)
+			}
+			if hop.Regenerated {
+				pools[l.From].InUse++
+			}
+			if hop.Regenerated && hop.ReverseChannel != nil {
+				pools[l.From].InUse++
 			}
 			from = b.t.Node(l.To).Name
 		}

@@ -18,6 +18,11 @@ func loadAxis(least, most float64) (low, high float64, ticks plot.ConstantTicks)
 		margin = most * 0.1
 	}
 	low, high = max(least-margin, 0), most+margin
+	return low, high, roundTicks(low, high)
+}
+
+// roundTicks returns up to nine ticks at round numbers.
+func roundTicks(low, high float64) (ticks plot.ConstantTicks) {
 	exponent := int(math.Floor(math.Log10((high - low) / 8)))
 	step := math.Pow10(exponent)
 	for _, factor := range []float64{1, 2, 5, 10} {
@@ -30,7 +35,7 @@ func loadAxis(least, most float64) (low, high float64, ticks plot.ConstantTicks)
 		value, _ := strconv.ParseFloat(strconv.FormatFloat(i*step, 'g', 12, 64), 64) // 0.3, not 0.30000000000000004
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 9, 64)})
 	}
-	return low, high, ticks
+	return ticks
 }
 
 // blockingAxis returns whole decades around least to most, with a label on at most ten.

@@ -29,6 +29,8 @@ type Map struct {
 	Use []float64
 	// Down is nil, or says which links are down, by LinkID.
 	Down []bool
+	// Pools is nil, or has the regenerators of each node, by NodeID.
+	Pools []Pool
 	// Spectrum, unless it is nil, is drawn under the map.
 	Spectrum *Spectrum
 	// Flexible says that Use counts slices.
@@ -37,8 +39,9 @@ type Map struct {
 
 // A Hop is a link of a route, with a short note such as its channel.
 type Hop struct {
-	Link topology.LinkID
-	Note string
+	Link        topology.LinkID
+	Note        string
+	Regenerated bool // where it starts
 }
 
 const (
@@ -152,6 +155,7 @@ func (s *sheet) drawNodes() {
 		s.disc(at, s.radius+s.weight, color.White)
 		s.disc(at, s.radius, ink)
 	}
+	s.drawRegenerators()
 	for _, hop := range slices.Concat(s.Backup, s.Route) {
 		link := s.Topology.Link(hop.Link)
 		s.onRoute[link.From], s.onRoute[link.To] = true, true

@@ -122,12 +122,15 @@ func percent(share float64) string {
 func (s *sheet) nameNode(f *floor, v topology.NodeID) bool {
 	style, near := lettering(max(9.5*s.weight, 7)), s.radius+2.5
 	style.Color = ink
+	if s.pool(v).isSite() {
+		near = siteGrowth*s.radius + 1.5
+	}
 	if s.onRoute[v] {
 		near = endRadius + 1.5
 	} else if len(s.Route) > 0 {
 		style.Color = slate
 	}
-	name, node := fit(s.Topology.Node(v).Name, style, 130), s.nodes[v]
+	name, node := fit(s.Topology.Node(v).Name, style, 130)+s.pool(v).note(), s.nodes[v]
 	halfWidth, halfHeight := style.Width(name)/2+1, style.Font.Size*0.55
 	var centre vg.Point
 	var leader curve

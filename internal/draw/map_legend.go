@@ -1,6 +1,7 @@
 package draw
 
 import (
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -9,18 +10,22 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// A key explains a kind of line. One with no line is a heading.
+// A key explains a kind of line or of diamond. One with neither is a heading.
 type key struct {
-	label string
-	line  vgdraw.LineStyle
-	arrow bool
+	label   string
+	line    vgdraw.LineStyle
+	arrow   bool
+	diamond color.Color // its inside
 }
 
-const keySample, keyGap = 26, 13
+const keySample, diamondSample, keyGap = 26, 12, 13
 
 var keyStyle = lettering(9)
 
 func (k key) width() vg.Length {
+	if k.diamond != nil {
+		return diamondSample + 4 + keyStyle.Width(k.label) + keyGap
+	}
 	if k.line.Width == 0 {
 		return keyStyle.Width(k.label) + keyGap/2
 	}
@@ -46,7 +51,7 @@ func (s *sheet) keys() (keys []key) {
 	add(s.Use == nil && (oneWay || len(keys) > 0), key{label: "fibre pair", line: plainLine, arrow: false})
 	add(oneWay, key{label: "one-way fibre", line: plainLine, arrow: true})
 	add(slices.Contains(s.Down, true), key{label: "down", line: downLine, arrow: false})
-	return keys
+	return append(keys, s.regeneratorKeys()...)
 }
 
 func wrapKeys(keys []key, width vg.Length) (rows [][]key) {
@@ -73,6 +78,10 @@ func (s *sheet) drawKeys(rows [][]key, top vg.Length) {
 					s.arrowhead(sample, 0.5, k.line)
 				}
 				label.X += keySample + 4
+			}
+			if k.diamond != nil {
+				diamond(&s.canvas, at.Add(vg.Point{X: diamondSample / 2}), diamondSample/2, ink, k.diamond)
+				label.X += diamondSample + 4
 			}
 			s.canvas.FillText(keyStyle, label, k.label)
 			at.X += k.width()

@@ -94,7 +94,7 @@ func TestMapNamesEveryNodeAndExplainsItself(t *testing.T) {
 		m := Map{Topology: network(t, text), Title: oddText, Caption: oddText}
 		var want []string
 		if text == pacific {
-			m.Route, m.Use, m.Down = []Hop{{0, "ch 7"}}, make([]float64, 11), make([]bool, 11)
+			m.Route, m.Use, m.Down = []Hop{{Link: 0, Note: "ch 7"}}, make([]float64, 11), make([]bool, 11)
 			m.Use[3], m.Down[5] = 0.999, true
 			want = []string{"route", "ch 7", "99%", "over 75%", "one-way fibre", "down"}
 		}

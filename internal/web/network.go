@@ -28,12 +28,15 @@ type network struct {
 type mode struct {
 	Transceiver string `json:"transceiver"`
 	Name        string `json:"name"`
+	Threshold   bool   `json:"threshold,omitempty"` // it has a least GSNR
 }
 
 type node struct {
 	Name string  `json:"name"`
 	X    float32 `json:"x"`
 	Y    float32 `json:"y"`
+	// Regenerators is the size of its pool, or -1 for one that never runs out.
+	Regenerators int `json:"regenerators,omitempty"`
 }
 
 type link struct {
@@ -85,11 +88,15 @@ func networkOf(t *topology.Topology) network {
 	}
 	for _, transceiver := range t.Transceivers() {
 		for _, m := range transceiver.Modes {
-			n.Modes = append(n.Modes, mode{Transceiver: transceiver.Name, Name: m.Name})
+			n.Modes = append(n.Modes, mode{Transceiver: transceiver.Name, Name: m.Name, Threshold: m.MinGSNRdB != nil})
 		}
 	}
 	for i, point := range draw.Layout(t) {
-		n.Nodes = append(n.Nodes, node{Name: t.Nodes()[i].Name, X: float32(point.X), Y: float32(point.Y)})
+		entry := node{Name: t.Nodes()[i].Name, X: float32(point.X), Y: float32(point.Y), Regenerators: t.Nodes()[i].Regenerators}
+		if entry.Regenerators >= topology.Unlimited {
+			entry.Regenerators = -1
+		}
+		n.Nodes = append(n.Nodes, entry)
 	}
 	for _, l := range t.Links() {
 		n.Links = append(n.Links, link{Name: l.Name, From: l.From, To: l.To, Reverse: l.Reverse, Barred: slices.Collect(l.Barred.All())})

@@ -20,11 +20,13 @@ type spectrum struct {
 	Marked    []byte            `json:"marked,omitempty"`
 	DownLinks []topology.LinkID `json:"downLinks,omitempty"`
 	DownNodes []topology.NodeID `json:"downNodes,omitempty"`
+	// Regenerating counts the regenerators in use, at the nodes that have any.
+	Regenerating map[topology.NodeID]int `json:"regenerating,omitempty"`
 }
 
 func (p *page) spectrum(r *http.Request) ([]byte, error) {
 	state := p.db.Snapshot()
-	var out spectrum
+	out := spectrum{Regenerating: map[topology.NodeID]int{}}
 	if state.Topology().Grid().Flexible() {
 		done, err := p.takeTurn(r.Context())
 		if err != nil {
@@ -51,6 +53,9 @@ func (p *page) spectrum(r *http.Request) ([]byte, error) {
 	for _, n := range t.Nodes() {
 		if !state.NodeUp(n.ID) {
 			out.DownNodes = append(out.DownNodes, n.ID)
+		}
+		if inUse := state.RegeneratorsInUse(n.ID); inUse > 0 {
+			out.Regenerating[n.ID] = inUse
 		}
 	}
 	return json.Marshal(out)

@@ -1,7 +1,7 @@
 // The paged list of lightpaths, and the one that is picked.
 import { get } from "./api.js";
 import { byId, element, onPager, setChildren, setPager, setText, wrap } from "./dom.js";
-import { channels, describeLeg, legsOf } from "./paths.js";
+import { channels, describeLeg, legsOf, margin } from "./paths.js";
 
 /**
  * @typedef {import("./network.js").Path} Path
@@ -121,6 +121,10 @@ function tableRow({ id, path = {}, report, heldUntil, backup, next, pinned, cond
   const kind = [report ? "reported" : heldUntil ? "held" : "reserved", backup && "protected", next && "moving",
     pinned && "pinned", report?.stale && "stale"].filter(Boolean).join(", ");
   const state = word(condition) + (backup && backup.condition !== condition ? `, backup ${word(backup.condition)}` : "");
-  const cells = [hops[0]?.fromNode, hops.at(-1)?.toNode, String(hops.length), channels(path, "channel"), kind];
-  return wrap("tr", [wrap("td", [button]), ...cells.map((text) => element("td", text)), element("td", state, state === "up" ? "" : "problem")]);
+  const cells = [hops[0]?.fromNode, hops.at(-1)?.toNode, String(hops.length), channels(path, "channel")], least = margin(path);
+  return wrap("tr", [
+    wrap("td", [button]), ...cells.map((text) => element("td", text)),
+    element("td", path.transceiverMode, "if-modes"), element("td", least.text, least.fails ? "if-thresholds problem" : "if-thresholds"),
+    element("td", kind), element("td", state, state === "up" ? "" : "problem"),
+  ]);
 }

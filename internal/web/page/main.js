@@ -50,7 +50,9 @@ async function update() {
   if (summary.network !== network?.id) {
     const data = await get("network");
     network = new Network(data);
-    document.querySelector("main").classList.toggle("flexible", network.flexible);
+    const { flexible, nodes } = network, { modes = [] } = data;
+    const has = { flexible, modes: modes.length, thresholds: modes.some((mode) => mode.threshold), regenerators: nodes.some((node) => node.regenerators) };
+    for (const [name, present] of Object.entries(has)) document.querySelector("main").classList.toggle(name, Boolean(present));
     version = "";
     trial.offer(data);
     if (!list.picked) highlighted = [];

@@ -6,7 +6,7 @@ import { byId, setText } from "./dom.js";
 
 const widths = [1, 2, 3, 4.2, 5.8];
 const margin = 30;
-/** With more nodes than this in view, only the ends of a highlighted route are named. */
+/** With more nodes than this in view, only the ends and regenerators of a highlighted route are named. */
 const maxLabels = 150;
 
 export class MapView {
@@ -89,10 +89,7 @@ export class MapView {
   at({ offsetX: x, offsetY: y }) {
     if (!this.points.length) return undefined;
     const { network } = this, node = this.points.findIndex((p) => Math.hypot(p.x - x, p.y - y) < 7);
-    if (node >= 0) {
-      const { name } = network.nodes[node];
-      return { kind: "node", name, text: network.downNodes.has(node) ? `${name}, down` : name };
-    }
+    if (node >= 0) return { kind: "node", name: network.nodes[node].name, text: network.describeNode(node) };
     let found, nearest = 6;
     for (const link of this.bows.keys()) {
       const [a, bend, b] = this.curve(link), dx = b.x - a.x, dy = b.y - a.y;
@@ -156,11 +153,13 @@ export class MapView {
     }
     stroke(down, "ink", 2, [2, 3]);
     const route = forward.filter((mark) => !mark.spare).map((mark) => network.links[mark.link]);
-    this.paintNodes(surface, 4.5 * size, route.length ? [route[0].from, route.at(-1).to] : []);
+    const regenerators = forward.filter((mark) => mark.regenerated).map((mark) => network.links[mark.link].from);
+    this.paintNodes(surface, 4.5 * size, route.length ? [route[0].from, route.at(-1).to, ...regenerators] : [], regenerators);
   }
 
-  /** @param {Surface} surface @param {number} radius @param {number[]} ends of the highlighted route */
-  paintNodes(surface, radius, ends) {
+  /** A node with regenerators is a diamond. @param {Surface} surface @param {number} radius
+   * @param {number[]} ends of the highlighted segments @param {number[]} regenerators those of them that regenerate */
+  paintNodes(surface, radius, ends, regenerators) {
     const { pen, width, height, colour } = surface, visible = [];
     this.points.forEach(({ x, y }, node) => {
       if (x < 0 || y < 0 || x > width || y > height) return;
@@ -173,6 +172,10 @@ export class MapView {
           pen.moveTo(x - 6, y - side);
           pen.lineTo(x + 6, y + side);
         }
+      } else if (this.network.nodes[node].regenerators || regenerators.includes(node)) {
+        const reach = end ? 10 : 1.5 * radius;
+        for (const [dx, dy] of [[-1, 0], [0, -1], [1, 0], [0, 1]]) pen.lineTo(x + dx * reach, y + dy * reach);
+        pen.closePath();
       } else pen.arc(x, y, end ? 7 : radius, 0, 2 * Math.PI);
       pen.fill();
       pen.stroke();
@@ -185,7 +188,8 @@ export class MapView {
     const taken = [...nodes].map((node) => ({ x: this.points[node].x - 4, y: this.points[node].y, w: 8 }));
     Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: colour("card"), lineWidth: 3, lineJoin: "round" });
     for (const node of nodes) {
-      const text = shorten(pen, this.network.nodes[node].name, 120), w = pen.measureText(text).width, { x, y } = this.points[node];
+      const { name, note } = this.network.label(node), text = shorten(pen, name, 120) + note;
+      const w = pen.measureText(text).width, { x, y } = this.points[node];
       const place = [{ x: x - w / 2, y: y - 14, w }, { x: x + 9, y, w }, { x: x - w / 2, y: y + 15, w }, { x: x - 9 - w, y, w }]
         .find((a) => a.x > 0 && a.x + w < width && !taken.some((b) => Math.abs(a.y - b.y) < 12 && a.x < b.x + b.w + 3 && b.x < a.x + w + 3));
       if (!place) continue;

@@ -1,13 +1,16 @@
 // The network as the page knows it: a topology, and what is lit on it.
 
 /**
- * @typedef {{name: string, x: number, y: number}} Node
+ * @typedef {{name: string, x: number, y: number, regenerators?: number}} Node whose pool is -1 if it is unlimited
  * @typedef {{name: string, from: number, to: number, reverse: number, barred?: number[]}} Link
  * @typedef {{index: number, thz: number, slices?: number}} Channel on a flexible grid, a slot
- * @typedef {{link: string, fromNode: string, toNode: string, channel?: Channel, reverseChannel?: Channel}} Hop
- * @typedef {{hops?: Hop[], cost?: number, ghz?: number, transceiver?: string, transceiverMode?: string, carriers?: number}} Path
- * @typedef {{role: "Route" | "Backup" | "Next", path: Path}} Leg
- * @typedef {{link: number, channel?: number, slices?: number, spare: boolean, back: boolean}} Mark a link of a highlighted leg
+ * @typedef {{link: string, fromNode: string, toNode: string, channel?: Channel, reverseChannel?: Channel, regenerated?: boolean}} Hop
+ * @typedef {{gsnrDb?: number, marginDb?: number}} Segment
+ * @typedef {{hops?: Hop[], cost?: number, ghz?: number, transceiver?: string, transceiverMode?: string, carriers?: number,
+ *   segments?: Segment[]}} Path
+ * @typedef {{role: "Route" | "Backup" | "Next" | "Nearest miss", path: Path}} Leg
+ * @typedef {{link: number, channel?: number, slices?: number, spare: boolean, back: boolean, regenerated?: boolean}} Mark
+ *   a link of a highlighted leg
  * @typedef {{first: number, slices: number, kind: "slot" | "free" | "marked" | "barred"}} Run slices side by side that belong together
  */
 
@@ -31,13 +34,15 @@ export class Network {
     this.light({ occupied: "" });
   }
 
-  /** @param {{occupied: string, edges?: string, marked?: string, downLinks?: number[], downNodes?: number[]}} spectrum */
-  light({ occupied, edges = "", marked = "", downLinks, downNodes }) {
+  /** @param {{occupied: string, edges?: string, marked?: string, downLinks?: number[], downNodes?: number[],
+   *   regenerating?: Record<number, number>}} spectrum */
+  light({ occupied, edges = "", marked = "", downLinks, downNodes, regenerating = {} }) {
     [this.occupied, this.edges, this.marked] = [occupied, edges, marked].map(bytesOf);
     this.used = new Uint16Array(this.links.length);
     this.occupied.forEach((byte, i) => (this.used[Math.floor(i / this.stride)] += bitsIn[byte]));
     this.downLinks = new Set(downLinks);
     this.downNodes = new Set(downNodes);
+    this.regenerating = regenerating;
   }
 
   /** @param {Uint8Array} bits @param {number} link @param {number} channel */
@@ -89,6 +94,19 @@ export class Network {
     return `${this.ends(link)}: ${this.used[link]} of ${this.capacity(link)} in use${gap}${this.downLinks.has(link) ? ", down" : ""}`;
   }
 
+  /** A node's name, with the use of its regenerators. An idle pool without a limit is left out. @param {number} node */
+  label(node) {
+    const { name, regenerators } = this.nodes[node], inUse = this.regenerating[node] ?? 0;
+    return { name, note: regenerators > 0 ? ` (${inUse} of ${regenerators})` : inUse ? ` (${inUse} in use)` : "" };
+  }
+
+  /** @param {number} node */
+  describeNode(node) {
+    const { name, regenerators } = this.nodes[node];
+    const pool = regenerators ? `: ${this.regenerating[node] ?? 0} of ${regenerators < 0 ? "unlimited" : regenerators} regenerators in use` : "";
+    return `${name}${pool}${this.downNodes.has(node) ? ", down" : ""}`;
+  }
+
   /** Leaves out the hops of a stranded lightpath that the topology lacks.
    * @param {Leg[]} legs @returns {Mark[]} */
   marks(legs) {
@@ -96,7 +114,7 @@ export class Network {
       const link = this.byName.get(`${hop.link}\0${hop.fromNode}`);
       if (link === undefined) return [];
       const spare = role !== "Route", { reverse } = this.links[link];
-      const there = { link, channel: hop.channel?.index, slices: hop.channel?.slices, spare, back: false };
+      const there = { link, channel: hop.channel?.index, slices: hop.channel?.slices, spare, back: false, regenerated: hop.regenerated };
       return hop.reverseChannel && reverse >= 0 ? [there, { ...there, link: reverse, channel: hop.reverseChannel.index, back: true }] : [there];
     }));
   }

@@ -54,6 +54,7 @@ export class TrialForm {
       lines = !blocked ? legs.map(describeLeg) : [
         element("p", `Blocked: ${blocked.reason.replace("REASON_", "").replaceAll("_", " ").toLowerCase()}`, "problem"),
         element("p", blocked.detail),
+        ...(blocked.nearestMiss ? [describeLeg({ role: "Nearest miss", path: blocked.nearestMiss })] : []),
       ];
     } catch (error) {
       lines = [element("p", `Not answered: ${error.message}`, "problem")];
