@@ -98,14 +98,15 @@ func (b *bounder) round(ctx context.Context, feasible bool) {
 }
 
 // solveGroups raises the bound by what diversity costs some more groups, and reports whether there were any.
+// It leaves out those that may regenerate, whose best paths need not be their smallest.
 func (b *bounder) solveGroups(ctx context.Context) bool {
 	e := exact{instance: b.instance, ctx: ctx, state: b.base, room: b.most}
 	for work := 0; b.nextBundle < len(b.bundles) && work < roundWork*routeCost; b.nextBundle++ {
-		if bundle := b.bundles[b.nextBundle]; len(bundle) > 1 && len(b.bundles) > 1 {
+		if bundle := b.bundles[b.nextBundle]; len(bundle) > 1 && len(b.bundles) > 1 && !b.anyMayRegenerate(bundle) {
 			e.members, e.best, e.budget = bundle, nil, exactBudget
 			e.run()
 			if e.best != nil && !e.cutShort {
-				b.apart += e.best.value - e.rest[0]
+				b.apart += e.best.value - e.rest[0].size
 			}
 			work += exactBudget - e.budget
 		}

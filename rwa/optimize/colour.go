@@ -88,7 +88,7 @@ func (c *colouring) assign(index, signal, hop int) bool {
 		return c.assign(index, signal+1, 0)
 	case hop == len(p.path):
 		return (len(d.partners) == 0 || c.suitsPartners(index)) && c.assign(index+1, 0, 0)
-	case hop == 0:
+	case hop == 0, p.path[hop].Regenerated:
 		return c.choose(index, signal, hop, 0, len(c.uses)-1, rwa.NoChannel)
 	}
 	previous := *channelOf(&p.path[hop-1], signal)
@@ -126,7 +126,7 @@ func (c *colouring) choose(index, signal, hop, low, high, except int) bool {
 		if c.try(index, signal, hop, channel) {
 			return true
 		}
-		if c.budget < 0 || c.flexible && !c.promising(c.score, 0) {
+		if c.budget < 0 || c.flexible && !c.promising(c.score, price{}) {
 			break
 		}
 	}
@@ -189,7 +189,7 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 		if c.objective == MinSpectrum {
 			s.value = max(s.value, float64(c.top))
 		}
-		if !c.promising(s, 0) {
+		if !c.promising(s, price{}) {
 			return false
 		}
 	}

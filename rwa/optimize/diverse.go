@@ -119,6 +119,9 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) (rwa.Reason, string)
 			empty.SetOccupied(link, channel, false)
 		}
 	}
+	for _, node := range in.topology.Nodes() {
+		empty.SetRegeneratorsInUse(node.ID, 0)
+	}
 	e := exact{instance: in, ctx: ctx, state: empty, room: in.capacity, budget: exactBudget}
 	for _, bundle := range in.bundles {
 		// Members that share no link cannot be short of channels, unless those are tied.
@@ -153,8 +156,7 @@ func (in *instance) withoutReach(bundle []int) *instance {
 	unbound.demands = slices.Clone(in.demands)
 	for _, i := range bundle {
 		d := &unbound.demands[i]
-		d.search = in.inWidth(d.search, d.leastWidth)
-		d.search.Gbps, d.search.Transceiver, d.search.TransceiverMode, d.leastSize = 0, "", "", 0
+		d.search, d.least = in.withoutMode(d), price{}
 	}
 	return &unbound
 }

@@ -13,11 +13,12 @@
 // Solve (solve.go) checks the problem and makes an instance of it (instance.go).
 // That takes the demands' current paths out of the network, and asks package rwa
 // for each demand's best path with no other demand in the way. A demand that has
-// none cannot be placed at all. For the others, that path's size is the least
+// none cannot be placed at all. For the others, that path's price is the least
 // that the demand can add to a solution. Demands that groups tie together form a
 // bundle, which is placed whole or not at all; a demand in no group is a bundle
 // by itself. On a flexible grid the channels are slices, and a path takes several
-// side by side: its width, which may depend on its route (widths.go).
+// side by side: its width, which may depend on its route (widths.go). Where a path may be
+// regenerated, the fewest regenerators go before the objective (regenerators.go).
 //
 // The search then goes in rounds (rounds.go). A round is a counted amount of
 // work, not a time, so a run can be repeated. What one round hands to the next is

@@ -11,10 +11,10 @@ import (
 )
 
 // An exact search is branch and bound over the demands' routes, each in order
-// of cost. After each route it checks that the routes so far can be given
+// of price. After each route it checks that the routes so far can be given
 // channels (colour.go) or slots (stack.go). It is exponential at worst, so it has a budget.
 //
-// It solves a whole small problem, or places one bundle in a layout at least size.
+// It solves a whole small problem, or places one bundle in a layout at the least price.
 type exact struct {
 	*instance
 	ctx     context.Context
@@ -27,10 +27,12 @@ type exact struct {
 	budget   int
 	cutShort bool // some part was not searched, so nothing is proved
 	best     *plan
+	doubt    *score // the best that other sites of regenerators might give (regenerators.go)
+	doubts   int    // how often one was raised
 
 	choices   []choice                // for the members so far that are placed
 	added     map[topology.LinkID]int // the channels that the choices take of each link
-	rest      []float64               // the least size of the members from each on
+	rest      []price                 // the least price of the members from each on
 	twins     []int                   // by depth: how many of the next members are twins of this one, by [instance.alike]
 	searchers []*rwa.Searcher         // by depth, since each is in the middle of listing routes
 	colouring colouring
@@ -42,7 +44,11 @@ type choice struct {
 	demand int
 	path   rwa.Path
 	usable []rwa.UsableChannels
-	size   float64
+	price  price
+}
+
+func (e *exact) newChoice(demand int, path rwa.Path, usable []rwa.UsableChannels) choice {
+	return choice{demand: demand, path: slices.Clone(path), usable: slices.Clone(usable), price: e.price(&e.demands[demand], path)}
 }
 
 // routeCost is what listing a route takes from the budget, in units of a channel tried.
@@ -51,9 +57,9 @@ const routeCost = 100
 // run searches for a plan that beats e.best, within e.budget.
 func (e *exact) run() {
 	n := len(e.members)
-	e.added, e.rest, e.twins, e.choices, e.cutShort = map[topology.LinkID]int{}, make([]float64, n+1), make([]int, n), e.choices[:0], false
+	e.added, e.rest, e.twins, e.choices, e.cutShort = map[topology.LinkID]int{}, make([]price, n+1), make([]int, n), e.choices[:0], false
 	for depth := n - 1; depth >= 0; depth-- {
-		e.rest[depth] = e.rest[depth+1] + e.demands[e.members[depth]].leastSize
+		e.rest[depth] = e.rest[depth+1].plus(e.demands[e.members[depth]].least)
 		if depth+1 < n && e.alike(e.members[depth], e.members[depth+1]) {
 			e.twins[depth] = e.twins[depth+1] + 1
 		}
@@ -64,7 +70,9 @@ func (e *exact) run() {
 	if e.adds() {
 		start.value = 0
 	}
+	e.doubt = nil
 	e.descend(0, start)
+	e.cutShort = e.cutShort || e.doubt != nil && e.promising(*e.doubt, price{})
 }
 
 // adds reports whether the value is a sum over demands.
@@ -82,11 +90,18 @@ func (e *exact) spend(work int) bool {
 	return e.budget >= 0
 }
 
-// promising reports whether a score, with at least so much still to add, may beat the best.
-func (e *exact) promising(s score, rest float64) bool {
+// plus returns a score with a price added.
+func (e *exact) plus(s score, p price) score {
+	s.regenerators += p.regenerators
 	if e.adds() {
-		s.value += rest
+		s.value += p.size
 	}
+	return s
+}
+
+// promising reports whether a score, with at least so much still to add, may beat the best.
+func (e *exact) promising(s score, rest price) bool {
+	s = e.plus(s, rest)
 	return e.budget >= 0 && (e.best == nil || s.beats(&e.best.score))
 }
 
@@ -98,6 +113,7 @@ func (e *exact) descend(depth int, s score) {
 	}
 	if depth == len(e.members) {
 		e.assign(s, true)
+		e.noteDoubt(s, price{})
 		return
 	}
 	i := e.members[depth]
@@ -107,7 +123,7 @@ func (e *exact) descend(depth int, s score) {
 		req := d.search
 		req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules)
 		if e.meets(&req, d.Current) && (!e.flexible || e.isFree(d.Current)) {
-			e.try(depth, s, choice{demand: i, path: slices.Clone(d.Current), usable: onlyChannelsOf(d.Current), size: e.size(d, d.Current)})
+			e.try(depth, s, e.newChoice(i, d.Current, onlyChannelsOf(d.Current)))
 		}
 	}
 	e.tryRoutes(depth, s, offLimits)
@@ -128,10 +144,10 @@ func (e *exact) assign(s score, final bool) bool {
 	if e.whole && e.objective == MinWavelengths {
 		// The lowest slots need not be on the fewest slices, so the colouring has the last word.
 		s.value = max(s.value, float64(e.stacking.fewestSlices(s)))
-		fits := s.value <= float64(e.topology.Grid().Channels()) && e.promising(s, 0) && e.stacking.search(s, false)
+		fits := s.value <= float64(e.topology.Grid().Channels()) && e.promising(s, price{}) && e.stacking.search(s, false)
 		if fits && final {
 			e.record(s)
-			return e.promising(s, 0) && e.colouring.search(s, true)
+			return e.promising(s, price{}) && e.colouring.search(s, true)
 		}
 		return fits
 	}
@@ -182,7 +198,7 @@ func (e *exact) chosenPath(demand int) rwa.Path {
 	return nil
 }
 
-// tryRoutes tries the routes of the member at a depth, the smallest first, while they are promising.
+// tryRoutes tries the routes of the member at a depth, the lowest price first, while they are promising.
 func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 	i := e.members[depth]
 	d := &e.demands[i]
@@ -193,7 +209,7 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 		return
 	}
 	req := e.request(d)
-	req.WantUsable, req.Exclude, req.Channels = true, e.withFullLinks(exclude, s, d.leastWidth), slices.Concat(req.Channels, e.rules)
+	req.WantUsable, req.Exclude, req.Channels = true, e.withFullLinks(exclude, s, e.rest[depth], d.leastWidth), slices.Concat(req.Channels, e.rules)
 	req.MaxSteps = min(cmp.Or(req.MaxSteps, rwa.DefaultMaxSteps), 100*e.budget+10*len(e.room)+1)
 	sharedWidth := 0 // that of a partner whose slot it must take
 	for _, p := range d.partners {
@@ -202,7 +218,7 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 			req.Channels = append(req.Channels, rwa.ChannelRule{Direction: rwa.Downstream, Allowed: covered(other.usable[0].Channels, sharedWidth)})
 		}
 	}
-	for _, req := range e.inEachWidth(d, req) {
+	for _, req := range e.inEachRange(e.inEachWidth(d, req)) {
 		if suitsPartner := sharedWidth == 0 || sharedWidth == max(req.Slices, 1); suitsPartner && e.budget >= 0 {
 			e.tryListed(depth, s, &req)
 		}
@@ -217,24 +233,28 @@ func (e *exact) tryListed(depth int, s score, req *rwa.Request) {
 		e.searchers = append(e.searchers, new(rwa.Searcher))
 	}
 	complete, err := e.searchers[depth].Paths(e.ctx, e.state, req, func(r *rwa.Result) bool {
-		next := choice{demand: i, path: slices.Clone(r.Path), usable: slices.Clone(r.Usable), size: e.size(d, r.Path)}
+		next := e.newChoice(i, r.Path, r.Usable)
 		// Routes come in order of rank, and its twins will take none that is lower.
-		rest := e.rest[depth] + max(e.rank(&next)-d.leastSize, 0)*float64(1+e.twins[depth])
+		rest, rank := e.rest[depth], e.rank(&next)
+		if alike := 1 + e.twins[depth]; rank.compare(d.least) > 0 {
+			rest.regenerators += (rank.regenerators - d.least.regenerators) * alike
+			rest.size += (rank.size - d.least.size) * float64(alike)
+		}
 		if !e.spend(routeCost*len(r.Path)/4) || !e.promising(s, rest) {
 			return false
 		}
 		if !e.precedesItsTwin(depth, &next) {
-			e.try(depth, s, next)
+			e.trySites(depth, s, next, e.state, req)
 		}
 		return e.promising(s, rest)
 	})
 	e.cutShort = e.cutShort || !complete || err != nil
 }
 
-// rank is the size that a choice would have in its demand's least width.
-func (e *exact) rank(c *choice) float64 {
+// rank is the price that a choice would have in its demand's least width.
+func (e *exact) rank(c *choice) price {
 	d := &e.demands[c.demand]
-	return e.sizeInWidth(d, c.path, d.leastWidth)
+	return price{regenerators: c.price.regenerators, size: e.sizeInWidth(d, c.path, d.leastWidth)}
 }
 
 // precedesItsTwin reports whether a choice is out of order: demands that are alike take their routes in rising order.
@@ -244,21 +264,25 @@ func (e *exact) precedesItsTwin(depth int, next *choice) bool {
 	}
 	twin := e.choiceOf(e.members[depth-1])
 	byLink := func(a, b rwa.Hop) int { return cmp.Compare(a.Link, b.Link) }
-	return twin != nil && cmp.Or(compareValues(e.rank(next), e.rank(twin)), slices.CompareFunc(next.path, twin.path, byLink)) < 0
+	return twin != nil && cmp.Or(e.rank(next).compare(e.rank(twin)), slices.CompareFunc(next.path, twin.path, byLink)) < 0
 }
 
 // withFullLinks excludes the links on which one more lightpath, of some width, is too many.
-func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score, width int) []rwa.Exclusion {
+func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score, rest price, width int) []rwa.Exclusion {
 	if !e.whole {
 		return withoutTightLinks(exclude, e.state, e.room, width)
 	}
 	e.spend(len(e.room) / 4)
-	value := s.value
+	before := s
 	for link := range topology.LinkID(len(e.room)) {
 		if !e.adds() {
-			s.value = max(value, e.load(link, e.added[link]+width))
+			s.value = max(before.value, e.load(link, e.added[link]+width))
 		}
-		isFull := e.added[link]+width > e.room[link] || !e.promising(s, 0)
+		lacksRoom := e.added[link]+width > e.room[link]
+		if lacksRoom && e.added[link] > 0 && e.flexible { // the choices may be narrower with more regenerators
+			e.noteDoubt(before, rest)
+		}
+		isFull := lacksRoom || !e.promising(s, price{regenerators: rest.regenerators})
 		if isFull && len(exclude) < rwa.MaxListed {
 			exclude = append(exclude, rwa.Exclusion{Resource: rwa.Link(link)})
 		}
@@ -277,13 +301,15 @@ func (e *exact) try(depth int, s score, next choice) {
 			s.value = max(s.value, e.load(link, e.added[link]))
 		}
 	}
-	if e.adds() {
-		s.value += next.size
-	}
+	s = e.plus(s, next.price)
 	e.choices = append(e.choices, next)
 	isLast := depth+1 == len(e.members) // then descend does the colouring
-	if fits && e.promising(s, e.rest[depth+1]) && (isLast || e.assign(s, false)) {
+	switch {
+	case !e.promising(s, e.rest[depth+1]), e.whole && s.regenerators > e.spareRegenerators:
+	case fits && e.poolsSuffice(next.path) && (isLast || e.assign(s, false)):
 		e.descend(depth+1, s)
+	default:
+		e.noteDoubt(s, e.rest[depth+1])
 	}
 	e.choices = e.choices[:len(e.choices)-1]
 	for slot := range counted.Slots(e.topology) {
@@ -322,7 +348,7 @@ func (e *exact) record(s score) bool {
 	}
 	found := e.rate(paths)
 	e.spend(len(paths) + len(e.room))
-	// Only converters can have stopped the migration, and another order might not run short of them.
+	// Only converters or regenerators can have stopped the migration, and another order might not run short of them.
 	e.cutShort = e.cutShort || found == nil
 	e.best = better(e.best, found)
 	return found != nil

@@ -25,7 +25,7 @@ type fitting struct {
 }
 
 // newFitting returns nil if package fit cannot take the set: it knows nothing that ties
-// demands together but the spectrum, and gives each of them a single slot.
+// demands together but the spectrum, and gives each of them a single slot and no regenerator.
 func newFitting(ctx context.Context, in *instance, o Options) *fitting {
 	t := in.topology
 	cells := len(t.Links()) * t.Grid().Channels()
@@ -99,8 +99,11 @@ func (f *fitting) admit(i int, links []int32) (fit.Route, bool) {
 	return routeOf(&result)
 }
 
-// routeOf returns a result's route with the slots that serve every hop in both directions, if there are any.
+// routeOf returns a result's route with the slots that serve every hop in both directions, if there are any and it is not regenerated.
 func routeOf(result *rwa.Result) (fit.Route, bool) {
+	if result.Path.Regenerations() > 0 {
+		return fit.Route{}, false
+	}
 	starts := result.Usable[0].Channels
 	for _, u := range result.Usable {
 		starts = starts.Intersect(u.Channels)

@@ -35,6 +35,10 @@ type instance struct {
 
 	hasConverters      bool
 	hasShortConverters bool // some converter cannot reach every channel
+	rangesDiffer       bool // not all transceivers reach the same slots
+
+	spareRegenerators int   // in all pools together
+	leastOfAll        price // the sum of the least prices of the demands in bundles
 }
 
 // A demand is a [Demand] with what the searches know about it beforehand.
@@ -46,7 +50,8 @@ type demand struct {
 
 	alone      rwa.Path   // its best path with no other demand in the way
 	reason     rwa.Reason // why there is none
-	leastSize  float64    // no path of it has a smaller [instance.size]
+	least      price      // no path of it has a lower price
+	leastSize  float64    // no path of it has a smaller [instance.size], however many regenerators it takes
 	widths     []int      // that a new path may have, rising
 	leastWidth int        // no path of it is narrower
 	canStay    bool       // Current meets the request
@@ -78,6 +83,13 @@ func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool)
 		}
 	}
 	in.loads = newLoads(in.base, p, len(in.holders) > 0)
+	for _, node := range in.topology.Nodes() {
+		in.spareRegenerators = min(in.spareRegenerators+spareRegenerators(in.base, node.ID), topology.Unlimited-1)
+	}
+	for _, t := range in.topology.Transceivers() {
+		first := &in.topology.Transceivers()[0]
+		in.rangesDiffer = in.rangesDiffer || t.LowTHz != first.LowTHz || t.HighTHz != first.HighTHz
+	}
 
 	var searcher rwa.Searcher
 	for i := range in.demands {
@@ -119,6 +131,9 @@ func (in *instance) release(i int) error {
 			return fmt.Errorf("link %q has no way back", in.topology.Link(hop.Link).Name)
 		}
 	}
+	if len(path) > 0 && path[0].Regenerated {
+		return errors.New("it is regenerated at its source")
+	}
 	usage := path.Usage(in.topology)
 	for _, slot := range usage.Slots {
 		if other, held := in.holders[slot]; held {
@@ -131,17 +146,20 @@ func (in *instance) release(i int) error {
 	return nil
 }
 
-// setLit marks channels and converters, also on links that are down.
+// setLit marks channels, converters and regenerators, also on links that are down.
 func setLit(state *rwa.State, u rwa.Usage, lit bool) {
 	for _, slot := range u.Slots {
 		state.SetOccupied(slot.Link, slot.Channel, lit)
 	}
+	change := -1
+	if lit {
+		change = 1
+	}
 	for _, node := range u.Converters {
-		if lit {
-			state.SetConvertersInUse(node, state.ConvertersInUse(node)+1)
-		} else {
-			state.SetConvertersInUse(node, state.ConvertersInUse(node)-1)
-		}
+		state.SetConvertersInUse(node, state.ConvertersInUse(node)+change)
+	}
+	for _, node := range u.Regenerators {
+		state.SetRegeneratorsInUse(node, state.RegeneratorsInUse(node)+change)
 	}
 }
 
@@ -201,7 +219,7 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 		}
 	}
 	if result.Found { // otherwise the budget ran out, and 0 is the bound that is left
-		d.leastSize = in.size(d, d.alone)
+		d.least = in.price(d, d.alone)
 	}
 	d.canStay = len(d.Current) > 0 && in.meets(&d.search, d.Current)
 	return nil
@@ -334,6 +352,7 @@ func (in *instance) dropStuckBundles(ctx context.Context, searcher *rwa.Searcher
 	for index, bundle := range in.bundles {
 		for _, i := range bundle {
 			in.demands[i].bundle = index
+			in.leastOfAll = in.leastOfAll.plus(in.demands[i].least)
 		}
 	}
 }
@@ -353,7 +372,9 @@ func (in *instance) alike(i, j int) bool {
 func (in *instance) request(d *demand) rwa.Request {
 	req := d.search
 	if in.ordered && d.MakeBeforeBreak {
-		req.AssumeTaken.Slots = slices.Concat(req.AssumeTaken.Slots, d.Current.Usage(in.topology).Slots)
+		kept := d.Current.Usage(in.topology)
+		req.AssumeTaken.Slots = slices.Concat(req.AssumeTaken.Slots, kept.Slots)
+		req.AssumeTaken.Regenerators = slices.Concat(req.AssumeTaken.Regenerators, kept.Regenerators)
 	}
 	return req
 }

@@ -24,16 +24,18 @@ type layout struct {
 	on     [][]occupant      // by link
 	filler []wavelength.Set  // by link: the free channels that fill has marked as occupied
 
-	total   float64 // the sum of the paths' sizes
-	moves   int     // lit lightpaths that are on another path
-	deficit int     // what the links lack of their least use
+	total price // of all paths
+	// allowance is how many more regenerators the paths may take beyond the least that their demands need.
+	allowance int
+	moves     int // lit lightpaths that are on another path
+	deficit   int // what the links lack of their least use
 }
 
 // An occupant is a demand on one channel or slot of a link.
 type occupant struct{ demand, channel, width int }
 
 // newLayout returns an empty layout. For the fewest wavelengths it keeps the
-// channels that a plan uses most.
+// channels that a plan uses most. No target is worth more regenerators than that plan takes.
 func newLayout(in *instance, target float64, from *plan) *layout {
 	l := &layout{
 		instance: in, state: in.base.Clone(), paths: make([]rwa.Path, len(in.demands)), target: target, room: in.room(target),
@@ -42,6 +44,13 @@ func newLayout(in *instance, target float64, from *plan) *layout {
 	for link := range topology.LinkID(len(l.room)) {
 		l.deficit += in.least[link]
 		l.fill(link)
+	}
+	if math.IsInf(target, 1) {
+		l.allowance = topology.Unlimited
+	} else {
+		for i, path := range from.paths {
+			l.allowance += l.extraRegenerators(i, path)
+		}
 	}
 	if in.objective == MinWavelengths && !math.IsInf(target, 1) {
 		uses := make([]int, in.topology.Grid().Channels())
@@ -57,6 +66,10 @@ func newLayout(in *instance, target float64, from *plan) *layout {
 		l.rules = []rwa.ChannelRule{{Allowed: wavelength.Range(0, int(target)-1)}}
 	}
 	return l
+}
+
+func (l *layout) extraRegenerators(i int, path rwa.Path) int {
+	return max(regeneratorsOf(path)-l.demands[i].least.regenerators, 0)
 }
 
 // fill closes a link that has no room left.
@@ -78,7 +91,7 @@ func (l *layout) put(i int, path rwa.Path) bool {
 			return false
 		}
 	}
-	if len(path) == 0 || !l.hasRoom(path) || l.state.Occupy(path) != nil {
+	if len(path) == 0 || !l.hasRoom(path) || l.extraRegenerators(i, path) > l.allowance || l.state.Occupy(path) != nil {
 		return false
 	}
 	l.paths[i] = path
@@ -126,7 +139,9 @@ func (l *layout) lacks(link topology.LinkID) int { return max(l.least[link]-l.us
 // tally adds a demand's path to the totals, or with by = -1 takes it out.
 func (l *layout) tally(i, by int) {
 	d := &l.demands[i]
-	l.total += float64(by) * l.size(d, l.paths[i])
+	l.total.size += float64(by) * l.size(d, l.paths[i])
+	l.total.regenerators += by * regeneratorsOf(l.paths[i])
+	l.allowance -= by * l.extraRegenerators(i, l.paths[i])
 	if d.movesTo(l.paths[i]) {
 		l.moves += by
 	}

@@ -60,7 +60,7 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 			s.work -= len(s.paths) / 16
 			s.keep()
 			if !s.targetIsMet() {
-				s.step() // the layout cannot be reached for want of converters
+				s.step() // the layout cannot be reached for want of converters or regenerators
 			}
 		}
 	}
@@ -94,6 +94,9 @@ func (s *local) isBehind() bool {
 func (s *local) nextTarget(in *instance, bound float64) float64 {
 	if in.isSum() || !s.best.complete() {
 		return math.Inf(1)
+	}
+	if s.best.regenerators > in.leastOfAll.regenerators && s.failures%2 == 1 {
+		return math.Inf(1) // a turn at saving regenerators, whatever that does to the value
 	}
 	level, _ := slices.BinarySearch(in.levels, s.best.value)
 	lowest, _ := slices.BinarySearch(in.levels, bound)
@@ -146,7 +149,8 @@ func (s *local) place(index int, through []rwa.Waypoint) bool {
 	i := bundle[0]
 	d := &s.demands[i]
 	mayStay := through == nil && d.canStay
-	if mayStay && (!s.isSum() || s.size(d, d.Current) <= d.leastSize) && s.put(i, d.Current) {
+	asGoodAsAny := mayStay && regeneratorsOf(d.Current) == d.least.regenerators && (!s.isSum() || s.size(d, d.Current) <= d.least.size)
+	if asGoodAsAny && s.put(i, d.Current) {
 		return true // no other path could be better
 	}
 	req := s.request(d)
@@ -154,7 +158,7 @@ func (s *local) place(index int, through []rwa.Waypoint) bool {
 		req.Include = through
 	}
 	path := s.findRoom(d, req)
-	if mayStay && (path == nil || s.size(d, d.Current) <= s.size(d, path)) && s.put(i, d.Current) {
+	if mayStay && (path == nil || s.price(d, d.Current).compare(s.price(d, path)) <= 0) && s.put(i, d.Current) {
 		return true // no other path is better
 	}
 	if s.put(i, path) && s.orderable(bundle) {
@@ -179,7 +183,7 @@ func (s *local) findRoom(d *demand, req rwa.Request) rwa.Path {
 		path = inRoom(req, widthOf(path))
 	}
 	if path == nil || s.objective != MinCost {
-		if narrow := inRoom(s.inWidth(req, d.leastWidth), d.leastWidth); path == nil || narrow != nil && s.size(d, narrow) <= s.size(d, path) {
+		if narrow := inRoom(s.inWidth(req, d.leastWidth), d.leastWidth); path == nil || narrow != nil && s.price(d, narrow).compare(s.price(d, path)) <= 0 {
 			return narrow
 		}
 	}
@@ -216,7 +220,7 @@ func (s *local) find(state *rwa.State, req rwa.Request) rwa.Path {
 type standing struct {
 	weights        missing // of the unplaced demands, where one that is required outweighs the rest
 	deficit, moves int
-	total          float64
+	total          price
 }
 
 // standing rates the layout. Of the unplaced bundles it counts only those given,
@@ -238,11 +242,11 @@ func (s *local) standing(bundles []int) standing {
 }
 
 func (s *local) worse(a, b standing) bool {
-	bySize, byMoves := compareValues(a.total, b.total), a.moves-b.moves
+	bySize, byMoves := compareValues(a.total.size, b.total.size), a.moves-b.moves
 	if !s.isSum() {
 		bySize, byMoves = byMoves, bySize
 	}
-	return cmp.Or(a.weights.compare(&b.weights), a.deficit-b.deficit, bySize, byMoves) > 0
+	return cmp.Or(a.weights.compare(&b.weights), a.deficit-b.deficit, a.total.regenerators-b.total.regenerators, bySize, byMoves) > 0
 }
 
 // step is one ruin and recreation. It chooses a bundle, mostly an unplaced one, takes
@@ -295,7 +299,7 @@ func (s *local) step() {
 
 func (s *local) couldGain(i int) bool {
 	d := &s.demands[i]
-	return s.paths[i] == nil || s.size(d, s.paths[i]) > d.leastSize || d.movesTo(s.paths[i])
+	return s.paths[i] == nil || s.price(d, s.paths[i]).compare(d.least) > 0 || d.movesTo(s.paths[i])
 }
 
 // throughAnIdleLink returns a waypoint on some link that is below its least use. There must be one.

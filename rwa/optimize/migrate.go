@@ -34,7 +34,7 @@ func detours(ctx context.Context) detour {
 }
 
 // migrate returns the steps that move the lit demands to their targets, and then light
-// the new ones. It reports false if it finds no order. Without converters or detours,
+// the new ones. It reports false if it finds no order. Without converters, regenerators or detours,
 // there then is none.
 func (in *instance) migrate(targets []rwa.Path, find detour) ([]Step, bool) {
 	n := len(in.demands)
@@ -106,7 +106,7 @@ func (m *migration) takeDown(i int) {
 // unblock frees something for the first of the demands that are left.
 func (m *migration) unblock(moving []int, find detour) bool {
 	candidates := m.circleFrom(moving[0])
-	if candidates == nil { // it waits for a converter
+	if candidates == nil { // it waits for a converter or a regenerator
 		m.ready = slices.Clone(moving)
 		if m.advance() {
 			return true

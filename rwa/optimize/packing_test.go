@@ -59,6 +59,7 @@ var (
 	rated    = harmless("the packer only offers plans, which rate scores by the real objective")
 	inWidth  = honoured("a demand takes the room of its least width")
 	unlit    = harmless("it matters only with current paths, which are refused")
+	modeless = harmless("it matters only to requests that choose a mode, which are refused")
 	released = honoured("current paths are taken out of the base state")
 
 	lit = refused(func(p parts) {
@@ -99,6 +100,7 @@ var rulings = map[string][2]ruling{
 	"Hop.Channel":            {lit, released},
 	"Hop.ReverseChannel":     {lit, released},
 	"Hop.Slices":             {lit, released},
+	"Hop.Regenerated":        {lit, released},
 
 	"Group.Members":  {grouped, narrows},
 	"Group.Diverse":  {refused(func(p parts) { p.Groups = []Group{{Members: []int{0, 1}, Diverse: LinkDiverse}} }), narrows},
@@ -122,6 +124,7 @@ var rulings = map[string][2]ruling{
 	"Request.Gbps":            {withModes(func(r *rwa.Request) { r.Gbps = 100 }), inWidth},
 	"Request.Transceiver":     {withModes(func(r *rwa.Request) { r.Transceiver = "t" }), inWidth},
 	"Request.TransceiverMode": {withModes(func(r *rwa.Request) { r.TransceiverMode = "m" }), inWidth},
+	"Request.CarrierGHz":      {withModes(func(r *rwa.Request) { r.Gbps, r.CarrierGHz = 100, 50 }), inWidth},
 	"Request.GHz":             {onSlices(func(r *rwa.Request) { r.GHz = 75 }), inWidth},
 	"Request.Slices":          {onSlices(func(r *rwa.Request) { r.Slices = 1 }), inWidth},
 	"Request.AssumeFree":      {assumesFree, assumesFree},
@@ -149,6 +152,7 @@ var rulings = map[string][2]ruling{
 	"CentreRange.Slices":     {ruled, narrows},
 	"Usage.Slots":            {taken, narrows},
 	"Usage.Converters":       {harmless("the packer uses no converter"), narrows},
+	"Usage.Regenerators":     {modeless, narrows},
 	"Slot.Link":              {taken, narrows},
 	"Slot.Channel":           {taken, narrows},
 
@@ -163,6 +167,7 @@ var rulings = map[string][2]ruling{
 		p.Links[0].Barred, p.Links[1].Barred = wavelength.Range(0, 47), wavelength.Range(48, 95)
 	}), harmless("a flow may change channel anywhere")},
 	"Node.ConverterRange": {harmless("the packer uses no converter"), harmless("a flow may change channel anywhere")},
+	"Node.Regenerators":   {modeless, harmless("a flow may go any distance, and change channel anywhere")},
 	"Node.Out":            {inGraph, inGraph},
 	"Node.In":             {inGraph, inGraph},
 
@@ -183,6 +188,8 @@ var rulings = map[string][2]ruling{
 	"Link.AdminGroups":   {harmless("it matters only to requests that select by it, which are refused"), narrows},
 	"Link.Barred":        {inFree, inFree},
 	"Link.Occupied":      {inFree, inFree},
+	"Link.GSNRdB":        {modeless, narrows},
+	"Link.HasGSNR":       {modeless, narrows},
 }
 
 // exportedFields adds the fields of a type, and of the structs within it.

@@ -70,7 +70,7 @@ func (s *local) alternatives(d *demand, path rwa.Path) []rwa.Path {
 	if d.sharesSlot() {
 		req = s.inWidth(req, widthOf(path))
 	}
-	if req.Policy != nil || s.hasConverters {
+	if req.Policy != nil || s.hasConverters || path.Regenerations() > 0 {
 		paths = append(paths, s.find(s.state, onRouteOf(path, req)))
 	}
 	return paths
@@ -82,7 +82,7 @@ func (s *local) suits(i int, path, old rwa.Path) bool {
 	if path == nil {
 		return false
 	}
-	costsMore := s.isSum() && compareValues(s.size(d, path), s.size(d, old)) > 0
+	costsMore := regeneratorsOf(path) > regeneratorsOf(old) || s.isSum() && s.price(d, path).compare(s.price(d, old)) > 0
 	if costsMore || s.hardened && !s.meets(&d.search, path) {
 		return false
 	}

@@ -45,8 +45,8 @@ type Demand struct {
 	// Priority is from 0 to [MaxPriority], the highest.
 	Priority int
 
-	// Current is the lightpath that the demand has now, if any. Its channels and
-	// converters count as the set's own, so the caller must know that nothing else holds them.
+	// Current is the lightpath that the demand has now, if any. Its channels, converters and
+	// regenerators count as the set's own, so the caller must know that nothing else holds them.
 	// It may stay in a slot that is wider than the request needs, and must leave one that is too narrow.
 	Current rwa.Path
 	// MakeBeforeBreak requires a new path to be lit before Current is taken down.
@@ -85,7 +85,8 @@ const (
 	DifferentChannels
 )
 
-// An Objective says which solution is best. On a flexible grid the channels that it counts are slices.
+// An Objective says which solution is best, of those with the fewest regenerators.
+// On a flexible grid the channels that it counts are slices.
 type Objective uint8
 
 const (
@@ -144,6 +145,9 @@ type Solution struct {
 	// better than Bound, which is an upper bound for [MaxResidual] and otherwise a
 	// lower one. Where not all are placed it takes each demand by itself, and may be
 	// far from the best. Optimal is set only if this solution is proved to be the best.
+	//
+	// A set takes the fewest regenerators first, but Bound also holds for solutions that
+	// take more. So Optimal means that neither their number nor Value can be bettered.
 	Value, Bound float64
 	Optimal      bool
 

@@ -57,7 +57,7 @@ func (s *search) run(ctx context.Context, trial bool) {
 		if s.options.Progress != nil {
 			s.options.Progress(s.progress(round))
 		}
-		if s.best.reaches(s.bounder.value) {
+		if s.meetsBounds() {
 			tidy++
 			if s.best.moves == 0 || tidy > tidyRounds {
 				return
@@ -69,6 +69,15 @@ func (s *search) run(ctx context.Context, trial bool) {
 			return
 		}
 	}
+}
+
+// meetsBounds reports whether no plan can beat the best, except by fewer moves.
+func (s *search) meetsBounds() bool {
+	bound := s.bounder.value
+	if s.isSum() {
+		bound = max(bound, s.leastOfAll.size)
+	}
+	return s.best.reaches(bound) && s.best.regenerators == s.leastOfAll.regenerators
 }
 
 // decided reports whether a proof has left nothing to search for.
@@ -100,7 +109,7 @@ func (s *search) round(ctx context.Context, round int) {
 		e := exact{instance: s.instance, ctx: ctx, state: s.base, whole: true, members: members, room: s.most, budget: exactBudget * round, best: s.best}
 		e.run()
 		s.best, s.proved = e.best, !e.cutShort
-		if s.proved || s.best.reaches(s.bounder.value) && s.best.moves == 0 {
+		if s.proved || s.meetsBounds() && s.best.moves == 0 {
 			return
 		}
 	}

@@ -16,13 +16,14 @@ func (m *missing) compare(o *missing) int   { return slices.Compare(m[:], o[:]) 
 
 // A score orders solutions, by its fields in turn. Less is better.
 type score struct {
-	missing missing
-	value   float64 // of the objective
-	moves   int     // lit lightpaths that get another path
+	missing      missing
+	regenerators int
+	value        float64 // of the objective
+	moves        int     // lit lightpaths that get another path
 }
 
 func (s *score) beats(o *score) bool {
-	return cmp.Or(s.missing.compare(&o.missing), compareValues(s.value, o.value), s.moves-o.moves) < 0
+	return cmp.Or(s.missing.compare(&o.missing), s.regenerators-o.regenerators, compareValues(s.value, o.value), s.moves-o.moves) < 0
 }
 
 // compareValues takes as equal what differs only by the order in which lengths were added.
@@ -50,7 +51,7 @@ func better(a, b *plan) *plan {
 // complete reports whether there is a plan, and it places every bundle.
 func (p *plan) complete() bool { return p != nil && p.missing == missing{} }
 
-// reaches reports whether a plan is complete and as good as a bound.
+// reaches reports whether a plan is complete and its value as good as a bound.
 func (p *plan) reaches(bound float64) bool { return p.complete() && compareValues(p.value, bound) <= 0 }
 
 func (d *demand) movesTo(path rwa.Path) bool {
@@ -73,6 +74,7 @@ func (in *instance) rate(paths []rwa.Path) *plan {
 				continue
 			}
 			size += in.size(d, paths[i])
+			p.regenerators += regeneratorsOf(paths[i])
 			if d.movesTo(paths[i]) {
 				p.moves++
 			}

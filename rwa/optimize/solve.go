@@ -111,6 +111,9 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	if len(in.bundles) == 0 || in.lacksRequiredDemand() {
 		return &in.blocked
 	}
+	if blocked := in.lackOfRegenerators(); blocked != nil {
+		return blocked
+	}
 	unordered := *in
 	unordered.ordered = false
 	if in.ordered && in.problem.Detours {
@@ -140,7 +143,11 @@ func (in *instance) solve(ctx context.Context, o Options) *Solution {
 	if in.ordered && in.problem.Detours && solution.Found {
 		// Better layouts may be within reach of other temporary paths than those that were tried.
 		complete := solution.Placed == len(slices.Concat(in.bundles...))
-		solution.Optimal = solution.Optimal && complete && solution.Value == in.reported(newBounder(in).value)
+		regenerators := 0
+		for _, result := range solution.Results {
+			regenerators += regeneratorsOf(result.Path)
+		}
+		solution.Optimal = solution.Optimal && complete && regenerators <= in.leastOfAll.regenerators && solution.Value == in.reported(newBounder(in).value)
 		if !solution.Optimal {
 			solution.Bound = in.reported(in.leastOf(solution))
 		}
@@ -206,15 +213,21 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 	}
 	solution.Results = in.results(ctx, best.paths, solution.Reason)
 	solution.Placed, solution.Value = best.placed(), in.reported(best.value)
+	s.best = best
+	// The exact search says nothing of the value that more regenerators would buy.
+	valueIsProved := s.proved && !in.anyMayRegenerate(slices.Concat(in.bundles...))
+	for round := 0; s.proved && !valueIsProved && round < 4 && best.complete() && !best.reaches(s.bounder.value); round++ {
+		s.bounder.round(ctx, true)
+	}
 	switch {
-	case s.proved, best.reaches(s.bounder.value):
+	case valueIsProved, best.reaches(s.bounder.value):
 		solution.Bound = solution.Value
 	case best.complete():
 		solution.Bound = in.reported(s.bounder.value)
 	default:
 		solution.Bound = in.reported(in.leastOf(solution))
 	}
-	solution.Optimal = (s.proved || best.complete() && solution.Bound == solution.Value) && !in.unproved
+	solution.Optimal = (s.proved || s.meetsBounds()) && solution.Bound == solution.Value && !in.unproved
 	return solution
 }
 
@@ -293,9 +306,13 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path rwa.Path) []rwa.UsableChannels {
 	req := in.inWidth(d.search, widthOf(path))
 	req.WantUsable, req.AssumeFree = true, path.Usage(in.topology)
+	if in.rangesDiffer {
+		req.Transceiver = rwa.ResultOf(in.base, &d.asked, path).Transceiver
+	}
 	result, err := rwa.Compute(ctx, lit, onRouteOf(path, req))
 	tiedToPartner := slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels })
-	if err != nil || !result.Found || tiedToPartner {
+	sameSites := slices.EqualFunc(result.Path, path, func(a, b rwa.Hop) bool { return a.Regenerated == b.Regenerated })
+	if err != nil || !result.Found || tiedToPartner || !sameSites {
 		return onlyChannelsOf(path)
 	}
 	return result.Usable

@@ -30,7 +30,7 @@ type stacking struct {
 	least   int
 }
 
-// A stretch is some hops on which a signal keeps its slot: from one converter that it could use to the next.
+// A stretch is some hops on which a signal keeps its slot: from one regenerator, or converter that it could use, to the next.
 type stretch struct {
 	demand, width int
 	starts        wavelength.Set
@@ -118,8 +118,8 @@ func (k *stacking) divide(c *choice, signal int) []int {
 	for i, hop := range c.path {
 		link, starts := k.topology.Link(hop.Link), usableOf(&c.usable[i], signal)
 		node := k.topology.Node(link.From)
-		converts := i > 0 && k.spareConverters(node.ID)-d.assumesTaken(node.ID) >= needed && !d.sharesSlot()
-		if i == 0 || converts {
+		converts := i > 0 && !hop.Regenerated && k.spareConverters(node.ID)-d.assumesTaken(node.ID) >= needed && !d.sharesSlot()
+		if i == 0 || converts || hop.Regenerated && !d.sharesSlot() {
 			k.stretches = append(k.stretches, stretch{demand: c.demand, width: hop.Width(), starts: starts})
 		}
 		at[i] = len(k.stretches) - 1
@@ -198,7 +198,7 @@ func (k *stacking) mend(spans []span) bool {
 		return k.openCircle(spans)
 	}
 	// With less spectrum to gain, the search goes on after a solution.
-	return !k.final || k.record(k.score) && !k.promising(k.score, 0)
+	return !k.final || k.record(k.score) && !k.promising(k.score, price{})
 }
 
 // mayGain reports whether slots that end below a slice may be better than the best.
@@ -207,7 +207,7 @@ func (k *stacking) mayGain(top int) bool {
 	if k.relaxed || k.whole && k.objective == MinSpectrum {
 		s.value = max(s.value, float64(top))
 	}
-	return k.promising(s, 0) && (!k.relaxed || top < k.least)
+	return k.promising(s, price{}) && (!k.relaxed || top < k.least)
 }
 
 // with is mend with some more lifts.

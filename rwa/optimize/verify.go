@@ -76,6 +76,13 @@ func (v *verifier) current() error {
 				v.before.SetConvertersInUse(node, v.before.ConvertersInUse(node)+1)
 			}
 		}
+		for _, node := range usage.Regenerators {
+			if inUse := v.others.RegeneratorsInUse(node); inUse > 0 {
+				v.others.SetRegeneratorsInUse(node, inUse-1)
+			} else {
+				v.before.SetRegeneratorsInUse(node, v.before.RegeneratorsInUse(node)+1)
+			}
+		}
 	}
 	return nil
 }

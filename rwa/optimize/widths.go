@@ -39,6 +39,23 @@ func (in *instance) inEachWidth(d *demand, req rwa.Request) []rwa.Request {
 	return requests
 }
 
+// inEachRange splits requests by transceiver, if those differ in the slots that they reach. An answer lists the slots of one.
+func (in *instance) inEachRange(requests []rwa.Request) []rwa.Request {
+	if !in.rangesDiffer || len(requests) == 0 || !in.choosesMode(&requests[0]) || requests[0].Transceiver != "" {
+		return requests
+	}
+	var split []rwa.Request
+	for _, req := range requests {
+		for _, transceiver := range in.topology.Transceivers() {
+			req.Transceiver = transceiver.Name
+			if len(rwa.Widths(in.base, &req)) > 0 {
+				split = append(split, req)
+			}
+		}
+	}
+	return split
+}
+
 // covered returns the channels of the slots that have some starts and a width.
 func covered(starts wavelength.Set, width int) wavelength.Set {
 	var channels []int
@@ -78,14 +95,14 @@ func (in *instance) shareWidths(bundle []int) {
 	}
 }
 
-// measure works out the least width and size of a demand, if it has a path by itself.
+// measure works out the least width, price and size of a demand, if it has a path by itself.
 func (in *instance) measure(ctx context.Context, searcher *rwa.Searcher, d *demand) error {
 	if d.alone == nil {
 		return nil
 	}
 	d.leastWidth = d.widths[0]
 	if len(d.widths) > 1 {
-		d.leastWidth, d.leastSize = widthOf(d.alone), in.size(d, d.alone)
+		d.leastWidth = widthOf(d.alone)
 		var result rwa.Result
 		for _, width := range d.widths {
 			req := in.inWidth(d.search, width)
@@ -93,18 +110,20 @@ func (in *instance) measure(ctx context.Context, searcher *rwa.Searcher, d *dema
 				return err
 			}
 			if result.Found {
-				d.leastWidth, d.leastSize = min(d.leastWidth, width), min(d.leastSize, in.size(d, result.Path))
+				d.leastWidth, d.least = min(d.leastWidth, width), lowerPrice(d.least, in.price(d, result.Path))
 			} else if result.Reason == rwa.SearchLimit {
-				d.leastWidth, d.leastSize = min(d.leastWidth, width), 0
+				d.leastWidth, d.least = min(d.leastWidth, width), price{}
 			}
 		}
 	}
 	in.widest = max(in.widest, slices.Max(d.widths))
 	if d.canStay { // its slot may be of a width that no search would choose
-		d.leastSize = min(d.leastSize, in.size(d, d.Current))
+		d.least = lowerPrice(d.least, in.price(d, d.Current))
 		d.leastWidth, in.widest = min(d.leastWidth, widthOf(d.Current)), max(in.widest, widthOf(d.Current))
 	}
-	return nil
+	var err error
+	d.leastSize, err = in.sizeAtAnyPrice(ctx, searcher, d)
+	return err
 }
 
 // withoutTightLinks adds to some exclusions the links that have room, but not for a width.
