@@ -3,6 +3,7 @@ package topofile_test
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -158,12 +159,22 @@ func TestMistakesInReach(t *testing.T) {
 }
 
 func TestGSNRInATableOfLinks(t *testing.T) {
-	file, err := topofile.Read("t.csv", []byte("From;To;GSNR (dB);gsnr_db_reverse\nA;B;24,5;23\nB;C;;\n"), topofile.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if links := file.Topology.Links(); links[0].GSNRdB != 24.5 || links[1].GSNRdB != 23 || links[2].HasGSNR {
-		t.Errorf("got %+v", links)
+	for _, test := range []struct{ table, want, warning string }{
+		{table: "From;To;GSNR (dB);gsnr_db_reverse\nA;B;24,5;23\nB;C;;\n", want: "24.5 23 ? ? "},
+		{table: "from,to,gsnr_db\nA,B,24.5\nB,C,20\nB,A,23\nC,B,21\n", want: "24.5 23 20 21 "},
+		{table: "from,to,gsnr_db,gsnr_db_reverse\nA,B,n/a,\nB,C,20,245\n", want: "? ? ? ? ", warning: "gsnr_db_reverse on line 3"},
+	} {
+		file, err := topofile.Read("t.csv", []byte(test.table), topofile.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got strings.Builder
+		for _, link := range file.Topology.Links() {
+			got.WriteString(map[bool]string{true: fmt.Sprint(link.GSNRdB), false: "?"}[link.HasGSNR] + " ")
+		}
+		if got.String() != test.want || !strings.Contains(strings.Join(file.Warnings, "\n"), test.warning) {
+			t.Errorf("%q: got %s with %q", test.table, &got, file.Warnings)
+		}
 	}
 }
 

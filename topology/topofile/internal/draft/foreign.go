@@ -144,6 +144,7 @@ func (d *Draft) pairLinks() {
 		if len(links[i].SRLGs) > 0 {
 			there.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(there.SRLGs, links[i].SRLGs))))
 		}
+		there.GSNRdB, there.GSNRdBReverse = lesser(there.GSNRdB, links[i].GSNRdBReverse), lesser(there.GSNRdBReverse, links[i].GSNRdB)
 		if there.KM == nil {
 			there.KM = km
 		} else if km != nil && *km != *there.KM {
@@ -158,6 +159,14 @@ func (d *Draft) pairLinks() {
 		}
 	}
 	d.WarnOf(oneWay, "links with no way back were kept as one-way:")
+}
+
+// lesser returns the least of the figures that are known.
+func lesser(a, b *float64) *float64 {
+	if a == nil || b != nil && *b < *a {
+		return b
+	}
+	return a
 }
 
 // dropFalsePositions forgets coordinates that are pixels, or one placeholder.

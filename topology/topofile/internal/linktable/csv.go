@@ -3,6 +3,8 @@
 package linktable
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -149,6 +151,7 @@ func Read(d *draft.Draft, table *textfile.Table) {
 	if d.Unreadable {
 		return
 	}
+	readGSNRs(d, table, rows)
 	warnOfStandIns(d, table)
 	addEdgeNodes(d)
 	links := draft.Undirected
@@ -191,7 +194,7 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 			v.Text = table.Text(row, "id")
 		}
 		switch {
-		case v.Text == "" || key == "km" || key == "km_reverse":
+		case v.Text == "" || key == "km" || key == "km_reverse" || strings.HasPrefix(key, "gsnr_db"):
 			continue
 		case key == "one_way" && (v.Text == "0" || v.Text == "1"):
 			v.Text = map[string]string{"0": "no", "1": "yes"}[v.Text]
@@ -201,7 +204,7 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
 				v.Items = append(v.Items, cell(item))
 			}
-		case strings.HasSuffix(key, "_metric") || strings.HasPrefix(key, "gsnr_db"):
+		case strings.HasSuffix(key, "_metric"):
 			if n, err := table.Number(row, key); err == nil && !strings.HasSuffix(v.Text, ".000") {
 				v.Text = document.NumberText(n)
 			}
@@ -220,6 +223,34 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 		}
 	}
 	return link
+}
+
+// readGSNRs gives each link its figures. A cell that holds none is no mistake: the
+// link is still of use, and a request that needs the figure is refused.
+func readGSNRs(d *draft.Draft, table *textfile.Table, rows []textfile.Row) {
+	var unread []string
+	figure := func(row textfile.Row, column string) *float64 {
+		db, err := table.Number(row, column)
+		if err == nil && math.Abs(db) <= 100 {
+			return &db
+		}
+		unread = append(unread, fmt.Sprintf("%s on line %d", column, row.Line))
+		return nil
+	}
+	for i, row := range rows {
+		link := &d.Spec.Links[i]
+		if table.Text(row, "gsnr_db") != "" {
+			link.GSNRdB = figure(row, "gsnr_db")
+		}
+		if table.Text(row, "gsnr_db_reverse") == "" || link.OneWay {
+			continue
+		}
+		link.GSNRdBReverse = figure(row, "gsnr_db_reverse")
+		if link.GSNRdBReverse == nil {
+			link.GSNRdB = nil // or it would stand for the way back too
+		}
+	}
+	d.WarnOf(unread, "cells that are not a number from -100 to 100 leave their link's GSNR unknown:")
 }
 
 // CellNumber returns nil for an empty cell, and for a wrong one, which it notes.
