@@ -36,6 +36,8 @@ func (m *Impairments) Add(other *Impairments) {
 // A Signal says what each link and node does to one mode. It never changes.
 type Signal struct {
 	topology *topology.Topology
+	sender   string // the transceiver's name
+	model    *model // nil if the links' figures are all given
 
 	Links []Impairments // by link
 	// By node: where a segment starts, with the transmitter's noise; where it passes; and where it ends.

@@ -10,8 +10,11 @@ package topofile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/optics"
+	"github.com/rwad/rwad/internal/plant"
 	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
@@ -108,6 +111,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 		return nil, fmt.Errorf("%d channels is outside 1 to %d", opts.Channels, wavelength.MaxChannels)
 	}
 	d := &draft.Draft{File: name, UnknownFormat: unknownFormat}
+	d.HasLibrary = opts.Equipment != nil && optics.Open(opts.Equipment.Library) != nil
 	format, err := fill(d, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -121,7 +125,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 		return nil, err
 	}
 	demands := buildDemands(d)
-	return &File{Topology: t, Format: format, Demands: demands, Warnings: append(d.Warnings, t.Warnings()...)}, nil
+	return &File{Topology: t, Format: format, Demands: demands, Warnings: slices.Concat(d.Warnings, t.Warnings(), plant.New(t).Warnings())}, nil
 }
 
 // fill fills the draft with the reader that suits the data, and names its format.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/graphs"
@@ -67,6 +68,7 @@ func beyondGraph(t *topology.Topology) (kinds []string, err error) {
 	note("the grid", t.Grid() != bare.Grid())
 	note("transceivers", len(t.Transceivers()) > 0)
 	note("the margin", t.MarginDB() != 0)
+	note("the library", optics.Open(spec.Library) != nil)
 	note("the channel rate", t.RateGbps() != 0)
 	for i, n := range spec.Nodes {
 		note("aliases", len(n.Aliases) > 0)
@@ -75,6 +77,10 @@ func beyondGraph(t *topology.Topology) (kinds []string, err error) {
 		note("regenerators", n.Regenerators != 0)
 		note("tuning ranges", n.Tuning != nil)
 		note("banned turns", len(n.BannedTurns) > 0)
+		note("the settings of ROADMs", optics.Open(n.ROADM) != nil)
+	}
+	for i := range spec.Links {
+		note("fibres and amplifiers", optics.Open(spec.Links[i].Line) != nil)
 	}
 	for _, l := range t.Links() {
 		b := bare.Link(l.ID)

@@ -32,6 +32,8 @@ const (
 type Draft struct {
 	File          string // the name that labels errors
 	UnknownFormat string // what to say of a file in no known format
+	// HasLibrary says that the network will get one. Only then are another tool's fibres and amplifiers kept.
+	HasLibrary bool
 
 	Spec topology.Spec
 

@@ -141,6 +141,7 @@ func (d *Draft) pairLinks() {
 		}
 		there, km := &links[queue[0]], links[i].KM
 		waiting[e.Opposite()], there.OneWay, isWayBack[i] = queue[1:], false, true
+		there.LineReverse = links[i].Line
 		if len(links[i].SRLGs) > 0 {
 			there.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(there.SRLGs, links[i].SRLGs))))
 		}

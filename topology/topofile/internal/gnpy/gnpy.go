@@ -1,16 +1,17 @@
-// Package gnpy reads GNPy's network JSON.
+// Package gnpy reads GNPy's networks and equipment libraries, and keeps their equipment in rwad's own files.
 //
-// Such a file lists equipment, and the connections from each piece to the next. A line is
+// A network lists equipment, and the connections from each piece to the next. A line is
 // the chain of fibres and amplifiers that light follows from one ROADM or transceiver to
 // another. GNPy's spreadsheets are read by package workbook.
 package gnpy
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
@@ -38,11 +39,14 @@ type element struct {
 	role     role
 	km       *float64 // of a fibre
 	position *topology.Position
+	source   draft.Field
 
 	previous, next *element // of an element that is part of a line
 	used           bool     // it is part of a link, or of a transceiver's connection
 	site           *element // of a transceiver: its ROADM
 	ambiguous      bool     // a transceiver that reaches several ROADMs
+
+	addFault, dropFault string // of a ROADM: see [optics.ROADM]
 }
 
 func (e *element) endsLine() bool { return e.role == roadm || e.role == transceiver }
@@ -110,9 +114,8 @@ func readElements(entries draft.Field) (elements []*element, byUID map[string]*e
 }
 
 func readElement(f draft.Field) *element {
-	e := &element{uid: f.Get("uid").Text(), line: f.Value.Line()}
-	typeName := f.Get("type").Text()
-	typeName = typeName[strings.LastIndex(typeName, ":")+1:] // YANG may put its module first
+	e := &element{uid: f.Get("uid").Text(), line: f.Value.Line(), source: f}
+	typeName := withoutModule(f.Get("type").Text())
 	var known bool
 	e.role, known = roles[typeName]
 	if !known {
@@ -217,14 +220,58 @@ func followLine(d *draft.Draft, start connection) {
 		return
 	case from.role == transceiver:
 		from.attach(to)
+		to.addFault = cmp.Or(to.addFault, faultBetween(passed))
 	case to.role == transceiver:
 		to.attach(from)
+		from.dropFault = cmp.Or(from.dropFault, faultBetween(passed))
 	default:
-		d.AddLink(start.line, topology.LinkSpec{From: from.uid, To: to.uid, KM: km})
+		d.AddLink(start.line, topology.LinkSpec{From: from.uid, To: to.uid, KM: km, Line: lineOf(d, passed)})
 	}
 	for _, e := range passed {
 		e.used = e.role != fibre || from.role == to.role
 	}
+}
+
+func faultBetween(passed []*element) string {
+	if len(passed) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.256q lies between a transceiver and its ROADM, where no element is modelled", passed[0].uid)
+}
+
+// lineOf returns the settings of a link's elements, if there is a library to use them with.
+func lineOf(d *draft.Draft, passed []*element) optics.Sealed[optics.Line] {
+	if !d.HasLibrary {
+		return optics.Sealed[optics.Line]{}
+	}
+	line := &optics.Line{}
+	for _, e := range passed {
+		var settings optics.Element
+		read(e.source, inNetwork, func(f *form) { elementKeys(f, &settings) })
+		line.Elements = append(line.Elements, settings)
+	}
+	return optics.Seal(line)
+}
+
+// settingsOf does the same for a node.
+func settingsOf(d *draft.Draft, e *element) optics.Sealed[optics.ROADM] {
+	if !d.HasLibrary {
+		return optics.Sealed[optics.ROADM]{}
+	}
+	var settings *optics.ROADM
+	read(e.source, inNetwork, func(f *form) {
+		optional(f, &settings, func(f *form, r *optics.ROADM) {
+			r.AddFault, r.DropFault = e.addFault, e.dropFault
+			if roles[withoutModule(e.source.Get("type").Text())] != roadm {
+				r.Fault = "it is a Transceiver, and a link that does not end at ROADMs is not modelled"
+				return
+			}
+			f.faults(&r.Fault)
+			f.text("type_variety", &r.Variety)
+			f.mapping("params", func(f *form) { roadmSettingKeys(f, r) })
+		})
+	})
+	return optics.Seal(settings)
 }
 
 func (e *element) attach(site *element) {
@@ -251,10 +298,10 @@ func addNodes(d *draft.Draft, elements []*element) {
 	}
 	for _, e := range elements {
 		if e.role == roadm {
-			d.AddNode(e.line, topology.NodeSpec{Name: e.uid, Aliases: aliases[e], Position: e.position})
+			d.AddNode(e.line, topology.NodeSpec{Name: e.uid, Aliases: aliases[e], Position: e.position, ROADM: settingsOf(d, e)})
 		}
 	}
-	if amplified {
+	if amplified && !d.HasLibrary {
 		d.Warn("amplifiers and splices were folded into their links; gains, losses and bands are not used")
 	}
 	d.WarnOf(loose, "transceivers that do not belong to exactly one ROADM were dropped:")

@@ -4,17 +4,19 @@ import (
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
+	"github.com/rwad/rwad/topology/topofile/internal/gnpy"
 )
 
-// ReadEquipment reads a file that has only transceivers and their margin.
+// ReadEquipment reads a file that has only transceivers, their margin and a library.
 func ReadEquipment(d *draft.Draft, src *document.Source) {
 	f, ok := readRoot(d, src)
 	if !ok {
 		return
 	}
-	f.Only("version", "transceivers", "margin_db")
+	f.Only("version", "transceivers", "margin_db", "library")
 	readTransceivers(f.Get("transceivers"))
 	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
+	d.Spec.Library = gnpy.ReadOwnLibrary(f.Get("library"))
 	if len(d.Spec.Transceivers) == 0 {
 		d.GiveUp(0, "transceivers: a file of equipment must list some")
 	}
@@ -29,7 +31,7 @@ func readTransceivers(list draft.Field) {
 		transceiver := topology.Transceiver{Name: entry.Get("name").Text(), Aliases: readAliases(entry)}
 		transceiver.LowTHz, transceiver.HighTHz = readRange(entry)
 		for mode := range entry.Get("modes").Items {
-			if mode.Only("name", "aliases", "gbps", "ghz", "reach_km", "min_gsnr_db") || !mode.Given() {
+			if mode.Only("name", "aliases", "gbps", "ghz", "reach_km", "min_gsnr_db", "carrier") || !mode.Given() {
 				transceiver.Modes = append(transceiver.Modes, readMode(mode))
 			}
 		}
@@ -57,8 +59,12 @@ func readMode(f draft.Field) topology.Mode {
 	if reach != nil && *reach == 0 {
 		f.Get("reach_km").Refuse("a mode must reach further than 0; leave it out for no limit")
 	}
+	if f.Get("carrier").Given() && !f.Get("min_gsnr_db").Given() {
+		f.Get("carrier").Refuse("it has no use without min_gsnr_db")
+	}
 	return topology.Mode{
 		Name: f.Get("name").Text(), Gbps: draft.ValueOr(f.Get("gbps").Number(), 0), GHz: draft.ValueOr(f.Get("ghz").Number(), 0),
 		Aliases: readAliases(f), ReachKM: draft.ValueOr(reach, 0), MinGSNRdB: f.Get("min_gsnr_db").Number(),
+		Carrier: gnpy.ReadCarrier(f.Get("carrier")),
 	}
 }

@@ -4,12 +4,14 @@ package native
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
+	"github.com/rwad/rwad/topology/topofile/internal/gnpy"
 )
 
 // version is the latest version of rwad's own format.
@@ -51,12 +53,13 @@ func Read(d *draft.Draft, src *document.Source) {
 	if !ok {
 		return
 	}
-	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "margin_db", "nodes", "links")
+	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "margin_db", "library", "nodes", "links")
 	d.Spec.Name = f.Get("name").Text()
 	d.Spec.Grid = readGrid(f.Get("grid"))
 	d.Spec.RateGbps = readRate(f)
 	readTransceivers(f.Get("transceivers"))
 	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
+	d.Spec.Library = gnpy.ReadOwnLibrary(f.Get("library"))
 	for entry := range f.Get("nodes").Items {
 		if entry.Only(nodeKeys...) || !entry.Given() {
 			d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, readNode(entry)), append(d.NodeAt, *entry.Value)
@@ -67,8 +70,8 @@ func Read(d *draft.Draft, src *document.Source) {
 		}
 	}
 	for entry := range f.Get("links").Items {
-		if entry.Only(LinkKeys...) || !entry.Given() {
-			d.Spec.Links, d.LinkAt = append(d.Spec.Links, ReadLink(entry)), append(d.LinkAt, *entry.Value)
+		if entry.Only(ownLinkKeys...) || !entry.Given() {
+			d.Spec.Links, d.LinkAt = append(d.Spec.Links, readOwnLink(entry)), append(d.LinkAt, *entry.Value)
 		}
 		if len(d.Spec.Links) > topology.MaxLinks {
 			d.GiveUp(entry.Value.Line(), "more than the limit of %d links", topology.MaxLinks)
@@ -87,7 +90,7 @@ func readRate(root draft.Field) float64 {
 }
 
 var nodeKeys = []string{
-	"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "regenerators", "tuning", "banned_turns",
+	"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "regenerators", "tuning", "banned_turns", "roadm",
 }
 
 func readNode(f draft.Field) topology.NodeSpec {
@@ -97,6 +100,7 @@ func readNode(f draft.Field) topology.NodeSpec {
 		RouterID:     f.Get("router_id").Address(),
 		RouterIDv6:   f.Get("router_id_v6").Address(),
 		Regenerators: readRegenerators(f.Get("regenerators")),
+		ROADM:        gnpy.ReadROADM(f.Get("roadm")),
 	}
 	switch lat, lon := f.Get("lat"), f.Get("lon"); {
 	case lat.Given() != lon.Given():
@@ -145,6 +149,21 @@ func readRegenerators(f draft.Field) int {
 var LinkKeys = []string{
 	"name", "from", "to", "km", "km_reverse", "te_metric", "igp_metric", "one_way", "from_interface", "to_interface",
 	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse", "gsnr_db", "gsnr_db_reverse",
+}
+
+// ownLinkKeys adds those that a table of links cannot hold.
+var ownLinkKeys = slices.Concat(LinkKeys, []string{"line", "line_reverse"})
+
+func readOwnLink(f draft.Field) topology.LinkSpec {
+	link := ReadLink(f)
+	there, back := f.Get("line"), f.Get("line_reverse")
+	link.Line, link.LineReverse = gnpy.ReadLine(there), gnpy.ReadLine(back)
+	if link.OneWay && back.Given() {
+		back.Refuse("a one-way link has no way back")
+	} else if !link.OneWay && there.Given() != back.Given() {
+		f.Draft.Mistake(f.Value.Line(), "a fibre pair needs both line and line_reverse, or neither")
+	}
+	return link
 }
 
 // ReadLink reads a mapping of LinkKeys.

@@ -11,9 +11,11 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
+	"github.com/rwad/rwad/topology/topofile/internal/gnpy"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -33,6 +35,9 @@ func Write(w io.Writer, t *topology.Topology) error {
 	}
 	if spec.MarginDB != 0 {
 		fmt.Fprintf(out, "margin_db: %s\n", document.NumberText(spec.MarginDB))
+	}
+	if library := optics.Open(spec.Library); library != nil {
+		fmt.Fprintf(out, "library:\n  %s\n", strings.Join(gnpy.WriteLibrary(library, quote), "\n  "))
 	}
 	fmt.Fprintln(out, "nodes:")
 	for i := range spec.Nodes {
@@ -88,6 +93,7 @@ func modeFlow(mode topology.Mode) (f flow) {
 		f.number("reach_km", &mode.ReachKM)
 	}
 	f.number("min_gsnr_db", mode.MinGSNRdB)
+	putSealed(&f, "carrier", mode.Carrier, gnpy.WriteCarrier)
 	return f
 }
 
@@ -115,6 +121,7 @@ func nodeFlow(node *topology.NodeSpec) (f flow) {
 	putList(&f, "banned_turns", node.BannedTurns, func(turn topology.Turn) string {
 		return fmt.Sprintf("{from: %s, to: %s}", quote(turn.From), quote(turn.To))
 	})
+	putSealed(&f, "roadm", node.ROADM, gnpy.WriteROADM)
 	return f
 }
 
@@ -142,6 +149,8 @@ func linkFlow(link *topology.LinkSpec) (f flow) {
 	f.channels("barred", link.Barred)
 	f.channels("occupied", link.Occupied)
 	f.channels("occupied_reverse", link.OccupiedReverse)
+	putSealed(&f, "line", link.Line, gnpy.WriteLine)
+	putSealed(&f, "line_reverse", link.LineReverse, gnpy.WriteLine)
 	return f
 }
 
@@ -176,6 +185,12 @@ func (f *flow) channels(key string, set wavelength.Set) {
 func putWhole[T int | uint32](f *flow, key string, n *T) {
 	if n != nil {
 		f.put(key, fmt.Sprint(*n))
+	}
+}
+
+func putSealed[T any](f *flow, key string, sealed optics.Sealed[T], spell func(*T, func(string) string) string) {
+	if value := optics.Open(sealed); value != nil {
+		f.put(key, spell(value, quote))
 	}
 }
 

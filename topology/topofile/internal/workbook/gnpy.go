@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/spreadsheet"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
@@ -108,6 +109,13 @@ func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spre
 	d.WarnOf(promoted, "ILA and FUSED sites that do not have two links were taken as ROADMs:")
 	d.WarnOf(unused, "spans that are not between two ROADMs were dropped:")
 	d.WarnOf(partial, "a blank distance is not taken as GNPy's 80 km, so the workbook gives no length for")
+	for i := 0; d.HasLibrary && i < len(d.Spec.Links); i++ {
+		link := &d.Spec.Links[i]
+		link.Line = optics.Seal(&optics.Line{Elements: []optics.Element{{
+			UID: draft.EndsOf(link).String(), Type: optics.TypeSplice, Fault: "the splices and amplifiers of a workbook are not read",
+		}}})
+		link.LineReverse = link.Line
+	}
 	d.Adapt(draft.Undirected)
 }
 
