@@ -44,6 +44,7 @@ Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C pr
 A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
 backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs;
 on a flexible grid or with transceivers, also ghz, transceiver and transceiver_mode.
+It may instead be one of GNPy's service files: JSON, or a workbook with the sheet Service.
 With neither --demands nor --all-pairs, the demands are those in the topology file.
 Exit status: 0 found, 1 blocked, 2 any error.`,
 		Example: `  rwad optimize --topology nsfnet --all-pairs
@@ -114,7 +115,7 @@ func (f *optimizeFlags) run(cmd *cobra.Command) error {
 	case f.asCSV:
 		_, err = w.Write(solution.CSV())
 		if err == nil {
-			err = addSummary(&report{}, solution).writeTo(cmd.ErrOrStderr())
+			err = addSummary(addEquipment(&report{}, solution.Equipment), solution).writeTo(cmd.ErrOrStderr())
 		}
 	default:
 		err = solutionReport(solution, network).writeTo(w)

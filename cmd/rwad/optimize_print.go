@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -44,13 +45,18 @@ func newSolution(origins []traffic.Origin, m *rwav1.SetSolution) (*traffic.Solut
 		if p.Role != traffic.Backup || i == 0 {
 			continue
 		}
-		// The two of a pair ask for the same, so the cheaper can be the primary.
-		if primary := &s.Lightpaths[i-1]; p.Cost != nil && primary.Cost != nil && *p.Cost < *primary.Cost {
+		// The two of a pair ask for the same, so the one with fewer regenerators, or else the cheaper, can be the primary.
+		if primary := &s.Lightpaths[i-1]; p.Cost != nil && primary.Cost != nil && isBetter(p, primary) {
 			p.Cost, p.Hops, primary.Cost, primary.Hops = primary.Cost, primary.Hops, p.Cost, p.Hops
 			p.Signal, primary.Signal = primary.Signal, p.Signal
 		}
 	}
+	s.Equipment = traffic.EquipmentOf(s.Lightpaths)
 	return s, nil
+}
+
+func isBetter(a, b *traffic.Lightpath) bool {
+	return cmp.Or(len(a.Segments)-len(b.Segments), cmp.Compare(*a.Cost, *b.Cost)) < 0
 }
 
 func newLightpath(origin traffic.Origin, result *rwav1.SetResult) traffic.Lightpath {
@@ -123,16 +129,62 @@ func solutionReport(s *traffic.Solution, network *rwav1.Topology) *report {
 			strconv.Itoa(i + 1), p.ID, p.Role,
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.Channel, h.THz }),
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.ReverseChannel, h.ReverseTHz }),
-			modeText(p.Signal), cost, route,
+			modeText(p.Signal), leastMargin(p.Segments), sitesOf(p.Hops), cost, route,
 		}
 	}
 	heading := "CHANNEL"
 	if s.Flexible {
 		heading = "SLICES"
 	}
-	r.filledColumns([]string{"#", "ID", "ROLE", heading, heading + " BACK", "MODE", "COST", "ROUTE"}, rows)
+	r.filledColumns([]string{"#", "ID", "ROLE", heading, heading + " BACK", "MODE", "MARGIN", "REGENERATED AT", "COST", "ROUTE"}, rows)
 	r.linef("")
-	return addSummary(r, s)
+	return addSummary(addEquipment(r, s.Equipment), s)
+}
+
+// leastMargin gives that of the worst segment, if it is known.
+func leastMargin(segments []traffic.Segment) string {
+	least := math.Inf(1)
+	for _, segment := range segments {
+		if segment.MarginDB != nil {
+			least = min(least, *segment.MarginDB)
+		}
+	}
+	if math.IsInf(least, 1) {
+		return ""
+	}
+	return fmt.Sprintf("%.2f dB", least)
+}
+
+func sitesOf(hops []traffic.Hop) string {
+	var sites []string
+	for _, hop := range hops {
+		if hop.Regenerated {
+			sites = append(sites, hop.From)
+		}
+	}
+	return strings.Join(sites, ", ")
+}
+
+// addEquipment lists what each node needs, if any needs something.
+func addEquipment(r *report, equipment []traffic.Equipment) *report {
+	if len(equipment) == 0 {
+		return r
+	}
+	var rows [][]string
+	var transceivers, regenerators int
+	for _, e := range equipment {
+		var kinds []string
+		for _, t := range e.Transceivers {
+			kinds = append(kinds, fmt.Sprintf("%d x %s of %s", t.Count, t.TransceiverMode, t.Transceiver))
+			transceivers += t.Count
+		}
+		regenerators += e.Regenerators
+		rows = append(rows, []string{e.Node, strconv.Itoa(e.Regenerators), strings.Join(kinds, ", ")})
+	}
+	r.filledColumns([]string{"NODE", "REGENERATORS", "TRANSCEIVERS"}, rows)
+	r.linef("")
+	r.linef("Needs %s and %s.", counted(transceivers, "transceiver"), counted(regenerators, "regenerator"))
+	return r
 }
 
 // modeText gives the carriers and the mode, if there is one.

@@ -31,7 +31,7 @@ type setFlags struct {
 
 func (f *setFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Func("demands", "read the demands from this CSV `FILE`; - is standard input", setOnce(&f.file))
+	flags.Func("demands", "read the demands from this `FILE`, CSV or GNPy's services; - is standard input", setOnce(&f.file))
 	flags.BoolVar(&f.allPairs, "all-pairs", false, "take a demand from each node to each other")
 	// The parsers also know a spreadsheet's words, such as "yes", which no flag takes.
 	column := func(flag, usage string, names []string, set func(string) error) {
@@ -154,7 +154,8 @@ func (f *setFlags) load(cmd *cobra.Command, network *rwav1.Topology) error {
 
 func (f *setFlags) fill(cmd *cobra.Command, demands []traffic.Demand) error {
 	f.origins = traffic.Fill(&f.set, demands)
-	if len(f.set.Groups) == 0 && cmd.Flags().Changed("backup-channel") {
+	isProtected := func(d traffic.Demand) bool { return len(d.Protection) > 0 }
+	if !slices.ContainsFunc(demands, isProtected) && cmd.Flags().Changed("backup-channel") {
 		return errors.New("--backup-channel: there is no backup without protection")
 	}
 	return nil
@@ -201,7 +202,7 @@ func (f *setFlags) blame(cmd *cobra.Command, err error) error {
 	}
 	if n, _ := fmt.Sscanf(field, "set.demands[%d]", &i); n == 1 && i < len(f.origins) {
 		d := f.origins[i]
-		if _, key, _ := strings.Cut(field, ".demand."); key == "ghz" || strings.HasPrefix(key, "transceiver") {
+		if _, key, _ := strings.Cut(field, ".demand."); key == "ghz" || key == "carrier_ghz" || key == "slices" || strings.HasPrefix(key, "transceiver") {
 			message = key + ": " + message
 		}
 		if d.Line == 0 {

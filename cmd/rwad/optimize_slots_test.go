@@ -55,7 +55,7 @@ func TestOptimizeForSpectrum(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, solution := range []string{text, string(reversed), says(t, optimize+" --csv", 0, ",reverse_thz,slices\n")} {
+	for _, solution := range []string{text, string(reversed), says(t, optimize+" --csv", 0, ",reverse_thz,slices,regenerated,transceiver,transceiver_mode,carriers,carrier_ghz\n")} {
 		file := savedAs(t, "solution", solution)
 		says(t, "verify "+file+network, 0, "Valid: 4 lightpaths.")
 		says(t, "verify "+file+set, 0, "Valid: 4 lightpaths.")

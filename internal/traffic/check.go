@@ -47,6 +47,7 @@ func check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Or
 	}
 	c.routes()
 	c.channels()
+	c.regenerators()
 	c.groups()
 	c.totals()
 	slices.SortStableFunc(c.faults, func(a, b Fault) int { return cmp.Or(a.Lightpath-b.Lightpath, a.Hop-b.Hop) })
@@ -60,10 +61,11 @@ type checker struct {
 	suggestions int // the names that may still be compared
 	aliases     map[string]topology.NodeID
 
-	entries []entry // for each lightpath
-	problem optimize.Problem
-	served  []int // for each of the problem's demands, its lightpath or -1
-	faults  []Fault
+	entries    []entry // for each lightpath
+	problem    optimize.Problem
+	served     []int        // for each of the problem's demands, its lightpath or -1
+	isDisjoint map[int]bool // the demands that are disjoint from an earlier one, rather than its backup
+	faults     []Fault
 }
 
 // An entry is a lightpath in the topology's terms.
@@ -162,6 +164,25 @@ func (c *checker) channels() {
 	}
 }
 
+// regenerators finds each pool that the lightpaths overdraw, and blames the first that it cannot serve.
+// One that finds a pool too small by itself has that fault already.
+func (c *checker) regenerators() {
+	users := make([][]int, len(c.t.Nodes())) // by node: a lightpath for each regenerator
+	for i, e := range c.entries {
+		if e.result.Found && e.result.Path.Regenerations() > 0 {
+			for _, node := range e.result.Path.Usage(c.t).Regenerators {
+				users[node] = append(users[node], i)
+			}
+		}
+	}
+	for _, node := range c.t.Nodes() {
+		needed, free := len(users[node.ID]), max(node.Regenerators-c.state.RegeneratorsInUse(node.ID), 0)
+		if needed > free && users[node.ID][0] != users[node.ID][needed-1] {
+			c.faultf(users[node.ID][free], 0, "%q is short of regenerators by %d: the lightpaths need %d, and it has %d free", node.Name, needed-free, needed, free)
+		}
+	}
+}
+
 func (c *checker) slotName(slot rwa.Slot) string {
 	link, unit := c.t.Link(slot.Link), "channel"
 	if c.t.Grid().Flexible() {
@@ -170,7 +191,7 @@ func (c *checker) slotName(slot rwa.Slot) string {
 	return fmt.Sprintf("%s %d of link %q (%s to %s)", unit, slot.Channel, link.Name, c.t.Node(link.From).Name, c.t.Node(link.To).Name)
 }
 
-// groups checks each protected pair whose members are sound by themselves.
+// groups checks each protected pair, and each two disjoint demands, whose members are sound by themselves.
 func (c *checker) groups() {
 	plain := strings.NewReplacer("group 0: ", "", "demands 0 and 1", "the two", "demand 0", "the primary", "demand 1", "the backup")
 	for _, group := range c.problem.Groups {
@@ -178,15 +199,20 @@ func (c *checker) groups() {
 		if (a >= 0 && c.entries[a].isFaulty) || (b >= 0 && c.entries[b].isFaulty) {
 			continue
 		}
+		relation, lacksB, lacksA := "the backup of", "it has no backup", "it has no primary"
+		if c.isDisjoint[group.Members[1]] {
+			relation, lacksB = "disjoint from", "a demand that must be disjoint from it is not placed"
+			lacksA = lacksB
+		}
 		switch hasA, hasB := a >= 0 && c.entries[a].result.Found, b >= 0 && c.entries[b].result.Found; {
 		case hasA && !hasB:
-			c.faultf(a, 0, "it has no backup")
+			c.faultf(a, 0, "%s", lacksB)
 		case hasB && !hasA:
-			c.faultf(b, 0, "it has no primary")
+			c.faultf(b, 0, "%s", lacksA)
 		case hasA:
 			pair := optimize.Problem{Groups: []optimize.Group{{Members: []int{0, 1}, Diverse: group.Diverse, Channels: group.Channels}}}
 			if err := c.verify(pair, []int{a, b}, nil); err != nil {
-				c.faultf(b, 0, "as the backup of lightpath %d: %s", a+1, plain.Replace(err.Error()))
+				c.faultf(b, 0, "as %s lightpath %d: %s", relation, a+1, plain.Replace(err.Error()))
 			}
 		}
 	}

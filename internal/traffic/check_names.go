@@ -36,6 +36,7 @@ func (c *checker) resolve(i int) {
 	from = p.From
 	if len(p.Hops) > 0 {
 		e.request.Slices, e.request.Transceiver, e.request.TransceiverMode = e.result.Path[0].Slices, p.Transceiver, p.TransceiverMode
+		e.request.CarrierGHz = p.CarrierGHz
 		first, last := e.result.Path[0].Link, e.result.Path[len(p.Hops)-1].Link
 		if first != topology.NoLink && last != topology.NoLink {
 			from, to = cmp.Or(from, c.t.Node(c.t.Link(first).From).Name), cmp.Or(to, c.t.Node(c.t.Link(last).To).Name)
@@ -91,7 +92,7 @@ func (c *checker) link(name string) (topology.LinkID, error) {
 
 // hop takes the link in the direction that leaves a node.
 func (c *checker) hop(h Hop, at string) (hop rwa.Hop, err error) {
-	hop.ReverseChannel = rwa.NoChannel
+	hop.ReverseChannel, hop.Regenerated = rwa.NoChannel, h.Regenerated
 	hop.Link, err = c.link(h.Link)
 	if err != nil {
 		return hop, err
@@ -174,6 +175,12 @@ func (c *checker) match(wanted optimize.Problem, origins []Origin, bySize bool) 
 		of = append(of, slices.Repeat([]Origin{origin}, origin.Lightpaths())...)
 	}
 	c.problem, c.served = wanted, slices.Repeat([]int{-1}, len(of))
+	c.isDisjoint = map[int]bool{}
+	for d, origin := range of {
+		if len(origin.DisjointFrom) > 0 {
+			c.isDisjoint[d] = true
+		}
+	}
 	waiting := map[key][]int{}
 	demandOrder, lightpathOrder := asListed(len(wanted.Demands)), asListed(len(c.entries))
 	if bySize {

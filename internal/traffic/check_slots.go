@@ -29,7 +29,7 @@ func (c *checker) slot(first *uint32, width uint32, thz float64) (int, error) {
 }
 
 // signal completes the result of a lightpath whose hops are known. It has the mode that it
-// states or, as in a CSV file, the best that its request, its route and its slot allow.
+// states or else the best that its request, its route and its slot allow.
 func (c *checker) signal(i int) error {
 	stated, e := &c.s.Lightpaths[i].Signal, &c.entries[i]
 	request, width := e.request, e.result.Path[0].Slices
@@ -39,6 +39,9 @@ func (c *checker) signal(i int) error {
 	statesMode := stated.Transceiver != "" || stated.TransceiverMode != "" || stated.Carriers != 0
 	if statesMode && (stated.Transceiver == "" || stated.TransceiverMode == "" || stated.Carriers == 0) {
 		return errors.New("give transceiver, transceiver_mode and carriers together")
+	}
+	if stated.CarrierGHz != 0 && stated.CarrierGHz != request.CarrierGHz {
+		return fmt.Errorf("it says that each carrier has %v GHz, which is not what its demand asks", stated.CarrierGHz)
 	}
 	if statesMode {
 		request.Transceiver, request.TransceiverMode = stated.Transceiver, stated.TransceiverMode
@@ -108,7 +111,7 @@ func (c *checker) bySize(demands []optimize.Demand) (demandOrder, lightpathOrder
 		case !e.result.Found:
 			offered[i].gbps = math.Inf(1)
 		case hasRates:
-			offered[i].gbps = c.mostGbps(e.result.Path)
+			offered[i].gbps = c.mostGbps(&e)
 		default:
 			offered[i].ghz = c.t.Grid().Span(0, e.result.Path[0].Slices).GHz()
 		}
@@ -121,18 +124,22 @@ func (c *checker) bySize(demands []optimize.Demand) (demandOrder, lightpathOrder
 	return smallestFirst(asked), smallestFirst(offered)
 }
 
-// mostGbps returns the highest rate that any mode could carry in a path's slot.
-func (c *checker) mostGbps(path rwa.Path) (most float64) {
-	grid, km := c.t.Grid(), path.Total(c.t, rwa.MetricKM)
-	room := grid.Span(0, path[0].Slices).GHz() - grid.Flex().GuardGHz
+// mostGbps returns the highest rate that any mode could carry in a lightpath's slot, and along its route.
+func (c *checker) mostGbps(e *entry) (most float64) {
+	grid, request := c.t.Grid(), e.request
+	room := grid.Span(0, request.Slices).GHz() - grid.Flex().GuardGHz
 	for _, transceiver := range c.t.Transceivers() {
 		for _, mode := range transceiver.Modes {
-			carriers := math.Floor(room/mode.GHz + 1e-9)
+			carriers := math.Floor(room/cmp.Or(request.CarrierGHz, mode.GHz) + 1e-9)
 			if !grid.Flexible() {
 				carriers = min(carriers, 1)
 			}
-			if mode.ReachKM == 0 || km <= mode.ReachKM {
-				most = max(most, carriers*mode.Gbps)
+			if carriers*mode.Gbps <= most {
+				continue
+			}
+			request.Transceiver, request.TransceiverMode = transceiver.Name, mode.Name
+			if result := rwa.ResultOf(c.state, &request, e.result.Path); rwa.Check(c.state, &request, &result) == nil {
+				most = carriers * mode.Gbps
 			}
 		}
 	}

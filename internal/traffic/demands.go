@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/spreadsheet"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/rwa/optimize"
 	"github.com/rwad/rwad/topology"
@@ -44,9 +45,15 @@ var signalColumns = []textfile.Column{
 	{Name: "transceiver_mode"},
 }
 
-// ReadDemands reads a table of demands, leaving out those with a count of 0. The
-// error lists every mistake. The warnings come with it too, since they may explain it.
+// ReadDemands reads one of GNPy's service files, or a table of demands, leaving out those with a count of 0.
+// The error lists every mistake. The warnings come with it too, since they may explain it.
 func ReadDemands(file string, data []byte, names *Names, defaults Defaults) (demands []Demand, warnings []string, err error) {
+	switch {
+	case spreadsheet.Matches(data):
+		return readServices(file, names, defaults, func(f *serviceFile) error { return f.readWorkbook(data) })
+	case isJSON(data):
+		return readServices(file, names, defaults, func(f *serviceFile) error { return f.readJSON(data) })
+	}
 	columns := demandColumns
 	if names.flexible || names.hasModes {
 		columns = slices.Concat(columns, signalColumns)
@@ -55,7 +62,7 @@ func ReadDemands(file string, data []byte, names *Names, defaults Defaults) (dem
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", file, err)
 	}
-	r := demandReader{table: table, names: names, defaults: defaults, mistakes: textfile.Mistakes{File: file}, ids: map[string]int{}}
+	r := demandReader{table: table, names: names, defaults: defaults, mistakes: textfile.Mistakes{File: file}, ids: ids{}}
 	for _, column := range columns[2:] {
 		if table.Has(column.Name) {
 			r.optional = append(r.optional, column.Name)
@@ -84,7 +91,7 @@ type demandReader struct {
 	defaults Defaults
 
 	mistakes       textfile.Mistakes
-	ids            map[string]int // the line of each
+	ids            ids
 	firstUncounted int
 	allowed        int // channels, over all rows
 }
@@ -165,7 +172,7 @@ func (r *demandReader) cell(d *Demand, row textfile.Row, column string) (err err
 		whole, err = textfile.Whole(text, 0, MaxLightpaths)
 		d.Count = int(whole)
 	case "id":
-		d.ID, err = text, r.claimID(text, row.Line)
+		d.ID, err = text, r.ids.claim(text, row.Line)
 	case "bidirectional":
 		request.Bidirectional, err = ParseBidirectional(text)
 	case "priority":
@@ -203,14 +210,17 @@ func (r *demandReader) cell(d *Demand, row textfile.Row, column string) (err err
 	return err
 }
 
-func (r *demandReader) claimID(id string, line int) error {
+// ids has the line of each demand's id.
+type ids map[string]int
+
+func (lines ids) claim(id string, line int) error {
 	if len(id) > topology.MaxNameBytes || strings.ContainsFunc(id, unicode.IsControl) {
 		return fmt.Errorf("%.32q is not one line of at most %d bytes", id, topology.MaxNameBytes)
 	}
-	if earlier, taken := r.ids[id]; taken {
+	if earlier, taken := lines[id]; taken {
 		return fmt.Errorf("%q is on line %d too", id, earlier)
 	}
-	r.ids[id] = line
+	lines[id] = line
 	return nil
 }
 

@@ -14,6 +14,7 @@ const maxCompared = 500_000
 
 // Names are those of a network, which may be a server's.
 type Names struct {
+	network          *rwav1.Topology
 	order, linkOrder []string
 	nodes, links     map[string]string // from a name or an alias to the name
 	compared         int
@@ -23,7 +24,7 @@ type Names struct {
 
 // NewNames collects a network's names.
 func NewNames(t *rwav1.Topology) *Names {
-	n := &Names{nodes: map[string]string{}, links: map[string]string{}}
+	n := &Names{network: t, nodes: map[string]string{}, links: map[string]string{}}
 	n.flexible, n.hasModes = t.GetGrid().GetFlexible() != nil, len(t.GetTransceivers()) > 0
 	for _, node := range t.GetNodes() {
 		n.order, n.nodes[node.GetName()] = append(n.order, node.GetName()), node.GetName()

@@ -19,6 +19,7 @@ type Solution struct {
 	Optimal    bool        `json:"optimal"`
 	Wanted     int         `json:"wanted"`
 	Placed     int         `json:"placed"`
+	Equipment  []Equipment `json:"equipment,omitzero"`
 	Lightpaths []Lightpath `json:"lightpaths,omitzero"`
 	// Flexible gives its CSV the column "slices".
 	Flexible bool `json:"-"`

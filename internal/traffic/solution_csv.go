@@ -1,8 +1,11 @@
 package traffic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,28 +27,47 @@ var solutionColumns = []textfile.Column{
 	{Name: "thz"},
 	{Name: "reverse_channel"},
 	{Name: "reverse_thz"},
-	{Name: "slices"}, // last, since only a flexible grid has it
+	{Name: "slices"},      // only on a flexible grid
+	{Name: "regenerated"}, // this and the rest only if some lightpath has a mode
+	{Name: "transceiver"},
+	{Name: "transceiver_mode"},
+	{Name: "carriers"},
+	{Name: "carrier_ghz"},
 }
 
 // CSV returns a row for each hop, and one for each lightpath that is not placed.
 func (s *Solution) CSV() []byte {
+	slicesColumn := slices.IndexFunc(solutionColumns, func(c textfile.Column) bool { return c.Name == "slices" })
+	hasModes := slices.ContainsFunc(s.Lightpaths, func(p Lightpath) bool { return p.TransceiverMode != "" })
+	var out []byte
+	add := func(cells ...string) {
+		cells = append(cells, make([]string, len(solutionColumns)-len(cells))...)
+		if !hasModes {
+			cells = cells[:slicesColumn+1]
+		}
+		if !s.Flexible {
+			cells = slices.Delete(cells, slicesColumn, slicesColumn+1)
+		}
+		out = textfile.AppendRow(out, cells...)
+	}
 	var header []string
 	for _, column := range solutionColumns {
 		header = append(header, column.Name)
 	}
-	if !s.Flexible {
-		header = header[:len(header)-1]
-	}
-	out := textfile.AppendRow(nil, header...)
-	add := func(cells ...string) { out = textfile.AppendRow(out, cells[:len(header)]...) }
+	add(header...)
 	for i, p := range s.Lightpaths {
 		number := strconv.Itoa(i + 1)
 		if len(p.Hops) == 0 {
-			add(number, p.ID, p.Role, p.From, p.To, "", "", "", "", "", "", "", "", "")
+			add(number, p.ID, p.Role, p.From, p.To)
 		}
 		for j, h := range p.Hops {
+			regenerated := ""
+			if h.Regenerated {
+				regenerated = "yes"
+			}
 			add(number, p.ID, p.Role, p.From, p.To, strconv.Itoa(j+1), h.Link, h.From, h.To,
-				channelCell(h.Channel), thzCell(h.THz), channelCell(h.ReverseChannel), thzCell(h.ReverseTHz), strconv.Itoa(int(h.Slices)))
+				channelCell(h.Channel), numberCell(h.THz), channelCell(h.ReverseChannel), numberCell(h.ReverseTHz), strconv.Itoa(int(h.Slices)),
+				regenerated, p.Transceiver, p.TransceiverMode, numberCell(float64(p.Carriers)), numberCell(p.CarrierGHz))
 		}
 	}
 	return out
@@ -58,11 +80,11 @@ func channelCell(channel *uint32) string {
 	return strconv.Itoa(int(*channel))
 }
 
-func thzCell(thz float64) string {
-	if thz == 0 {
+func numberCell(x float64) string {
+	if x == 0 {
 		return ""
 	}
-	return strconv.FormatFloat(thz, 'f', -1, 64)
+	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
 func readSolutionCSV(file string, data []byte) (*Solution, []string, error) {
@@ -106,10 +128,21 @@ func (r *solutionReader) row(row textfile.Row) error {
 			r.mistakes.Add(row.Line, cell[0], fmt.Errorf("%.64q is not %.64q, as on line %d of the same lightpath", here, cell[1], p.Line))
 		}
 	}
+	signal := Signal{Transceiver: text("transceiver"), TransceiverMode: text("transceiver_mode"), Carriers: r.count(row, "carriers"), CarrierGHz: r.frequency(row, "carrier_ghz")}
+	if !seen {
+		p.Signal = signal
+	} else if !reflect.DeepEqual(signal, Signal{}) && !reflect.DeepEqual(signal, p.Signal) {
+		r.mistakes.Add(row.Line, "", fmt.Errorf("the transceiver, its mode and its carriers are not as on line %d of the same lightpath", p.Line))
+	}
+	regenerated := cmp.Or(strings.ToLower(text("regenerated")), "no")
+	if !isYes(regenerated) && !isNo(regenerated) {
+		r.mistakes.Add(row.Line, "regenerated", fmt.Errorf("%.64q is neither yes nor no", regenerated))
+	}
 	hop := Hop{
-		Link: text("link"), From: text("from"), To: text("to"),
-		Channel: r.channel(row, "channel"), Slices: r.slices(row), THz: r.thz(row, "thz"),
-		ReverseChannel: r.channel(row, "reverse_channel"), ReverseTHz: r.thz(row, "reverse_thz"),
+		Regenerated: isYes(regenerated),
+		Link:        text("link"), From: text("from"), To: text("to"),
+		Channel: r.channel(row, "channel"), Slices: r.count(row, "slices"), THz: r.frequency(row, "thz"),
+		ReverseChannel: r.channel(row, "reverse_channel"), ReverseTHz: r.frequency(row, "reverse_thz"),
 	}
 	if hop == (Hop{}) {
 		return nil
@@ -131,18 +164,18 @@ func (r *solutionReader) channel(row textfile.Row, column string) *uint32 {
 	return new(uint32(channel))
 }
 
-func (r *solutionReader) slices(row textfile.Row) uint32 {
-	text := r.table.Text(row, "slices")
+func (r *solutionReader) count(row textfile.Row, column string) uint32 {
+	text := r.table.Text(row, column)
 	if text == "" {
 		return 0
 	}
-	slices, err := textfile.Whole(text, 1, wavelength.MaxChannels)
-	r.mistakes.Add(row.Line, "slices", err)
-	return uint32(slices)
+	count, err := textfile.Whole(text, 1, wavelength.MaxChannels)
+	r.mistakes.Add(row.Line, column, err)
+	return uint32(count)
 }
 
-// thz takes any comma as a decimal one, since no frequency has thousands.
-func (r *solutionReader) thz(row textfile.Row, column string) float64 {
+// frequency takes any comma as a decimal one, since no frequency has thousands.
+func (r *solutionReader) frequency(row textfile.Row, column string) float64 {
 	text := r.table.Text(row, column)
 	if text == "" {
 		return 0

@@ -31,6 +31,8 @@ type Demand struct {
 	// Protection, unless it is empty, gives each lightpath a backup that is diverse in these ways.
 	Protection    []rwav1.Diversity
 	BackupChannel rwav1.ChannelRelation
+	// DisjointFrom has the indexes of earlier demands with which it shares no link. A list with any has no protection.
+	DisjointFrom []int
 }
 
 // Defaults hold where a demand says nothing.
@@ -126,7 +128,10 @@ func Fill(set *rwav1.DemandSet, demands []Demand) []Origin {
 	for i := range demands {
 		d := &demands[i]
 		if len(d.Protection) == 0 {
-			add(d, "")
+			entry := add(d, "")
+			for _, other := range d.DisjointFrom {
+				set.Groups = append(set.Groups, &rwav1.DemandGroup{Members: []uint32{uint32(other), entry}, Diverse: []rwav1.Diversity{rwav1.Diversity_DIVERSITY_LINK}})
+			}
 			continue
 		}
 		for range d.Count {
