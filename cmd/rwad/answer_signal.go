@@ -46,6 +46,20 @@ func segmentText(s traffic.Segment) string {
 	return text + fmt.Sprintf(", margin %.2f", *s.MarginDB)
 }
 
+// marginText gives the least margin of some segments, if they have margins.
+func marginText(segments []traffic.Segment) string {
+	var least *float64
+	for _, s := range segments {
+		if s.MarginDB == nil {
+			return ""
+		}
+		if least == nil || *s.MarginDB < *least {
+			least = s.MarginDB
+		}
+	}
+	return figureText(least)
+}
+
 // addNearestMiss adds the route and mode that come nearest, if the answer has them.
 func (a answer) addNearestMiss(r *report) {
 	if len(a.NearestMiss) == 0 {

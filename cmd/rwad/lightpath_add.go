@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -73,14 +74,11 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 		}
 		warnOfIdleSeed(cmd, &f.demand.demand, out.GetLightpath() != nil && !out.GetRepeated() && out.Seed == nil)
 		warnOfUncheckedReach(cmd, &f.demand.demand, out.GetLightpath().GetPath())
-		answer := addAnswer{Found: out.GetLightpath() != nil, Repeated: out.GetRepeated(), Seed: out.Seed, lightpathEntry: newLightpathEntry(out.GetLightpath())}
-		if !answer.Found {
-			answer.Reason, answer.Detail = enumWord(out.GetBlocked().GetReason()), out.GetBlocked().GetDetail()
+		if out.GetLightpath() == nil {
+			return cmp.Or(show(cmd, *asJSON, blockedAnswer(out.GetBlocked())), errBlocked)
 		}
-		if err := show(cmd, *asJSON, answer); err != nil || answer.Found {
-			return err
-		}
-		return errBlocked
+		answer := addAnswer{Found: true, Repeated: out.GetRepeated(), Seed: out.Seed, lightpathEntry: newLightpathEntry(out.GetLightpath())}
+		return show(cmd, *asJSON, answer)
 	}
 	return cmd
 }
@@ -171,20 +169,15 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 	return path, nil
 }
 
-// An addAnswer is what "rwad lightpath add" prints. Its JSON form is a promise.
+// An addAnswer is what "rwad lightpath add" prints, unless it is blocked. Its JSON form is a promise.
 type addAnswer struct {
 	Found    bool    `json:"found"`
-	Reason   string  `json:"reason,omitzero"`
-	Detail   string  `json:"detail,omitzero"`
 	Repeated bool    `json:"repeated,omitzero"`
 	Seed     *uint64 `json:"seed,omitzero"`
 	*lightpathEntry
 }
 
 func (a addAnswer) report() *report {
-	if !a.Found {
-		return answer{Reason: a.Reason, Detail: a.Detail}.report()
-	}
 	r := &report{}
 	if a.Repeated {
 		r.linef("An earlier request added this lightpath; nothing has changed.")

@@ -102,7 +102,7 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 		for _, a := range s.Actions {
 			path := &rwav1.Path{
 				Cost: a.Cost, Unavoided: a.Unavoided,
-				Ghz: a.GHz, Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers,
+				Ghz: a.GHz, Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers, CarrierGhz: a.CarrierGHz,
 			}
 			for _, hop := range a.Hops {
 				path.Hops = append(path.Hops, hop.Message())

@@ -127,7 +127,7 @@ func (e *lightpathEntry) labelText() string {
 	return strings.Join(labels, " ")
 }
 
-// routeText lists the nodes. A reported route may have gaps.
+// routeText lists the nodes, and marks those that regenerate. A reported route may have gaps.
 func (e *lightpathEntry) routeText() string {
 	var b strings.Builder
 	for i, hop := range e.Hops {
@@ -136,6 +136,9 @@ func (e *lightpathEntry) routeText() string {
 			b.WriteString(hop.From)
 		case hop.From != e.Hops[i-1].To:
 			b.WriteString(", " + hop.From)
+		}
+		if hop.Regenerated {
+			b.WriteString(" (regenerated)")
 		}
 		b.WriteString(" > " + hop.To)
 	}
@@ -174,7 +177,7 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 			if slices.Contains(e.Hit, role) {
 				role += " (hit)"
 			}
-			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, leg.TransceiverMode, timeText(e.HeldUntil), e.labelText(), e.Name}
+			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, leg.TransceiverMode, marginText(leg.Segments), timeText(e.HeldUntil), e.labelText(), e.Name}
 		}
 		switch first := (&legEntry{Condition: e.Condition, Signal: e.Signal, Hops: e.Hops}); {
 		case e.Backup != nil:
@@ -187,7 +190,7 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 	}
 	r.linef("")
 	heading := spectrumHeading(hops)
-	r.filledColumns([]string{"ID", "PATH", "CONDITION", "NOTE", "ROUTE", heading, heading + " BACK", "MODE", "HELD UNTIL", "LABELS", "NAME"}, rows)
+	r.filledColumns([]string{"ID", "PATH", "CONDITION", "NOTE", "ROUTE", heading, heading + " BACK", "MODE", "MARGIN dB", "HELD UNTIL", "LABELS", "NAME"}, rows)
 }
 
 // A lightpathList is what "rwad lightpath list" prints.

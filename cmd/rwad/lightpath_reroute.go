@@ -34,8 +34,8 @@ func newLightpathRerouteCommand() *cobra.Command {
 		Short: "Move lightpaths to routes that work",
 		Long: `Route lightpaths again, one by one, under the constraints that each was added with.
 One that is blocked stays as it was. If just one path of a protected lightpath is up, only the other moves.
-A slot keeps its width, and a rate gets the best mode for the new route. --ghz, --gbps, --transceiver and
---transceiver-mode change what the lightpath asks for, from then on.
+A slot keeps its width, and a rate gets the best mode for the new route. --ghz, --gbps, --transceiver,
+--transceiver-mode and --carrier-ghz change what the lightpath asks for, from then on.
 
 Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -81,7 +81,9 @@ Exit status: 0 all rerouted, 1 some blocked, 2 any error.`,
 
 // resizeOf returns nil if no flag changes the signal.
 func resizeOf(d *rwav1.Demand) *rwav1.Resize {
-	resize := &rwav1.Resize{Ghz: d.GetGhz(), Gbps: d.GetGbps(), Transceiver: d.GetTransceiver(), TransceiverMode: d.GetTransceiverMode()}
+	resize := &rwav1.Resize{
+		Ghz: d.GetGhz(), Gbps: d.GetGbps(), Transceiver: d.GetTransceiver(), TransceiverMode: d.GetTransceiverMode(), CarrierGhz: d.GetCarrierGhz(),
+	}
 	if proto.Size(resize) == 0 {
 		return nil
 	}

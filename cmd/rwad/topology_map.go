@@ -14,7 +14,6 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/draw"
 	"github.com/rwad/rwad/internal/textfile"
-	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/topology"
 )
 
@@ -135,7 +134,10 @@ func addRoutes(m *draw.Map, spectrum *spectrumBuilder, a *answer) (err error) {
 	}
 	m.Caption = fmt.Sprintf("%s to %s: %s", a.Hops[0].From, a.Hops[len(a.Hops)-1].To, summary)
 	if a.TransceiverMode != "" {
-		m.Caption += ", " + modeText(a.Signal) + marginText(a.Segments)
+		m.Caption += ", " + modeText(a.Signal)
+		if margin := marginText(a.Segments); margin != "" {
+			m.Caption += ", margin " + margin + " dB"
+		}
 	}
 	if a.Lightable != nil && !*a.Lightable {
 		m.Caption += ", cannot be lit"
@@ -151,21 +153,6 @@ func addRoutes(m *draw.Map, spectrum *spectrumBuilder, a *answer) (err error) {
 		m.Caption += ". Backup: " + summary
 	}
 	return nil
-}
-
-// marginText gives the least margin of the segments, after a comma, if they have one.
-func marginText(segments []traffic.Segment) string {
-	least := math.Inf(1)
-	for _, segment := range segments {
-		if segment.MarginDB == nil {
-			return ""
-		}
-		least = min(least, *segment.MarginDB)
-	}
-	if len(segments) == 0 {
-		return ""
-	}
-	return fmt.Sprintf(", margin %.2f dB", least)
 }
 
 // traceRoute finds a route's links, and sums it up. Where its channel changes, each hop notes its own.

@@ -56,7 +56,7 @@ func (c *Controller) add(ctx context.Context, t *topology.Topology, a Addition) 
 		return out, err
 	}
 	if a.Protected {
-		out, err = c.reservePair(ctx, t, a.Reservation, &req)
+		out, err = c.reservePair(ctx, t, a.Reservation, &req, a.Explain)
 	} else {
 		out, err = c.place(ctx, a.Explain, func(ctx context.Context) (ted.Outcome, error) { return c.db.Reserve(ctx, t, a.Reservation, &req) })
 	}

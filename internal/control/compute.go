@@ -88,7 +88,7 @@ func (b *Blocked) addMiss(ctx context.Context, searcher *rwa.Searcher, state *rw
 	}
 	miss, err := searcher.NearestMiss(ctx, state, req)
 	if err == nil && len(miss.Path) > 0 {
-		b.Miss = &Miss{State: state, Result: miss}
+		b.Miss = &Miss{State: state, Request: *req, Result: miss}
 	}
 	return err
 }
@@ -114,13 +114,10 @@ func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.P
 	ted.Assume(state, req.AssumeFree, false)
 	ted.Assume(state, req.AssumeTaken, true)
 	req.AssumeFree, req.AssumeTaken = rwa.Usage{}, rwa.Usage{}
-	p := newPair(req, protection)
+	p := newPair(req, protection, explain)
 	layout, err := p.find(ctx, startBudget(ctx, DefaultTimeLimit), state)
 	if layout == nil {
-		if err == nil && explain {
-			err = p.blocked.addMiss(ctx, new(rwa.Searcher), state, req)
-		}
-		return Answer{State: state, Request: req, Blocked: p.blocked}, d.Locate(t, err)
+		return Answer{Blocked: p.blocked}, d.Locate(t, err)
 	}
 	legs := layout.Legs[0]
 	return Answer{State: state, Request: req, Result: legs[ted.Primary].Result, Backup: legs[ted.Backup].Result}, nil

@@ -32,7 +32,7 @@ type Ends struct {
 	From, To      string
 	Bidirectional rwa.Bidirectional
 	// The rest are a request's fields of the same names.
-	GHz, Gbps                    float64
+	GHz, Gbps, CarrierGHz        float64
 	Transceiver, TransceiverMode string
 }
 
@@ -48,8 +48,9 @@ type Blocked struct {
 
 // A Miss is the route and mode that come nearest to carrying a demand that is out of reach.
 type Miss struct {
-	State  *rwa.State
-	Result rwa.Result
+	State   *rwa.State
+	Request rwa.Request
+	Result  rwa.Result
 }
 
 // A Controller is safe for concurrent use.

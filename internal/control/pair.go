@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"iter"
 	"slices"
 	"strings"
 
@@ -18,11 +19,12 @@ import (
 type pair struct {
 	problem optimize.Problem
 	alike   bool        // either result may be the primary
-	kept    [2]*ted.Leg // by role: the leg that is held where it is, if any
+	kept    [2]*ted.Leg // by role: the leg that stays where it is, if any; the problem then has only the other
+	explain bool        // a pair that is out of reach gets the nearest miss of its first demand
 	blocked Blocked     // by the last search
 }
 
-func newPair(req *rwa.Request, protection ted.Protection) *pair {
+func newPair(req *rwa.Request, protection ted.Protection, explain bool) *pair {
 	backup := *req
 	backup.Via, backup.Include = nil, nil
 	if backup.Mode == rwa.ModeAssign {
@@ -43,25 +45,49 @@ func newPair(req *rwa.Request, protection ted.Protection) *pair {
 	return &pair{
 		problem: optimize.Problem{Demands: []optimize.Demand{{Request: *req}, {Request: backup}}, Groups: []optimize.Group{apart}},
 		alike:   len(req.Via)+len(req.Include) == 0,
+		explain: explain,
 	}
 }
 
-// keep holds the primary or the backup on its path.
-func (p *pair) keep(role ted.Role, leg *ted.Leg, path rwa.Path) {
-	req := &p.problem.Demands[role].Request
-	soft := slices.DeleteFunc(slices.Clone(req.Exclude), func(e rwa.Exclusion) bool { return !e.Soft })
-	*req = rwa.Request{From: req.From, To: req.To, Mode: rwa.ModeAssign, Bidirectional: req.Bidirectional, Metric: req.Metric, Exclude: soft}
-	req.Slices = path[0].Slices
-	slot := func(first int) wavelength.Set { return wavelength.Range(first, first+path[0].Width()-1) }
-	for _, hop := range path {
-		links := []topology.LinkID{hop.Link}
-		req.Via = append(req.Via, rwa.Link(hop.Link))
-		req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Downstream, Allowed: slot(hop.Channel)})
-		if hop.ReverseChannel != rwa.NoChannel {
-			req.Channels = append(req.Channels, rwa.ChannelRule{Links: links, Direction: rwa.Upstream, Allowed: slot(hop.ReverseChannel)})
+// keep leaves the primary or the backup of a lightpath as it is, and so lights it on a state.
+// What keeps the two apart becomes constraints on the other.
+func (p *pair) keep(state *rwa.State, l *ted.Lightpath, role ted.Role) {
+	t, leg := state.Topology(), l.Leg(role)
+	path, _ := leg.Route.Path(t) // it is up, and so whole
+	ted.Assume(state, path.Usage(t), true)
+	p.problem.Demands, p.problem.Groups = slices.Delete(p.problem.Demands, int(role), int(role)+1), nil
+	p.alike, p.kept[role] = false, leg
+
+	req := &p.problem.Demands[0].Request
+	req.Exclude = slices.Concat(req.Exclude, l.Protection.Exclusions(t, leg.Route))
+	for direction, taken := range channelsOf(path) {
+		rule := rwa.ChannelRule{Direction: direction}
+		switch {
+		case l.Protection.SameChannel:
+			rule.Allowed, req.Slices = taken, path[0].Slices
+		case l.Protection.DifferentChannel:
+			rule.Allowed = wavelength.Range(0, t.Grid().Channels()-1).Without(taken)
+		default:
+			return
+		}
+		req.Channels = append(slices.Clip(req.Channels), rule)
+	}
+}
+
+// channelsOf yields each direction that a path lights, with the channels or slices that it has there on any link.
+func channelsOf(path rwa.Path) iter.Seq2[rwa.Direction, wavelength.Set] {
+	return func(yield func(rwa.Direction, wavelength.Set) bool) {
+		var there, back wavelength.Set
+		for _, hop := range path {
+			there = there.Union(wavelength.Range(hop.Channel, hop.Channel+hop.Width()-1))
+			if hop.ReverseChannel != rwa.NoChannel {
+				back = back.Union(wavelength.Range(hop.ReverseChannel, hop.ReverseChannel+hop.Width()-1))
+			}
+		}
+		if yield(rwa.Downstream, there) && !back.Empty() {
+			yield(rwa.Upstream, back)
 		}
 	}
-	p.alike, p.kept[role] = false, leg
 }
 
 // find returns nil if the pair is blocked. Its errors name the fields of a request.
@@ -76,12 +102,20 @@ func (p *pair) find(ctx context.Context, budget *timeBudget, state *rwa.State) (
 		return nil, err
 	}
 	p.blocked = Blocked{Reason: solution.Reason, Detail: solution.Detail}
+	if !solution.Found && p.explain {
+		return nil, p.blocked.addMiss(ctx, new(rwa.Searcher), state, &demands[0].Request)
+	}
 	if !solution.Found {
 		return nil, nil
 	}
-	legs := make([]ted.Choice, 2)
-	for role := range legs {
-		legs[role] = ted.Choice{Request: &demands[role].Request, Result: &solution.Results[role], Kept: p.kept[role]}
+	legs, next := make([]ted.Choice, 2), 0
+	for role, kept := range p.kept {
+		if kept != nil {
+			legs[role] = ted.Choice{Kept: kept}
+			continue
+		}
+		legs[role] = ted.Choice{Request: &demands[next].Request, Result: &solution.Results[next]}
+		next++
 	}
 	if p.alike && better(legs[ted.Backup].Result, legs[ted.Primary].Result) {
 		slices.Reverse(legs)
@@ -105,13 +139,13 @@ func (c *Controller) beginPair(ctx context.Context, req *rwa.Request) (budget *t
 	return c.begin(ctx, c.changes.pairs, DefaultTimeLimit)
 }
 
-func (c *Controller) reservePair(ctx context.Context, t *topology.Topology, r ted.Reservation, req *rwa.Request) (Outcome, error) {
+func (c *Controller) reservePair(ctx context.Context, t *topology.Topology, r ted.Reservation, req *rwa.Request, explain bool) (Outcome, error) {
 	budget, giveBack, err := c.beginPair(ctx, req)
 	if err != nil {
 		return Outcome{}, err
 	}
 	defer giveBack()
-	p := newPair(req, r.Protection)
+	p := newPair(req, r.Protection, explain)
 	all, repeated, err := c.db.ReserveAll(ctx, t, []ted.Reservation{r}, func(state *rwa.State) (*ted.Layout, error) {
 		return p.find(ctx, budget.reserve(), state)
 	})
@@ -122,14 +156,14 @@ func (c *Controller) reservePair(ctx context.Context, t *topology.Topology, r te
 }
 
 // reroutePair moves a protected lightpath. With spare set, a leg that is the only one up stays, since it carries the traffic.
-func (c *Controller) reroutePair(ctx context.Context, t *topology.Topology, old *ted.Lightpath, req *rwa.Request, stored []byte, spare bool) (out Outcome, err error) {
+func (c *Controller) reroutePair(ctx context.Context, t *topology.Topology, old *ted.Lightpath, req *rwa.Request, r Rerouting, spare bool) (out Outcome, err error) {
 	budget, giveBack, err := c.beginPair(ctx, req)
 	if err != nil {
 		return out, err
 	}
 	defer giveBack()
-	out.Lightpath, err = c.db.AmendPair(ctx, t, old, stored, func(state *rwa.State) (*ted.Layout, error) {
-		p := newPair(req, old.Protection)
+	out.Lightpath, err = c.db.AmendPair(ctx, t, old, r.Stored, func(state *rwa.State) (*ted.Layout, error) {
+		p := newPair(req, old.Protection, r.Explain)
 		primaryUp, backupUp := old.LegProblem(state, ted.Primary) == nil, old.LegProblem(state, ted.Backup) == nil
 		keepsOne := spare && primaryUp != backupUp
 		if keepsOne {
@@ -137,8 +171,7 @@ func (c *Controller) reroutePair(ctx context.Context, t *topology.Topology, old 
 			if backupUp {
 				role = ted.Backup
 			}
-			path, _ := old.Leg(role).Route.Path(t) // it is up, and so whole
-			p.keep(role, old.Leg(role), path)
+			p.keep(state, old, role)
 		}
 		layout, err := p.find(ctx, budget.reserve(), state)
 		out.Blocked = p.blocked

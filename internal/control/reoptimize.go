@@ -8,7 +8,6 @@ import (
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize"
-	"github.com/rwad/rwad/topology"
 )
 
 // A Reoptimization asks for a plan that moves reserved lightpaths to better paths.
@@ -22,7 +21,7 @@ type Reoptimization struct {
 
 // A Plan changes nothing until [ted.DB.Apply] is given its steps.
 type Plan struct {
-	Topology          *topology.Topology
+	State             *rwa.State // on which it was made
 	Fixed             []Fixed
 	Considered, Moved int
 	// Solution is nil if no lightpath could be considered. Its steps are the actions of Steps, in the same order.
@@ -55,7 +54,7 @@ func (c *Controller) Reoptimize(ctx context.Context, r Reoptimization) (*Plan, e
 		return nil, err
 	}
 	state := draft.State()
-	plan, problem := &Plan{Topology: state.Topology()}, &optimize.Problem{Objective: r.Objective, Detours: r.Detours}
+	plan, problem := &Plan{State: state}, &optimize.Problem{Objective: r.Objective, Detours: r.Detours}
 	var ids []string // of the problem's demands
 	for _, l := range chosen {
 		demand, err := c.movable(draft, state, l)
@@ -74,7 +73,7 @@ func (c *Controller) Reoptimize(ctx context.Context, r Reoptimization) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
-	return plan, plan.addSteps(draft, state, ids, problem)
+	return plan, plan.addSteps(draft, ids, problem)
 }
 
 // movable returns a lightpath's demand for a set, or why it must stay. The set's
@@ -103,15 +102,16 @@ func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpat
 }
 
 // addSteps turns the solution's steps into those that ted can apply.
-func (p *Plan) addSteps(draft *ted.Draft, state *rwa.State, ids []string, problem *optimize.Problem) (err error) {
+func (p *Plan) addSteps(draft *ted.Draft, ids []string, problem *optimize.Problem) (err error) {
 	actions := make([]ted.Action, len(p.Solution.Steps))
 	for i, step := range p.Solution.Steps {
-		result := new(rwa.ResultOf(state, &problem.Demands[step.Demand].Request, step.Path))
+		req := &problem.Demands[step.Demand].Request
+		result := new(rwa.ResultOf(p.State, req, step.Path))
 		if step.Setup && !step.Temporary {
 			result = &p.Solution.Results[step.Demand]
 			p.Moved++
 		}
-		actions[i] = ted.Action{ID: ids[step.Demand], Setup: step.Setup, Leg: ted.LegOf(p.Topology, result)}
+		actions[i] = ted.Action{ID: ids[step.Demand], Setup: step.Setup, Leg: ted.LegOf(p.State.Topology(), req, result)}
 	}
 	p.Steps, err = draft.Steps(actions)
 	return err

@@ -28,7 +28,7 @@ type Rerouting struct {
 	Explain    bool // say in words why it is blocked
 }
 
-// Reroute gives a lightpath the best path that there is, with its own channels counted as free. If it is blocked, it stays.
+// Reroute gives a lightpath the best path that there is, with all that it holds counted as free. If it is blocked, it stays.
 func (c *Controller) Reroute(ctx context.Context, r Rerouting) (out Outcome, err error) {
 	err = c.OnTopology(ctx, func(t *topology.Topology) (err error) {
 		out, err = c.reroute(ctx, t, r)
@@ -77,7 +77,7 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 		keepWidth(t, old, &req)
 	}
 	if old.Backup != nil {
-		out, err = c.reroutePair(ctx, t, old, &req, r.Stored, byOwnDemand)
+		out, err = c.reroutePair(ctx, t, old, &req, r, byOwnDemand)
 	} else {
 		out, err = c.place(ctx, r.Explain, func(ctx context.Context) (ted.Outcome, error) { return c.db.Amend(ctx, t, old, &req, r.Stored) })
 	}
@@ -93,6 +93,7 @@ func (c *Controller) demandOf(t *topology.Topology, l *ted.Lightpath) (Demand, e
 	} else {
 		mode, _ := l.Signal.ModeIn(t) // if it is gone, the search refuses its name
 		ends.Transceiver, ends.TransceiverMode, ends.Gbps = l.Signal.Transceiver, l.Signal.Mode, float64(l.Signal.Carriers)*mode.Gbps
+		ends.CarrierGHz = l.Signal.CarrierGHz
 	}
 	stored := l.Request
 	if l.Amended != nil {
@@ -103,23 +104,32 @@ func (c *Controller) demandOf(t *topology.Topology, l *ted.Lightpath) (Demand, e
 		return demand, err
 	}
 	var req rwa.Request
-	if err := demand.Resolve(t, &req); err == nil && len(req.Channels) > 0 {
+	switch err := demand.Resolve(t, &req); {
+	case err != nil: // the caller meets it again
+	case len(req.Channels) > 0:
 		return nil, errors.New("channels: they are numbers on another grid, and mean other frequencies on this one")
+	case req.Slices != 0 && choosesMode(t, &req):
+		return nil, errors.New("slices: they were counted on another grid, and mean another width on this one")
 	}
 	return demand, nil
+}
+
+func choosesMode(t *topology.Topology, req *rwa.Request) bool {
+	return req.Transceiver != "" || req.TransceiverMode != "" || req.Gbps > 0 && len(t.Transceivers()) > 0
 }
 
 // keepWidth makes a lightpath's own request ask for the width that it has, whatever
 // the grid and its guard have become. A request that chooses a mode is left to choose.
 func keepWidth(t *topology.Topology, l *ted.Lightpath, req *rwa.Request) {
 	ghz := float64(l.Route.WidthMHz()) / 1e3
-	choosesMode := req.Transceiver != "" || req.TransceiverMode != "" || req.Gbps > 0 && len(t.Transceivers()) > 0
 	switch {
-	case ghz == 0 || choosesMode:
+	case choosesMode(t, req):
+	case ghz == 0:
+		req.Slices = 0 // a slot has become a channel
 	case t.Grid().Flexible():
 		req.GHz, req.Slices = 0, int(math.Ceil(ghz/t.Grid().SpacingGHz()))
 	case req.GHz == 0:
-		req.GHz = ghz
+		req.GHz, req.Slices = ghz, 0
 	}
 }
 

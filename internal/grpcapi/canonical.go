@@ -85,7 +85,7 @@ func recall(form []byte, ends control.Ends) (control.Demand, error) {
 	if m == nil {
 		m = &rwav1.Demand{
 			Source: ends.From, Destination: ends.To, Bidirectional: rwav1.Bidirectional(slices.Index(bidirectionals, ends.Bidirectional)),
-			Ghz: ends.GHz, Gbps: ends.Gbps, Transceiver: ends.Transceiver, TransceiverMode: ends.TransceiverMode,
+			Ghz: ends.GHz, Gbps: ends.Gbps, CarrierGhz: ends.CarrierGHz, Transceiver: ends.Transceiver, TransceiverMode: ends.TransceiverMode,
 		}
 	}
 	return demand{m}, err

@@ -122,13 +122,13 @@ func wholeMHz(mhz float64) int64 {
 func legOf(m *rwav1.Path) ted.Leg {
 	leg := ted.Leg{
 		Cost: m.GetCost(), Unavoided: m.GetUnavoided(),
-		Signal: ted.Signal{Transceiver: m.GetTransceiver(), Mode: m.GetTransceiverMode(), Carriers: int(m.GetCarriers())},
+		Signal: ted.Signal{Transceiver: m.GetTransceiver(), Mode: m.GetTransceiverMode(), Carriers: int(m.GetCarriers()), CarrierGHz: m.GetCarrierGhz()},
 	}
 	for _, hop := range m.GetHops() {
 		stored := ted.Hop{
 			Link: hop.GetLink(), From: hop.GetFromNode(), To: hop.GetToNode(),
 			MHz: wholeMHz(hop.GetChannel().GetThz() * 1e6), ReverseMHz: wholeMHz(hop.GetReverseChannel().GetThz() * 1e6),
-			WidthMHz: wholeMHz(m.GetGhz() * 1e3),
+			WidthMHz: wholeMHz(m.GetGhz() * 1e3), Regenerated: hop.GetRegenerated(),
 		}
 		if stored.ReverseMHz != 0 {
 			stored.ReverseWidthMHz = stored.WidthMHz
@@ -138,19 +138,19 @@ func legOf(m *rwav1.Path) ted.Leg {
 	return leg
 }
 
-func pathMessage(t *topology.Topology, result *rwa.Result) *rwav1.Path {
+func pathMessage(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rwav1.Path {
 	m := &rwav1.Path{}
-	describePath(m, t, result)
+	describePath(m, t, req, result)
 	return m
 }
 
-func describePath(m *rwav1.Path, t *topology.Topology, result *rwa.Result) {
+func describePath(m *rwav1.Path, t *topology.Topology, req *rwa.Request, result *rwa.Result) {
 	m.Hops, m.Cost, m.Lightable, m.Unavoided = hopMessages(t, result.Path), result.Cost, result.Lightable, result.Unavoided
 	if len(result.Path) > 0 && result.Path[0].Slices != 0 {
 		m.Ghz = t.Grid().Span(0, result.Path[0].Slices).GHz()
 	}
 	m.Transceiver, m.TransceiverMode, m.Carriers = result.Transceiver, result.TransceiverMode, uint32(result.Carriers)
-	m.Segments = segmentMessages(t, result.Segments)
+	m.CarrierGhz, m.Segments = req.CarrierGHz, segmentMessages(t, result.Segments)
 }
 
 // hopMessages allocates the hops together, and lets those on one channel share its message.
@@ -186,29 +186,18 @@ func channelMessage(grid wavelength.Grid, channel, slices int, previous *rwav1.C
 }
 
 // storedPathMessage is the inverse of legOf.
-func storedPathMessage(t *topology.Topology, leg ted.Leg) *rwav1.Path {
+func storedPathMessage(state *rwa.State, leg ted.Leg) *rwav1.Path {
+	t := state.Topology()
 	m := &rwav1.Path{
 		Cost: leg.Cost, Lightable: true, Unavoided: leg.Unavoided, Hops: make([]*rwav1.Hop, len(leg.Route)), Ghz: float64(leg.Route.WidthMHz()) / 1e3,
-		Transceiver: leg.Signal.Transceiver, TransceiverMode: leg.Signal.Mode, Carriers: uint32(leg.Signal.Carriers),
+		Transceiver: leg.Signal.Transceiver, TransceiverMode: leg.Signal.Mode, Carriers: uint32(leg.Signal.Carriers), CarrierGhz: leg.Signal.CarrierGHz,
+		Segments: storedSegmentMessages(state, leg),
 	}
 	for i, hop := range leg.Route {
 		m.Hops[i] = &rwav1.Hop{
-			Link: hop.Link, FromNode: hop.From, ToNode: hop.To,
+			Link: hop.Link, FromNode: hop.From, ToNode: hop.To, Regenerated: hop.Regenerated,
 			Channel: frequencyMessage(t.Grid(), hop.MHz, hop.WidthMHz), ReverseChannel: frequencyMessage(t.Grid(), hop.ReverseMHz, hop.ReverseWidthMHz),
 		}
-	}
-	if leg.Signal.Mode != "" {
-		m.Segments = []*rwav1.Segment{storedSegmentMessage(t, leg.Route)}
-	}
-	return m
-}
-
-// storedSegmentMessage has a length only if the topology has the whole route.
-func storedSegmentMessage(t *topology.Topology, route ted.Route) *rwav1.Segment {
-	m := &rwav1.Segment{FromNode: route[0].From, ToNode: route[len(route)-1].To}
-	path, err := route.Path(t)
-	if km, known := ted.LengthKM(t, path); known && err == nil {
-		m.Km = &km
 	}
 	return m
 }

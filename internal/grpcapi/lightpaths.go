@@ -156,7 +156,7 @@ func legMessage(state *rwa.State, l *ted.Lightpath, role ted.Role) *rwav1.Leg {
 	if leg == nil {
 		return nil
 	}
-	out := &rwav1.Leg{Condition: rwav1.Condition_CONDITION_UP, Path: storedPathMessage(state.Topology(), *leg)}
+	out := &rwav1.Leg{Condition: rwav1.Condition_CONDITION_UP, Path: storedPathMessage(state, *leg)}
 	if problem := l.LegProblem(state, role); problem != nil {
 		out.Condition, out.Problem = rwav1.Condition_CONDITION_STRANDED, validText(problem.Error())
 		if errors.Is(problem, ted.ErrDown) {

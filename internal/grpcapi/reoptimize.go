@@ -46,7 +46,7 @@ func planMessage(plan *control.Plan) *rwav1.Plan {
 		out := &rwav1.PlanStep{Before: step.Before, After: step.After}
 		for i, a := range step.Actions {
 			out.Actions = append(out.Actions, &rwav1.PlanAction{
-				Id: a.ID, Setup: a.Setup, Path: storedPathMessage(plan.Topology, a.Leg), Temporary: solved[i].Temporary,
+				Id: a.ID, Setup: a.Setup, Path: storedPathMessage(plan.State, a.Leg), Temporary: solved[i].Temporary,
 			})
 		}
 		m.Steps, solved = append(m.Steps, out), solved[len(step.Actions):]

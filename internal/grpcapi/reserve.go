@@ -57,7 +57,7 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
 	}
 	path := in.GetPath()
-	r.Signal = ted.Signal{Transceiver: path.GetTransceiver(), Mode: path.GetTransceiverMode(), Carriers: int(path.GetCarriers())}
+	r.Signal = ted.Signal{Transceiver: path.GetTransceiver(), Mode: path.GetTransceiverMode(), Carriers: int(path.GetCarriers()), CarrierGHz: path.GetCarrierGhz()}
 	r.Protection, err = protectionOf(in.GetProtection())
 	if err != nil {
 		return r, err
@@ -111,16 +111,17 @@ func resized(t *topology.Topology, own *rwav1.Demand, to *rwav1.Resize) *rwav1.D
 	d, rateChoosesMode := proto.CloneOf(own), len(t.Transceivers()) > 0
 	switch {
 	case to.GetGhz() != 0:
-		d.Transceiver, d.TransceiverMode = "", ""
+		d.Transceiver, d.TransceiverMode, d.CarrierGhz, d.Slices = "", "", 0, 0
 		if rateChoosesMode {
 			d.Gbps = 0
 		}
 	case to.GetTransceiver() != "":
-		d.Ghz, d.TransceiverMode = 0, ""
+		d.Ghz, d.Slices, d.TransceiverMode = 0, 0, ""
 	case rateChoosesMode:
-		d.Ghz = 0
+		d.Ghz, d.Slices = 0, 0
 	}
 	d.Ghz, d.Gbps = cmp.Or(to.GetGhz(), d.GetGhz()), cmp.Or(to.GetGbps(), d.GetGbps())
+	d.CarrierGhz = cmp.Or(to.GetCarrierGhz(), d.GetCarrierGhz())
 	d.Transceiver, d.TransceiverMode = cmp.Or(to.GetTransceiver(), d.GetTransceiver()), cmp.Or(to.GetTransceiverMode(), d.GetTransceiverMode())
 	return d
 }

@@ -11,7 +11,7 @@ func response(a control.Answer, wantElements bool) *rwav1.ComputeResponse {
 	if a.Result == nil {
 		blocked := blockedMessage(a.Blocked)
 		if miss := a.Blocked.Miss; wantElements && miss != nil {
-			addElements(blocked.NearestMiss, miss.State, a.Request, &miss.Result)
+			addElements(blocked.NearestMiss, miss.State, &miss.Request, &miss.Result)
 		}
 		return &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Blocked{Blocked: blocked}}
 	}
@@ -22,8 +22,7 @@ func response(a control.Answer, wantElements bool) *rwav1.ComputeResponse {
 		path     rwav1.Path
 	})
 	all.response.Answer, all.answer.Path = &all.answer, &all.path
-	describePath(&all.path, t, result)
-	all.path.CarrierGhz = req.CarrierGHz
+	describePath(&all.path, t, req, result)
 	if req.WantUsable {
 		for i, usable := range result.Usable {
 			all.path.Hops[i].Usable = ChannelSetMessage(usable.Channels)
@@ -33,8 +32,7 @@ func response(a control.Answer, wantElements bool) *rwav1.ComputeResponse {
 		}
 	}
 	if a.Backup != nil {
-		all.response.Backup = pathMessage(t, a.Backup)
-		all.response.Backup.CarrierGhz = req.CarrierGHz
+		all.response.Backup = pathMessage(t, req, a.Backup)
 	}
 	if wantElements {
 		addElements(&all.path, a.State, req, result)
@@ -55,7 +53,7 @@ func seedOf(req *rwa.Request) *uint64 {
 func blockedMessage(b control.Blocked) *rwav1.Blocked {
 	m := &rwav1.Blocked{Reason: reasons[b.Reason], Detail: validText(b.Detail)}
 	if b.Miss != nil {
-		m.NearestMiss = pathMessage(b.Miss.State.Topology(), &b.Miss.Result)
+		m.NearestMiss = pathMessage(b.Miss.State.Topology(), &b.Miss.Request, &b.Miss.Result)
 	}
 	return m
 }

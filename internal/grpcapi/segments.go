@@ -2,6 +2,7 @@ package grpcapi
 
 import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
+	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
@@ -22,6 +23,22 @@ func segmentMessages(t *topology.Topology, segments []rwa.Segment) (out []*rwav1
 			m.OsnrDb, m.CdPsNm, m.PmdPs, m.PdlDb = new(s.OSNRdB), new(s.CD), new(s.PMD), new(s.PDL)
 		}
 		out = append(out, m)
+	}
+	return out
+}
+
+// storedSegmentMessages gives the figures of a leg that has a mode. Where the topology has lost that, or
+// some of the route, it gives only the ends of each segment.
+func storedSegmentMessages(state *rwa.State, leg ted.Leg) []*rwav1.Segment {
+	out := segmentMessages(state.Topology(), leg.Segments(state))
+	if len(out) > 0 || leg.Signal.Mode == "" {
+		return out
+	}
+	for i, hop := range leg.Route {
+		if i == 0 || hop.Regenerated {
+			out = append(out, &rwav1.Segment{FromNode: hop.From})
+		}
+		out[len(out)-1].ToNode = hop.To
 	}
 	return out
 }

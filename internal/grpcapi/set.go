@@ -116,6 +116,8 @@ func modeFieldOf(path *rwav1.GivenPath) string {
 		return "transceiver_mode"
 	case path.GetCarriers() != 0:
 		return "carriers"
+	case path.GetCarrierGhz() != 0:
+		return "carrier_ghz"
 	}
 	return ""
 }
@@ -204,7 +206,7 @@ func (s *demandSet) solutionMessage(solution *optimize.Solution) *rwav1.SetSolut
 	for i := range solution.Results {
 		result, m := &solution.Results[i], &rwav1.SetResult{Demand: uint32(s.origin[i])}
 		if result.Found {
-			m.Answer = &rwav1.SetResult_Path{Path: pathMessage(t, result)}
+			m.Answer = &rwav1.SetResult_Path{Path: pathMessage(t, &s.problem.Demands[i].Request, result)}
 		} else {
 			m.Answer = &rwav1.SetResult_Blocked{Blocked: &rwav1.Blocked{Reason: reasons[cmp.Or(result.Reason, solution.Reason)]}}
 		}

@@ -68,7 +68,7 @@ func TestACurrentPathCannotNameAMode(t *testing.T) {
 		return err
 	}
 	c.ok(nil, optimize(""))
-	for field, value := range map[string]string{"transceiver": `"T"`, "transceiver_mode": `"100G"`, "carriers": "1"} {
+	for field, value := range map[string]string{"transceiver": `"T"`, "transceiver_mode": `"100G"`, "carriers": "1", "carrier_ghz": "50"} {
 		wantViolation(t, optimize(field+": "+value), "set.demands[0].current."+field)
 	}
 }

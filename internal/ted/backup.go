@@ -15,7 +15,6 @@ import (
 	"github.com/rwad/rwad/internal/store"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
 )
 
 // ErrBadImport is wrapped by the error for an import that is malformed, or does not fit what is there.
@@ -45,15 +44,15 @@ type Archive struct {
 	// Stale says that the store could not be reached, so that other replicas may know of later changes.
 	Stale bool
 
-	topology *topology.Topology
-	entries  []entry
+	pools   *rwa.State // see [model.poolsAlone]
+	entries []entry
 }
 
 // Archive fails without the store, unless it is allowed to give this replica's copy.
 func (db *DB) Archive(ctx context.Context, allowStale bool) (*Archive, error) {
 	var b *Archive
 	op := &operation{orStale: allowStale, run: func(tx *txn) error {
-		b = &Archive{topology: tx.topology}
+		b = &Archive{pools: tx.poolsAlone()}
 		for _, e := range tx.entries {
 			if e.Offer == nil && e.Lease == nil && (e.Topology == nil || tx.topologyIsState()) {
 				b.entries = append(b.entries, entry{record: e.record, key: e.key})
@@ -98,11 +97,10 @@ func (b *Archive) Write(w io.Writer) error {
 	for i := range b.entries {
 		format = max(format, b.entries[i].exportFormat())
 	}
-	idle := rwa.NewState(b.topology)
 	out := bufio.NewWriterSize(w, 64<<10)
 	fmt.Fprintf(out, `{"rwad_state": %d, "records": [`, format)
 	for i, e := range b.entries {
-		line, err := json.Marshal(exported{record: e.record, Stranded: e.Lightpath != nil && e.Lightpath.Problem(idle) != nil})
+		line, err := json.Marshal(exported{record: e.record, Stranded: e.Lightpath != nil && e.Lightpath.Problem(b.pools) != nil})
 		if err != nil {
 			return err
 		}
@@ -122,6 +120,7 @@ func (db *DB) Import(ctx context.Context, r io.Reader) (added int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	db.prepareImport(ctx, records)
 	errRehearsed := errors.New("rehearsed")
 	if err := db.view(ctx, func(tx *txn) error {
 		for i := range records {
@@ -204,7 +203,7 @@ func topologyFirst(records []exported) ([]exported, error) {
 			return nil, fmt.Errorf("%w record %d, the topology: %w", ErrBadImport, r.place, err)
 		}
 		// Replicas take the digest on trust, so it is worked out afresh.
-		packed, err := storeTopology(r.Topology.parsed)
+		packed, err := storeTopology(r.Topology.idle)
 		if err != nil {
 			return nil, err
 		}
@@ -294,7 +293,7 @@ func (tx *txn) adoptLightpath(r *exported) error {
 	if err := l.checkSecond(); err != nil {
 		return err
 	}
-	if err := l.Problem(tx.idle()); err != nil && !r.Stranded {
+	if err := l.Problem(tx.idle); err != nil && !r.Stranded {
 		return err
 	}
 	tx.put(r.record)
@@ -316,6 +315,9 @@ func (tx *txn) adoptLightpath(r *exported) error {
 			if node := tx.topology.Node(id); tx.state.ConvertersInUse(id) > node.Converters && !r.Stranded {
 				return fmt.Errorf("node %q has no converter left for it", node.Name)
 			}
+		}
+		if err := checkRegenerators(tx.state, path.Usage(tx.topology).Regenerators); err != nil && !r.Stranded {
+			return err
 		}
 	}
 	return nil

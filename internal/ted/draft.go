@@ -104,7 +104,7 @@ func (d *Draft) forgetReports(step Step) {
 		path, _ := a.Route.Path(d.tx.topology) // play refuses a route that is not whole
 		for slot := range d.tx.slots(path) {
 			for _, e := range slices.Collect(d.tx.claimants(slot)) {
-				if !a.Setup && e.Lightpath == nil && e.Used == nil && slices.Equal(e.path, path) {
+				if !a.Setup && e.Lightpath == nil && e.Used == nil && sameLight(e.path, path) {
 					d.tx.delete(e.key)
 				}
 			}

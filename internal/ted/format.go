@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/store"
+	"github.com/rwad/rwad/topology"
 )
 
 // format returns the earliest format in which no release would misread the record.
@@ -16,7 +18,7 @@ import (
 func (r *record) format() store.Format {
 	routes := r.routes()
 	switch {
-	case routes[0].WidthMHz() != 0, routes[1].WidthMHz() != 0,
+	case routes[0].WidthMHz() != 0, routes[1].WidthMHz() != 0, routes[0].isRegenerated(), routes[1].isRegenerated(),
 		r.Lightpath != nil && r.Lightpath.needsFormat2(),
 		r.Used != nil && len(r.Used.Bands) > 0,
 		r.Topology != nil && r.Topology.needsFormat2():
@@ -26,7 +28,9 @@ func (r *record) format() store.Format {
 }
 
 // format2Words are what a stored request, which is compact JSON, cannot have in format 1.
-var format2Words = []string{`"ghz":`, `"slices":`, `"transceiver":`, `"transceiver_mode":`, `"algorithm":"last-fit"`, `"policy":"last-fit"`}
+var format2Words = []string{
+	`"ghz":`, `"slices":`, `"transceiver":`, `"transceiver_mode":`, `"carrier_ghz":`, `"algorithm":"last-fit"`, `"policy":"last-fit"`,
+}
 
 func (l *Lightpath) needsFormat2() bool {
 	second, _ := l.second()
@@ -39,7 +43,10 @@ func (l *Lightpath) needsFormat2() bool {
 }
 
 func (s *storedTopology) needsFormat2() bool {
-	return s.parsed.Grid().Flexible() || len(s.parsed.Transceivers()) > 0
+	t := s.idle.Topology()
+	return t.Grid().Flexible() || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(t.Spec().Library) != nil ||
+		slices.ContainsFunc(t.Nodes(), func(n topology.Node) bool { return n.Regenerators > 0 }) ||
+		slices.ContainsFunc(t.Links(), func(l topology.Link) bool { return l.HasGSNR })
 }
 
 // exportFormat is the same for a record in an export, where format 1 has no topology.

@@ -18,14 +18,13 @@ type Leg struct {
 	Signal    Signal  `json:"signal,omitzero"`
 }
 
-// LegOf names a result.
-func LegOf(t *topology.Topology, result *rwa.Result) Leg {
-	return Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided, Signal: signalOf(result)}
-}
-
-// ResultOf returns the answer that a bare path would be, with its cost by a metric.
-func ResultOf(t *topology.Topology, path rwa.Path, metric rwa.Metric) *rwa.Result {
-	return &rwa.Result{Found: true, Path: path, Cost: path.Total(t, metric), Lightable: true}
+// LegOf names the result of a request.
+func LegOf(t *topology.Topology, req *rwa.Request, result *rwa.Result) Leg {
+	leg := Leg{Route: RouteOf(t, result.Path), Cost: result.Cost, Unavoided: result.Unavoided}
+	if result.TransceiverMode != "" {
+		leg.Signal = Signal{Transceiver: result.Transceiver, Mode: result.TransceiverMode, Carriers: result.Carriers, CarrierGHz: req.CarrierGHz}
+	}
+	return leg
 }
 
 // A Role says what a leg is for.
@@ -114,6 +113,30 @@ func (p Protection) shared(t *topology.Topology, primary, backup Route) error {
 		}
 	}
 	return nil
+}
+
+// Exclusions returns what a leg must keep off in order to be apart from a route that the topology has.
+func (p Protection) Exclusions(t *topology.Topology, other Route) (all []rwa.Exclusion) {
+	exclude := func(resource rwa.Resource) { all = append(all, rwa.Exclusion{Resource: resource}) }
+	var groups []uint32
+	for i, hop := range other {
+		link := findLink(t, hop.Link, hop.From)
+		exclude(rwa.Link(link.ID))
+		if link.Reverse != topology.NoLink {
+			exclude(rwa.Link(link.Reverse))
+		}
+		if p.NodeDiverse && i > 0 {
+			exclude(rwa.Node(link.From))
+		}
+		if p.SRLGDiverse {
+			groups = append(groups, risksOf(t, hop)...)
+		}
+	}
+	slices.Sort(groups)
+	for _, group := range slices.Compact(groups) {
+		exclude(rwa.SRLG(group))
+	}
+	return all
 }
 
 // risksOf returns the risk groups of the fibres that a hop lights.

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/rwa"
-	"github.com/rwad/rwad/topology"
 )
 
 var (
@@ -93,45 +92,12 @@ func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 	if l.Peer != "" {
 		return nil // a report is a fact, and may be a part of a route
 	}
-	if err := checkPath(state, path, l.Leg(role).Signal, usage); err != nil {
+	err = checkRegenerators(state, usage.Regenerators)
+	if err == nil {
+		err = checkStored(state, path, l.Leg(role).Signal, usage)
+	}
+	if err != nil {
 		return fmt.Errorf("%w: %w", ErrStranded, err)
 	}
 	return nil
-}
-
-// checkPath says why a path is no lightpath on a state, given what counts as free.
-// It asks for no guard, since a stored lightpath keeps its width on a grid with a larger one.
-func checkPath(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
-	t := state.Topology()
-	if err := checkLinks(t, path); err != nil {
-		return err
-	}
-	req := requestFor(t, path)
-	req.AssumeFree = free
-	if err := rwa.Check(state, &req, ResultOf(t, path, req.Metric)); err != nil {
-		return err
-	}
-	return signal.check(t, path, 0)
-}
-
-// checkLinks refuses a path that is empty, or has a link that the topology lacks.
-func checkLinks(t *topology.Topology, path rwa.Path) error {
-	if len(path) == 0 {
-		return errors.New("it has no hops")
-	}
-	for _, hop := range path {
-		if hop.Link < 0 || int(hop.Link) >= len(t.Links()) {
-			return fmt.Errorf("there is no link %d", hop.Link)
-		}
-	}
-	return nil
-}
-
-// requestFor returns the plainest request that a path answers.
-func requestFor(t *topology.Topology, path rwa.Path) rwa.Request {
-	req := rwa.Request{From: t.Link(path[0].Link).From, To: t.Link(path[len(path)-1].Link).To, Slices: path[0].Slices}
-	if path[0].ReverseChannel != rwa.NoChannel {
-		req.Bidirectional = rwa.AnyChannels
-	}
-	return req
 }

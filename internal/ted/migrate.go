@@ -36,6 +36,13 @@ func (db *DB) Apply(ctx context.Context, steps []Step) (done, applied int, err e
 	if err := db.AwaitReports(ctx); err != nil {
 		return 0, 0, err
 	}
+	signals := signalSet{}
+	for _, step := range steps {
+		for _, a := range step.Actions {
+			signals[a.Signal] = true
+		}
+	}
+	signals.prepare(ctx, db.Snapshot())
 	for next := 0; next < len(steps); {
 		var at int
 		// Another caller may be applying the same plan, so each turn looks for its place.
@@ -122,7 +129,7 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 		return nil, errors.New("the path has other ends or directions")
 	}
 	if a.Setup {
-		if err := checkPath(state, path, a.Signal, rwa.Usage{}); err != nil {
+		if err := checkStored(state, path, a.Signal, rwa.Usage{}); err != nil {
 			return nil, err
 		}
 		return append(legs, a.Leg), state.Occupy(path)
@@ -133,7 +140,7 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 	}
 	for slot := range m.slots(path) {
 		for other := range m.claimants(slot) {
-			if other.Lightpath != l && slices.Equal(other.path, path) {
+			if other.Lightpath != l && sameLight(other.path, path) {
 				return nil, fmt.Errorf("%v still has the path to take down", other)
 			}
 		}
@@ -160,7 +167,7 @@ func (m *model) digest() []byte {
 	if e := m.entries[topologyKey]; e != nil {
 		m.topologyDigest = e.Topology.Digest
 	} else if m.topologyDigest == "" {
-		if stored, err := storeTopology(m.topology); err == nil {
+		if stored, err := storeTopology(m.idle); err == nil {
 			m.topologyDigest = stored.Digest
 		}
 	}
@@ -178,6 +185,11 @@ func (m *model) digest() []byte {
 	}
 	for node := range topology.NodeID(len(m.topology.Nodes())) {
 		data = binary.AppendUvarint(data, uint64(m.state.ConvertersInUse(node)))
+	}
+	for node := range topology.NodeID(len(m.topology.Nodes())) {
+		if inUse := m.state.RegeneratorsInUse(node); inUse > 0 { // saved plans depend on the digest of a network without any
+			data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(node)), uint64(inUse))
+		}
 	}
 	sum := sha256.Sum256(data)
 	return sum[:]
@@ -204,10 +216,16 @@ func (l *Leg) fingerprint() string {
 	hops := make([]string, len(l.Route))
 	for i, hop := range l.Route {
 		hops[i] = fmt.Sprintf("{%s %s %s %d %d}", hop.Link, hop.From, hop.To, hop.MHz, hop.ReverseMHz)
+		if hop.Regenerated {
+			hops[i] = "regenerated" + hops[i]
+		}
 	}
 	text := fmt.Sprintf("&{%s %v %t}", hops, l.Cost, l.Unavoided)
 	if width := l.Route.WidthMHz(); width != 0 || l.Signal != (Signal{}) {
 		text += fmt.Sprintf(" %d %q %q %d", width, l.Signal.Transceiver, l.Signal.Mode, l.Signal.Carriers)
+	}
+	if l.Signal.CarrierGHz != 0 {
+		text += fmt.Sprintf(" %v", l.Signal.CarrierGHz)
 	}
 	return text
 }

@@ -16,8 +16,8 @@ import (
 // A model is a topology with what its records add up to.
 //
 // A record speaks in names and frequencies. Adding it makes an entry, which has its
-// paths in the ids of the topology, claims their channels and converters, and marks
-// them in the state that searches read. Removing it takes exactly that back. When
+// paths in the ids of the topology, claims their channels, converters and regenerators,
+// and marks them in the state that searches read. Removing it takes exactly that back. When
 // the topology changes, all is built again from the records.
 type model struct {
 	contents
@@ -26,18 +26,19 @@ type model struct {
 // contents are what is built anew for each topology.
 type contents struct {
 	gridHistory
-	base           *topology.Topology // counts while there is no record of another
+	base           *rwa.State // is idle, and counts while there is no record of another topology
 	topology       *topology.Topology
 	state          *rwa.State
-	idleState      *rwa.State        // made on first use
+	idle           *rwa.State        // with everything up and nothing reserved
 	entries        map[string]*entry // by key
 	topologyDigest string            // made on first use
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
 	claims [][]claim // by link
-	// conversions counts the claims on each converter. Records of one lightpath share theirs.
-	conversions map[conversion]int
+	// These count the claims on each converter and regenerator; see pools.go.
+	conversions   map[conversion]int
+	regenerations map[regeneration]int
 
 	byID                       btree.Map[string, *entry] // the reserved and the reported lightpaths
 	lightpaths, held, reported int                       // counts, for [Stats]
@@ -69,22 +70,14 @@ type claim struct {
 	by      *entry
 }
 
-// A conversion is a signal that changes channel between two fibres.
-type conversion struct {
-	in, out               topology.LinkID
-	inChannel, outChannel int
-}
+func newModel(t *topology.Topology) *model { return &model{contents: newContents(rwa.NewState(t))} }
 
-func (c conversion) changesChannel() bool {
-	return c.inChannel != c.outChannel && c.inChannel != rwa.NoChannel && c.outChannel != rwa.NoChannel
-}
-
-func newModel(t *topology.Topology) *model { return &model{contents: newContents(t)} }
-
-func newContents(t *topology.Topology) contents {
+func newContents(idle *rwa.State) contents {
+	t := idle.Topology()
 	return contents{
-		base: t, topology: t, state: rwa.NewState(t), gridHistory: gridHistory{grid: t.Grid()}, entries: map[string]*entry{},
-		claims: make([][]claim, len(t.Links())), conversions: map[conversion]int{}, reports: map[string]*peerReports{},
+		base: idle, topology: t, state: idle.Clone(), idle: idle, gridHistory: gridHistory{grid: t.Grid()}, entries: map[string]*entry{},
+		claims: make([][]claim, len(t.Links())), conversions: map[conversion]int{}, regenerations: map[regeneration]int{},
+		reports: map[string]*peerReports{},
 	}
 }
 
@@ -107,12 +100,12 @@ func (m *model) set(key string, r *record) *record {
 
 // rebuild starts again from some entries, in the topology that they name.
 func (m *model) rebuild(entries map[string]*entry) {
-	base, stored := m.base, storedTopology{parsed: m.base}
+	base, stored := m.base, storedTopology{idle: m.base}
 	if e := entries[topologyKey]; e != nil {
 		stored = *e.Topology
 	}
 	before := m.entries
-	m.contents = newContents(stored.parsed)
+	m.contents = newContents(stored.idle)
 	m.base, m.wider, m.formerChannelMHz = base, stored.Wider, stored.FormerChannelMHz
 	m.entries = make(map[string]*entry, len(entries))
 	for key, e := range entries {
@@ -155,8 +148,7 @@ func (m *model) add(e, before *entry) {
 		m.claims[slot.Link] = append(m.claims[slot.Link], claim{channel: slot.Channel, by: e})
 		m.state.SetOccupied(slot.Link, slot.Channel, true)
 	}
-	m.countConversions(e.path, 1)
-	m.countConversions(e.second, 1)
+	m.countPools(e, 1)
 	e.due = e.firstLook()
 	if !e.due.IsZero() {
 		heap.Push(&m.schedule, e)
@@ -208,8 +200,7 @@ func (m *model) remove(e *entry) {
 		m.claims[slot.Link] = claims[:last]
 		m.state.SetOccupied(slot.Link, slot.Channel, m.isClaimed(slot))
 	}
-	m.countConversions(e.path, -1)
-	m.countConversions(e.second, -1)
+	m.countPools(e, -1)
 	if !e.due.IsZero() {
 		heap.Remove(&m.schedule, e.index)
 	}
@@ -251,47 +242,4 @@ func (m *model) claimants(slot rwa.Slot) iter.Seq[*entry] {
 			}
 		}
 	}
-}
-
-// conversionsOf yields each conversion of a path, with its node. A reported path
-// may lack some hops or channels, and no conversion is assumed at such a gap.
-func (m *model) conversionsOf(path rwa.Path) iter.Seq2[topology.NodeID, conversion] {
-	return func(yield func(topology.NodeID, conversion) bool) {
-		for i := 1; i < len(path); i++ {
-			before, after := path[i-1], path[i]
-			into, outOf := m.topology.Link(before.Link), m.topology.Link(after.Link)
-			if into.To != outOf.From {
-				continue
-			}
-			there := conversion{in: into.ID, inChannel: before.Channel, out: outOf.ID, outChannel: after.Channel}
-			back := conversion{in: outOf.Reverse, inChannel: after.ReverseChannel, out: into.Reverse, outChannel: before.ReverseChannel}
-			for _, c := range [2]conversion{there, back} {
-				if c.changesChannel() && !yield(into.To, c) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// countConversions counts a path's conversions in or out. The first claim on one takes a converter, and the last gives it back.
-func (m *model) countConversions(path rwa.Path, by int) {
-	for node, c := range m.conversionsOf(path) {
-		before := m.conversions[c]
-		m.conversions[c] = before + by
-		if before+by == 0 {
-			delete(m.conversions, c)
-		}
-		if before == 0 || before+by == 0 {
-			m.state.SetConvertersInUse(node, m.state.ConvertersInUse(node)+by)
-		}
-	}
-}
-
-// idle returns the topology's state with everything up and nothing reserved.
-func (m *model) idle() *rwa.State {
-	if m.idleState == nil {
-		m.idleState = rwa.NewState(m.topology)
-	}
-	return m.idleState
 }

@@ -22,6 +22,7 @@ type Requester struct {
 // only if that is the requester's own. With a hold, the answer's channels are
 // kept for that long, or until a node reports the lightpath.
 func (db *DB) Offer(ctx context.Context, t *topology.Topology, req *rwa.Request, hold time.Duration, by Requester) (rwa.Result, error) {
+	prepareRequest(ctx, db.Snapshot(), req)
 	outcome, err := db.place(WithActor(ctx, by.Peer), t, func(tx *txn) (*rwa.Request, error) {
 		trimmed := *req
 		trimmed.AssumeFree = db.reusableBy(tx.model, by, req.AssumeFree.Slots)
@@ -47,7 +48,7 @@ func (db *DB) reusableBy(m *model, by Requester, slots []rwa.Slot) (free rwa.Usa
 		case e.Report != nil:
 			return own.Report != nil && e.Report.sameLSP(own.Report)
 		case e.Offer != nil:
-			return e.Offer.Peer == by.Peer && slices.Equal(e.path, own.path)
+			return e.Offer.Peer == by.Peer && sameLight(e.path, own.path)
 		}
 		return true // a mark does not say whose it is, and the LSP's record does
 	}
@@ -57,9 +58,7 @@ func (db *DB) reusableBy(m *model, by Requester, slots []rwa.Slot) (free rwa.Usa
 		}
 	}
 	if own != nil && len(free.Slots) == len(slots) {
-		for node := range m.conversionsOf(own.path) {
-			free.Converters = append(free.Converters, node)
-		}
+		return m.withPoolsOf(own.path, slots)
 	}
 	return free
 }
@@ -108,7 +107,7 @@ func (m *model) hasJust(path rwa.Path, slots []rwa.Slot) bool {
 }
 
 // reusable is for a caller who may move any lightpath. It returns the part of a
-// lightpath's slots that no other lightpath claims, with its converters if it is known.
+// lightpath's slots that no other lightpath claims, with its converters and regenerators if it is known.
 // A record is of the same lightpath if one of its paths has those slots and no others.
 func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 	given := map[rwa.Slot]bool{}
@@ -135,7 +134,7 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 				continue // like the topology's own occupied channels, a mark does not say whose it is
 			}
 			reusable = same(e) && reusable
-			if same(e) {
+			if same(e) && matches[e].Regenerations() >= known.Regenerations() { // a report may not say where it is regenerated
 				known = matches[e]
 			}
 			if same(e) && e.Report != nil {
@@ -150,9 +149,7 @@ func (m *model) reusable(slots []rwa.Slot) (free rwa.Usage) {
 		return rwa.Usage{} // two LSPs are on these channels, and the request is for one of them at most
 	}
 	if known != nil && len(free.Slots) == len(slots) {
-		for node := range m.conversionsOf(known) {
-			free.Converters = append(free.Converters, node)
-		}
+		return m.withPoolsOf(known, slots)
 	}
 	return free
 }

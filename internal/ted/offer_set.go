@@ -13,8 +13,8 @@ import (
 
 // Owned says of each of some paths of the topology t whether its channels are its
 // own: no other lightpath has any, nor another of the paths. An empty path is its
-// own. The state is the caller's, and has each own path's channels and converters
-// in use, whether or not the path was known.
+// own. The state is the caller's, and has each own path's channels, converters and
+// regenerators in use, whether or not the path was known.
 func (db *DB) Owned(ctx context.Context, t *topology.Topology, paths []rwa.Path) (state *rwa.State, own []bool, err error) {
 	return db.readOwned(ctx, t, func(m *model) (*rwa.State, []bool) {
 		return m.owned(paths, func(_ int, slots []rwa.Slot) rwa.Usage { return m.reusable(slots) })
@@ -67,14 +67,9 @@ func (m *model) owned(paths []rwa.Path, reusable func(i int, slots []rwa.Slot) r
 			continue
 		}
 		own[i] = true
-		for _, slot := range slots {
-			state.SetOccupied(slot.Link, slot.Channel, true)
-		}
-		for node, c := range m.conversionsOf(path) {
-			if m.conversions[c] == 0 {
-				state.SetConvertersInUse(node, state.ConvertersInUse(node)+1)
-			}
-		}
+		_, unclaimed := m.poolsUsedBy(path)
+		unclaimed.Slots = slots
+		Assume(state, unclaimed, true)
 	}
 	return state, own
 }
@@ -90,16 +85,13 @@ func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths []rwa.Pa
 		}
 		state, own := db.ownedByNodes(tx.model, current)
 		for i, c := range current {
-			path := c.Path
 			if !own[i] {
 				continue
 			}
-			for slot := range tx.slots(path) {
-				state.SetOccupied(slot.Link, slot.Channel, false)
-			}
-			for node := range tx.conversionsOf(path) {
-				state.SetConvertersInUse(node, state.ConvertersInUse(node)-1)
-			}
+			claimed, unclaimed := tx.poolsUsedBy(c.Path)
+			claimed.Slots = slices.Collect(tx.slots(c.Path))
+			Assume(state, claimed, false)
+			Assume(state, unclaimed, false)
 		}
 		for _, path := range paths {
 			if len(path) == 0 || path[0].Channel == rwa.NoChannel {

@@ -39,7 +39,7 @@ func TestALongSearchIsCheckedAgainstWhatCameFirst(t *testing.T) {
 	p := must(db.place(t.Context(), network, func(tx *txn) (*rwa.Request, error) {
 		attempts++
 		if attempts == 2 {
-			(&Reservation{ID: "first"}).keep(tx, &lost)
+			(&Reservation{ID: "first"}).keep(tx, &req, &lost)
 		}
 		return &req, nil
 	}, func(*txn, *rwa.Result) error { return nil }))

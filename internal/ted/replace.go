@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
@@ -28,7 +29,9 @@ type storedTopology struct {
 	// FormerChannelMHz goes with a flexible grid. It is the width of the channels of the last fixed one.
 	FormerChannelMHz int64 `json:"former_channel_mhz,omitempty"`
 
-	parsed *topology.Topology
+	// idle is the topology with nothing reserved. Every state of it is a clone of this one, and so shares
+	// the design of its links and the noise of its modes, which take long to work out.
+	idle *rwa.State
 }
 
 // A widerGrid remembers that lightpaths made before some time may be wider than
@@ -38,20 +41,45 @@ type widerGrid struct {
 	Until time.Time `json:"until"`
 }
 
-func storeTopology(t *topology.Topology) (*storedTopology, error) {
+func storeTopology(idle *rwa.State) (*storedTopology, error) {
+	t, err := withoutUnusedLines(idle.Topology())
+	if err != nil {
+		return nil, err
+	}
 	var packed bytes.Buffer
 	digest := sha256.New()
 	w, _ := gzip.NewWriterLevel(&packed, 3) // the level is valid
 	if err := errors.Join(topofile.Write(io.MultiWriter(w, digest), t), w.Close()); err != nil {
 		return nil, err
 	}
-	return &storedTopology{Digest: hex.EncodeToString(digest.Sum(nil)), Gzip: packed.Bytes(), parsed: t}, nil
+	return &storedTopology{Digest: hex.EncodeToString(digest.Sum(nil)), Gzip: packed.Bytes(), idle: idle}, nil
+}
+
+// withoutUnusedLines leaves out the fibres, amplifiers and ROADMs of a network that has no library to
+// model them. They change no answer, and a store that held them could not be read in format 1.
+func withoutUnusedLines(t *topology.Topology) (*topology.Topology, error) {
+	spec, changed := t.Spec(), false
+	if optics.Open(spec.Library) != nil {
+		return t, nil
+	}
+	for i, node := range spec.Nodes {
+		changed = changed || optics.Open(node.ROADM) != nil
+		spec.Nodes[i].ROADM = optics.Sealed[optics.ROADM]{}
+	}
+	for i, link := range spec.Links {
+		changed = changed || optics.Open(link.Line) != nil || optics.Open(link.LineReverse) != nil
+		spec.Links[i].Line, spec.Links[i].LineReverse = optics.Sealed[optics.Line]{}, optics.Sealed[optics.Line]{}
+	}
+	if !changed {
+		return t, nil
+	}
+	return topology.New(spec)
 }
 
 // parse unpacks at most maxBytes, and nothing if the topology is the known one.
 func (s *storedTopology) parse(known *storedTopology, maxBytes int64) error {
 	if known != nil && known.Digest == s.Digest {
-		s.parsed = known.parsed
+		s.idle = known.idle
 		return nil
 	}
 	r, err := gzip.NewReader(bytes.NewReader(s.Gzip))
@@ -67,7 +95,7 @@ func (s *storedTopology) parse(known *storedTopology, maxBytes int64) error {
 	}
 	file, err := topofile.Read("the stored topology", text, topofile.Options{})
 	if err == nil {
-		s.parsed = file.Topology
+		s.idle = rwa.NewState(file.Topology)
 	}
 	return err
 }
@@ -103,10 +131,11 @@ func (e *StrandedError) Error() string {
 // Replace changes the topology. If that strands lightpaths the error is a
 // [*StrandedError], unless it is forced; then they are returned.
 func (db *DB) Replace(ctx context.Context, t *topology.Topology, options ReplaceOptions) ([]*Lightpath, error) {
-	stored, err := storeTopology(t)
+	stored, err := storeTopology(rwa.NewState(t))
 	if err != nil {
 		return nil, err
 	}
+	db.prepareModesInUse(ctx, stored.idle)
 	return db.replace(ctx, stored, options, false)
 }
 
@@ -148,7 +177,7 @@ func (m *model) storedTopology() storedTopology {
 // putTopology replaces the topology, and lists the lightpaths that this strands, if any.
 func (tx *txn) putTopology(next storedTopology) *StrandedError {
 	old, before := tx.topology, tx.misfits(nil, 0)
-	grid, bareMHz := next.parsed.Grid(), tx.lastChannelMHz()
+	grid, bareMHz := next.idle.Topology().Grid(), tx.lastChannelMHz()
 	if grid.Flexible() {
 		next.FormerChannelMHz = bareMHz
 	} else if channelMHz(grid) < bareMHz && tx.lightpaths > 0 {
@@ -175,11 +204,7 @@ func (tx *txn) putTopology(next storedTopology) *StrandedError {
 // the topology before, and the width of its bare channels, it also finds those whose
 // names have changed their meaning.
 func (m *model) misfits(old *topology.Topology, oldBareMHz int64) map[*entry]string {
-	state := m.idle().Clone()
-	for node := range topology.NodeID(len(m.topology.Nodes())) {
-		state.SetConvertersInUse(node, m.state.ConvertersInUse(node))
-	}
-	misfits := map[*entry]string{}
+	state, misfits := m.poolsAlone(), map[*entry]string{}
 	for _, e := range m.entries {
 		l := e.lightpath()
 		if l == nil {

@@ -171,18 +171,18 @@ func (r Route) carriedOnto(links Route) Route {
 	seen := map[Hop]bool{}
 	for _, hop := range r {
 		seen[Hop{Link: hop.Link, From: hop.From, To: hop.To}] = true
-		hop.Link, hop.From, hop.To = "", "", ""
+		hop.Link, hop.From, hop.To, hop.Regenerated = "", "", "", false
 		if !seen[hop] {
 			seen[hop], channels = true, append(channels, hop)
 		}
 	}
 	var carried Route
 	for _, hop := range links {
-		if seen[hop] || len(carried) >= maxCarried {
+		if seen[Hop{Link: hop.Link, From: hop.From, To: hop.To}] || len(carried) >= maxCarried {
 			continue
 		}
 		for _, c := range channels {
-			c.Link, c.From, c.To = hop.Link, hop.From, hop.To
+			c.Link, c.From, c.To, c.Regenerated = hop.Link, hop.From, hop.To, hop.Regenerated
 			carried = append(carried, c)
 		}
 	}
@@ -205,7 +205,7 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 		for other := range tx.claimants(slot) {
 			own := other.Report != nil && other.Report.Peer == r.peer
 			earlier := own && other.Report.Session != r.session
-			samePath := slices.Equal(other.path, e.path) || slices.Equal(other.second, e.path)
+			samePath := sameLight(other.path, e.path) || sameLight(other.second, e.path)
 			isAllInPath := len(e.overlaps) == 0 && (other.Lightpath != nil || len(other.overlaps) == 0)
 			switch same := samePath && (isAllInPath || slices.Equal(other.overlaps, e.overlaps)); {
 			case same && (earlier || other.Offer != nil):

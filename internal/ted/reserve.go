@@ -147,9 +147,9 @@ func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	return l
 }
 
-func (r *Reservation) keep(tx *txn, result *rwa.Result) *Lightpath {
+func (r *Reservation) keep(tx *txn, req *rwa.Request, result *rwa.Result) *Lightpath {
 	l := r.lightpath(tx)
-	l.setPrimary(LegOf(tx.topology, result))
+	l.setPrimary(LegOf(tx.topology, req, result))
 	tx.put(record{Lightpath: l})
 	return l
 }
@@ -159,7 +159,7 @@ func Reservable(req *rwa.Request) error {
 	switch {
 	case req.Mode == rwa.ModeRoute:
 		return invalid("mode", "a route without channels cannot be reserved")
-	case len(req.AssumeFree.Slots)+len(req.AssumeFree.Converters) > 0:
+	case len(req.AssumeFree.Slots)+len(req.AssumeFree.Converters)+len(req.AssumeFree.Regenerators) > 0:
 		return invalid("assume_free", "a reservation takes only what is free")
 	}
 	return nil
@@ -183,6 +183,7 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 	if err := db.AwaitReports(ctx); err != nil {
 		return Outcome{}, err
 	}
+	prepareRequest(ctx, db.Snapshot(), req)
 	var l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (_ *rwa.Request, err error) {
 		l, err = r.earlier(tx)
@@ -191,7 +192,7 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 		}
 		return req, nil
 	}, func(tx *txn, result *rwa.Result) error {
-		l = r.keep(tx, result)
+		l = r.keep(tx, req, result)
 		return nil
 	})
 	return p.outcome(l, p.request == nil, err)
@@ -205,6 +206,7 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 	if err := db.AwaitReports(ctx); err != nil {
 		return Outcome{}, err
 	}
+	signalSet{r.Signal: true}.prepare(ctx, db.Snapshot())
 	err = db.update(ctx, func(tx *txn) (err error) {
 		out.Lightpath, err = r.earlier(tx)
 		if out.Lightpath != nil || err != nil {
@@ -214,34 +216,33 @@ func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservati
 		if tx.topology != t {
 			return ErrTopologyChanged
 		}
-		if err := checkPath(tx.state, path, Signal{}, rwa.Usage{}); err != nil {
-			return tx.refusalOf(path, err)
+		req, result, err := answerOf(tx.state, path, r.Signal)
+		if err == nil {
+			err = rwa.Check(tx.state, &req, &result)
 		}
-		if err := r.Signal.check(t, path, t.Grid().Flex().GuardGHz); err != nil {
-			return invalid("path", "%v", err)
+		if err != nil {
+			return tx.refusalOf(path, r.Signal, err)
 		}
-		result := ResultOf(t, path, rwa.MetricTE)
-		result.Transceiver, result.TransceiverMode, result.Carriers = r.Signal.Transceiver, r.Signal.Mode, r.Signal.Carriers
-		out = Outcome{Lightpath: r.keep(tx, result)}
+		out = Outcome{Lightpath: r.keep(tx, &req, &result)}
 		return nil
 	})
 	return placement{}.outcome(out.Lightpath, out.Repeated, err)
 }
 
 // refusalOf tells a path that is no lightpath from one that only is not free now.
-func (m *model) refusalOf(path rwa.Path, cause error) error {
+func (m *model) refusalOf(path rwa.Path, signal Signal, cause error) error {
 	var own rwa.Usage
 	if checkLinks(m.topology, path) == nil {
 		own.Slots = slices.Collect(m.slots(path))
 	}
-	if err := checkPath(m.idle(), path, Signal{}, own); err != nil {
+	if err := checkPath(m.idle, path, signal, own); err != nil {
 		return invalid("path", "%v", err)
 	}
 	return fmt.Errorf("the path is %w: %w", ErrTaken, cause)
 }
 
-// Reroute gives a lightpath the answer to a request, for which its own channels
-// count as free. If that is blocked, or the lightpath is no longer old, it stays as it is.
+// Reroute gives a lightpath the answer to a request, for which all that it
+// holds counts as free. If that is blocked, or the lightpath is no longer old, it stays as it is.
 func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request) (Outcome, error) {
 	return db.Amend(ctx, t, old, req, old.Amended)
 }
@@ -257,6 +258,7 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 	if err := db.AwaitReports(ctx); err != nil {
 		return Outcome{}, err
 	}
+	prepareRequest(ctx, db.Snapshot(), req)
 	var current, l *Lightpath
 	p, err := db.place(ctx, t, func(tx *txn) (*rwa.Request, error) {
 		e, err := tx.unchanged(old)
@@ -273,11 +275,11 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 		return &own, nil
 	}, func(tx *txn, result *rwa.Result) error {
 		moved := *current
-		moved.setPrimary(LegOf(t, result))
+		moved.setPrimary(LegOf(t, req, result))
 		moved.Amended, moved.SliceMHz = slices.Clone(form), sliceMHz(t.Grid())
 		l = current
-		sameLight := slices.Equal(moved.Route, current.Route) && moved.Signal == current.Signal
-		if !sameLight || !bytes.Equal(form, current.Amended) || moved.SliceMHz != current.SliceMHz {
+		unmoved := slices.Equal(moved.Route, current.Route) && moved.Signal == current.Signal
+		if !unmoved || !bytes.Equal(form, current.Amended) || moved.SliceMHz != current.SliceMHz {
 			l = &moved
 			tx.put(record{Lightpath: l})
 		}

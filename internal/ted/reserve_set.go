@@ -13,16 +13,27 @@ import (
 type Choice struct {
 	Request *rwa.Request
 	Result  *rwa.Result
-	// Kept is the leg whose path this is, if the request only holds that where it is.
+	// Kept, if set, takes their place. It is a leg that stays as it is.
 	Kept *Leg
 }
 
 func (c Choice) leg(t *topology.Topology) Leg {
-	leg := LegOf(t, c.Result)
 	if c.Kept != nil {
-		leg.Signal = c.Kept.Signal
+		return *c.Kept
 	}
-	return leg
+	return LegOf(t, c.Request, c.Result)
+}
+
+// light checks the path on a state, and lights it there.
+func (c Choice) light(state *rwa.State) error {
+	if c.Kept == nil {
+		return errors.Join(rwa.Check(state, c.Request, c.Result), state.Occupy(c.Result.Path))
+	}
+	path, err := c.Kept.Route.Path(state.Topology())
+	if err != nil {
+		return err
+	}
+	return errors.Join(checkStored(state, path, c.Kept.Signal, rwa.Usage{}), state.Occupy(path))
 }
 
 // A Layout is some paths that were found together.
@@ -87,7 +98,7 @@ func (l *Layout) fits(state *rwa.State) error {
 	}
 	for _, legs := range l.Legs {
 		for _, c := range legs {
-			if err := errors.Join(rwa.Check(state, c.Request, c.Result), state.Occupy(c.Result.Path)); err != nil {
+			if err := c.light(state); err != nil {
 				return err
 			}
 		}
@@ -151,7 +162,7 @@ func (db *DB) ReserveAll(ctx context.Context, t *topology.Topology, rs []Reserva
 }
 
 // AmendPair is [DB.Amend] for a protected lightpath. In the state that find gets,
-// the channels of both legs are free. It returns nil if find is blocked.
+// what both legs hold is free. It returns nil if find is blocked.
 func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpath, form []byte, find Finder) (l *Lightpath, err error) {
 	if err := storable(form); err != nil {
 		return nil, err
@@ -181,18 +192,4 @@ func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpat
 		return nil, err
 	}
 	return l, nil
-}
-
-// Assume makes some channels and converters of a state taken, or free.
-func Assume(state *rwa.State, usage rwa.Usage, taken bool) {
-	by := -1
-	if taken {
-		by = 1
-	}
-	for _, slot := range usage.Slots {
-		state.SetOccupied(slot.Link, slot.Channel, taken)
-	}
-	for _, node := range usage.Converters {
-		state.SetConvertersInUse(node, state.ConvertersInUse(node)+by)
-	}
 }

@@ -24,6 +24,8 @@ type Hop struct {
 	// The widths are those of slots. A channel of a fixed grid has none.
 	WidthMHz        int64 `json:"width_mhz,omitempty"`
 	ReverseWidthMHz int64 `json:"reverse_width_mhz,omitempty"`
+	// Regenerated is set if the signal is received and sent afresh at From.
+	Regenerated bool `json:"regenerated,omitempty"`
 }
 
 // HopOf names a link with the spectrum that is lit on it, and on the way back. A zero span
@@ -53,6 +55,7 @@ func RouteOf(t *topology.Topology, path rwa.Path) Route {
 	route := make(Route, len(path))
 	for i, hop := range path {
 		route[i] = HopOf(t, hop.Link, span(hop.Channel, hop.Slices), span(hop.ReverseChannel, hop.Slices))
+		route[i].Regenerated = hop.Regenerated
 	}
 	return route
 }
@@ -89,7 +92,7 @@ func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
 			lacks(fmt.Errorf("there is no link %q from %q to %q", hop.Link, hop.From, hop.To))
 			continue
 		}
-		found := rwa.Hop{Link: link.ID}
+		found := rwa.Hop{Link: link.ID, Regenerated: hop.Regenerated}
 		channel := func(centreMHz, widthMHz int64, fibre topology.LinkID) int {
 			first, slices, onGrid := Locate(t.Grid(), centreMHz, widthMHz)
 			switch {
@@ -119,6 +122,20 @@ func (r Route) WidthMHz() (widest int64) {
 		widest = max(widest, hop.WidthMHz, hop.ReverseWidthMHz)
 	}
 	return widest
+}
+
+// isRegenerated reports whether the route takes a regenerator.
+func (r Route) isRegenerated() bool {
+	return slices.ContainsFunc(r, func(hop Hop) bool { return hop.Regenerated })
+}
+
+// sameLight reports whether two paths have the same channels on the same links. They are
+// then of one lightpath, even if only one says where that is regenerated.
+func sameLight(a, b rwa.Path) bool {
+	return slices.EqualFunc(a, b, func(x, y rwa.Hop) bool {
+		x.Regenerated = y.Regenerated
+		return x == y
+	})
 }
 
 // union returns the hops of two routes, each once. The longer route keeps its order.

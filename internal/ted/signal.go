@@ -1,30 +1,36 @@
 package ted
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
+	"iter"
+	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 )
+
+// Package rwa judges whether a path is a lightpath, and how its signal fares. This file
+// only puts the question: it makes the plainest request that a path and its signal answer.
 
 // A Signal says how a leg is sent. It is zero if no transceiver's mode was chosen.
 type Signal struct {
 	Transceiver string `json:"transceiver"`
 	Mode        string `json:"mode"`
 	Carriers    int    `json:"carriers"`
+	// CarrierGHz is the width of each carrier, or 0 if that is the mode's own.
+	CarrierGHz float64 `json:"carrier_ghz,omitempty"`
 }
 
-func signalOf(result *rwa.Result) Signal {
-	return Signal{Transceiver: result.Transceiver, Mode: result.TransceiverMode, Carriers: result.Carriers}
-}
-
-// ModeIn returns the signal's mode, if a topology has it.
+// ModeIn returns the signal's mode, if a topology has it by its names or as their aliases.
 func (s Signal) ModeIn(t *topology.Topology) (topology.Mode, bool) {
 	for _, transceiver := range t.Transceivers() {
+		if transceiver.Name != s.Transceiver && !slices.Contains(transceiver.Aliases, s.Transceiver) {
+			continue
+		}
 		for _, mode := range transceiver.Modes {
-			if transceiver.Name == s.Transceiver && mode.Name == s.Mode {
+			if mode.Name == s.Mode || slices.Contains(mode.Aliases, s.Mode) {
 				return mode, true
 			}
 		}
@@ -32,45 +38,148 @@ func (s Signal) ModeIn(t *topology.Topology) (topology.Mode, bool) {
 	return topology.Mode{}, false
 }
 
-// check says why the signal cannot be sent along a lit path, with some guard, or returns nil.
-func (s Signal) check(t *topology.Topology, path rwa.Path, guardGHz float64) error {
-	if s == (Signal{}) {
-		return nil
-	}
+// ghz returns the width of all the signal's carriers in a mode, without any guard.
+func (s Signal) ghz(mode topology.Mode) float64 {
+	return float64(s.Carriers) * cmp.Or(s.CarrierGHz, mode.GHz)
+}
+
+// fits returns the signal's mode, or why it cannot be sent with some guard in slots of so many slices.
+func (s Signal) fits(t *topology.Topology, slices int, guardGHz float64) (topology.Mode, error) {
 	mode, exists := s.ModeIn(t)
-	slotGHz := t.Grid().Span(0, path[0].Slices).GHz()
-	km, known := LengthKM(t, path)
+	neededGHz, slotGHz := s.ghz(mode)+guardGHz, t.Grid().Span(0, slices).GHz()
 	switch {
 	case s.Transceiver == "" || s.Mode == "" || s.Carriers == 0:
-		return errors.New("give transceiver, transceiver_mode and carriers together")
+		return mode, errors.New("give transceiver, transceiver_mode and carriers together")
 	case !exists:
-		return fmt.Errorf("there is no mode %q of transceiver %q", s.Mode, s.Transceiver)
+		return mode, fmt.Errorf("there is no mode %q of transceiver %q", s.Mode, s.Transceiver)
 	case s.Carriers < 1 || s.Carriers > 1 && !t.Grid().Flexible():
-		return fmt.Errorf("it has %d carriers, where a slot has one or more, and a channel one", s.Carriers)
-	case float64(s.Carriers)*mode.GHz+guardGHz > slotGHz+1e-6:
-		return fmt.Errorf("mode %q needs %v GHz, and it has %v", mode.Name, float64(s.Carriers)*mode.GHz+guardGHz, slotGHz)
-	case mode.ReachKM == 0:
-		return nil
-	case !known:
-		return fmt.Errorf("the reach of mode %q cannot be checked, since a link of the route has no length", mode.Name)
-	case km > mode.ReachKM+1e-6*float64(len(path)): // lengths count to the millimetre
-		return fmt.Errorf("the route is %v km long, and mode %q reaches %v km", km, mode.Name, mode.ReachKM)
+		return mode, fmt.Errorf("it has %d carriers, where a slot has one or more, and a channel one", s.Carriers)
+	case s.CarrierGHz != 0 && !(s.CarrierGHz >= mode.GHz):
+		return mode, fmt.Errorf("a carrier of mode %q needs %v GHz, and it has %v", mode.Name, mode.GHz, s.CarrierGHz)
+	case neededGHz > slotGHz+1e-6:
+		return mode, fmt.Errorf("mode %q needs %v GHz, and it has %v", mode.Name, neededGHz, slotGHz)
+	}
+	return mode, nil
+}
+
+// answerOf returns the plainest request that a path answers, and the path as its result. The error
+// says why there is none: the path has no links of the topology, or the signal does not fit it with the grid's guard.
+func answerOf(state *rwa.State, path rwa.Path, signal Signal) (req rwa.Request, result rwa.Result, err error) {
+	t := state.Topology()
+	if err := checkLinks(t, path); err != nil {
+		return req, result, err
+	}
+	req = rwa.Request{From: t.Link(path[0].Link).From, To: t.Link(path[len(path)-1].Link).To, Slices: path[0].Slices}
+	if path[0].ReverseChannel != rwa.NoChannel {
+		req.Bidirectional = rwa.AnyChannels
+	}
+	switch {
+	case signal != Signal{}:
+		if _, err := signal.fits(t, path[0].Slices, t.Grid().Flex().GuardGHz); err != nil {
+			return req, result, err
+		}
+		req.Transceiver, req.TransceiverMode, req.CarrierGHz = signal.Transceiver, signal.Mode, signal.CarrierGHz
+	case path.Regenerations() > 0:
+		return req, result, errors.New("it is regenerated, and so needs transceiver, transceiver_mode and carriers")
+	}
+	result = rwa.ResultOf(state, &req, path)
+	result.Transceiver, result.TransceiverMode = cmp.Or(result.Transceiver, signal.Transceiver), cmp.Or(result.TransceiverMode, signal.Mode)
+	result.Carriers = signal.Carriers // the request has no rate, and so one would do
+	return req, result, nil
+}
+
+// checkLinks refuses a path that is empty, or has a link that the topology lacks.
+func checkLinks(t *topology.Topology, path rwa.Path) error {
+	if len(path) == 0 {
+		return errors.New("it has no hops")
+	}
+	for _, hop := range path {
+		if hop.Link < 0 || int(hop.Link) >= len(t.Links()) {
+			return fmt.Errorf("there is no link %d", hop.Link)
+		}
 	}
 	return nil
 }
 
-// LengthKM returns the length of a lit path, in the longer of the directions that light takes.
-func LengthKM(t *topology.Topology, path rwa.Path) (km float64, known bool) {
-	var there, back float64
-	for _, hop := range path {
-		link := t.Link(hop.Link)
-		if !link.HasKM {
-			return 0, false
-		}
-		there += link.KM
-		if hop.ReverseChannel != rwa.NoChannel {
-			back += t.Link(link.Reverse).KM
+// checkPath says why a path is no lightpath on a state, given what counts as free.
+func checkPath(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
+	req, result, err := answerOf(state, path, signal)
+	if err != nil {
+		return err
+	}
+	req.AssumeFree = free
+	return rwa.Check(state, &req, &result)
+}
+
+// checkStored is checkPath for a leg that is there already. It keeps its width on a grid whose guard has grown.
+func checkStored(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
+	if signal == (Signal{}) || len(path) == 0 {
+		return checkPath(state, path, signal, free)
+	}
+	t := state.Topology()
+	mode, err := signal.fits(t, path[0].Slices, 0)
+	if err != nil {
+		return err
+	}
+	if t.Grid().SlicesFor(signal.ghz(mode)) <= path[0].Width() {
+		return checkPath(state, path, signal, free)
+	}
+	// No request gives this mode so narrow a slot. So the channels are checked without it, and its reach without them.
+	for segment := range segmentsOf(path) {
+		if err := checkPath(state, segment, Signal{}, free); err != nil {
+			return err
 		}
 	}
-	return math.Round(max(there, back)*1e6) / 1e6, true
+	req, result, err := answerOf(state, guarded(t, path, signal), signal)
+	if err != nil {
+		return err
+	}
+	req.Mode, req.AssumeFree = rwa.ModeRoute, free
+	for i := range result.Path {
+		result.Path[i].Channel, result.Path[i].ReverseChannel = rwa.NoChannel, rwa.NoChannel
+	}
+	return rwa.Check(state, &req, &result)
+}
+
+// segmentsOf yields each stretch of a path between regenerators, as a path of its own.
+func segmentsOf(path rwa.Path) iter.Seq[rwa.Path] {
+	return func(yield func(rwa.Path) bool) {
+		start := 0
+		for end := 1; end <= len(path); end++ {
+			if end < len(path) && !path[end].Regenerated {
+				continue
+			}
+			segment := slices.Clone(path[start:end])
+			segment[0].Regenerated = segment[0].Regenerated && start == 0
+			if !yield(segment) {
+				return
+			}
+			start = end
+		}
+	}
+}
+
+// guarded returns a copy of a path, with slots that are wide enough for a signal and the grid's guard.
+func guarded(t *topology.Topology, path rwa.Path, signal Signal) rwa.Path {
+	path = slices.Clone(path)
+	if mode, exists := signal.ModeIn(t); exists && t.Grid().Flexible() {
+		for i := range path {
+			path[i].Slices = max(path[i].Slices, t.Grid().SlicesFor(signal.ghz(mode)))
+		}
+	}
+	return path
+}
+
+// Segments returns the leg's segments, with their figures in a state's topology; a margin is negative where
+// that has taken it out of reach. It returns nil if the leg has no mode, or the topology lacks that or some of its route.
+func (l *Leg) Segments(state *rwa.State) []rwa.Segment {
+	if l.Signal == (Signal{}) {
+		return nil
+	}
+	path, err := l.Route.Path(state.Topology())
+	if err != nil {
+		return nil
+	}
+	_, result, _ := answerOf(state, guarded(state.Topology(), path, l.Signal), l.Signal) // with an error it has no segments
+	return result.Segments
 }

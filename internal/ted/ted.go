@@ -99,7 +99,7 @@ func New(t *topology.Topology) *DB {
 func Open(ctx context.Context, t *topology.Topology, options Options) (*DB, error) {
 	db := New(t)
 	db.store, db.shared, db.log = options.Store, options.Store.Changed() != nil, options.Log
-	file, err := storeTopology(t)
+	file, err := storeTopology(db.model.base)
 	if err == nil {
 		err = db.load(ctx, file)
 	}

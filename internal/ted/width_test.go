@@ -184,8 +184,8 @@ func TestSlotsAndModesNeedFormat2(t *testing.T) {
 		"a report":           {Report: &reported{Route: Route{{ReverseMHz: 1, ReverseWidthMHz: 1}}}},
 		"an offer":           {Offer: &offer{Route: slot}},
 		"a band":             {Used: &used{Bands: []band{{LowMHz: 1, HighMHz: 2}}}},
-		"a flexible grid":    {Topology: must(storeTopology(read(t, flexLine)))},
-		"transceivers":       {Topology: must(storeTopology(read(t, fixedLine+modes)))},
+		"a flexible grid":    {Topology: must(storeTopology(rwa.NewState(read(t, flexLine))))},
+		"transceivers":       {Topology: must(storeTopology(rwa.NewState(read(t, fixedLine+modes))))},
 	} {
 		if r.format() != 2 {
 			t.Errorf("%s is in format %d", name, r.format())

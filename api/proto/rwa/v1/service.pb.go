@@ -1776,13 +1776,14 @@ func (x *RerouteLightpathRequest) GetResize() *Resize {
 
 // A Resize changes how wide a lightpath is, or how it is sent. Each field that is set
 // replaces the Demand's of that name. A width drops the demand's mode, and the other way
-// round; a transceiver drops the transceiver_mode.
+// round; a transceiver drops the transceiver_mode. Whatever chooses a width drops slices.
 type Resize struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
 	Ghz             float64                `protobuf:"fixed64,1,opt,name=ghz,proto3" json:"ghz,omitempty"`
 	Gbps            float64                `protobuf:"fixed64,2,opt,name=gbps,proto3" json:"gbps,omitempty"`
 	Transceiver     string                 `protobuf:"bytes,3,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
 	TransceiverMode string                 `protobuf:"bytes,4,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
+	CarrierGhz      float64                `protobuf:"fixed64,5,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -1843,6 +1844,13 @@ func (x *Resize) GetTransceiverMode() string {
 		return x.TransceiverMode
 	}
 	return ""
+}
+
+func (x *Resize) GetCarrierGhz() float64 {
+	if x != nil {
+		return x.CarrierGhz
+	}
+	return 0
 }
 
 type RerouteLightpathResponse struct {
@@ -3293,12 +3301,14 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12&\n" +
 	"\x06demand\x18\x02 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x03 \x01(\bR\aexplain\x12&\n" +
-	"\x06resize\x18\x04 \x01(\v2\x0e.rwa.v1.ResizeR\x06resize\"{\n" +
+	"\x06resize\x18\x04 \x01(\v2\x0e.rwa.v1.ResizeR\x06resize\"\x9c\x01\n" +
 	"\x06Resize\x12\x10\n" +
 	"\x03ghz\x18\x01 \x01(\x01R\x03ghz\x12\x12\n" +
 	"\x04gbps\x18\x02 \x01(\x01R\x04gbps\x12 \n" +
 	"\vtransceiver\x18\x03 \x01(\tR\vtransceiver\x12)\n" +
-	"\x10transceiver_mode\x18\x04 \x01(\tR\x0ftransceiverMode\"\xa6\x01\n" +
+	"\x10transceiver_mode\x18\x04 \x01(\tR\x0ftransceiverMode\x12\x1f\n" +
+	"\vcarrier_ghz\x18\x05 \x01(\x01R\n" +
+	"carrierGhz\"\xa6\x01\n" +
 	"\x18RerouteLightpathResponse\x121\n" +
 	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathH\x00R\tlightpath\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
