@@ -24,6 +24,7 @@ type assigner struct {
 	losses     losses
 	slots      []Slot
 	usable     maskArray
+	cutter
 }
 
 func (a *assigner) start(q *query) {
@@ -41,8 +42,8 @@ func (a *assigner) start(q *query) {
 	a.source.Seed(q.req.Seed, q.req.Seed^0x9e3779b97f4a7c15)
 }
 
-// light writes the route with its channels to path, unless it cannot be lit.
-func (a *assigner) light(route []topology.LinkID, path *Path) bool {
+// lightSegment writes some links with their channels to path, unless they cannot be lit without a regenerator.
+func (a *assigner) lightSegment(route []topology.LinkID, path *Path) bool {
 	q := a.q
 	if !a.throughout(route) {
 		return q.net.hasConverters && a.lightWithConversions(route, path)
@@ -77,6 +78,9 @@ func (a *assigner) throughout(links []topology.LinkID) bool {
 	q := a.q
 	a.common = resized(a.common, q.width())
 	q.fill(a.common)
+	if q.hasStarts && !q.hasCentres {
+		return q.narrowAlong(a.common, links)
+	}
 	for _, link := range links {
 		if !q.narrow(a.common, link) {
 			return false

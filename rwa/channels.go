@@ -5,7 +5,7 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-// A channelView says which channels and converters one request may use. It
+// A channelView says which channels, converters and regenerators one request may use. It
 // lays the request's rules and assumptions over a state without copying it.
 //
 // Its sets hold a mask for each signal that picks its own channel: one for
@@ -24,6 +24,7 @@ type channelView struct {
 	centres    maskArray
 	starts     maskArray
 
+	tunable  mask // the range of the format's transceiver; nil if that is the whole band
 	rules    []ChannelRule
 	hasRules bool      // for every hop
 	allowed  maskArray // downstream and upstream, on every hop
@@ -33,8 +34,8 @@ type channelView struct {
 	overlayAt []int32 // by link: 1 + the index of its first mask, or 0
 	overlaid  []topology.LinkID
 
-	converters map[topology.NodeID]int // in use, where that differs from the state
-	scratch    maskArray
+	converters, regenerators poolOverlay
+	scratch                  maskArray
 }
 
 const (
@@ -54,8 +55,10 @@ func (v *channelView) reset(state *State, way Bidirectional) {
 		v.overlayAt[link] = 0
 	}
 	v.overlaid = v.overlaid[:0]
-	if len(v.converters) > 0 {
+	v.tunable = nil
+	if len(v.converters)|len(v.regenerators) != 0 {
 		clear(v.converters)
+		clear(v.regenerators)
 	}
 }
 
@@ -103,16 +106,33 @@ func (v *channelView) assume(u *Usage, free bool) {
 			v.overlays.at(at+upOverlay).put(slot.Channel, on)
 		}
 	}
-	for _, node := range u.Converters {
-		if v.converters == nil {
-			v.converters = map[topology.NodeID]int{}
+	v.converters.assume(u.Converters, free, v.state.converters.count)
+	v.regenerators.assume(u.Regenerators, free, v.state.regenerators.count)
+}
+
+// A poolOverlay has, for the nodes where that differs from the state, how much of a pool is in use.
+type poolOverlay map[topology.NodeID]int
+
+func (o *poolOverlay) assume(nodes []topology.NodeID, free bool, state []int32) {
+	for _, node := range nodes {
+		if *o == nil {
+			*o = poolOverlay{}
 		}
 		if free {
-			v.converters[node] = max(v.convertersInUse(node)-1, 0)
+			(*o)[node] = max(o.inUse(node, state)-1, 0)
 		} else {
-			v.converters[node] = v.convertersInUse(node) + 1
+			(*o)[node] = o.inUse(node, state) + 1
 		}
 	}
+}
+
+func (o *poolOverlay) inUse(node topology.NodeID, state []int32) int {
+	if len(*o) > 0 {
+		if count, ok := (*o)[node]; ok {
+			return count
+		}
+	}
+	return int(state[node])
 }
 
 // applyTuning restricts the first and last hops. A route never comes back to
@@ -179,7 +199,7 @@ func (v *channelView) fill(set mask) {
 
 // readsStateAsItIs reports whether a hop offers just the free channels of its own fibre.
 func (v *channelView) readsStateAsItIs() bool {
-	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules && !v.hasStarts
+	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules && !v.hasStarts && v.tunable == nil
 }
 
 // narrow keeps the channels of a set that a hop can carry, and reports whether
@@ -203,6 +223,12 @@ func (v *channelView) narrowFibres(down, up mask, link topology.LinkID) bool {
 // narrowChannels is narrowFibres for single channels or slices.
 func (v *channelView) narrowChannels(down, up mask, link topology.LinkID) bool {
 	twoWay := v.way != OneWay
+	if v.tunable != nil {
+		down.keep(v.tunable)
+		if twoWay {
+			up.keep(v.tunable)
+		}
+	}
 	if v.hasRules {
 		down.keep(v.allowed.at(0))
 		if twoWay {
@@ -245,11 +271,8 @@ func (v *channelView) hasFreeChannels(link topology.LinkID) bool {
 	return !down.empty() && !up.empty()
 }
 
-func (v *channelView) convertersInUse(node topology.NodeID) int {
-	if inUse, ok := v.converters[node]; ok {
-		return inUse
-	}
-	return v.state.ConvertersInUse(node)
+func (v *channelView) regeneratorsInUse(node topology.NodeID) int {
+	return v.regenerators.inUse(node, v.state.regenerators.count)
 }
 
 // conversions returns how many of the signals can change channel at a node,
@@ -262,7 +285,7 @@ func (v *channelView) conversions(id topology.NodeID) (signals, reach int) {
 	if node.Converters == 0 {
 		return 0, 0
 	}
-	spare := max(node.Converters-v.convertersInUse(id), 0)
+	spare := max(node.Converters-v.converters.inUse(id, v.state.converters.count), 0)
 	if v.way == SameChannel {
 		spare /= 2
 	}

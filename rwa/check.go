@@ -22,7 +22,7 @@ func Check(state *State, req *Request, result *Result) error {
 		return nil
 	}
 	c := checker{state: state, topo: state.Topology(), req: req, result: result}
-	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.width, c.channels, c.conversions} {
+	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.width, c.channels, c.conversions, c.regenerations} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -216,6 +216,8 @@ func (c checker) channelProblem(hop Hop, fibre *topology.Link, channel int, dire
 		return "is not on the grid"
 	case fibre.Barred.Has(channel):
 		return "is barred"
+	case c.state.net.outOfBand != nil && c.state.net.outOfBand[fibre.ID].Has(channel):
+		return "is outside the band of its amplifiers"
 	case slices.Contains(c.req.AssumeTaken.Slots, slot),
 		c.state.Occupied(fibre.ID).Has(channel) && !slices.Contains(c.req.AssumeFree.Slots, slot):
 		return "is occupied"
@@ -237,19 +239,9 @@ func (c checker) conversions() error {
 	path := c.result.Path
 	for i := 1; i < len(path); i++ {
 		node := c.topo.Node(c.topo.Link(path[i].Link).From)
-		inUse := c.state.ConvertersInUse(node.ID)
-		for _, id := range c.req.AssumeFree.Converters {
-			if id == node.ID && inUse > 0 {
-				inUse--
-			}
-		}
-		for _, id := range c.req.AssumeTaken.Converters {
-			if id == node.ID {
-				inUse++
-			}
-		}
+		inUse := c.inUse(node.ID, c.state.ConvertersInUse(node.ID), c.req.AssumeFree.Converters, c.req.AssumeTaken.Converters)
 		for _, move := range []int{path[i].Channel - path[i-1].Channel, path[i].ReverseChannel - path[i-1].ReverseChannel} {
-			if move == 0 {
+			if move == 0 || path[i].Regenerated {
 				continue
 			}
 			inUse++

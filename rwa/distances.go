@@ -3,8 +3,6 @@ package rwa
 import (
 	"slices"
 
-	"github.com/bits-and-blooms/bitset"
-
 	"github.com/rwad/rwad/topology"
 )
 
@@ -21,7 +19,7 @@ const (
 )
 
 func distanceKey(to topology.NodeID, m Metric) uint64 {
-	return uint64(to)*uint64(weightCount) + uint64(m)
+	return uint64(to)*uint64(metricCount) + uint64(m)
 }
 
 func (n *network) distancesTo(to topology.NodeID, m Metric) *distanceTable {
@@ -29,12 +27,12 @@ func (n *network) distancesTo(to topology.NodeID, m Metric) *distanceTable {
 	if table := n.distances.get(key); table != nil {
 		return table
 	}
-	return n.distances.put(key, n.dijkstra(to, m, new(bitset.BitSet)), len(n.out)*distanceBytesPerNode)
+	return n.distances.put(key, n.dijkstra(to, func(link topology.LinkID) int64 { return n.arcs[link].weight[m] }), len(n.out)*distanceBytesPerNode)
 }
 
 // dijkstra takes O(links log nodes). gonum's adds floats and breaks ties at
-// random, so it cannot give the order that [Metric] promises.
-func (n *network) dijkstra(to topology.NodeID, m Metric, without *bitset.BitSet) distanceTable {
+// random, so it cannot give the order that [Metric] promises. A link of negative weight is left out.
+func (n *network) dijkstra(to topology.NodeID, weigh func(topology.LinkID) int64) distanceTable {
 	t := distanceTable{slices.Repeat([]distance{unreachable}, len(n.out)), slices.Repeat([]topology.LinkID{topology.NoLink}, len(n.out))}
 	t.from[to] = distance{}
 	var queue heap
@@ -44,9 +42,9 @@ func (n *network) dijkstra(to topology.NodeID, m Metric, without *bitset.BitSet)
 			continue
 		}
 		for _, link := range n.in[nearest.id] {
-			arc := &n.arcs[link]
-			switch d := nearest.plus(arc.length(m)); {
-			case without.Test(uint(link)):
+			arc, weight := &n.arcs[link], weigh(link)
+			switch d := nearest.plus(distance{weight, arc.tie}); {
+			case weight < 0:
 			case d.less(t.from[arc.from]):
 				t.from[arc.from], t.next[arc.from] = d, link
 				queue.push(d, int32(arc.from))

@@ -21,7 +21,7 @@ func (s *labelSearch) forgetSettled() {
 	oneSet := !s.lit || q.signals == 1
 	remembersNodes := len(s.stages) > 1 || len(s.critical) > 0
 	remembersLink := s.noUTurns || q.net.bansTurns != nil
-	s.simple = oneSet && !remembersNodes && !remembersLink && len(q.bounded) == 0
+	s.simple = oneSet && !remembersNodes && !remembersLink && len(q.bounded) == 0 && q.gauge == nil
 	s.reached.ClearAll()
 	if s.simple {
 		s.covered.resize(s.sets.width, len(q.net.out))
@@ -84,6 +84,8 @@ func (s *labelSearch) goesAsFar(a, b int32) bool {
 		return false
 	case s.noUTurns && q.net.arcs[la.link].from != q.net.arcs[lb.link].from: // another way back is shut to it
 		return false
+	case q.gauge != nil && !s.isMilderAndNoDearer(a, b):
+		return false
 	}
 	for _, m := range q.bounded {
 		if s.totals[a][m] > s.totals[b][m] {
@@ -91,6 +93,13 @@ func (s *labelSearch) goesAsFar(a, b int32) bool {
 		}
 	}
 	return true
+}
+
+// isMilderAndNoDearer compares two labels with strains. The estimate depends on the strain, so that a
+// was settled first does not show that it is the cheaper.
+func (s *labelSearch) isMilderAndNoDearer(a, b int32) bool {
+	la, lb := s.labels[a].length, s.labels[b].length
+	return !lb.less(la) && s.q.gauge.milder(&s.strains[a], &s.strains[b], s.q.way != OneWay) && (la != lb || !s.before(b, a))
 }
 
 // subtract takes from a set what other covers, and reports whether anything is

@@ -1,5 +1,7 @@
 package rwa
 
+import "slices"
+
 // An Element is one piece of equipment on a segment, and the signal as it leaves there.
 // A figure is nil where it is unknown or has no meaning.
 type Element struct {
@@ -18,4 +20,26 @@ type Element struct {
 
 // Elements follows the signal of a request's result, or of its nearest miss, and returns what it passes on each
 // segment. For a bidirectional lightpath that is the worse direction. It returns nil unless the mode has a MinGSNRdB.
-func Elements(state *State, req *Request, result *Result) [][]Element { return nil }
+func Elements(state *State, req *Request, result *Result) (segments [][]Element) {
+	net, path := state.net, result.Path
+	index := slices.IndexFunc(net.modes, func(m mode) bool { return m.transceiver.Name == result.Transceiver && m.Name == result.TransceiverMode })
+	if index < 0 || net.validateFormat(req) != nil || slices.ContainsFunc(path, func(hop Hop) bool { return !net.hasLink(hop.Link) }) || !net.hasWayBack(path, req) {
+		return nil
+	}
+	g, _ := net.gaugeOf(index, req.CarrierGHz)
+	if g == nil || g.noise == nil {
+		return nil
+	}
+	var v surveyor
+	v.start(net, req)
+	for segment := range path.segments() {
+		v.load(segment)
+		links, _ := v.worse(g.noise)
+		var elements []Element
+		for _, e := range g.noise.Elements(links) {
+			elements = append(elements, Element(e))
+		}
+		segments = append(segments, elements)
+	}
+	return segments
+}

@@ -27,7 +27,7 @@ func (s *Searcher) Explain(ctx context.Context, state *State, req *Request) (str
 	case NoWavelength:
 		text = e.noWavelength()
 	case OutOfReach:
-		text = e.outOfReach()
+		return e.outOfReach()
 	default:
 		text = fmt.Sprintf("the search %s reached its limit of %d steps, or of memory, before it proved anything", e.ends(), e.steps)
 	}
@@ -66,12 +66,12 @@ func (e *explainer) route(req *Request, how routeSearch) (route []topology.LinkI
 	q.ideal = how.ideal
 	q.ban()
 	var result Result
-	e.s.result = &result
-	reach := int64(anyReach)
+	e.s.begin(&result)
 	if how.withinReach {
-		reach = q.longestReach()
+		e.s.cheapestWithinReach()
+	} else {
+		e.s.cheapestRoute()
 	}
-	e.s.cheapestRoute(reach)
 	e.steps = q.left()
 	return result.Path.appendLinks(nil), !q.stopped
 }
@@ -198,10 +198,11 @@ func (e *explainer) noWavelength() string {
 		return "no route " + e.ends() + " can be lit"
 	}
 	q := &e.s.query
-	for range e.s.formatsOn(route) {
-		break // the narrowest slot that reaches is the one to explain
+	segment, spent := e.darkSegment(route)
+	if len(spent) > 0 {
+		return text + "the regenerators at " + joinNamed(spent) + " are in use"
 	}
-	links := e.conflict(route)
+	links := e.conflict(segment)
 	if e.net.grid.Flexible() {
 		text += e.noSlot(links)
 	} else {
@@ -210,10 +211,30 @@ func (e *explainer) noWavelength() string {
 	if q.way == SameChannel || q.way == DifferentChannels {
 		text += fmt.Sprintf("; the two directions need %s", map[Bidirectional]string{SameChannel: "one channel", DifferentChannels: "different channels"}[q.way])
 	}
-	if len(e.req.Channels) > 0 || len(q.overlaid) > 0 && e.net.hasTuning {
+	if len(e.req.Channels) > 0 || len(q.overlaid) > 0 && e.net.hasTuning || q.tunable != nil {
 		text += " (counting only channels that the request and the transceivers allow)"
 	}
 	return text
+}
+
+// darkSegment cuts a route as on an empty network, in the format that would win there. It returns
+// the first segment that cannot be lit, or else the sites that have no regenerator to spare.
+func (e *explainer) darkSegment(route []topology.LinkID) (segment []topology.LinkID, spent []string) {
+	q, a := &e.s.query, &e.s.assigner
+	e.s.chooseFormat(route)
+	a.reaches(route)
+	q.need = needLight
+	start := 0
+	for _, end := range append(slices.Clone(a.cuts), len(route)) {
+		if !a.canLight(route[start:end]) {
+			return route[start:end], nil
+		}
+		if site := q.net.arcs[route[start]].from; start > 0 && !q.isSite(site) {
+			spent = append(spent, fmt.Sprintf("%q", e.net.nodeName(site)))
+		}
+		start = end
+	}
+	return route, spent
 }
 
 // noChannel lists what is free on some links that cannot be lit together.
@@ -241,16 +262,12 @@ func (e *explainer) noChannel(links []topology.LinkID) string {
 // conflict returns few links of a route that cannot be lit together.
 func (e *explainer) conflict(route []topology.LinkID) []topology.LinkID {
 	q, a := &e.s.query, &e.s.assigner
-	a.start(q)
-	var scratch Path
 	for i := range route {
 		if !a.throughout(route[i : i+1]) {
 			return route[i : i+1]
 		}
 	}
-	dark := func(links []topology.LinkID) bool {
-		return q.spend(len(links)) && !a.light(links, &scratch) && !q.stopped
-	}
+	dark := func(links []topology.LinkID) bool { return !a.canLight(links) && !q.stopped }
 	for len(route) > 2 && dark(route[:len(route)-1]) {
 		route = route[:len(route)-1]
 	}

@@ -2,6 +2,7 @@ package rwa
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/rwad/rwad/topology"
 )
@@ -10,6 +11,8 @@ import (
 func (e *explainer) nothingFits() string {
 	req, grid := &e.req, e.net.grid
 	switch {
+	case req.CarrierGHz != 0 && !slices.ContainsFunc(e.net.modes, func(m mode) bool { return req.permitsMode(&m) && m.GHz <= req.CarrierGHz }):
+		return fmt.Sprintf("each mode that the request allows needs more than %g GHz for a carrier", req.CarrierGHz)
 	case e.net.choosesMode(req) && !grid.Flexible():
 		return fmt.Sprintf("no mode that the request allows carries it on one carrier within a channel of %g GHz", grid.SpacingGHz())
 	case e.net.choosesMode(req) && req.Slices != 0 && e.net.fits(req.Slices):
@@ -21,27 +24,6 @@ func (e *explainer) nothingFits() string {
 	}
 	return fmt.Sprintf("a slot of %g GHz is wider than the band of %g GHz",
 		max(float64(e.net.bareFormat(req).slices)*grid.SpacingGHz(), req.GHz), grid.Span(0, grid.Channels()).GHz())
-}
-
-// outOfReach compares the shortest route with the mode that reaches furthest.
-func (e *explainer) outOfReach() string {
-	text := "no mode reaches " + e.ends()
-	shortest := e.req
-	shortest.Metric = MetricKM
-	route, _ := e.route(&shortest, routeSearch{})
-	if route == nil {
-		return text
-	}
-	q := &e.s.query
-	furthest := q.formats[0]
-	for _, f := range q.formats {
-		if f.reach > furthest.reach {
-			furthest = f
-		}
-	}
-	length, m := e.net.lengthOf(route, q.way), &e.net.modes[furthest.mode]
-	return fmt.Sprintf("%s: the shortest route is %g km long, %g km more than the %g km of mode %q of %q", text,
-		MetricKM.fromWeight(length), MetricKM.fromWeight(length-m.reach), m.ReachKM, m.Name, m.transceiver)
 }
 
 // noSlot says of some links that cannot be lit together whether they are full or only fragmented.

@@ -6,7 +6,7 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// expand extends a label by each hop, after each conversion that its node offers.
+// expand extends a label by each hop, after each conversion that its node offers, and after regeneration.
 func (s *labelSearch) expand(id int32) {
 	q, set := s.q, s.sets.at(int(id))
 	signals, reach := 0, 0
@@ -15,27 +15,50 @@ func (s *labelSearch) expand(id int32) {
 	}
 	switch signals {
 	case 0:
-		s.extend(id, set)
+		s.extend(id, set, false)
 	case q.signals:
 		if !s.simple { // settle has converted it
-			s.extend(id, set)
+			s.extend(id, set, false)
 			break
 		}
 		s.moved = append(s.moved[:0], set...)
 		q.spreadAt(s.moved, s.labels[id].node)
-		s.extend(id, s.moved)
+		s.extend(id, s.moved, false)
 	default: // one converter, for either signal
 		for i := range q.signals {
 			s.moved = append(s.moved[:0], set...)
 			q.signal(s.moved, i).spread(reach, q.net.band)
-			s.extend(id, s.moved)
+			s.extend(id, s.moved, false)
 		}
+	}
+	if q.regenerates && id != 0 {
+		s.regenerate(id)
 	}
 }
 
+// regenerate extends a label afresh, if its node is a site and can receive it.
+func (s *labelSearch) regenerate(id int32) {
+	q, l := s.q, &s.labels[id]
+	switch {
+	case !q.isSite(l.node), q.gauge != nil && !q.gauge.receives(&s.strains[id], l.node, q.way != OneWay):
+		return
+	case l.length.cost>>regenerationShift+1 == maxRegenerations:
+		q.stop()
+		return
+	}
+	s.moved = append(s.moved[:0], s.sets.at(int(id))...)
+	if s.lit {
+		q.fill(s.moved)
+	}
+	s.extend(id, s.moved, true)
+}
+
 // extend queues a label for each link by which a walk may go on with some of a set's channels.
-func (s *labelSearch) extend(id int32, set mask) {
+func (s *labelSearch) extend(id int32, set mask, regenerated bool) {
 	q, parent := s.q, s.labels[id]
+	if regenerated {
+		parent.length.cost += regenerationPrice
+	}
 	stage, depth := &s.stages[parent.stage], parent.length.hops()
 	for _, link := range s.waysOn(parent.node, depth) {
 		arc := &q.net.arcs[link]
@@ -52,6 +75,24 @@ func (s *labelSearch) extend(id int32, set mask) {
 			continue
 		}
 
+		// Can the longer walk still become a route that is within reach, and cheap enough?
+		l := label{
+			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical,
+			node: arc.to, link: link, parent: id, stage: parent.stage, earlier: noLabel, regenerated: regenerated,
+		}
+		if arc.to == stage.node {
+			l.stage++
+		}
+		rest := s.estimates[l.stage].from(arc.to)
+		switch {
+		case rest == unreachable:
+			continue
+		case q.gauge != nil && !s.withinReach(&l, &rest):
+			continue
+		case l.length.cost+rest.cost >= q.cutoff:
+			continue
+		}
+
 		// Is a channel left that is free there, leads on to the destination, and is new at the next node?
 		next := s.sets.spare()
 		next.assign(set)
@@ -64,18 +105,8 @@ func (s *labelSearch) extend(id int32, set mask) {
 			continue
 		}
 
-		// Can the longer walk still become a route within the bounds?
-		l := label{
-			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical,
-			node: arc.to, link: link, parent: id, stage: parent.stage, earlier: noLabel,
-		}
-		if arc.to == stage.node {
-			l.stage++
-		}
-		rest := s.estimates[l.stage].from(arc.to)
+		// Does it pass no critical node twice, and keep the request's bounds?
 		switch {
-		case rest == unreachable:
-			continue
 		case len(s.critical) > 0 && !s.passCritical(&l):
 			continue
 		case len(q.bounded) > 0 && !s.withinBounds(id, arc):
@@ -83,9 +114,33 @@ func (s *labelSearch) extend(id int32, set mask) {
 		}
 
 		s.sets.keepSpare()
+		if q.gauge != nil {
+			s.strains = append(s.strains, s.spareStrain)
+		}
 		s.labels = append(s.labels, l)
 		s.queue.push(l.length.plus(rest), int32(len(s.labels)-1))
 	}
+}
+
+// withinReach works out a new label's strain, and reports whether the gauge allows it.
+// It adds the regenerations that must follow to the estimate of the rest.
+func (s *labelSearch) withinReach(l *label, rest *distance) bool {
+	q, g, strain, twoWay := s.q, s.q.gauge, &s.spareStrain, s.q.way != OneWay
+	if from := q.net.arcs[l.link].from; l.regenerated || l.parent == 0 {
+		g.send(strain, from)
+	} else {
+		*strain = s.strains[l.parent]
+		g.pass(strain, from)
+	}
+	if !g.cross(strain, l.link, twoWay) {
+		return false
+	}
+	if int(l.stage) == len(s.stages) {
+		return g.receives(strain, l.node, twoWay)
+	}
+	more := min(s.horizon.regenerationsFrom(l.node, strain), maxRegenerations-l.length.cost>>regenerationShift)
+	rest.cost += more * regenerationPrice
+	return more == 0 || q.regenerates
 }
 
 // waysOn returns the links to try after a walk of so many hops. Within the prefix there is no choice of nodes.

@@ -8,8 +8,8 @@ import (
 
 // A flood spreads channel sets back from the destination, to learn on which
 // channels each node can reach it at all. That proves most blocked requests
-// blocked, and keeps a hard search out of dead ends. It ignores turns, bounds
-// and waypoints, so it only ever errs towards keeping a channel.
+// blocked, and keeps a hard search out of dead ends. It ignores turns, bounds,
+// reach and waypoints, so it only ever errs towards keeping a channel.
 type flood struct {
 	q       *query
 	done    bool
@@ -31,7 +31,7 @@ func (f *flood) run(q *query) {
 	f.queued.ClearAll()
 	q.fill(f.reach.at(int(to)))
 
-	plain := q.readsStateAsItIs() && !q.hasBans && !q.hasCeiling && !net.hasConverters
+	plain := q.readsStateAsItIs() && !q.hasBans && !q.hasCeiling && !net.hasConverters && !q.regenerates
 	// The queue is a ring, since no node is in it twice.
 	f.queue = resized(f.queue, len(net.out))
 	f.queue[0] = to
@@ -75,6 +75,9 @@ func (f *flood) cross(link topology.LinkID, reach mask) bool {
 		return false
 	}
 	q.spreadAt(f.scratch, from)
+	if q.regenerates && q.isSite(from) {
+		q.fill(f.scratch)
+	}
 	return f.reach.at(int(from)).merge(f.scratch)
 }
 

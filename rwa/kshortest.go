@@ -2,7 +2,6 @@ package rwa
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/rwad/rwad/topology"
@@ -12,7 +11,7 @@ import (
 func (s *Searcher) bestOfKShortest() bool {
 	q := &s.query
 	byCost := q.req.Objective == MinCost
-	found, best := false, math.Inf(1)
+	found, best := false, standing{}
 	routes := s.shortestRoutes()
 	for i := range q.req.routesToTry() {
 		route := routes.at(i)
@@ -23,13 +22,14 @@ func (s *Searcher) bestOfKShortest() bool {
 		if route == nil {
 			continue
 		}
-		for range s.formatsOn(route) {
-			score := q.score(route)
-			better := score < best || score == best && s.cheaperThanResult(route)
-			if better && s.accept(route) {
-				found, best = true, score
-				break
-			}
+		regenerations, ok := s.chooseFormat(route)
+		var this standing // by cost, the first route that can be lit wins, whatever it takes
+		if !byCost {
+			this = standing{regenerations: regenerations, score: q.score(route)}
+		}
+		better := !found || this.beats(best) || this == best && s.cheaperThanResult(route)
+		if ok && better && s.accept(route) {
+			found, best = true, this
 		}
 		if found && byCost && !q.net.hasParallel {
 			break
@@ -99,7 +99,8 @@ func (q *query) ranked(route []topology.LinkID, steps int) rankedRoute {
 			fibres = append(fibres, q.net.arcs[link].reverse)
 		}
 	}
-	return rankedRoute{links: fibres[:len(route):len(route)], fibres: fibres, cost: q.req.Metric.fromWeight(cost), length: q.net.lengthOf(route, q.way), steps: steps}
+	length := max(q.net.lengthOf(route), q.net.lengthOf(fibres[len(route):]))
+	return rankedRoute{links: fibres[:len(route):len(route)], fibres: fibres, cost: q.req.Metric.fromWeight(cost), length: length, steps: steps}
 }
 
 // at returns the route of a rank, or nil. Ranks must be asked for in order, from 0.
@@ -121,10 +122,11 @@ func (s *Searcher) rank(rank int) []topology.LinkID {
 	q := &s.query
 	need := q.need
 	q.need = needNothing
+	q.ignoreReach()
 	if rank == 0 {
 		s.sequences.startByNodes(q)
 	}
-	route := s.sequences.next()
+	route, _ := s.sequences.next()
 	q.need = need
 	return route
 }

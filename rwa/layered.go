@@ -27,8 +27,12 @@ import (
 // node settles each channel once: O(channels × links) at worst, and far less in
 // practice, as one label carries many channels.
 //
-// With converters, banned turns or waypoints the best walk may visit a node
-// twice, and is then no route. Such nodes become critical: labels record which
+// If the format has a gauge, a label also carries the strain of its last segment. It
+// goes no further than the gauge allows, and only a label with less strain is better. At a
+// regenerator it may start afresh, with every channel and no strain, at the price of one regeneration.
+//
+// With converters, regenerators, banned turns or waypoints the best walk may visit a
+// node twice, and is then no route. Such nodes become critical: labels record which
 // of them they have passed, and the search runs again. That is the state-space
 // augmentation of Boland, Dethridge and Dumitrescu (Operations Research Letters 34, 2006).
 type labelSearch struct {
@@ -36,7 +40,8 @@ type labelSearch struct {
 	stages    []stage
 	estimates []estimate // by stage, and one for the destination
 	whole     [1]stage
-	toEnd     [weightCount]*distanceTable // for the bounded metrics
+	toEnd     [metricCount]*distanceTable // for the bounded metrics
+	horizon   horizon                     // if there is a gauge
 	lit       bool                        // channels count
 
 	prefix     []topology.LinkID // the links that the route must begin with
@@ -49,36 +54,40 @@ type labelSearch struct {
 	// Of the others it is enough to know whether an earlier stage has passed them.
 	recordedLast uint64
 	// noUTurns keeps a walk from going straight back, as the cheapest often would
-	// to pass a converter once more. It is set when a walk has repeated a node.
+	// to pass a converter or a regenerator. It is set when a walk has repeated a node.
 	noUTurns bool
 
-	labels []label
-	sets   maskArray            // by label
-	totals [][weightCount]int64 // by label, if there are bounds
-	queue  heap
+	labels  []label
+	sets    maskArray            // by label
+	totals  [][metricCount]int64 // by label, if there are bounds
+	strains []strain             // by label, if there is a gauge
+	queue   heap
 	settled
 	flood    flood
 	deadEnds deadEnds
 
-	moved mask
-	route []topology.LinkID
-	seen  bitset.BitSet
+	spareStrain strain // of the label that is being made
+	moved       mask
+	route       []topology.LinkID
+	seen        bitset.BitSet
 }
 
 // A label is a walk from the source. Its set of channels is kept beside it, in sets.
 type label struct {
-	length   distance
-	critical uint64          // a bit for each critical node that it has passed
-	node     topology.NodeID // where it ends
-	link     topology.LinkID // by which it came there
-	parent   int32           // the label that it extends, or noLabel at the source
-	stage    int32           // how many waypoints it has passed
-	earlier  int32           // the label that was settled before it at its node, or noLabel
+	length      distance        // its cost is a price
+	critical    uint64          // a bit for each critical node that it has passed
+	node        topology.NodeID // where it ends
+	link        topology.LinkID // by which it came there
+	parent      int32           // the label that it extends, or noLabel at the source
+	stage       int32           // how many waypoints it has passed
+	earlier     int32           // the label that was settled before it at its node, or noLabel
+	regenerated bool            // where its link starts
 }
 
 const (
 	noLabel     = -1
 	labelBytes  = 128 // with its totals and its place in the queue, without its set
+	strainBytes = 104
 	maxCritical = 64
 )
 
@@ -108,6 +117,9 @@ func (s *labelSearch) start(q *query) bool {
 	}
 	for _, m := range q.bounded {
 		s.toEnd[m] = q.net.distancesTo(q.req.To, m)
+	}
+	if q.gauge != nil {
+		s.horizon = q.gauge.horizonOf(q.req.To)
 	}
 	s.critical, s.recordedLast, s.noUTurns = s.critical[:0], 0, false
 	s.isCritical.ClearAll()
@@ -182,7 +194,7 @@ func (s *labelSearch) forbidRepeats() bool {
 			s.seen.Set(uint(node))
 			continue
 		}
-		if s.lit && s.q.net.hasConverters && !s.noUTurns {
+		if (s.lit && s.q.net.hasConverters || s.q.regenerates) && !s.noUTurns {
 			s.noUTurns = true
 			return true
 		}
@@ -210,7 +222,7 @@ func (s *labelSearch) forbidRepeats() bool {
 func (s *labelSearch) bestWalk() int32 {
 	q := s.q
 	s.begin()
-	maxLabels := maxWorkingBytes / (labelBytes + 8*s.sets.width)
+	maxLabels := maxWorkingBytes / (labelBytes + 8*s.sets.width + strainBytes*len(s.strains))
 	floodAt := len(s.labels) + floodAfter(q.net)
 	for !s.queue.empty() {
 		id := s.queue.pop().id
@@ -252,18 +264,23 @@ func (s *labelSearch) begin() {
 		s.sets.at(0).add(0)
 	}
 	s.labels = append(s.labels[:0], label{node: q.req.From, link: topology.NoLink, parent: noLabel})
-	s.totals = zeroed(s.totals, 1)
+	s.totals, s.strains = zeroed(s.totals, 1), s.strains[:0]
+	if q.gauge != nil {
+		s.strains = zeroed(s.strains, 1)
+		q.gauge.send(&s.strains[0], q.req.From)
+	}
 	s.queue.reset(s)
 	s.queue.push(distance{}, 0)
 	s.forgetSettled()
 }
 
-// before orders two labels by their links from the source on.
+// before orders two labels by their links from the source on. On the same links, the one
+// that was last regenerated later comes first, since it mostly makes the other needless.
 func (s *labelSearch) before(a, b int32) bool {
 	labels := s.labels
 	depthA, depthB := labels[a].length.hops(), labels[b].length.hops()
 	s.q.charge(max(depthA, depthB) / 4)
-	first := depthA < depthB
+	first, tied := depthA < depthB, depthA == depthB
 	for ; depthA > depthB; depthA-- {
 		a = labels[a].parent
 	}
@@ -271,8 +288,11 @@ func (s *labelSearch) before(a, b int32) bool {
 		b = labels[b].parent
 	}
 	for ; a != b; a, b = labels[a].parent, labels[b].parent {
-		if labels[a].link != labels[b].link {
-			first = labels[a].link < labels[b].link
+		switch la, lb := &labels[a], &labels[b]; {
+		case la.link != lb.link:
+			first, tied = la.link < lb.link, false
+		case tied && la.regenerated != lb.regenerated:
+			first, tied = la.regenerated, false
 		}
 	}
 	return first

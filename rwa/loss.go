@@ -31,9 +31,15 @@ func (s *State) watchedRoutes(m Metric) *watched {
 	net, nodes := s.net, len(s.net.out)
 	w, hops := watched{byLink: make([][]int32, len(net.arcs))}, 0
 	targets := min(max(maxWatched/nodes, 1), nodes)
+	weigh := func(link topology.LinkID) int64 {
+		if !s.LinkUp(link) {
+			return -1
+		}
+		return net.arcs[link].weight[m]
+	}
 	for i := range targets {
 		to := topology.NodeID(i * nodes / targets)
-		table := net.dijkstra(to, m, s.outage.dead)
+		table := net.dijkstra(to, weigh)
 		for from := 0; from < nodes; from += 1 + nodes/(maxWatched+1) {
 			var route []topology.LinkID
 			for link := table.next[from]; link != topology.NoLink && hops < 256*maxWatched; link = table.next[net.arcs[link].to] {
@@ -193,7 +199,7 @@ func (l *losses) least(fibres []topology.LinkID, candidates mask, slices int) in
 // harmOf returns the harm of a path: for each of its channels, on the fibres that have it.
 func (a *assigner) harmOf(path Path) (harm float64) {
 	l, slots := &a.losses, a.slots[:0]
-	if p, _ := a.policy.(StandardPolicy); (p == CapacityLoss || p == WeightedLoss) && a.q.signals == 1 && !a.q.net.hasConverters {
+	if p, _ := a.policy.(StandardPolicy); (p == CapacityLoss || p == WeightedLoss) && a.q.signals == 1 && !a.q.net.hasConverters && len(a.cuts) == 0 {
 		return l.harm[path[0].Channel] // the policy has just weighed it
 	}
 	for _, hop := range path {
@@ -217,12 +223,12 @@ func (a *assigner) harmOf(path Path) (harm float64) {
 }
 
 // leastHarmful lights the one of the k shortest routes that does the least harm,
-// among those that are best by the objective.
+// among those that have the fewest regenerations and are best by the objective.
 func (s *Searcher) leastHarmful() bool {
 	q, a := &s.query, &s.assigner
 	policy, _ := q.req.Policy.(StandardPolicy)
 	a.losses.use(policy)
-	best, least := math.Inf(1), math.Inf(1)
+	best, least := standing{regenerations: math.MaxInt}, math.Inf(1)
 	routes := s.shortestRoutes()
 	for i := range q.req.routesToTry() {
 		route := routes.at(i)
@@ -233,16 +239,18 @@ func (s *Searcher) leastHarmful() bool {
 		if route == nil {
 			continue
 		}
-		for range s.formatsOn(route) {
-			score := q.score(route)
-			hopeless := score > best || score == best && q.net.leastHarm(len(route), q.slices) >= least && q.net.grid.Flexible()
-			if hopeless || !a.light(route, &s.trial) {
-				continue
-			}
-			if harm := a.harmOf(s.trial); score < best || harm < least*(1-tiedHarm) {
-				best, least, s.result.Path = score, harm, append(s.result.Path[:0], s.trial...)
-			}
-			break
+		regenerations, ok := s.chooseFormat(route)
+		this := standing{regenerations: regenerations, score: q.score(route)}
+		hopeless := best.beats(this) || this == best && q.net.leastHarm(len(route), q.slices) >= least && q.net.grid.Flexible()
+		if !ok || hopeless || !a.reaches(route) {
+			continue
+		}
+		s.sawRoute = true
+		if !a.lightReached(route, &s.trial) {
+			continue
+		}
+		if harm := a.harmOf(s.trial); this.beats(best) || harm < least*(1-tiedHarm) {
+			best, least, s.result.Path = this, harm, append(s.result.Path[:0], s.trial...)
 		}
 	}
 	return !math.IsInf(least, 1)

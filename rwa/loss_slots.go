@@ -43,8 +43,10 @@ func (n *network) watchedSlices(route []topology.LinkID) int {
 	for i := range n.modes {
 		typical.Gbps = max(typical.Gbps, n.modes[i].Gbps)
 	}
-	if f := n.plainFormat(&typical, n.lengthOf(route, OneWay)); n.fits(f.slices) {
-		return f.slices
+	for _, f := range n.appendFormats(nil, &typical) {
+		if n.addGauge(&f, &typical) == nil && f.gauge.carries(route, false) {
+			return f.slices
+		}
 	}
 	return n.grid.SlicesFor(DefaultGHz)
 }

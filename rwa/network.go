@@ -3,18 +3,21 @@ package rwa
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/bits-and-blooms/bitset"
 
+	"github.com/rwad/rwad/internal/plant"
 	"github.com/rwad/rwad/topology"
+	"github.com/rwad/rwad/wavelength"
 )
 
 // A network is a topology laid out for searching. States of one topology that
 // come from one [NewState] share it.
 type network struct {
 	topology *topology.Topology
-	equipment
+	grid     wavelength.Grid
 	channels int
 	words    int  // in a mask
 	band     mask // every channel
@@ -28,9 +31,15 @@ type network struct {
 	bansTurns []bool        // by node; nil if none does
 
 	hasConverters, hasParallel, hasTuning, hasOneWay bool
-	hasCoarseCentres                                 bool     // some slots cannot be centred
-	hasUnevenPairs                                   bool     // some link is not as long as its way back
+	hasCoarseCentres                                 bool // some slots cannot be centred
+	hasRegenerators                                  bool
+	hasFussyModes                                    bool     // some mode has a limit on noise, or cannot tune to the whole band
 	unknownKM                                        []string // names of links without a length
+
+	modes        []mode
+	plant        *plant.Plant
+	outOfBand    []wavelength.Set // by link: what its amplifiers do not carry
+	spacedGauges cache[gauge]     // for carriers that are wider than their modes need
 
 	distances cache[distanceTable]
 	owners    atomic.Uint64 // the last owner number given to a state
@@ -41,7 +50,7 @@ type arc struct {
 	from, to topology.NodeID
 	reverse  topology.LinkID
 	tie      int64
-	weight   [weightCount]int64
+	weight   [metricCount]int64
 }
 
 // A distance orders routes: by cost, then by tie, which holds hops above metres.
@@ -99,8 +108,10 @@ func newNetwork(t *topology.Topology) *network {
 		out: make([][]topology.LinkID, len(nodes)), in: make([][]topology.LinkID, len(nodes)),
 	}
 	n.words = len(n.band)
-	n.equipment, n.hasCoarseCentres = equipment{t.Grid(), modesOf(t)}, t.Grid().Flex().CentreGHz > 6.25
-	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(weightCount), maxDistanceBytes
+	n.grid, n.hasCoarseCentres = t.Grid(), t.Grid().Flex().CentreGHz > 6.25
+	n.plant = plant.New(t)
+	n.addModes()
+	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(metricCount), maxDistanceBytes
 	for i := range links {
 		n.addArc(&links[i])
 	}
@@ -109,6 +120,7 @@ func newNetwork(t *topology.Topology) *network {
 		node := &nodes[i]
 		n.out[i], n.in[i] = node.Out, node.In
 		n.hasConverters = n.hasConverters || node.Converters > 0
+		n.hasRegenerators = n.hasRegenerators || node.Regenerators > 0
 		n.hasTuning = n.hasTuning || node.Tuning != nil
 	}
 	if t.HasBannedTurns() {
@@ -124,13 +136,15 @@ func (n *network) addArc(link *topology.Link) {
 	for m := range metricCount {
 		a.weight[m] = weight(link, m)
 	}
-	a.weight[metricKMBack] = a.weight[MetricKM]
-	if link.Reverse != topology.NoLink {
-		a.weight[metricKMBack] = weight(n.topology.Link(link.Reverse), MetricKM)
-	}
-	n.hasUnevenPairs = n.hasUnevenPairs || a.weight[metricKMBack] != a.weight[MetricKM]
 	n.arcs[link.ID] = a
 	n.capacity[link.ID] = int32(n.channels - link.Barred.Len())
+	if beyond := n.plant.OutOfBand(link.ID); !beyond.Empty() {
+		if n.outOfBand == nil {
+			n.outOfBand = make([]wavelength.Set, len(n.arcs))
+		}
+		n.outOfBand[link.ID] = beyond
+		n.capacity[link.ID] -= int32(beyond.Without(link.Barred).Len())
+	}
 	if link.Reverse == topology.NoLink {
 		n.hasOneWay = true
 		n.oneWay.Set(uint(link.ID))
@@ -148,6 +162,18 @@ func (n *network) costOf(path Path, m Metric) (cost int64) {
 		cost += n.arcs[hop.Link].weight[m]
 	}
 	return cost
+}
+
+// lengthOf returns the millimetres of some links.
+func (n *network) lengthOf(links []topology.LinkID) (length int64) {
+	for _, link := range links {
+		length += n.arcs[link].weight[MetricKM]
+	}
+	return length
+}
+
+func (n *network) hasLengths(links []topology.LinkID) bool {
+	return len(n.unknownKM) == 0 || !slices.ContainsFunc(links, func(link topology.LinkID) bool { return !n.topology.Link(link).HasKM })
 }
 
 func (n *network) hasLink(id topology.LinkID) bool { return uint32(id) < uint32(len(n.arcs)) }

@@ -8,12 +8,12 @@ import (
 
 // bestByTightening serves the objectives other than cost. It finds the cheapest
 // path, rules out all that score as badly, and goes on until none is left. The
-// last path has the best score, and is the cheapest that has.
+// last path has the best score that the fewest regenerations allow, and is the cheapest that has.
 func (s *Searcher) bestByTightening() bool {
 	q := &s.query
-	own, found := q.saveBounds(), false
+	own, cutoff, found := q.saveBounds(), q.cutoff, false
 	for s.cheapest() {
-		found = true
+		found, q.cutoff = true, min(cutoff, priceAbove(s.result.Path.Regenerations()))
 		if q.req.Objective == MinLinkWavelengths {
 			q.tighten(MetricHops, int64(len(s.result.Path)-1))
 			continue
@@ -24,9 +24,12 @@ func (s *Searcher) bestByTightening() bool {
 		}
 	}
 	q.restoreBounds(own)
-	q.hasCeiling = false
+	q.hasCeiling, q.cutoff = false, cutoff
 	return found
 }
+
+// goesByCost reports whether the objective is cost, or does not count because the spectrum does not.
+func (q *query) goesByCost() bool { return q.req.Objective == MinCost || q.need == needNothing }
 
 // score rates a route by the objective. Lower is better, and under [MinCost] all routes tie.
 func (q *query) score(route []topology.LinkID) float64 {

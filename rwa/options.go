@@ -61,10 +61,6 @@ const (
 	// MetricKM is length, which must be known for every link.
 	MetricKM
 	metricCount
-
-	// metricKMBack is the length of the way back. No request names it, but a mode's reach bounds it.
-	metricKMBack = metricCount
-	weightCount  = metricCount + 1
 )
 
 // An Objective says which of the routes that can be lit is best. The cheapest

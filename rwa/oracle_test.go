@@ -36,12 +36,13 @@ type oracle struct {
 	topo  *topology.Topology
 	req   rwa.Request
 	live  []int
+	tuned topology.Transceiver // whose range the channels must lie in
 }
 
 // A format is a way to send the request: the width of its slot and, if it has one, its mode.
 type format struct {
 	slices, carriers int
-	transceiver      string
+	transceiver      topology.Transceiver
 	mode             topology.Mode
 }
 
@@ -66,24 +67,14 @@ func (o oracle) formats() (formats []format) {
 	}
 	for _, t := range o.topo.Transceivers() {
 		for _, m := range t.Modes {
-			if cmp.Or(req.Transceiver, t.Name) == t.Name && cmp.Or(req.TransceiverMode, m.Name) == m.Name {
+			if cmp.Or(req.Transceiver, t.Name) == t.Name && cmp.Or(req.TransceiverMode, m.Name) == m.Name && cmp.Or(req.CarrierGHz, m.GHz) >= m.GHz {
 				carriers := max(math.Ceil(req.Gbps/m.Gbps), 1)
-				add(format{carriers: int(carriers), transceiver: t.Name, mode: m}, carriers*m.GHz)
+				add(format{carriers: int(carriers), transceiver: t, mode: m}, carriers*max(m.GHz, req.CarrierGHz))
 			}
 		}
 	}
 	slices.SortStableFunc(formats, func(a, b format) int { return cmp.Or(a.slices-b.slices, a.carriers-b.carriers) })
 	return formats
-}
-
-func (o oracle) reaches(f format, p rwa.Path) bool {
-	back := 0.0
-	for _, hop := range p {
-		if o.req.Bidirectional != rwa.OneWay {
-			back += o.topo.Link(o.topo.Link(hop.Link).Reverse).KM
-		}
-	}
-	return f.mode.ReachKM == 0 || max(p.Total(o.topo, rwa.MetricKM), back) <= f.mode.ReachKM
 }
 
 // sized gives a route the width of a format, even on a fixed grid.
@@ -95,13 +86,13 @@ func sized(p rwa.Path, f format) rwa.Path {
 	return p
 }
 
-func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
-	if route = o.avoiding(true); route != nil {
-		return route, true, rwa.NotBlocked
+func (o oracle) answer() (best *choice, lightable bool, reason rwa.Reason) {
+	if best := o.avoiding(true); best != nil {
+		return best, true, rwa.NotBlocked
 	}
 	if o.req.Mode == rwa.ModeRoute {
-		if route = o.avoiding(false); route != nil {
-			return route, false, rwa.NotBlocked
+		if best := o.avoiding(false); best != nil {
+			return best, false, rwa.NotBlocked
 		}
 	}
 	routes, formats := o.routes(), o.formats()
@@ -109,7 +100,7 @@ func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
 		return nil, false, rwa.NoRoute
 	}
 	for _, f := range formats {
-		if slices.ContainsFunc(routes, func(p rwa.Path) bool { return o.reaches(f, p) }) {
+		if slices.ContainsFunc(routes, func(p rwa.Path) bool { return o.fewestSites(f, p, false, func(rwa.Path) bool { return true }) != nil }) {
 			return nil, false, rwa.NoWavelength
 		}
 	}
@@ -117,7 +108,7 @@ func (o oracle) answer() (route rwa.Path, lightable bool, reason rwa.Reason) {
 }
 
 // avoiding hardens each soft exclusion in turn, and keeps it if a route is left.
-func (o oracle) avoiding(lit bool) rwa.Path {
+func (o oracle) avoiding(lit bool) *choice {
 	o.req.Exclude, o.req.Include = slices.Clone(o.req.Exclude), slices.Clone(o.req.Include)
 	lists := [][]rwa.Exclusion{o.req.Exclude}
 	for i := range o.req.Include {
@@ -178,38 +169,49 @@ func linksOf(p rwa.Path) []topology.LinkID {
 	return links
 }
 
-func (o oracle) best(lit bool) rwa.Path {
+func (o oracle) choices(routes []rwa.Path, lit bool) (choices []choice) {
+	for _, f := range o.formats() {
+		o.tuned = f.transceiver
+		for _, route := range routes {
+			if p := o.fewestSites(f, route, lit, func(segment rwa.Path) bool { return o.suits(segment, lit) }); p != nil {
+				choices = append(choices, choice{p, f})
+			}
+		}
+	}
+	return choices
+}
+
+func (o oracle) best(lit bool) *choice {
 	routes := o.routes()
 	if lit && o.req.Search == rwa.KShortest && o.req.Mode != rwa.ModeAssign {
 		routes = o.alongFirstSequences(routes, cmp.Or(o.req.K, rwa.DefaultK))
 	}
-	var choices []rwa.Path // by format, and then by route
-	for _, f := range o.formats() {
-		for _, route := range routes {
-			if p := sized(route, f); o.reaches(f, p) && o.suits(p, lit) {
-				choices = append(choices, p)
-			}
-		}
-	}
+	choices := o.choices(routes, lit) // by format, and then by route
 	if len(choices) == 0 {
 		return nil
 	}
-	better := func(a, b rwa.Path) int {
-		return cmp.Or(cmp.Compare(o.score(a), o.score(b)), cmp.Compare(a.Total(o.topo, o.req.Metric), b.Total(o.topo, o.req.Metric)))
+	cheaper := func(a, b choice) int {
+		return cmp.Compare(a.path.Total(o.topo, o.req.Metric), b.path.Total(o.topo, o.req.Metric))
+	}
+	better := func(a, b choice) int {
+		return cmp.Or(a.path.Regenerations()-b.path.Regenerations(), cmp.Compare(o.score(a.path), o.score(b.path)), cheaper(a, b))
 	}
 	if !lit || o.req.Search == rwa.Layered || o.req.Mode == rwa.ModeAssign {
-		return slices.MinFunc(choices, better)
+		return new(slices.MinFunc(choices, better))
 	}
 	// Of the best along each sequence of nodes, the k shortest take the first in the order of routes.
-	rank := func(p rwa.Path) int {
-		return slices.IndexFunc(routes, func(r rwa.Path) bool { return slices.Equal(linksOf(r), linksOf(p)) })
+	rank := func(c choice) int {
+		return slices.IndexFunc(routes, func(r rwa.Path) bool { return slices.Equal(linksOf(r), linksOf(c.path)) })
 	}
-	var finalists []rwa.Path
-	for _, p := range choices {
-		along := slices.DeleteFunc(slices.Clone(choices), func(other rwa.Path) bool { return !o.sameNodes(p, other) })
+	var finalists []choice
+	for _, c := range choices {
+		along := slices.DeleteFunc(slices.Clone(choices), func(other choice) bool { return !o.sameNodes(c.path, other.path) })
 		finalists = append(finalists, slices.MinFunc(along, better))
 	}
-	return slices.MinFunc(finalists, func(a, b rwa.Path) int { return cmp.Or(better(a, b), rank(a)-rank(b)) })
+	if o.req.Objective == rwa.MinCost {
+		better = cheaper
+	}
+	return new(slices.MinFunc(finalists, func(a, b choice) int { return cmp.Or(better(a, b), rank(a)-rank(b)) }))
 }
 
 func (o oracle) suits(p rwa.Path, lit bool) bool {
@@ -281,6 +283,11 @@ func (o oracle) free(fibre topology.LinkID) []int {
 	})
 }
 
+func (o oracle) tunes(t topology.Transceiver, channel int) bool {
+	centre, half := o.topo.Grid().THz(channel), o.topo.Grid().SpacingGHz()/2e3-1e-9
+	return t.HighTHz == 0 || centre-half >= t.LowTHz && centre+half <= t.HighTHz
+}
+
 // channels lists what one signal may use on a hop.
 func (o oracle) channels(hop topology.LinkID, direction rwa.Direction) []int {
 	link, fibre := o.topo.Link(hop), hop
@@ -290,6 +297,9 @@ func (o oracle) channels(hop topology.LinkID, direction rwa.Direction) []int {
 		}
 	}
 	return slices.DeleteFunc(o.free(fibre), func(c int) bool {
+		if !o.tunes(o.tuned, c) {
+			return true
+		}
 		for _, end := range []topology.NodeID{o.req.From, o.req.To} {
 			if tuning := o.topo.Node(end).Tuning; (link.From == end || link.To == end) && tuning != nil && !tuning.Has(c) {
 				return true
@@ -343,9 +353,6 @@ func (o oracle) moves(node *topology.Node, from, to [2]int) (moves int, possible
 			moves++
 		}
 	}
-	count := func(nodes []topology.NodeID) int {
-		return len(slices.DeleteFunc(slices.Clone(nodes), func(n topology.NodeID) bool { return n != node.ID }))
-	}
-	inUse := max(o.state.ConvertersInUse(node.ID)-count(o.req.AssumeFree.Converters), 0) + count(o.req.AssumeTaken.Converters)
+	inUse := max(o.state.ConvertersInUse(node.ID)-count(o.req.AssumeFree.Converters, node.ID), 0) + count(o.req.AssumeTaken.Converters, node.ID)
 	return moves, moves == 0 || inUse+moves <= node.Converters
 }

@@ -1,13 +1,20 @@
 package rwa
 
-import "context"
+import (
+	"context"
+	"slices"
 
-// Paths calls yield with the answer for each route that can be lit, cheapest
-// first, until yield returns false. The result is reused between calls. It
-// reports false if the budget, which is for the whole list, ran out first.
+	"github.com/rwad/rwad/topology"
+)
+
+// Paths calls yield with the answer for each route that can be lit, until yield returns false: those
+// with the fewest regenerations first, and among them the cheapest. The result is reused between calls.
+// It reports false if the budget, which is for the whole list, ran out first.
 //
-// A route comes in the narrowest slot that lights it. Where centres are restricted, so
-// that a wider one may fit where that does not, it comes once for each width.
+// A route comes in the best mode that lights it. It comes again in another, if that needs fewer
+// regenerations, or may fit where the first does not: because it is narrower, or centred or tuned
+// otherwise. It comes with one choice of sites. Routes that cross an element which is not modelled
+// are left out; if that leaves none, the error names the element.
 //
 // The request must be for channels, by the [Layered] search and least cost,
 // and have no soft exclusions. The Searcher is in use while yield runs.
@@ -22,30 +29,96 @@ func (s *Searcher) Paths(ctx context.Context, state *State, req *Request, yield 
 	if q.impossible {
 		return true, nil
 	}
-	s.result, q.need = &Result{Lightable: true}, needLight
-	s.assigner.start(q)
+	s.begin(&Result{Lightable: true})
+	q.need = needLight
+	s.startLists()
 
-	// Routes are ranked as if the narrowest format had the longest reach, and then tried in each.
-	q.limitReach(q.longestReach())
-	rankedBy := needLight
-	if q.hasCentres && len(q.formats) > 1 {
-		rankedBy = needNothing
-	}
-	q.need = rankedBy
-	s.ranking.start(q)
-	for route := s.ranking.next(); route != nil; route = s.ranking.next() {
-		q.need = needLight
-		for range s.formatsOn(route) {
-			if !s.accept(route) || q.stopped {
-				continue
-			}
-			s.finish()
-			if !yield(s.result) {
-				return true, nil
-			}
+	var fault error
+	yielded := false
+	for i := s.nextList(); i >= 0 && !q.stopped; i = s.nextList() {
+		route := s.lists[i].route
+		if !s.isNews(route, i) || !s.accept(route) || q.stopped {
+			continue
 		}
-		q.need = rankedBy
-		q.setSlices(q.formats[0].slices)
+		if err := s.finish(); err != nil {
+			fault = err
+			continue
+		}
+		yielded = true
+		if !yield(s.result) {
+			return true, nil
+		}
+	}
+	if !yielded && fault != nil {
+		return false, fault
 	}
 	return !q.stopped, q.err
+}
+
+// A formatList ranks the routes of one format. Paths merges these lists, and asks each for a route only when it must.
+type formatList struct {
+	ranking
+	started bool
+	route   []topology.LinkID // the next one; nil if that is still to be found
+	length  distance          // of that route, or else a lower bound
+}
+
+func (s *Searcher) startLists() {
+	q := &s.query
+	for i, f := range q.formats {
+		if i == len(s.lists) {
+			s.lists = append(s.lists, new(formatList))
+		}
+		q.setFormat(f)
+		list := s.lists[i]
+		list.started, list.route, list.length = false, nil, distance{cost: q.leastPrice()}
+	}
+	s.taken = nil
+}
+
+// nextList returns the list that has the best route, or -1. That route is then used up.
+func (s *Searcher) nextList() int {
+	q, lists := &s.query, s.lists[:len(s.query.formats)]
+	if s.taken != nil {
+		s.taken.route = nil
+	}
+	for q.spend(len(lists) - 1) {
+		best := 0
+		for i, list := range lists {
+			if list.length.less(lists[best].length) || list.length == lists[best].length && slices.Compare(list.route, lists[best].route) < 0 {
+				best = i
+			}
+		}
+		list := lists[best]
+		switch {
+		case list.length == unreachable:
+			return -1
+		case list.route != nil:
+			s.taken = list
+			return best
+		}
+		q.setFormat(q.formats[best])
+		if !list.started {
+			list.started = true
+			list.start(&s.assigner)
+		}
+		list.route, list.length = list.next()
+	}
+	return -1
+}
+
+// isNews sets a format, and reports whether no better one does as well on a route.
+func (s *Searcher) isNews(route []topology.LinkID, index int) bool {
+	q, a, f := &s.query, &s.assigner, s.query.formats[index]
+	news := true
+	q.cutoff = priceAbove(int(s.lists[index].length.cost >> regenerationShift))
+	for _, better := range q.formats[:index] {
+		if news && q.fitsWherever(better, f) {
+			q.setFormat(better)
+			news = !a.cut(route)
+		}
+	}
+	q.cutoff = noCutoff
+	q.setFormat(f)
+	return news
 }

@@ -35,7 +35,9 @@ func (r *Request) wantsLowestOnCheapest() bool {
 }
 
 // wantsExtras rules out lists of usable channels, and a given width or mode.
-func (r *Request) wantsExtras() bool { return r.WantUsable || r.Slices != 0 || r.namesMode() }
+func (r *Request) wantsExtras() bool {
+	return r.WantUsable || r.Slices != 0 || r.CarrierGHz != 0 || r.namesMode()
+}
 
 func (r *Request) hasValidOptions() bool {
 	return r.Metric < metricCount && r.MaxSteps >= 0 && uint(r.K) <= MaxK

@@ -16,7 +16,7 @@ func (n *network) plainFormat(req *Request, length int64) format {
 		if n.modes[i].reach < length {
 			continue
 		}
-		if f := n.modeFormat(i, req.Gbps); f.slices > 0 && (best.slices == 0 || f.compare(best) < 0) {
+		if f := n.modeFormat(i, req); f.slices > 0 && (best.slices == 0 || f.compare(best) < 0) {
 			best = f
 		}
 	}
@@ -43,7 +43,9 @@ func (s *State) lightSlot(req *Request, route *rankedRoute, f format, result *Re
 	}
 	result.light(route.links, hop, req.Bidirectional == SameChannel, route.cost)
 	if f.mode != noMode {
-		net.setSignal(result, f, Segment{From: req.From, To: req.To, KM: MetricKM.fromWeight(route.length), HasKM: true})
+		m := &net.modes[f.mode]
+		result.Transceiver, result.TransceiverMode, result.Carriers = m.transceiver.Name, m.Name, f.carriers
+		result.Segments = append(result.Segments[:0], Segment{From: req.From, To: req.To, KM: MetricKM.fromWeight(route.length), HasKM: true})
 	}
 	return true
 }
@@ -77,13 +79,13 @@ func plainFirstFitSlot(state *State, req *Request, result *Result) bool {
 }
 
 // allowsPlainSlots rules out what needs the general search or its errors: coarse
-// centres, a limit on the rate, and a reach that cannot be checked.
+// centres, a limit on the rate, and any reach but a known length without regenerators.
 func (n *network) allowsPlainSlots(req *Request) bool {
 	switch {
 	case n.words > maxPlainWords, n.hasCoarseCentres, n.topology.RateGbps() > 0:
 		return false
 	case n.choosesMode(req):
-		return req.GHz == 0 && req.Gbps <= math.MaxFloat64 && len(n.unknownKM) == 0
+		return req.GHz == 0 && req.Gbps <= math.MaxFloat64 && len(n.unknownKM) == 0 && !n.hasFussyModes && !n.hasRegenerators
 	}
 	return req.Gbps == 0 && req.GHz >= 0 && req.GHz <= math.MaxFloat64
 }

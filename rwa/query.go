@@ -15,9 +15,18 @@ import (
 type query struct {
 	budget
 	channelView
-	req     *Request
-	need    need
-	formats []format // the best first
+	req  *Request
+	need need
+
+	formats    []format // the best first
+	formatsFor formatKey
+	// Of the format that is set:
+	gauge       *gauge
+	regenerates bool
+	// regeneratesAnywhere pretends that every node has regenerators.
+	regeneratesAnywhere bool
+	// cutoff is the price that a path must stay below.
+	cutoff int64
 
 	// impossible is set when the request contradicts itself, the channel rate or the grid.
 	impossible bool
@@ -33,7 +42,7 @@ type query struct {
 	visited bitset.BitSet // nodes of the stages
 
 	bounded []Metric
-	limit   [weightCount]int64 // of the bounded metrics
+	limit   [metricCount]int64 // of the bounded metrics
 	// ceiling bans the hops whose load is at or above it, if hasCeiling is set.
 	ceiling    float64
 	hasCeiling bool
@@ -58,6 +67,7 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 	}
 	q.budget = budget{ctx: ctx, reserve: cmp.Or(req.MaxSteps, DefaultMaxSteps)}
 	q.req, q.ideal, q.hasBans, q.hasCeiling = req, false, false, false
+	q.cutoff, q.regeneratesAnywhere = noCutoff, false
 	q.stages, q.bounded, q.avoiding = q.stages[:0], q.bounded[:0], q.avoiding[:0]
 	q.impossible = req.Gbps > 0 && net.tooSlowFor(req.Gbps)
 	q.reset(state, req.Bidirectional)
@@ -75,13 +85,11 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 		q.listSoftExclusions()
 		q.applyChannelConstraints(req)
 	} else if state.restrictsNoHop() {
-		q.listFormats()
-		return nil
+		return q.listFormats()
 	}
 	q.applyTuning(req.From, req.To)
 	q.ban()
-	q.listFormats()
-	return nil
+	return q.listFormats()
 }
 
 // restrictsNoHop reports whether a request without constraints may take any hop, on any free channel.
@@ -94,8 +102,8 @@ func (r *Request) hasRouteConstraints() bool {
 
 // hasChannelConstraints reports whether the request sees other channels free than the state has.
 func (r *Request) hasChannelConstraints() bool {
-	return len(r.Channels)|len(r.AssumeFree.Slots)|len(r.AssumeFree.Converters)|
-		len(r.AssumeTaken.Slots)|len(r.AssumeTaken.Converters) != 0
+	return len(r.Channels)|len(r.AssumeFree.Slots)|len(r.AssumeFree.Converters)|len(r.AssumeFree.Regenerators)|
+		len(r.AssumeTaken.Slots)|len(r.AssumeTaken.Converters)|len(r.AssumeTaken.Regenerators) != 0
 }
 
 // tooSlowFor allows for a bandwidth that has been through a 32-bit float.
@@ -115,7 +123,7 @@ func (q *query) tighten(m Metric, limit int64) {
 // savedBounds are a query's bounds from before some were tightened.
 type savedBounds struct {
 	count int
-	limit [weightCount]int64
+	limit [metricCount]int64
 }
 
 func (q *query) saveBounds() savedBounds     { return savedBounds{len(q.bounded), q.limit} }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rwad/rwad/internal/plant"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
@@ -17,6 +18,7 @@ type dice struct {
 	*rand.Rand
 	live  []int
 	slots bool // most grids are flexible, and most networks have transceivers
+	noise bool // with slots: links have noise, and nodes have regenerators
 }
 
 func (d *dice) oneIn(n int) bool { return d.IntN(n) == 0 }
@@ -56,6 +58,9 @@ func (d *dice) network(t testing.TB) *rwa.State {
 		if tuning && d.oneIn(2) {
 			node.Tuning = new(d.channels(0.7).Union(wavelength.Of(first)))
 		}
+		if d.noise && !d.oneIn(3) {
+			node.Regenerators = []int{1, 2, 3, topology.Unlimited}[d.IntN(4)]
+		}
 		spec.Nodes = append(spec.Nodes, node)
 	}
 	busy, costs := d.Float64()*0.6, 1+d.IntN(6)
@@ -70,6 +75,12 @@ func (d *dice) network(t testing.TB) *rwa.State {
 		link.Occupied = d.channels(busy).Without(link.Barred).Union(dark)
 		if d.slots && !link.OneWay && d.oneIn(6) {
 			link.KMReverse = new(float64(1+d.IntN(costs)) / 2)
+		}
+		if d.noise {
+			link.GSNRdB = new(float64(20 + d.IntN(6)))
+			if !link.OneWay && d.oneIn(4) {
+				link.GSNRdBReverse = new(20 + 6*d.Float64())
+			}
 		}
 		if !link.OneWay {
 			if link.OccupiedReverse = link.Occupied; d.oneIn(2) {
@@ -101,7 +112,44 @@ func (d *dice) network(t testing.TB) *rwa.State {
 	if converters {
 		state.SetConvertersInUse(d.node(topo), 1)
 	}
+	if d.noise {
+		state.SetRegeneratorsInUse(d.node(topo), 1)
+		state.SetRegeneratorsInUse(d.node(topo), 2)
+	}
+	if d.noise && d.oneIn(2) {
+		rwa.ChangeSignals(state, d.model)
+	}
 	return state
+}
+
+// model gives a mode all that a library could, and more: ROADMs that differ, negative dispersion, and penalties that fall.
+func (d *dice) model(s *plant.Signal) {
+	wild := d.oneIn(3)
+	s.Bandwidth, s.Amplifiers = 0.03, make([]float64, len(s.Links))
+	for i := range s.Links {
+		link := &s.Links[i]
+		if !d.oneIn(8) {
+			link.Noise, link.Added = link.Added/s.Bandwidth*0.7, 0
+		}
+		link.Distortion = [...]float64{float64(d.IntN(5)), d.Float64(), d.Float64()}
+		if wild {
+			link.Distortion[plant.CD] -= 1.5
+		}
+	}
+	for _, table := range []*[]plant.Impairments{&s.Add, &s.Express, &s.Drop} {
+		*table = make([]plant.Impairments, len(*table))
+		for i := range *table {
+			(*table)[i] = plant.Impairments{Added: d.Float64() * d.Float64() / 400, Distortion: [...]float64{0, d.Float64() / 4, d.Float64() / 4}}
+		}
+	}
+	for kind, last := range [...]float64{plant.CD: 7, plant.PMD: 1.7, plant.PDL: 1.7} {
+		if d.oneIn(2) {
+			s.Penalties[kind] = []plant.Point{{At: 0}, {At: last / 2, PenaltyDB: 0.2}, {At: last, PenaltyDB: 0.2 + d.Float64()}}
+		}
+		if wild && s.Penalties[kind] != nil {
+			s.Penalties[kind][0].PenaltyDB = 2*d.Float64() - 0.5
+		}
+	}
 }
 
 // equipment returns a network's grid and transceivers, and makes some more channels live if they are slices.
@@ -119,12 +167,24 @@ func (d *dice) equipment(t testing.TB, fixed wavelength.Grid) topology.Spec {
 			t.Fatal(err)
 		}
 	}
-	for i := range d.IntN(3) {
+	transceivers := d.IntN(3)
+	if d.noise {
+		transceivers, spec.MarginDB = max(transceivers, 1), float64(d.IntN(2))
+	}
+	for i := range transceivers {
 		transceiver := topology.Transceiver{Name: fmt.Sprint("t", i)}
 		for m := range 1 + d.IntN(3) {
 			transceiver.Modes = append(transceiver.Modes, topology.Mode{
 				Name: fmt.Sprint("m", m), Gbps: float64(50 + 50*d.IntN(2)), GHz: []float64{5, 12.5, 20, 25}[d.IntN(4)], ReachKM: float64(d.IntN(9)) / 2,
 			})
+			if d.noise && !d.oneIn(4) {
+				mode := &transceiver.Modes[m]
+				mode.MinGSNRdB, mode.ReachKM = new(float64(16+d.IntN(6))), mode.ReachKM*float64(d.IntN(3))
+			}
+		}
+		if d.noise && d.oneIn(4) {
+			transceiver.LowTHz = spec.Grid.THz(d.live[0]) + 0.00625*float64(d.IntN(6)-2)
+			transceiver.HighTHz = transceiver.LowTHz + 0.00625*float64(6+d.IntN(20))
 		}
 		spec.Transceivers = append(spec.Transceivers, transceiver)
 	}
@@ -140,11 +200,22 @@ func (d *dice) size(t *topology.Topology, r *rwa.Request) {
 	if hasModes && d.oneIn(6) {
 		r.TransceiverMode = "m0"
 	}
+	if d.noise && !d.oneIn(8) {
+		r.Gbps = float64(1 + d.IntN(105))
+	}
 	choosesMode := hasModes && (r.Gbps > 0 || r.Transceiver+r.TransceiverMode != "")
 	if grid.Flexible() && d.oneIn(8) {
 		r.Slices = 2 + 2*d.IntN(2)
 	} else if !choosesMode {
 		r.GHz = []float64{0, 7, 12.5, 12.5, 20, 25, 25, 60}[d.IntN(8)]
+	}
+	if d.noise {
+		r.Transparent = d.oneIn(10)
+		r.AssumeFree.Regenerators = some(d, 8, func() topology.NodeID { return d.node(t) })
+		r.AssumeTaken.Regenerators = some(d, 8, func() topology.NodeID { return d.node(t) })
+	}
+	if d.noise && choosesMode && d.oneIn(10) {
+		r.CarrierGHz = []float64{12.5, 25}[d.IntN(2)]
 	}
 	if d.oneIn(5) {
 		r.Policy = rwa.LastFit

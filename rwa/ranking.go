@@ -13,6 +13,7 @@ import (
 // which wait until the next one is asked for.
 type ranking struct {
 	search     labelSearch
+	assigner   *assigner // set if routes must be tried before they are given out
 	candidates []candidate
 	links      []topology.LinkID // of all candidates
 	queue      heap
@@ -26,17 +27,25 @@ type candidate struct {
 	start, end int32
 	fixed      int32
 	origin     int32
+	postponed  bool // it proved dearer than promised, and has been split already
 }
 
 const noCandidate = -1
 
-func (r *ranking) start(q *query) { r.begin(q, false) }
+// start lists the routes that meet the query's need. The label search is exact except for [DifferentChannels]
+// with converters, where a route may fail to light, or take more regenerations than it promised.
+func (r *ranking) start(a *assigner) {
+	r.begin(a.q, false)
+	if q := a.q; q.need == needLight && q.way == DifferentChannels && q.net.hasConverters {
+		r.assigner = a
+	}
+}
 
 // startByNodes is start for a list with only the best route along each sequence of nodes.
 func (r *ranking) startByNodes(q *query) { r.begin(q, q.net.hasParallel) }
 
 func (r *ranking) begin(q *query, byNodes bool) {
-	r.search.byNodes = byNodes
+	r.search.byNodes, r.assigner = byNodes, nil
 	r.candidates, r.links, r.given = r.candidates[:0], r.links[:0], noCandidate
 	r.queue.reset(r)
 	if r.search.start(q) {
@@ -44,17 +53,38 @@ func (r *ranking) begin(q *query, byNodes bool) {
 	}
 }
 
-// next returns the next route, or nil if there is none or the query has stopped.
-func (r *ranking) next() []topology.LinkID {
-	if r.given != noCandidate {
-		r.split(r.given)
-		r.given = noCandidate
+// next returns the next route and its length, whose cost is a price. It returns nil if there is none or the query has stopped.
+func (r *ranking) next() ([]topology.LinkID, distance) {
+	for {
+		if r.given != noCandidate {
+			r.split(r.given)
+			r.given = noCandidate
+		}
+		if r.queue.empty() || r.search.q.stopped {
+			return nil, unreachable
+		}
+		best := r.queue.pop()
+		if r.candidates[best.id].postponed {
+			return r.route(best.id), best.distance
+		}
+		r.given = best.id
+		if r.assigner == nil || r.keepsPromise(best) {
+			return r.route(best.id), best.distance
+		}
 	}
-	if r.queue.empty() || r.search.q.stopped {
-		return nil
+}
+
+// keepsPromise tries a route. One that takes more regenerations than promised goes back into the queue, at its true price.
+func (r *ranking) keepsPromise(e heapEntry) bool {
+	if !r.assigner.cut(r.route(e.id)) {
+		return false
 	}
-	r.given = r.queue.pop().id
-	return r.route(r.given)
+	more := int64(len(r.assigner.cuts)) - e.cost>>regenerationShift
+	if more > 0 {
+		r.candidates[e.id].postponed = true
+		r.queue.push(e.plus(distance{cost: more * regenerationPrice}), e.id)
+	}
+	return more == 0
 }
 
 func (r *ranking) route(id int32) []topology.LinkID {

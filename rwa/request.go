@@ -51,6 +51,8 @@ type Request struct {
 	Transceiver, TransceiverMode string
 	// CarrierGHz, if set, is the width of each carrier in place of the mode's own, and rules out the modes that need more.
 	CarrierGHz float64
+	// Transparent rules out regenerators. A request that chooses no mode never uses one.
+	Transparent bool
 	// GHz is the width of a signal that is sent in no mode. A flexible grid adds its
 	// guard, and takes 0 for [DefaultGHz]. On a fixed grid it must fit a channel.
 	GHz float64

@@ -26,35 +26,39 @@ var requestRulings = map[string]struct {
 	ruling
 	set func(*Request)
 }{
-	"From":                   {honoured, func(r *Request) { r.From = 1 }},
-	"To":                     {honoured, func(r *Request) { r.To = 1 }},
-	"Bidirectional":          {honoured, func(r *Request) { r.Bidirectional = SameChannel }},
-	"Search":                 {honoured, func(r *Request) { r.Search = KShortest }},
-	"K":                      {honoured, func(r *Request) { r.Search, r.K = KShortest, 1 }},
-	"Metric":                 {honoured, func(r *Request) { r.Metric = MetricHops }},
-	"Seed":                   {honoured, func(r *Request) { r.Seed = 1 }},     // first-fit draws nothing
-	"MaxSteps":               {honoured, func(r *Request) { r.MaxSteps = 9 }}, // the shortest route costs none
-	"GHz":                    {honoured, func(r *Request) { r.Search, r.GHz = KShortest, 25 }},
-	"Gbps":                   {honoured, func(r *Request) { r.Search, r.Gbps = KShortest, 300 }},
-	"Slices":                 {notPlain, func(r *Request) { r.Slices = 2 }},
-	"Transceiver":            {notPlain, func(r *Request) { r.Search, r.Transceiver = KShortest, "t" }},
-	"TransceiverMode":        {notPlain, func(r *Request) { r.Search, r.TransceiverMode = KShortest, "m" }},
-	"Mode":                   {notPlain, func(r *Request) { r.Mode = ModeRoute }},
-	"Policy":                 {notPlain, func(r *Request) { r.Policy = MostUsed }},
-	"Objective":              {notPlain, func(r *Request) { r.Objective = MinLoad }},
-	"WantUsable":             {notPlain, func(r *Request) { r.WantUsable = true }},
-	"Via":                    {limitsRoutes, func(r *Request) { r.Mode, r.Via = ModeAssign, []Resource{Link(4)} }},
-	"Include":                {limitsRoutes, func(r *Request) { r.Include = []Waypoint{{Resource: Link(4)}} }},
-	"Exclude":                {limitsRoutes, func(r *Request) { r.Exclude = []Exclusion{{Resource: Node(1)}} }},
-	"Bounds":                 {limitsRoutes, func(r *Request) { r.Bounds = []Bound{{Metric: MetricHops, Max: 1}} }},
-	"AdminGroups.ExcludeAny": {limitsRoutes, func(r *Request) { r.AdminGroups.ExcludeAny = 1 }},
-	"AdminGroups.IncludeAny": {limitsRoutes, func(r *Request) { r.AdminGroups.IncludeAny = 1 }},
-	"AdminGroups.IncludeAll": {limitsRoutes, func(r *Request) { r.AdminGroups.IncludeAll = 1 }},
-	"Channels":               {limitsChannels, func(r *Request) { r.Channels = []ChannelRule{{Allowed: wavelength.Of(5)}} }},
-	"AssumeFree.Slots":       {limitsChannels, func(r *Request) { r.AssumeFree.Slots = []Slot{{}} }},
-	"AssumeFree.Converters":  {limitsChannels, func(r *Request) { r.AssumeFree.Converters = []topology.NodeID{1} }},
-	"AssumeTaken.Slots":      {limitsChannels, func(r *Request) { r.AssumeTaken.Slots = []Slot{{Channel: 1}} }},
-	"AssumeTaken.Converters": {limitsChannels, func(r *Request) { r.AssumeTaken.Converters = []topology.NodeID{1} }},
+	"From":                     {honoured, func(r *Request) { r.From = 1 }},
+	"To":                       {honoured, func(r *Request) { r.To = 1 }},
+	"Bidirectional":            {honoured, func(r *Request) { r.Bidirectional = SameChannel }},
+	"Search":                   {honoured, func(r *Request) { r.Search = KShortest }},
+	"K":                        {honoured, func(r *Request) { r.Search, r.K = KShortest, 1 }},
+	"Metric":                   {honoured, func(r *Request) { r.Metric = MetricHops }},
+	"Seed":                     {honoured, func(r *Request) { r.Seed = 1 }},     // first-fit draws nothing
+	"MaxSteps":                 {honoured, func(r *Request) { r.MaxSteps = 9 }}, // the shortest route costs none
+	"GHz":                      {honoured, func(r *Request) { r.Search, r.GHz = KShortest, 25 }},
+	"Gbps":                     {honoured, func(r *Request) { r.Search, r.Gbps = KShortest, 300 }},
+	"Transparent":              {honoured, func(r *Request) { r.Transparent = true }}, // no plain answer is regenerated
+	"CarrierGHz":               {notPlain, func(r *Request) { r.Search, r.Gbps, r.CarrierGHz = KShortest, 100, 50 }},
+	"AssumeFree.Regenerators":  {limitsChannels, func(r *Request) { r.AssumeFree.Regenerators = []topology.NodeID{1} }},
+	"AssumeTaken.Regenerators": {limitsChannels, func(r *Request) { r.AssumeTaken.Regenerators = []topology.NodeID{1} }},
+	"Slices":                   {notPlain, func(r *Request) { r.Slices = 2 }},
+	"Transceiver":              {notPlain, func(r *Request) { r.Search, r.Transceiver = KShortest, "t" }},
+	"TransceiverMode":          {notPlain, func(r *Request) { r.Search, r.TransceiverMode = KShortest, "m" }},
+	"Mode":                     {notPlain, func(r *Request) { r.Mode = ModeRoute }},
+	"Policy":                   {notPlain, func(r *Request) { r.Policy = MostUsed }},
+	"Objective":                {notPlain, func(r *Request) { r.Objective = MinLoad }},
+	"WantUsable":               {notPlain, func(r *Request) { r.WantUsable = true }},
+	"Via":                      {limitsRoutes, func(r *Request) { r.Mode, r.Via = ModeAssign, []Resource{Link(4)} }},
+	"Include":                  {limitsRoutes, func(r *Request) { r.Include = []Waypoint{{Resource: Link(4)}} }},
+	"Exclude":                  {limitsRoutes, func(r *Request) { r.Exclude = []Exclusion{{Resource: Node(1)}} }},
+	"Bounds":                   {limitsRoutes, func(r *Request) { r.Bounds = []Bound{{Metric: MetricHops, Max: 1}} }},
+	"AdminGroups.ExcludeAny":   {limitsRoutes, func(r *Request) { r.AdminGroups.ExcludeAny = 1 }},
+	"AdminGroups.IncludeAny":   {limitsRoutes, func(r *Request) { r.AdminGroups.IncludeAny = 1 }},
+	"AdminGroups.IncludeAll":   {limitsRoutes, func(r *Request) { r.AdminGroups.IncludeAll = 1 }},
+	"Channels":                 {limitsChannels, func(r *Request) { r.Channels = []ChannelRule{{Allowed: wavelength.Of(5)}} }},
+	"AssumeFree.Slots":         {limitsChannels, func(r *Request) { r.AssumeFree.Slots = []Slot{{}} }},
+	"AssumeFree.Converters":    {limitsChannels, func(r *Request) { r.AssumeFree.Converters = []topology.NodeID{1} }},
+	"AssumeTaken.Slots":        {limitsChannels, func(r *Request) { r.AssumeTaken.Slots = []Slot{{Channel: 1}} }},
+	"AssumeTaken.Converters":   {limitsChannels, func(r *Request) { r.AssumeTaken.Converters = []topology.NodeID{1} }},
 }
 
 // The fields of a node and of a link, by how the shortcuts come to respect them.
@@ -63,13 +67,15 @@ var (
 		"the stored routes follow it":                        {"ID", "Out", "In"},
 		"it does not bear on an answer":                      {"Name", "RouterID", "RouterIDv6", "Position.Lat", "Position.Lon"},
 		"network.hasTuning shuts the shortcuts":              {"Tuning"},
+		"network.hasRegenerators shuts them to modes":        {"Regenerators"},
 		"it matters only where no channel is free all along": {"Converters", "ConverterRange"},
 	}
 	linkRulings = map[string][]string{
-		"the stored routes follow it":               {"ID", "From", "To", "Reverse", "KM", "HasKM", "TEMetric", "IGPMetric"},
-		"it does not bear on an answer":             {"Name", "FromInterface", "ToInterface", "FromAddress", "ToAddress"},
-		"only a constraint of a request reads it":   {"SRLGs", "AdminGroups"},
-		"the state's free channels have it in them": {"Barred", "Occupied"},
+		"the stored routes follow it":                            {"ID", "From", "To", "Reverse", "KM", "HasKM", "TEMetric", "IGPMetric"},
+		"it does not bear on an answer":                          {"Name", "FromInterface", "ToInterface", "FromAddress", "ToAddress"},
+		"network.hasFussyModes shuts them to modes that read it": {"GSNRdB", "HasGSNR"},
+		"only a constraint of a request reads it":                {"SRLGs", "AdminGroups"},
+		"the state's free channels have it in them":              {"Barred", "Occupied"},
 	}
 )
 

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -17,33 +16,45 @@ var networks = flag.Int("networks", 600, "random networks on which to compare wi
 
 // One Searcher and one Result serve every case, so that nothing may linger in them.
 func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
-	t.Run("channels", func(t *testing.T) { compareWithBruteForce(t, false, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength) })
+	t.Run("channels", func(t *testing.T) { compareWithBruteForce(t, dice{}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength) })
 	t.Run("slots and modes", func(t *testing.T) {
-		compareWithBruteForce(t, true, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
+		compareWithBruteForce(t, dice{slots: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
+	})
+	t.Run("noise and regenerators", func(t *testing.T) {
+		compareWithBruteForce(t, dice{slots: true, noise: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
 	})
 }
 
-func compareWithBruteForce(t *testing.T, slots bool, reasons ...rwa.Reason) {
+func compareWithBruteForce(t *testing.T, d dice, reasons ...rwa.Reason) {
 	var searcher rwa.Searcher
 	var result rwa.Result
-	outcomes := map[rwa.Reason]int{}
+	outcomes, regenerated := map[rwa.Reason]int{}, 0
 	for seed := range uint64(*networks) {
-		d := &dice{Rand: rand.New(rand.NewPCG(seed, 1)), slots: slots}
+		d.Rand = rand.New(rand.NewPCG(seed, 1))
 		state := d.network(t)
 		for i := range 25 {
 			req := d.request(state.Topology())
 			err := searcher.Compute(t.Context(), state, &req, &result)
+			o := oracle{state: state, topo: state.Topology(), req: req, live: d.live}
 			if err == nil {
-				err = oracle{state, state.Topology(), req, d.live}.judge(&result)
+				err = o.judge(&result)
+			}
+			if err == nil && result.Reason == rwa.OutOfReach {
+				miss, _ := searcher.NearestMiss(t.Context(), state, &req)
+				err = o.judgeMiss(&miss)
 			}
 			if err != nil {
 				t.Fatalf("network %d, request %d: %v\n%+v\n%+v", seed, i, err, req, result)
 			}
 			outcomes[result.Reason]++
+			regenerated += result.Path.Regenerations()
 			if detail, err := searcher.Explain(t.Context(), state, &req); err != nil || (detail == "") != result.Found {
 				t.Fatalf("network %d, request %d: found is %v, but Explain gives %q, %v", seed, i, result.Found, detail, err)
 			}
 		}
+	}
+	if d.noise && regenerated < *networks/2 {
+		t.Errorf("only %d regenerations", regenerated)
 	}
 	for _, reason := range reasons {
 		if outcomes[reason] < *networks/2 {
@@ -56,26 +67,49 @@ func (o oracle) judge(result *rwa.Result) error {
 	if err := rwa.Check(o.state, &o.req, result); err != nil {
 		return err
 	}
-	route, lightable, reason := o.answer()
-	if result.Reason != reason || result.Lightable != lightable || !slices.Equal(linksOf(result.Path), linksOf(route)) {
-		return fmt.Errorf("want route %v, lightable %v, reason %q", linksOf(route), lightable, reason)
+	best, lightable, reason := o.answer()
+	if best == nil {
+		best = &choice{}
 	}
-	if route != nil {
-		formats := o.formats()
-		f := formats[slices.IndexFunc(formats, func(f format) bool { return f.slices == route[0].Slices && o.reaches(f, route) })]
-		if got := (format{result.Path[0].Width(), result.Carriers, result.Transceiver, f.mode}); !reflect.DeepEqual(got, f) || result.TransceiverMode != f.mode.Name {
-			return fmt.Errorf("want %+v", f)
-		}
+	if result.Reason != reason || result.Lightable != lightable || !slices.Equal(linksOf(result.Path), linksOf(best.path)) || result.Path.Regenerations() != best.path.Regenerations() {
+		return fmt.Errorf("want %+v, lightable %v, reason %q", best.path, lightable, reason)
+	}
+	if best.path == nil {
+		return nil
+	}
+	f := best.format
+	if result.Path[0].Width() != f.slices || result.Carriers != f.carriers {
+		return fmt.Errorf("want %+v", f)
+	}
+	// Without channels, a path does not show which transceivers can tune to it.
+	if o.req.Mode != rwa.ModeRoute || !slices.ContainsFunc(o.topo.Transceivers(), func(t topology.Transceiver) bool { return t.HighTHz > 0 }) {
 		if again := rwa.ResultOf(o.state, &o.req, result.Path); again.TransceiverMode != f.mode.Name || !slices.Equal(again.Segments, result.Segments) {
 			return fmt.Errorf("ResultOf gives %+v", again)
 		}
 	}
+	if result.Transceiver != f.transceiver.Name || result.TransceiverMode != f.mode.Name {
+		return fmt.Errorf("want %+v", f)
+	}
 	if !lightable {
 		return nil
 	}
-	if result.Unavoided && rwa.Check(o.state, &o.req, &rwa.Result{Found: true, Path: result.Path, Cost: result.Cost}) == nil {
+	avoiding := *result
+	avoiding.Unavoided = false
+	if result.Unavoided && rwa.Check(o.state, &o.req, &avoiding) == nil {
 		return fmt.Errorf("the route avoids everything, but is marked as if it did not")
 	}
+	o.tuned = f.transceiver
+	usable := result.Usable
+	for _, segment := range segmentsOf(result.Path) { // where sites tie, any will do
+		if err := o.judgeSegment(sized(segment, f), &rwa.Result{Path: segment, Usable: usable}); err != nil {
+			return err
+		}
+		usable = usable[min(len(segment), len(usable)):]
+	}
+	return nil
+}
+
+func (o oracle) judgeSegment(route rwa.Path, result *rwa.Result) error {
 	if err := o.judgeUsable(route, result); err != nil || o.req.Mode == rwa.ModeRoute {
 		return err
 	}
@@ -129,8 +163,8 @@ func TestBudgetsNeverChangeAnAnswer(t *testing.T) {
 	limited := 0
 	for seed := range uint64(300) {
 		d := &dice{Rand: rand.New(rand.NewPCG(seed, 2))}
-		d.slots = seed%3 == 0
-		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots}).network(t)
+		d.slots, d.noise = seed%3 == 0, seed%6 == 0
+		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots, noise: d.noise}).network(t)
 		for range 10 {
 			req := d.request(warm.Topology())
 			full := compute(t, warm, req)

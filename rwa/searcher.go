@@ -16,6 +16,7 @@ type Searcher struct {
 	query    query
 	ranking  ranking
 	assigner assigner
+	surveyor surveyor
 	result   *Result
 	shortest []topology.LinkID
 	trial    Path
@@ -25,6 +26,9 @@ type Searcher struct {
 	// The memory of bestOfAll.
 	attempt      Result
 	attemptLinks []topology.LinkID
+	// The memory of Paths: a list for each format, and the one that gave the last route.
+	lists []*formatList
+	taken *formatList
 	// The memory of bestAlong.
 	along      Result
 	alongLinks []topology.LinkID
@@ -54,8 +58,7 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	if err := q.start(ctx, state, req); err != nil {
 		return err
 	}
-	s.result, s.sawRoute = result, false
-	s.assigner.start(q)
+	s.begin(result)
 
 	found := s.solve(needLight)
 	result.Lightable = found
@@ -66,7 +69,10 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	switch {
 	case q.stopped:
 	case found:
-		s.finish()
+		if err := s.finish(); err != nil {
+			result.clear()
+			return err
+		}
 	default:
 		reason = s.whyBlocked()
 	}
@@ -79,6 +85,13 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	result.clear()
 	result.Reason = reason
 	return q.err
+}
+
+// begin readies the searcher for the query that has just started.
+func (s *Searcher) begin(result *Result) {
+	s.result, s.sawRoute = result, false
+	s.assigner.start(&s.query)
+	s.surveyor.start(s.query.net, s.query.req)
 }
 
 // solve puts the best path that meets the need into the result. Like the
@@ -105,52 +118,57 @@ func (s *Searcher) best() bool {
 	return s.bestOfAll()
 }
 
-// bestInFormat finds the best path on any route, for the width and the bounds that are in force.
-func (s *Searcher) bestInFormat() bool {
-	if s.query.req.Objective != MinCost {
-		return s.bestByTightening()
-	}
-	return s.cheapest()
-}
-
-// cheapestRoute finds the cheapest route within a reach, whatever is occupied, and
+// cheapestRoute finds the cheapest route of any length, whatever is occupied, and
 // whatever the soft exclusions say.
-func (s *Searcher) cheapestRoute(reach int64) bool {
+func (s *Searcher) cheapestRoute() bool {
 	q := &s.query
 	q.need = needNothing
 	q.avoidAll(false)
-	own := q.saveBounds()
-	q.limitReach(reach)
-	found := !q.impossible && s.cheapest()
-	q.restoreBounds(own)
-	return found
+	q.ignoreReach()
+	return !q.impossible && s.cheapest()
+}
+
+// cheapestWithinReach is cheapestRoute for routes that some mode can carry, with regenerators that are spare or not.
+func (s *Searcher) cheapestWithinReach() bool {
+	q := &s.query
+	q.need = needNothing
+	q.avoidAll(false)
+	return !q.impossible && s.bestOfAll()
 }
 
 // whyBlocked tells a request that has no route from one that has no mode, or no channel.
 func (s *Searcher) whyBlocked() Reason {
-	switch reach := s.query.longestReach(); {
-	case s.sawRoute || s.cheapestRoute(reach):
+	switch q := &s.query; {
+	case s.sawRoute || s.cheapestWithinReach():
 		return NoWavelength
-	case reach != anyReach && s.cheapestRoute(anyReach):
+	case !q.impossible && q.formats[0].gauge != nil && s.cheapestRoute():
 		return OutOfReach
 	}
 	return NoRoute
 }
 
-// cheapest finds the cheapest path. The label search is exact except for
-// [DifferentChannels] with converters, where a route that it offers may fail to
-// light and the next is tried.
+// cheapest finds the path with the lowest price in the format that is set.
 func (s *Searcher) cheapest() bool {
-	if s.tryShortest() {
+	q := &s.query
+	own, least := q.cutoff, int64(0)
+	if q.gauge != nil || own != noCutoff {
+		least = q.leastPrice()
+	}
+	if least >= own {
+		return false
+	}
+	if q.regenerates {
+		q.cutoff = min(own, priceAbove(int(least>>regenerationShift)))
+	}
+	found := s.tryShortest()
+	q.cutoff = own
+	if found {
 		return true
 	}
-	s.ranking.start(&s.query)
-	for route := s.ranking.next(); route != nil; route = s.ranking.next() {
-		if s.accept(route) {
-			return true
-		}
-	}
-	return false
+
+	s.ranking.start(&s.assigner)
+	route, _ := s.ranking.next()
+	return route != nil && s.accept(route)
 }
 
 // tryShortest tries the shortest route of all, which answers most requests on a
@@ -173,12 +191,16 @@ func (s *Searcher) tryShortest() bool {
 	return q.keepsBounds(route) && s.accept(route)
 }
 
-// accept makes a route that meets the route constraints the result, if it can
-// be lit or need not be.
+// accept makes a route that meets the route constraints the result, if it is
+// within reach, and can be lit or need not be.
 func (s *Searcher) accept(route []topology.LinkID) bool {
+	a := &s.assigner
+	if !a.reaches(route) {
+		return false
+	}
 	s.sawRoute = true
 	if s.query.need == needLight {
-		return s.assigner.light(route, &s.result.Path)
+		return a.lightReached(route, &s.result.Path)
 	}
 	s.result.Path = s.result.Path[:0]
 	hop := s.query.hop()
@@ -186,16 +208,23 @@ func (s *Searcher) accept(route []topology.LinkID) bool {
 		hop.Link = link
 		s.result.Path = append(s.result.Path, hop)
 	}
+	for _, cut := range a.cuts {
+		s.result.Path[cut].Regenerated = true
+	}
 	return true
 }
 
-// finish completes a result whose path is settled.
-func (s *Searcher) finish() {
+// finish completes a result whose path is settled. The error is for one whose reach cannot be checked.
+func (s *Searcher) finish() error {
 	q, result := &s.query, s.result
 	result.Found, result.Cost = true, q.req.Metric.fromWeight(q.net.costOf(result.Path, q.req.Metric))
-	q.setSlices(result.Path[0].Width())
 	if q.formats[0].mode != noMode {
-		q.net.describeSignal(q.net.topology, q.req, q.formats, result)
+		f := s.surveyor.formatOf(result.Path, q.formats)
+		if err := s.surveyor.fault(result.Path, f, q.req); err != nil {
+			return err
+		}
+		s.surveyor.describe(result, f)
+		q.setFormat(f)
 	}
 	if q.req.WantUsable {
 		s.assigner.listUsable(result)
@@ -205,4 +234,5 @@ func (s *Searcher) finish() {
 			result.Path[i].Channel, result.Path[i].ReverseChannel = NoChannel, NoChannel
 		}
 	}
+	return nil
 }

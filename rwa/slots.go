@@ -104,6 +104,21 @@ func (v *channelView) narrowStarts(down, up mask, link topology.LinkID) bool {
 	return left
 }
 
+// narrowAlong is narrow for a set of the whole band and several hops, if any centre will do. It
+// finds the slices that they all have free, and only then the starts.
+func (v *channelView) narrowAlong(set mask, links []topology.LinkID) bool {
+	down, up := v.signal(set, 0), v.signal(set, v.signals-1)
+	for _, link := range links {
+		if !v.narrowChannels(down, up, link) {
+			return false
+		}
+	}
+	for i := range v.signals {
+		v.signal(set, i).keepStarts(v.slices)
+	}
+	return !down.empty() && !up.empty() && (v.way != DifferentChannels || !v.mustOverlap(down, up))
+}
+
 // mustOverlap reports whether each slot of one signal overlaps each of the other's. Neither mask is empty.
 func (v *channelView) mustOverlap(a, b mask) bool {
 	if v.slices == 1 && a[0] != b[0] {

@@ -115,7 +115,7 @@ func TestBlockedSlotsNameTheirCause(t *testing.T) {
 		"A slot needs 12":                                    {[]string{"AB 0-9", "BC 0-9"}, rwa.Request{Gbps: 400}, rwa.NoWavelength},
 		"4812.5 GHz is wider than the band of 4800":          {long, rwa.Request{GHz: 4801}, rwa.NoRoute},
 		"needs a slot that is wider than the band":           {long, rwa.Request{Gbps: 1e300}, rwa.NoRoute},
-		`1800 km long, 800 km more than the 1000 km of mode`: {long, rwa.Request{TransceiverMode: "near"}, rwa.OutOfReach},
+		`1800 km to go, 800 km more than its 1000 km. Regenerators at `: {long, rwa.Request{TransceiverMode: "near"}, rwa.OutOfReach},
 	} {
 		state := slotted(t, wavelength.Flex{}, test.links...)
 		test.req.To = c
@@ -142,7 +142,7 @@ func TestBadWidthsAndModesNameTheirField(t *testing.T) {
 		"ghz: it cannot go with a number":     {fine, rwa.Request{GHz: 50, Slices: 8}},
 		"slices: 3 slices":                    {fine, rwa.Request{Slices: 3}},
 		"slices: a fixed grid":                {fixed, rwa.Request{Slices: 4}},
-		"transceiver: the network has no":     {fixed, rwa.Request{Transceiver: "coherent"}},
+		"transceiver: there is no \"coherent\": the network has no":     {fixed, rwa.Request{Transceiver: "coherent"}},
 		`transceiver: unknown transceiver "x`: {fine, rwa.Request{Transceiver: "x", TransceiverMode: "far"}},
 		`transceiver_mode: unknown mode "x`:   {fine, rwa.Request{TransceiverMode: "x"}},
 		`gbps: the reach of mode "far"`:       {noLengths, rwa.Request{Gbps: 100}},
@@ -261,11 +261,11 @@ func TestLeastHarmOnSlotsAgreesWithItsDefinition(t *testing.T) {
 	template := rwa.Request{Search: rwa.LeastHarm, Policy: rwa.CapacityLoss, K: 3, Metric: rwa.MetricHops}
 	churnSlots(t, "ring:4", 120, template, func(state *rwa.State, req rwa.Request, got rwa.Result) {
 		topo := state.Topology()
-		o := oracle{state, topo, req, slices.Collect(topo.Grid().All().All())}
+		o := oracle{state: state, topo: topo, req: req, live: slices.Collect(topo.Grid().All().All())}
 		var want rwa.Path
 		least := math.Inf(1)
 		for _, route := range o.routes() {
-			at := slices.IndexFunc(o.formats(), func(f format) bool { return o.reaches(f, route) })
+			at := slices.IndexFunc(o.formats(), func(f format) bool { return o.reaches(f, sized(route, f)) })
 			lightAt := func(first int) (rwa.Path, *rwa.State) {
 				path, after := sized(route, o.formats()[at]), state.Clone()
 				for i := range path {

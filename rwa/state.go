@@ -151,6 +151,9 @@ func (s *State) refresh(link topology.LinkID) {
 	if s.LinkUp(link) {
 		copy(open, s.net.band)
 		open.remove(s.net.topology.Link(link).Barred.Words())
+		if s.net.outOfBand != nil {
+			open.remove(s.net.outOfBand[link].Words())
+		}
 	}
 	copy(free, open)
 	free.remove(s.set(link, occupiedSet))

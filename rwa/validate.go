@@ -181,6 +181,11 @@ func (n *network) validateUsage(field string, u *Usage) error {
 			return invalidAt(field+".converters", i, "there is no node %d", node)
 		}
 	}
+	for i, node := range u.Regenerators {
+		if !n.hasNode(node) {
+			return invalidAt(field+".regenerators", i, "there is no node %d", node)
+		}
+	}
 	return nil
 }
 
