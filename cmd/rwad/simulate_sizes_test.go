@@ -75,3 +75,29 @@ func TestSimulateWarnsThatReachWasNotChecked(t *testing.T) {
 		}
 	}
 }
+
+func TestRegeneratorsAreInEveryFormat(t *testing.T) {
+	network := filepath.Join(t.TempDir(), "line.yaml")
+	if err := os.WriteFile(network, []byte(`version: 1
+nodes: [{name: A}, {name: B}, {name: C}]
+links: [{from: A, to: B, gsnr_db: 20}, {from: B, to: C, gsnr_db: 20}]
+transceivers: [{name: t, modes: [{name: m, gbps: 100, ghz: 50, min_gsnr_db: 18}]}]
+`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	study := "simulate --topology " + network + " --regenerators B=2 --gbps 100 --arrivals 500 --replications 2 --load 6 "
+	result := simulated(t, study+"--by pool").Results[0]
+	mean := *result.Regenerators
+	if len(result.Pools) != 1 || result.Pools[0].Node != "B" || result.Pools[0].Peak != 2 || result.Pools[0].Mean != mean || mean <= 0 {
+		t.Errorf("%v are in use, and the pools are %+v", mean, result.Pools)
+	}
+	table := printed(t, study+"--by pool")
+	for format, want := range map[string]string{"--csv": "," + decimal(mean) + "\n", "--csv --by pool": ",B," + decimal(mean) + ",2\n", "": figures(mean, 3) + "\n"} {
+		if got := printed(t, study+format); !strings.HasSuffix(strings.ReplaceAll(got, "\r", ""), want) {
+			t.Errorf("simulate %s does not end in %q:\n%s", format, want, got)
+		}
+	}
+	if got := printed(t, "merge", writeFile(t, printed(t, study+"--by pool --shard 1/1"))); got != table || !strings.Contains(table, "PEAK") {
+		t.Errorf("merge printed\n%s\nwant\n%s", got, table)
+	}
+}
