@@ -44,14 +44,10 @@ func (q *query) setRate(o pcep.Object, bytesPerSecond float32, existing bool) (t
 	return tooHigh
 }
 
-// meantRate undoes the wire's rounding. A rate that has more than six digits is not
-// rounded up to them, which might take another carrier, but read as the least that it can be.
+// meantRate undoes the wire's rounding, and never upwards, which might take another carrier.
 func meantRate(gbps float64) float64 {
 	const rounding = 1.0 / (1 << 24)
-	if rounded := toSixDigits(gbps); rounded <= gbps*(1+2*rounding) {
-		return rounded
-	}
-	return gbps * (1 - rounding)
+	return min(toSixDigits(gbps), gbps*(1-rounding))
 }
 
 // toSixDigits rounds a positive number to the digits that any float32 keeps.

@@ -118,3 +118,13 @@ msg=4 object=2,7 subobj.label_control.label=24000002,24000002`
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
+
+// Wireshark does not know the hop attributes subobject, so this checks its length alone.
+func TestWiresharkStepsOverARegenerator(t *testing.T) {
+	var c capture
+	route := eroOf(port('B', 2), label(1), pcep.RegeneratorHop(), port('C', 2), label(3), node('D'))
+	c.trace(func(*pcep.Message, bool) bool { return true })(&pcep.Message{Type: pcep.MessageReply, Objects: []pcep.Object{rp(1, 0), route}}, true)
+	if got := c.decode(t, "pcep.subobj.label_control.label", "_ws.malformed"); got != "subobj.label_control.label=24000001,24000003" {
+		t.Errorf("got %s", got)
+	}
+}

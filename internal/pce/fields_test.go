@@ -23,6 +23,8 @@ var rulings = map[string]ruling{
 	"AssumeTaken": {}, "Seed": {}, "MaxSteps": {},
 	// An assigner is told the width that these come to on the route, and its answer is checked against them.
 	"Slices": {}, "GHz": {}, "Transceiver": {}, "TransceiverMode": {}, "CarrierGHz": {},
+	// An assigner is asked about one segment at a time, and must answer without a regenerator.
+	"Transparent": {},
 
 	"AssumeFree": {waits: true, notInSets: true}, // readState makes it the demand's current path
 	"Objective":  {notInSets: true},              // readObjective settles one for all

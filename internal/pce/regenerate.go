@@ -18,6 +18,7 @@ func (q *query) mayRegenerate() bool { return q.session.settings.Regenerators }
 // settleRegenerators keeps the answer transparent, unless the peer may have regenerators.
 // Those that the request names need a rate, as only a transceiver's mode has any, and this PCE's own choice of channels.
 func (q *query) settleRegenerators() pcep.ErrorCode {
+	q.request.Transparent = !q.mayRegenerate()
 	hasMode := q.request.Gbps > 0 && len(q.topology.Transceivers()) > 0
 	if len(q.sites) > 0 && (!hasMode || q.inTandem()) {
 		return pcep.CodeUnsupportedParameter
