@@ -3,6 +3,7 @@ package optimize
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -16,8 +17,19 @@ type oracle struct {
 	options    [][]rwa.Path
 	paths      []rwa.Path
 
-	best      []float64 // unplaced by priority, value, moves
-	unordered bool      // some layout exists, reachable or not
+	best       []float64          // unplaced by priority, regenerators, value, moves
+	leastValue map[string]float64 // by what is placed, with any number of regenerators
+	unordered  bool               // some layout exists, reachable or not
+}
+
+// The places in a key, after those of the priorities.
+const regeneratorsKey, valueKey, movesKey = MaxPriority + 1, MaxPriority + 2, MaxPriority + 3
+
+func placedIn(paths []rwa.Path) (placed string) {
+	for _, path := range paths {
+		placed += strconv.Itoa(min(len(path), 1))
+	}
+	return placed
 }
 
 func solveSlowly(live *rwa.State, p *Problem) *oracle {
@@ -27,7 +39,7 @@ func solveSlowly(live *rwa.State, p *Problem) *oracle {
 }
 
 func newOracle(live *rwa.State, p *Problem) *oracle {
-	o := &oracle{Problem: p, topo: live.Topology(), live: live, base: live.Clone(), paths: make([]rwa.Path, len(p.Demands))}
+	o := &oracle{Problem: p, topo: live.Topology(), live: live, base: live.Clone(), paths: make([]rwa.Path, len(p.Demands)), leastValue: map[string]float64{}}
 	for _, d := range p.Demands {
 		if err := o.base.Release(d.Current); err != nil {
 			panic(err)
@@ -78,8 +90,15 @@ func everyLightpath(state *rwa.State, req *rwa.Request, width int) (all []rwa.Pa
 				for down := range state.Free(link).All() {
 					for up := rwa.NoChannel; up < t.Grid().Channels() && !slices.Contains(nodes, t.Link(link).To); up++ {
 						stays := len(path) == 0 || down == path[len(path)-1].Channel && up == path[len(path)-1].ReverseChannel
-						if (up == rwa.NoChannel) == (req.Bidirectional == rwa.OneWay) && (stays || t.Node(at).Converters > 0) {
-							walk(append(nodes, t.Link(link).To), append(path, rwa.Hop{Link: link, Channel: down, ReverseChannel: up, Slices: width}))
+						if (up == rwa.NoChannel) != (req.Bidirectional == rwa.OneWay) || req.Bidirectional == rwa.SameChannel && up != down {
+							continue
+						}
+						hop := rwa.Hop{Link: link, Channel: down, ReverseChannel: up, Slices: width}
+						if stays || t.Node(at).Converters > 0 {
+							walk(append(nodes, t.Link(link).To), append(path, hop))
+						}
+						if hop.Regenerated = true; len(path) > 0 && t.Node(at).Regenerators > 0 {
+							walk(append(nodes, t.Link(link).To), append(path, hop))
 						}
 					}
 				}
@@ -135,19 +154,30 @@ func (o *oracle) judge(state *rwa.State) {
 	}
 	values[MinWavelengths] = float64(len(channels))
 	o.unordered = true
-	if key := o.key(o.paths, values[o.Objective]); (o.best == nil || slices.Compare(key, o.best) < 0) && o.reachable(o.live.Clone(), make([]int, len(o.paths))) {
+	value := values[o.Objective]
+	key, placed := o.key(o.paths, value), placedIn(o.paths)
+	least, seen := o.leastValue[placed]
+	isBest, isLeast := o.best == nil || slices.Compare(key, o.best) < 0, !seen || value < least
+	if !isBest && !isLeast || !o.reachable(o.live.Clone(), make([]int, len(o.paths))) {
+		return
+	}
+	if isBest {
 		o.best = key
+	}
+	if isLeast {
+		o.leastValue[placed] = value
 	}
 }
 
 func (o *oracle) key(paths []rwa.Path, value float64) []float64 {
-	key := make([]float64, MaxPriority+3)
-	key[MaxPriority+1] = value
+	key := make([]float64, movesKey+1)
+	key[valueKey] = value
 	for i, d := range o.Demands {
+		key[regeneratorsKey] += float64(len(paths[i].Usage(o.topo).Regenerators))
 		if paths[i] == nil {
 			key[MaxPriority-d.Priority]++
 		} else if d.Current != nil && !slices.Equal(d.Current, paths[i]) {
-			key[MaxPriority+2]++
+			key[movesKey]++
 		}
 	}
 	return key

@@ -23,6 +23,8 @@ type dice struct {
 	*rand.Rand
 	// With slots most networks have a flexible grid and some have modes, and the objective may be MinSpectrum.
 	slots bool
+	// With noise, which needs slots, every network has modes, figures for its links and some regenerators.
+	noise bool
 }
 
 func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
@@ -53,6 +55,9 @@ func (d dice) network(t testing.TB, nodes, links, channels int) *rwa.State {
 	}
 	if d.slots {
 		d.equip(&spec)
+	}
+	if d.noise {
+		d.addNoise(&spec)
 	}
 	topo, err := topology.New(spec)
 	if err != nil {
@@ -141,10 +146,13 @@ func compare(t *testing.T, seed uint64, state *rwa.State, p *Problem, want *orac
 			paths[i] = r.Path
 		}
 		if got = want.key(paths, s.Value); p.Objective == MaxResidual {
-			got[MaxPriority+1] *= -1
+			got[valueKey] *= -1
 		}
 	} else if want.best != nil && slices.Equal(want.best[:MaxPriority+1], want.key(paths, 0)[:MaxPriority+1]) {
 		want.best = nil // nothing can be placed
+	}
+	if least := want.leastValue[placedIn(paths)]; s.Found && (p.Objective != MaxResidual && s.Bound > least+1e-9 || p.Objective == MaxResidual && -s.Bound > least) {
+		t.Fatalf("problem %d: the bound is %v, but %v is possible\n%+v\n%+v", seed, s.Bound, least, *p, *s)
 	}
 	switch proved := s.Optimal || !s.Found && s.Reason != rwa.SearchLimit; {
 	case proved && !slices.Equal(got, want.best), !s.Found && !p.Partial && proved && (s.Reason == rwa.NoMigration) != want.unordered, !s.Found && s.Detail == "":
