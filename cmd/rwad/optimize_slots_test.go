@@ -121,7 +121,7 @@ func TestVerifySlots(t *testing.T) {
 		{verify("1,A,AB,0,4\n1,A,BC,0,3\n"), "changes its width"},
 		{verify("1,A,AB,1,4\n") + " --centre-ghz 50", "not centred"},
 		{verify(wideThenNarrow) + demands("from,to,ghz\nA,B,50\nA,B,50\n"), "too narrow"},
-		{verify(far) + demands("from,to,gbps\nA,C,400\n"), "no mode that carries"},
+		{verify(far) + demands("from,to,gbps\nA,C,400\n"), `mode "400G" reaches 500 km`},
 		{stated(`"transceiver": "T", "transceiver_mode": "400G", "carriers": 1`), "reaches 500 km"},
 		{stated(`"transceiver": "T", "transceiver_mode": "100G", "carriers": 3`), "too narrow"},
 		{stated(`"transceiver_mode": "100G"`), "together"},

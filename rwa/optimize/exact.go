@@ -218,7 +218,7 @@ func (e *exact) tryRoutes(depth int, s score, exclude []rwa.Exclusion) {
 			req.Channels = append(req.Channels, rwa.ChannelRule{Direction: rwa.Downstream, Allowed: covered(other.usable[0].Channels, sharedWidth)})
 		}
 	}
-	for _, req := range e.inEachRange(e.inEachWidth(d, req)) {
+	for _, req := range e.inEachWidth(d, req) {
 		if suitsPartner := sharedWidth == 0 || sharedWidth == max(req.Slices, 1); suitsPartner && e.budget >= 0 {
 			e.tryListed(depth, s, &req)
 		}
@@ -273,16 +273,12 @@ func (e *exact) withFullLinks(exclude []rwa.Exclusion, s score, rest price, widt
 		return withoutTightLinks(exclude, e.state, e.room, width)
 	}
 	e.spend(len(e.room) / 4)
-	before := s
+	value := s.value
 	for link := range topology.LinkID(len(e.room)) {
 		if !e.adds() {
-			s.value = max(before.value, e.load(link, e.added[link]+width))
+			s.value = max(value, e.load(link, e.added[link]+width))
 		}
-		lacksRoom := e.added[link]+width > e.room[link]
-		if lacksRoom && e.added[link] > 0 && e.flexible { // the choices may be narrower with more regenerators
-			e.noteDoubt(before, rest)
-		}
-		isFull := lacksRoom || !e.promising(s, price{regenerators: rest.regenerators})
+		isFull := e.added[link]+width > e.room[link] || !e.promising(s, price{regenerators: rest.regenerators})
 		if isFull && len(exclude) < rwa.MaxListed {
 			exclude = append(exclude, rwa.Exclusion{Resource: rwa.Link(link)})
 		}

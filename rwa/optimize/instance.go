@@ -35,7 +35,6 @@ type instance struct {
 
 	hasConverters      bool
 	hasShortConverters bool // some converter cannot reach every channel
-	rangesDiffer       bool // not all transceivers reach the same slots
 
 	spareRegenerators int   // in all pools together
 	leastOfAll        price // the sum of the least prices of the demands in bundles
@@ -85,10 +84,6 @@ func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool)
 	in.loads = newLoads(in.base, p, len(in.holders) > 0)
 	for _, node := range in.topology.Nodes() {
 		in.spareRegenerators = min(in.spareRegenerators+spareRegenerators(in.base, node.ID), topology.Unlimited-1)
-	}
-	for _, t := range in.topology.Transceivers() {
-		first := &in.topology.Transceivers()[0]
-		in.rangesDiffer = in.rangesDiffer || t.LowTHz != first.LowTHz || t.HighTHz != first.HighTHz
 	}
 
 	var searcher rwa.Searcher

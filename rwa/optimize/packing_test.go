@@ -125,6 +125,7 @@ var rulings = map[string][2]ruling{
 	"Request.Transceiver":     {withModes(func(r *rwa.Request) { r.Transceiver = "t" }), inWidth},
 	"Request.TransceiverMode": {withModes(func(r *rwa.Request) { r.TransceiverMode = "m" }), inWidth},
 	"Request.CarrierGHz":      {withModes(func(r *rwa.Request) { r.Gbps, r.CarrierGHz = 100, 50 }), inWidth},
+	"Request.Transparent":     {modeless, narrows},
 	"Request.GHz":             {onSlices(func(r *rwa.Request) { r.GHz = 75 }), inWidth},
 	"Request.Slices":          {onSlices(func(r *rwa.Request) { r.Slices = 1 }), inWidth},
 	"Request.AssumeFree":      {assumesFree, assumesFree},

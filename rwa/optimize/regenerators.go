@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
@@ -52,7 +51,7 @@ func spareRegenerators(state *rwa.State, node topology.NodeID) int {
 
 // mayRegenerate reports whether some path of a demand might use a regenerator.
 func (in *instance) mayRegenerate(d *demand) bool {
-	return in.spareRegenerators > 0 && in.choosesMode(&d.search)
+	return in.spareRegenerators > 0 && !d.search.Transparent && in.choosesMode(&d.search)
 }
 
 // anyMayRegenerate reports that of any of some demands.
@@ -94,8 +93,8 @@ func (in *instance) lackOfRegenerators() *Solution {
 	return &Solution{Reason: rwa.NoWavelength, Detail: detail}
 }
 
-// The exact search is given each route with one choice of sites: the fewest that would light
-// it if the other members were not there. No other choice has a lower price, so the others
+// The exact search is given each route and mode with one choice of sites: the fewest that
+// would light it if the other members were not there. No other choice has a lower price, so the others
 // matter only where that one does not fit beside the other members. The search does not go
 // through them all. It notes the best score that they might have, as its doubt, and has a
 // proof only if it ends with a plan that is as good.
@@ -106,12 +105,7 @@ func (e *exact) noteDoubt(s score, rest price) {
 	if !slices.ContainsFunc(e.choices, e.passesASite) {
 		return
 	}
-	if s.regenerators == 0 { // any other choice takes one, and may be narrower for it
-		s.regenerators++
-		if e.objective != MinCost {
-			s.value = math.Inf(-1)
-		}
-	}
+	s.regenerators = max(s.regenerators, 1) // any other choice takes one
 	if !e.promising(s, rest) {
 		return
 	}

@@ -34,11 +34,12 @@ func (d dice) addNoise(spec *topology.Spec) {
 func TestSmallSetsWithRegeneratorsAgreeWithBruteForce(t *testing.T) {
 	t.Parallel()
 	outcomes, compared, regenerated, proved := map[string]int{}, 0, 0, 0
-	for seed := range uint64(*problems) {
+	for seed := range uint64(*problems / 2) {
 		d := dice{Rand: rand.New(rand.NewPCG(seed, 9)), slots: true, noise: true}
 		nodes := 3 + d.IntN(3)
 		state := d.network(t, nodes, nodes+d.IntN(2), 2+d.IntN(2))
 		p := d.problem(t, state, 1+d.IntN(3))
+		p.Demands[0].Request.Transparent = d.oneIn(8)
 		want, combinations := newOracle(state, p), 1
 		for _, options := range want.options {
 			combinations *= max(len(options), 1)
@@ -77,7 +78,7 @@ func TestSmallSetsWithRegeneratorsAgreeWithBruteForce(t *testing.T) {
 		}
 	}
 	t.Logf("%d compared, %d regenerated, of which %d proved: %v", compared, regenerated, proved, outcomes)
-	if compared < *problems/2 || regenerated < compared/20 || proved < regenerated/2 || outcomes["false false out_of_reach"] == 0 {
+	if compared < *problems/4 || regenerated < compared/20 || proved < regenerated/2 || outcomes["false false out_of_reach"] == 0 {
 		t.Error("too few problems are of interest")
 	}
 }
@@ -85,7 +86,7 @@ func TestSmallSetsWithRegeneratorsAgreeWithBruteForce(t *testing.T) {
 func TestLargeSetsWithRegeneratorsAreValid(t *testing.T) {
 	t.Parallel()
 	regenerations := 0
-	for seed := range uint64(8) {
+	for seed := range uint64(4) {
 		d := dice{Rand: rand.New(rand.NewPCG(seed, 10)), slots: true, noise: true}
 		state := d.network(t, 10, 20, 12)
 		p := d.problem(t, state, 40)

@@ -306,9 +306,7 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 func (in *instance) usable(ctx context.Context, lit *rwa.State, d *demand, path rwa.Path) []rwa.UsableChannels {
 	req := in.inWidth(d.search, widthOf(path))
 	req.WantUsable, req.AssumeFree = true, path.Usage(in.topology)
-	if in.rangesDiffer {
-		req.Transceiver = rwa.ResultOf(in.base, &d.asked, path).Transceiver
-	}
+	req.Transceiver = rwa.ResultOf(in.base, &d.asked, path).Transceiver // another may have another range
 	result, err := rwa.Compute(ctx, lit, onRouteOf(path, req))
 	tiedToPartner := slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels })
 	sameSites := slices.EqualFunc(result.Path, path, func(a, b rwa.Hop) bool { return a.Regenerated == b.Regenerated })

@@ -39,23 +39,6 @@ func (in *instance) inEachWidth(d *demand, req rwa.Request) []rwa.Request {
 	return requests
 }
 
-// inEachRange splits requests by transceiver, if those differ in the slots that they reach. An answer lists the slots of one.
-func (in *instance) inEachRange(requests []rwa.Request) []rwa.Request {
-	if !in.rangesDiffer || len(requests) == 0 || !in.choosesMode(&requests[0]) || requests[0].Transceiver != "" {
-		return requests
-	}
-	var split []rwa.Request
-	for _, req := range requests {
-		for _, transceiver := range in.topology.Transceivers() {
-			req.Transceiver = transceiver.Name
-			if len(rwa.Widths(in.base, &req)) > 0 {
-				split = append(split, req)
-			}
-		}
-	}
-	return split
-}
-
 // covered returns the channels of the slots that have some starts and a width.
 func covered(starts wavelength.Set, width int) wavelength.Set {
 	var channels []int
