@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
@@ -23,16 +24,21 @@ type Signal struct {
 	CarrierGHz float64 `json:"carrier_ghz,omitempty"`
 }
 
-// ModeIn returns the signal's mode, if a topology has it by its names or as their aliases.
-func (s Signal) ModeIn(t *topology.Topology) (topology.Mode, bool) {
+// transceiverIn returns the signal's transceiver, or one without modes if a topology has none of that name or alias.
+func (s Signal) transceiverIn(t *topology.Topology) topology.Transceiver {
 	for _, transceiver := range t.Transceivers() {
-		if transceiver.Name != s.Transceiver && !slices.Contains(transceiver.Aliases, s.Transceiver) {
-			continue
+		if transceiver.Name == s.Transceiver || slices.Contains(transceiver.Aliases, s.Transceiver) {
+			return transceiver
 		}
-		for _, mode := range transceiver.Modes {
-			if mode.Name == s.Mode || slices.Contains(mode.Aliases, s.Mode) {
-				return mode, true
-			}
+	}
+	return topology.Transceiver{}
+}
+
+// ModeIn returns the signal's mode, if a topology has it by that name or alias.
+func (s Signal) ModeIn(t *topology.Topology) (topology.Mode, bool) {
+	for _, mode := range s.transceiverIn(t).Modes {
+		if mode.Name == s.Mode || slices.Contains(mode.Aliases, s.Mode) {
+			return mode, true
 		}
 	}
 	return topology.Mode{}, false
@@ -83,7 +89,6 @@ func answerOf(state *rwa.State, path rwa.Path, signal Signal) (req rwa.Request, 
 		return req, result, errors.New("it is regenerated, and so needs transceiver, transceiver_mode and carriers")
 	}
 	result = rwa.ResultOf(state, &req, path)
-	result.Transceiver, result.TransceiverMode = cmp.Or(result.Transceiver, signal.Transceiver), cmp.Or(result.TransceiverMode, signal.Mode)
 	result.Carriers = signal.Carriers // the request has no rate, and so one would do
 	return req, result, nil
 }
@@ -124,10 +129,23 @@ func checkStored(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage)
 	if t.Grid().SlicesFor(signal.ghz(mode)) <= path[0].Width() {
 		return checkPath(state, path, signal, free)
 	}
-	// No request gives this mode so narrow a slot. So the channels are checked without it, and its reach without them.
+	return checkUnguarded(state, path, signal, free)
+}
+
+// checkUnguarded is checkPath for a slot that holds its signal but not the guard. No request
+// gives the mode such a slot, so the slices are checked without the mode, and its reach without them.
+func checkUnguarded(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
+	t := state.Topology()
 	for segment := range segmentsOf(path) {
 		if err := checkPath(state, segment, Signal{}, free); err != nil {
 			return err
+		}
+	}
+	transceiver := signal.transceiverIn(t)
+	lowMHz, highMHz := int64(math.Round(transceiver.LowTHz*1e6)), int64(math.Round(transceiver.HighTHz*1e6))
+	for slot := range path.Slots(t) {
+		if span := t.Grid().Span(slot.Channel, 1); transceiver.HighTHz != 0 && (span.LowMHz < lowMHz || span.HighMHz > highMHz) {
+			return fmt.Errorf("its slot is outside the %v to %v THz of transceiver %q", transceiver.LowTHz, transceiver.HighTHz, transceiver.Name)
 		}
 	}
 	req, result, err := answerOf(state, guarded(t, path, signal), signal)
