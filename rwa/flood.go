@@ -19,9 +19,14 @@ type flood struct {
 	scratch mask
 }
 
-// floodAfter returns the number of labels past which a search has dragged on
-// for long enough to be worth a flood.
-func floodAfter(net *network) int { return 16 + len(net.arcs)/32 }
+// floodAfter returns the number of labels past which a search has dragged on for long
+// enough to be worth a flood. With regenerators, searches have more labels and floods prove less.
+func floodAfter(q *query) int {
+	if q.regenerates {
+		return 16 + 2*len(q.net.arcs)
+	}
+	return 16 + len(q.net.arcs)/32
+}
 
 func (f *flood) run(q *query) {
 	net, to := q.net, q.req.To

@@ -223,7 +223,7 @@ func (s *labelSearch) bestWalk() int32 {
 	q := s.q
 	s.begin()
 	maxLabels := maxWorkingBytes / (labelBytes + 8*s.sets.width + strainBytes*len(s.strains))
-	floodAt := len(s.labels) + floodAfter(q.net)
+	floodAt := len(s.labels) + floodAfter(q)
 	for !s.queue.empty() {
 		id := s.queue.pop().id
 		l := &s.labels[id]

@@ -24,6 +24,8 @@ type Searcher struct {
 
 	sequences ranking // of the k shortest
 	// The memory of bestOfAll.
+	promise      []int64  // by format: the least price that it could have
+	standing     standing // of the result
 	attempt      Result
 	attemptLinks []topology.LinkID
 	// The memory of Paths: a list for each format, and the one that gave the last route.
@@ -149,11 +151,16 @@ func (s *Searcher) whyBlocked() Reason {
 
 // cheapest finds the path with the lowest price in the format that is set.
 func (s *Searcher) cheapest() bool {
-	q := &s.query
-	own, least := q.cutoff, int64(0)
-	if q.gauge != nil || own != noCutoff {
-		least = q.leastPrice()
+	if q := &s.query; q.gauge != nil {
+		return s.cheapestFrom(q.leastPrice())
 	}
+	return s.cheapestFrom(0)
+}
+
+// cheapestFrom is cheapest, given a price below which there is no path.
+func (s *Searcher) cheapestFrom(least int64) bool {
+	q := &s.query
+	own := q.cutoff
 	if least >= own {
 		return false
 	}

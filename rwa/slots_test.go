@@ -111,10 +111,10 @@ func TestBlockedSlotsNameTheirCause(t *testing.T) {
 		"6 slices free, at most 3 in a row. A slot needs 4 in a row, so the spectrum there is only fragmented":         {[]string{"AB 0-2,4-6", "BC 0-9"}, rwa.Request{}, rwa.NoWavelength},
 		"the gaps do not line up": {[]string{"AB 0-5", "BC 3-8"}, rwa.Request{}, rwa.NoWavelength},
 		"A slot needs 4 in a row, so the spectrum there is full; the two": {[]string{"AC 0-6"}, rwa.Request{Bidirectional: rwa.DifferentChannels}, rwa.NoWavelength},
-		"a slot of 1e+300 GHz":                               {long, rwa.Request{GHz: 1e300}, rwa.NoRoute},
-		"A slot needs 12":                                    {[]string{"AB 0-9", "BC 0-9"}, rwa.Request{Gbps: 400}, rwa.NoWavelength},
-		"4812.5 GHz is wider than the band of 4800":          {long, rwa.Request{GHz: 4801}, rwa.NoRoute},
-		"needs a slot that is wider than the band":           {long, rwa.Request{Gbps: 1e300}, rwa.NoRoute},
+		"a slot of 1e+300 GHz":                                          {long, rwa.Request{GHz: 1e300}, rwa.NoRoute},
+		"A slot needs 12":                                               {[]string{"AB 0-9", "BC 0-9"}, rwa.Request{Gbps: 400}, rwa.NoWavelength},
+		"4812.5 GHz is wider than the band of 4800":                     {long, rwa.Request{GHz: 4801}, rwa.NoRoute},
+		"needs a slot that is wider than the band":                      {long, rwa.Request{Gbps: 1e300}, rwa.NoRoute},
 		`1800 km to go, 800 km more than its 1000 km. Regenerators at `: {long, rwa.Request{TransceiverMode: "near"}, rwa.OutOfReach},
 	} {
 		state := slotted(t, wavelength.Flex{}, test.links...)
@@ -135,17 +135,17 @@ func TestBadWidthsAndModesNameTheirField(t *testing.T) {
 		state *rwa.State
 		req   rwa.Request
 	}{
-		"ghz: -50":                            {fine, rwa.Request{GHz: -50}},
-		"ghz: NaN":                            {fine, rwa.Request{GHz: math.NaN()}},
-		"gbps: -1":                            {fine, rwa.Request{Gbps: -1}},
-		"ghz: it cannot go with a rate":       {fine, rwa.Request{GHz: 50, Gbps: 100}},
-		"ghz: it cannot go with a number":     {fine, rwa.Request{GHz: 50, Slices: 8}},
-		"slices: 3 slices":                    {fine, rwa.Request{Slices: 3}},
-		"slices: a fixed grid":                {fixed, rwa.Request{Slices: 4}},
-		"transceiver: there is no \"coherent\": the network has no":     {fixed, rwa.Request{Transceiver: "coherent"}},
-		`transceiver: unknown transceiver "x`: {fine, rwa.Request{Transceiver: "x", TransceiverMode: "far"}},
-		`transceiver_mode: unknown mode "x`:   {fine, rwa.Request{TransceiverMode: "x"}},
-		`gbps: the reach of mode "far"`:       {noLengths, rwa.Request{Gbps: 100}},
+		"ghz: -50":                        {fine, rwa.Request{GHz: -50}},
+		"ghz: NaN":                        {fine, rwa.Request{GHz: math.NaN()}},
+		"gbps: -1":                        {fine, rwa.Request{Gbps: -1}},
+		"ghz: it cannot go with a rate":   {fine, rwa.Request{GHz: 50, Gbps: 100}},
+		"ghz: it cannot go with a number": {fine, rwa.Request{GHz: 50, Slices: 8}},
+		"slices: 3 slices":                {fine, rwa.Request{Slices: 3}},
+		"slices: a fixed grid":            {fixed, rwa.Request{Slices: 4}},
+		"transceiver: there is no \"coherent\": the network has no": {fixed, rwa.Request{Transceiver: "coherent"}},
+		`transceiver: unknown transceiver "x`:                       {fine, rwa.Request{Transceiver: "x", TransceiverMode: "far"}},
+		`transceiver_mode: unknown mode "x`:                         {fine, rwa.Request{TransceiverMode: "x"}},
+		`gbps: the reach of mode "far"`:                             {noLengths, rwa.Request{Gbps: 100}},
 	} {
 		compute(t, test.state, rwa.Request{To: b, Search: rwa.KShortest}) // so that a shortcut could answer
 		test.req.To, test.req.Search = b, rwa.KShortest
