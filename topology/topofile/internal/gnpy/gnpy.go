@@ -246,9 +246,7 @@ func lineOf(d *draft.Draft, passed []*element) optics.Sealed[optics.Line] {
 	}
 	line := &optics.Line{}
 	for _, e := range passed {
-		var settings optics.Element
-		read(e.source, inNetwork, func(f *form) { elementKeys(f, &settings) })
-		line.Elements = append(line.Elements, settings)
+		line.Elements = append(line.Elements, ElementOf(e.source))
 	}
 	return optics.Seal(line)
 }
@@ -258,20 +256,33 @@ func settingsOf(d *draft.Draft, e *element) optics.Sealed[optics.ROADM] {
 	if !d.HasLibrary {
 		return optics.Sealed[optics.ROADM]{}
 	}
-	var settings *optics.ROADM
-	read(e.source, inNetwork, func(f *form) {
+	if roles[withoutModule(e.source.Get("type").Text())] != roadm {
+		return optics.Seal(&optics.ROADM{Fault: "it is a Transceiver, and a link that does not end at ROADMs is not modelled"})
+	}
+	settings := ROADMOf(e.source)
+	if e.addFault != "" || e.dropFault != "" {
+		settings = cmp.Or(settings, &optics.ROADM{})
+		settings.AddFault, settings.DropFault = e.addFault, e.dropFault
+	}
+	return optics.Seal(settings)
+}
+
+// ElementOf reads an element of a line, as a network lists it. What is wrong with it becomes its fault.
+func ElementOf(field draft.Field) (e optics.Element) {
+	read(field, inNetwork, func(f *form) { elementKeys(f, &e) })
+	return e
+}
+
+// ROADMOf does the same for a ROADM. It returns nil for one that has no settings.
+func ROADMOf(field draft.Field) (settings *optics.ROADM) {
+	read(field, inNetwork, func(f *form) {
 		optional(f, &settings, func(f *form, r *optics.ROADM) {
-			r.AddFault, r.DropFault = e.addFault, e.dropFault
-			if roles[withoutModule(e.source.Get("type").Text())] != roadm {
-				r.Fault = "it is a Transceiver, and a link that does not end at ROADMs is not modelled"
-				return
-			}
 			f.faults(&r.Fault)
 			f.text("type_variety", &r.Variety)
 			f.mapping("params", func(f *form) { roadmSettingKeys(f, r) })
 		})
 	})
-	return optics.Seal(settings)
+	return settings
 }
 
 func (e *element) attach(site *element) {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/internal/spreadsheet"
 	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology"
@@ -72,7 +71,13 @@ func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spre
 	if d.Unreadable {
 		return
 	}
-	warnOfOthers(d, book, nodes, links)
+	var fitted *equipment
+	if d.HasLibrary {
+		fitted = readEquipment(d, book, spans, byName)
+		warnOfOthers(d, book, nodes, links, book.Sheet("Eqpt"), book.Sheet("Roadms"))
+	} else {
+		warnOfOthers(d, book, nodes, links)
+	}
 	var folded, promoted, unused []string
 	for _, s := range sites {
 		if s.isInline() {
@@ -82,7 +87,11 @@ func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spre
 		if s.kind == "ILA" || s.kind == "FUSED" {
 			promoted = append(promoted, s.name)
 		}
-		d.AddNode(s.line, topology.NodeSpec{Name: s.name, Position: s.position, Aliases: gnpyAliases(s.name, byName)})
+		node := topology.NodeSpec{Name: s.name, Position: s.position, Aliases: gnpyAliases(s.name, byName)}
+		if fitted != nil {
+			node.ROADM = fitted.roadm(s)
+		}
+		d.AddNode(s.line, node)
 	}
 	if len(d.Spec.Nodes) == 0 {
 		d.GiveUp(0, "no site is a ROADM: one with two links is an amplifier unless its Type in the sheet Nodes says ROADM")
@@ -92,7 +101,10 @@ func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spre
 	for _, first := range spans {
 		for side, from := range first.ends {
 			if !first.used && !from.isInline() {
-				link, isPartial := followSpans(first, side)
+				link, legs, isPartial := followSpans(first, side)
+				if fitted != nil {
+					link.Line, link.LineReverse = fitted.lines(legs)
+				}
 				d.AddLink(first.line, link)
 				if isPartial {
 					partial = append(partial, draft.EndsOf(&link).String())
@@ -109,13 +121,6 @@ func readGNPyWorkbook(d *draft.Draft, book *spreadsheet.Book, nodes, links *spre
 	d.WarnOf(promoted, "ILA and FUSED sites that do not have two links were taken as ROADMs:")
 	d.WarnOf(unused, "spans that are not between two ROADMs were dropped:")
 	d.WarnOf(partial, "a blank distance is not taken as GNPy's 80 km, so the workbook gives no length for")
-	for i := 0; d.HasLibrary && i < len(d.Spec.Links); i++ {
-		link := &d.Spec.Links[i]
-		link.Line = optics.Seal(&optics.Line{Elements: []optics.Element{{
-			UID: draft.EndsOf(link).String(), Type: optics.TypeSplice, Fault: "the splices and amplifiers of a workbook are not read",
-		}}})
-		link.LineReverse = link.Line
-	}
 	d.Adapt(draft.Undirected)
 }
 
@@ -127,12 +132,13 @@ func gnpyAliases(name string, taken map[string]*siteRow) []string {
 }
 
 // followSpans walks from a ROADM to the next. If a span has no length, the link has none.
-func followSpans(s *spanRow, side int) (link topology.LinkSpec, isPartial bool) {
+func followSpans(s *spanRow, side int) (link topology.LinkSpec, legs []leg, isPartial bool) {
 	link.From = s.ends[side].name
 	var there, back float64
 	for {
 		s.used, isPartial = true, isPartial || s.km[0] == nil
 		there, back = there+draft.ValueOr(s.km[side], 0), back+draft.ValueOr(s.km[1-side], 0)
+		legs = append(legs, leg{span: s, side: side})
 		at := s.ends[1-side]
 		if !at.isInline() {
 			link.To = at.name
@@ -148,7 +154,7 @@ func followSpans(s *spanRow, side int) (link topology.LinkSpec, isPartial bool) 
 			link.KMReverse = &back
 		}
 	}
-	return link, isPartial
+	return link, legs, isPartial
 }
 
 // sheetNumber reads a cell that may be empty.
