@@ -111,9 +111,5 @@ func (v *solver) searchWithSites(ctx context.Context, state *rwa.State) (rwa.Res
 	}
 	judged := rwa.ResultOf(state, &request, result.Path)
 	judged.Unavoided, judged.Lightable, judged.Usable = result.Unavoided, result.Lightable, result.Usable
-	if err := rwa.Check(state, &request, &judged); err != nil {
-		v.refusal, v.cause = pcep.CodeUnsupportedParameter, err
-		return rwa.Result{Reason: rwa.NoRoute}, nil
-	}
-	return judged, nil
+	return judged, rwa.Check(state, &request, &judged)
 }
