@@ -32,6 +32,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	asJSON := addJSONFlag(cmd)
 	usable := cmd.Flags().Bool("usable", false, "show every channel that each hop could take")
 	elements := cmd.Flags().Bool("elements", false, "show the signal at each fibre, amplifier and ROADM on its way")
+	plot := addPlotFlag(cmd)
 	flags.register(cmd)
 	protect := addProtectionFlags(cmd)
 
@@ -49,7 +50,7 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		var out *rwav1.ComputeResponse
 		err = network.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.Compute(ctx, &rwav1.ComputeRequest{
-				Demand: &flags.demand, Explain: true, WantUsable: *usable, WantElements: *elements, Protection: protection,
+				Demand: &flags.demand, Explain: true, WantUsable: *usable, WantElements: *elements || plot.given(), Protection: protection,
 			})
 			return flags.blame(cmd.Flags(), err)
 		})
@@ -58,6 +59,12 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		}
 		warnOfIdleSeed(cmd, &flags.demand, out.GetPath() != nil && out.Seed == nil)
 		warnOfUncheckedReach(cmd, &flags.demand, out.GetPath())
+		if err := plot.write(cmd, out); err != nil {
+			return err
+		}
+		if !*elements {
+			dropElements(out)
+		}
 		answer := newAnswer(&flags.demand, out)
 		if *elements {
 			warnOfNoElements(cmd, answer)

@@ -69,7 +69,7 @@ func (s *sheet) regeneratorKeys() (keys []key) {
 	if slices.ContainsFunc(s.Pools, Pool.isSite) {
 		label := "unlimited regenerators"
 		if slices.ContainsFunc(s.Pools, func(p Pool) bool { return p.isSite() && p.Size < topology.Unlimited }) {
-			label = "regenerators (in use, of a pool, if it has a limit)"
+			label = "regenerators (in use, of how many)"
 		}
 		keys = append(keys, key{label: label, diamond: color.White})
 	}

@@ -129,7 +129,7 @@ func (s *SignalPlot) axes() *plot.Plot {
 	}
 	p.X.Label.Text, p.Y.Label.Text = s.XLabel, "GSNR in 0.1 nm (dB)"
 	p.X.Min, p.X.Max = -0.02*s.length(), 1.02*s.length()
-	p.Y.Min, p.Y.Max = math.Floor(lowest-2), math.Ceil(min(max(highest, bestEnd), bestEnd+headroomDB)+2)
+	p.Y.Min, p.Y.Max = math.Floor(lowest-3), math.Ceil(min(max(highest, bestEnd), bestEnd+headroomDB)+2)
 	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks(0, max(p.X.Max, 8)), roundTicks(p.Y.Min, p.Y.Max)
 	return p
 }

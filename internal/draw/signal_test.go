@@ -31,7 +31,7 @@ func TestSignalPlot(t *testing.T) {
 			t.Errorf("%q is in the plot: %t", text, !want)
 		}
 	}
-	if y := sawtooth().axes().Y; y.Min != 16 || y.Max != 39 {
+	if y := sawtooth().axes().Y; y.Min != 15 || y.Max != 39 {
 		t.Errorf("the axis is from %g to %g dB", y.Min, y.Max)
 	}
 }
