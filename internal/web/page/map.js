@@ -180,7 +180,8 @@ export class MapView {
       pen.fill();
       pen.stroke();
     });
-    this.paintNames(surface, new Set([...ends, ...(visible.length <= maxLabels ? visible : [])]));
+    const others = visible.length <= maxLabels ? visible : [], sites = others.filter((node) => this.network.nodes[node].regenerators);
+    this.paintNames(surface, new Set([...ends, ...sites, ...others]));
   }
 
   /** Names each node that has room beside it. @param {Surface} surface @param {Set<number>} nodes */
