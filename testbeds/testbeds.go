@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rwad/rwad/internal/plant"
 	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
@@ -84,7 +85,7 @@ func open(name string, opts topofile.Options) (file *topofile.File, known bool, 
 		if err != nil {
 			return nil, true, fmt.Errorf("testbed %q: %w", name, err)
 		}
-		return &topofile.File{Topology: t, Format: "testbed"}, true, nil
+		return &topofile.File{Topology: t, Format: "testbed", Warnings: plant.New(t).Warnings()}, true, nil
 	}
 	if !slices.ContainsFunc(published, func(info Info) bool { return info.Name == name }) {
 		return nil, false, nil

@@ -69,6 +69,9 @@ func convert(cmd *cobra.Command, network *topologyFlags, format, output string) 
 	if len(file.Demands) > 0 {
 		dropped = append(dropped, "the file's demands")
 	}
+	if file.Format == "gnpy-json" && network.equipment == "" && format == "yaml" {
+		dropped = append(dropped, "the settings of fibres, amplifiers and ROADMs, which need --equipment")
+	}
 	if len(dropped) > 0 {
 		warn(cmd, fmt.Sprintf("not written to %s: %s", format, strings.Join(dropped, ", ")))
 	}

@@ -32,9 +32,6 @@ type crossing struct {
 // the elements that are not modelled, and the links that no mode can cross.
 func reachWarnings(t *topology.Topology) []string {
 	s := reachSurvey{t: t, plant: plant.New(t), said: map[string]bool{}, best: make([]crossing, len(t.Links()))}
-	for _, warning := range s.plant.Warnings() {
-		s.warnf("%s", warning)
-	}
 	if len(t.Transceivers()) == 0 && slices.ContainsFunc(t.Nodes(), func(n topology.Node) bool { return n.Regenerators > 0 }) {
 		s.warnf("the network has regenerators, but no transceivers, so no request can use them")
 	}

@@ -105,8 +105,11 @@ func topologyOptions(in *rwav1.ReplaceTopologyRequest) (options topofile.Options
 	options = topofile.Options{
 		Channels: int(in.GetChannels()), Slices: int(in.GetSlices()), CentreGHz: in.GetCentreGhz(), Regenerators: (*topofile.Pools)(pools),
 	}
-	if len(in.GetEquipment()) > 0 {
-		options.Equipment, err = topofile.ReadEquipment("the equipment", in.GetEquipment())
+	switch equipment := in.GetEquipment(); {
+	case string(equipment) == "generic":
+		options.Equipment, err = topofile.ReadEquipmentFile("generic") // which is built in
+	case len(equipment) > 0:
+		options.Equipment, err = topofile.ReadEquipment("the equipment", equipment)
 	}
 	return options, within("equipment", err)
 }
