@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// MaxStages is the most elements that one link may have, once it is designed.
+// MaxStages is the most elements that one link may have, once its fibres are split and before amplifiers are added.
 const MaxStages = 10_000
 
 // A Designer completes lines by the rules of a library. It never changes.
@@ -206,6 +206,16 @@ func (d *Designer) appendFibre(stages []Stage, whole Stage, beforeSplice bool) (
 		stages = append(stages, part)
 	}
 	return stages, ""
+}
+
+// Spans returns the number of fibres that a line has once they are split, up to MaxStages.
+func (d *Designer) Spans(line *Line) (spans int) {
+	for i := range line.Elements {
+		if f := line.Elements[i].Fibre; f != nil && f.Length != nil {
+			spans = min(spans+d.partsOf(kilometres(*f.Length, f.LengthUnits)), MaxStages)
+		}
+	}
+	return spans
 }
 
 // partsOf returns the number of equal spans into which a fibre is split. They should be about 90 km long.

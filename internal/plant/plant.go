@@ -99,7 +99,7 @@ func (s *system) designLinks(nodes []topology.NodeSpec, limit int) error {
 		}
 		l.design, l.fault = s.design(ends)
 		if l.fault != nil {
-			stages += int(ends.KM / 50) // it may have been laid out first
+			stages += s.designer.Spans(s.lineOf(ends)) // they may have been laid out before the fault was met
 		} else {
 			stages += len(l.design.Stages)
 		}
@@ -118,11 +118,14 @@ func (s *system) designLinks(nodes []topology.NodeSpec, limit int) error {
 
 // design designs a link that has a line or a length, with its own names.
 func (s *system) design(l *topology.Link) (*optics.Design, error) {
-	line := s.links[l.ID].line
-	if line == nil {
-		line = s.designer.PlainLine(l.Name, l.KM)
+	return s.designer.Design(s.lineOf(l), &s.sites[l.From], &s.sites[l.To])
+}
+
+func (s *system) lineOf(l *topology.Link) *optics.Line {
+	if line := s.links[l.ID].line; line != nil {
+		return line
 	}
-	return s.designer.Design(line, &s.sites[l.From], &s.sites[l.To])
+	return s.designer.PlainLine(l.Name, l.KM)
 }
 
 // modelled returns the design from which a link's noise is worked out, or nil.

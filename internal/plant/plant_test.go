@@ -138,13 +138,15 @@ func TestPenaltiesAreSortedFromZero(t *testing.T) {
 
 func TestSignalIsRefused(t *testing.T) {
 	const link = "links: [{from: A, to: B, km: 80}]"
+	const endless = "- {from: A, to: B, one_way: true, line: [{type: Fiber, params: {length: 1e8}}]}\n"
 	for want, text := range map[string]string{
-		`neither for "A-B"`:      plain + nodes + "links: [{from: A, to: B}]",
-		"need the dispersion":    fmt.Sprintf(library, ", penalties: [{pmd: 10, penalty_value: 1}]", "") + nodes + "links: [{from: A, to: B, gsnr_db: 20}]",
-		"more than one SI":       strings.Replace(plain, "SI: [", "SI: [{}, ", 1) + nodes + link,
-		"no room for a channel":  strings.Replace(plain, "f_max: 196e12", "f_max: 191e12", 1) + nodes + link,
-		"limit of 2048 carriers": strings.Replace(plain, "ghz: 50", "ghz: 0.001", 1) + nodes + link,
-		"needs a library":        plain[:strings.Index(plain, "library:")] + nodes + link,
+		`neither for "A-B"`:       plain + nodes + "links: [{from: A, to: B}]",
+		"need the dispersion":     fmt.Sprintf(library, ", penalties: [{pmd: 10, penalty_value: 1}]", "") + nodes + "links: [{from: A, to: B, gsnr_db: 20}]",
+		"more than one SI":        strings.Replace(plain, "SI: [", "SI: [{}, ", 1) + nodes + link,
+		"no room for a channel":   strings.Replace(plain, "f_max: 196e12", "f_max: 191e12", 1) + nodes + link,
+		"limit of 2048 carriers":  strings.Replace(plain, "ghz: 50", "ghz: 0.001", 1) + nodes + link,
+		"limit of 2000000 fibres": plain + nodes + "links:\n" + strings.Repeat(endless, 201),
+		"needs a library":         plain[:strings.Index(plain, "library:")] + nodes + link,
 	} {
 		if _, err := firstSignal(read(t, text, nil).Topology); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

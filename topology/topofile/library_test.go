@@ -222,7 +222,7 @@ func TestMistakesInEquipment(t *testing.T) {
 	const link = "nodes: [{name: A}, {name: B}]\nlinks: [{from: A, to: B, %s}]"
 	wantRefusal(t, fmt.Sprintf(link, "line: []"), "both line and line_reverse")
 	wantRefusal(t, fmt.Sprintf(link, "one_way: true, line: [{type: Fibre}]"), `did you mean "Fiber"`)
-	wantRefusal(t, fmt.Sprintf(link, "one_way: true, line: [{type: Fiber, params: {lenght: 1}}]"), `did you mean "length"`)
+	wantRefusal(t, fmt.Sprintf(link, "one_way: true, line: [{type: Fiber, params: {lengths: 1}}]"), `did you mean "length"`)
 }
 
 func TestWorkbookEquipment(t *testing.T) {
