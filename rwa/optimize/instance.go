@@ -317,7 +317,11 @@ func (in *instance) formBundles() {
 	}
 	slices.SortStableFunc(in.bundles, func(a, b []int) int {
 		x, y := &in.demands[a[0]], &in.demands[b[0]]
-		return cmp.Or(y.Priority-x.Priority, len(b)-len(a), y.bulk()-x.bulk())
+		byRegenerators := 0
+		if in.problem.Partial { // one that is regenerated would take the room of several that are not
+			byRegenerators = x.least.regenerators - y.least.regenerators
+		}
+		return cmp.Or(y.Priority-x.Priority, byRegenerators, len(b)-len(a), y.bulk()-x.bulk())
 	})
 }
 
