@@ -137,7 +137,7 @@ func (f *serviceFile) slot(request *rwav1.Demand, s *service) error {
 	const anchorMHz, halfStepMHz = 193_100_000, 6_250
 	if s.widthInSteps == "" {
 		if s.centreIndex != "" {
-			return errors.New("N needs an M")
+			return errors.New("an N needs an M")
 		}
 		return nil
 	}
