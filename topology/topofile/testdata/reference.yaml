@@ -1,4 +1,4 @@
-# Every field of the format. Only name on nodes, and from and to on links, are required.
+# Every field of the format but those of a line system. Only name on nodes, and from and to on links, are required.
 version: 1
 name: metro
 grid: {spacing_ghz: 100, first_thz: 192.1, channels: 40, rate_gbps: 400}
