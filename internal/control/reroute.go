@@ -104,8 +104,9 @@ func (c *Controller) demandOf(t *topology.Topology, l *ted.Lightpath) (Demand, e
 		return demand, err
 	}
 	var req rwa.Request
-	switch err := demand.Resolve(t, &req); {
-	case err != nil: // the caller meets it again
+	resolves := demand.Resolve(t, &req) == nil // the caller meets any error again
+	switch {
+	case !resolves:
 	case len(req.Channels) > 0:
 		return nil, errors.New("channels: they are numbers on another grid, and mean other frequencies on this one")
 	case req.Slices != 0 && choosesMode(t, &req):
