@@ -185,3 +185,17 @@ func TestReadsNeedNoWrite(t *testing.T) {
 		t.Errorf("%d changes, want the topology and the lightpath", got)
 	}
 }
+
+// Judging a great many lightpaths by a new topology may take as long as the store is given.
+func TestASlowChangeLeavesTheStoreItsTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := open(t, must(store.OpenBolt(t.TempDir())), line)
+		if err := db.update(t.Context(), func(tx *txn) error {
+			time.Sleep(2 * storeTimeout)
+			tx.put(record{Down: &Element{Node: "B"}})
+			return nil
+		}); err != nil {
+			t.Error(err)
+		}
+	})
+}

@@ -149,12 +149,15 @@ func (db *DB) nextBatch() []*operation {
 // It runs them again for as long as the store turns out to be ahead of the model;
 // each such round is a race that this replica has lost.
 func (db *DB) commit(batch []*operation) int {
-	deadline := time.Now().Add(storeTimeout)
+	var deadline time.Time
 	confirmed := db.store == nil // the model is known to be as new as the calls
 	var fenceErr error
 	for races := 0; ; races++ {
 		tx := &txn{model: db.model, now: time.Now(), changes: make([]change, 0, len(batch))}
 		ops := batch[:db.run(tx, batch)]
+		if races == 0 { // the first run is not the store's time, and may be long for a new topology
+			deadline = time.Now().Add(storeTimeout)
+		}
 		var err error
 		if len(tx.changes) > 0 {
 			err = db.save(deadline, tx)
