@@ -203,13 +203,15 @@ func (o oracle) best(lit bool) *choice {
 	rank := func(c choice) int {
 		return slices.IndexFunc(routes, func(r rwa.Path) bool { return slices.Equal(linksOf(r), linksOf(c.path)) })
 	}
+	if o.req.Objective == rwa.MinCost {
+		better = cheaper
+	}
 	var finalists []choice
 	for _, c := range choices {
 		along := slices.DeleteFunc(slices.Clone(choices), func(other choice) bool { return !o.sameNodes(c.path, other.path) })
-		finalists = append(finalists, slices.MinFunc(along, better))
-	}
-	if o.req.Objective == rwa.MinCost {
-		better = cheaper
+		finalists = append(finalists, slices.MinFunc(along, func(a, b choice) int {
+			return cmp.Or(better(a, b), a.path.Regenerations()-b.path.Regenerations())
+		}))
 	}
 	return new(slices.MinFunc(finalists, func(a, b choice) int { return cmp.Or(better(a, b), rank(a)-rank(b)) }))
 }

@@ -55,6 +55,9 @@ func (s *Searcher) bestAlong(route []topology.LinkID) []topology.LinkID {
 	s.result, s.assigner.policy, q.hasBans = &s.along, nil, true
 	q.banned, s.otherBans = s.otherBans, q.banned
 	found := s.bestOfAll()
+	if found && q.req.Search == KShortest && q.goesByCost() && q.net.hasRegenerators {
+		s.cheapenAlong()
+	}
 	q.banned, s.otherBans = s.otherBans, q.banned
 	s.result, s.assigner.policy, q.hasBans = result, policy, hadBans
 	if !found {
@@ -62,6 +65,17 @@ func (s *Searcher) bestAlong(route []topology.LinkID) []topology.LinkID {
 	}
 	s.alongLinks = s.along.Path.appendLinks(s.alongLinks[:0])
 	return s.alongLinks
+}
+
+// cheapenAlong takes cheaper links for as long as there are any, whatever regenerators they need.
+// That makes the result the first route that can be lit.
+func (s *Searcher) cheapenAlong() {
+	q := &s.query
+	own := q.saveBounds()
+	for found := true; found; found = s.bestOfAll() {
+		q.tighten(q.req.Metric, q.net.costOf(s.result.Path, q.req.Metric)-1)
+	}
+	q.restoreBounds(own)
 }
 
 // cheaperThanResult reports whether a route comes before the result's in the order of [Metric].
