@@ -143,6 +143,9 @@ func TestReportsTakeRegenerators(t *testing.T) {
 	n.synchronized()
 	n.report(lsp(1, 1, pcep.LSPStateUp), eroOf(), rro(throughB(3, 1)...))
 	wantInUseAtB(t, s, 1)
+	if got := s.db.Snapshot().ConvertersInUse(1); got != 0 {
+		t.Errorf("%d converters are in use", got)
+	}
 	stranger := askOn(t, s)
 	stranger(spent, 0, gbps(200))
 	stranger(spent, pcep.RPReoptimize, gbps(200), rro(throughB(3, 1)...))
