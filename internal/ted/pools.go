@@ -29,7 +29,7 @@ func (m *model) conversionsOf(path rwa.Path) iter.Seq2[topology.NodeID, conversi
 		for i := 1; i < len(path); i++ {
 			before, after := path[i-1], path[i]
 			into, outOf := m.topology.Link(before.Link), m.topology.Link(after.Link)
-			if into.To != outOf.From {
+			if into.To != outOf.From || after.Regenerated {
 				continue
 			}
 			there := conversion{in: into.ID, inChannel: before.Channel, out: outOf.ID, outChannel: after.Channel}
