@@ -23,6 +23,7 @@ type Amplifier struct {
 	Preamp, Booster string    // of "dual_stage": the varieties of its stages
 
 	NFRipple, GainRipple []float64 // samples in dB, spread evenly over its band
+	GainTilt             []float64 // its dynamic gain tilt, sampled likewise
 
 	ForDesign, Raman, AutoVOA *bool
 }
@@ -48,6 +49,7 @@ func (a *Amplifier) over(base *Amplifier) Amplifier {
 		NFFit: orList(a.NFFit, base.NFFit), OSNRFit: orList(a.OSNRFit, base.OSNRFit),
 		Preamp: cmp.Or(a.Preamp, base.Preamp), Booster: cmp.Or(a.Booster, base.Booster),
 		NFRipple: orList(a.NFRipple, base.NFRipple), GainRipple: orList(a.GainRipple, base.GainRipple),
+		GainTilt:  orList(a.GainTilt, base.GainTilt),
 		ForDesign: base.ForDesign, Raman: cmp.Or(a.Raman, base.Raman), AutoVOA: cmp.Or(a.AutoVOA, base.AutoVOA),
 	}
 }

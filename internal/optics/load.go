@@ -17,6 +17,7 @@ type Load struct {
 	couplings map[strand]*coupling
 	channels  []channel
 	scratch   []float64
+	curve     []float64 // an amplifier's dynamic gain tilt, by channel
 }
 
 // A channel is one carrier on its way.
@@ -46,6 +47,7 @@ func NewLoad(carrier *Carrier, tuning Band, spacing float64) (*Load, error) {
 		l.frequencies = []float64{(tuning.Low + tuning.High) / 2}
 	}
 	l.channels, l.scratch = make([]channel, len(l.frequencies)), make([]float64, len(l.frequencies))
+	l.curve = make([]float64, len(l.frequencies))
 	return l, nil
 }
 
@@ -132,14 +134,8 @@ func (l *Load) amplify(stage *Stage, channels []channel) (gain, figure float64) 
 	figure = a.noiseFigure(gain, dBm(input/float64(len(channels))*50e9/l.spacing))
 
 	// The gain differs among the channels, but the total power is as if it did not.
-	shape, shaped := l.scratch[:len(channels)], 0.0
-	isFlat := stage.tilt == 0 && len(a.GainRipple) == 0
+	shape, shaped := l.shapeGain(stage, channels), 0.0
 	for i, c := range channels {
-		shape[i] = 1
-		if !isFlat {
-			tilt := stage.tilt * (c.frequency - a.band.Low) / (a.band.High - a.band.Low)
-			shape[i] = Linear(a.rippleAt(a.GainRipple, c.frequency) - tilt)
-		}
 		shaped += shape[i] * c.power
 	}
 	ratio, noisePerHz := Linear(gain)*input/shaped, planck*l.baudRate*Linear(figure)

@@ -40,7 +40,7 @@ func libraryFrom(t testing.TB, text string) *Equipment {
 	dir := t.TempDir()
 	for name, content := range map[string]string{
 		"library.json": text,
-		"side.json":    `{"nf_fit_coeff": [0.04, 0, 5.8], "f_min": 191.4e12, "f_max": 196.1e12, "gain_ripple": [0.1, -0.1], "nf_ripple": [0.2, 0]}`,
+		"side.json":    `{"nf_fit_coeff": [0.04, 0, 5.8], "f_min": 191.4e12, "f_max": 196.1e12, "gain_ripple": [0.1, -0.1], "nf_ripple": [0.2, 0], "dgt": [1, 1.5, 2.7]}`,
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)

@@ -95,6 +95,7 @@ func sideKeys(f *form, a *optics.Amplifier) {
 	f.numbers("nf_fit_coeff", &a.NFFit, coefficient, maxCoefficients)
 	f.numbers("nf_ripple", &a.NFRipple, anyDB, maxItems)
 	f.numbers("gain_ripple", &a.GainRipple, anyDB, maxItems)
+	f.numbers("dgt", &a.GainTilt, anyDB, maxItems)
 }
 
 // optional ties settings that are nil unless one of them is given.

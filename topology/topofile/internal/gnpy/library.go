@@ -111,6 +111,7 @@ func (s sideFiles) complete(f *form, t *optics.AmplifierType) {
 	replace(&t.NFFit, side.figures.NFFit)
 	replace(&t.NFRipple, side.figures.NFRipple)
 	replace(&t.GainRipple, side.figures.GainRipple)
+	replace(&t.GainTilt, side.figures.GainTilt)
 }
 
 func (s sideFiles) read(d *draft.Draft, name string) (side sideFile) {
