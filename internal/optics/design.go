@@ -325,8 +325,11 @@ func (d *Designer) setAmplifier(stages []Stage, i int, input float64, from, to *
 		return fault
 	}
 	room := a.maxOutput - need.totalOutput
-	if element.Variety == "" {
+	switch {
+	case element.Variety == "":
 		room, stage.Variety = d.room(a, need), a.Variety
+	case !powerMode:
+		room -= stage.lossIn // as in GNPy, the gain must also fit without the input's attenuator
 	}
 	shortfall := max(-room, 0)
 	stage.device, stage.gain = a, need.gain-shortfall

@@ -149,6 +149,7 @@ func TestAmplifierSettings(t *testing.T) {
 		"gain mode":                                {gainMode: true, first: amplifier(Operation{GainTarget: new(21.0)}, nil), gain: 21},
 		"attenuators":                              {first: amplifier(Operation{InVOA: new(1.0), OutVOA: new(2.0)}, nil), gain: 21, voa: 2},
 		"out of power":                             {first: amplifier(Operation{DeltaPower: new(9.0)}, nil), gain: 43 - decibels(76)},
+		"out of power in gain mode":                {gainMode: true, first: amplifier(Operation{GainTarget: new(26.0), InVOA: new(1.0)}, nil), gain: 43 - decibels(76)},
 		"automatic attenuator":                     {first: amplifier(Operation{}, &Amplifier{AutoVOA: new(true)}), gain: 23, voa: 5},
 	} {
 		library := testLibrary()
