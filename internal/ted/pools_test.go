@@ -112,13 +112,14 @@ func TestATopologyMustCarryALightpathsSignal(t *testing.T) {
 	guarded := strings.Replace(file, "slices: 64", "slices: 64, guard_ghz: 12.5", 1)
 	narrowed := strings.NewReplacer("name: t,", "name: t, low_thz: 191.5, high_thz: 196,").Replace
 	for text, want := range map[string]string{
-		file + "margin_db: 2.5":                          "1.5",
-		guarded + "margin_db: 2.5":                       "1.5",
-		strings.Replace(file, "name: m,", "name: n,", 1): `there is no mode "m"`,
-		strings.Replace(file, ", gsnr_db: 21}", "}", 1):  "A-B",
-		narrowed(file):                                   "outside the 191.5 to 196 THz",
-		narrowed(guarded):                                "outside the 191.5 to 196 THz",
-		twoSites(1, 5):                                   `at "B", where the pool has 1, and lightpaths need 2`,
+		file + "margin_db: 2.5":                           "1.5",
+		guarded + "margin_db: 2.5":                        "1.5",
+		strings.Replace(file, "name: m,", "name: n,", 1):  `there is no mode "m"`,
+		strings.Replace(file, ", gsnr_db: 21}", "}", 1):   "A-B",
+		strings.Replace(file, "gbps: 100", "gbps: 40", 1): "would carry 40 Gb/s in place of 100",
+		narrowed(file):    "outside the 191.5 to 196 THz",
+		narrowed(guarded): "outside the 191.5 to 196 THz",
+		twoSites(1, 5):    `at "B", where the pool has 1, and lightpaths need 2`,
 	} {
 		_, err := db.Replace(t.Context(), read(t, text), ReplaceOptions{})
 		wantText(t, err, want)

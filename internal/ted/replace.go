@@ -2,6 +2,7 @@ package ted
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"crypto/sha256"
@@ -218,7 +219,8 @@ func (m *model) misfits(old *topology.Topology, oldBareMHz int64) map[*entry]str
 		case stored.hasWidth(0) && oldBareMHz != m.lastChannelMHz():
 			misfits[e] = "the channels have another width"
 		default:
-			if reason := changedMeaning(old, m.topology, slices.Concat(e.path, e.second)); reason != "" {
+			reason := cmp.Or(changedMeaning(old, m.topology, slices.Concat(e.path, e.second)), l.lostRate(old, m.topology))
+			if reason != "" {
 				misfits[e] = reason
 			}
 		}

@@ -68,6 +68,21 @@ func (s Signal) fits(t *topology.Topology, slices int, guardGHz float64) (topolo
 	return mode, nil
 }
 
+// lostRate names a mode of the lightpath that carries less in a new topology than in the old, or returns "".
+func (l *Lightpath) lostRate(old, t *topology.Topology) string {
+	signals := []Signal{l.Signal}
+	if leg, _ := l.second(); leg != nil {
+		signals = append(signals, leg.Signal)
+	}
+	for _, signal := range signals {
+		was, _ := signal.ModeIn(old)
+		if mode, exists := signal.ModeIn(t); exists && mode.Gbps < was.Gbps {
+			return fmt.Sprintf("mode %q would carry %v Gb/s in place of %v", mode.Name, mode.Gbps, was.Gbps)
+		}
+	}
+	return ""
+}
+
 // answerOf returns the plainest request that a path answers, and the path as its result. The error
 // says why there is none: the path has no links of the topology, or the signal does not fit it with the grid's guard.
 func answerOf(state *rwa.State, path rwa.Path, signal Signal) (req rwa.Request, result rwa.Result, err error) {
