@@ -137,7 +137,11 @@ func (a answer) notes() []string {
 		if a.GHz != 0 {
 			unit = "slot"
 		}
-		notes = append(notes, fmt.Sprintf("This route cannot be lit: each link has a free %s, but they do not join up.", unit))
+		cause := "they do not join up"
+		if len(a.Segments) > 1 {
+			cause += ", or a regenerator that it needs is in use"
+		}
+		notes = append(notes, fmt.Sprintf("This route cannot be lit: each link has a free %s, but %s.", unit, cause))
 	}
 	if a.Unavoided {
 		notes = append(notes, "This route uses something that it was asked to avoid: there is no other way.")

@@ -32,6 +32,7 @@ func TestCommandsShowSegmentsAndRegenerators(t *testing.T) {
 		step{"lightpath list", 0, "MODE MARGIN dB x up A > B (regenerated) > C 0-2 (191.34375 THz) m 1.00"},
 		step{"lightpath reroute x --carrier-ghz 50 --json", 0, `"carrier_ghz": 50`},
 		replacing(t, strings.Replace(oneSiteLine, "regenerators: 2", "regenerators: 0", 1), 2, "the pool has 0"),
+		step{"route A C --gbps 100 --bidirectional same --mode route", 0, "or a regenerator that it needs is in use"},
 		step{"lightpath remove x", 0, ""},
 		replacing(t, strings.Replace(oneSiteLine, "regenerators: 2", "regenerators: 0", 1), 0, "is replaced"),
 		step{"route A C --gbps 100", 1, "Nearest miss: A > B > C"},
