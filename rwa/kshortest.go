@@ -65,9 +65,8 @@ const (
 	rankedRouteBytes = 88
 )
 
-func newRouteCache(net *network) *cache[routeList] {
-	nodes := uint64(len(net.out))
-	return &cache[routeList]{keys: nodes * nodes * uint64(metricCount) * 2, maxBytes: maxRouteBytes}
+func (n *network) routeKeys() uint64 {
+	return uint64(len(n.out)) * uint64(len(n.out)) * uint64(metricCount) * 2
 }
 
 func (s *Searcher) shortestRoutes() routeCursor {

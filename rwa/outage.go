@@ -15,11 +15,17 @@ type outage struct {
 	dead         *bitset.BitSet // links that are down, or end at a node that is
 	any          bool
 	routes       *cache[routeList]
+	ideals       *cache[[]ideal]
 	watched      cache[watched] // by metric
 }
 
 func newOutage(net *network) *outage {
-	return &outage{links: new(bitset.BitSet), nodes: new(bitset.BitSet), dead: new(bitset.BitSet), routes: newRouteCache(net), watched: cache[watched]{keys: uint64(metricCount)}}
+	return &outage{
+		links: new(bitset.BitSet), nodes: new(bitset.BitSet), dead: new(bitset.BitSet),
+		routes:  &cache[routeList]{keys: net.routeKeys(), maxBytes: maxRouteBytes},
+		ideals:  &cache[[]ideal]{keys: net.routeKeys(), maxBytes: maxIdealBytes},
+		watched: cache[watched]{keys: uint64(metricCount)},
+	}
 }
 
 // LinkUp reports whether a link and both of its ends are up.

@@ -40,6 +40,7 @@ func (s *Searcher) Paths(ctx context.Context, state *State, req *Request, yield 
 		if !s.isNews(route, i) || !s.accept(route) || q.stopped {
 			continue
 		}
+		s.result.Carriers = 0 // the last path's mode is not this one's
 		if err := s.finish(); err != nil {
 			fault = err
 			continue

@@ -43,8 +43,7 @@ func (s *State) lightSlot(req *Request, route *rankedRoute, f format, result *Re
 	}
 	result.light(route.links, hop, req.Bidirectional == SameChannel, route.cost)
 	if f.mode != noMode {
-		m := &net.modes[f.mode]
-		result.Transceiver, result.TransceiverMode, result.Carriers = m.transceiver.Name, m.Name, f.carriers
+		net.setMode(result, f)
 		result.Segments = append(result.Segments[:0], Segment{From: req.From, To: req.To, KM: MetricKM.fromWeight(route.length), HasKM: true})
 	}
 	return true

@@ -161,7 +161,7 @@ func (o oracle) judgeUsable(route rwa.Path, result *rwa.Result) error {
 // whether or not other requests have filled the caches.
 func TestBudgetsNeverChangeAnAnswer(t *testing.T) {
 	limited := 0
-	for seed := range uint64(300) {
+	for seed := range uint64(900) {
 		d := &dice{Rand: rand.New(rand.NewPCG(seed, 2))}
 		d.slots, d.noise = seed%3 == 0, seed%6 == 0
 		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots, noise: d.noise}).network(t)

@@ -62,7 +62,7 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	}
 	s.begin(result)
 
-	found := s.solve(needLight)
+	found := q.hasIdeal() && s.lightIdeal() || s.solve(needLight)
 	result.Lightable = found
 	if !found && req.Mode == ModeRoute && !q.stopped {
 		found = s.solve(needFreeHops)
@@ -225,7 +225,7 @@ func (s *Searcher) accept(route []topology.LinkID) bool {
 func (s *Searcher) finish() error {
 	q, result := &s.query, s.result
 	result.Found, result.Cost = true, q.req.Metric.fromWeight(q.net.costOf(result.Path, q.req.Metric))
-	if q.formats[0].mode != noMode {
+	if isDescribed := result.Carriers != 0; q.formats[0].mode != noMode && !isDescribed {
 		f := s.surveyor.formatOf(result.Path, q.formats)
 		if err := s.surveyor.fault(result.Path, f, q.req); err != nil {
 			return err

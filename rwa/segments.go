@@ -105,10 +105,14 @@ func (v *surveyor) formatOf(path Path, formats []format) (found format) {
 	return found
 }
 
+func (n *network) setMode(result *Result, f format) {
+	m := &n.modes[f.mode]
+	result.Transceiver, result.TransceiverMode, result.Carriers = m.transceiver.Name, m.Name, f.carriers
+}
+
 // describe fills in a result's mode and segments.
 func (v *surveyor) describe(result *Result, f format) {
-	m := &v.net.modes[f.mode]
-	result.Transceiver, result.TransceiverMode, result.Carriers = m.transceiver.Name, m.Name, f.carriers
+	v.net.setMode(result, f)
 	result.Segments = result.Segments[:0]
 	for segment := range result.Path.segments() {
 		v.load(segment)
