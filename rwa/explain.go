@@ -214,6 +214,9 @@ func (e *explainer) noWavelength() string {
 	if len(e.req.Channels) > 0 || len(q.overlaid) > 0 && e.net.hasTuning || q.tunable != nil {
 		text += " (counting only channels that the request and the transceivers allow)"
 	}
+	if e.net.outOfBand != nil {
+		text += " (what lies outside the band of a link's amplifiers is never free)"
+	}
 	return text
 }
 

@@ -44,9 +44,12 @@ func (l *Lightpath) needsFormat2() bool {
 
 func (s *storedTopology) needsFormat2() bool {
 	t := s.idle.Topology()
-	return t.Grid().Flexible() || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(t.Spec().Library) != nil ||
-		slices.ContainsFunc(t.Nodes(), func(n topology.Node) bool { return n.Regenerators > 0 }) ||
-		slices.ContainsFunc(t.Links(), func(l topology.Link) bool { return l.HasGSNR })
+	spec := t.Spec()
+	return t.Grid().Flexible() || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(spec.Library) != nil ||
+		slices.ContainsFunc(spec.Nodes, func(n topology.NodeSpec) bool { return n.Regenerators > 0 || optics.Open(n.ROADM) != nil }) ||
+		slices.ContainsFunc(spec.Links, func(l topology.LinkSpec) bool {
+			return l.GSNRdB != nil || l.GSNRdBReverse != nil || optics.Open(l.Line) != nil
+		})
 }
 
 // exportFormat is the same for a record in an export, where format 1 has no topology.
