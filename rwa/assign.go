@@ -25,6 +25,7 @@ type assigner struct {
 	slots      []Slot
 	usable     maskArray
 	cutter
+	option, options Path // of lightInSharedGroups: one way to light a segment, and all such ways in a row
 }
 
 func (a *assigner) start(q *query) {
@@ -44,6 +45,13 @@ func (a *assigner) start(q *query) {
 
 // lightSegment writes some links with their channels to path, unless they cannot be lit without a regenerator.
 func (a *assigner) lightSegment(route []topology.LinkID, path *Path) bool {
+	if a.q.mustShareGroups() {
+		return a.lightInSharedGroups(route, path)
+	}
+	return a.lightInAnyGroups(route, path)
+}
+
+func (a *assigner) lightInAnyGroups(route []topology.LinkID, path *Path) bool {
 	q := a.q
 	if !a.throughout(route) {
 		return q.net.hasConverters && a.lightWithConversions(route, path)
@@ -78,7 +86,7 @@ func (a *assigner) throughout(links []topology.LinkID) bool {
 	q := a.q
 	a.common = resized(a.common, q.width())
 	q.fill(a.common)
-	if q.hasStarts && !q.hasCentres {
+	if q.hasStarts && !q.hasCentres && !q.hasGroups {
 		return q.narrowAlong(a.common, links)
 	}
 	for _, link := range links {

@@ -34,6 +34,11 @@ type channelView struct {
 	overlayAt []int32 // by link: 1 + the index of its first mask, or 0
 	overlaid  []topology.LinkID
 
+	// The add/drop groups (ends.go).
+	hasGroups bool // at either end
+	ends      [2]end
+	served    maskArray
+
 	converters, regenerators poolOverlay
 	scratch                  maskArray
 }
@@ -55,7 +60,7 @@ func (v *channelView) reset(state *State, way Bidirectional) {
 		v.overlayAt[link] = 0
 	}
 	v.overlaid = v.overlaid[:0]
-	v.tunable = nil
+	v.tunable, v.hasGroups = nil, false
 	if len(v.converters)|len(v.regenerators) != 0 {
 		clear(v.converters)
 		clear(v.regenerators)
@@ -199,7 +204,7 @@ func (v *channelView) fill(set mask) {
 
 // readsStateAsItIs reports whether a hop offers just the free channels of its own fibre.
 func (v *channelView) readsStateAsItIs() bool {
-	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules && !v.hasStarts && v.tunable == nil
+	return v.way == OneWay && len(v.overlaid) == 0 && !v.hasRules && !v.hasStarts && v.tunable == nil && !v.hasGroups
 }
 
 // narrow keeps the channels of a set that a hop can carry, and reports whether
@@ -214,10 +219,11 @@ func (v *channelView) narrow(set mask, link topology.LinkID) bool {
 
 // narrowFibres narrows each direction by itself, unless down and up are one mask.
 func (v *channelView) narrowFibres(down, up mask, link topology.LinkID) bool {
+	served := !v.hasGroups || v.narrowByEnds(down, up, link)
 	if v.hasStarts {
-		return v.narrowStarts(down, up, link)
+		return v.narrowStarts(down, up, link) && served
 	}
-	return v.narrowChannels(down, up, link)
+	return v.narrowChannels(down, up, link) && served
 }
 
 // narrowChannels is narrowFibres for single channels or slices.
@@ -249,6 +255,9 @@ func (v *channelView) narrowChannels(down, up mask, link topology.LinkID) bool {
 func (v *channelView) fibreChannels(link topology.LinkID) (down, up mask) {
 	down, up = v.wholeBands()
 	v.narrowFibres(down, up, link)
+	if v.hasGroups && v.way == SameChannel {
+		v.narrowByEnds(up, up, link)
+	}
 	return down, up
 }
 

@@ -22,7 +22,7 @@ func Check(state *State, req *Request, result *Result) error {
 		return nil
 	}
 	c := checker{state: state, topo: state.Topology(), req: req, result: result}
-	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.width, c.channels, c.conversions, c.regenerations} {
+	for _, check := range []func() error{c.route, c.waypoints, c.exclusions, c.totals, c.width, c.channels, c.conversions, c.regenerations, c.groups} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -144,8 +144,9 @@ func (c checker) totals() error {
 		total[MetricIGP] += float64(link.IGPMetric)
 		total[MetricHops]++
 		total[MetricKM] += link.KM
+		total[MetricLatency] += link.LatencyUS
 	}
-	slack := [metricCount]float64{MetricKM: 1e-6 * total[MetricHops]} // lengths count to the millimetre
+	slack := [metricCount]float64{MetricKM: 1e-6 * total[MetricHops], MetricLatency: 1e-3 * total[MetricHops]} // to the millimetre, and the nanosecond
 	if m := c.req.Metric; math.Abs(total[m]-c.result.Cost) > slack[m] {
 		return fmt.Errorf("the cost is %v, not %v", total[m], c.result.Cost)
 	}

@@ -115,7 +115,7 @@ func (e *explainer) noRoute() string {
 	if faults := e.faults(route); len(faults) > 0 {
 		return text + ": " + joinNamed(faults)
 	}
-	if proved && !e.req.hasRouteConstraints() {
+	if proved && len(e.constraints())+len(e.req.Via) == 0 {
 		return text + ": no chain of links joins them"
 	}
 	return text
@@ -175,6 +175,10 @@ func (e *explainer) faults(route []topology.LinkID) []string {
 			faults = append(faults, "link "+net.describe(link)+" has no way back")
 		case q.way != OneWay && !e.state.LinkUp(arc.reverse):
 			faults = append(faults, "link "+net.describe(arc.reverse)+" is down")
+		case q.hasGroups && i == 0 && !q.isServed(&q.ends[source], link):
+			faults = append(faults, e.unserved(&q.ends[source], link))
+		case q.hasGroups && i == len(route)-1 && !q.isServed(&q.ends[destination], link):
+			faults = append(faults, e.unserved(&q.ends[destination], link))
 		case i > 0 && !q.canTurn(route[i-1], link):
 			faults = append(faults, fmt.Sprintf("node %q cannot switch between %q and %q",
 				net.nodeName(arc.from), net.topology.Link(route[i-1]).Name, net.topology.Link(link).Name))
@@ -201,6 +205,13 @@ func (e *explainer) noWavelength() string {
 	segment, spent := e.darkSegment(route)
 	if len(spent) > 0 {
 		return text + "the regenerators at " + joinNamed(spent) + " are in use"
+	}
+	if q.hasGroups {
+		q.hasGroups = false
+		if e.s.assigner.canLight(segment) {
+			q.hasGroups = true
+			return text + e.contention(segment)
+		}
 	}
 	links := e.conflict(segment)
 	if e.net.grid.Flexible() {

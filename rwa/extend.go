@@ -9,6 +9,12 @@ import (
 // expand extends a label by each hop, after each conversion that its node offers, and after regeneration.
 func (s *labelSearch) expand(id int32) {
 	q, set := s.q, s.sets.at(int(id))
+	if id == 0 && s.lit && q.mustShareGroups() {
+		for range q.ends[source].eachGroup(true) {
+			s.extend(id, set, false)
+		}
+		return
+	}
 	signals, reach := 0, 0
 	if s.lit && id != 0 {
 		signals, reach = q.conversions(s.labels[id].node)
@@ -98,6 +104,8 @@ func (s *labelSearch) extend(id int32, set mask, regenerated bool) {
 		next.assign(set)
 		switch {
 		case s.lit && !q.narrow(next, link):
+			continue
+		case arc.to == q.req.To && s.lit && q.mustShareGroups() && !s.canDrop(next, link):
 			continue
 		case s.flood.done && !s.flood.narrow(next, arc.to):
 			continue

@@ -30,7 +30,7 @@ const (
 func (q *query) hasIdeal() bool {
 	r := q.req
 	hasChoices := len(q.formats) > 0 && (q.gauge != nil || q.regenerates)
-	return hasChoices && !q.impossible && !q.stopped && r.Search == Layered && r.Objective == MinCost && !r.hasRouteConstraints()
+	return hasChoices && !q.impossible && !q.stopped && r.Search == Layered && r.Objective == MinCost && !r.hasRouteConstraints() && q.given == nil
 }
 
 // lightIdeal makes the ideal the result, if it can be lit.

@@ -67,6 +67,7 @@ type labelSearch struct {
 	deadEnds deadEnds
 
 	spareStrain strain // of the label that is being made
+	dropped     mask
 	moved       mask
 	route       []topology.LinkID
 	seen        bitset.BitSet

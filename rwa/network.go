@@ -35,6 +35,8 @@ type network struct {
 	hasRegenerators                                  bool
 	hasFussyModes                                    bool     // some mode has a limit on noise, or cannot tune to the whole band
 	unknownKM                                        []string // names of links without a length
+	unknownLatency                                   []string
+	hasGroups                                        bool
 
 	modes        []mode
 	plant        *plant.Plant
@@ -61,6 +63,7 @@ const (
 	// hopShift leaves room for twice topology.MaxNodes links of topology.MaxKM.
 	hopShift = 45
 	mmPerKM  = 1e6
+	nsPerUS  = 1e3
 )
 
 var unreachable = distance{math.MaxInt64, 0}
@@ -71,7 +74,7 @@ func (d distance) hops() int                { return int(d.tie >> hopShift) }
 
 func (a *arc) length(m Metric) distance { return distance{a.weight[m], a.tie} }
 
-// weight is a link's metric as an integer: lengths count in millimetres.
+// weight is a link's metric as an integer: lengths count in millimetres, and delays in nanoseconds.
 func weight(link *topology.Link, m Metric) int64 {
 	switch m {
 	case MetricTE:
@@ -80,22 +83,35 @@ func weight(link *topology.Link, m Metric) int64 {
 		return int64(link.IGPMetric)
 	case MetricKM:
 		return int64(math.Round(link.KM * mmPerKM))
+	case MetricLatency:
+		return int64(math.Round(link.LatencyUS * nsPerUS))
+	}
+	return 1
+}
+
+// scale returns the weight of one unit of a metric.
+func (m Metric) scale() float64 {
+	switch m {
+	case MetricKM:
+		return mmPerKM
+	case MetricLatency:
+		return nsPerUS
 	}
 	return 1
 }
 
 func (m Metric) fromWeight(w int64) float64 {
-	if m == MetricKM {
-		return float64(w) / mmPerKM
+	if m < MetricKM {
+		return float64(w)
 	}
-	return float64(w)
+	return float64(w) / m.scale()
 }
 
 // toWeight returns the greatest weight that is within a bound.
 func (m Metric) toWeight(bound float64) int64 {
 	const beyondAnyRoute = 1 << 60
-	if m == MetricKM {
-		bound = math.Round(bound * mmPerKM)
+	if m.scale() != 1 {
+		bound = math.Round(bound * m.scale())
 	}
 	return int64(min(bound, beyondAnyRoute))
 }
@@ -109,7 +125,7 @@ func newNetwork(t *topology.Topology) *network {
 	}
 	n.words = len(n.band)
 	n.grid, n.hasCoarseCentres = t.Grid(), t.Grid().Flex().CentreGHz > 6.25
-	n.plant = plant.New(t)
+	n.plant, n.hasGroups = plant.New(t), len(t.Groups()) > 0
 	n.addModes()
 	n.distances.keys, n.distances.maxBytes = uint64(len(nodes))*uint64(metricCount), maxDistanceBytes
 	for i := range links {
@@ -154,6 +170,9 @@ func (n *network) addArc(link *topology.Link) {
 	}
 	if last := len(n.unknownKM) - 1; !link.HasKM && (last < 0 || n.unknownKM[last] != link.Name) {
 		n.unknownKM = append(n.unknownKM, link.Name)
+	}
+	if last := len(n.unknownLatency) - 1; !link.HasLatency && (last < 0 || n.unknownLatency[last] != link.Name) {
+		n.unknownLatency = append(n.unknownLatency, link.Name)
 	}
 }
 

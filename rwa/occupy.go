@@ -7,10 +7,10 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// ErrUnavailable is wrapped by the error for a path whose channel, converter or regenerator is not free.
+// ErrUnavailable is wrapped by the error for a path that needs something which is not free.
 var ErrUnavailable = errors.New("not free")
 
-// Occupy lights a path: all of its channels, converters and regenerators, or on error none.
+// Occupy lights a path: all that it holds, or on error nothing.
 // It looks only at what is free; [Check] says whether the path is a lightpath.
 func (s *State) Occupy(path Path) error { return s.light(path, true) }
 
@@ -18,6 +18,40 @@ func (s *State) Occupy(path Path) error { return s.light(path, true) }
 func (s *State) Release(path Path) error { return s.light(path, false) }
 
 func (s *State) light(path Path, on bool) error {
+	if path.namesGroups() {
+		return s.lightWithGroups(path, on)
+	}
+	return s.lightHops(path, on)
+}
+
+func (s *State) lightWithGroups(path Path, on bool) error {
+	t := s.Topology()
+	for _, id := range [...]topology.GroupID{path[0].FromGroup, path[len(path)-1].ToGroup} {
+		if id != topology.NoGroup && !s.net.hasGroup(id) {
+			return fmt.Errorf("there is no add/drop group %d", id)
+		}
+	}
+	for slot := range path.GroupSlots(t) {
+		switch name := t.Group(slot.Group).Name; {
+		case slot.Channel < 0 || slot.Channel >= s.net.channels:
+			return fmt.Errorf("channel %d of add/drop group %q is outside 0 to %d", slot.Channel, name, s.net.channels-1)
+		case s.set(s.net.sideOf(slot.Group, slot.Dropped), freeSet).has(slot.Channel) == on:
+		case on:
+			return fmt.Errorf("channel %d of add/drop group %q is %w", slot.Channel, name, ErrUnavailable)
+		default:
+			return fmt.Errorf("channel %d of add/drop group %q is not occupied", slot.Channel, name)
+		}
+	}
+	if err := s.lightHops(path, on); err != nil {
+		return err
+	}
+	for slot := range path.GroupSlots(t) {
+		s.SetGroupOccupied(slot, on)
+	}
+	return nil
+}
+
+func (s *State) lightHops(path Path, on bool) error {
 	for i := s.lightPlainly(path, on); i < len(path); i++ {
 		if err := s.canLight(path, i, on); err != nil {
 			for done := range i {

@@ -60,6 +60,8 @@ const (
 	MetricHops
 	// MetricKM is length, which must be known for every link.
 	MetricKM
+	// MetricLatency is delay in microseconds, which must be known for every link.
+	MetricLatency
 	metricCount
 )
 
@@ -104,7 +106,7 @@ var (
 	modeNames          = []string{"both", "route", "assign"}
 	bidirectionalNames = []string{"no", "same", "different", "any"}
 	directionNames     = []string{"both", "downstream", "upstream"}
-	metricNames        = []string{"te", "igp", "hops", "km"}
+	metricNames        = []string{"te", "igp", "hops", "km", "latency"}
 	objectiveNames     = []string{"cost", "load", "residual", "link-wavelengths", "max-load", "max-share"}
 	searchNames        = []string{"layered", "k-shortest", "least-harm"}
 

@@ -28,6 +28,19 @@ func newOutage(net *network) *outage {
 	}
 }
 
+// addTopologysOwn puts down what a topology has down.
+func (o *outage) addTopologysOwn(t *topology.Topology) {
+	for _, node := range t.Nodes() {
+		o.nodes.SetTo(uint(node.ID), node.Down)
+	}
+	for i := range t.Links() {
+		link := &t.Links()[i]
+		o.links.SetTo(uint(i), link.Down)
+		o.dead.SetTo(uint(i), link.Down || t.Node(link.From).Down || t.Node(link.To).Down)
+	}
+	o.any = o.dead.Any()
+}
+
 // LinkUp reports whether a link and both of its ends are up.
 func (s *State) LinkUp(link topology.LinkID) bool { return !s.outage.dead.Test(uint(link)) }
 
@@ -35,15 +48,17 @@ func (s *State) LinkUp(link topology.LinkID) bool { return !s.outage.dead.Test(u
 func (s *State) NodeUp(node topology.NodeID) bool { return !s.outage.nodes.Test(uint(node)) }
 
 // SetLinkUp brings one direction of a link up or down. Its channels stay occupied.
+// One that the topology has down stays so.
 func (s *State) SetLinkUp(link topology.LinkID, up bool) {
-	if s.outage.links.Test(uint(link)) == up {
+	if s.outage.links.Test(uint(link)) == up && !s.Topology().Link(link).Down {
 		s.replaceOutage(s.outage.links.Clone().SetTo(uint(link), !up), s.outage.nodes, link)
 	}
 }
 
 // SetNodeUp brings a node up or down, and with it the links that are not down themselves.
+// One that the topology has down stays so.
 func (s *State) SetNodeUp(node topology.NodeID, up bool) {
-	if n := s.Topology().Node(node); s.NodeUp(node) != up {
+	if n := s.Topology().Node(node); s.NodeUp(node) != up && !n.Down {
 		s.replaceOutage(s.outage.links, s.outage.nodes.Clone().SetTo(uint(node), !up), slices.Concat(n.Out, n.In)...)
 	}
 }

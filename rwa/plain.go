@@ -19,7 +19,7 @@ func answerPlainly(state *State, req *Request, result *Result) bool {
 		return false
 	case !req.hasValidOptions(), !net.hasNode(req.From), !net.hasNode(req.To):
 		return false // the general search words the error
-	case net.hasTuning:
+	case net.hasTuning, net.hasGroups:
 		return false
 	case req.GHz != 0 || req.Gbps != 0 || net.grid.Flexible():
 		return req.Search == KShortest && req.MaxSteps == 0 && net.allowsPlainSlots(req) && plainFirstFitSlot(state, req, result)

@@ -25,12 +25,13 @@ type query struct {
 	regenerates bool
 	// regeneratesAnywhere pretends that every node has regenerators.
 	regeneratesAnywhere bool
+	given               [][]topology.LinkID // the routes of earlier alternatives
 	// cutoff is the price that a path must stay below.
 	cutoff int64
 
 	// impossible is set when the request contradicts itself, the channel rate or the grid.
 	impossible bool
-	// ideal pretends that every link is up and has a way back, and every turn can be made.
+	// ideal pretends that every link is up and has a way back, every turn can be made, and every add/drop group serves.
 	ideal bool
 
 	banned  bitset.BitSet // hops
@@ -67,7 +68,7 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 	}
 	q.budget = budget{ctx: ctx, reserve: cmp.Or(req.MaxSteps, DefaultMaxSteps)}
 	q.req, q.ideal, q.hasBans, q.hasCeiling = req, false, false, false
-	q.cutoff, q.regeneratesAnywhere = noCutoff, false
+	q.cutoff, q.regeneratesAnywhere, q.given = noCutoff, false, nil
 	q.stages, q.bounded, q.avoiding = q.stages[:0], q.bounded[:0], q.avoiding[:0]
 	q.impossible = req.Gbps > 0 && net.tooSlowFor(req.Gbps)
 	q.reset(state, req.Bidirectional)
@@ -88,22 +89,30 @@ func (q *query) start(ctx context.Context, state *State, req *Request) error {
 		return q.listFormats()
 	}
 	q.applyTuning(req.From, req.To)
+	if net.hasGroups {
+		q.findEnds(req)
+	}
 	q.ban()
 	return q.listFormats()
 }
 
 // restrictsNoHop reports whether a request without constraints may take any hop, on any free channel.
-func (s *State) restrictsNoHop() bool { return !s.outage.any && !s.net.hasOneWay && !s.net.hasTuning }
+func (s *State) restrictsNoHop() bool {
+	return !s.outage.any && !s.net.hasOneWay && !s.net.hasTuning && !s.net.hasGroups
+}
 
 // hasRouteConstraints reports whether the shortest routes may differ from those that all requests share.
 func (r *Request) hasRouteConstraints() bool {
-	return len(r.Via)|len(r.Include)|len(r.Exclude)|len(r.Bounds) != 0 || r.AdminGroups != AdminGroups{}
+	return len(r.Via)|len(r.Include)|len(r.Exclude)|len(r.Bounds)|len(r.FromGroups)|len(r.ToGroups) != 0 || r.AdminGroups != AdminGroups{}
 }
 
 // hasChannelConstraints reports whether the request sees other channels free than the state has.
 func (r *Request) hasChannelConstraints() bool {
-	return len(r.Channels)|len(r.AssumeFree.Slots)|len(r.AssumeFree.Converters)|len(r.AssumeFree.Regenerators)|
-		len(r.AssumeTaken.Slots)|len(r.AssumeTaken.Converters)|len(r.AssumeTaken.Regenerators) != 0
+	return len(r.Channels)|r.AssumeFree.size()|r.AssumeTaken.size() != 0
+}
+
+func (u *Usage) size() int {
+	return len(u.Slots) + len(u.Converters) + len(u.Regenerators) + len(u.Groups)
 }
 
 // tooSlowFor allows for a bandwidth that has been through a 32-bit float.
@@ -153,6 +162,9 @@ func (q *query) ban() {
 		}
 		if q.way != OneWay {
 			q.banned.InPlaceUnion(&net.oneWay)
+		}
+		if q.hasGroups {
+			q.banUnserved()
 		}
 	}
 	soft := q.avoiding

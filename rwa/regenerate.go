@@ -116,6 +116,9 @@ func (a *assigner) lightBetweenCuts(route []topology.LinkID) bool {
 func (a *assigner) findCuts(route []topology.LinkID, lit bool) bool {
 	q := a.q
 	a.cuts = a.cuts[:0]
+	if len(q.given) > 0 && q.isGiven(route) {
+		return false
+	}
 	room := q.cutoff - 1
 	if q.cutoff != noCutoff {
 		for _, link := range route {
@@ -171,7 +174,7 @@ func (a *assigner) sendFrom(route []topology.LinkID, start int, lit bool) bool {
 			break
 		}
 		ends := a.sentAt[end] == notReached && (last || q.isSite(node)) && (g == nil || g.receives(&s, node, twoWay))
-		if ends && lit && q.signals == 2 && q.net.hasConverters && !a.canLight(route[start:end]) {
+		if ends && lit && q.signals == 2 && (q.net.hasConverters || q.hasGroups) && !a.canLight(route[start:end]) {
 			break // each signal gets through, but not both
 		}
 		if last {

@@ -20,9 +20,11 @@ const (
 // A Request asks for one lightpath. With only From and To set, it asks for the
 // cheapest one-way lightpath by the te metric, on its lowest channel.
 type Request struct {
-	From, To      topology.NodeID
-	Mode          Mode
-	Bidirectional Bidirectional
+	From, To topology.NodeID
+	// FromGroups and ToGroups hold the ends to some of their add/drop groups, as [topology.Topology.FindEnd] gives them. None means any.
+	FromGroups, ToGroups []topology.GroupID
+	Mode                 Mode
+	Bidirectional        Bidirectional
 
 	Search    Search
 	K         int    // the routes that [KShortest] and [LeastHarm] try; 0 means [DefaultK]
@@ -163,6 +165,7 @@ type Usage struct {
 	Slots        []Slot
 	Converters   []topology.NodeID // a node appears once for each of its converters
 	Regenerators []topology.NodeID // and once for each of its regenerators
+	Groups       []GroupSlot
 }
 
 // A RequestError says what is wrong with a request.

@@ -13,15 +13,19 @@ const NoChannel = -1
 
 // A Hop is one link of a path, with its channels.
 type Hop struct {
-	Link           topology.LinkID
+	Link topology.LinkID
+	// FromGroup, on the first hop, and ToGroup, on the last, are the add/drop groups that the
+	// lightpath takes. They are set only with channels, and where the node has groups.
+	FromGroup, ToGroup topology.GroupID
+	// Regenerated is set if the signal is received and sent afresh where the hop starts. That
+	// takes a regenerator there for each direction, and the channels may change without a converter.
+	Regenerated bool
+
 	Channel        int // NoChannel if only a route was asked for
 	ReverseChannel int // on the link's reverse; NoChannel on a one-way path
 	// Slices is the width of the slot on a flexible grid, where Channel and ReverseChannel
 	// are first slices. It is the same on every hop, and 0 on a fixed grid.
 	Slices int
-	// Regenerated is set if the signal is received and sent afresh where the hop starts. That
-	// takes a regenerator there for each direction, and the channels may change without a converter.
-	Regenerated bool
 }
 
 // Width returns how many channels side by side the hop takes on a fibre: 1 on a fixed grid.
@@ -56,9 +60,9 @@ func (p Path) appendLinks(links []topology.LinkID) []topology.LinkID {
 	return links
 }
 
-// Usage returns the channels, converters and regenerators that the path holds when lit.
+// Usage returns all that the path holds when lit.
 func (p Path) Usage(t *topology.Topology) Usage {
-	u := Usage{Slots: slices.Collect(p.Slots(t))}
+	u := Usage{Slots: slices.Collect(p.Slots(t)), Groups: slices.Collect(p.GroupSlots(t))}
 	for i, hop := range p {
 		for range p.conversionsBefore(i) {
 			u.Converters = append(u.Converters, t.Link(hop.Link).From)

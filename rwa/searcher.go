@@ -60,8 +60,13 @@ func (s *Searcher) Compute(ctx context.Context, state *State, req *Request, resu
 	if err := q.start(ctx, state, req); err != nil {
 		return err
 	}
-	s.begin(result)
+	return s.answer(result)
+}
 
+// answer puts the answer to the query that has started into an empty result.
+func (s *Searcher) answer(result *Result) error {
+	q, req := &s.query, s.query.req
+	s.begin(result)
 	found := q.hasIdeal() && s.lightIdeal() || s.solve(needLight)
 	result.Lightable = found
 	if !found && req.Mode == ModeRoute && !q.stopped {
@@ -141,7 +146,7 @@ func (s *Searcher) cheapestWithinReach() bool {
 // whyBlocked tells a request that has no route from one that has no mode, or no channel.
 func (s *Searcher) whyBlocked() Reason {
 	switch q := &s.query; {
-	case s.sawRoute || s.cheapestWithinReach():
+	case s.sawRoute || q.given != nil || s.cheapestWithinReach():
 		return NoWavelength
 	case !q.impossible && q.formats[0].gauge != nil && s.cheapestRoute():
 		return OutOfReach
@@ -175,6 +180,9 @@ func (s *Searcher) cheapestFrom(least int64) bool {
 
 	s.ranking.start(&s.assigner)
 	route, _ := s.ranking.next()
+	for q.isGiven(route) {
+		route, _ = s.ranking.next()
+	}
 	return route != nil && s.accept(route)
 }
 
@@ -240,6 +248,8 @@ func (s *Searcher) finish() error {
 		for i := range result.Path {
 			result.Path[i].Channel, result.Path[i].ReverseChannel = NoChannel, NoChannel
 		}
+	} else if q.hasGroups {
+		q.nameGroups(result.Path)
 	}
 	return nil
 }

@@ -53,22 +53,25 @@ func (c *counters) writable(owner uint64) []int32 {
 	return c.count
 }
 
-// NewState returns a network with everything up, and only the channels
-// occupied that its topology lists.
+// NewState returns a network with only those things down or occupied that its topology lists.
 func NewState(t *topology.Topology) *State {
 	net := newNetwork(t)
 	s := &State{net: net, outage: newOutage(net)}
 	s.channelUse.count = make([]int32, net.channels)
 	s.converters.count = make([]int32, len(t.Nodes()))
 	s.regenerators.count = make([]int32, len(t.Nodes()))
-	for first := 0; first < len(t.Links()); first += pageLinks {
+	for first := 0; first < len(t.Links())+2*len(t.Groups()); first += pageLinks {
 		s.pages = append(s.pages, &page{words: make([]uint64, pageLinks*setsPerLink*net.words)})
 	}
+	s.outage.addTopologysOwn(t)
 	for id := range topology.LinkID(len(t.Links())) {
 		s.refresh(id)
 		for c := range t.Link(id).Occupied.All() {
 			s.SetOccupied(id, c, true)
 		}
+	}
+	for i := range t.Groups() {
+		s.openGroup(&t.Groups()[i])
 	}
 	return s
 }

@@ -1,6 +1,7 @@
 package rwa
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -49,6 +50,8 @@ func (n *network) metricProblem(m Metric) string {
 		return fmt.Sprintf("unknown metric %d", m)
 	case m == MetricKM && len(n.unknownKM) > 0:
 		return "km needs the length of every link, and there is none for " + suggest.List(n.unknownKM)
+	case m == MetricLatency && len(n.unknownLatency) > 0:
+		return "latency needs the latency_us or the length of every link, and there is neither for " + suggest.List(n.unknownLatency)
 	}
 	return ""
 }
@@ -93,7 +96,7 @@ func (n *network) validateLists(r *Request) error {
 			return invalidAt("bounds", i, "%v is not a bound: it must be 0 or more", bound.Max)
 		}
 	}
-	if err := n.validateRules(r); err != nil {
+	if err := cmp.Or(n.validateRules(r), n.validateGroups("from_groups", r.FromGroups, r.From), n.validateGroups("to_groups", r.ToGroups, r.To)); err != nil {
 		return err
 	}
 	if err := n.validateUsage("assume_free", &r.AssumeFree); err != nil {
@@ -174,6 +177,14 @@ func (n *network) validateUsage(field string, u *Usage) error {
 		}
 		if slot.Channel < 0 || slot.Channel >= n.channels {
 			return invalidAt(field+".slots", i, "channel %d is outside 0 to %d", slot.Channel, n.channels-1)
+		}
+	}
+	for i, slot := range u.Groups {
+		if !n.hasGroup(slot.Group) {
+			return invalidAt(field+".groups", i, "there is no add/drop group %d", slot.Group)
+		}
+		if slot.Channel < 0 || slot.Channel >= n.channels {
+			return invalidAt(field+".groups", i, "channel %d is outside 0 to %d", slot.Channel, n.channels-1)
 		}
 	}
 	for i, node := range u.Converters {

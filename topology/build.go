@@ -29,6 +29,7 @@ func New(spec Spec) (*Topology, error) {
 		b.addNodes()
 		b.addLinks()
 		b.addTurns()
+		b.addGroups()
 		b.checkTransceivers()
 	}
 	if len(b.problems) > 0 {

@@ -50,6 +50,9 @@ func (b *builder) checkLink(spec *LinkSpec) {
 			b.problem(km.field, "%g is outside 0 to %d", *km.value, MaxKM)
 		}
 	}
+	if us := spec.LatencyUS; us != nil && !(*us >= 0 && *us <= MaxLatencyUS) {
+		b.problem("latency_us", "%g is outside 0 to %d", *us, MaxLatencyUS)
+	}
 	b.checkDecibels("gsnr_db", spec.GSNRdB)
 	b.checkDecibels("gsnr_db_reverse", spec.GSNRdBReverse)
 	if spec.OneWay && spec.GSNRdBReverse != nil {
@@ -133,7 +136,10 @@ func (b *builder) addPair(spec *LinkSpec, from, to NodeID) {
 	there := Link{
 		ID: LinkID(len(b.links)), Name: spec.Name, From: from, To: to, Reverse: NoLink, IGPMetric: 1,
 		FromInterface: spec.FromInterface, ToInterface: spec.ToInterface, FromAddress: spec.FromAddress, ToAddress: spec.ToAddress,
-		SRLGs: spec.SRLGs, AdminGroups: spec.AdminGroups, Barred: spec.Barred, Occupied: spec.Occupied,
+		SRLGs: spec.SRLGs, AdminGroups: spec.AdminGroups, Barred: spec.Barred, Occupied: spec.Occupied, Down: spec.Down,
+	}
+	if spec.LatencyUS != nil {
+		there.LatencyUS, there.HasLatency = *spec.LatencyUS, true
 	}
 	if spec.IGPMetric != nil {
 		there.IGPMetric = *spec.IGPMetric
@@ -154,12 +160,18 @@ func (b *builder) addPair(spec *LinkSpec, from, to NodeID) {
 	b.addLink(back, cmp.Or(spec.KMReverse, spec.KM), cmp.Or(spec.GSNRdBReverse, spec.GSNRdB))
 }
 
+// latencyUSPerKM is about what light takes in glass.
+const latencyUSPerKM = 5
+
 func (b *builder) addLink(link Link, km, gsnr *float64) {
 	if gsnr != nil {
 		link.GSNRdB, link.HasGSNR = *gsnr, true
 	}
 	if km != nil {
 		link.KM, link.HasKM = *km, true
+	}
+	if km != nil && !link.HasLatency {
+		link.LatencyUS, link.HasLatency = *km*latencyUSPerKM, true
 	}
 	b.links = append(b.links, link)
 	b.nodes[link.From].Out = append(b.nodes[link.From].Out, link.ID)

@@ -45,7 +45,7 @@ func (b *builder) addNode(id NodeID, spec *NodeSpec) {
 	if spec.Tuning != nil {
 		b.checkChannels("tuning", *spec.Tuning)
 	}
-	node := Node{ID: id, Name: spec.Name, RouterID: spec.RouterID, RouterIDv6: spec.RouterIDv6, Position: spec.Position, Tuning: spec.Tuning}
+	node := Node{ID: id, Name: spec.Name, RouterID: spec.RouterID, RouterIDv6: spec.RouterIDv6, Position: spec.Position, Tuning: spec.Tuning, Down: spec.Down}
 	if pool := spec.Converters; pool != nil {
 		node.Converters = b.poolLimit("count", pool.Count, 0, Unlimited)
 		node.ConverterRange = b.poolLimit("range", pool.Range, 1, b.spec.Grid.Channels())

@@ -10,8 +10,9 @@ import (
 // Limits on what [New] accepts.
 const (
 	MaxNodes     = 100_000
-	MaxLinks     = 500_000 // entries of [Spec.Links]
-	MaxKM        = 100_000 // of one link
+	MaxLinks     = 500_000    // entries of [Spec.Links]
+	MaxKM        = 100_000    // of one link
+	MaxLatencyUS = 10_000_000 // of one link
 	MaxNameBytes = 256
 )
 
@@ -53,6 +54,10 @@ type NodeSpec struct {
 	// Regenerators is the size of its pool, or [Unlimited]. One regenerator receives one
 	// lightpath's signal, in one direction, and sends it afresh.
 	Regenerators int
+	// AddDrop lists its add/drop groups, of which a lightpath that starts or ends here takes one. With none, there is no such limit.
+	AddDrop []GroupSpec
+	// Down takes it out of service for as long as this topology stands.
+	Down bool
 	// ROADM has its settings, where they are not the library's defaults.
 	ROADM optics.Sealed[optics.ROADM]
 }
@@ -84,6 +89,9 @@ type LinkSpec struct {
 	KMReverse *float64 // where the way back differs
 	TEMetric  *uint32  // the default is the length rounded up, else 1
 	IGPMetric *uint32  // the default is 1
+	LatencyUS *float64 // in microseconds; the default is 5 for each km
+	// Down takes both directions out of service for as long as this topology stands.
+	Down bool
 
 	// FromInterface and ToInterface are unnumbered interface ids. Zero takes
 	// the lowest id that is free on the node.

@@ -3,7 +3,7 @@
 //
 // A link is one fibre in one direction, and parallel links stay distinct. A
 // [Topology] is built from a [Spec] and never changes, so any number of
-// goroutines may read it. What is lit and what is down belongs to package rwa.
+// goroutines may read it. What is lit, and what goes down later, belongs to package rwa.
 //
 // The structs gain fields whose zero value means "not stated", so name the fields in literals.
 package topology
@@ -38,6 +38,9 @@ type Node struct {
 	ConverterRange int // the largest move, in channels
 	Regenerators   int // how many it has, or [Unlimited]
 
+	Groups []GroupID // its add/drop groups
+	Down   bool      // in the topology itself
+
 	Out, In []LinkID // in rising order
 }
 
@@ -67,6 +70,10 @@ type Link struct {
 
 	GSNRdB  float64 // as given, if HasGSNR is set
 	HasGSNR bool
+
+	LatencyUS  float64 // as given or from the length, if HasLatency is set
+	HasLatency bool
+	Down       bool // in the topology itself
 }
 
 // A Topology is an immutable network. Callers must not change anything that its
@@ -75,10 +82,12 @@ type Topology struct {
 	spec     Spec
 	nodes    []Node
 	links    []Link
+	groups   []Group
 	banned   map[[2]LinkID]bool
 	warnings []string
 
 	nodeByName      map[string]NodeID
+	groupsByName    map[string][]GroupID
 	nodeByRouterID  map[netip.Addr]NodeID
 	linkByName      map[string]LinkID
 	linkByInterface map[port]LinkID
