@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -46,7 +47,8 @@ func (o oracle) reaches(f format, segment rwa.Path) bool {
 	}
 	req, p := o.alone(f, segment)
 	result := rwa.Result{Found: true, Path: p, Cost: p.Total(o.topo, req.Metric), Transceiver: req.Transceiver, TransceiverMode: req.TransceiverMode, Carriers: f.carriers}
-	return rwa.Check(o.state, req, &result) == nil
+	err := rwa.Check(o.state, req, &result)
+	return err == nil || strings.Contains(err.Error(), "add/drop group") // which it looks at last, and a regenerator does not need
 }
 
 // cuttings lists every choice of sites on a route, the fewest first. With spare set, those in use do not count.

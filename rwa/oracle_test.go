@@ -36,6 +36,7 @@ type oracle struct {
 	topo  *topology.Topology
 	req   rwa.Request
 	live  []int
+	given []rwa.Path           // routes that are ruled out, but count among the k shortest
 	tuned topology.Transceiver // whose range the channels must lie in
 }
 
@@ -173,6 +174,9 @@ func (o oracle) choices(routes []rwa.Path, lit bool) (choices []choice) {
 	for _, f := range o.formats() {
 		o.tuned = f.transceiver
 		for _, route := range routes {
+			if slices.ContainsFunc(o.given, func(p rwa.Path) bool { return slices.Equal(linksOf(p), linksOf(route)) }) {
+				continue
+			}
 			if p := o.fewestSites(f, route, lit, func(segment rwa.Path) bool { return o.suits(segment, lit) }); p != nil {
 				choices = append(choices, choice{p, f})
 			}
@@ -244,6 +248,13 @@ func (o oracle) starts(hop rwa.Hop, direction rwa.Direction) []int {
 			}) {
 				return true
 			}
+		}
+		pair := [2]int{first, first}
+		if o.req.Bidirectional != rwa.SameChannel {
+			pair[rwa.Upstream-direction] = rwa.NoChannel
+		}
+		if _, served := o.groupsFor(hop, pair); !served {
+			return true
 		}
 		offCentre := grid.Flexible() && math.Mod(float64(centre-193_100_000)/1e3, grid.Flex().CentreGHz) != 0
 		return offCentre || !wavelength.Range(first, first+hop.Width()-1).Without(wavelength.Of(free...)).Empty()
@@ -323,6 +334,9 @@ func (o oracle) fewestConversions(p rwa.Path, filter func(hop int, pair [2]int) 
 			for _, up := range ups {
 				pair := [2]int{down, up}
 				if way == rwa.SameChannel && down != up || way == rwa.DifferentChannels && max(down-up, up-down) < hop.Width() || filter != nil && !filter(i, pair) {
+					continue
+				}
+				if _, served := o.groupsFor(hop, pair); !served {
 					continue
 				}
 				if i == 0 {

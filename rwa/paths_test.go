@@ -12,7 +12,7 @@ func TestPathsListsEveryLightableRouteInOrder(t *testing.T) {
 	var searcher rwa.Searcher
 	soft := func(x rwa.Exclusion) bool { return x.Soft }
 	for seed := range uint64(4500) {
-		d := &dice{Rand: rand.New(rand.NewPCG(seed, 7)), slots: seed%3 != 0, noise: seed%3 == 1}
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 7)), slots: seed%3 != 0, noise: seed%3 == 1, groups: seed%4 == 0}
 		state := d.network(t)
 		req := d.request(state.Topology())
 		req.Search, req.Objective, req.Exclude = rwa.Layered, rwa.MinCost, slices.DeleteFunc(req.Exclude, soft)

@@ -16,9 +16,10 @@ import (
 // grid, only a few channels are live, often on both sides of a word's edge.
 type dice struct {
 	*rand.Rand
-	live  []int
-	slots bool // most grids are flexible, and most networks have transceivers
-	noise bool // with slots: links have noise, and nodes have regenerators
+	live   []int
+	slots  bool // most grids are flexible, and most networks have transceivers
+	noise  bool // with slots: links have noise, and nodes have regenerators
+	groups bool // nodes have add/drop groups
 }
 
 func (d *dice) oneIn(n int) bool { return d.IntN(n) == 0 }
@@ -89,6 +90,9 @@ func (d *dice) network(t testing.TB) *rwa.State {
 		}
 		spec.Links = append(spec.Links, link)
 	}
+	if d.groups {
+		d.addGroups(&spec)
+	}
 	topo := build(t, spec)
 	if turns {
 		for i, node := range topo.Nodes() {
@@ -115,6 +119,9 @@ func (d *dice) network(t testing.TB) *rwa.State {
 	if d.noise {
 		state.SetRegeneratorsInUse(d.node(topo), 1)
 		state.SetRegeneratorsInUse(d.node(topo), 2)
+	}
+	for range len(topo.Groups()) {
+		state.SetGroupOccupied(d.groupSlot(topo), true)
 	}
 	if d.noise && d.oneIn(2) {
 		rwa.ChangeSignals(state, d.model)
@@ -287,6 +294,9 @@ func (d *dice) request(t *topology.Topology) rwa.Request {
 	}
 	if d.slots {
 		d.size(t, &r)
+	}
+	if d.groups {
+		d.useGroups(t, &r)
 	}
 	if r.Mode = rwa.Mode(max(d.IntN(6)-3, 0)); r.Mode == rwa.ModeAssign {
 		d.giveRoute(t, &r)

@@ -3,6 +3,7 @@ package rwa
 import (
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rwad/rwad/topology"
@@ -40,6 +41,10 @@ var requestRulings = map[string]struct {
 	"CarrierGHz":               {notPlain, func(r *Request) { r.Search, r.Gbps, r.CarrierGHz = KShortest, 100, 50 }},
 	"AssumeFree.Regenerators":  {limitsChannels, func(r *Request) { r.AssumeFree.Regenerators = []topology.NodeID{1} }},
 	"AssumeTaken.Regenerators": {limitsChannels, func(r *Request) { r.AssumeTaken.Regenerators = []topology.NodeID{1} }},
+	"FromGroups":               {limitsRoutes, func(r *Request) { r.FromGroups = []topology.GroupID{1} }},
+	"ToGroups":                 {limitsRoutes, func(r *Request) { r.ToGroups = []topology.GroupID{2} }},
+	"AssumeFree.Groups":        {limitsChannels, func(r *Request) { r.AssumeFree.Groups = []GroupSlot{{Group: 1}} }},
+	"AssumeTaken.Groups":       {limitsChannels, func(r *Request) { r.AssumeTaken.Groups = []GroupSlot{{Group: 1}} }},
 	"Slices":                   {notPlain, func(r *Request) { r.Slices = 2 }},
 	"Transceiver":              {notPlain, func(r *Request) { r.Search, r.Transceiver = KShortest, "t" }},
 	"TransceiverMode":          {notPlain, func(r *Request) { r.Search, r.TransceiverMode = KShortest, "m" }},
@@ -64,14 +69,15 @@ var requestRulings = map[string]struct {
 // The fields of a node and of a link, by how the shortcuts come to respect them.
 var (
 	nodeRulings = map[string][]string{
-		"the stored routes follow it":                        {"ID", "Out", "In"},
+		"the stored routes follow it":                        {"ID", "Out", "In", "Down"},
 		"it does not bear on an answer":                      {"Name", "RouterID", "RouterIDv6", "Position.Lat", "Position.Lon"},
+		"network.hasGroups shuts the shortcuts":              {"Groups"},
 		"network.hasTuning shuts the shortcuts":              {"Tuning"},
 		"network.hasRegenerators shuts them to modes":        {"Regenerators"},
 		"it matters only where no channel is free all along": {"Converters", "ConverterRange"},
 	}
 	linkRulings = map[string][]string{
-		"the stored routes follow it":                            {"ID", "From", "To", "Reverse", "KM", "HasKM", "TEMetric", "IGPMetric"},
+		"the stored routes follow it":                            {"ID", "From", "To", "Reverse", "KM", "HasKM", "TEMetric", "IGPMetric", "LatencyUS", "HasLatency", "Down"},
 		"it does not bear on an answer":                          {"Name", "FromInterface", "ToInterface", "FromAddress", "ToAddress"},
 		"network.hasFussyModes shuts them to modes that read it": {"GSNRdB", "HasGSNR"},
 		"only a constraint of a request reads it":                {"SRLGs", "AdminGroups"},
@@ -133,6 +139,9 @@ func TestShortcutsKeepToTheirRulings(t *testing.T) {
 		}
 		if slices.Contains([]string{"GHz", "Gbps", "Slices"}, name) {
 			spec.Grid, _ = wavelength.NewFlexGrid(wavelength.Flex{})
+		}
+		if strings.HasSuffix(name, "Groups") {
+			spec.Nodes[0].AddDrop, spec.Nodes[2].AddDrop = []topology.GroupSpec{{Name: "a"}}, []topology.GroupSpec{{Name: "c"}}
 		}
 		topo, err := topology.New(spec)
 		if err != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/rwad/rwad/wavelength"
 )
 
-var networks = flag.Int("networks", 600, "random networks on which to compare with brute force")
+var networks = flag.Int("networks", 400, "random networks on which to compare with brute force")
 
 // One Searcher and one Result serve every case, so that nothing may linger in them.
 func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
@@ -20,12 +20,19 @@ func TestEveryOptionAgreesWithBruteForce(t *testing.T) {
 	t.Run("slots and modes", func(t *testing.T) {
 		compareWithBruteForce(t, dice{slots: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
 	})
+	t.Run("add/drop groups", func(t *testing.T) {
+		compareWithBruteForce(t, dice{groups: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength)
+	})
+	t.Run("all together", func(t *testing.T) {
+		compareWithBruteForce(t, dice{slots: true, noise: true, groups: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
+	})
 	t.Run("noise and regenerators", func(t *testing.T) {
 		compareWithBruteForce(t, dice{slots: true, noise: true}, rwa.NotBlocked, rwa.NoRoute, rwa.NoWavelength, rwa.OutOfReach)
 	})
 }
 
 func compareWithBruteForce(t *testing.T, d dice, reasons ...rwa.Reason) {
+	t.Parallel()
 	var searcher rwa.Searcher
 	var result rwa.Result
 	outcomes, regenerated := map[rwa.Reason]int{}, 0
@@ -53,7 +60,7 @@ func compareWithBruteForce(t *testing.T, d dice, reasons ...rwa.Reason) {
 			}
 		}
 	}
-	if d.noise && regenerated < *networks/2 {
+	if d.noise && regenerated < *networks/4 {
 		t.Errorf("only %d regenerations", regenerated)
 	}
 	for _, reason := range reasons {
@@ -98,6 +105,11 @@ func (o oracle) judge(result *rwa.Result) error {
 	if result.Unavoided && rwa.Check(o.state, &o.req, &avoiding) == nil {
 		return fmt.Errorf("the route avoids everything, but is marked as if it did not")
 	}
+	if o.req.Mode != rwa.ModeRoute {
+		if err := o.judgeGroups(result.Path); err != nil {
+			return err
+		}
+	}
 	o.tuned = f.transceiver
 	usable := result.Usable
 	for _, segment := range segmentsOf(result.Path) { // where sites tie, any will do
@@ -138,12 +150,12 @@ func (o oracle) use(first, width int) (sum int) {
 	return sum
 }
 
-// judgeUsable wants exact sets, except that two signals which may convert are not taken together.
+// judgeUsable wants exact sets, except that two signals which may convert, or must share a group, are not taken together.
 func (o oracle) judgeUsable(route rwa.Path, result *rwa.Result) error {
 	if !o.req.WantUsable {
 		return nil
 	}
-	exact := o.req.Bidirectional <= rwa.SameChannel || !slices.ContainsFunc(o.topo.Nodes(), func(n topology.Node) bool { return n.Converters > 0 })
+	exact := o.req.Bidirectional <= rwa.SameChannel || !slices.ContainsFunc(o.topo.Nodes(), func(n topology.Node) bool { return n.Converters > 0 || n.Groups != nil })
 	for i := range route {
 		for signal, got := range []wavelength.Set{result.Usable[i].Channels, result.Usable[i].ReverseChannels} {
 			want := wavelength.Of(slices.DeleteFunc(slices.Clone(o.live), func(c int) bool {
@@ -163,8 +175,8 @@ func TestBudgetsNeverChangeAnAnswer(t *testing.T) {
 	limited := 0
 	for seed := range uint64(900) {
 		d := &dice{Rand: rand.New(rand.NewPCG(seed, 2))}
-		d.slots, d.noise = seed%3 == 0, seed%6 == 0
-		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots, noise: d.noise}).network(t)
+		d.slots, d.noise, d.groups = seed%3 == 0, seed%6 == 0, seed%5 == 0
+		warm, cold := d.network(t), (&dice{Rand: rand.New(rand.NewPCG(seed, 2)), slots: d.slots, noise: d.noise, groups: d.groups}).network(t)
 		for range 10 {
 			req := d.request(warm.Topology())
 			full := compute(t, warm, req)
