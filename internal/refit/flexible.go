@@ -41,7 +41,7 @@ func makeFlexible(spec *topology.Spec, least int) (warnings []string, err error)
 		}
 		return slices
 	}
-	changeLinks(spec, touched)
+	changeClosed(spec, touched)
 	changeTuning(spec, func(channels wavelength.Set) wavelength.Set {
 		var covered []int
 		for slice := range touched(channels).All() {

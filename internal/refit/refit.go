@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/rwad/rwad/internal/optics"
 	"github.com/rwad/rwad/topology"
@@ -80,7 +81,7 @@ func resize(spec *topology.Spec, count int) (warnings []string, err error) {
 		return set.Without(gone)
 	}
 	changeTuning(spec, forget)
-	changeLinks(spec, forget)
+	changeClosed(spec, forget)
 	if dropped {
 		unit := map[bool]string{false: "channels", true: "slices"}[own.Flexible()]
 		warnings = append(warnings, fmt.Sprintf("only %d %s are used, so what the file says of %[2]s %s was dropped", count, unit, gone))
@@ -96,7 +97,15 @@ func changeTuning(spec *topology.Spec, change func(wavelength.Set) wavelength.Se
 	}
 }
 
-func changeLinks(spec *topology.Spec, change func(wavelength.Set) wavelength.Set) {
+// changeClosed changes the sets of channels that links and add/drop groups cannot use.
+func changeClosed(spec *topology.Spec, change func(wavelength.Set) wavelength.Set) {
+	for i := range spec.Nodes {
+		groups := slices.Clone(spec.Nodes[i].AddDrop) // a topology may share them
+		for j := range groups {
+			groups[j].Occupied = change(groups[j].Occupied)
+		}
+		spec.Nodes[i].AddDrop = groups
+	}
 	for i := range spec.Links {
 		link := &spec.Links[i]
 		link.Barred, link.Occupied, link.OccupiedReverse = change(link.Barred), change(link.Occupied), change(link.OccupiedReverse)

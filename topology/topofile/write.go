@@ -77,9 +77,13 @@ func beyondGraph(t *topology.Topology) (kinds []string, err error) {
 		note("regenerators", n.Regenerators != 0)
 		note("tuning ranges", n.Tuning != nil)
 		note("banned turns", len(n.BannedTurns) > 0)
+		note("add/drop groups", len(n.AddDrop) > 0)
+		note("what is down", n.Down)
 		note("the settings of ROADMs", optics.Open(n.ROADM) != nil)
 	}
 	for i := range spec.Links {
+		note("latencies", spec.Links[i].LatencyUS != nil)
+		note("what is down", spec.Links[i].Down)
 		note("fibres and amplifiers", optics.Open(spec.Links[i].Line) != nil)
 	}
 	for _, l := range t.Links() {

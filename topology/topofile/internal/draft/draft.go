@@ -134,10 +134,23 @@ func (d *Draft) addProblem(p topology.Problem) {
 	case "transceivers":
 		entry = &d.TransceiverAt[p.Index]
 	}
-	at := cmp.Or(entry.Get(p.Field), entry.Get("grid", p.Field), entry)
+	key := p.Field
+	var group int
+	if _, err := fmt.Sscanf(p.Field, "add_drop[%d].%s", &group, &key); err == nil {
+		entry = cmp.Or(itemOf(entry.Get("add_drop"), group), entry)
+	}
+	at := cmp.Or(entry.Get(key), entry.Get("grid", key), entry)
 	if !at.Refused {
 		d.Mistake(at.Line(), "%s: %s", p.Field, p.Message)
 	}
+}
+
+// itemOf returns item i of a list. Any other value stands for a list of itself.
+func itemOf(list *document.Value, i int) *document.Value {
+	if list != nil && list.Kind == document.List && i < len(list.Items) {
+		return &list.Items[i]
+	}
+	return list
 }
 
 func (d *Draft) report() error {

@@ -139,18 +139,8 @@ func (d *Draft) pairLinks() {
 			waiting[e] = append(waiting[e], i)
 			continue
 		}
-		there, km := &links[queue[0]], links[i].KM
-		waiting[e.Opposite()], there.OneWay, isWayBack[i] = queue[1:], false, true
-		there.LineReverse = links[i].Line
-		if len(links[i].SRLGs) > 0 {
-			there.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(there.SRLGs, links[i].SRLGs))))
-		}
-		there.GSNRdB, there.GSNRdBReverse = lesser(there.GSNRdB, links[i].GSNRdBReverse), lesser(there.GSNRdBReverse, links[i].GSNRdB)
-		if there.KM == nil {
-			there.KM = km
-		} else if km != nil && *km != *there.KM {
-			there.KMReverse = km
-		}
+		waiting[e.Opposite()], isWayBack[i] = queue[1:], true
+		JoinWayBack(&links[queue[0]], &links[i])
 	}
 	d.KeepLinks(func(i int) bool { return !isWayBack[i] })
 	var oneWay []string
@@ -160,6 +150,33 @@ func (d *Draft) pairLinks() {
 		}
 	}
 	d.WarnOf(oneWay, "links with no way back were kept as one-way:")
+}
+
+// JoinWayBack makes a fibre pair of a one-way link and its opposite. Where a pair has one
+// figure for both directions, it takes the worse.
+func JoinWayBack(there, back *topology.LinkSpec) {
+	there.OneWay, there.Down = false, there.Down || back.Down
+	there.LineReverse = back.Line
+	there.Barred, there.OccupiedReverse = there.Barred.Union(back.Barred), there.OccupiedReverse.Union(back.Occupied)
+	if len(back.SRLGs) > 0 {
+		there.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(there.SRLGs, back.SRLGs))))
+	}
+	there.TEMetric, there.IGPMetric = greater(there.TEMetric, back.TEMetric), greater(there.IGPMetric, back.IGPMetric)
+	there.LatencyUS = greater(there.LatencyUS, back.LatencyUS)
+	there.GSNRdB, there.GSNRdBReverse = lesser(there.GSNRdB, back.GSNRdBReverse), lesser(there.GSNRdBReverse, back.GSNRdB)
+	if there.KM == nil {
+		there.KM = back.KM
+	} else if back.KM != nil && *back.KM != *there.KM {
+		there.KMReverse = back.KM
+	}
+}
+
+// greater returns the largest of the figures that are known.
+func greater[T uint32 | float64](a, b *T) *T {
+	if a == nil || b != nil && *b > *a {
+		return b
+	}
+	return a
 }
 
 // lesser returns the least of the figures that are known.

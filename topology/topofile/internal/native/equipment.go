@@ -28,7 +28,7 @@ func readTransceivers(list draft.Field) {
 		if !entry.Only("name", "aliases", "low_thz", "high_thz", "modes") && entry.Given() {
 			continue
 		}
-		transceiver := topology.Transceiver{Name: entry.Get("name").Text(), Aliases: readAliases(entry)}
+		transceiver := topology.Transceiver{Name: entry.Get("name").Text(), Aliases: readNames(entry.Get("aliases"))}
 		transceiver.LowTHz, transceiver.HighTHz = readRange(entry)
 		for mode := range entry.Get("modes").Items {
 			if mode.Only("name", "aliases", "gbps", "ghz", "reach_km", "min_gsnr_db", "carrier") || !mode.Given() {
@@ -64,7 +64,7 @@ func readMode(f draft.Field) topology.Mode {
 	}
 	return topology.Mode{
 		Name: f.Get("name").Text(), Gbps: draft.ValueOr(f.Get("gbps").Number(), 0), GHz: draft.ValueOr(f.Get("ghz").Number(), 0),
-		Aliases: readAliases(f), ReachKM: draft.ValueOr(reach, 0), MinGSNRdB: f.Get("min_gsnr_db").Number(),
+		Aliases: readNames(f.Get("aliases")), ReachKM: draft.ValueOr(reach, 0), MinGSNRdB: f.Get("min_gsnr_db").Number(),
 		Carrier: gnpy.ReadCarrier(f.Get("carrier")),
 	}
 }

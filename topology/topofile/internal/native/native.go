@@ -91,16 +91,19 @@ func readRate(root draft.Field) float64 {
 
 var nodeKeys = []string{
 	"name", "aliases", "router_id", "router_id_v6", "lat", "lon", "converters", "regenerators", "tuning", "banned_turns", "roadm",
+	"add_drop", "down",
 }
 
 func readNode(f draft.Field) topology.NodeSpec {
 	node := topology.NodeSpec{
 		Name:         f.Get("name").Text(),
-		Aliases:      readAliases(f),
+		Aliases:      readNames(f.Get("aliases")),
 		RouterID:     f.Get("router_id").Address(),
 		RouterIDv6:   f.Get("router_id_v6").Address(),
 		Regenerators: readRegenerators(f.Get("regenerators")),
 		ROADM:        gnpy.ReadROADM(f.Get("roadm")),
+		AddDrop:      readGroups(f.Get("add_drop")),
+		Down:         f.Get("down").Flag(),
 	}
 	switch lat, lon := f.Get("lat"), f.Get("lon"); {
 	case lat.Given() != lon.Given():
@@ -125,13 +128,37 @@ func readNode(f draft.Field) topology.NodeSpec {
 	return node
 }
 
-func readAliases(entry draft.Field) (aliases []string) {
-	for alias := range entry.Get("aliases").OneOrMore {
-		if alias.Is(document.Scalar) {
-			aliases = append(aliases, alias.Text())
+func readGroups(list draft.Field) (groups []topology.GroupSpec) {
+	for f := range list.OneOrMore {
+		if len(groups) > topology.MaxGroupsAtNode { // which the model reports
+			break
+		}
+		if !f.Only("name", "aliases", "contentionless", "links", "occupied", "down") {
+			continue
+		}
+		group := topology.GroupSpec{
+			Name:           f.Get("name").Text(),
+			Aliases:        readNames(f.Get("aliases")),
+			Contentionless: f.Get("contentionless").Flag(),
+			Links:          readNames(f.Get("links")),
+			Occupied:       f.Get("occupied").Channels(),
+			Down:           f.Get("down").Flag(),
+		}
+		if links := f.Get("links"); links.Given() && len(group.Links) == 0 {
+			links.Refuse("name at least one, or leave the key out for all; a group that reaches none is down")
+		}
+		groups = append(groups, group)
+	}
+	return groups
+}
+
+func readNames(list draft.Field) (names []string) {
+	for name := range list.OneOrMore {
+		if name.Is(document.Scalar) {
+			names = append(names, name.Text())
 		}
 	}
-	return aliases
+	return names
 }
 
 func readRegenerators(f draft.Field) int {
@@ -149,6 +176,7 @@ func readRegenerators(f draft.Field) int {
 var LinkKeys = []string{
 	"name", "from", "to", "km", "km_reverse", "te_metric", "igp_metric", "one_way", "from_interface", "to_interface",
 	"from_address", "to_address", "srlgs", "admin_groups", "barred", "occupied", "occupied_reverse", "gsnr_db", "gsnr_db_reverse",
+	"latency_us", "down",
 }
 
 // ownLinkKeys adds those that a table of links cannot hold.
@@ -175,6 +203,8 @@ func ReadLink(f draft.Field) topology.LinkSpec {
 		OneWay:          f.Get("one_way").Flag(),
 		KM:              f.Get("km").Number(),
 		KMReverse:       f.Get("km_reverse").Number(),
+		LatencyUS:       f.Get("latency_us").Number(),
+		Down:            f.Get("down").Flag(),
 		GSNRdB:          f.Get("gsnr_db").Number(),
 		GSNRdBReverse:   f.Get("gsnr_db_reverse").Number(),
 		TEMetric:        f.Get("te_metric").Uint32(0),

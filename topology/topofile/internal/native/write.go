@@ -122,6 +122,18 @@ func nodeFlow(node *topology.NodeSpec) (f flow) {
 		return fmt.Sprintf("{from: %s, to: %s}", quote(turn.From), quote(turn.To))
 	})
 	putSealed(&f, "roadm", node.ROADM, gnpy.WriteROADM)
+	f.flag("down", node.Down)
+	putList(&f, "add_drop", node.AddDrop, func(group topology.GroupSpec) string { return groupFlow(&group).String() })
+	return f
+}
+
+func groupFlow(group *topology.GroupSpec) (f flow) {
+	f.put("name", quote(group.Name))
+	putList(&f, "aliases", group.Aliases, quote)
+	f.flag("contentionless", group.Contentionless)
+	putList(&f, "links", group.Links, quote)
+	f.channels("occupied", group.Occupied)
+	f.flag("down", group.Down)
 	return f
 }
 
@@ -129,11 +141,11 @@ func linkFlow(link *topology.LinkSpec) (f flow) {
 	f.put("name", quote(link.Name))
 	f.put("from", quote(link.From))
 	f.put("to", quote(link.To))
-	if link.OneWay {
-		f.put("one_way", "true")
-	}
+	f.flag("one_way", link.OneWay)
+	f.flag("down", link.Down)
 	f.number("km", link.KM)
 	f.number("km_reverse", link.KMReverse)
+	f.number("latency_us", link.LatencyUS)
 	f.number("gsnr_db", link.GSNRdB)
 	f.number("gsnr_db_reverse", link.GSNRdBReverse)
 	putWhole(&f, "te_metric", link.TEMetric)
@@ -160,6 +172,12 @@ type flow []string
 func (f flow) String() string { return "{" + strings.Join(f, ", ") + "}" }
 
 func (f *flow) put(key, yaml string) { *f = append(*f, key+": "+yaml) }
+
+func (f *flow) flag(key string, set bool) {
+	if set {
+		f.put(key, "true")
+	}
+}
 
 func (f *flow) number(key string, n *float64) {
 	if n != nil {
