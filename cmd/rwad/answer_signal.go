@@ -10,6 +10,8 @@ import (
 
 // addSignal adds the width of a slot, the mode and the segments, where there are any.
 func addSignal(r *report, s traffic.Signal) {
+	r.fact("from group", s.FromGroup)
+	r.fact("to group", s.ToGroup)
 	if s.GHz != 0 {
 		r.fact("slot", decimal(s.GHz)+" GHz")
 	}

@@ -41,8 +41,8 @@ func (f *demandFlags) registerMethod(cmd *cobra.Command) {
 		[]string{"both", "route", "assign"}, setEnum(&d.Mode, rwa.ParseMode, "MODE_", rwav1.Mode_value))
 	choiceFlag(cmd, "bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
 		[]string{"no", "same", "different", "any"}, setEnum(&d.Bidirectional, rwa.ParseBidirectional, "BIDIRECTIONAL_", rwav1.Bidirectional_value))
-	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
-		[]string{"te", "igp", "hops", "km"}, setEnum(&d.Metric, rwa.ParseMetric, "METRIC_", rwav1.Metric_value))
+	choiceFlag(cmd, "metric", "the `METRIC` that cost adds up: te, igp, hops, km or latency (default te)",
+		[]string{"te", "igp", "hops", "km", "latency"}, setEnum(&d.Metric, rwa.ParseMetric, "METRIC_", rwav1.Metric_value))
 	choiceFlag(cmd, "objective", "which route is best: a `NAME` from \"rwad algorithms\" (default cost)",
 		objectiveNames(), setEnum(&d.Objective, rwa.ParseObjective, "OBJECTIVE_", rwav1.Objective_value))
 	// The service checks these two, since a server may know more of them.
@@ -145,6 +145,7 @@ func (f *demandFlags) registerBounds(flags *pflag.FlagSet) {
 	}
 	bound("max-hops", "allow at most `N` links", rwav1.Metric_METRIC_HOPS)
 	bound("max-km", "allow a length of at most `KM`", rwav1.Metric_METRIC_KM)
+	bound("max-latency-us", "allow a latency of at most `N` microseconds", rwav1.Metric_METRIC_LATENCY)
 	bound("max-te", "allow a total te metric of at most `N`", rwav1.Metric_METRIC_TE)
 	bound("max-igp", "allow a total igp metric of at most `N`", rwav1.Metric_METRIC_IGP)
 }

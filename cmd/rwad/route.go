@@ -18,6 +18,7 @@ func newRouteCommand() *cobra.Command {
 		Use:   "route FROM TO",
 		Short: "Find a lightpath between two nodes",
 		Long: `Find a route between two nodes, and a channel or slot on each of its links. Nothing is reserved.
+FROM or TO may be the name or alias of an add/drop group, which holds that end to it.
 
 The flags that name nodes, links, groups and channels may be repeated, and their order counts.
 Exit status: 0 found, 1 blocked, 2 any error.`,

@@ -115,7 +115,7 @@ func understood(m proto.Message) error {
 func isBare(in *rwav1.ComputeRequest) bool {
 	d := in.GetDemand()
 	return in.GetAssumeFree() == nil && in.GetAssumeTaken() == nil && in.GetProtection() == nil && d.GetAdminGroups() == nil &&
-		len(d.GetVia())+len(d.GetInclude())+len(d.GetExclude())+len(d.GetBounds())+len(d.GetChannels()) == 0 &&
+		len(d.GetVia())+len(d.GetInclude())+len(d.GetExclude())+len(d.GetBounds())+len(d.GetChannels())+len(d.GetDiverseFrom()) == 0 &&
 		len(in.ProtoReflect().GetUnknown())+len(d.ProtoReflect().GetUnknown()) == 0
 }
 

@@ -58,8 +58,12 @@ func (r resolver) usage(m *rwav1.Usage) (rwa.Usage, error) {
 	if err != nil {
 		return rwa.Usage{}, err
 	}
+	groups, err := each("groups", m.GetGroups(), r.groupSlots)
+	if err != nil {
+		return rwa.Usage{}, err
+	}
 	regenerators, err := each("regenerators", m.GetRegenerators(), r.node)
-	return rwa.Usage{Slots: slices.Concat(slots...), Converters: converters, Regenerators: regenerators}, err
+	return rwa.Usage{Slots: slices.Concat(slots...), Converters: converters, Regenerators: regenerators, Groups: slices.Concat(groups...)}, err
 }
 
 func (r resolver) slots(m *rwav1.LinkChannels) ([]rwa.Slot, error) {

@@ -21,10 +21,11 @@ var (
 		rwav1.Bidirectional_BIDIRECTIONAL_ANY:       rwa.AnyChannels,
 	}
 	metrics = []rwa.Metric{
-		rwav1.Metric_METRIC_TE:   rwa.MetricTE,
-		rwav1.Metric_METRIC_IGP:  rwa.MetricIGP,
-		rwav1.Metric_METRIC_HOPS: rwa.MetricHops,
-		rwav1.Metric_METRIC_KM:   rwa.MetricKM,
+		rwav1.Metric_METRIC_TE:      rwa.MetricTE,
+		rwav1.Metric_METRIC_IGP:     rwa.MetricIGP,
+		rwav1.Metric_METRIC_HOPS:    rwa.MetricHops,
+		rwav1.Metric_METRIC_KM:      rwa.MetricKM,
+		rwav1.Metric_METRIC_LATENCY: rwa.MetricLatency,
 	}
 	objectives = []rwa.Objective{
 		rwav1.Objective_OBJECTIVE_COST:             rwa.MinCost,

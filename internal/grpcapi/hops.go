@@ -20,7 +20,11 @@ func (r resolver) givenPath(m *rwav1.GivenPath) (rwa.Path, error) {
 	if len(m.GetHops()) == 0 {
 		return nil, within("hops", errRequired)
 	}
-	return each("hops", m.GetHops(), r.hop)
+	path, err := each("hops", m.GetHops(), r.hop)
+	if err != nil {
+		return nil, err
+	}
+	return path, r.setGroups(path, m)
 }
 
 func (r resolver) hop(m *rwav1.Hop) (hop rwa.Hop, err error) {
@@ -150,6 +154,7 @@ func describePath(m *rwav1.Path, t *topology.Topology, req *rwa.Request, result 
 		m.Ghz = t.Grid().Span(0, result.Path[0].Slices).GHz()
 	}
 	m.Transceiver, m.TransceiverMode, m.Carriers = result.Transceiver, result.TransceiverMode, uint32(result.Carriers)
+	m.FromGroup, m.ToGroup = groupNames(t, result.Path)
 	m.CarrierGhz, m.Segments = req.CarrierGHz, segmentMessages(t, result.Segments)
 }
 

@@ -52,11 +52,11 @@ func (q query) Resolve(t *topology.Topology, req *rwa.Request) (err error) {
 }
 
 func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
-	req.From, err = r.node(d.GetSource())
+	req.From, req.FromGroups, err = r.end(d.GetSource())
 	if err != nil {
 		return within("source", err)
 	}
-	req.To, err = r.node(d.GetDestination())
+	req.To, req.ToGroups, err = r.end(d.GetDestination())
 	if err != nil {
 		return within("destination", err)
 	}

@@ -214,7 +214,9 @@ func (s *demandSet) solutionMessage(solution *optimize.Solution) *rwav1.SetSolut
 	}
 	for i := 0; s.moves && i < len(solution.Steps); i++ {
 		step := solution.Steps[i]
-		out.Steps = append(out.Steps, &rwav1.SetStep{Result: uint32(step.Demand), Setup: step.Setup, Hops: hopMessages(t, step.Path), Temporary: step.Temporary})
+		m := &rwav1.SetStep{Result: uint32(step.Demand), Setup: step.Setup, Hops: hopMessages(t, step.Path), Temporary: step.Temporary}
+		m.FromGroup, m.ToGroup = groupNames(t, step.Path)
+		out.Steps = append(out.Steps, m)
 	}
 	return out
 }

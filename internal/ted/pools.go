@@ -175,6 +175,9 @@ func Assume(state *rwa.State, usage rwa.Usage, taken bool) {
 	for _, slot := range usage.Slots {
 		state.SetOccupied(slot.Link, slot.Channel, taken)
 	}
+	for _, slot := range usage.Groups {
+		state.SetGroupOccupied(slot, taken)
+	}
 	for _, node := range usage.Converters {
 		state.SetConvertersInUse(node, state.ConvertersInUse(node)+by)
 	}

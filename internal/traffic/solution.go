@@ -87,8 +87,10 @@ func channelMessage(index *uint32, slices uint32, thz float64) *rwav1.Channel {
 }
 
 // A Signal says how a lightpath is sent, in the JSON of every command. It is empty on
-// a fixed grid without transceivers.
+// a fixed grid without transceivers or add/drop groups.
 type Signal struct {
+	FromGroup       string    `json:"from_group,omitzero"` // the add/drop groups at its ends
+	ToGroup         string    `json:"to_group,omitzero"`
 	GHz             float64   `json:"ghz,omitzero"` // the width of its slot
 	Transceiver     string    `json:"transceiver,omitzero"`
 	TransceiverMode string    `json:"transceiver_mode,omitzero"`
@@ -130,7 +132,7 @@ type Element struct {
 func SignalOf(m *rwav1.Path) Signal {
 	signal := Signal{
 		GHz: m.GetGhz(), Transceiver: m.GetTransceiver(), TransceiverMode: m.GetTransceiverMode(),
-		Carriers: m.GetCarriers(), CarrierGHz: m.GetCarrierGhz(),
+		Carriers: m.GetCarriers(), CarrierGHz: m.GetCarrierGhz(), FromGroup: m.GetFromGroup(), ToGroup: m.GetToGroup(),
 	}
 	for _, segment := range m.GetSegments() {
 		signal.Segments = append(signal.Segments, segmentOf(segment))

@@ -151,6 +151,8 @@ const (
 	Metric_METRIC_HOPS        Metric = 3
 	// Refused unless every link's length is known.
 	Metric_METRIC_KM Metric = 4
+	// In microseconds. Refused unless every link's latency or length is known.
+	Metric_METRIC_LATENCY Metric = 5
 )
 
 // Enum value maps for Metric.
@@ -161,6 +163,7 @@ var (
 		2: "METRIC_IGP",
 		3: "METRIC_HOPS",
 		4: "METRIC_KM",
+		5: "METRIC_LATENCY",
 	}
 	Metric_value = map[string]int32{
 		"METRIC_UNSPECIFIED": 0,
@@ -168,6 +171,7 @@ var (
 		"METRIC_IGP":         2,
 		"METRIC_HOPS":        3,
 		"METRIC_KM":          4,
+		"METRIC_LATENCY":     5,
 	}
 )
 
@@ -444,9 +448,9 @@ func (Direction) EnumDescriptor() ([]byte, []int) {
 // a value that it does not know, so a newer client's constraint is never ignored.
 type Demand struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Required.
+	// Required. A node, or the name or alias of an add/drop group, which holds that end to the group.
 	Source string `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
-	// Required.
+	// Required. Named as the source is.
 	Destination   string        `protobuf:"bytes,2,opt,name=destination,proto3" json:"destination,omitempty"`
 	Mode          Mode          `protobuf:"varint,3,opt,name=mode,proto3,enum=rwa.v1.Mode" json:"mode,omitempty"`
 	Bidirectional Bidirectional `protobuf:"varint,4,opt,name=bidirectional,proto3,enum=rwa.v1.Bidirectional" json:"bidirectional,omitempty"`
@@ -464,9 +468,12 @@ type Demand struct {
 	// What the route must pass, in order.
 	Include []*Waypoint `protobuf:"bytes,11,rep,name=include,proto3" json:"include,omitempty"`
 	// What the route must or should avoid.
-	Exclude     []*Exclusion `protobuf:"bytes,12,rep,name=exclude,proto3" json:"exclude,omitempty"`
-	Bounds      []*Bound     `protobuf:"bytes,13,rep,name=bounds,proto3" json:"bounds,omitempty"`
-	AdminGroups *AdminGroups `protobuf:"bytes,14,opt,name=admin_groups,json=adminGroups,proto3" json:"admin_groups,omitempty"`
+	Exclude []*Exclusion `protobuf:"bytes,12,rep,name=exclude,proto3" json:"exclude,omitempty"`
+	// Lightpaths of the server that the route must keep apart from, where they are when it is
+	// routed or rerouted. Up to 64.
+	DiverseFrom []*DiverseFrom `protobuf:"bytes,24,rep,name=diverse_from,json=diverseFrom,proto3" json:"diverse_from,omitempty"`
+	Bounds      []*Bound       `protobuf:"bytes,13,rep,name=bounds,proto3" json:"bounds,omitempty"`
+	AdminGroups *AdminGroups   `protobuf:"bytes,14,opt,name=admin_groups,json=adminGroups,proto3" json:"admin_groups,omitempty"`
 	// Restrictions on the channels. Every rule must hold.
 	Channels []*ChannelRule `protobuf:"bytes,15,rep,name=channels,proto3" json:"channels,omitempty"`
 	// The bandwidth wanted, which must fit the topology's channel rate. If the network
@@ -600,6 +607,13 @@ func (x *Demand) GetInclude() []*Waypoint {
 func (x *Demand) GetExclude() []*Exclusion {
 	if x != nil {
 		return x.Exclude
+	}
+	return nil
+}
+
+func (x *Demand) GetDiverseFrom() []*DiverseFrom {
+	if x != nil {
+		return x.DiverseFrom
 	}
 	return nil
 }
@@ -738,6 +752,61 @@ func (x *Protection) GetChannels() ChannelRelation {
 	return ChannelRelation_CHANNEL_RELATION_UNSPECIFIED
 }
 
+// DiverseFrom keeps a route apart from every path of a lightpath.
+type DiverseFrom struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required. A lightpath that is reserved or reported.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Every one must hold. The default is DIVERSITY_LINK.
+	Diverse       []Diversity `protobuf:"varint,2,rep,packed,name=diverse,proto3,enum=rwa.v1.Diversity" json:"diverse,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DiverseFrom) Reset() {
+	*x = DiverseFrom{}
+	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DiverseFrom) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DiverseFrom) ProtoMessage() {}
+
+func (x *DiverseFrom) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DiverseFrom.ProtoReflect.Descriptor instead.
+func (*DiverseFrom) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *DiverseFrom) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *DiverseFrom) GetDiverse() []Diversity {
+	if x != nil {
+		return x.Diverse
+	}
+	return nil
+}
+
 // A Resource is a node, a link or a shared risk link group.
 type Resource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -753,7 +822,7 @@ type Resource struct {
 
 func (x *Resource) Reset() {
 	*x = Resource{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	mi := &file_rwa_v1_demand_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -765,7 +834,7 @@ func (x *Resource) String() string {
 func (*Resource) ProtoMessage() {}
 
 func (x *Resource) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[2]
+	mi := &file_rwa_v1_demand_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -778,7 +847,7 @@ func (x *Resource) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resource.ProtoReflect.Descriptor instead.
 func (*Resource) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{2}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Resource) GetKind() isResource_Kind {
@@ -856,7 +925,7 @@ type Waypoint struct {
 
 func (x *Waypoint) Reset() {
 	*x = Waypoint{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[3]
+	mi := &file_rwa_v1_demand_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -868,7 +937,7 @@ func (x *Waypoint) String() string {
 func (*Waypoint) ProtoMessage() {}
 
 func (x *Waypoint) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[3]
+	mi := &file_rwa_v1_demand_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -881,7 +950,7 @@ func (x *Waypoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Waypoint.ProtoReflect.Descriptor instead.
 func (*Waypoint) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{3}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Waypoint) GetResource() *Resource {
@@ -918,7 +987,7 @@ type Exclusion struct {
 
 func (x *Exclusion) Reset() {
 	*x = Exclusion{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[4]
+	mi := &file_rwa_v1_demand_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -930,7 +999,7 @@ func (x *Exclusion) String() string {
 func (*Exclusion) ProtoMessage() {}
 
 func (x *Exclusion) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[4]
+	mi := &file_rwa_v1_demand_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -943,7 +1012,7 @@ func (x *Exclusion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exclusion.ProtoReflect.Descriptor instead.
 func (*Exclusion) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Exclusion) GetResource() *Resource {
@@ -971,7 +1040,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[5]
+	mi := &file_rwa_v1_demand_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -983,7 +1052,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[5]
+	mi := &file_rwa_v1_demand_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -996,7 +1065,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Bound) GetMetric() Metric {
@@ -1026,7 +1095,7 @@ type AdminGroups struct {
 
 func (x *AdminGroups) Reset() {
 	*x = AdminGroups{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[6]
+	mi := &file_rwa_v1_demand_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1038,7 +1107,7 @@ func (x *AdminGroups) String() string {
 func (*AdminGroups) ProtoMessage() {}
 
 func (x *AdminGroups) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[6]
+	mi := &file_rwa_v1_demand_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1051,7 +1120,7 @@ func (x *AdminGroups) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdminGroups.ProtoReflect.Descriptor instead.
 func (*AdminGroups) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *AdminGroups) GetExcludeAny() uint32 {
@@ -1090,7 +1159,7 @@ type ChannelRule struct {
 
 func (x *ChannelRule) Reset() {
 	*x = ChannelRule{}
-	mi := &file_rwa_v1_demand_proto_msgTypes[7]
+	mi := &file_rwa_v1_demand_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1102,7 +1171,7 @@ func (x *ChannelRule) String() string {
 func (*ChannelRule) ProtoMessage() {}
 
 func (x *ChannelRule) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_demand_proto_msgTypes[7]
+	mi := &file_rwa_v1_demand_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1115,7 +1184,7 @@ func (x *ChannelRule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelRule.ProtoReflect.Descriptor instead.
 func (*ChannelRule) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_demand_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ChannelRule) GetLinks() []string {
@@ -1143,7 +1212,7 @@ var File_rwa_v1_demand_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\n" +
-	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xb6\x06\n" +
+	"\x13rwa/v1/demand.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xee\x06\n" +
 	"\x06Demand\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12 \n" +
@@ -1157,7 +1226,8 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x03via\x18\n" +
 	" \x03(\v2\x10.rwa.v1.ResourceR\x03via\x12*\n" +
 	"\ainclude\x18\v \x03(\v2\x10.rwa.v1.WaypointR\ainclude\x12+\n" +
-	"\aexclude\x18\f \x03(\v2\x11.rwa.v1.ExclusionR\aexclude\x12%\n" +
+	"\aexclude\x18\f \x03(\v2\x11.rwa.v1.ExclusionR\aexclude\x126\n" +
+	"\fdiverse_from\x18\x18 \x03(\v2\x13.rwa.v1.DiverseFromR\vdiverseFrom\x12%\n" +
 	"\x06bounds\x18\r \x03(\v2\r.rwa.v1.BoundR\x06bounds\x126\n" +
 	"\fadmin_groups\x18\x0e \x01(\v2\x13.rwa.v1.AdminGroupsR\vadminGroups\x12/\n" +
 	"\bchannels\x18\x0f \x03(\v2\x13.rwa.v1.ChannelRuleR\bchannels\x12\x12\n" +
@@ -1174,7 +1244,10 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\n" +
 	"Protection\x12+\n" +
 	"\adiverse\x18\x01 \x03(\x0e2\x11.rwa.v1.DiversityR\adiverse\x123\n" +
-	"\bchannels\x18\x02 \x01(\x0e2\x17.rwa.v1.ChannelRelationR\bchannels\"T\n" +
+	"\bchannels\x18\x02 \x01(\x0e2\x17.rwa.v1.ChannelRelationR\bchannels\"J\n" +
+	"\vDiverseFrom\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12+\n" +
+	"\adiverse\x18\x02 \x03(\x0e2\x11.rwa.v1.DiversityR\adiverse\"T\n" +
 	"\bResource\x12\x14\n" +
 	"\x04node\x18\x01 \x01(\tH\x00R\x04node\x12\x14\n" +
 	"\x04link\x18\x02 \x01(\tH\x00R\x04link\x12\x14\n" +
@@ -1212,14 +1285,15 @@ const file_rwa_v1_demand_proto_rawDesc = "" +
 	"\x10BIDIRECTIONAL_NO\x10\x01\x12\x16\n" +
 	"\x12BIDIRECTIONAL_SAME\x10\x02\x12\x1b\n" +
 	"\x17BIDIRECTIONAL_DIFFERENT\x10\x03\x12\x15\n" +
-	"\x11BIDIRECTIONAL_ANY\x10\x04*_\n" +
+	"\x11BIDIRECTIONAL_ANY\x10\x04*s\n" +
 	"\x06Metric\x12\x16\n" +
 	"\x12METRIC_UNSPECIFIED\x10\x00\x12\r\n" +
 	"\tMETRIC_TE\x10\x01\x12\x0e\n" +
 	"\n" +
 	"METRIC_IGP\x10\x02\x12\x0f\n" +
 	"\vMETRIC_HOPS\x10\x03\x12\r\n" +
-	"\tMETRIC_KM\x10\x04*\xb7\x01\n" +
+	"\tMETRIC_KM\x10\x04\x12\x12\n" +
+	"\x0eMETRIC_LATENCY\x10\x05*\xb7\x01\n" +
 	"\tObjective\x12\x19\n" +
 	"\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eOBJECTIVE_COST\x10\x01\x12\x12\n" +
@@ -1257,7 +1331,7 @@ func file_rwa_v1_demand_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_demand_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_rwa_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_rwa_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_rwa_v1_demand_proto_goTypes = []any{
 	(Mode)(0),            // 0: rwa.v1.Mode
 	(Bidirectional)(0),   // 1: rwa.v1.Bidirectional
@@ -1268,38 +1342,41 @@ var file_rwa_v1_demand_proto_goTypes = []any{
 	(Direction)(0),       // 6: rwa.v1.Direction
 	(*Demand)(nil),       // 7: rwa.v1.Demand
 	(*Protection)(nil),   // 8: rwa.v1.Protection
-	(*Resource)(nil),     // 9: rwa.v1.Resource
-	(*Waypoint)(nil),     // 10: rwa.v1.Waypoint
-	(*Exclusion)(nil),    // 11: rwa.v1.Exclusion
-	(*Bound)(nil),        // 12: rwa.v1.Bound
-	(*AdminGroups)(nil),  // 13: rwa.v1.AdminGroups
-	(*ChannelRule)(nil),  // 14: rwa.v1.ChannelRule
-	(*ChannelSet)(nil),   // 15: rwa.v1.ChannelSet
+	(*DiverseFrom)(nil),  // 9: rwa.v1.DiverseFrom
+	(*Resource)(nil),     // 10: rwa.v1.Resource
+	(*Waypoint)(nil),     // 11: rwa.v1.Waypoint
+	(*Exclusion)(nil),    // 12: rwa.v1.Exclusion
+	(*Bound)(nil),        // 13: rwa.v1.Bound
+	(*AdminGroups)(nil),  // 14: rwa.v1.AdminGroups
+	(*ChannelRule)(nil),  // 15: rwa.v1.ChannelRule
+	(*ChannelSet)(nil),   // 16: rwa.v1.ChannelSet
 }
 var file_rwa_v1_demand_proto_depIdxs = []int32{
 	0,  // 0: rwa.v1.Demand.mode:type_name -> rwa.v1.Mode
 	1,  // 1: rwa.v1.Demand.bidirectional:type_name -> rwa.v1.Bidirectional
 	2,  // 2: rwa.v1.Demand.metric:type_name -> rwa.v1.Metric
 	3,  // 3: rwa.v1.Demand.objective:type_name -> rwa.v1.Objective
-	9,  // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
-	10, // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
-	11, // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
-	12, // 7: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
-	13, // 8: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
-	14, // 9: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
-	4,  // 10: rwa.v1.Protection.diverse:type_name -> rwa.v1.Diversity
-	5,  // 11: rwa.v1.Protection.channels:type_name -> rwa.v1.ChannelRelation
-	9,  // 12: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
-	11, // 13: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
-	9,  // 14: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
-	2,  // 15: rwa.v1.Bound.metric:type_name -> rwa.v1.Metric
-	6,  // 16: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
-	15, // 17: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	10, // 4: rwa.v1.Demand.via:type_name -> rwa.v1.Resource
+	11, // 5: rwa.v1.Demand.include:type_name -> rwa.v1.Waypoint
+	12, // 6: rwa.v1.Demand.exclude:type_name -> rwa.v1.Exclusion
+	9,  // 7: rwa.v1.Demand.diverse_from:type_name -> rwa.v1.DiverseFrom
+	13, // 8: rwa.v1.Demand.bounds:type_name -> rwa.v1.Bound
+	14, // 9: rwa.v1.Demand.admin_groups:type_name -> rwa.v1.AdminGroups
+	15, // 10: rwa.v1.Demand.channels:type_name -> rwa.v1.ChannelRule
+	4,  // 11: rwa.v1.Protection.diverse:type_name -> rwa.v1.Diversity
+	5,  // 12: rwa.v1.Protection.channels:type_name -> rwa.v1.ChannelRelation
+	4,  // 13: rwa.v1.DiverseFrom.diverse:type_name -> rwa.v1.Diversity
+	10, // 14: rwa.v1.Waypoint.resource:type_name -> rwa.v1.Resource
+	12, // 15: rwa.v1.Waypoint.exclude:type_name -> rwa.v1.Exclusion
+	10, // 16: rwa.v1.Exclusion.resource:type_name -> rwa.v1.Resource
+	2,  // 17: rwa.v1.Bound.metric:type_name -> rwa.v1.Metric
+	6,  // 18: rwa.v1.ChannelRule.direction:type_name -> rwa.v1.Direction
+	16, // 19: rwa.v1.ChannelRule.allowed:type_name -> rwa.v1.ChannelSet
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_demand_proto_init() }
@@ -1309,7 +1386,7 @@ func file_rwa_v1_demand_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_demand_proto_msgTypes[0].OneofWrappers = []any{}
-	file_rwa_v1_demand_proto_msgTypes[2].OneofWrappers = []any{
+	file_rwa_v1_demand_proto_msgTypes[3].OneofWrappers = []any{
 		(*Resource_Node)(nil),
 		(*Resource_Link)(nil),
 		(*Resource_Srlg)(nil),
@@ -1320,7 +1397,7 @@ func file_rwa_v1_demand_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_demand_proto_rawDesc), len(file_rwa_v1_demand_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -84,7 +84,7 @@ type Condition int32
 const (
 	Condition_CONDITION_UNSPECIFIED Condition = 0
 	Condition_CONDITION_UP          Condition = 1
-	// A link or node on its route is down. It keeps its channels.
+	// A link or node on its route, or one of its add/drop groups, is down. It keeps its channels.
 	Condition_CONDITION_DOWN Condition = 2
 	// The topology no longer fits it. It keeps those channels that still exist.
 	Condition_CONDITION_STRANDED Condition = 3
@@ -520,12 +520,15 @@ type GivenPath struct {
 	// slices too. Usable sets are not read.
 	Hops []*Hop `protobuf:"bytes,1,rep,name=hops,proto3" json:"hops,omitempty"`
 	// All or none of these. The mode must reach, and its carriers and the guard must fit the slot.
-	// They are for AddLightpath: a set takes the mode of a current path from its demand.
+	// They are for a path to reserve: a set takes the mode of a current path from its demand.
 	Transceiver     string `protobuf:"bytes,2,opt,name=transceiver,proto3" json:"transceiver,omitempty"`
 	TransceiverMode string `protobuf:"bytes,3,opt,name=transceiver_mode,json=transceiverMode,proto3" json:"transceiver_mode,omitempty"`
 	Carriers        uint32 `protobuf:"varint,4,opt,name=carriers,proto3" json:"carriers,omitempty"`
 	// With a mode: the width of each carrier, if that is not the mode's own.
-	CarrierGhz    float64 `protobuf:"fixed64,5,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	CarrierGhz float64 `protobuf:"fixed64,5,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	// The names of the add/drop groups at its ends. The default is the first that has its channels.
+	FromGroup     string `protobuf:"bytes,6,opt,name=from_group,json=fromGroup,proto3" json:"from_group,omitempty"`
+	ToGroup       string `protobuf:"bytes,7,opt,name=to_group,json=toGroup,proto3" json:"to_group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -595,6 +598,93 @@ func (x *GivenPath) GetCarrierGhz() float64 {
 	return 0
 }
 
+func (x *GivenPath) GetFromGroup() string {
+	if x != nil {
+		return x.FromGroup
+	}
+	return ""
+}
+
+func (x *GivenPath) GetToGroup() string {
+	if x != nil {
+		return x.ToGroup
+	}
+	return ""
+}
+
+// A GivenLightpath is one lightpath of a set that is reserved as it is.
+type GivenLightpath struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	Path *GivenPath `protobuf:"bytes,1,opt,name=path,proto3" json:"path,omitempty"`
+	// Makes it a protected lightpath.
+	Backup *GivenPath `protobuf:"bytes,2,opt,name=backup,proto3" json:"backup,omitempty"`
+	// With a backup: how the two are, and are to be, kept apart. The default is DIVERSITY_LINK.
+	Protection *Protection `protobuf:"bytes,3,opt,name=protection,proto3" json:"protection,omitempty"`
+	// Its own, besides those of the set. No key may be in both.
+	Labels        map[string]string `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GivenLightpath) Reset() {
+	*x = GivenLightpath{}
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GivenLightpath) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GivenLightpath) ProtoMessage() {}
+
+func (x *GivenLightpath) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GivenLightpath.ProtoReflect.Descriptor instead.
+func (*GivenLightpath) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *GivenLightpath) GetPath() *GivenPath {
+	if x != nil {
+		return x.Path
+	}
+	return nil
+}
+
+func (x *GivenLightpath) GetBackup() *GivenPath {
+	if x != nil {
+		return x.Backup
+	}
+	return nil
+}
+
+func (x *GivenLightpath) GetProtection() *Protection {
+	if x != nil {
+		return x.Protection
+	}
+	return nil
+}
+
+func (x *GivenLightpath) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
 // Stranded lists lightpaths that a topology does not fit.
 type Stranded struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -607,7 +697,7 @@ type Stranded struct {
 
 func (x *Stranded) Reset() {
 	*x = Stranded{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -619,7 +709,7 @@ func (x *Stranded) String() string {
 func (*Stranded) ProtoMessage() {}
 
 func (x *Stranded) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[4]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -632,7 +722,7 @@ func (x *Stranded) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stranded.ProtoReflect.Descriptor instead.
 func (*Stranded) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Stranded) GetLightpaths() []*StrandedLightpath {
@@ -661,7 +751,7 @@ type StrandedLightpath struct {
 
 func (x *StrandedLightpath) Reset() {
 	*x = StrandedLightpath{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -673,7 +763,7 @@ func (x *StrandedLightpath) String() string {
 func (*StrandedLightpath) ProtoMessage() {}
 
 func (x *StrandedLightpath) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[5]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -686,7 +776,7 @@ func (x *StrandedLightpath) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StrandedLightpath.ProtoReflect.Descriptor instead.
 func (*StrandedLightpath) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *StrandedLightpath) GetId() string {
@@ -715,7 +805,7 @@ type Affected struct {
 
 func (x *Affected) Reset() {
 	*x = Affected{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -727,7 +817,7 @@ func (x *Affected) String() string {
 func (*Affected) ProtoMessage() {}
 
 func (x *Affected) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[6]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -740,7 +830,7 @@ func (x *Affected) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Affected.ProtoReflect.Descriptor instead.
 func (*Affected) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Affected) GetLightpaths() []*Lightpath {
@@ -775,7 +865,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -787,7 +877,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[7]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -800,7 +890,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Event) GetNumber() uint64 {
@@ -887,7 +977,7 @@ type LinkDirection struct {
 
 func (x *LinkDirection) Reset() {
 	*x = LinkDirection{}
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -899,7 +989,7 @@ func (x *LinkDirection) String() string {
 func (*LinkDirection) ProtoMessage() {}
 
 func (x *LinkDirection) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_lightpath_proto_msgTypes[8]
+	mi := &file_rwa_v1_lightpath_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -912,7 +1002,7 @@ func (x *LinkDirection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkDirection.ProtoReflect.Descriptor instead.
 func (*LinkDirection) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{8}
+	return file_rwa_v1_lightpath_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *LinkDirection) GetLink() string {
@@ -965,14 +1055,27 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\x06Report\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
-	"\x05stale\x18\x03 \x01(\bR\x05stale\"\xb6\x01\n" +
+	"\x05stale\x18\x03 \x01(\bR\x05stale\"\xf0\x01\n" +
 	"\tGivenPath\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12 \n" +
 	"\vtransceiver\x18\x02 \x01(\tR\vtransceiver\x12)\n" +
 	"\x10transceiver_mode\x18\x03 \x01(\tR\x0ftransceiverMode\x12\x1a\n" +
 	"\bcarriers\x18\x04 \x01(\rR\bcarriers\x12\x1f\n" +
 	"\vcarrier_ghz\x18\x05 \x01(\x01R\n" +
-	"carrierGhz\"[\n" +
+	"carrierGhz\x12\x1d\n" +
+	"\n" +
+	"from_group\x18\x06 \x01(\tR\tfromGroup\x12\x19\n" +
+	"\bto_group\x18\a \x01(\tR\atoGroup\"\x8d\x02\n" +
+	"\x0eGivenLightpath\x12%\n" +
+	"\x04path\x18\x01 \x01(\v2\x11.rwa.v1.GivenPathR\x04path\x12)\n" +
+	"\x06backup\x18\x02 \x01(\v2\x11.rwa.v1.GivenPathR\x06backup\x122\n" +
+	"\n" +
+	"protection\x18\x03 \x01(\v2\x12.rwa.v1.ProtectionR\n" +
+	"protection\x12:\n" +
+	"\x06labels\x18\x04 \x03(\v2\".rwa.v1.GivenLightpath.LabelsEntryR\x06labels\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"[\n" +
 	"\bStranded\x129\n" +
 	"\n" +
 	"lightpaths\x18\x01 \x03(\v2\x19.rwa.v1.StrandedLightpathR\n" +
@@ -1029,7 +1132,7 @@ func file_rwa_v1_lightpath_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_lightpath_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_rwa_v1_lightpath_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_rwa_v1_lightpath_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_rwa_v1_lightpath_proto_goTypes = []any{
 	(Role)(0),                     // 0: rwa.v1.Role
 	(Condition)(0),                // 1: rwa.v1.Condition
@@ -1038,45 +1141,51 @@ var file_rwa_v1_lightpath_proto_goTypes = []any{
 	(*Leg)(nil),                   // 4: rwa.v1.Leg
 	(*Report)(nil),                // 5: rwa.v1.Report
 	(*GivenPath)(nil),             // 6: rwa.v1.GivenPath
-	(*Stranded)(nil),              // 7: rwa.v1.Stranded
-	(*StrandedLightpath)(nil),     // 8: rwa.v1.StrandedLightpath
-	(*Affected)(nil),              // 9: rwa.v1.Affected
-	(*Event)(nil),                 // 10: rwa.v1.Event
-	(*LinkDirection)(nil),         // 11: rwa.v1.LinkDirection
-	nil,                           // 12: rwa.v1.Lightpath.LabelsEntry
-	(*Path)(nil),                  // 13: rwa.v1.Path
-	(*Demand)(nil),                // 14: rwa.v1.Demand
-	(*timestamppb.Timestamp)(nil), // 15: google.protobuf.Timestamp
-	(*Protection)(nil),            // 16: rwa.v1.Protection
-	(Metric)(0),                   // 17: rwa.v1.Metric
-	(*Hop)(nil),                   // 18: rwa.v1.Hop
+	(*GivenLightpath)(nil),        // 7: rwa.v1.GivenLightpath
+	(*Stranded)(nil),              // 8: rwa.v1.Stranded
+	(*StrandedLightpath)(nil),     // 9: rwa.v1.StrandedLightpath
+	(*Affected)(nil),              // 10: rwa.v1.Affected
+	(*Event)(nil),                 // 11: rwa.v1.Event
+	(*LinkDirection)(nil),         // 12: rwa.v1.LinkDirection
+	nil,                           // 13: rwa.v1.Lightpath.LabelsEntry
+	nil,                           // 14: rwa.v1.GivenLightpath.LabelsEntry
+	(*Path)(nil),                  // 15: rwa.v1.Path
+	(*Demand)(nil),                // 16: rwa.v1.Demand
+	(*timestamppb.Timestamp)(nil), // 17: google.protobuf.Timestamp
+	(*Protection)(nil),            // 18: rwa.v1.Protection
+	(Metric)(0),                   // 19: rwa.v1.Metric
+	(*Hop)(nil),                   // 20: rwa.v1.Hop
 }
 var file_rwa_v1_lightpath_proto_depIdxs = []int32{
-	12, // 0: rwa.v1.Lightpath.labels:type_name -> rwa.v1.Lightpath.LabelsEntry
-	13, // 1: rwa.v1.Lightpath.path:type_name -> rwa.v1.Path
+	13, // 0: rwa.v1.Lightpath.labels:type_name -> rwa.v1.Lightpath.LabelsEntry
+	15, // 1: rwa.v1.Lightpath.path:type_name -> rwa.v1.Path
 	1,  // 2: rwa.v1.Lightpath.condition:type_name -> rwa.v1.Condition
-	14, // 3: rwa.v1.Lightpath.demand:type_name -> rwa.v1.Demand
-	15, // 4: rwa.v1.Lightpath.created:type_name -> google.protobuf.Timestamp
-	15, // 5: rwa.v1.Lightpath.held_until:type_name -> google.protobuf.Timestamp
+	16, // 3: rwa.v1.Lightpath.demand:type_name -> rwa.v1.Demand
+	17, // 4: rwa.v1.Lightpath.created:type_name -> google.protobuf.Timestamp
+	17, // 5: rwa.v1.Lightpath.held_until:type_name -> google.protobuf.Timestamp
 	5,  // 6: rwa.v1.Lightpath.report:type_name -> rwa.v1.Report
 	4,  // 7: rwa.v1.Lightpath.backup:type_name -> rwa.v1.Leg
-	16, // 8: rwa.v1.Lightpath.protection:type_name -> rwa.v1.Protection
+	18, // 8: rwa.v1.Lightpath.protection:type_name -> rwa.v1.Protection
 	4,  // 9: rwa.v1.Lightpath.next:type_name -> rwa.v1.Leg
 	0,  // 10: rwa.v1.Lightpath.hit:type_name -> rwa.v1.Role
-	17, // 11: rwa.v1.Lightpath.metric:type_name -> rwa.v1.Metric
-	13, // 12: rwa.v1.Leg.path:type_name -> rwa.v1.Path
+	19, // 11: rwa.v1.Lightpath.metric:type_name -> rwa.v1.Metric
+	15, // 12: rwa.v1.Leg.path:type_name -> rwa.v1.Path
 	1,  // 13: rwa.v1.Leg.condition:type_name -> rwa.v1.Condition
-	18, // 14: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
-	8,  // 15: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
-	3,  // 16: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
-	2,  // 17: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
-	3,  // 18: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
-	11, // 19: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
-	20, // [20:20] is the sub-list for method output_type
-	20, // [20:20] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	20, // 14: rwa.v1.GivenPath.hops:type_name -> rwa.v1.Hop
+	6,  // 15: rwa.v1.GivenLightpath.path:type_name -> rwa.v1.GivenPath
+	6,  // 16: rwa.v1.GivenLightpath.backup:type_name -> rwa.v1.GivenPath
+	18, // 17: rwa.v1.GivenLightpath.protection:type_name -> rwa.v1.Protection
+	14, // 18: rwa.v1.GivenLightpath.labels:type_name -> rwa.v1.GivenLightpath.LabelsEntry
+	9,  // 19: rwa.v1.Stranded.lightpaths:type_name -> rwa.v1.StrandedLightpath
+	3,  // 20: rwa.v1.Affected.lightpaths:type_name -> rwa.v1.Lightpath
+	2,  // 21: rwa.v1.Event.kind:type_name -> rwa.v1.EventKind
+	3,  // 22: rwa.v1.Event.lightpath:type_name -> rwa.v1.Lightpath
+	12, // 23: rwa.v1.Event.link:type_name -> rwa.v1.LinkDirection
+	24, // [24:24] is the sub-list for method output_type
+	24, // [24:24] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_lightpath_proto_init() }
@@ -1086,7 +1195,7 @@ func file_rwa_v1_lightpath_proto_init() {
 	}
 	file_rwa_v1_demand_proto_init()
 	file_rwa_v1_path_proto_init()
-	file_rwa_v1_lightpath_proto_msgTypes[7].OneofWrappers = []any{
+	file_rwa_v1_lightpath_proto_msgTypes[8].OneofWrappers = []any{
 		(*Event_Lightpath)(nil),
 		(*Event_Link)(nil),
 		(*Event_Node)(nil),
@@ -1097,7 +1206,7 @@ func file_rwa_v1_lightpath_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_lightpath_proto_rawDesc), len(file_rwa_v1_lightpath_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   10,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

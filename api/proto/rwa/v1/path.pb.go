@@ -105,7 +105,10 @@ type Path struct {
 	Carriers        uint32     `protobuf:"varint,8,opt,name=carriers,proto3" json:"carriers,omitempty"`
 	Segments        []*Segment `protobuf:"bytes,9,rep,name=segments,proto3" json:"segments,omitempty"`
 	// The width of each carrier, if the demand gave one.
-	CarrierGhz    float64 `protobuf:"fixed64,10,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	CarrierGhz float64 `protobuf:"fixed64,10,opt,name=carrier_ghz,json=carrierGhz,proto3" json:"carrier_ghz,omitempty"`
+	// The add/drop groups that it takes at its ends, where those nodes have any. Empty in MODE_ROUTE.
+	FromGroup     string `protobuf:"bytes,11,opt,name=from_group,json=fromGroup,proto3" json:"from_group,omitempty"`
+	ToGroup       string `protobuf:"bytes,12,opt,name=to_group,json=toGroup,proto3" json:"to_group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -208,6 +211,20 @@ func (x *Path) GetCarrierGhz() float64 {
 		return x.CarrierGhz
 	}
 	return 0
+}
+
+func (x *Path) GetFromGroup() string {
+	if x != nil {
+		return x.FromGroup
+	}
+	return ""
+}
+
+func (x *Path) GetToGroup() string {
+	if x != nil {
+		return x.ToGroup
+	}
+	return ""
 }
 
 // A Segment is a stretch of a route that the signal crosses as light, without being received.
@@ -638,14 +655,15 @@ func (x *Blocked) GetNearestMiss() *Path {
 	return nil
 }
 
-// Usage lists channels, converters and regenerators.
+// Usage lists channels, converters, regenerators and the channels of add/drop groups.
 type Usage struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Channels []*LinkChannels        `protobuf:"bytes,1,rep,name=channels,proto3" json:"channels,omitempty"`
 	// A node's name, once for each of its converters.
 	Converters []string `protobuf:"bytes,2,rep,name=converters,proto3" json:"converters,omitempty"`
 	// A node's name, once for each of its regenerators.
-	Regenerators  []string `protobuf:"bytes,3,rep,name=regenerators,proto3" json:"regenerators,omitempty"`
+	Regenerators  []string         `protobuf:"bytes,3,rep,name=regenerators,proto3" json:"regenerators,omitempty"`
+	Groups        []*GroupChannels `protobuf:"bytes,4,rep,name=groups,proto3" json:"groups,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -701,6 +719,85 @@ func (x *Usage) GetRegenerators() []string {
 	return nil
 }
 
+func (x *Usage) GetGroups() []*GroupChannels {
+	if x != nil {
+		return x.Groups
+	}
+	return nil
+}
+
+// GroupChannels are some channels that an add/drop group adds, or drops.
+type GroupChannels struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	Node string `protobuf:"bytes,1,opt,name=node,proto3" json:"node,omitempty"`
+	// Required. Its name at that node.
+	Group string `protobuf:"bytes,2,opt,name=group,proto3" json:"group,omitempty"`
+	// Otherwise they are added.
+	Dropped       bool        `protobuf:"varint,3,opt,name=dropped,proto3" json:"dropped,omitempty"`
+	Channels      *ChannelSet `protobuf:"bytes,4,opt,name=channels,proto3" json:"channels,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GroupChannels) Reset() {
+	*x = GroupChannels{}
+	mi := &file_rwa_v1_path_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GroupChannels) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GroupChannels) ProtoMessage() {}
+
+func (x *GroupChannels) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_path_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GroupChannels.ProtoReflect.Descriptor instead.
+func (*GroupChannels) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *GroupChannels) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *GroupChannels) GetGroup() string {
+	if x != nil {
+		return x.Group
+	}
+	return ""
+}
+
+func (x *GroupChannels) GetDropped() bool {
+	if x != nil {
+		return x.Dropped
+	}
+	return false
+}
+
+func (x *GroupChannels) GetChannels() *ChannelSet {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
 // LinkChannels are some channels of one direction of a link.
 type LinkChannels struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -714,7 +811,7 @@ type LinkChannels struct {
 
 func (x *LinkChannels) Reset() {
 	*x = LinkChannels{}
-	mi := &file_rwa_v1_path_proto_msgTypes[6]
+	mi := &file_rwa_v1_path_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -726,7 +823,7 @@ func (x *LinkChannels) String() string {
 func (*LinkChannels) ProtoMessage() {}
 
 func (x *LinkChannels) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_path_proto_msgTypes[6]
+	mi := &file_rwa_v1_path_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -739,7 +836,7 @@ func (x *LinkChannels) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkChannels.ProtoReflect.Descriptor instead.
 func (*LinkChannels) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_path_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_path_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *LinkChannels) GetLink() string {
@@ -767,7 +864,7 @@ var File_rwa_v1_path_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_path_proto_rawDesc = "" +
 	"\n" +
-	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xc0\x02\n" +
+	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xfa\x02\n" +
 	"\x04Path\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x1c\n" +
@@ -780,7 +877,10 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\bsegments\x18\t \x03(\v2\x0f.rwa.v1.SegmentR\bsegments\x12\x1f\n" +
 	"\vcarrier_ghz\x18\n" +
 	" \x01(\x01R\n" +
-	"carrierGhz\"\xef\x03\n" +
+	"carrierGhz\x12\x1d\n" +
+	"\n" +
+	"from_group\x18\v \x01(\tR\tfromGroup\x12\x19\n" +
+	"\bto_group\x18\f \x01(\tR\atoGroup\"\xef\x03\n" +
 	"\aSegment\x12\x1b\n" +
 	"\tfrom_node\x18\x01 \x01(\tR\bfromNode\x12\x17\n" +
 	"\ato_node\x18\x02 \x01(\tR\x06toNode\x12\x13\n" +
@@ -836,13 +936,19 @@ const file_rwa_v1_path_proto_rawDesc = "" +
 	"\aBlocked\x12&\n" +
 	"\x06reason\x18\x01 \x01(\x0e2\x0e.rwa.v1.ReasonR\x06reason\x12\x16\n" +
 	"\x06detail\x18\x02 \x01(\tR\x06detail\x12/\n" +
-	"\fnearest_miss\x18\x03 \x01(\v2\f.rwa.v1.PathR\vnearestMiss\"}\n" +
+	"\fnearest_miss\x18\x03 \x01(\v2\f.rwa.v1.PathR\vnearestMiss\"\xac\x01\n" +
 	"\x05Usage\x120\n" +
 	"\bchannels\x18\x01 \x03(\v2\x14.rwa.v1.LinkChannelsR\bchannels\x12\x1e\n" +
 	"\n" +
 	"converters\x18\x02 \x03(\tR\n" +
 	"converters\x12\"\n" +
-	"\fregenerators\x18\x03 \x03(\tR\fregenerators\"o\n" +
+	"\fregenerators\x18\x03 \x03(\tR\fregenerators\x12-\n" +
+	"\x06groups\x18\x04 \x03(\v2\x15.rwa.v1.GroupChannelsR\x06groups\"\x83\x01\n" +
+	"\rGroupChannels\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
+	"\x05group\x18\x02 \x01(\tR\x05group\x12\x18\n" +
+	"\adropped\x18\x03 \x01(\bR\adropped\x12.\n" +
+	"\bchannels\x18\x04 \x01(\v2\x12.rwa.v1.ChannelSetR\bchannels\"o\n" +
 	"\fLinkChannels\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12.\n" +
@@ -868,36 +974,39 @@ func file_rwa_v1_path_proto_rawDescGZIP() []byte {
 }
 
 var file_rwa_v1_path_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_rwa_v1_path_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_rwa_v1_path_proto_goTypes = []any{
-	(Reason)(0),          // 0: rwa.v1.Reason
-	(*Path)(nil),         // 1: rwa.v1.Path
-	(*Segment)(nil),      // 2: rwa.v1.Segment
-	(*Element)(nil),      // 3: rwa.v1.Element
-	(*Hop)(nil),          // 4: rwa.v1.Hop
-	(*Blocked)(nil),      // 5: rwa.v1.Blocked
-	(*Usage)(nil),        // 6: rwa.v1.Usage
-	(*LinkChannels)(nil), // 7: rwa.v1.LinkChannels
-	(*Channel)(nil),      // 8: rwa.v1.Channel
-	(*ChannelSet)(nil),   // 9: rwa.v1.ChannelSet
+	(Reason)(0),           // 0: rwa.v1.Reason
+	(*Path)(nil),          // 1: rwa.v1.Path
+	(*Segment)(nil),       // 2: rwa.v1.Segment
+	(*Element)(nil),       // 3: rwa.v1.Element
+	(*Hop)(nil),           // 4: rwa.v1.Hop
+	(*Blocked)(nil),       // 5: rwa.v1.Blocked
+	(*Usage)(nil),         // 6: rwa.v1.Usage
+	(*GroupChannels)(nil), // 7: rwa.v1.GroupChannels
+	(*LinkChannels)(nil),  // 8: rwa.v1.LinkChannels
+	(*Channel)(nil),       // 9: rwa.v1.Channel
+	(*ChannelSet)(nil),    // 10: rwa.v1.ChannelSet
 }
 var file_rwa_v1_path_proto_depIdxs = []int32{
 	4,  // 0: rwa.v1.Path.hops:type_name -> rwa.v1.Hop
 	2,  // 1: rwa.v1.Path.segments:type_name -> rwa.v1.Segment
 	3,  // 2: rwa.v1.Segment.elements:type_name -> rwa.v1.Element
-	8,  // 3: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
-	8,  // 4: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
-	9,  // 5: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
-	9,  // 6: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
+	9,  // 3: rwa.v1.Hop.channel:type_name -> rwa.v1.Channel
+	9,  // 4: rwa.v1.Hop.reverse_channel:type_name -> rwa.v1.Channel
+	10, // 5: rwa.v1.Hop.usable:type_name -> rwa.v1.ChannelSet
+	10, // 6: rwa.v1.Hop.reverse_usable:type_name -> rwa.v1.ChannelSet
 	0,  // 7: rwa.v1.Blocked.reason:type_name -> rwa.v1.Reason
 	1,  // 8: rwa.v1.Blocked.nearest_miss:type_name -> rwa.v1.Path
-	7,  // 9: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
-	9,  // 10: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	8,  // 9: rwa.v1.Usage.channels:type_name -> rwa.v1.LinkChannels
+	7,  // 10: rwa.v1.Usage.groups:type_name -> rwa.v1.GroupChannels
+	10, // 11: rwa.v1.GroupChannels.channels:type_name -> rwa.v1.ChannelSet
+	10, // 12: rwa.v1.LinkChannels.channels:type_name -> rwa.v1.ChannelSet
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_path_proto_init() }
@@ -914,7 +1023,7 @@ func file_rwa_v1_path_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_path_proto_rawDesc), len(file_rwa_v1_path_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

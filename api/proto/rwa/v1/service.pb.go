@@ -37,7 +37,9 @@ type ComputeRequest struct {
 	// Asks for a backup too. It cannot go with want_usable.
 	Protection *Protection `protobuf:"bytes,6,opt,name=protection,proto3" json:"protection,omitempty"`
 	// Asks for each segment's elements.
-	WantElements  bool `protobuf:"varint,7,opt,name=want_elements,json=wantElements,proto3" json:"want_elements,omitempty"`
+	WantElements bool `protobuf:"varint,7,opt,name=want_elements,json=wantElements,proto3" json:"want_elements,omitempty"`
+	// Asks for so many of the best lightpaths, each on another route. Up to 64. It cannot go with protection.
+	Alternatives  uint32 `protobuf:"varint,8,opt,name=alternatives,proto3" json:"alternatives,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -121,6 +123,13 @@ func (x *ComputeRequest) GetWantElements() bool {
 	return false
 }
 
+func (x *ComputeRequest) GetAlternatives() uint32 {
+	if x != nil {
+		return x.Alternatives
+	}
+	return 0
+}
+
 type ComputeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Answer:
@@ -131,9 +140,13 @@ type ComputeResponse struct {
 	// The seed that a random policy used, with which the answer can be repeated.
 	Seed *uint64 `protobuf:"varint,3,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
 	// Present with the path, if protection was asked for.
-	Backup        *Path `protobuf:"bytes,4,opt,name=backup,proto3" json:"backup,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Backup *Path `protobuf:"bytes,4,opt,name=backup,proto3" json:"backup,omitempty"`
+	// If asked for: the best first, which is the path. They are choices, and may share channels.
+	Alternatives []*Path `protobuf:"bytes,5,rep,name=alternatives,proto3" json:"alternatives,omitempty"`
+	// The budget ran out, so there may be more alternatives than are listed.
+	AlternativesCutShort bool `protobuf:"varint,6,opt,name=alternatives_cut_short,json=alternativesCutShort,proto3" json:"alternatives_cut_short,omitempty"`
+	unknownFields        protoimpl.UnknownFields
+	sizeCache            protoimpl.SizeCache
 }
 
 func (x *ComputeResponse) Reset() {
@@ -203,6 +216,20 @@ func (x *ComputeResponse) GetBackup() *Path {
 		return x.Backup
 	}
 	return nil
+}
+
+func (x *ComputeResponse) GetAlternatives() []*Path {
+	if x != nil {
+		return x.Alternatives
+	}
+	return nil
+}
+
+func (x *ComputeResponse) GetAlternativesCutShort() bool {
+	if x != nil {
+		return x.AlternativesCutShort
+	}
+	return false
 }
 
 type isComputeResponse_Answer interface {
@@ -1126,13 +1153,15 @@ type AddLightpathSetRequest struct {
 	// The lightpaths get the ids "ID/0", "ID/1" and so on, numbered as in SetSolution.
 	// If empty, the server makes one, and a repeat adds the set again.
 	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
-	// Required. Up to 10,000 lightpaths, none with a current path or MODE_ROUTE.
+	// Required, unless they are given. Up to 10,000 lightpaths, none with a current path or MODE_ROUTE.
 	Set     *DemandSet    `protobuf:"bytes,2,opt,name=set,proto3" json:"set,omitempty"`
 	Options *SolveOptions `protobuf:"bytes,3,opt,name=options,proto3" json:"options,omitempty"`
 	// For each lightpath.
 	Labels map[string]string `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// If set, each lightpath lapses after this long unless it is confirmed.
-	Hold          *durationpb.Duration `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	Hold *durationpb.Duration `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	// Takes the place of set and options: up to 10,000 lightpaths to reserve as they are, numbered in this order.
+	Given         []*GivenLightpath `protobuf:"bytes,6,rep,name=given,proto3" json:"given,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1202,10 +1231,17 @@ func (x *AddLightpathSetRequest) GetHold() *durationpb.Duration {
 	return nil
 }
 
+func (x *AddLightpathSetRequest) GetGiven() []*GivenLightpath {
+	if x != nil {
+		return x.Given
+	}
+	return nil
+}
+
 type AddLightpathSetResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
-	// Without its results. Absent on a repeat.
+	// Without its results. Absent on a repeat, and if the lightpaths were given.
 	Solution *SetSolution `protobuf:"bytes,2,opt,name=solution,proto3" json:"solution,omitempty"`
 	// Those that are reserved, in the order of their numbers.
 	Reserved *Affected `protobuf:"bytes,3,opt,name=reserved,proto3" json:"reserved,omitempty"`
@@ -3175,7 +3211,7 @@ var File_rwa_v1_service_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x1brwa/v1/reoptimization.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xae\x02\n" +
+	"\x14rwa/v1/service.proto\x12\x06rwa.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13rwa/v1/demand.proto\x1a\x16rwa/v1/lightpath.proto\x1a\x11rwa/v1/path.proto\x1a\x11rwa/v1/peer.proto\x1a\x1brwa/v1/reoptimization.proto\x1a\x10rwa/v1/set.proto\x1a\x15rwa/v1/spectrum.proto\x1a\x15rwa/v1/topology.proto\"\xd2\x02\n" +
 	"\x0eComputeRequest\x12&\n" +
 	"\x06demand\x18\x01 \x01(\v2\x0e.rwa.v1.DemandR\x06demand\x12\x18\n" +
 	"\aexplain\x18\x02 \x01(\bR\aexplain\x12\x1f\n" +
@@ -3187,12 +3223,15 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"protection\x18\x06 \x01(\v2\x12.rwa.v1.ProtectionR\n" +
 	"protection\x12#\n" +
-	"\rwant_elements\x18\a \x01(\bR\fwantElements\"\xb4\x01\n" +
+	"\rwant_elements\x18\a \x01(\bR\fwantElements\x12\"\n" +
+	"\falternatives\x18\b \x01(\rR\falternatives\"\x9c\x02\n" +
 	"\x0fComputeResponse\x12\"\n" +
 	"\x04path\x18\x01 \x01(\v2\f.rwa.v1.PathH\x00R\x04path\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablocked\x12\x17\n" +
 	"\x04seed\x18\x03 \x01(\x04H\x01R\x04seed\x88\x01\x01\x12$\n" +
-	"\x06backup\x18\x04 \x01(\v2\f.rwa.v1.PathR\x06backupB\b\n" +
+	"\x06backup\x18\x04 \x01(\v2\f.rwa.v1.PathR\x06backup\x120\n" +
+	"\falternatives\x18\x05 \x03(\v2\f.rwa.v1.PathR\falternatives\x124\n" +
+	"\x16alternatives_cut_short\x18\x06 \x01(\bR\x14alternativesCutShortB\b\n" +
 	"\x06answerB\a\n" +
 	"\x05_seed\"f\n" +
 	"\x0fOptimizeRequest\x12#\n" +
@@ -3252,13 +3291,14 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\brepeated\x18\x03 \x01(\bR\brepeated\x12\x17\n" +
 	"\x04seed\x18\x04 \x01(\x04H\x01R\x04seed\x88\x01\x01B\b\n" +
 	"\x06answerB\a\n" +
-	"\x05_seed\"\xab\x02\n" +
+	"\x05_seed\"\xd9\x02\n" +
 	"\x16AddLightpathSetRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12#\n" +
 	"\x03set\x18\x02 \x01(\v2\x11.rwa.v1.DemandSetR\x03set\x12.\n" +
 	"\aoptions\x18\x03 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\x12B\n" +
 	"\x06labels\x18\x04 \x03(\v2*.rwa.v1.AddLightpathSetRequest.LabelsEntryR\x06labels\x12-\n" +
-	"\x04hold\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x1a9\n" +
+	"\x04hold\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x12,\n" +
+	"\x05given\x18\x06 \x03(\v2\x16.rwa.v1.GivenLightpathR\x05given\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xa4\x01\n" +
@@ -3505,15 +3545,16 @@ var file_rwa_v1_service_proto_goTypes = []any{
 	(*GivenPath)(nil),                   // 68: rwa.v1.GivenPath
 	(*durationpb.Duration)(nil),         // 69: google.protobuf.Duration
 	(*Lightpath)(nil),                   // 70: rwa.v1.Lightpath
-	(*Affected)(nil),                    // 71: rwa.v1.Affected
-	(Condition)(0),                      // 72: rwa.v1.Condition
-	(SetObjective)(0),                   // 73: rwa.v1.SetObjective
-	(*Plan)(nil),                        // 74: rwa.v1.Plan
-	(*PlanStep)(nil),                    // 75: rwa.v1.PlanStep
-	(Role)(0),                           // 76: rwa.v1.Role
-	(*ChannelSet)(nil),                  // 77: rwa.v1.ChannelSet
-	(*Stranded)(nil),                    // 78: rwa.v1.Stranded
-	(*Event)(nil),                       // 79: rwa.v1.Event
+	(*GivenLightpath)(nil),              // 71: rwa.v1.GivenLightpath
+	(*Affected)(nil),                    // 72: rwa.v1.Affected
+	(Condition)(0),                      // 73: rwa.v1.Condition
+	(SetObjective)(0),                   // 74: rwa.v1.SetObjective
+	(*Plan)(nil),                        // 75: rwa.v1.Plan
+	(*PlanStep)(nil),                    // 76: rwa.v1.PlanStep
+	(Role)(0),                           // 77: rwa.v1.Role
+	(*ChannelSet)(nil),                  // 78: rwa.v1.ChannelSet
+	(*Stranded)(nil),                    // 79: rwa.v1.Stranded
+	(*Event)(nil),                       // 80: rwa.v1.Event
 }
 var file_rwa_v1_service_proto_depIdxs = []int32{
 	56, // 0: rwa.v1.ComputeRequest.demand:type_name -> rwa.v1.Demand
@@ -3523,107 +3564,109 @@ var file_rwa_v1_service_proto_depIdxs = []int32{
 	59, // 4: rwa.v1.ComputeResponse.path:type_name -> rwa.v1.Path
 	60, // 5: rwa.v1.ComputeResponse.blocked:type_name -> rwa.v1.Blocked
 	59, // 6: rwa.v1.ComputeResponse.backup:type_name -> rwa.v1.Path
-	61, // 7: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
-	62, // 8: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
-	63, // 9: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
-	64, // 10: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
-	8,  // 11: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
-	11, // 12: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
-	65, // 13: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
-	66, // 14: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
-	67, // 15: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
-	56, // 16: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
-	68, // 17: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
-	53, // 18: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
-	69, // 19: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
-	58, // 20: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
-	70, // 21: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	60, // 22: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	61, // 23: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
-	62, // 24: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
-	54, // 25: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
-	69, // 26: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
-	63, // 27: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
-	71, // 28: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
-	70, // 29: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	70, // 30: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	55, // 31: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
-	72, // 32: rwa.v1.ListLightpathsRequest.condition:type_name -> rwa.v1.Condition
-	70, // 33: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
-	70, // 34: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	56, // 35: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
-	29, // 36: rwa.v1.RerouteLightpathRequest.resize:type_name -> rwa.v1.Resize
-	70, // 37: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	60, // 38: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
-	70, // 39: rwa.v1.PinLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	73, // 40: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
-	62, // 41: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
-	74, // 42: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
-	60, // 43: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
-	75, // 44: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
-	76, // 45: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
-	70, // 46: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
-	71, // 47: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
-	71, // 48: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
-	77, // 49: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
-	71, // 50: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
-	78, // 51: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
-	79, // 52: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
-	0,  // 53: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
-	2,  // 54: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
-	4,  // 55: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
-	6,  // 56: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
-	9,  // 57: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
-	12, // 58: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
-	16, // 59: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
-	18, // 60: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
-	20, // 61: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
-	22, // 62: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
-	24, // 63: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
-	26, // 64: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
-	28, // 65: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
-	33, // 66: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
-	35, // 67: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
-	37, // 68: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
-	39, // 69: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
-	41, // 70: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
-	43, // 71: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
-	45, // 72: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
-	47, // 73: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
-	49, // 74: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
-	51, // 75: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
-	31, // 76: rwa.v1.OperatorService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
-	14, // 77: rwa.v1.OperatorService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
-	1,  // 78: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
-	3,  // 79: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
-	5,  // 80: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
-	7,  // 81: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
-	10, // 82: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
-	13, // 83: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
-	17, // 84: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
-	19, // 85: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
-	21, // 86: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
-	23, // 87: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
-	25, // 88: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
-	27, // 89: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
-	30, // 90: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
-	34, // 91: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
-	36, // 92: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
-	38, // 93: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
-	40, // 94: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
-	42, // 95: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
-	44, // 96: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
-	46, // 97: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
-	48, // 98: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
-	50, // 99: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
-	52, // 100: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
-	32, // 101: rwa.v1.OperatorService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
-	15, // 102: rwa.v1.OperatorService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
-	78, // [78:103] is the sub-list for method output_type
-	53, // [53:78] is the sub-list for method input_type
-	53, // [53:53] is the sub-list for extension type_name
-	53, // [53:53] is the sub-list for extension extendee
-	0,  // [0:53] is the sub-list for field type_name
+	59, // 7: rwa.v1.ComputeResponse.alternatives:type_name -> rwa.v1.Path
+	61, // 8: rwa.v1.OptimizeRequest.set:type_name -> rwa.v1.DemandSet
+	62, // 9: rwa.v1.OptimizeRequest.options:type_name -> rwa.v1.SolveOptions
+	63, // 10: rwa.v1.OptimizeResponse.solution:type_name -> rwa.v1.SetSolution
+	64, // 11: rwa.v1.GetTopologyResponse.topology:type_name -> rwa.v1.Topology
+	8,  // 12: rwa.v1.ListAlgorithmsResponse.algorithms:type_name -> rwa.v1.AlgorithmInfo
+	11, // 13: rwa.v1.ListObjectivesResponse.objectives:type_name -> rwa.v1.ObjectiveInfo
+	65, // 14: rwa.v1.ObjectiveInfo.objective:type_name -> rwa.v1.Objective
+	66, // 15: rwa.v1.ListPeersResponse.peers:type_name -> rwa.v1.Peer
+	67, // 16: rwa.v1.ListPeersResponse.totals:type_name -> rwa.v1.PeerTotals
+	56, // 17: rwa.v1.AddLightpathRequest.demand:type_name -> rwa.v1.Demand
+	68, // 18: rwa.v1.AddLightpathRequest.path:type_name -> rwa.v1.GivenPath
+	53, // 19: rwa.v1.AddLightpathRequest.labels:type_name -> rwa.v1.AddLightpathRequest.LabelsEntry
+	69, // 20: rwa.v1.AddLightpathRequest.hold:type_name -> google.protobuf.Duration
+	58, // 21: rwa.v1.AddLightpathRequest.protection:type_name -> rwa.v1.Protection
+	70, // 22: rwa.v1.AddLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	60, // 23: rwa.v1.AddLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	61, // 24: rwa.v1.AddLightpathSetRequest.set:type_name -> rwa.v1.DemandSet
+	62, // 25: rwa.v1.AddLightpathSetRequest.options:type_name -> rwa.v1.SolveOptions
+	54, // 26: rwa.v1.AddLightpathSetRequest.labels:type_name -> rwa.v1.AddLightpathSetRequest.LabelsEntry
+	69, // 27: rwa.v1.AddLightpathSetRequest.hold:type_name -> google.protobuf.Duration
+	71, // 28: rwa.v1.AddLightpathSetRequest.given:type_name -> rwa.v1.GivenLightpath
+	63, // 29: rwa.v1.AddLightpathSetResponse.solution:type_name -> rwa.v1.SetSolution
+	72, // 30: rwa.v1.AddLightpathSetResponse.reserved:type_name -> rwa.v1.Affected
+	70, // 31: rwa.v1.ConfirmLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	70, // 32: rwa.v1.GetLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	55, // 33: rwa.v1.ListLightpathsRequest.labels:type_name -> rwa.v1.ListLightpathsRequest.LabelsEntry
+	73, // 34: rwa.v1.ListLightpathsRequest.condition:type_name -> rwa.v1.Condition
+	70, // 35: rwa.v1.ListLightpathsResponse.lightpaths:type_name -> rwa.v1.Lightpath
+	70, // 36: rwa.v1.RemoveLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	56, // 37: rwa.v1.RerouteLightpathRequest.demand:type_name -> rwa.v1.Demand
+	29, // 38: rwa.v1.RerouteLightpathRequest.resize:type_name -> rwa.v1.Resize
+	70, // 39: rwa.v1.RerouteLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	60, // 40: rwa.v1.RerouteLightpathResponse.blocked:type_name -> rwa.v1.Blocked
+	70, // 41: rwa.v1.PinLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	74, // 42: rwa.v1.PlanReoptimizationRequest.objective:type_name -> rwa.v1.SetObjective
+	62, // 43: rwa.v1.PlanReoptimizationRequest.options:type_name -> rwa.v1.SolveOptions
+	75, // 44: rwa.v1.PlanReoptimizationResponse.plan:type_name -> rwa.v1.Plan
+	60, // 45: rwa.v1.PlanReoptimizationResponse.blocked:type_name -> rwa.v1.Blocked
+	76, // 46: rwa.v1.ApplyReoptimizationRequest.steps:type_name -> rwa.v1.PlanStep
+	77, // 47: rwa.v1.SettleLightpathRequest.keep:type_name -> rwa.v1.Role
+	70, // 48: rwa.v1.SettleLightpathResponse.lightpath:type_name -> rwa.v1.Lightpath
+	72, // 49: rwa.v1.SetLinkStateResponse.affected:type_name -> rwa.v1.Affected
+	72, // 50: rwa.v1.SetNodeStateResponse.affected:type_name -> rwa.v1.Affected
+	78, // 51: rwa.v1.MarkChannelsRequest.channels:type_name -> rwa.v1.ChannelSet
+	72, // 52: rwa.v1.MarkChannelsResponse.affected:type_name -> rwa.v1.Affected
+	79, // 53: rwa.v1.ReplaceTopologyResponse.stranded:type_name -> rwa.v1.Stranded
+	80, // 54: rwa.v1.WatchResponse.event:type_name -> rwa.v1.Event
+	0,  // 55: rwa.v1.RWAService.Compute:input_type -> rwa.v1.ComputeRequest
+	2,  // 56: rwa.v1.RWAService.Optimize:input_type -> rwa.v1.OptimizeRequest
+	4,  // 57: rwa.v1.RWAService.GetTopology:input_type -> rwa.v1.GetTopologyRequest
+	6,  // 58: rwa.v1.RWAService.ListAlgorithms:input_type -> rwa.v1.ListAlgorithmsRequest
+	9,  // 59: rwa.v1.RWAService.ListObjectives:input_type -> rwa.v1.ListObjectivesRequest
+	12, // 60: rwa.v1.RWAService.ListPeers:input_type -> rwa.v1.ListPeersRequest
+	16, // 61: rwa.v1.RWAService.AddLightpath:input_type -> rwa.v1.AddLightpathRequest
+	18, // 62: rwa.v1.RWAService.AddLightpathSet:input_type -> rwa.v1.AddLightpathSetRequest
+	20, // 63: rwa.v1.RWAService.ConfirmLightpath:input_type -> rwa.v1.ConfirmLightpathRequest
+	22, // 64: rwa.v1.RWAService.GetLightpath:input_type -> rwa.v1.GetLightpathRequest
+	24, // 65: rwa.v1.RWAService.ListLightpaths:input_type -> rwa.v1.ListLightpathsRequest
+	26, // 66: rwa.v1.RWAService.RemoveLightpath:input_type -> rwa.v1.RemoveLightpathRequest
+	28, // 67: rwa.v1.RWAService.RerouteLightpath:input_type -> rwa.v1.RerouteLightpathRequest
+	33, // 68: rwa.v1.RWAService.PlanReoptimization:input_type -> rwa.v1.PlanReoptimizationRequest
+	35, // 69: rwa.v1.RWAService.ApplyReoptimization:input_type -> rwa.v1.ApplyReoptimizationRequest
+	37, // 70: rwa.v1.RWAService.SettleLightpath:input_type -> rwa.v1.SettleLightpathRequest
+	39, // 71: rwa.v1.RWAService.SetLinkState:input_type -> rwa.v1.SetLinkStateRequest
+	41, // 72: rwa.v1.RWAService.SetNodeState:input_type -> rwa.v1.SetNodeStateRequest
+	43, // 73: rwa.v1.RWAService.MarkChannels:input_type -> rwa.v1.MarkChannelsRequest
+	45, // 74: rwa.v1.RWAService.ReplaceTopology:input_type -> rwa.v1.ReplaceTopologyRequest
+	47, // 75: rwa.v1.RWAService.Watch:input_type -> rwa.v1.WatchRequest
+	49, // 76: rwa.v1.RWAService.ExportState:input_type -> rwa.v1.ExportStateRequest
+	51, // 77: rwa.v1.RWAService.ImportState:input_type -> rwa.v1.ImportStateRequest
+	31, // 78: rwa.v1.OperatorService.PinLightpath:input_type -> rwa.v1.PinLightpathRequest
+	14, // 79: rwa.v1.OperatorService.ClearReports:input_type -> rwa.v1.ClearReportsRequest
+	1,  // 80: rwa.v1.RWAService.Compute:output_type -> rwa.v1.ComputeResponse
+	3,  // 81: rwa.v1.RWAService.Optimize:output_type -> rwa.v1.OptimizeResponse
+	5,  // 82: rwa.v1.RWAService.GetTopology:output_type -> rwa.v1.GetTopologyResponse
+	7,  // 83: rwa.v1.RWAService.ListAlgorithms:output_type -> rwa.v1.ListAlgorithmsResponse
+	10, // 84: rwa.v1.RWAService.ListObjectives:output_type -> rwa.v1.ListObjectivesResponse
+	13, // 85: rwa.v1.RWAService.ListPeers:output_type -> rwa.v1.ListPeersResponse
+	17, // 86: rwa.v1.RWAService.AddLightpath:output_type -> rwa.v1.AddLightpathResponse
+	19, // 87: rwa.v1.RWAService.AddLightpathSet:output_type -> rwa.v1.AddLightpathSetResponse
+	21, // 88: rwa.v1.RWAService.ConfirmLightpath:output_type -> rwa.v1.ConfirmLightpathResponse
+	23, // 89: rwa.v1.RWAService.GetLightpath:output_type -> rwa.v1.GetLightpathResponse
+	25, // 90: rwa.v1.RWAService.ListLightpaths:output_type -> rwa.v1.ListLightpathsResponse
+	27, // 91: rwa.v1.RWAService.RemoveLightpath:output_type -> rwa.v1.RemoveLightpathResponse
+	30, // 92: rwa.v1.RWAService.RerouteLightpath:output_type -> rwa.v1.RerouteLightpathResponse
+	34, // 93: rwa.v1.RWAService.PlanReoptimization:output_type -> rwa.v1.PlanReoptimizationResponse
+	36, // 94: rwa.v1.RWAService.ApplyReoptimization:output_type -> rwa.v1.ApplyReoptimizationResponse
+	38, // 95: rwa.v1.RWAService.SettleLightpath:output_type -> rwa.v1.SettleLightpathResponse
+	40, // 96: rwa.v1.RWAService.SetLinkState:output_type -> rwa.v1.SetLinkStateResponse
+	42, // 97: rwa.v1.RWAService.SetNodeState:output_type -> rwa.v1.SetNodeStateResponse
+	44, // 98: rwa.v1.RWAService.MarkChannels:output_type -> rwa.v1.MarkChannelsResponse
+	46, // 99: rwa.v1.RWAService.ReplaceTopology:output_type -> rwa.v1.ReplaceTopologyResponse
+	48, // 100: rwa.v1.RWAService.Watch:output_type -> rwa.v1.WatchResponse
+	50, // 101: rwa.v1.RWAService.ExportState:output_type -> rwa.v1.ExportStateResponse
+	52, // 102: rwa.v1.RWAService.ImportState:output_type -> rwa.v1.ImportStateResponse
+	32, // 103: rwa.v1.OperatorService.PinLightpath:output_type -> rwa.v1.PinLightpathResponse
+	15, // 104: rwa.v1.OperatorService.ClearReports:output_type -> rwa.v1.ClearReportsResponse
+	80, // [80:105] is the sub-list for method output_type
+	55, // [55:80] is the sub-list for method input_type
+	55, // [55:55] is the sub-list for extension type_name
+	55, // [55:55] is the sub-list for extension extendee
+	0,  // [0:55] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_service_proto_init() }

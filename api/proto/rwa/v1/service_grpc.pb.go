@@ -68,8 +68,8 @@ type RWAServiceClient interface {
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpath(ctx context.Context, in *AddLightpathRequest, opts ...grpc.CallOption) (*AddLightpathResponse, error)
-	// AddLightpathSet solves a set as Optimize does, and reserves the answer in one
-	// commit. With an id it is safe to repeat.
+	// AddLightpathSet solves a set as Optimize does, or takes given paths, and reserves them
+	// in one commit. With an id it is safe to repeat. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpathSet(ctx context.Context, in *AddLightpathSetRequest, opts ...grpc.CallOption) (*AddLightpathSetResponse, error)
 	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
 	ConfirmLightpath(ctx context.Context, in *ConfirmLightpathRequest, opts ...grpc.CallOption) (*ConfirmLightpathResponse, error)
@@ -93,8 +93,10 @@ type RWAServiceClient interface {
 	// plan gave it. One that has no next path stays as it is.
 	SettleLightpath(ctx context.Context, in *SettleLightpathRequest, opts ...grpc.CallOption) (*SettleLightpathResponse, error)
 	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
+	// One that the topology has down cannot be set up.
 	SetLinkState(ctx context.Context, in *SetLinkStateRequest, opts ...grpc.CallOption) (*SetLinkStateResponse, error)
 	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
+	// One that the topology has down cannot be set up.
 	SetNodeState(ctx context.Context, in *SetNodeStateRequest, opts ...grpc.CallOption) (*SetNodeStateResponse, error)
 	// MarkChannels records that something else uses channels, or no longer does.
 	MarkChannels(ctx context.Context, in *MarkChannelsRequest, opts ...grpc.CallOption) (*MarkChannelsResponse, error)
@@ -394,8 +396,8 @@ type RWAServiceServer interface {
 	// an answer, not an error. With an id it is safe to repeat; a different request with
 	// that id gets ALREADY_EXISTS. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpath(context.Context, *AddLightpathRequest) (*AddLightpathResponse, error)
-	// AddLightpathSet solves a set as Optimize does, and reserves the answer in one
-	// commit. With an id it is safe to repeat.
+	// AddLightpathSet solves a set as Optimize does, or takes given paths, and reserves them
+	// in one commit. With an id it is safe to repeat. A given path that is not free gets FAILED_PRECONDITION.
 	AddLightpathSet(context.Context, *AddLightpathSetRequest) (*AddLightpathSetResponse, error)
 	// ConfirmLightpath keeps a held lightpath for good. It is safe to repeat.
 	ConfirmLightpath(context.Context, *ConfirmLightpathRequest) (*ConfirmLightpathResponse, error)
@@ -419,8 +421,10 @@ type RWAServiceServer interface {
 	// plan gave it. One that has no next path stays as it is.
 	SettleLightpath(context.Context, *SettleLightpathRequest) (*SettleLightpathResponse, error)
 	// SetLinkState sets a link down or up. Its lightpaths keep their channels.
+	// One that the topology has down cannot be set up.
 	SetLinkState(context.Context, *SetLinkStateRequest) (*SetLinkStateResponse, error)
 	// SetNodeState sets a node down or up. Its lightpaths keep their channels.
+	// One that the topology has down cannot be set up.
 	SetNodeState(context.Context, *SetNodeStateRequest) (*SetNodeStateResponse, error)
 	// MarkChannels records that something else uses channels, or no longer does.
 	MarkChannels(context.Context, *MarkChannelsRequest) (*MarkChannelsResponse, error)

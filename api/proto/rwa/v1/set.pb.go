@@ -664,7 +664,10 @@ type SetStep struct {
 	Setup bool   `protobuf:"varint,2,opt,name=setup,proto3" json:"setup,omitempty"`
 	Hops  []*Hop `protobuf:"bytes,3,rep,name=hops,proto3" json:"hops,omitempty"`
 	// The path is only on the way to the result.
-	Temporary     bool `protobuf:"varint,4,opt,name=temporary,proto3" json:"temporary,omitempty"`
+	Temporary bool `protobuf:"varint,4,opt,name=temporary,proto3" json:"temporary,omitempty"`
+	// As in Path.
+	FromGroup     string `protobuf:"bytes,5,opt,name=from_group,json=fromGroup,proto3" json:"from_group,omitempty"`
+	ToGroup       string `protobuf:"bytes,6,opt,name=to_group,json=toGroup,proto3" json:"to_group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -727,6 +730,20 @@ func (x *SetStep) GetTemporary() bool {
 	return false
 }
 
+func (x *SetStep) GetFromGroup() string {
+	if x != nil {
+		return x.FromGroup
+	}
+	return ""
+}
+
+func (x *SetStep) GetToGroup() string {
+	if x != nil {
+		return x.ToGroup
+	}
+	return ""
+}
+
 var File_rwa_v1_set_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_set_proto_rawDesc = "" +
@@ -776,12 +793,15 @@ const file_rwa_v1_set_proto_rawDesc = "" +
 	"\x06demand\x18\x01 \x01(\rR\x06demand\x12\"\n" +
 	"\x04path\x18\x02 \x01(\v2\f.rwa.v1.PathH\x00R\x04path\x12+\n" +
 	"\ablocked\x18\x03 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablockedB\b\n" +
-	"\x06answer\"v\n" +
+	"\x06answer\"\xb0\x01\n" +
 	"\aSetStep\x12\x16\n" +
 	"\x06result\x18\x01 \x01(\rR\x06result\x12\x14\n" +
 	"\x05setup\x18\x02 \x01(\bR\x05setup\x12\x1f\n" +
 	"\x04hops\x18\x03 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x1c\n" +
-	"\ttemporary\x18\x04 \x01(\bR\ttemporary*\xf9\x01\n" +
+	"\ttemporary\x18\x04 \x01(\bR\ttemporary\x12\x1d\n" +
+	"\n" +
+	"from_group\x18\x05 \x01(\tR\tfromGroup\x12\x19\n" +
+	"\bto_group\x18\x06 \x01(\tR\atoGroup*\xf9\x01\n" +
 	"\fSetObjective\x12\x1d\n" +
 	"\x19SET_OBJECTIVE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12SET_OBJECTIVE_COST\x10\x01\x12\x1d\n" +
