@@ -19,6 +19,7 @@ type bounder struct {
 	*instance
 	value      float64 // the bound so far
 	infeasible bool    // it is proved that not every bundle can be placed
+	crowded    string  // says which add/drop groups are too few, if some are
 
 	congestion *flow.Congestion // proves that the demands do not fit in some room
 	settled    bool             // more work on congestion is of no use at this level
@@ -45,16 +46,22 @@ func newBounder(in *instance) *bounder {
 	}
 	b.apart = b.value
 	b.congestion = flow.NewCongestion(p)
+	var groupsNeed int
+	groupsNeed, b.crowded = in.boundByGroups()
 	if !in.isSum() {
 		least := in.floor
 		if in.objective == MinWavelengths || in.objective == MinSpectrum {
-			least = float64(slices.MaxFunc(p.Demands, func(a, b flow.Demand) int { return a.Width - b.Width }).Width)
+			least = float64(max(groupsNeed, slices.MaxFunc(p.Demands, func(a, b flow.Demand) int { return a.Width - b.Width }).Width))
 		}
 		b.level, _ = slices.BinarySearch(in.levels, least)
 		b.value = in.levels[min(b.level, len(in.levels)-1)]
 	} else if oneMetric {
-		if metric == rwa.MetricKM {
+		switch metric { // both to a metre of fibre
+		case rwa.MetricKM:
 			b.scale = 1000
+		case rwa.MetricLatency:
+			b.scale = 200
+		default:
 		}
 		cost := make([]int64, len(p.Links))
 		for link := range cost {
@@ -69,7 +76,7 @@ func newBounder(in *instance) *bounder {
 // raise takes what the work so far proves. Where the demands do not fit in the room
 // that a value leaves on the links, the bound is at least the next level.
 func (b *bounder) raise() {
-	b.infeasible = b.congestion.Refutes(b.most)
+	b.infeasible = b.crowded != "" || b.congestion.Refutes(b.most)
 	for !b.isSum() && b.level+1 < len(b.levels) && b.congestion.Refutes(b.room(b.value)) {
 		b.level++
 		b.value, b.settled = b.levels[b.level], false
@@ -117,6 +124,9 @@ func (b *bounder) solveGroups(ctx context.Context) bool {
 
 // shortage names what is too small, once the problem is proved infeasible.
 func (b *bounder) shortage() (links []topology.LinkID, detail string) {
+	if b.crowded != "" {
+		return nil, b.crowded
+	}
 	short, demands := b.congestion.Short(b.most)
 	var names []string
 	room := 0

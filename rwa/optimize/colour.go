@@ -15,9 +15,10 @@ import (
 // On a flexible grid its channels are the starts of slots, and it tries them all.
 type colouring struct {
 	*exact
-	lit      *rwa.State // the search's state, with the channels so far
-	uses     []int      // by channel
-	special  []bool     // by channel: a current path has it, so it is like no other
+	lit      *rwa.State        // the search's state, with the channels so far
+	onSides  map[rwa.Slot]bool // those on the sides of add/drop groups
+	uses     []int             // by channel
+	special  []bool            // by channel: a current path has it, so it is like no other
 	score    score
 	distinct int  // channels in use
 	top      int  // the channel above the highest in use
@@ -27,6 +28,9 @@ type colouring struct {
 func (c *colouring) start(e *exact) {
 	channels := e.topology.Grid().Channels()
 	*c = colouring{exact: e, lit: e.state.Clone(), uses: make([]int, channels), special: make([]bool, channels)}
+	if len(e.topology.Groups()) > 0 {
+		c.onSides = map[rwa.Slot]bool{}
+	}
 	if e.whole {
 		for slot := range e.holders {
 			c.special[slot.Channel] = true
@@ -156,9 +160,9 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 	p := &c.choices[index]
 	h, way := &p.path[hop], c.demands[p.demand].search.Bidirectional
 	both := [2]topology.LinkID{h.Link, c.topology.Link(h.Link).Reverse}
-	links := both[signal : signal+1]
+	links, sides := both[signal:signal+1], c.sidesUnder(h, signal)
 	if way == rwa.SameChannel {
-		links = both[:]
+		links, sides = both[:], append(sides, c.sidesUnder(h, 1)...)
 	}
 	width := h.Width()
 	repeatsWayThere := signal == 1 && way == rwa.DifferentChannels && overlap(channel, width, h.Channel, width)
@@ -172,6 +176,13 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 			}
 		}
 	}
+	for _, side := range sides {
+		for taken := channel; taken < channel+width; taken++ {
+			if c.onSides[rwa.Slot{Link: side, Channel: taken}] {
+				return false
+			}
+		}
+	}
 	*channelOf(h, signal) = channel
 	if way == rwa.SameChannel {
 		h.ReverseChannel = channel
@@ -179,10 +190,10 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 
 	top := c.top
 	c.top = max(top, channel+width)
-	c.mark(links, channel, width, 1)
+	c.mark(links, sides, channel, width, 1)
 	defer func() {
 		c.top = top
-		c.mark(links, channel, width, -1)
+		c.mark(links, sides, channel, width, -1)
 	}()
 	if s := c.score; c.countsChannels() {
 		s.value = max(s.value, float64(c.distinct))
@@ -196,10 +207,13 @@ func (c *colouring) try(index, signal, hop, channel int) bool {
 	return c.assign(index, signal, hop+1)
 }
 
-func (c *colouring) mark(links []topology.LinkID, first, width, by int) {
+func (c *colouring) mark(links, sides []topology.LinkID, first, width, by int) {
 	for channel := first; channel < first+width; channel++ {
 		for _, link := range links {
 			c.lit.SetOccupied(link, channel, by > 0)
+		}
+		for _, side := range sides {
+			c.onSides[rwa.Slot{Link: side, Channel: channel}] = by > 0
 		}
 		c.uses[channel] += by
 		if c.uses[channel] == max(by, 0) {

@@ -122,6 +122,15 @@ func (in *instance) groupWithoutRoutes(ctx context.Context) (rwa.Reason, string)
 	for _, node := range in.topology.Nodes() {
 		empty.SetRegeneratorsInUse(node.ID, 0)
 	}
+	for _, group := range in.topology.Groups() {
+		for _, drops := range [...]bool{false, true} {
+			for channel := range occupiedOn(in.base, group.ID, drops).All() {
+				empty.SetGroupOccupied(rwa.GroupSlot{Group: group.ID, Dropped: drops, Channel: channel}, false)
+			}
+		}
+	}
+	in = new(*in)
+	in.contentionless = true
 	e := exact{instance: in, ctx: ctx, state: empty, room: in.capacity, budget: exactBudget}
 	for _, bundle := range in.bundles {
 		// Members that share no link cannot be short of channels, unless those are tied.

@@ -18,7 +18,8 @@
 // bundle, which is placed whole or not at all; a demand in no group is a bundle
 // by itself. On a flexible grid the channels are slices, and a path takes several
 // side by side: its width, which may depend on its route (widths.go). Where a path may be
-// regenerated, the fewest regenerators go before the objective (regenerators.go).
+// regenerated, the fewest regenerators go before the objective (regenerators.go). To the searches
+// an add/drop group is like two more fibres at an end of a path (adddrop.go).
 //
 // The search then goes in rounds (rounds.go). A round is a counted amount of
 // work, not a time, so a run can be repeated. What one round hands to the next is
@@ -39,7 +40,7 @@
 //
 // A packer takes the local search's place in some rounds, where few channels are
 // wanted or the set is hard to fit. It is much faster, but serves only sets without
-// groups. One (internal/pack) knows only plain demands on a fixed grid, so a gate
+// groups of either kind. One (internal/pack) knows only plain demands on a fixed grid, so a gate
 // (packing.go) keeps all other sets from it. The other (internal/fit) is for slots,
 // modes and the least spectrum, and has package rwa rule on each route (fitting.go).
 //

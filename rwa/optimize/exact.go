@@ -29,6 +29,7 @@ type exact struct {
 	best     *plan
 	doubt    *score // the best that other sites of regenerators might give (regenerators.go)
 	doubts   int    // how often one was raised
+	misfits  int    // how often the channels of some choices were not found, or might have been better (adddrop.go)
 
 	choices   []choice                // for the members so far that are placed
 	added     map[topology.LinkID]int // the channels that the choices take of each link
@@ -122,7 +123,7 @@ func (e *exact) descend(depth int, s score) {
 	if d.canStay {
 		req := d.search
 		req.Exclude, req.Channels = offLimits, slices.Concat(req.Channels, e.rules)
-		if e.meets(&req, d.Current) && (!e.flexible || e.isFree(d.Current)) {
+		if e.meets(&req, d.Current) && e.isFree(d.Current) {
 			e.try(depth, s, e.newChoice(i, d.Current, onlyChannelsOf(d.Current)))
 		}
 	}
@@ -138,6 +139,14 @@ func (e *exact) descend(depth int, s score) {
 
 // assign reports whether the choices can have channels. If they are final, it records the best way.
 func (e *exact) assign(s score, final bool) bool {
+	fits := e.findChannels(s, final)
+	if !fits {
+		e.misfits++
+	}
+	return fits
+}
+
+func (e *exact) findChannels(s score, final bool) bool {
 	if !e.flexible {
 		return e.colouring.search(s, final)
 	}
@@ -157,6 +166,11 @@ func (e *exact) assign(s score, final bool) bool {
 func (e *exact) isFree(path rwa.Path) bool {
 	for slot := range path.Slots(e.topology) {
 		if !e.state.Free(slot.Link).Has(slot.Channel) {
+			return false
+		}
+	}
+	for slot := range path.GroupSlots(e.topology) {
+		if occupiedOn(e.state, slot.Group, slot.Dropped).Has(slot.Channel) {
 			return false
 		}
 	}

@@ -28,7 +28,9 @@ type instance struct {
 
 	ordered  bool             // some demand must make before it breaks, so not every layout can be reached
 	hardened bool             // some soft exclusion is taken as hard
-	holders  map[rwa.Slot]int // the demand whose current path has a channel
+	holders  map[rwa.Slot]int // the demand whose current path has a channel, of a link or of a side (adddrop.go)
+
+	contentionless bool // every add/drop group is taken to be so
 
 	flexible bool // the channels are slices, of which a path takes several
 	widest   int  // no path of any demand is wider
@@ -112,7 +114,7 @@ func newInstance(ctx context.Context, state *rwa.State, p *Problem, harden bool)
 // release takes a demand's current path out of the base state.
 func (in *instance) release(i int) error {
 	path, grid := in.demands[i].Current, in.topology.Grid()
-	for _, hop := range path {
+	for k, hop := range path {
 		switch {
 		case hop.Link < 0 || int(hop.Link) >= len(in.topology.Links()):
 			return fmt.Errorf("there is no link %d", hop.Link)
@@ -124,6 +126,8 @@ func (in *instance) release(i int) error {
 			return fmt.Errorf("link %q has no such channel", in.topology.Link(hop.Link).Name)
 		case hop.ReverseChannel != rwa.NoChannel && in.topology.Link(hop.Link).Reverse == topology.NoLink:
 			return fmt.Errorf("link %q has no way back", in.topology.Link(hop.Link).Name)
+		case !in.mayName(hop.FromGroup, k == 0, in.topology.Link(hop.Link).From), !in.mayName(hop.ToGroup, k == len(path)-1, in.topology.Link(hop.Link).To):
+			return fmt.Errorf("link %q has an add/drop group that is not of that end of the path", in.topology.Link(hop.Link).Name)
 		}
 	}
 	if len(path) > 0 && path[0].Regenerated {
@@ -136,15 +140,30 @@ func (in *instance) release(i int) error {
 		}
 		in.holders[slot] = i
 	}
+	for _, slot := range usage.Groups {
+		onSide := rwa.Slot{Link: in.sideOf(slot.Group, slot.Dropped), Channel: slot.Channel}
+		if other, held := in.holders[onSide]; held {
+			return fmt.Errorf("demand %d has channel %d of add/drop group %q too", other+1, slot.Channel, in.topology.Group(slot.Group).Name)
+		}
+		in.holders[onSide] = i
+	}
 	setLit(in.base, usage, false)
 	in.ordered = in.ordered || len(path) > 0 && in.demands[i].MakeBeforeBreak
 	return nil
 }
 
-// setLit marks channels, converters and regenerators, also on links that are down.
+// mayName reports whether a hop may name an add/drop group, or none, at one of its nodes.
+func (in *instance) mayName(group topology.GroupID, isEnd bool, node topology.NodeID) bool {
+	return group == topology.NoGroup || isEnd && slices.Contains(in.topology.Node(node).Groups, group)
+}
+
+// setLit marks all that a path holds, also on links that are down.
 func setLit(state *rwa.State, u rwa.Usage, lit bool) {
 	for _, slot := range u.Slots {
 		state.SetOccupied(slot.Link, slot.Channel, lit)
+	}
+	for _, slot := range u.Groups {
+		state.SetGroupOccupied(slot, lit)
 	}
 	change := -1
 	if lit {
@@ -373,6 +392,7 @@ func (in *instance) request(d *demand) rwa.Request {
 	if in.ordered && d.MakeBeforeBreak {
 		kept := d.Current.Usage(in.topology)
 		req.AssumeTaken.Slots = slices.Concat(req.AssumeTaken.Slots, kept.Slots)
+		req.AssumeTaken.Groups = slices.Concat(req.AssumeTaken.Groups, kept.Groups)
 		req.AssumeTaken.Regenerators = slices.Concat(req.AssumeTaken.Regenerators, kept.Regenerators)
 	}
 	return req

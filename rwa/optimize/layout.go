@@ -21,7 +21,7 @@ type layout struct {
 	room   []int             // that is left, by link
 	used   []int             // the channels that the paths take, by link
 	rules  []rwa.ChannelRule // the channels that the target allows
-	on     [][]occupant      // by link
+	on     [][]occupant      // by link, and then by side of an add/drop group
 	filler []wavelength.Set  // by link: the free channels that fill has marked as occupied
 
 	total price // of all paths
@@ -39,7 +39,7 @@ type occupant struct{ demand, channel, width int }
 func newLayout(in *instance, target float64, from *plan) *layout {
 	l := &layout{
 		instance: in, state: in.base.Clone(), paths: make([]rwa.Path, len(in.demands)), target: target, room: in.room(target),
-		used: make([]int, len(in.free)), on: make([][]occupant, len(in.free)), filler: make([]wavelength.Set, len(in.free)),
+		used: make([]int, len(in.free)), on: make([][]occupant, len(in.free)+2*len(in.topology.Groups())), filler: make([]wavelength.Set, len(in.free)),
 	}
 	for link := range topology.LinkID(len(l.room)) {
 		l.deficit += in.least[link]
@@ -100,6 +100,9 @@ func (l *layout) put(i int, path rwa.Path) bool {
 		l.use(link, widthOf(path))
 		l.fill(link)
 	}
+	for side, channel := range l.sidesOf(path) {
+		l.on[side] = append(l.on[side], occupant{demand: i, channel: channel, width: widthOf(path)})
+	}
 	l.tally(i, 1)
 	return true
 }
@@ -118,12 +121,19 @@ func (l *layout) take(i int) {
 			}
 		}
 		l.use(link, -widthOf(path))
-		on := l.on[link]
-		on[slices.Index(on, occupant{demand: i, channel: channel, width: widthOf(path)})] = on[len(on)-1]
-		l.on[link] = on[:len(on)-1]
+		l.vacate(link, occupant{demand: i, channel: channel, width: widthOf(path)})
+	}
+	for side, channel := range l.sidesOf(path) {
+		l.vacate(side, occupant{demand: i, channel: channel, width: widthOf(path)})
 	}
 	_ = l.state.Release(path) // put has lit it
 	l.paths[i] = nil
+}
+
+func (l *layout) vacate(fibre topology.LinkID, o occupant) {
+	on := l.on[fibre]
+	on[slices.Index(on, o)] = on[len(on)-1]
+	l.on[fibre] = on[:len(on)-1]
 }
 
 // use counts some more channels of a link as taken, or some fewer.

@@ -304,7 +304,7 @@ func (s *local) couldGain(i int) bool {
 
 // throughAnIdleLink returns a waypoint on some link that is below its least use. There must be one.
 func (s *local) throughAnIdleLink() []rwa.Waypoint {
-	for link := s.random.IntN(len(s.on)); ; link = (link + 1) % len(s.on) {
+	for link := s.random.IntN(len(s.room)); ; link = (link + 1) % len(s.room) {
 		if s.lacks(topology.LinkID(link)) > 0 {
 			return []rwa.Waypoint{{Resource: rwa.Link(topology.LinkID(link)), Loose: true}}
 		}
@@ -341,6 +341,16 @@ func (s *local) inTheWay(index int) []int {
 				add(on[s.random.IntN(len(on))])
 			}
 		}
+		for side, wanted := range s.sidesOf(path) {
+			if channel != rwa.NoChannel {
+				wanted = channel
+			}
+			for _, o := range s.on[side] {
+				if overlap(o.channel, o.width, wanted, widthOf(path)) {
+					add(o)
+				}
+			}
+		}
 	}
 	rest := touched[1:]
 	s.random.Shuffle(len(rest), func(a, b int) { rest[a], rest[b] = rest[b], rest[a] })
@@ -364,6 +374,7 @@ func (s *local) wantedPath(d *demand) (rwa.Path, int) {
 			path = other
 		}
 	}
+	path = s.inRandomGroups(d, path)
 	weights := s.weightsAlong(path)
 	start := s.random.IntN(len(weights))
 	best := start
@@ -381,8 +392,8 @@ func (s *local) weightsAlong(path rwa.Path) []int {
 	grid, width := s.topology.Grid(), widthOf(path)
 	weights := make([]int, grid.Channels())
 	all := grid.All()
-	for link := range fibresOf(s.topology, path) {
-		open := s.base.Free(link)
+	weigh := func(link topology.LinkID) {
+		open := s.freeOn(link)
 		if s.rules != nil {
 			open = open.Intersect(s.rules[0].Allowed)
 		}
@@ -394,6 +405,12 @@ func (s *local) weightsAlong(path rwa.Path) []int {
 				weights[channel] += s.weight[s.demands[o.demand].bundle]
 			}
 		}
+	}
+	for link := range fibresOf(s.topology, path) {
+		weigh(link)
+	}
+	for side := range s.sidesOf(path) {
+		weigh(side)
 	}
 	s.work -= len(path) * len(weights) / 1024
 	starts, isCoarse := weights[:len(weights)-width+1], grid.Flex().CentreGHz > 6.25

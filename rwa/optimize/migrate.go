@@ -73,7 +73,7 @@ func (in *instance) migrate(targets []rwa.Path, find detour) ([]Step, bool) {
 // holdersOf returns the demands whose current paths have a channel of a path.
 func (in *instance) holdersOf(path rwa.Path) []int {
 	var holders []int
-	for slot := range path.Slots(in.topology) {
+	for slot := range in.heldBy(path) {
 		if holder, held := in.holders[slot]; held && !slices.Contains(holders, holder) {
 			holders = append(holders, holder)
 		}
@@ -146,10 +146,11 @@ func (m *migration) stepAside(i int, moving []int, find detour) bool {
 		return false
 	}
 	req := d.search
-	req.AssumeTaken.Slots = slices.Clip(req.AssumeTaken.Slots)
+	req.AssumeTaken.Slots, req.AssumeTaken.Groups = slices.Clip(req.AssumeTaken.Slots), slices.Clip(req.AssumeTaken.Groups)
 	for _, other := range moving {
 		if m.pending[other] {
 			req.AssumeTaken.Slots = slices.AppendSeq(req.AssumeTaken.Slots, m.targets[other].Slots(m.topology))
+			req.AssumeTaken.Groups = slices.AppendSeq(req.AssumeTaken.Groups, m.targets[other].GroupSlots(m.topology))
 		}
 	}
 	path := find(m.lit, req)

@@ -50,7 +50,7 @@ func TestMixedProblemsPassVerify(t *testing.T) {
 	t.Parallel()
 	found := 0
 	for seed := range uint64(*problems / 60) {
-		d := dice{Rand: rand.New(rand.NewPCG(seed, 5)), slots: seed%2 == 1, noise: seed%4 == 3}
+		d := dice{Rand: rand.New(rand.NewPCG(seed, 5)), slots: seed%2 == 1, noise: seed%4 == 3, groups: seed%3 == 2}
 		nodes := 4 + d.IntN(8)
 		state := d.network(t, nodes, 2*nodes, 2+d.IntN(5)+int(seed%2)*12)
 		p := d.problem(t, state, 2+d.IntN(30))

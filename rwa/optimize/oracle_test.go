@@ -103,8 +103,16 @@ func everyLightpath(state *rwa.State, req *rwa.Request, width int) (all []rwa.Pa
 					}
 				}
 			}
-		} else if rwa.Check(state, req, new(rwa.ResultOf(state, req, path))) == nil {
-			all = append(all, slices.Clone(path))
+			return
+		}
+		for _, from := range append([]topology.GroupID{topology.NoGroup}, t.Node(req.From).Groups...) {
+			for _, to := range append([]topology.GroupID{topology.NoGroup}, t.Node(req.To).Groups...) {
+				path := slices.Clone(path)
+				path[0].FromGroup, path[len(path)-1].ToGroup = from, to
+				if rwa.Check(state, req, new(rwa.ResultOf(state, req, path))) == nil {
+					all = append(all, path)
+				}
+			}
 		}
 	}
 	walk([]topology.NodeID{req.From}, nil)
@@ -136,6 +144,9 @@ func (o *oracle) judge(state *rwa.State) {
 	}
 	values := map[Objective]float64{MaxResidual: math.Inf(-1)}
 	for link := range topology.LinkID(len(o.topo.Links())) {
+		if !state.LinkUp(link) {
+			continue
+		}
 		used, capacity := float64(state.Occupied(link).Len()), float64(state.Capacity(link))
 		if added := int(used) > o.base.Occupied(link).Len(); added && o.MaxUtilization > 0 && used/capacity > o.MaxUtilization || used/capacity < o.MinUtilization {
 			return

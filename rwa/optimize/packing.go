@@ -33,11 +33,12 @@ func (in *instance) newPacker(ctx context.Context, o Options) packer {
 	return nil
 }
 
-// isLoose reports whether every demand may be placed, and nothing but the channels ties them together.
+// isLoose reports whether every demand may be placed, and nothing but the channels of links ties them together.
 func (in *instance) isLoose() bool {
 	tiesOrDropsDemands := len(in.bundles) != len(in.demands)
 	limitsUse := in.hasLeast || !slices.Equal(in.most, in.free)
-	return !tiesOrDropsDemands && !limitsUse
+	contends := slices.ContainsFunc(in.demands, func(d demand) bool { return in.endsInGroups(&d.Request) })
+	return !tiesOrDropsDemands && !limitsUse && !contends
 }
 
 // packable is the gate of package pack, which is much faster than the general
@@ -68,7 +69,7 @@ func (in *instance) packable() *pack.Problem {
 		l := pack.Link{From: int32(link.From), To: int32(link.To), Reverse: int32(link.Reverse), Cost: int64(link.TEMetric), Free: slices.Clone(in.base.Free(link.ID).Words())}
 		atExcludedNode := excluded[rwa.Node(link.From)] || excluded[rwa.Node(link.To)]
 		inExcludedGroup := slices.ContainsFunc(link.SRLGs, func(group uint32) bool { return excluded[rwa.SRLG(group)] })
-		if excluded[rwa.Link(link.ID)] || atExcludedNode || inExcludedGroup {
+		if excluded[rwa.Link(link.ID)] || atExcludedNode || inExcludedGroup || !in.base.LinkUp(link.ID) {
 			clear(l.Free)
 		}
 		p.Links = append(p.Links, l)

@@ -73,6 +73,15 @@ var (
 	assigned = refused(func(p parts) { p.first.Mode, p.first.Via = rwa.ModeAssign, []rwa.Resource{rwa.Link(4)} })
 	masked   = refused(func(p parts) { p.first.AdminGroups.ExcludeAny = 1 })
 
+	contended = refused(func(p parts) { p.Nodes[0].AddDrop = []topology.GroupSpec{{Name: "g"}} })
+	held      = refused(func(p parts) {
+		p.Nodes[0].AddDrop, p.Nodes[2].AddDrop = []topology.GroupSpec{{Name: "g"}}, []topology.GroupSpec{{Name: "h"}}
+		p.first.FromGroups, p.first.ToGroups = []topology.GroupID{1}, []topology.GroupID{2}
+	})
+	groupless = harmless("it matters only at ends with add/drop groups, which are refused")
+	funnelled = honoured("the groups must have room for what is added and dropped in them")
+	closed    = honoured("a link that is down has no room")
+
 	ownSearch    = rejected(func(p parts) { p.first.Search = rwa.KShortest })
 	ownK         = rejected(func(p parts) { p.first.K = 2 })
 	ownObjective = rejected(func(p parts) { p.first.Objective = rwa.MinCost + 1 })
@@ -100,6 +109,8 @@ var rulings = map[string][2]ruling{
 	"Hop.Channel":            {lit, released},
 	"Hop.ReverseChannel":     {lit, released},
 	"Hop.Slices":             {lit, released},
+	"Hop.FromGroup":          {lit, released},
+	"Hop.ToGroup":            {lit, released},
 	"Hop.Regenerated":        {lit, released},
 
 	"Group.Members":  {grouped, narrows},
@@ -108,6 +119,8 @@ var rulings = map[string][2]ruling{
 
 	"Request.From":            {inGraph, inGraph},
 	"Request.To":              {inGraph, inGraph},
+	"Request.FromGroups":      {held, funnelled},
+	"Request.ToGroups":        {held, funnelled},
 	"Request.Mode":            {assigned, harmless("a demand takes room in every mode")},
 	"Request.Bidirectional":   {refused(func(p parts) { p.first.Bidirectional = rwa.DifferentChannels }), honoured("a two-way demand loads both fibres")},
 	"Request.Search":          {ownSearch, ownSearch},
@@ -154,6 +167,10 @@ var rulings = map[string][2]ruling{
 	"Usage.Slots":            {taken, narrows},
 	"Usage.Converters":       {harmless("the packer uses no converter"), narrows},
 	"Usage.Regenerators":     {modeless, narrows},
+	"Usage.Groups":           {groupless, narrows},
+	"GroupSlot.Group":        {groupless, narrows},
+	"GroupSlot.Dropped":      {groupless, narrows},
+	"GroupSlot.Channel":      {groupless, narrows},
 	"Slot.Link":              {taken, narrows},
 	"Slot.Channel":           {taken, narrows},
 
@@ -169,6 +186,8 @@ var rulings = map[string][2]ruling{
 	}), harmless("a flow may change channel anywhere")},
 	"Node.ConverterRange": {harmless("the packer uses no converter"), harmless("a flow may change channel anywhere")},
 	"Node.Regenerators":   {modeless, harmless("a flow may go any distance, and change channel anywhere")},
+	"Node.Groups":         {contended, funnelled},
+	"Node.Down":           {closed, closed},
 	"Node.Out":            {inGraph, inGraph},
 	"Node.In":             {inGraph, inGraph},
 
@@ -179,6 +198,9 @@ var rulings = map[string][2]ruling{
 	"Link.Name":          {noRole, noRole},
 	"Link.KM":            {rated, inCost},
 	"Link.HasKM":         {rated, inCost},
+	"Link.LatencyUS":     {rated, inCost},
+	"Link.HasLatency":    {rated, inCost},
+	"Link.Down":          {closed, closed},
 	"Link.TEMetric":      {honoured("it breaks ties between routes"), inCost},
 	"Link.IGPMetric":     {rated, inCost},
 	"Link.FromInterface": {noRole, noRole},

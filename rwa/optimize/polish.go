@@ -13,7 +13,8 @@ const maxRerouted = 1000
 
 // polish makes the choices that the objective leaves open, one demand at a time:
 // a lightpath stays where it was, or takes its cheapest route; it converts as
-// little as it can; and its policy picks the channel. The score gets no worse.
+// little as it can; and its policy picks the channel, in the first add/drop groups that have it.
+// The score gets no worse.
 func (in *instance) polish(ctx context.Context, p *plan) *plan {
 	s := &local{layout: newLayout(in, p.value, p), ctx: ctx}
 	for _, bundle := range in.bundles {
@@ -70,7 +71,7 @@ func (s *local) alternatives(d *demand, path rwa.Path) []rwa.Path {
 	if d.sharesSlot() {
 		req = s.inWidth(req, widthOf(path))
 	}
-	if req.Policy != nil || s.hasConverters || path.Regenerations() > 0 {
+	if req.Policy != nil || s.hasConverters || path.Regenerations() > 0 || s.endsInGroups(&req) {
 		paths = append(paths, s.find(s.state, onRouteOf(path, req)))
 	}
 	return paths

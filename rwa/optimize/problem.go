@@ -45,8 +45,8 @@ type Demand struct {
 	// Priority is from 0 to [MaxPriority], the highest.
 	Priority int
 
-	// Current is the lightpath that the demand has now, if any. Its channels, converters and
-	// regenerators count as the set's own, so the caller must know that nothing else holds them.
+	// Current is the lightpath that the demand has now, if any. All that it holds counts as the
+	// set's own, so the caller must know that nothing else holds it. To stay, it must name its add/drop groups.
 	// It may stay in a slot that is wider than the request needs, and must leave one that is too narrow.
 	Current rwa.Path
 	// MakeBeforeBreak requires a new path to be lit before Current is taken down.

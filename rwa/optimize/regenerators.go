@@ -147,7 +147,7 @@ func (e *exact) poolsSuffice(path rwa.Path) bool {
 // a doubt, it closes each of the choice's sites in turn and tries the route again.
 func (e *exact) trySites(depth int, s score, next choice, state *rwa.State, req *rwa.Request) {
 	doubts := e.doubts
-	e.try(depth, s, next)
+	e.tryGroups(depth, s, next, req)
 	for _, hop := range next.path {
 		if !hop.Regenerated || e.doubts == doubts || !e.promising(e.plus(s, next.price), e.rest[depth+1]) || !e.spend(routeCost*len(next.path)) {
 			continue

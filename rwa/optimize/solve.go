@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
 )
 
 const (
@@ -296,6 +297,7 @@ func (in *instance) results(ctx context.Context, paths []rwa.Path, reason rwa.Re
 		if d.Request.Mode == rwa.ModeRoute {
 			for k := range r.Path {
 				r.Path[k].Channel, r.Path[k].ReverseChannel = rwa.NoChannel, rwa.NoChannel
+				r.Path[k].FromGroup, r.Path[k].ToGroup = topology.NoGroup, topology.NoGroup
 			}
 		}
 	}

@@ -25,6 +25,8 @@ type dice struct {
 	slots bool
 	// With noise, which needs slots, every network has modes, figures for its links and some regenerators.
 	noise bool
+	// With groups most nodes have add/drop groups, and the topology may have things down.
+	groups bool
 }
 
 func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
@@ -59,6 +61,9 @@ func (d dice) network(t testing.TB, nodes, links, channels int) *rwa.State {
 	if d.noise {
 		d.addNoise(&spec)
 	}
+	if d.groups {
+		d.addGroups(&spec)
+	}
 	topo, err := topology.New(spec)
 	if err != nil {
 		t.Fatal(err)
@@ -91,6 +96,9 @@ func (d dice) problem(t testing.TB, state *rwa.State, demands int) *Problem {
 		ends := d.Perm(len(topo.Nodes()))
 		demand := Demand{Request: rwa.Request{From: topology.NodeID(ends[0]), To: topology.NodeID(ends[1])}, Priority: d.IntN(2), MakeBeforeBreak: !d.oneIn(3)}
 		d.size(topo, &demand.Request)
+		if d.groups {
+			d.holdEnds(topo, &demand.Request)
+		}
 		if d.oneIn(3) {
 			demand.Request.Bidirectional, demand.Request.Policy = rwa.Bidirectional(d.IntN(4)), rwa.Random
 		}

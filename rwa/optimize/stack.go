@@ -34,7 +34,7 @@ type stacking struct {
 type stretch struct {
 	demand, width int
 	starts        wavelength.Set
-	fibres        []topology.LinkID
+	fibres        []topology.LinkID // and the sides of add/drop groups
 }
 
 // A joint is where a signal may go from one stretch to the next, by some converters.
@@ -130,10 +130,10 @@ func (k *stacking) divide(c *choice, signal int) []int {
 		s := &k.stretches[at[i]]
 		s.starts = s.starts.Intersect(starts)
 		if signal == 0 {
-			s.fibres = append(s.fibres, link.ID)
+			s.fibres = append(append(s.fibres, link.ID), k.sidesUnder(&hop, 0)...)
 		}
 		if signal == 1 || bothWays {
-			s.fibres = append(s.fibres, link.Reverse)
+			s.fibres = append(append(s.fibres, link.Reverse), k.sidesUnder(&hop, 1)...)
 		}
 	}
 	return at

@@ -36,7 +36,7 @@ func (p *Problem) validate() error {
 			field = "algorithm"
 		case r.Objective != rwa.MinCost:
 			field = "objective"
-		case len(r.AssumeFree.Slots)+len(r.AssumeFree.Converters)+len(r.AssumeFree.Regenerators) > 0:
+		case len(r.AssumeFree.Slots)+len(r.AssumeFree.Converters)+len(r.AssumeFree.Regenerators)+len(r.AssumeFree.Groups) > 0:
 			field = "assume_free"
 		case d.Priority < 0 || d.Priority > MaxPriority:
 			return invalid(fmt.Sprintf("demands[%d].priority", i), "%d is outside 0 to %d", d.Priority, MaxPriority)

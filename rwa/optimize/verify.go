@@ -61,13 +61,17 @@ func (v *verifier) current() error {
 		path := v.p.Demands[i].Current
 		for _, hop := range path {
 			if !v.exists(hop) {
-				return fmt.Errorf("demand %d: its current path has a link or channel that does not exist", i)
+				return fmt.Errorf("demand %d: its current path has a link, channel or add/drop group that does not exist", i)
 			}
 		}
 		usage := path.Usage(v.topo)
 		for _, slot := range usage.Slots {
 			v.others.SetOccupied(slot.Link, slot.Channel, false)
 			v.before.SetOccupied(slot.Link, slot.Channel, true)
+		}
+		for _, slot := range usage.Groups {
+			v.others.SetGroupOccupied(slot, false)
+			v.before.SetGroupOccupied(slot, true)
 		}
 		for _, node := range usage.Converters {
 			if inUse := v.others.ConvertersInUse(node); inUse > 0 {
@@ -87,9 +91,12 @@ func (v *verifier) current() error {
 	return nil
 }
 
-// exists reports whether the network has the fibres and channels that a hop names.
+// exists reports whether the network has the fibres, channels and add/drop groups that a hop names.
 func (v *verifier) exists(hop rwa.Hop) bool {
 	if hop.Link < 0 || int(hop.Link) >= len(v.topo.Links()) {
+		return false
+	}
+	if min(hop.FromGroup, hop.ToGroup) < topology.NoGroup || int(max(hop.FromGroup, hop.ToGroup)) > len(v.topo.Groups()) {
 		return false
 	}
 	onGrid := min(hop.Channel, hop.ReverseChannel) >= rwa.NoChannel && max(hop.Channel, hop.ReverseChannel) <= v.topo.Grid().Channels()-hop.Width()
