@@ -98,7 +98,7 @@ func Settings() []Setting {
 		conversions = []string{string(simulate.AsBuilt), string(simulate.NoConversion), string(simulate.FullConversion)}
 		holdings    = []string{string(simulate.Exponential), string(simulate.Fixed), string(simulate.Lognormal), string(simulate.Pareto)}
 		breakdowns  = []string{string(ByCause), string(ByHops), string(ByPair), string(ByLink), string(ByPool)}
-		metrics     = []string{"te", "igp", "hops", "km"}
+		metrics     = []string{"te", "igp", "hops", "km", "latency"}
 		directions  = []string{"no", "same", "different", "any"}
 		kinds       = []string{"link", "node", "srlg"}
 	)
@@ -125,7 +125,7 @@ func Settings() []Setting {
 			}},
 		{Name: "k", Usage: fmt.Sprintf("try the `N,..` shortest routes, where the algorithm is not exact (default %d)", rwa.DefaultK), List: true,
 			set: func(p *Parameters, s string) error { return add(&p.K, s, whole(1, rwa.MaxK)) }},
-		{Name: "metric", Usage: "the `METRIC` that cost adds up: te (default), igp, hops or km", Choices: metrics,
+		{Name: "metric", Usage: "the `METRIC` that cost adds up: te (default), igp, hops, km or latency", Choices: metrics,
 			set: func(p *Parameters, s string) error { return put(&p.Metric, s, choice[string]("metric", metrics)) }},
 		{Name: "bidirectional", Usage: "add a way back, on a `CHANNEL` that is: same, different or any", Choices: directions,
 			set: func(p *Parameters, s string) error {

@@ -47,6 +47,19 @@ func (p *plan) digest() string {
 			describe(h, link.GSNRdB, link.GSNRdBReverse, link.Line, link.LineReverse)
 		}
 	}
+	for i, node := range spec.Nodes {
+		if node.Down || len(node.AddDrop) > 0 {
+			describe(h, "node", i, node.Down, node.AddDrop)
+		}
+	}
+	for _, link := range t.Links() {
+		if link.Down {
+			add("down", link.ID)
+		}
+		if p.Metric == rwa.MetricLatency {
+			add("latency", link.LatencyUS)
+		}
+	}
 	return hex.EncodeToString(h.Sum(nil)[:16])
 }
 

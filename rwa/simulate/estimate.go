@@ -34,7 +34,7 @@ const (
 //
 // The error wraps [ErrNoModel] for what they leave out: traces, incremental
 // loading, protection, the flexible grid, sizes of requests, transceiver modes,
-// parallel fibres, limited converters and limited tuning;
+// add/drop groups, parallel fibres, limited converters and limited tuning;
 // and, with continuity, links that differ in their channels and bidirectional
 // requests that need not use the same channel both ways.
 func FixedPoint(ctx context.Context, s *Study, p Point) (float64, error) {
@@ -48,6 +48,8 @@ func FixedPoint(ctx context.Context, s *Study, p Point) (float64, error) {
 		return 0, fmt.Errorf("%w: the models have no protected requests", ErrNoModel)
 	case s.Topology.Grid().Flexible():
 		return 0, fmt.Errorf("%w: the models have no flexible grid, whose free slices must lie side by side", ErrNoModel)
+	case len(s.Topology.Groups()) > 0:
+		return 0, fmt.Errorf("%w: the models have no add/drop groups", ErrNoModel)
 	case len(s.Traffic.Gbps)+len(s.Traffic.GHz) > 0 || s.namesMode():
 		return 0, fmt.Errorf("%w: the models have no sizes in gbps or ghz, and no transceiver modes", ErrNoModel)
 	case !(p.Load >= MinLoad && p.Load <= MaxLoad):
@@ -108,13 +110,14 @@ func (m *lossModel) classify() error {
 		return fmt.Errorf("the models have no bidirectional requests of the kind %q here", both)
 	}
 	joined := map[[2]topology.NodeID]bool{}
-	for _, link := range t.Links() {
+	up := slices.DeleteFunc(slices.Clone(t.Links()), func(link topology.Link) bool { return !m.state.LinkUp(link.ID) })
+	for _, link := range up {
 		ends, free := [2]topology.NodeID{link.From, link.To}, m.state.Free(link.ID)
 		switch {
 		case joined[ends]:
 			return fmt.Errorf("%q and %q are joined by parallel fibres", nodes[link.From].Name, nodes[link.To].Name)
-		case !m.converts && !free.Equal(m.state.Free(0)):
-			return fmt.Errorf("links %q and %q have different channels free", t.Link(0).Name, link.Name)
+		case !m.converts && !free.Equal(m.state.Free(up[0].ID)):
+			return fmt.Errorf("links %q and %q have different channels free", up[0].Name, link.Name)
 		case both != rwa.OneWay && link.Reverse != topology.NoLink && !free.Equal(m.state.Free(link.Reverse)):
 			return fmt.Errorf("the two fibres of link %q have different channels free", link.Name)
 		}

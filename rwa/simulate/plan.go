@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -170,6 +171,11 @@ func (s *Study) Network(p Point) (*topology.Topology, error) {
 		if tuning := spec.Nodes[i].Tuning; tuning != nil {
 			spec.Nodes[i].Tuning = new(tuning.Intersect(kept))
 		}
+		groups := slices.Clone(spec.Nodes[i].AddDrop)
+		for g := range groups {
+			groups[g].Occupied = groups[g].Occupied.Intersect(kept)
+		}
+		spec.Nodes[i].AddDrop = groups
 		switch p.Conversion {
 		case NoConversion:
 			spec.Nodes[i].Converters = nil
