@@ -24,6 +24,7 @@ const (
 	CodeUnsupportedClass        ErrorCode = 4<<8 | 1
 	CodeUnsupportedType         ErrorCode = 4<<8 | 2
 	CodeUnsupportedParameter    ErrorCode = 4<<8 | 4
+	CodeUnsupportedPerformance  ErrorCode = 4<<8 | 5
 	CodeUnsupportedBandwidth    ErrorCode = 4<<8 | 6
 	CodeUnsupportedEndpointType ErrorCode = 4<<8 | 7
 	CodeUnsupportedEndpointTLV  ErrorCode = 4<<8 | 8
@@ -127,7 +128,8 @@ var errorValueNames = map[ErrorCode]string{
 	CodeKeepWaitExpired: "no Keepalive in time", CodeUnsupportedVersion: "version",
 	CodeUnknownClass: "class", CodeUnknownType: "type",
 	CodeUnsupportedClass: "object class", CodeUnsupportedType: "object type", CodeUnsupportedParameter: "parameter",
-	CodeUnsupportedBandwidth: "generalized bandwidth", CodeUnsupportedEndpointType: "endpoint type",
+	CodeUnsupportedPerformance: "network performance constraint",
+	CodeUnsupportedBandwidth:   "generalized bandwidth", CodeUnsupportedEndpointType: "endpoint type",
 	CodeUnsupportedEndpointTLV: "endpoint TLV", CodeUnsupportedGranularity: "routing granularity",
 	CodePolicyMetric: "computed metric", CodePolicyStrictPath: "strict path", CodePolicyOF: "objective function",
 	CodePolicyOFDisclosure: "disclosing the objective function", CodePolicyGCO: "global concurrent optimization",

@@ -135,7 +135,7 @@ func (o *Bandwidth) appendBody(b []byte, _ *CodePoints) ([]byte, error) {
 // MetricType says what a METRIC object measures.
 type MetricType uint8
 
-// Metric types. Those from 4 on describe a set (RFC 5541 §5).
+// Metric types. Those from 4 to 7 describe a set (RFC 5541 §5).
 const (
 	MetricIGP            MetricType = 1
 	MetricTE             MetricType = 2
@@ -144,10 +144,11 @@ const (
 	MetricBusiestLink    MetricType = 5
 	MetricTotalIGP       MetricType = 6
 	MetricTotalTE        MetricType = 7
+	MetricPathDelay      MetricType = 12 // in microseconds (RFC 8233 §3.1.1)
 )
 
 var metricNames = map[MetricType]string{
-	1: "IGP", 2: "TE", 3: "hops", 4: "total bandwidth", 5: "load of the busiest link", 6: "total IGP", 7: "total TE",
+	1: "IGP", 2: "TE", 3: "hops", 4: "total bandwidth", 5: "load of the busiest link", 6: "total IGP", 7: "total TE", 12: "path delay",
 }
 
 // String returns the number and its meaning.

@@ -18,11 +18,12 @@ func addPCCRequestFlags(f *pflag.FlagSet, r *pcc.Request) {
 	f.BoolVar(&r.Desired, "desired", false, "let the PCE apply another function than --objective")
 	f.BoolVar(&r.SupplyOF, "supply-of", false, "ask which objective function was applied")
 	f.StringVar(&r.RWAObjective, "rwa-objective", "", "the WSON draft's objective: link-wavelengths, max-load or cost")
-	f.StringVar(&r.Metric, "metric", "", "the metric to minimize: te, igp or hops")
+	f.StringVar(&r.Metric, "metric", "", "the metric to minimize: te, igp, hops or latency")
 	f.StringSliceVar(&r.Computed, "computed", nil, "ask for the path's value by each `METRIC`")
 	f.Uint32("max-hops", 0, "the most links")
 	f.Uint32("max-te", 0, "the highest TE metric")
 	f.Uint32("max-igp", 0, "the highest IGP metric")
+	f.Uint32("max-latency-us", 0, "the longest delay, in microseconds")
 	f.Float64Var(&r.Gbps, "gbps", 0, "the bandwidth wanted, in Gb/s")
 	f.Func("ghz", "the `WIDTH` of the slot on a flexible grid, guard and all; it is rounded up to a multiple of 12.5", func(text string) error {
 		ghz, err := strconv.ParseFloat(text, 64)
@@ -45,8 +46,8 @@ func addPCCRequestFlags(f *pflag.FlagSet, r *pcc.Request) {
 // pccBounds returns the values of those --max flags that were given; 0 is a bound like any other.
 func pccBounds(f *pflag.FlagSet) map[string]uint32 {
 	bounds := map[string]uint32{}
-	for _, metric := range []string{"te", "igp", "hops"} {
-		if limit, err := f.GetUint32("max-" + metric); err == nil && f.Changed("max-"+metric) {
+	for metric, flag := range map[string]string{"te": "max-te", "igp": "max-igp", "hops": "max-hops", "latency": "max-latency-us"} {
+		if limit, err := f.GetUint32(flag); err == nil && f.Changed(flag) {
 			bounds[metric] = limit
 		}
 	}

@@ -19,7 +19,7 @@ var (
 	// required is the header of an object that the PCE may not ignore.
 	required = pcep.Header{Process: true}
 
-	metricTypes = map[string]pcep.MetricType{"te": pcep.MetricTE, "igp": pcep.MetricIGP, "hops": pcep.MetricHops}
+	metricTypes = map[string]pcep.MetricType{"te": pcep.MetricTE, "igp": pcep.MetricIGP, "hops": pcep.MetricHops, "latency": pcep.MetricPathDelay}
 	objectives  = map[string]pcep.OFCode{
 		"mcp": pcep.OFMinCost, "mlp": pcep.OFMinLoad, "mbp": pcep.OFMaxResidual,
 		"mbc": pcep.OFMinTotalBandwidth, "mll": pcep.OFMinBusiestLink, "mcc": pcep.OFMinTotalCost,
@@ -158,7 +158,7 @@ func (r *Request) metrics() (objects []pcep.Object, err error) {
 	for _, name := range r.Computed {
 		err = errors.Join(err, add("computed", name))
 	}
-	for _, metric := range []string{"te", "igp", "hops"} {
+	for _, metric := range []string{"te", "igp", "hops", "latency"} {
 		bound, given := r.Bounds[metric]
 		if !given {
 			continue

@@ -25,6 +25,8 @@ var rulings = map[string]ruling{
 	"Slices": {}, "GHz": {}, "Transceiver": {}, "TransceiverMode": {}, "CarrierGHz": {},
 	// An assigner is asked about one segment at a time, and must answer without a regenerator.
 	"Transparent": {},
+	// PCEP cannot name a group. An assigner is told the channels that these leave, and its answer is given one of them.
+	"FromGroups": {}, "ToGroups": {},
 
 	"AssumeFree": {waits: true, notInSets: true}, // readState makes it the demand's current path
 	"Objective":  {notInSets: true},              // readObjective settles one for all

@@ -6,12 +6,24 @@ import (
 
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
 )
 
-// metrics maps the metric types of RFC 5440 §7.8.
-var metrics = [...]rwa.Metric{pcep.MetricIGP: rwa.MetricIGP, pcep.MetricTE: rwa.MetricTE, pcep.MetricHops: rwa.MetricHops}
+// A metricKind is a type of METRIC object that describes one path.
+type metricKind struct {
+	wire   pcep.MetricType
+	metric rwa.Metric
+}
 
-// A metricChoice records a request's METRIC objects by type.
+// metrics lists those of RFC 5440 §7.8, and the delay of RFC 8233 §3.1.1.
+var metrics = [...]metricKind{
+	{wire: pcep.MetricIGP, metric: rwa.MetricIGP},
+	{wire: pcep.MetricTE, metric: rwa.MetricTE},
+	{wire: pcep.MetricHops, metric: rwa.MetricHops},
+	{wire: pcep.MetricPathDelay, metric: rwa.MetricLatency},
+}
+
+// A metricChoice records a request's METRIC objects by their places in metrics.
 type metricChoice struct {
 	bounded, unbounded, computed [len(metrics)]bool
 	chosen                       bool // one of them is to be minimized
@@ -20,12 +32,19 @@ type metricChoice struct {
 // readMetric minimizes the first metric that is not a bound. A later one can
 // only ask for its value.
 func (q *query) readMetric(o *pcep.Metric) pcep.ErrorCode {
-	if o.Type == 0 || int(o.Type) >= len(metrics) {
+	kind := slices.IndexFunc(metrics[:], func(k metricKind) bool { return k.wire == o.Type })
+	if kind < 0 {
 		return pcep.CodeUnsupportedParameter
 	}
 	c, limit := &q.metrics, float64(o.Value)
+	if o.Type == pcep.MetricPathDelay {
+		if slices.ContainsFunc(q.topology.Links(), func(link topology.Link) bool { return !link.HasLatency }) {
+			return pcep.CodeUnsupportedPerformance
+		}
+		limit = decimal(o.Value) // a delay need not be whole, and the wire may have rounded it down
+	}
 	switch {
-	case o.Bound && c.bounded[o.Type], !o.Bound && c.unbounded[o.Type]:
+	case o.Bound && c.bounded[kind], !o.Bound && c.unbounded[kind]:
 		q.ignore(o) // as RFC 5440 §7.8 demands
 		return 0
 	case o.Bound && math.IsNaN(limit):
@@ -33,18 +52,18 @@ func (q *query) readMetric(o *pcep.Metric) pcep.ErrorCode {
 	case o.Bound && limit < 0:
 		q.impossible = true
 	case o.Bound:
-		q.request.Bounds = append(q.request.Bounds, rwa.Bound{Metric: metrics[o.Type], Max: min(limit, math.MaxFloat32)})
+		q.request.Bounds = append(q.request.Bounds, rwa.Bound{Metric: metrics[kind].metric, Max: min(limit, math.MaxFloat32)})
 	case !c.chosen:
-		c.chosen, q.request.Metric = true, metrics[o.Type]
+		c.chosen, q.request.Metric = true, metrics[kind].metric
 	case !o.Computed:
 		return pcep.CodeUnsupportedParameter
 	}
 	if o.Bound {
-		c.bounded[o.Type] = true
+		c.bounded[kind] = true
 	} else {
-		c.unbounded[o.Type] = true
+		c.unbounded[kind] = true
 	}
-	c.computed[o.Type] = c.computed[o.Type] || o.Computed
+	c.computed[kind] = c.computed[kind] || o.Computed
 	return 0
 }
 

@@ -94,11 +94,11 @@ func (r *reply) addAttributes(q *query, result *rwa.Result) {
 		lspa.Header = pcep.Header{}
 		r.add(lspa)
 	}
-	for typ, wanted := range q.metrics.computed {
+	for kind, wanted := range q.metrics.computed {
 		if wanted {
-			total := result.Path.Total(q.topology, metrics[typ])
-			r.metrics[typ] = pcep.Metric{Type: pcep.MetricType(typ), Computed: true, Value: float32(total)}
-			r.add(&r.metrics[typ])
+			total := result.Path.Total(q.topology, metrics[kind].metric)
+			r.metrics[kind] = pcep.Metric{Type: metrics[kind].wire, Computed: true, Value: float32(total)}
+			r.add(&r.metrics[kind])
 		}
 	}
 }

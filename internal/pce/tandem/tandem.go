@@ -53,7 +53,7 @@ func (t *Assigners) Ask(ctx context.Context, q *Question, deadline time.Time) (r
 		if asked == maxRoutes {
 			return rwa.Result{Reason: rwa.SearchLimit}, nil
 		}
-		answer, err := t.assignSegments(ctx, q, route, deadline)
+		answer, err := t.assignInGroups(ctx, q, route, deadline)
 		if err == nil && answer.Found {
 			err = q.verify(&answer)
 		}
@@ -66,6 +66,39 @@ func (t *Assigners) Ask(ctx context.Context, q *Question, deadline time.Time) (r
 			routes.incomplete = true
 		}
 	}
+}
+
+// assignInGroups gives the assigner's answer its add/drop groups. PCEP cannot say that both directions
+// must be in one. If no group has both of its channels, it is asked again, about the route's own groups alone.
+func (t *Assigners) assignInGroups(ctx context.Context, q *Question, route rwa.Result, deadline time.Time) (rwa.Result, error) {
+	answer, err := t.assignSegments(ctx, q, route, deadline)
+	if err != nil || !answer.Found || rwa.ChooseGroups(q.State, &q.Request, answer.Path) {
+		return answer, err
+	}
+	held := q.Request
+	held.Mode, held.WantUsable, held.Include, held.Via = rwa.ModeAssign, true, nil, nil
+	for _, hop := range route.Path {
+		held.Via = append(held.Via, rwa.Link(hop.Link))
+	}
+	last := len(route.Path) - 1
+	from, to := route.Path[0].FromGroup, route.Path[last].ToGroup
+	held.FromGroups, held.ToGroups = only(from), only(to)
+	answer, err = q.Compute(ctx, &held)
+	if err == nil && answer.Found {
+		answer, err = t.assignSegments(ctx, q, answer, deadline)
+	}
+	if err != nil || !answer.Found {
+		return rwa.Result{Reason: rwa.SearchLimit}, err // other groups were not tried
+	}
+	answer.Path[0].FromGroup, answer.Path[last].ToGroup, answer.Unavoided = from, to, route.Unavoided
+	return answer, nil
+}
+
+func only(group topology.GroupID) []topology.GroupID {
+	if group == topology.NoGroup {
+		return nil
+	}
+	return []topology.GroupID{group}
 }
 
 // assignSegments asks for each stretch between regenerators as a lightpath of its own.
@@ -105,7 +138,10 @@ func (q *Question) verify(answer *rwa.Result) error {
 // PinnedTo returns a request that only this path meets, which must have no regenerators.
 func (q *Question) PinnedTo(path rwa.Path) *rwa.Request {
 	r := &q.Request
-	pinned := &rwa.Request{From: r.From, To: r.To, Mode: rwa.ModeAssign, Bidirectional: r.Bidirectional, AssumeFree: r.AssumeFree}
+	pinned := &rwa.Request{
+		From: r.From, To: r.To, FromGroups: r.FromGroups, ToGroups: r.ToGroups,
+		Mode: rwa.ModeAssign, Bidirectional: r.Bidirectional, AssumeFree: r.AssumeFree,
+	}
 	for _, hop := range path {
 		links := []topology.LinkID{hop.Link}
 		pinned.Slices = hop.Slices
