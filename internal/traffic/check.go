@@ -26,7 +26,7 @@ func Check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Or
 	faults := check(state, s, wanted, origins, false)
 	// Lightpaths may come in any order, so those between two nodes may suit their demands another way round.
 	t := state.Topology()
-	if sizesDiffer := t.Grid().Flexible() || len(t.Transceivers()) > 0; len(faults) > 0 && wanted != nil && sizesDiffer {
+	if mayDiffer := t.Grid().Flexible() || len(t.Transceivers())+len(t.Groups()) > 0; len(faults) > 0 && wanted != nil && mayDiffer {
 		if other := check(state, s, wanted, origins, true); len(other) < len(faults) {
 			return other
 		}
@@ -45,6 +45,7 @@ func check(state *rwa.State, s *Solution, wanted *optimize.Problem, origins []Or
 	} else {
 		c.match(*wanted, origins, bySize)
 	}
+	c.contention()
 	c.routes()
 	c.channels()
 	c.regenerators()
@@ -60,6 +61,7 @@ type checker struct {
 	s           *Solution
 	suggestions int // the names that may still be compared
 	aliases     map[string]topology.NodeID
+	groupNames  map[string]bool // and aliases, of add/drop groups
 
 	entries    []entry // for each lightpath
 	problem    optimize.Problem
@@ -183,12 +185,16 @@ func (c *checker) regenerators() {
 	}
 }
 
-func (c *checker) slotName(slot rwa.Slot) string {
-	link, unit := c.t.Link(slot.Link), "channel"
+func (c *checker) unit() string {
 	if c.t.Grid().Flexible() {
-		unit = "slice"
+		return "slice"
 	}
-	return fmt.Sprintf("%s %d of link %q (%s to %s)", unit, slot.Channel, link.Name, c.t.Node(link.From).Name, c.t.Node(link.To).Name)
+	return "channel"
+}
+
+func (c *checker) slotName(slot rwa.Slot) string {
+	link := c.t.Link(slot.Link)
+	return fmt.Sprintf("%s %d of link %q (%s to %s)", c.unit(), slot.Channel, link.Name, c.t.Node(link.From).Name, c.t.Node(link.To).Name)
 }
 
 // groups checks each protected pair, and each two disjoint demands, whose members are sound by themselves.

@@ -40,12 +40,13 @@ func (c *checker) resolve(i int) {
 		first, last := e.result.Path[0].Link, e.result.Path[len(p.Hops)-1].Link
 		if first != topology.NoLink && last != topology.NoLink {
 			from, to = cmp.Or(from, c.t.Node(c.t.Link(first).From).Name), cmp.Or(to, c.t.Node(c.t.Link(last).To).Name)
+			c.resolveGroups(i)
 		}
 	}
 	if from != "" && to != "" {
 		var fromErr, toErr error
-		e.request.From, fromErr = c.node(from)
-		e.request.To, toErr = c.node(to)
+		e.request.From, e.request.FromGroups, fromErr = c.end(from)
+		e.request.To, e.request.ToGroups, toErr = c.end(to)
 		e.hasEnds = fromErr == nil && toErr == nil
 		if !e.hasEnds {
 			c.faultf(i, 0, "%v", cmp.Or(fromErr, toErr))
@@ -100,7 +101,7 @@ func (c *checker) hop(h Hop, at string) (hop rwa.Hop, err error) {
 	if at == "" {
 		return hop, fmt.Errorf("it does not say from which node it crosses link %q", h.Link)
 	}
-	from, err := c.node(at)
+	from, _, err := c.end(at)
 	if err != nil {
 		return hop, err
 	}
@@ -164,7 +165,7 @@ func (c *checker) assume() {
 }
 
 // match gives each lightpath the first demand left that has its ends, and its id if it has one.
-// Both are taken as they are listed, or by size.
+// Both are taken as they are listed, or by size and add/drop groups.
 func (c *checker) match(wanted optimize.Problem, origins []Origin, bySize bool) {
 	type key struct {
 		from, to topology.NodeID
@@ -205,6 +206,9 @@ func (c *checker) match(wanted optimize.Problem, origins []Origin, bySize bool) 
 			c.faultf(i, 0, "no demand%s from %q to %q is left for it", withID(p.ID), c.t.Node(k.from).Name, c.t.Node(k.to).Name)
 		default:
 			d, stated := waiting[k][0], e.request.Metric
+			if bySize && len(c.t.Groups()) > 0 {
+				d = waiting[k][c.mostHeld(wanted.Demands, waiting[k], e.result.Path)]
+			}
 			c.served[d], e.request = i, wanted.Demands[d].Request
 			if p.Metric != "" {
 				e.request.Metric = stated

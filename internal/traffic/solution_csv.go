@@ -28,22 +28,29 @@ var solutionColumns = []textfile.Column{
 	{Name: "reverse_channel"},
 	{Name: "reverse_thz"},
 	{Name: "slices"},      // only on a flexible grid
-	{Name: "regenerated"}, // this and the rest only if some lightpath has a mode
+	{Name: "regenerated"}, // this and the next four only if some lightpath has a mode
 	{Name: "transceiver"},
 	{Name: "transceiver_mode"},
 	{Name: "carriers"},
 	{Name: "carrier_ghz"},
+	{Name: "from_group"}, // these two only if some lightpath has an add/drop group
+	{Name: "to_group"},
 }
 
 // CSV returns a row for each hop, and one for each lightpath that is not placed.
 func (s *Solution) CSV() []byte {
 	slicesColumn := slices.IndexFunc(solutionColumns, func(c textfile.Column) bool { return c.Name == "slices" })
 	hasModes := slices.ContainsFunc(s.Lightpaths, func(p Lightpath) bool { return p.TransceiverMode != "" })
+	hasGroups := slices.ContainsFunc(s.Lightpaths, func(p Lightpath) bool { return p.FromGroup != "" || p.ToGroup != "" })
+	groupsColumn := len(solutionColumns) - 2
 	var out []byte
 	add := func(cells ...string) {
 		cells = append(cells, make([]string, len(solutionColumns)-len(cells))...)
+		if !hasGroups {
+			cells = cells[:groupsColumn]
+		}
 		if !hasModes {
-			cells = cells[:slicesColumn+1]
+			cells = slices.Delete(cells, slicesColumn+1, groupsColumn)
 		}
 		if !s.Flexible {
 			cells = slices.Delete(cells, slicesColumn, slicesColumn+1)
@@ -67,7 +74,7 @@ func (s *Solution) CSV() []byte {
 			}
 			add(number, p.ID, p.Role, p.From, p.To, strconv.Itoa(j+1), h.Link, h.From, h.To,
 				channelCell(h.Channel), numberCell(h.THz), channelCell(h.ReverseChannel), numberCell(h.ReverseTHz), strconv.Itoa(int(h.Slices)),
-				regenerated, p.Transceiver, p.TransceiverMode, numberCell(float64(p.Carriers)), numberCell(p.CarrierGHz))
+				regenerated, p.Transceiver, p.TransceiverMode, numberCell(float64(p.Carriers)), numberCell(p.CarrierGHz), p.FromGroup, p.ToGroup)
 		}
 	}
 	return out
@@ -123,15 +130,18 @@ func (r *solutionReader) row(row textfile.Row) error {
 		r.lightpaths = append(r.lightpaths, Lightpath{ID: text("id"), Role: text("role"), From: text("source"), To: text("destination"), Line: row.Line})
 	}
 	p := &r.lightpaths[i]
-	for _, cell := range [][2]string{{"id", p.ID}, {"role", p.Role}, {"source", p.From}, {"destination", p.To}} {
+	p.FromGroup, p.ToGroup = cmp.Or(p.FromGroup, text("from_group")), cmp.Or(p.ToGroup, text("to_group"))
+	for _, cell := range [][2]string{{"id", p.ID}, {"role", p.Role}, {"source", p.From}, {"destination", p.To}, {"from_group", p.FromGroup}, {"to_group", p.ToGroup}} {
 		if here := text(cell[0]); here != "" && here != cell[1] {
 			r.mistakes.Add(row.Line, cell[0], fmt.Errorf("%.64q is not %.64q, as on line %d of the same lightpath", here, cell[1], p.Line))
 		}
 	}
 	signal := Signal{Transceiver: text("transceiver"), TransceiverMode: text("transceiver_mode"), Carriers: r.count(row, "carriers"), CarrierGHz: r.frequency(row, "carrier_ghz")}
+	isStated := !reflect.DeepEqual(signal, Signal{})
+	signal.FromGroup, signal.ToGroup = p.FromGroup, p.ToGroup
 	if !seen {
 		p.Signal = signal
-	} else if !reflect.DeepEqual(signal, Signal{}) && !reflect.DeepEqual(signal, p.Signal) {
+	} else if isStated && !reflect.DeepEqual(signal, p.Signal) {
 		r.mistakes.Add(row.Line, "", fmt.Errorf("the transceiver, its mode and its carriers are not as on line %d of the same lightpath", p.Line))
 	}
 	regenerated := cmp.Or(strings.ToLower(text("regenerated")), "no")

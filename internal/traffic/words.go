@@ -33,9 +33,9 @@ func ParseBidirectional(text string) (rwav1.Bidirectional, error) {
 	return choose[rwav1.Bidirectional](text, "no", "same", "different", "any")
 }
 
-// ParseMetric reads "te", "igp", "hops" or "km".
+// ParseMetric reads "te", "igp", "hops", "km" or "latency".
 func ParseMetric(text string) (rwav1.Metric, error) {
-	return choose[rwav1.Metric](text, "te", "igp", "hops", "km")
+	return choose[rwav1.Metric](text, "te", "igp", "hops", "km", "latency")
 }
 
 // ParseBackupChannel reads "any", "same" or "different".
