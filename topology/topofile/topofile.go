@@ -1,8 +1,9 @@
 // Package topofile reads networks from files and writes them back.
 //
 // It reads rwad's own YAML and JSON, the files of SNDlib, the Topology Zoo (GML
-// and GraphML), NetworkX, GNPy, Net2Plan and Flex Net Sim, edge lists and tables
-// of links, and tells them apart by their content. A file may be in UTF-8, UTF-16
+// and GraphML), NetworkX, GNPy, Net2Plan and Flex Net Sim, edge lists, tables
+// of links, and controllers' exports in OpenROADM, T-API and the IETF's models.
+// It tells them apart by their content. A file may be in UTF-8, UTF-16
 // or Windows-1252. An error lists every mistake in the file, one to a line, each
 // with its place. docs/topology.md describes the formats and the limits.
 package topofile
@@ -55,7 +56,7 @@ type File struct {
 	Topology *topology.Topology
 	// Format is "yaml", "json", "sndlib-native", "sndlib-xml", "gml", "graphml",
 	// "node-link", "gnpy-json", "net2plan", "flexnetsim", "gnpy-workbook", "workbook"
-	// (a sheet of links), "csv" or "edge-list". More may be added.
+	// (a sheet of links), "csv", "edge-list", "openroadm", "t-api" or "ietf". More may be added.
 	Format string
 	// Demands is the file's traffic matrix, if it has one, in the order of the file.
 	// A pair of nodes may be listed more than once.
@@ -73,7 +74,8 @@ type format struct {
 }
 
 const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GML, GraphML, ` +
-	`a file of SNDlib, GNPy, Net2Plan or Flex Net Sim, a table with the header "from,to", or lines of "from to km"`
+	`a file of SNDlib, GNPy, Net2Plan or Flex Net Sim, an export in OpenROADM, T-API or the IETF's models, ` +
+	`a table with the header "from,to", or lines of "from to km"`
 
 // formats is tried in order, and the first that matches reads the file. Each family is a
 // package under internal. A format in JSON goes above "json", and one in XML above "xml",
@@ -83,6 +85,9 @@ var formats = []format{
 	{name: "gnpy-json", matches: gnpy.Matches, read: gnpy.Read},
 	{name: "flexnetsim", matches: graphs.IsFlexNetSim, read: graphs.ReadFlexNetSim},
 	{name: "node-link", matches: graphs.IsNodeLink, read: graphs.ReadNodeLink},
+	{name: "openroadm", matches: isExportOf("openroadm"), read: readExport},
+	{name: "t-api", matches: isExportOf("t-api"), read: readExport},
+	{name: "ietf", matches: isExportOf("ietf"), read: readExport},
 	{name: "json", matches: (*document.Source).IsJSON, read: native.Read},
 	{name: "yaml", matches: (*document.Source).IsBrokenJSON, read: native.Read},
 	{name: "graphml", matches: graphs.IsGraphML, read: graphs.ReadGraphML},
@@ -169,6 +174,6 @@ func refuseXML(d *draft.Draft, src *document.Source) {
 	if src.NotXML != nil {
 		d.GiveUpOn(src.NotXML)
 	} else {
-		d.GiveUp(0, "this XML is not a topology in a known format: expected GraphML, or a network of SNDlib or Net2Plan")
+		d.GiveUp(0, "this XML is not a topology in a known format: expected GraphML, or a network of SNDlib, Net2Plan, OpenROADM, T-API or the IETF's models")
 	}
 }

@@ -4,11 +4,12 @@ import "strings"
 
 // A Source is a file's text, which is parsed as JSON or XML once for all formats.
 type Source struct {
-	Text    string
-	JSON    *Value   // nil unless the text is a JSON object
-	NotJSON *Mistake // why not, if it starts like one
-	XML     *Value
-	NotXML  *Mistake
+	Text     string
+	JSON     *Value   // nil unless the text is a JSON object
+	NotJSON  *Mistake // why not, if it starts like one
+	JSONList *Value   // nil unless the text is a JSON list of objects
+	XML      *Value
+	NotXML   *Mistake
 }
 
 // NewSource parses the text if it starts like JSON or XML.
@@ -17,6 +18,8 @@ func NewSource(text string) *Source {
 	if body := afterComments(text); strings.HasPrefix(body, "{") {
 		// Empty lines stand for the comments, so that mistakes keep their places.
 		src.JSON, src.NotJSON = parseJSON(strings.Repeat("\n", strings.Count(text[:len(text)-len(body)], "\n")) + body)
+	} else if rest, isList := strings.CutPrefix(body, "["); isList && strings.HasPrefix(strings.TrimSpace(rest), "{") {
+		src.JSONList, _ = parseJSON(text) // if it is not JSON, it may be YAML
 	} else if xmlStart.MatchString(src.Head()) {
 		src.XML, src.NotXML = parseXML(text)
 	}

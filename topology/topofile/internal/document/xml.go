@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	xmlStart    = regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|([\w.-]+:)?(graphml|network)[\s/>])`)
+	xmlStart    = regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|([\w.-]+:)?(graphml|networks?|rpc-reply|data|output|context|topology(-context)?)[\s/>])`)
 	xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
 )
 

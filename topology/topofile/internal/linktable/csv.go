@@ -46,7 +46,7 @@ var Columns = []textfile.Column{
 	{Name: "admin_groups", Synonyms: []string{"admin group"}},
 	{Name: "barred", Synonyms: []string{"barred channels"}},
 	{Name: "occupied", Synonyms: []string{"occupied channels"}},
-	{Name: "occupied_reverse"}, {Name: "gsnr_db"}, {Name: "gsnr_db_reverse"},
+	{Name: "occupied_reverse"}, {Name: "gsnr_db"}, {Name: "gsnr_db_reverse"}, {Name: "latency_us"}, {Name: "down"},
 	{Name: "id", Synonyms: []string{"link id"}},
 	{Name: "metres", Synonyms: []string{"meters", "length m", "distance m"}},
 	{Name: "miles", Synonyms: []string{"length mi", "distance mi", "length miles", "distance miles"}},
@@ -196,7 +196,7 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 		switch {
 		case v.Text == "" || key == "km" || key == "km_reverse" || strings.HasPrefix(key, "gsnr_db"):
 			continue
-		case key == "one_way" && (v.Text == "0" || v.Text == "1"):
+		case (key == "one_way" || key == "down") && (v.Text == "0" || v.Text == "1"):
 			v.Text = map[string]string{"0": "no", "1": "yes"}[v.Text]
 		case key == "srlgs" || key == "barred" || key == "occupied" || key == "occupied_reverse":
 			v.Kind = document.List
@@ -204,7 +204,7 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
 				v.Items = append(v.Items, cell(item))
 			}
-		case strings.HasSuffix(key, "_metric"):
+		case strings.HasSuffix(key, "_metric") || key == "latency_us":
 			if n, err := table.Number(row, key); err == nil && !strings.HasSuffix(v.Text, ".000") {
 				v.Text = document.NumberText(n)
 			}
