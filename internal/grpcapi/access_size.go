@@ -1,6 +1,8 @@
 package grpcapi
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -9,6 +11,8 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	grpcgzip "google.golang.org/grpc/encoding/gzip" // with it, gRPC answers a compressed request in kind
+	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/mem"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
@@ -16,19 +20,25 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 )
 
-// maxUploadBytes replaces MaxRequestBytes for a message that carries a topology or a plan.
-const maxUploadBytes = 64 << 20
+const (
+	// maxUploadBytes replaces MaxRequestBytes for a message that carries a topology or a plan.
+	maxUploadBytes = 64 << 20
+	// maxInflatedProbeBytes is for a compressed health check. Anyone may send one, at any
+	// rate, so a few bytes must not cost the server much.
+	maxInflatedProbeBytes = 4 << 10
+)
 
 // A messageSource is the part of a call's transport stream that gives its bytes.
 //
 // gRPC has one limit of size for all methods, and buffers a whole message before a
 // codec or an interceptor sees it. So requests are read from the transport here,
 // where a method's own limit can be applied to the length that precedes the
-// message. grpc-go does not promise these two methods; should they go, every
+// message. grpc-go does not promise these methods; should they go, every
 // call fails, and so does every test of this package.
 type messageSource interface {
 	ReadMessageHeader(header []byte) error
 	Read(n int) (mem.BufferSlice, error)
+	RecvCompress() string
 }
 
 // readRequest reads the next message of a call. It refuses one that is too long
@@ -45,8 +55,9 @@ func readRequest(ctx context.Context, message proto.Message) error {
 	} else if err != nil {
 		return cutShort(err)
 	}
-	if header[0] != 0 {
-		return status.Error(codes.Unimplemented, "the request is compressed, which rwad does not support")
+	compressed := header[0] != 0
+	if compressed && source.RecvCompress() != grpcgzip.Name {
+		return status.Error(codes.InvalidArgument, "the request is compressed, but its grpc-encoding is not gzip")
 	}
 	size, limit := binary.BigEndian.Uint32(header[1:]), sizeLimit(message)
 	if size > limit {
@@ -59,10 +70,17 @@ func readRequest(ctx context.Context, message proto.Message) error {
 	whole := pieces.MaterializeToBuffer(mem.DefaultBufferPool())
 	pieces.Free()
 	defer whole.Free()
-	if err := checkEntries(whole.ReadOnlyData(), message); err != nil {
+	data := whole.ReadOnlyData()
+	if compressed {
+		data, err = inflate(data, inflatedLimit(message))
+		if err != nil {
+			return err
+		}
+	}
+	if err := checkEntries(data, message); err != nil {
 		return statusOf(err).Err()
 	}
-	if err := proto.Unmarshal(whole.ReadOnlyData(), message); err != nil {
+	if err := proto.Unmarshal(data, message); err != nil {
 		return status.Errorf(codes.InvalidArgument, "the request cannot be decoded: %v", err)
 	}
 	return nil
@@ -74,6 +92,30 @@ func sizeLimit(message proto.Message) uint32 {
 		return maxUploadBytes
 	}
 	return MaxRequestBytes
+}
+
+func inflatedLimit(message proto.Message) uint32 {
+	switch message.(type) {
+	case *grpc_health_v1.HealthCheckRequest, *grpc_health_v1.HealthListRequest:
+		return maxInflatedProbeBytes
+	}
+	return sizeLimit(message)
+}
+
+// inflate decompresses a message, and gives up at the first byte past the limit.
+func inflate(packed []byte, limit uint32) ([]byte, error) {
+	var data []byte
+	reader, err := gzip.NewReader(bytes.NewReader(packed))
+	if err == nil {
+		data, err = io.ReadAll(io.LimitReader(reader, int64(limit)+1))
+	}
+	if err != nil {
+		return nil, status.Errorf(codes.InvalidArgument, "the request cannot be decompressed: %v", err)
+	}
+	if len(data) > int(limit) {
+		return nil, status.Errorf(codes.ResourceExhausted, "decompressed, the request has more than the limit of %d bytes", limit)
+	}
+	return data, nil
 }
 
 // cutShort is the status of a call whose request did not arrive whole.
