@@ -3,11 +3,13 @@ BUF        := github.com/bufbuild/buf/cmd/buf@v1.72.0
 LINT       := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
 GEN_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.11
 GEN_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.0
+GEN_HTTP   := github.com/grpc-ecosystem/grpc-gateway/v2/protoc-gen-grpc-gateway@v2.34.0
+GEN_SPEC   := github.com/grpc-ecosystem/grpc-gateway/v2/protoc-gen-openapiv2@v2.34.0
 APIDIFF    := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 INSTALL    := GOBIN=$(CURDIR)/bin go install
 FUZZTIME   ?= 10s
 PLATFORMS  ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
-CONCURRENT := ./internal/ted/... ./internal/store/... ./internal/pce/... ./pcep/... ./internal/grpcapi/... ./internal/server/...
+CONCURRENT := ./internal/ted/... ./internal/store/... ./internal/pce/... ./pcep/... ./internal/grpcapi/... ./internal/httpapi/... ./internal/server/...
 VERSION    ?= $(shell git describe --tags --match 'v[0-9]*' --always --dirty)
 
 .PHONY: build test race lint generate bench fuzz soak compat dist
@@ -29,7 +31,7 @@ lint: bin/golangci-lint bin/buf
 	bin/golangci-lint run
 	bin/buf lint
 
-generate: bin/buf bin/protoc-gen-go bin/protoc-gen-go-grpc
+generate: bin/buf bin/protoc-gen-go bin/protoc-gen-go-grpc bin/protoc-gen-grpc-gateway bin/protoc-gen-openapiv2
 	bin/buf generate
 
 bench:
@@ -63,3 +65,7 @@ bin/protoc-gen-go:
 	$(INSTALL) $(GEN_GO)
 bin/protoc-gen-go-grpc:
 	$(INSTALL) $(GEN_GRPC)
+bin/protoc-gen-grpc-gateway:
+	$(INSTALL) $(GEN_HTTP)
+bin/protoc-gen-openapiv2:
+	$(INSTALL) $(GEN_SPEC)

@@ -15,6 +15,7 @@ import (
 
 type serveFlags struct {
 	config, data, etcd   string
+	httpAPI              string
 	force, allowInsecure bool
 	check, allowAnyone   bool
 	network              topologyFlags
@@ -30,7 +31,7 @@ func newServeCommand() *cobra.Command {
 		Long: `Answer requests over gRPC and PCEP, on one network, until SIGTERM or Ctrl-C.
 Lightpaths are kept in a data directory, or in etcd for replicas to share.
 SIGHUP reads the topology, the certificates and the tokens again.
-The HTTP address has /metrics, and the probes /livez, /healthz and /readyz.
+The HTTP address has the API as JSON under /v1/, /metrics, and the probes /livez, /healthz and /readyz.
 Flags override the configuration file.`,
 		Example:           "  rwad serve --topology nsfnet\n  rwad serve --config rwad.yaml --check",
 		Args:              wantArgs(),
@@ -47,6 +48,7 @@ Flags override the configuration file.`,
 	cmd.Flags().StringVar(&f.listen.GRPC, "grpc", f.listen.GRPC, "listen for gRPC on `HOST:PORT`")
 	cmd.Flags().StringVar(&f.listen.PCEP, "pcep", f.listen.PCEP, "listen for PCEP on `HOST:PORT`")
 	cmd.Flags().StringVar(&f.listen.HTTP, "http", f.listen.HTTP, "listen for HTTP on `HOST:PORT`")
+	cmd.Flags().StringVar(&f.httpAPI, "http-api", "", "the `MODE` of the API over HTTP: off, read-only or read-write (default read-only; off beyond loopback without credentials)")
 	cmd.Flags().BoolVar(&f.allowInsecure, "allow-insecure", false, "listen for gRPC and HTTP beyond loopback without TLS and authentication")
 	cmd.Flags().BoolVar(&f.allowAnyone, "pcep-allow-anyone", false, "listen for PCEP beyond loopback with neither TLS nor a peer list")
 	f.logging.register(cmd)
@@ -95,9 +97,9 @@ func (f *serveFlags) overrides(cmd *cobra.Command) (server.Flags, error) {
 	o := server.Flags{
 		Topology: f.network.name, Wavelengths: f.network.wavelengths, Slices: f.network.slices,
 		CentreGHz: f.network.centreGHz, Equipment: f.network.equipment, Regenerators: f.network.regenerators,
-		Data: f.data, Force: f.force,
+		Data: f.data, Force: f.force, HTTPAPI: f.httpAPI,
 	}
-	for _, name := range []string{"config", "topology", "data", "etcd", "grpc", "pcep", "http"} {
+	for _, name := range []string{"config", "topology", "data", "etcd", "grpc", "pcep", "http", "http-api"} {
 		if given(name) && cmd.Flag(name).Value.String() == "" {
 			return o, fmt.Errorf("--%s is empty", name)
 		}
@@ -134,6 +136,7 @@ func printCheck(cmd *cobra.Command, file *server.File) error {
 	r.row("grpc", c.Listen.GRPC)
 	r.row("pcep", fmt.Sprintf("%s, %s, %s", c.Listen.PCEP, counted(len(c.PCEP.Policy.Groups), "group"), counted(len(c.PCEP.Policy.Peers), "peer")))
 	r.row("http", c.Listen.HTTP)
+	r.row("http api", string(c.APIMode()))
 	return r.writeTo(cmd.OutOrStdout())
 }
 

@@ -74,6 +74,9 @@ func (p *Policy) mutual() bool { return p.TLS != nil && p.TLS.ClientCAs != nil }
 // Secure reports whether connections are encrypted and clients must prove who they are.
 func (p *Policy) Secure() bool { return p.mutual() || p.TLS != nil && len(p.Tokens) > 0 }
 
+// AsksForCredentials reports whether clients must prove who they are, be it in the clear.
+func (p *Policy) AsksForCredentials() bool { return p.mutual() || len(p.Tokens) > 0 }
+
 // A Guard applies a policy. It is safe for concurrent use.
 type Guard struct {
 	term    atomic.Pointer[term]

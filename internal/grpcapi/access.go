@@ -58,17 +58,23 @@ func ruleFor(fullMethod string) methodRule {
 	return methodRule{label: "unknown", need: access.ReadWrite}
 }
 
-// admit sees a call's headers, so one that it refuses has no message read. A
-// stream also ends with running, which wakes a handler that waits to send or receive.
-func (s *Server) admit(running, ctx context.Context, info *tap.Info) (context.Context, error) {
+// admitHeaders sees a gRPC call's headers, so one that it refuses has no message read.
+func (s *Server) admitHeaders(running, ctx context.Context, info *tap.Info) (context.Context, error) {
 	rule := ruleFor(info.FullMethodName)
-	shown := credentialsOf(ctx, info)
+	ctx, err := s.admit(running, ctx, overGRPC, rule, credentialsOf(ctx, info))
+	if err != nil {
+		s.metrics.Request("grpc", rule.label, status.Code(err).String())
+	}
+	return ctx, err
+}
+
+// admit checks a caller's credentials, role and rate, and returns the context of its call.
+// A stream also ends with running, which wakes a handler that waits to send or receive.
+func (s *Server) admit(running, ctx context.Context, over transport, rule methodRule, shown access.Credentials) (context.Context, error) {
 	client, err := s.guard.Admit(shown, rule.need)
 	if err != nil {
-		refusal := refusalOf(err)
-		s.metrics.Request("grpc", rule.label, refusal.Code().String())
-		s.log.WithError(err).WithField("method", rule.label).WithField("client", client.String()).Debug("gRPC call refused")
-		return ctx, refusal.Err()
+		s.log.WithError(err).WithField("method", rule.label).WithField("client", client.String()).Debugf("%s call refused", over)
+		return ctx, refusalOf(err).Err()
 	}
 	if rule.stream {
 		ctx = streamContext(running, ctx, client)

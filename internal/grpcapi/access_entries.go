@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// maxEntries bounds the entries of all the lists in a request together.
-	maxEntries = 1 << 20
+	// MaxEntries bounds the entries of all the lists in a request together.
+	MaxEntries = 1 << 20
 	// minEntryBytes is the size of an empty entry: a tag and a length.
 	minEntryBytes = 2
 )
@@ -36,16 +36,16 @@ func checkEntries(data []byte, message proto.Message) error {
 	}
 	total := 0
 	err := countEntries(data, message.ProtoReflect().Descriptor(), &total)
-	if total > maxEntries {
-		return fmt.Errorf("%w: the lists of a request may have %d entries in all", ted.ErrLimit, maxEntries)
+	if total > MaxEntries {
+		return fmt.Errorf("%w: the lists of a request may have %d entries in all", ted.ErrLimit, MaxEntries)
 	}
 	return err
 }
 
-// countEntries adds a message's entries to a total, and stops once that is over maxEntries.
+// countEntries adds a message's entries to a total, and stops once that is over MaxEntries.
 func countEntries(data []byte, message protoreflect.MessageDescriptor, total *int) error {
 	lengths := map[protowire.Number]int{}
-	for len(data) > 0 && *total <= maxEntries {
+	for len(data) > 0 && *total <= MaxEntries {
 		number, wireType, size := protowire.ConsumeField(data)
 		if size < 0 {
 			return nil

@@ -53,7 +53,7 @@ type Options struct {
 // A Server offers RWAService, OperatorService, the standard health service and reflection.
 type Server struct {
 	db      *ted.DB
-	pce     PCE
+	calls   *service
 	log     logrus.FieldLogger
 	guard   *access.Guard
 	metrics *counters.Metrics
@@ -61,7 +61,7 @@ type Server struct {
 
 // New returns a server that answers from db.
 func New(db *ted.DB, options Options) *Server {
-	s := &Server{db: db, pce: options.PCE, log: options.Log, guard: options.Guard, metrics: options.Metrics}
+	s := &Server{db: db, calls: newService(db, options.PCE, nil), log: options.Log, guard: options.Guard, metrics: options.Metrics}
 	if s.guard == nil {
 		s.guard = access.NewGuard(access.Policy{})
 	}
@@ -74,7 +74,9 @@ func New(db *ted.DB, options Options) *Server {
 // Serve answers on a listener until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	options := []grpc.ServerOption{
-		grpc.InTapHandle(func(call context.Context, info *tap.Info) (context.Context, error) { return s.admit(ctx, call, info) }),
+		grpc.InTapHandle(func(call context.Context, info *tap.Info) (context.Context, error) {
+			return s.admitHeaders(ctx, call, info)
+		}),
 		grpc.StreamInterceptor(s.interceptStream),
 		grpc.UnaryInterceptor(s.intercept),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: minPingInterval, PermitWithoutStream: true}),
@@ -90,7 +92,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		options = append(options, grpc.Creds(credentials.NewTLS(config)))
 	}
 	server := sizedServer{grpc.NewServer(options...)}
-	calls := newService(s.db, s.pce, ctx.Done())
+	calls := s.serviceUntil(ctx)
 	rwav1.RegisterRWAServiceServer(server, calls)
 	rwav1.RegisterOperatorServiceServer(server, calls)
 	checks := health.NewServer()
@@ -121,6 +123,14 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	return nil
 }
 
+// serviceUntil returns the service for a listener that stops with ctx. All listeners
+// share one controller, and so take their turns to search in the same queues.
+func (s *Server) serviceUntil(ctx context.Context) *service {
+	calls := *s.calls
+	calls.stopping = ctx.Done()
+	return &calls
+}
+
 func (s *Server) reportHealth(checks *health.Server) {
 	state := grpc_health_v1.HealthCheckResponse_SERVING
 	if s.db.Ready() != nil {
@@ -133,15 +143,20 @@ func (s *Server) reportHealth(checks *health.Server) {
 
 func (s *Server) intercept(ctx context.Context, in any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (out any, err error) {
 	start, method := time.Now(), ruleFor(info.FullMethod).label
-	err = s.call(method, func() error {
+	err = s.call(overGRPC, method, func() error {
 		out, err = handle(ctx, in)
 		return err
 	})
+	s.metrics.Request("grpc", method, status.Code(err).String())
 	s.metrics.Took("grpc", method, time.Since(start))
-	if answer, ok := out.(interface{ GetBlocked() *rwav1.Blocked }); ok && answer.GetBlocked() != nil {
-		s.metrics.Blocked(blockedReasons[answer.GetBlocked().GetReason()])
-	}
+	s.countBlocked("grpc", out)
 	return out, err
+}
+
+func (s *Server) countBlocked(protocol string, response any) {
+	if answer, ok := response.(interface{ GetBlocked() *rwav1.Blocked }); ok && answer.GetBlocked() != nil {
+		s.metrics.Blocked(protocol, blockedReasons[answer.GetBlocked().GetReason()])
+	}
 }
 
 var blockedReasons = map[rwav1.Reason]rwa.Reason{
@@ -152,15 +167,25 @@ var blockedReasons = map[rwav1.Reason]rwa.Reason{
 }
 
 func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	return s.call(ruleFor(info.FullMethod).label, func() error {
-		ctx := stream.Context()
+	method := ruleFor(info.FullMethod).label
+	err := s.callStream(stream.Context(), overGRPC, method, func() error {
+		return handle(server, sizedStream{ServerStream: stream, manyRequests: info.IsClientStream})
+	})
+	s.metrics.Request("grpc", method, status.Code(err).String())
+	return err
+}
+
+// callStream is call for a stream, which counts against its client's limit while it is
+// open. If the server ended the stream, the error says why.
+func (s *Server) callStream(ctx context.Context, over transport, method string, handle func() error) error {
+	return s.call(over, method, func() error {
 		client, _ := ctx.Value(admitted{}).(access.Client)
 		done, err := s.guard.OpenStream(client)
 		if err != nil {
 			return refusalOf(err).Err()
 		}
 		defer done()
-		err = handle(server, sizedStream{ServerStream: stream, manyRequests: info.IsClientStream})
+		err = handle()
 		switch cause := context.Cause(ctx); {
 		case err == nil:
 			return nil
@@ -173,14 +198,21 @@ func (s *Server) interceptStream(server any, stream grpc.ServerStream, info *grp
 	})
 }
 
-// call gives every error its code, counts the call, and keeps a panic to the call that met it.
-func (s *Server) call(method string, handle func() error) (err error) {
+// A transport is how a call came, as the log names it.
+type transport string
+
+const (
+	overGRPC transport = "gRPC"
+	overHTTP transport = "HTTP"
+)
+
+// call gives every error its code, logs it, and keeps a panic to the call that met it.
+func (s *Server) call(over transport, method string, handle func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.log.WithFields(logrus.Fields{"method": method, "panic": cause, "stack": string(debug.Stack())}).Error("gRPC call panicked")
+			s.log.WithFields(logrus.Fields{"method": method, "panic": cause, "stack": string(debug.Stack())}).Errorf("%s call panicked", over)
 			err = status.Error(codes.Internal, "internal error; the server's log has the details")
 		}
-		s.metrics.Request("grpc", method, status.Code(err).String())
 	}()
 	err = handle()
 	if err == nil {
@@ -189,9 +221,9 @@ func (s *Server) call(method string, handle func() error) (err error) {
 	failure := statusOf(err)
 	entry := s.log.WithFields(logrus.Fields{"method": method, "code": failure.Code().String(), "error": failure.Message()})
 	if failure.Code() == codes.Internal {
-		entry.Error("gRPC call failed")
+		entry.Errorf("%s call failed", over)
 	} else {
-		entry.Debug("gRPC call failed")
+		entry.Debugf("%s call failed", over)
 	}
 	return failure.Err()
 }

@@ -51,9 +51,9 @@ func (m *Metrics) Took(protocol, method string, d time.Duration) {
 	m.durations.WithLabelValues(protocol, method).Observe(d.Seconds())
 }
 
-// Blocked counts a gRPC request that found no path.
-func (m *Metrics) Blocked(reason rwa.Reason) {
-	m.blocked.WithLabelValues("grpc", reason.String()).Inc()
+// Blocked counts a request over gRPC or HTTP that found no path.
+func (m *Metrics) Blocked(protocol string, reason rwa.Reason) {
+	m.blocked.WithLabelValues(protocol, reason.String()).Inc()
 }
 
 // Handler serves the counters, what read returns at each scrape, and the figures

@@ -32,7 +32,7 @@ func TestScrape(t *testing.T) {
 	m, got := New(), httptest.NewRecorder()
 	m.Request("grpc", "Compute", "OK")
 	m.Took("grpc", "Compute", time.Second)
-	m.Blocked(rwa.NoRoute)
+	m.Blocked("grpc", rwa.NoRoute)
 	m.Handler(func() Reading {
 		return Reading{State: state, Held: 2, StoreFailures: 3, PCEP: PCEP{
 			Clashes: 4, Requests: map[string]uint64{"path": 5}, Blocked: map[rwa.Reason]uint64{rwa.NoRoute: 6},

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/rwad/rwad/internal/httpapi"
 	"github.com/rwad/rwad/internal/refit"
 	"github.com/rwad/rwad/internal/strictyaml"
 	"github.com/rwad/rwad/internal/textfile"
@@ -33,6 +35,7 @@ type Flags struct {
 	Equipment     string
 	Regenerators  []string // each as [NODE=]N
 	Listen        Addresses
+	HTTPAPI       string
 	AllowAnyone   *bool // for PCEP
 	AllowInsecure *bool // for gRPC and HTTP
 	Data          string
@@ -126,10 +129,6 @@ func (l *loader) warnf(format string, args ...any) {
 func (l *loader) flag(name string) value { return l.Outside("--" + name) }
 
 func (l *loader) readRoot(root value) {
-	listen := &l.file.Config.Listen
-	listener := func(place *value, address *string) func(value) {
-		return func(v value) { v.Fields(fields{"listen": func(v value) { *place = v; readAddress(address)(v) }}) }
-	}
 	l.grpcListen, l.pcepListen, l.httpListen = l.flag("grpc"), l.flag("pcep"), l.flag("http")
 	root.Fields(fields{
 		"version":      func(v value) { v.Choice("1") },
@@ -140,14 +139,29 @@ func (l *loader) readRoot(root value) {
 		"equipment":    func(v value) { l.equipment = v.PathOr("generic") },
 		"regenerators": l.readRegenerators,
 		"log":          l.readLog,
-		"grpc":         listener(&l.grpcListen, &listen.GRPC),
-		"http":         listener(&l.httpListen, &listen.HTTP),
+		"grpc":         l.readGRPC,
+		"http":         l.readHTTP,
 		"access":       l.readAccess,
 		"pcep":         l.readPCEP,
 		"data":         func(v value) { l.file.Config.Store.Dir = v.Path() },
 		"etcd":         l.readEtcd,
 	}, "version")
 }
+
+func (l *loader) readGRPC(section value) {
+	section.Fields(fields{
+		"listen": func(v value) { l.grpcListen = v; readAddress(&l.file.Config.Listen.GRPC)(v) },
+	})
+}
+
+func (l *loader) readHTTP(section value) {
+	section.Fields(fields{
+		"listen": func(v value) { l.httpListen = v; readAddress(&l.file.Config.Listen.HTTP)(v) },
+		"api":    func(v value) { l.file.Config.HTTPAPI = httpapi.Mode(v.Choice(apiModes...)) },
+	})
+}
+
+var apiModes = []string{string(httpapi.Off), string(httpapi.ReadOnly), string(httpapi.ReadWrite)}
 
 // readRegenerators reads one [NODE=]N, or a list of them.
 func (l *loader) readRegenerators(v value) {
@@ -193,6 +207,11 @@ func (l *loader) applyFlags() {
 	address("grpc", &l.grpcListen, &c.Listen.GRPC, flags.Listen.GRPC)
 	address("pcep", &l.pcepListen, &c.Listen.PCEP, flags.Listen.PCEP)
 	address("http", &l.httpListen, &c.Listen.HTTP, flags.Listen.HTTP)
+	if slices.Contains(apiModes, flags.HTTPAPI) {
+		c.HTTPAPI = httpapi.Mode(flags.HTTPAPI)
+	} else if flags.HTTPAPI != "" {
+		l.flag("http-api").Failf("%q is not one of %s", flags.HTTPAPI, strings.Join(apiModes, ", "))
+	}
 	override(&c.Access.AllowInsecure, flags.AllowInsecure)
 	override(&c.PCEP.AllowAnyone, flags.AllowAnyone)
 	override(&l.file.LogLevel, flags.LogLevel)

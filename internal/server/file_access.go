@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rwad/rwad/internal/access"
+	"github.com/rwad/rwad/internal/httpapi"
 	"github.com/rwad/rwad/internal/strictyaml"
 )
 
@@ -83,6 +84,18 @@ func (a *Access) check(address string) error {
 			"(access.tls.ca_file); or do without by access.allow_insecure or --allow-insecure", address)
 	}
 	return nil
+}
+
+// APIMode returns what the HTTP listener serves of the API. A listener may have been opened
+// for its metrics alone, so by default it changes nothing, and shows strangers nothing more.
+func (c *Config) APIMode() httpapi.Mode {
+	switch {
+	case c.HTTPAPI != "":
+		return c.HTTPAPI
+	case beyondLoopback(c.Listen.HTTP) && !c.Access.AsksForCredentials():
+		return httpapi.Off
+	}
+	return httpapi.ReadOnly
 }
 
 func beyondLoopback(address string) bool {

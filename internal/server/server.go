@@ -17,6 +17,7 @@ import (
 
 	"github.com/rwad/rwad/internal/access"
 	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/httpapi"
 	"github.com/rwad/rwad/internal/metrics"
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/internal/web"
@@ -36,6 +37,7 @@ func DefaultAddresses() Addresses {
 type Config struct {
 	Topology *topology.Topology
 	Listen   Addresses
+	HTTPAPI  httpapi.Mode // if empty, see [Config.APIMode]
 	PCEP     PCEP
 	Access   Access
 	Store    Store
@@ -135,10 +137,12 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 	}
 	guard, counters, census := access.NewGuard(s.config.Access.Policy), metrics.New(), ted.NewCensus(db)
 	element := newPCE(db, &s.config.PCEP, log)
-	start("grpc", s.grpc, grpcapi.New(db, grpcapi.Options{Log: log, PCE: element, Guard: guard, Metrics: counters}).Serve)
+	calls := grpcapi.New(db, grpcapi.Options{Log: log, PCE: element, Guard: guard, Metrics: counters})
+	start("grpc", s.grpc, calls.Serve)
 	start("pcep", s.pcep, element.Serve)
 	start("http", s.http, web.New(web.Options{
 		Log: log, Guard: guard, Metrics: counters, Ready: db.Ready, DB: db, Sessions: element.Sessions,
+		API:     httpapi.New(calls.Relay(ctx), s.config.APIMode(), counters),
 		Read:    func() metrics.Reading { return s.reading(db, census, element.Server) },
 		Serving: func() bool { return ctx.Err() == nil }, // every listener is bound by now
 	}).Serve)
@@ -150,7 +154,7 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 	t, bound := db.Snapshot().Topology(), s.Addresses()
 	log.WithFields(logrus.Fields{
 		"topology": t.Name(), "nodes": len(t.Nodes()), "links": len(t.Links()), "channels": t.Grid().Channels(),
-		"grpc": bound.GRPC, "pcep": bound.PCEP, "http": bound.HTTP, "store": s.config.Store.String(),
+		"grpc": bound.GRPC, "pcep": bound.PCEP, "http": bound.HTTP, "http_api": string(s.config.APIMode()), "store": s.config.Store.String(),
 	}).Info("serving")
 	return group.Wait()
 }

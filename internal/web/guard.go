@@ -18,10 +18,7 @@ import (
 func (s *Server) guarded(route string, need access.Role, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(plain http.ResponseWriter, r *http.Request) {
 		start, w := time.Now(), &statusWriter{ResponseWriter: plain}
-		w.Header().Set("Cache-Control", "no-store")
-		w.Header().Set("Content-Security-Policy", contentPolicy)
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
+		restrictBrowsers(w.Header())
 		if s.admit(w, r, need) {
 			next.ServeHTTP(w, r)
 		}
@@ -30,10 +27,18 @@ func (s *Server) guarded(route string, need access.Role, next http.Handler) http
 	})
 }
 
+// restrictBrowsers keeps a reply out of caches, and out of the pages of other sites.
+func restrictBrowsers(header http.Header) {
+	header.Set("Cache-Control", "no-store")
+	header.Set("Content-Security-Policy", contentPolicy)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Cross-Origin-Resource-Policy", "same-origin")
+}
+
 // admit reports whether the request may go on, and answers it if not.
 func (s *Server) admit(w http.ResponseWriter, r *http.Request, need access.Role) bool {
-	if !s.options.Guard.HasTokens() && s.misdirected(r) {
-		http.Error(w, "without tokens, the Host must be localhost or an IP address", http.StatusForbidden)
+	if err := s.checkHost(r); err != nil {
+		http.Error(w, err.Error(), http.StatusForbidden)
 		return false
 	}
 	from, _ := netip.ParseAddrPort(r.RemoteAddr) // those without one share an allowance
@@ -52,6 +57,13 @@ func (s *Server) admit(w http.ResponseWriter, r *http.Request, need access.Role)
 	s.options.Log.WithError(err).WithField("client", client.String()).Debug("HTTP request refused")
 	http.Error(w, err.Error(), status)
 	return false
+}
+
+func (s *Server) checkHost(r *http.Request) error {
+	if !s.options.Guard.HasTokens() && s.misdirected(r) {
+		return errors.New("without tokens, the Host must be localhost or an IP address")
+	}
+	return nil
 }
 
 // misdirected reports whether a request came over loopback for a name that is not

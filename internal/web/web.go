@@ -1,4 +1,4 @@
-// Package web is rwad's HTTP endpoint: probes, metrics and the status page.
+// Package web is rwad's HTTP endpoint: probes, metrics, the status page, and the way in to the API.
 package web
 
 import (
@@ -16,6 +16,7 @@ import (
 
 	"github.com/rwad/rwad/internal/access"
 	"github.com/rwad/rwad/internal/grpcapi"
+	"github.com/rwad/rwad/internal/httpapi"
 	"github.com/rwad/rwad/internal/metrics"
 	"github.com/rwad/rwad/internal/ted"
 )
@@ -23,11 +24,13 @@ import (
 // stopGrace is how long requests in progress get to finish when the server stops.
 const stopGrace = 2 * time.Second
 
-// Options configure a [Server]. Every field is required.
+// Options configure a [Server]. Every field but API is required.
 type Options struct {
 	Log     logrus.FieldLogger
 	Guard   *access.Guard
 	Metrics *metrics.Metrics
+	// API answers under /v1/. Serve closes it.
+	API *httpapi.Handler
 	// DB is the network that the status page shows.
 	DB *ted.DB
 	// Sessions returns the PCEP sessions, in a slice that is the caller's.
@@ -54,7 +57,14 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if config := s.options.Guard.TLS(); config != nil {
 		listener = tls.NewListener(listener, config)
 	}
+	if s.options.API != nil {
+		defer s.options.API.Close() // the store closes once Serve has returned
+	}
+	// Requests outlive ctx by the grace, and no longer.
+	requests, endRequests := context.WithCancel(context.WithoutCancel(ctx))
+	defer endRequests()
 	server := &http.Server{
+		BaseContext:    func(net.Listener) context.Context { return requests },
 		Handler:        s.routes(),
 		ReadTimeout:    10 * time.Second,
 		WriteTimeout:   30 * time.Second,
@@ -100,7 +110,28 @@ func (s *Server) routes() http.Handler {
 	get("/ui/data/lightpaths", access.ReadOnly, dataRoute(s.page.lightpaths))
 	get("/ui/data/lightpath", access.ReadOnly, dataRoute(s.page.lightpath))
 	mux.Handle("POST /ui/data/try", s.guarded("/ui/data/try", access.ReadOnly, dataRoute(s.page.try)))
-	return mux
+	if s.options.API == nil {
+		return mux
+	}
+	get("/openapi.json", access.Anyone, http.HandlerFunc(s.options.API.ServeOpenAPI))
+	return s.withAPI(mux)
+}
+
+// withAPI sends the API's requests past the mux, which would redirect some of them. The
+// API checks credentials and rates itself, since those go by the RPC.
+func (s *Server) withAPI(mux http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasPrefix(r.URL.Path, httpapi.Prefix) {
+			mux.ServeHTTP(w, r)
+			return
+		}
+		restrictBrowsers(w.Header())
+		if err := s.checkHost(r); err != nil {
+			s.options.API.Forbid(w, err)
+			return
+		}
+		s.options.API.ServeHTTP(w, r)
+	})
 }
 
 // probe gives no cause for a failure, as anyone may ask.
