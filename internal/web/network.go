@@ -36,7 +36,16 @@ type node struct {
 	X    float32 `json:"x"`
 	Y    float32 `json:"y"`
 	// Regenerators is the size of its pool, or -1 for one that never runs out.
-	Regenerators int `json:"regenerators,omitempty"`
+	Regenerators int     `json:"regenerators,omitempty"`
+	Groups       []group `json:"groups,omitempty"`
+}
+
+// A group is an add/drop group.
+type group struct {
+	ID             topology.GroupID `json:"id"`
+	Name           string           `json:"name"`
+	Contentionless bool             `json:"contentionless,omitempty"`
+	Down           bool             `json:"down,omitempty"`
 }
 
 type link struct {
@@ -95,6 +104,10 @@ func networkOf(t *topology.Topology) network {
 		entry := node{Name: t.Nodes()[i].Name, X: float32(point.X), Y: float32(point.Y), Regenerators: t.Nodes()[i].Regenerators}
 		if entry.Regenerators >= topology.Unlimited {
 			entry.Regenerators = -1
+		}
+		for _, id := range t.Nodes()[i].Groups {
+			g := t.Group(id)
+			entry.Groups = append(entry.Groups, group{ID: id, Name: g.Name, Contentionless: g.Contentionless, Down: g.Down})
 		}
 		n.Nodes = append(n.Nodes, entry)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/testbeds"
+	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/wavelength"
 )
 
@@ -131,5 +132,22 @@ func TestTheSummaryCountsWhatACutHits(t *testing.T) {
 		if got := fetch[summary](t, s, "summary"); got.Down != want {
 			t.Errorf("%d lightpaths are down, want %d", got.Down, want)
 		}
+	}
+}
+
+func TestThePageHasOutagesAndAddDropGroupsOfTheTopology(t *testing.T) {
+	described, err := topology.New(topology.Spec{
+		Nodes: []topology.NodeSpec{{Name: "A", AddDrop: []topology.GroupSpec{{Name: "g"}, {Name: "h", Occupied: wavelength.Of(1, 2)}}}, {Name: "B"}, {Name: "C", Down: true}},
+		Links: []topology.LinkSpec{{From: "A", To: "B"}, {From: "A", To: "B", Down: true}},
+	})
+	must(t, err)
+	s := serverOf(described, access.Policy{})
+	now := fetch[spectrum](t, s, "spectrum")
+	if !slices.Equal(now.DownLinks, []topology.LinkID{2, 3}) || !slices.Equal(now.DownNodes, []topology.NodeID{2}) {
+		t.Errorf("links %v and nodes %v are down", now.DownLinks, now.DownNodes)
+	}
+	groups := fetch[network](t, s, "network").Nodes[0].Groups
+	if len(groups) != 2 || len(now.GroupUse) != 1 || now.GroupUse[groups[1].ID] != [2]int{2, 2} {
+		t.Errorf("the groups %+v have the use %v", groups, now.GroupUse)
 	}
 }

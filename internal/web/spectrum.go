@@ -22,11 +22,13 @@ type spectrum struct {
 	DownNodes []topology.NodeID `json:"downNodes,omitempty"`
 	// Regenerating counts the regenerators in use, at the nodes that have any.
 	Regenerating map[topology.NodeID]int `json:"regenerating,omitempty"`
+	// GroupUse counts the channels or slices that each add/drop group adds, and those that it drops, unless it is idle.
+	GroupUse map[topology.GroupID][2]int `json:"groupUse,omitempty"`
 }
 
 func (p *page) spectrum(r *http.Request) ([]byte, error) {
 	state := p.db.Snapshot()
-	out := spectrum{Regenerating: map[topology.NodeID]int{}}
+	out := spectrum{Regenerating: map[topology.NodeID]int{}, GroupUse: map[topology.GroupID][2]int{}}
 	if state.Topology().Grid().Flexible() {
 		done, err := p.takeTurn(r.Context())
 		if err != nil {
@@ -56,6 +58,11 @@ func (p *page) spectrum(r *http.Request) ([]byte, error) {
 		}
 		if inUse := state.RegeneratorsInUse(n.ID); inUse > 0 {
 			out.Regenerating[n.ID] = inUse
+		}
+	}
+	for _, g := range t.Groups() {
+		if added, dropped := state.GroupOccupied(g.ID); !added.Empty() || !dropped.Empty() {
+			out.GroupUse[g.ID] = [2]int{added.Len(), dropped.Len()}
 		}
 	}
 	return json.Marshal(out)

@@ -1,7 +1,8 @@
 // The network as the page knows it: a topology, and what is lit on it.
 
 /**
- * @typedef {{name: string, x: number, y: number, regenerators?: number}} Node whose pool is -1 if it is unlimited
+ * @typedef {{id: number, name: string, contentionless?: boolean, down?: boolean}} Group an add/drop group
+ * @typedef {{name: string, x: number, y: number, regenerators?: number, groups?: Group[]}} Node whose pool is -1 if it is unlimited
  * @typedef {{name: string, from: number, to: number, reverse: number, barred?: number[]}} Link
  * @typedef {{index: number, thz: number, slices?: number}} Channel on a flexible grid, a slot
  * @typedef {{link: string, fromNode: string, toNode: string, channel?: Channel, reverseChannel?: Channel, regenerated?: boolean}} Hop
@@ -35,14 +36,15 @@ export class Network {
   }
 
   /** @param {{occupied: string, edges?: string, marked?: string, downLinks?: number[], downNodes?: number[],
-   *   regenerating?: Record<number, number>}} spectrum */
-  light({ occupied, edges = "", marked = "", downLinks, downNodes, regenerating = {} }) {
+   *   regenerating?: Record<number, number>, groupUse?: Record<number, number[]>}} spectrum */
+  light({ occupied, edges = "", marked = "", downLinks, downNodes, regenerating = {}, groupUse = {} }) {
     [this.occupied, this.edges, this.marked] = [occupied, edges, marked].map(bytesOf);
     this.used = new Uint16Array(this.links.length);
     this.occupied.forEach((byte, i) => (this.used[Math.floor(i / this.stride)] += bitsIn[byte]));
     this.downLinks = new Set(downLinks);
     this.downNodes = new Set(downNodes);
     this.regenerating = regenerating;
+    this.groupUse = groupUse;
   }
 
   /** @param {Uint8Array} bits @param {number} link @param {number} channel */
@@ -102,9 +104,13 @@ export class Network {
 
   /** @param {number} node */
   describeNode(node) {
-    const { name, regenerators } = this.nodes[node];
+    const { name, regenerators, groups = [] } = this.nodes[node];
     const pool = regenerators ? `: ${this.regenerating[node] ?? 0} of ${regenerators < 0 ? "unlimited" : regenerators} regenerators in use` : "";
-    return `${name}${pool}${this.downNodes.has(node) ? ", down" : ""}`;
+    const uses = groups.map((group) => {
+      const [added, dropped] = this.groupUse[group.id] ?? [0, 0];
+      return `; ${group.name} ${group.down ? "is down" : group.contentionless ? "is contentionless" : `adds ${added} and drops ${dropped}`}`;
+    });
+    return `${name}${pool}${this.downNodes.has(node) ? ", down" : ""}${uses.join("")}`;
   }
 
   /** Leaves out the hops of a stranded lightpath that the topology lacks.

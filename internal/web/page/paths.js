@@ -31,6 +31,7 @@ export function describeLeg({ role, path }) {
   const parts = [
     [hops[0]?.fromNode, ...hops.map((hop) => hop.toNode)].join(" → "),
     there && `${hops[0].channel?.slices ? "slices" : "channel"} ${there}`, back && `back on ${back}`,
+    path.fromGroup && `from group ${path.fromGroup}`, path.toGroup && `to group ${path.toGroup}`,
     path.ghz && `${path.ghz}\u00a0GHz`,
     path.transceiverMode && `${path.transceiver} ${path.transceiverMode}, ${path.carriers} carrier${path.carriers > 1 ? "s" : ""}`,
     sites.length && `regenerated at ${sites.join(", ")}`, least && `margin ${least}`,
