@@ -3,11 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rwad/rwad/internal/connectivity"
+	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile"
 )
@@ -18,7 +20,7 @@ func newTopologyCheckCommand() *cobra.Command {
 		Use:   "check TOPOLOGY",
 		Short: "List a network's mistakes and weak points",
 		Long: `List the mistakes in a topology file or, if it has none, its warnings, the links that no mode
-can cross, the parts that are cut off, and the links and nodes whose loss would cut more off.
+can cross, what is down, the parts that are cut off, and the links and nodes whose loss would cut more off.
 
 Exit status: 0 usable, 1 findings with --strict, 2 mistakes or any other error.`,
 		Example: "  rwad topology check metro.yaml",
@@ -57,6 +59,7 @@ type checkup struct {
 	CutOffOneWay [][]string    `json:"cut_off_one_way,omitzero"`
 	Bridges      []bridgeEntry `json:"bridges,omitzero"`
 	CutNodes     []string      `json:"cut_nodes,omitzero"`
+	Down         []string      `json:"down,omitzero"` // such as "link A-B"
 }
 
 type bridgeEntry struct {
@@ -66,7 +69,7 @@ type bridgeEntry struct {
 }
 
 func newCheckup(file *topofile.File) checkup {
-	t := file.Topology
+	t, down := inService(file.Topology)
 	names := func(nodes []topology.NodeID) []string {
 		list := make([]string, len(nodes))
 		for i, v := range nodes {
@@ -76,8 +79,9 @@ func newCheckup(file *topofile.File) checkup {
 	}
 	found := connectivity.Analyse(t)
 	c := checkup{
-		Valid: true, Mistakes: []string{}, Format: file.Format, Nodes: new(len(t.Nodes())), Links: new(len(t.Links())),
-		Warnings: append(append([]string{}, file.Warnings...), reachWarnings(t)...), CutOff: [][]string{}, CutOffOneWay: [][]string{},
+		Valid: true, Mistakes: []string{}, Format: file.Format, Nodes: new(len(file.Topology.Nodes())), Links: new(len(file.Topology.Links())),
+		Warnings: append([]string{}, slices.Concat(file.Warnings, reachWarnings(file.Topology), groupWarnings(file.Topology))...),
+		CutOff:   [][]string{}, CutOffOneWay: [][]string{}, Down: down,
 		Bridges: []bridgeEntry{}, CutNodes: names(found.CutNodes),
 	}
 	partOf := make([]int, len(t.Nodes()))
@@ -103,9 +107,62 @@ func newCheckup(file *topofile.File) checkup {
 	return c
 }
 
+// inService returns the graph of the nodes and links that are up, and lists what is down.
+func inService(t *topology.Topology) (graph *topology.Topology, down []string) {
+	var spec topology.Spec
+	for _, node := range t.Nodes() {
+		if node.Down {
+			down = append(down, "node "+node.Name)
+		} else {
+			spec.Nodes = append(spec.Nodes, topology.NodeSpec{Name: node.Name})
+		}
+	}
+	for _, link := range t.Links() {
+		from, to := t.Node(link.From), t.Node(link.To)
+		switch {
+		case link.Reverse != topology.NoLink && link.Reverse < link.ID: // the way back of a pair
+		case link.Down:
+			down = append(down, "link "+link.Name)
+		case !from.Down && !to.Down:
+			spec.Links = append(spec.Links, topology.LinkSpec{Name: link.Name, From: from.Name, To: to.Name, OneWay: link.Reverse == topology.NoLink})
+		}
+	}
+	for _, group := range t.Groups() {
+		if group.Down {
+			down = append(down, fmt.Sprintf("add/drop group %s at %s", group.Name, t.Node(group.Node).Name))
+		}
+	}
+	graph, err := topology.New(spec)
+	if err != nil { // no node is up, which the list says
+		return t, down
+	}
+	return graph, down
+}
+
+// groupWarnings names the nodes that have add/drop groups, but none that can take a lightpath.
+func groupWarnings(t *topology.Topology) []string {
+	usable := func(id topology.GroupID) bool {
+		group := t.Group(id)
+		return !group.Down && group.Occupied.Len() < t.Grid().Channels()
+	}
+	var closed []string
+	for _, node := range t.Nodes() {
+		if len(node.Groups) > 0 && !slices.ContainsFunc(node.Groups, usable) {
+			closed = append(closed, node.Name)
+		}
+	}
+	if len(closed) == 0 {
+		return nil
+	}
+	return []string{"no lightpath can start or end where every add/drop group is down or full: " + suggest.List(closed)}
+}
+
 func (c checkup) findings() (rows [][]string) {
 	for _, warning := range c.Warnings {
 		rows = append(rows, []string{"warning", warning})
+	}
+	for _, what := range c.Down {
+		rows = append(rows, []string{"down", what})
 	}
 	for _, part := range c.CutOff {
 		rows = append(rows, []string{"cut off", strings.Join(part, ", ")})
@@ -126,7 +183,11 @@ func (c checkup) report() *report {
 	r := &report{}
 	r.linef("No mistakes (%s): %s and %s, counting each direction.", c.Format, counted(*c.Nodes, "node"), counted(*c.Links, "link"))
 	if len(c.CutOff)+len(c.CutOffOneWay)+len(c.Bridges)+len(c.CutNodes) == 0 {
-		r.linef("Every node reaches every other, even after the loss of any one link or node.")
+		subject := "Every node"
+		if len(c.Down) > 0 {
+			subject = "Every node that is up"
+		}
+		r.linef("%s reaches every other, even after the loss of any one link or node.", subject)
 	}
 	if rows := c.findings(); len(rows) > 0 {
 		r.linef("")

@@ -58,6 +58,9 @@ type topologySummary struct {
 	FirstTHz       float64 `json:"first_thz"`
 	RateGbps       float64 `json:"rate_gbps,omitzero"`
 	Occupied       int     `json:"occupied"`
+	Barred         int     `json:"barred"`
+	LinksDown      int     `json:"links_down"`
+	AddDropGroups  int     `json:"add_drop_groups"`
 
 	// On a flexible grid, the three fields of a fixed one describe its slices, and these are there too.
 	Slices    uint32   `json:"slices,omitzero"`
@@ -110,6 +113,7 @@ func summarize(t *rwav1.Topology) topologySummary {
 		s.Transceivers = append(s.Transceivers, summarizeTransceiver(transceiver))
 	}
 	for _, node := range t.GetNodes() {
+		s.AddDropGroups += len(node.GetAddDrop())
 		if pool := node.GetRegenerators(); pool != nil {
 			s.Regenerators = append(s.Regenerators, poolSummary{Node: node.GetName(), Count: pool.Count, InUse: pool.GetInUse()})
 		}
@@ -117,6 +121,10 @@ func summarize(t *rwav1.Topology) topologySummary {
 	for _, link := range t.GetLinks() {
 		s.KM += link.GetKm()
 		s.Occupied += len(link.GetOccupied().GetIndexes())
+		s.Barred += len(link.GetBarred().GetIndexes())
+		if link.GetDown() {
+			s.LinksDown++
+		}
 		if link.Km == nil {
 			s.LinksWithoutKM++
 		}
@@ -203,18 +211,25 @@ func topologyReport(t *rwav1.Topology) *report {
 		r.linef("")
 		r.filledColumns([]string{"TRANSCEIVER", "MODE", "GB/S", "GHZ", "REACH KM", "MIN GSNR dB", "THZ"}, modes)
 	}
-	var nodes, links [][]string
+	var nodes, groups, links [][]string
 	for _, node := range t.GetNodes() {
 		nodes = append(nodes, nodeRow(node))
+		for _, group := range node.GetAddDrop() {
+			groups = append(groups, groupRow(node, group))
+		}
 	}
 	for _, link := range t.GetLinks() {
 		links = append(links, linkRow(link))
 	}
 	r.linef("")
 	r.filledColumns([]string{"NODE", "ROUTER ID", "LAT, LON", "CONVERTERS", "REGENERATORS", "TUNING", "BANNED TURNS", "STATE"}, nodes)
+	if len(groups) > 0 {
+		r.linef("")
+		r.filledColumns([]string{"ADD/DROP GROUP", "NODE", "STATE", "ADDED", "DROPPED", "REACHES ONLY", "ALIASES"}, groups)
+	}
 	if len(links) > 0 {
 		r.linef("")
-		r.filledColumns([]string{"LINK", "FROM", "TO", "KM", "GSNR dB", "TE", "IGP", "FREE", "SRLGS", "GROUPS", "STATE", "BARRED", "OCCUPIED"}, links)
+		r.filledColumns([]string{"LINK", "FROM", "TO", "KM", "LATENCY µs", "GSNR dB", "TE", "IGP", "FREE", "SRLGS", "GROUPS", "STATE", "BARRED", "OCCUPIED"}, links)
 	}
 	return r
 }
@@ -241,6 +256,26 @@ func nodeRow(node *rwav1.Node) []string {
 	return []string{
 		node.GetName(), node.GetRouterId(), position, converters, poolText(node.GetRegenerators()), tuning, strings.Join(turns, "; "), stateText(node.GetDown()),
 	}
+}
+
+func groupRow(node *rwav1.Node, group *rwav1.AddDropGroup) []string {
+	name := group.GetName()
+	if group.GetContentionless() {
+		name += " (contentionless)"
+	}
+	return []string{
+		name, node.GetName(), stateText(group.GetDown()), setText(group.GetAdded().GetIndexes()), setText(group.GetDropped().GetIndexes()),
+		strings.Join(group.GetLinks(), "; "), strings.Join(group.GetAliases(), "; "),
+	}
+}
+
+// ownLatencyText is empty where the latency is unknown or follows from the length.
+func ownLatencyText(link *rwav1.Link) string {
+	const usPerKM = 5
+	if link.LatencyUs == nil || link.Km != nil && link.GetLatencyUs() == usPerKM*link.GetKm() {
+		return ""
+	}
+	return decimal(link.GetLatencyUs())
 }
 
 func poolText(pool *rwav1.Regenerators) string {
@@ -270,7 +305,7 @@ func linkRow(link *rwav1.Link) []string {
 		groups = fmt.Sprintf("%#x", link.GetAdminGroups())
 	}
 	return []string{
-		link.GetName(), link.GetFromNode(), link.GetToNode(), km, figureText(link.GsnrDb),
+		link.GetName(), link.GetFromNode(), link.GetToNode(), km, ownLatencyText(link), figureText(link.GsnrDb),
 		fmt.Sprint(link.GetTeMetric()), fmt.Sprint(link.GetIgpMetric()), fmt.Sprint(link.GetFreeChannels()),
 		strings.Trim(fmt.Sprint(link.GetSrlgs()), "[]"), groups, stateText(link.GetDown()),
 		setText(link.GetBarred().GetIndexes()), setText(link.GetOccupied().GetIndexes()),

@@ -73,6 +73,13 @@ func nodeMessage(state *rwa.State, node *topology.Node, spec topology.NodeSpec) 
 	for _, turn := range spec.BannedTurns {
 		out.BannedTurns = append(out.BannedTurns, &rwav1.Turn{FromLink: turn.From, ToLink: turn.To})
 	}
+	for i, group := range spec.AddDrop {
+		added, dropped := state.GroupOccupied(node.Groups[i])
+		out.AddDrop = append(out.AddDrop, &rwav1.AddDropGroup{
+			Name: group.Name, Aliases: group.Aliases, Contentionless: group.Contentionless, Links: group.Links,
+			Added: ChannelSetMessage(added), Dropped: ChannelSetMessage(dropped), Down: group.Down,
+		})
+	}
 	return out
 }
 
@@ -90,6 +97,9 @@ func linkMessage(state *rwa.State, link *topology.Link) *rwav1.Link {
 	}
 	if link.HasKM {
 		out.Km = new(link.KM)
+	}
+	if link.HasLatency {
+		out.LatencyUs = new(link.LatencyUS)
 	}
 	if link.HasGSNR {
 		out.GsnrDb = new(link.GSNRdB)

@@ -300,7 +300,9 @@ type Node struct {
 	BannedTurns []*Turn     `protobuf:"bytes,8,rep,name=banned_turns,json=bannedTurns,proto3" json:"banned_turns,omitempty"`
 	Down        bool        `protobuf:"varint,9,opt,name=down,proto3" json:"down,omitempty"`
 	// Absent if it has none.
-	Regenerators  *Regenerators `protobuf:"bytes,10,opt,name=regenerators,proto3" json:"regenerators,omitempty"`
+	Regenerators *Regenerators `protobuf:"bytes,10,opt,name=regenerators,proto3" json:"regenerators,omitempty"`
+	// A lightpath that starts or ends here takes one of these. With none, there is no such limit.
+	AddDrop       []*AddDropGroup `protobuf:"bytes,11,rep,name=add_drop,json=addDrop,proto3" json:"add_drop,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -405,6 +407,112 @@ func (x *Node) GetRegenerators() *Regenerators {
 	return nil
 }
 
+func (x *Node) GetAddDrop() []*AddDropGroup {
+	if x != nil {
+		return x.AddDrop
+	}
+	return nil
+}
+
+// An AddDropGroup is the part of a node by which light enters and leaves the
+// network. It adds each channel once, and drops each once.
+type AddDropGroup struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Unique at its node.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Other names that a request may use. Groups of one node may share one.
+	Aliases []string `protobuf:"bytes,2,rep,name=aliases,proto3" json:"aliases,omitempty"`
+	// It adds and drops a channel any number of times.
+	Contentionless bool `protobuf:"varint,3,opt,name=contentionless,proto3" json:"contentionless,omitempty"`
+	// The links that it reaches. Empty if it reaches all of its node's.
+	Links []string `protobuf:"bytes,4,rep,name=links,proto3" json:"links,omitempty"`
+	// The channels that it cannot add again, and those that it cannot drop again.
+	Added         *ChannelSet `protobuf:"bytes,5,opt,name=added,proto3" json:"added,omitempty"`
+	Dropped       *ChannelSet `protobuf:"bytes,6,opt,name=dropped,proto3" json:"dropped,omitempty"`
+	Down          bool        `protobuf:"varint,7,opt,name=down,proto3" json:"down,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddDropGroup) Reset() {
+	*x = AddDropGroup{}
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddDropGroup) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddDropGroup) ProtoMessage() {}
+
+func (x *AddDropGroup) ProtoReflect() protoreflect.Message {
+	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddDropGroup.ProtoReflect.Descriptor instead.
+func (*AddDropGroup) Descriptor() ([]byte, []int) {
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *AddDropGroup) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *AddDropGroup) GetAliases() []string {
+	if x != nil {
+		return x.Aliases
+	}
+	return nil
+}
+
+func (x *AddDropGroup) GetContentionless() bool {
+	if x != nil {
+		return x.Contentionless
+	}
+	return false
+}
+
+func (x *AddDropGroup) GetLinks() []string {
+	if x != nil {
+		return x.Links
+	}
+	return nil
+}
+
+func (x *AddDropGroup) GetAdded() *ChannelSet {
+	if x != nil {
+		return x.Added
+	}
+	return nil
+}
+
+func (x *AddDropGroup) GetDropped() *ChannelSet {
+	if x != nil {
+		return x.Dropped
+	}
+	return nil
+}
+
+func (x *AddDropGroup) GetDown() bool {
+	if x != nil {
+		return x.Down
+	}
+	return false
+}
+
 // Regenerators is a node's pool of regenerators.
 type Regenerators struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -417,7 +525,7 @@ type Regenerators struct {
 
 func (x *Regenerators) Reset() {
 	*x = Regenerators{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -429,7 +537,7 @@ func (x *Regenerators) String() string {
 func (*Regenerators) ProtoMessage() {}
 
 func (x *Regenerators) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[4]
+	mi := &file_rwa_v1_topology_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -442,7 +550,7 @@ func (x *Regenerators) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Regenerators.ProtoReflect.Descriptor instead.
 func (*Regenerators) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{4}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Regenerators) GetCount() uint32 {
@@ -470,7 +578,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -482,7 +590,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[5]
+	mi := &file_rwa_v1_topology_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -495,7 +603,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{5}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Position) GetLat() float64 {
@@ -526,7 +634,7 @@ type Converters struct {
 
 func (x *Converters) Reset() {
 	*x = Converters{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[6]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -538,7 +646,7 @@ func (x *Converters) String() string {
 func (*Converters) ProtoMessage() {}
 
 func (x *Converters) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[6]
+	mi := &file_rwa_v1_topology_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -551,7 +659,7 @@ func (x *Converters) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Converters.ProtoReflect.Descriptor instead.
 func (*Converters) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{6}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Converters) GetCount() uint32 {
@@ -586,7 +694,7 @@ type Turn struct {
 
 func (x *Turn) Reset() {
 	*x = Turn{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[7]
+	mi := &file_rwa_v1_topology_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -598,7 +706,7 @@ func (x *Turn) String() string {
 func (*Turn) ProtoMessage() {}
 
 func (x *Turn) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[7]
+	mi := &file_rwa_v1_topology_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -611,7 +719,7 @@ func (x *Turn) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Turn.ProtoReflect.Descriptor instead.
 func (*Turn) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{7}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Turn) GetFromLink() string {
@@ -656,14 +764,16 @@ type Link struct {
 	FreeChannels uint32 `protobuf:"varint,16,opt,name=free_channels,json=freeChannels,proto3" json:"free_channels,omitempty"`
 	Down         bool   `protobuf:"varint,17,opt,name=down,proto3" json:"down,omitempty"`
 	// Of this link alone, in 0.1 nm, if the topology gives it.
-	GsnrDb        *float64 `protobuf:"fixed64,18,opt,name=gsnr_db,json=gsnrDb,proto3,oneof" json:"gsnr_db,omitempty"`
+	GsnrDb *float64 `protobuf:"fixed64,18,opt,name=gsnr_db,json=gsnrDb,proto3,oneof" json:"gsnr_db,omitempty"`
+	// In microseconds, as given or from the length. Absent if unknown.
+	LatencyUs     *float64 `protobuf:"fixed64,19,opt,name=latency_us,json=latencyUs,proto3,oneof" json:"latency_us,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_rwa_v1_topology_proto_msgTypes[8]
+	mi := &file_rwa_v1_topology_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -675,7 +785,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_rwa_v1_topology_proto_msgTypes[8]
+	mi := &file_rwa_v1_topology_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -688,7 +798,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{8}
+	return file_rwa_v1_topology_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Link) GetName() string {
@@ -817,6 +927,13 @@ func (x *Link) GetGsnrDb() float64 {
 	return 0
 }
 
+func (x *Link) GetLatencyUs() float64 {
+	if x != nil && x.LatencyUs != nil {
+		return *x.LatencyUs
+	}
+	return 0
+}
+
 var File_rwa_v1_topology_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_topology_proto_rawDesc = "" +
@@ -844,7 +961,7 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\vmin_gsnr_db\x18\x05 \x01(\x01H\x01R\tminGsnrDb\x88\x01\x01\x12\x18\n" +
 	"\aaliases\x18\x06 \x03(\tR\aaliasesB\v\n" +
 	"\t_reach_kmB\x0e\n" +
-	"\f_min_gsnr_db\"\x80\x03\n" +
+	"\f_min_gsnr_db\"\xb1\x03\n" +
 	"\x04Node\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aaliases\x18\x02 \x03(\tR\aaliases\x12\x1b\n" +
@@ -859,7 +976,16 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\fbanned_turns\x18\b \x03(\v2\f.rwa.v1.TurnR\vbannedTurns\x12\x12\n" +
 	"\x04down\x18\t \x01(\bR\x04down\x128\n" +
 	"\fregenerators\x18\n" +
-	" \x01(\v2\x14.rwa.v1.RegeneratorsR\fregenerators\"J\n" +
+	" \x01(\v2\x14.rwa.v1.RegeneratorsR\fregenerators\x12/\n" +
+	"\badd_drop\x18\v \x03(\v2\x14.rwa.v1.AddDropGroupR\aaddDrop\"\xe6\x01\n" +
+	"\fAddDropGroup\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
+	"\aaliases\x18\x02 \x03(\tR\aaliases\x12&\n" +
+	"\x0econtentionless\x18\x03 \x01(\bR\x0econtentionless\x12\x14\n" +
+	"\x05links\x18\x04 \x03(\tR\x05links\x12(\n" +
+	"\x05added\x18\x05 \x01(\v2\x12.rwa.v1.ChannelSetR\x05added\x12,\n" +
+	"\adropped\x18\x06 \x01(\v2\x12.rwa.v1.ChannelSetR\adropped\x12\x12\n" +
+	"\x04down\x18\a \x01(\bR\x04down\"J\n" +
 	"\fRegenerators\x12\x19\n" +
 	"\x05count\x18\x01 \x01(\rH\x00R\x05count\x88\x01\x01\x12\x15\n" +
 	"\x06in_use\x18\x02 \x01(\rR\x05inUseB\b\n" +
@@ -875,7 +1001,7 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\x06_count\"<\n" +
 	"\x04Turn\x12\x1b\n" +
 	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
-	"\ato_link\x18\x02 \x01(\tR\x06toLink\"\xc5\x04\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\"\xf8\x04\n" +
 	"\x04Link\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -897,10 +1023,13 @@ const file_rwa_v1_topology_proto_rawDesc = "" +
 	"\boccupied\x18\x0f \x01(\v2\x12.rwa.v1.ChannelSetR\boccupied\x12#\n" +
 	"\rfree_channels\x18\x10 \x01(\rR\ffreeChannels\x12\x12\n" +
 	"\x04down\x18\x11 \x01(\bR\x04down\x12\x1c\n" +
-	"\agsnr_db\x18\x12 \x01(\x01H\x01R\x06gsnrDb\x88\x01\x01B\x05\n" +
+	"\agsnr_db\x18\x12 \x01(\x01H\x01R\x06gsnrDb\x88\x01\x01\x12\"\n" +
+	"\n" +
+	"latency_us\x18\x13 \x01(\x01H\x02R\tlatencyUs\x88\x01\x01B\x05\n" +
 	"\x03_kmB\n" +
 	"\n" +
-	"\b_gsnr_dbB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\b_gsnr_dbB\r\n" +
+	"\v_latency_usB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_topology_proto_rawDescOnce sync.Once
@@ -914,38 +1043,42 @@ func file_rwa_v1_topology_proto_rawDescGZIP() []byte {
 	return file_rwa_v1_topology_proto_rawDescData
 }
 
-var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_rwa_v1_topology_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_rwa_v1_topology_proto_goTypes = []any{
 	(*Topology)(nil),        // 0: rwa.v1.Topology
 	(*Transceiver)(nil),     // 1: rwa.v1.Transceiver
 	(*TransceiverMode)(nil), // 2: rwa.v1.TransceiverMode
 	(*Node)(nil),            // 3: rwa.v1.Node
-	(*Regenerators)(nil),    // 4: rwa.v1.Regenerators
-	(*Position)(nil),        // 5: rwa.v1.Position
-	(*Converters)(nil),      // 6: rwa.v1.Converters
-	(*Turn)(nil),            // 7: rwa.v1.Turn
-	(*Link)(nil),            // 8: rwa.v1.Link
-	(*Grid)(nil),            // 9: rwa.v1.Grid
-	(*ChannelSet)(nil),      // 10: rwa.v1.ChannelSet
+	(*AddDropGroup)(nil),    // 4: rwa.v1.AddDropGroup
+	(*Regenerators)(nil),    // 5: rwa.v1.Regenerators
+	(*Position)(nil),        // 6: rwa.v1.Position
+	(*Converters)(nil),      // 7: rwa.v1.Converters
+	(*Turn)(nil),            // 8: rwa.v1.Turn
+	(*Link)(nil),            // 9: rwa.v1.Link
+	(*Grid)(nil),            // 10: rwa.v1.Grid
+	(*ChannelSet)(nil),      // 11: rwa.v1.ChannelSet
 }
 var file_rwa_v1_topology_proto_depIdxs = []int32{
-	9,  // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
+	10, // 0: rwa.v1.Topology.grid:type_name -> rwa.v1.Grid
 	3,  // 1: rwa.v1.Topology.nodes:type_name -> rwa.v1.Node
-	8,  // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
+	9,  // 2: rwa.v1.Topology.links:type_name -> rwa.v1.Link
 	1,  // 3: rwa.v1.Topology.transceivers:type_name -> rwa.v1.Transceiver
 	2,  // 4: rwa.v1.Transceiver.modes:type_name -> rwa.v1.TransceiverMode
-	5,  // 5: rwa.v1.Node.position:type_name -> rwa.v1.Position
-	6,  // 6: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
-	10, // 7: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
-	7,  // 8: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
-	4,  // 9: rwa.v1.Node.regenerators:type_name -> rwa.v1.Regenerators
-	10, // 10: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
-	10, // 11: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	6,  // 5: rwa.v1.Node.position:type_name -> rwa.v1.Position
+	7,  // 6: rwa.v1.Node.converters:type_name -> rwa.v1.Converters
+	11, // 7: rwa.v1.Node.tuning:type_name -> rwa.v1.ChannelSet
+	8,  // 8: rwa.v1.Node.banned_turns:type_name -> rwa.v1.Turn
+	5,  // 9: rwa.v1.Node.regenerators:type_name -> rwa.v1.Regenerators
+	4,  // 10: rwa.v1.Node.add_drop:type_name -> rwa.v1.AddDropGroup
+	11, // 11: rwa.v1.AddDropGroup.added:type_name -> rwa.v1.ChannelSet
+	11, // 12: rwa.v1.AddDropGroup.dropped:type_name -> rwa.v1.ChannelSet
+	11, // 13: rwa.v1.Link.barred:type_name -> rwa.v1.ChannelSet
+	11, // 14: rwa.v1.Link.occupied:type_name -> rwa.v1.ChannelSet
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_rwa_v1_topology_proto_init() }
@@ -955,16 +1088,16 @@ func file_rwa_v1_topology_proto_init() {
 	}
 	file_rwa_v1_spectrum_proto_init()
 	file_rwa_v1_topology_proto_msgTypes[2].OneofWrappers = []any{}
-	file_rwa_v1_topology_proto_msgTypes[4].OneofWrappers = []any{}
-	file_rwa_v1_topology_proto_msgTypes[6].OneofWrappers = []any{}
-	file_rwa_v1_topology_proto_msgTypes[8].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[5].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[7].OneofWrappers = []any{}
+	file_rwa_v1_topology_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rwa_v1_topology_proto_rawDesc), len(file_rwa_v1_topology_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
