@@ -133,11 +133,11 @@ func readLink(data yang.Data) *controller.Link {
 func readKM(attributes yang.Data) *float64 {
 	sum := 0.0
 	for fibre := range attributes.Find("OMS-elements").FindAll("fiber") {
-		km := fibre.Get("length").Measure()
-		if km == nil {
+		length := fibre.Get("length")
+		if !length.Known() {
 			return nil
 		}
-		sum += *km
+		sum += draft.ValueOr(length.Measure(), 0) // a patch cord may have 0
 	}
 	if sum == 0 {
 		return nil

@@ -294,7 +294,7 @@ func guessTableDirection(d *draft.Draft) draft.Direction {
 
 // sharedColumns pairs a column of one direction with that of the way back which must agree with it.
 var sharedColumns = [][2]string{
-	{"te_metric", "te_metric"}, {"igp_metric", "igp_metric"}, {"srlgs", "srlgs"}, {"admin_groups", "admin_groups"}, {"barred", "barred"},
+	{"te_metric", "te_metric"}, {"igp_metric", "igp_metric"}, {"srlgs", "srlgs"}, {"admin_groups", "admin_groups"}, {"barred", "barred"}, {"latency_us", "latency_us"}, {"down", "down"},
 	{"from_interface", "to_interface"}, {"to_interface", "from_interface"}, {"from_address", "to_address"}, {"to_address", "from_address"},
 }
 
