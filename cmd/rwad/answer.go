@@ -23,6 +23,9 @@ type answer struct {
 	traffic.Signal
 	Hops   []answerHop `json:"hops,omitzero"`
 	Backup *legEntry   `json:"backup,omitzero"`
+	// Alternatives are the best first, which is the answer itself. CutShort says that the budget ended the list.
+	Alternatives []answer `json:"alternatives,omitzero"`
+	CutShort     bool     `json:"alternatives_cut_short,omitzero"`
 	// NearestMiss is the route of the segments of an answer that is out of reach.
 	NearestMiss []traffic.Hop `json:"nearest_miss,omitzero"`
 }
@@ -46,6 +49,10 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
 		a.Lightable = &path.Lightable
 	}
+	for _, other := range out.GetAlternatives() {
+		a.Alternatives = append(a.Alternatives, newAnswer(demand, &rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Path{Path: other}}))
+	}
+	a.CutShort = out.GetAlternativesCutShort()
 	return a
 }
 
@@ -86,12 +93,24 @@ func (a answer) report() *report {
 		a.addNearestMiss(r)
 		return r
 	}
-	r.linef("%s, cost %s (%s)", counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
+	a.addPath(r, "")
+	a.Backup.addTo(r, "Backup")
+	for i := 1; i < len(a.Alternatives); i++ {
+		r.linef("")
+		a.Alternatives[i].addPath(r, fmt.Sprintf("Alternative %d: ", i+1))
+	}
+	if a.CutShort {
+		r.linef("")
+		r.linef("The search ran out of steps, so there may be more alternatives; --max-steps allows more.")
+	}
+	return r
+}
+
+func (a answer) addPath(r *report, title string) {
+	r.linef("%s%s, cost %s (%s)", title, counted(len(a.Hops), "hop"), decimal(*a.Cost), a.Metric)
 	addSignal(r, a.Signal)
 	a.addHops(r)
 	addElements(r, a.Segments)
-	a.Backup.addTo(r, "Backup")
-	return r
 }
 
 // spectrumHeading names the column that slotText fills.

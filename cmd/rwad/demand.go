@@ -24,12 +24,15 @@ type demandFlags struct {
 	demand rwav1.Demand
 	// origin maps a list entry, such as "exclude[2]", to the flag that made it.
 	origin map[string]string
+	// diversity is for every entry of the demand's diverse_from.
+	diversity []rwav1.Diversity
 }
 
 func (f *demandFlags) register(cmd *cobra.Command) {
 	f.origin = map[string]string{}
 	f.registerMethod(cmd)
 	f.registerRoute(cmd.Flags())
+	f.registerDiversity(cmd)
 	f.registerBounds(cmd.Flags())
 	f.registerSignal(cmd.Flags())
 	f.registerChannels(cmd.Flags())
@@ -133,6 +136,16 @@ func (f *demandFlags) registerRoute(flags *pflag.FlagSet) {
 	groups("include-all-groups", "use only links in every admin group of this `MASK`", func(g *rwav1.AdminGroups) *uint32 { return &g.IncludeAll })
 }
 
+func (f *demandFlags) registerDiversity(cmd *cobra.Command) {
+	d := &f.demand
+	cmd.Flags().Func("diverse-from", "keep apart from every path of the server's lightpath with this `ID`", func(id string) error {
+		d.DiverseFrom = append(d.DiverseFrom, &rwav1.DiverseFrom{Id: id})
+		f.note("diverse_from", len(d.DiverseFrom), "diverse-from")
+		return checkName(id)
+	})
+	addDiversityFlag(cmd, "diversity", "share no `KIND,..` with those of --diverse-from: link, node or srlg (default link)", &f.diversity)
+}
+
 func (f *demandFlags) registerBounds(flags *pflag.FlagSet) {
 	d := &f.demand
 	bound := func(flag, usage string, metric rwav1.Metric) {
@@ -217,6 +230,12 @@ func (f *demandFlags) finish(from, to string) error {
 	}
 	if err := setName(&f.demand.Destination)(to); err != nil {
 		return fmt.Errorf("TO: %w", err)
+	}
+	if len(f.diversity) > 0 && len(f.demand.GetDiverseFrom()) == 0 {
+		return errors.New("--diversity needs --diverse-from")
+	}
+	for _, rule := range f.demand.GetDiverseFrom() {
+		rule.Diverse = f.diversity
 	}
 	for i, a := range grpcapi.Algorithms().GetAlgorithms() {
 		chosen := a.GetName() == f.demand.GetAlgorithm() || (i == 0 && f.demand.GetAlgorithm() == "")

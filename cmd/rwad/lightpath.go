@@ -17,6 +17,7 @@ func newLightpathCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "lightpath", Short: "Reserve, list and remove a server's lightpaths"}
 	cmd.AddCommand(
 		newLightpathAddCommand(),
+		newLightpathAddSetCommand(),
 		newLightpathListCommand(),
 		newLightpathRerouteCommand(),
 		newLightpathReoptimizeCommand(),

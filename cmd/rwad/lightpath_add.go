@@ -16,6 +16,7 @@ import (
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/textfile"
+	"github.com/rwad/rwad/internal/traffic"
 )
 
 type addFlags struct {
@@ -85,11 +86,9 @@ Exit status: 0 reserved, 1 blocked, 2 any error.`,
 
 // complete fills in the rest of the request, once the flags are parsed.
 func (f *addFlags) complete(cmd *cobra.Command, args []string) (err error) {
-	if cmd.Flags().Changed("hold") {
-		if f.hold <= 0 {
-			return fmt.Errorf("--hold: %v is not more than 0", f.hold)
-		}
-		f.request.Hold = durationpb.New(f.hold)
+	f.request.Hold, err = holdMessage(cmd, f.hold)
+	if err != nil {
+		return err
 	}
 	if !cmd.Flags().Changed("path") {
 		if err := wantArgs("FROM", "TO")(cmd, args); err != nil {
@@ -118,6 +117,17 @@ func (f *addFlags) complete(cmd *cobra.Command, args []string) (err error) {
 	}
 	f.request.What = &rwav1.AddLightpathRequest_Path{Path: path}
 	return nil
+}
+
+// holdMessage returns nil if --hold is not given.
+func holdMessage(cmd *cobra.Command, hold time.Duration) (*durationpb.Duration, error) {
+	switch {
+	case !cmd.Flags().Changed("hold"):
+		return nil, nil
+	case hold <= 0:
+		return nil, fmt.Errorf("--hold: %v is not more than 0", hold)
+	}
+	return durationpb.New(hold), nil
 }
 
 // readInput reads a file, or standard input for "-".
@@ -154,15 +164,26 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 	case len(a.Hops) == 0:
 		return nil, errors.New("the path has no hops")
 	}
-	path := &rwav1.GivenPath{Transceiver: a.Transceiver, TransceiverMode: a.TransceiverMode, Carriers: a.Carriers, CarrierGhz: a.CarrierGHz}
+	hops := make([]traffic.Hop, len(a.Hops))
 	for i, hop := range a.Hops {
+		hops[i] = hop.Hop
+	}
+	return givenPath(a.Signal, hops)
+}
+
+// givenPath converts a path as commands print it into one to reserve.
+func givenPath(s traffic.Signal, hops []traffic.Hop) (*rwav1.GivenPath, error) {
+	path := &rwav1.GivenPath{
+		Transceiver: s.Transceiver, TransceiverMode: s.TransceiverMode, Carriers: s.Carriers, CarrierGhz: s.CarrierGHz, FromGroup: s.FromGroup, ToGroup: s.ToGroup,
+	}
+	for i, hop := range hops {
 		m := hop.Message()
 		if m.Channel == nil {
 			return nil, fmt.Errorf("hop %d has no channel", i+1)
 		}
 		// Only the server knows which of the two sizes its slices have.
-		if slices := float64(hop.Slices); a.GHz != 0 && a.GHz != slices*12.5 && a.GHz != slices*6.25 {
-			return nil, fmt.Errorf("ghz: %v is not the width of hop %d, which has %s", a.GHz, i+1, counted(int(hop.Slices), "slice"))
+		if slices := float64(hop.Slices); s.GHz != 0 && s.GHz != slices*12.5 && s.GHz != slices*6.25 {
+			return nil, fmt.Errorf("ghz: %v is not the width of hop %d, which has %s", s.GHz, i+1, counted(int(hop.Slices), "slice"))
 		}
 		path.Hops = append(path.Hops, m)
 	}

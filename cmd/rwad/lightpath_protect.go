@@ -17,8 +17,12 @@ import (
 type protectionFlags struct{ protection rwav1.Protection }
 
 func addProtectFlag(cmd *cobra.Command, diverse *[]rwav1.Diversity) {
+	addDiversityFlag(cmd, "protect", "add a backup that shares no `KIND,..` with the path: link, node or srlg", diverse)
+}
+
+func addDiversityFlag(cmd *cobra.Command, flag, usage string, diverse *[]rwav1.Diversity) {
 	kinds := []string{"link", "node", "srlg"}
-	choiceFlag(cmd, "protect", "add a backup that shares no `KIND,..` with the path: link, node or srlg", kinds, func(text string) error {
+	choiceFlag(cmd, flag, usage, kinds, func(text string) error {
 		for word := range strings.SplitSeq(text, ",") {
 			i, err := choose("kind", word, kinds)
 			if err != nil {

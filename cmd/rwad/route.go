@@ -34,6 +34,12 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	usable := cmd.Flags().Bool("usable", false, "show every channel that each hop could take")
 	elements := cmd.Flags().Bool("elements", false, "show the signal at each fibre, amplifier and ROADM on its way")
 	plot := addPlotFlag(cmd)
+	var alternatives uint32
+	cmd.Flags().Func("alternatives", "show the `N` best lightpaths, each on another route", func(text string) error {
+		n, err := wholeNumber(text, 1, rwa.MaxAlternatives)
+		alternatives = uint32(n)
+		return err
+	})
 	flags.register(cmd)
 	protect := addProtectionFlags(cmd)
 
@@ -45,13 +51,19 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		if err != nil {
 			return err
 		}
-		if protection != nil && *usable {
+		switch {
+		case protection != nil && *usable:
 			return errors.New("--usable cannot go with --protect")
+		case protection != nil && alternatives > 0:
+			return errors.New("--alternatives cannot go with --protect")
+		case len(flags.demand.GetDiverseFrom()) > 0 && !cmd.Flags().Changed("server"):
+			return errors.New("--diverse-from needs --server, since only a server has lightpaths")
 		}
 		var out *rwav1.ComputeResponse
 		err = network.ask(cmd, func(ctx context.Context, client apiClient) (err error) {
 			out, err = client.Compute(ctx, &rwav1.ComputeRequest{
 				Demand: &flags.demand, Explain: true, WantUsable: *usable, WantElements: *elements || plot.given(), Protection: protection,
+				Alternatives: alternatives,
 			})
 			return flags.blame(cmd.Flags(), err)
 		})
@@ -65,6 +77,9 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 		}
 		if !*elements {
 			dropElements(out)
+			for _, path := range out.GetAlternatives() {
+				dropElements(&rwav1.ComputeResponse{Answer: &rwav1.ComputeResponse_Path{Path: path}})
+			}
 		}
 		answer := newAnswer(&flags.demand, out)
 		if *elements {

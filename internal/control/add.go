@@ -51,8 +51,13 @@ func (c *Controller) add(ctx context.Context, t *topology.Topology, a Addition) 
 		placed, err := c.db.ReservePath(ctx, t, a.Reservation, path)
 		return Outcome{Lightpath: placed.Lightpath, Repeated: placed.Repeated}, err
 	}
+	a.DiverseFrom = a.Demand.DiverseFrom()
+	apart, err := c.lookUp(ctx, a.DiverseFrom)
+	if err != nil {
+		return out, err
+	}
 	var req rwa.Request
-	if err := a.Demand.Resolve(t, &req); err != nil {
+	if err := apart.resolve(t, a.Demand, &req); err != nil {
 		return out, err
 	}
 	if a.Protected {

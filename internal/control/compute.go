@@ -15,6 +15,10 @@ type Answer struct {
 	Result  *rwa.Result // nil if it is blocked
 	Backup  *rwa.Result
 	Blocked Blocked
+
+	// Alternatives has all that were asked for and found, Result being the first. CutShort says that the budget ended the list.
+	Alternatives []rwa.Result
+	CutShort     bool
 }
 
 // A workspace is the memory of one computation, kept for the next.
@@ -31,9 +35,13 @@ func (c *Controller) Compute(ctx context.Context, d Demand, explain bool, use fu
 	if err := c.awaitReports(ctx, d); err != nil {
 		return err
 	}
+	apart, err := c.lookUp(ctx, d.DiverseFrom())
+	if err != nil {
+		return err
+	}
 	return c.queries.search(ctx, func(ctx context.Context) error {
 		w := workspaces.Get().(*workspace)
-		answer, err := w.compute(ctx, c.db.Snapshot(), d, explain)
+		answer, err := w.compute(ctx, c.db.Snapshot(), d, apart, explain)
 		if err == nil {
 			use(answer)
 		}
@@ -56,9 +64,9 @@ func (c *Controller) awaitReports(ctx context.Context, d Demand) error {
 	return c.db.AwaitReports(ctx)
 }
 
-func (w *workspace) compute(ctx context.Context, state *rwa.State, d Demand, explain bool) (a Answer, err error) {
+func (w *workspace) compute(ctx context.Context, state *rwa.State, d Demand, apart others, explain bool) (a Answer, err error) {
 	a = Answer{State: state, Request: &w.request}
-	if err := d.Resolve(state.Topology(), a.Request); err != nil {
+	if err := apart.resolve(state.Topology(), d, a.Request); err != nil {
 		return a, err
 	}
 	if err := w.searcher.Compute(ctx, state, a.Request, &w.result); err != nil {
@@ -93,9 +101,47 @@ func (b *Blocked) addMiss(ctx context.Context, searcher *rwa.Searcher, state *rw
 	return err
 }
 
+// Alternatives finds up to count lightpaths on different routes, the best first.
+func (c *Controller) Alternatives(ctx context.Context, d Demand, count int, explain bool) (a Answer, err error) {
+	if err := c.awaitReports(ctx, d); err != nil {
+		return a, err
+	}
+	apart, err := c.lookUp(ctx, d.DiverseFrom())
+	if err != nil {
+		return a, err
+	}
+	err = c.queries.search(ctx, func(ctx context.Context) error {
+		a = Answer{State: c.db.Snapshot(), Request: &rwa.Request{}}
+		t, searcher := a.State.Topology(), new(rwa.Searcher)
+		if err := apart.resolve(t, d, a.Request); err != nil {
+			return err
+		}
+		results, err := searcher.Alternatives(ctx, a.State, a.Request, count)
+		switch {
+		case err != nil:
+		case results[0].Found:
+			a.Result, a.Alternatives, a.CutShort = &results[0], results, !results[len(results)-1].Found
+			if a.CutShort {
+				a.Alternatives = results[:len(results)-1]
+			}
+		default:
+			a.Blocked.Reason = results[0].Reason
+			if explain {
+				err = a.Blocked.explain(ctx, searcher, a.State, a.Request)
+			}
+		}
+		return d.Locate(t, err)
+	})
+	return a, err
+}
+
 // ComputePair finds a primary and its backup.
 func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.Protection, explain bool) (Answer, error) {
 	if err := c.awaitReports(ctx, d); err != nil {
+		return Answer{}, err
+	}
+	apart, err := c.lookUp(ctx, d.DiverseFrom())
+	if err != nil {
 		return Answer{}, err
 	}
 	giveBack, err := c.queries.pairs.take(ctx)
@@ -105,7 +151,7 @@ func (c *Controller) ComputePair(ctx context.Context, d Demand, protection ted.P
 	defer giveBack()
 	state, req := c.db.Snapshot().Clone(), &rwa.Request{}
 	t := state.Topology()
-	if err := d.Resolve(t, req); err != nil {
+	if err := apart.resolve(t, d, req); err != nil {
 		return Answer{}, err
 	}
 	if req.WantUsable {

@@ -25,6 +25,8 @@ type Demand interface {
 	Resolve(*topology.Topology, *rwa.Request) error
 	// Locate gives an error about a field of that request the caller's name for the field.
 	Locate(*topology.Topology, error) error
+	// DiverseFrom returns the lightpaths that it must keep apart from. Resolve refuses any fault in that list.
+	DiverseFrom() []ted.DiverseFrom
 }
 
 // Ends are the least that a demand for a given path can say.

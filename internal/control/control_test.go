@@ -171,3 +171,7 @@ func TestASearchThatIsEndedStillAnswers(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 }
+
+func (named) DiverseFrom() []ted.DiverseFrom { return nil }
+
+func (copies) DiverseFrom(int) []ted.DiverseFrom { return nil }

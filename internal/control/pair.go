@@ -54,7 +54,7 @@ func newPair(req *rwa.Request, protection ted.Protection, explain bool) *pair {
 func (p *pair) keep(state *rwa.State, l *ted.Lightpath, role ted.Role) {
 	t, leg := state.Topology(), l.Leg(role)
 	path, _ := leg.Route.Path(t) // it is up, and so whole
-	ted.Assume(state, path.Usage(t), true)
+	ted.Assume(state, leg.Usage(t), true)
 	p.problem.Demands, p.problem.Groups = slices.Delete(p.problem.Demands, int(role), int(role)+1), nil
 	p.alike, p.kept[role] = false, leg
 
@@ -179,6 +179,6 @@ func (c *Controller) reroutePair(ctx context.Context, t *topology.Topology, old 
 			out.Blocked.Detail = strings.TrimPrefix(p.blocked.Detail+"; the path that is up was kept, and a demand in the request lets both move", "; ")
 		}
 		return layout, err
-	})
+	}, r.Demand.DiverseFrom()...)
 	return out, err
 }

@@ -93,6 +93,7 @@ func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpat
 	}
 	req.Search, req.K, req.Objective = 0, 0, 0
 	keepWidth(t, l, req)
+	l.KeepGroups(t, req)
 	own, result := *req, rwa.ResultOf(state, req, d.Current)
 	own.AssumeFree, result.Unavoided = d.Current.Usage(t), l.Unavoided
 	if err := rwa.Check(state, &own, &result); err != nil {

@@ -49,6 +49,7 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 		return out, invalid("id", "%s reported this lightpath, and only it can move it", old.Peer)
 	}
 	byOwnDemand := r.Demand == nil
+	keepsGroups := byOwnDemand
 	if byOwnDemand {
 		if old.Grouped {
 			return out, invalid("id", "%q is kept apart from others of its set, which a reroute cannot see; give a demand that excludes them", old.ID)
@@ -76,10 +77,19 @@ func (c *Controller) reroute(ctx context.Context, t *topology.Topology, r Rerout
 	if byOwnDemand || r.KeepsWidth {
 		keepWidth(t, old, &req)
 	}
+	if keepsGroups {
+		old.KeepGroups(t, &req)
+	}
+	diverse := r.Demand.DiverseFrom()
+	if err := c.keepApartAgain(ctx, t, old, &req, diverse); err != nil {
+		return out, r.Demand.Locate(t, err)
+	}
 	if old.Backup != nil {
 		out, err = c.reroutePair(ctx, t, old, &req, r, byOwnDemand)
 	} else {
-		out, err = c.place(ctx, r.Explain, func(ctx context.Context) (ted.Outcome, error) { return c.db.Amend(ctx, t, old, &req, r.Stored) })
+		out, err = c.place(ctx, r.Explain, func(ctx context.Context) (ted.Outcome, error) {
+			return c.db.Amend(ctx, t, old, &req, r.Stored, diverse...)
+		})
 	}
 	out.Request = req
 	return out, r.Demand.Locate(t, err)

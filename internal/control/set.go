@@ -26,6 +26,8 @@ type Set interface {
 	Locate(error) error
 	// Name returns the caller's name for one of the problem's demands.
 	Name(demand int) string
+	// DiverseFrom is [Demand.DiverseFrom] for one of them.
+	DiverseFrom(demand int) []ted.DiverseFrom
 }
 
 // A Search says how a set is solved.
@@ -47,6 +49,9 @@ func (c *Controller) Solve(ctx context.Context, set Set, search Search) (solutio
 	err = c.OnTopology(ctx, func(t *topology.Topology) error {
 		problem, err := set.Resolve(t)
 		if err != nil {
+			return err
+		}
+		if err := c.keepSetApart(ctx, t, set, problem); err != nil {
 			return err
 		}
 		state, err := c.stateFor(ctx, t, set, problem)
@@ -123,7 +128,11 @@ func (c *Controller) AddSet(ctx context.Context, a SetAddition) (out SetOutcome,
 		if err != nil {
 			return err
 		}
+		notApart := c.keepSetApart(ctx, t, a.Set, problem) // which is no matter to a retry
 		out.Lightpaths, out.Repeated, err = c.db.ReserveAll(ctx, t, reservations, func(state *rwa.State) (_ *ted.Layout, err error) {
+			if notApart != nil {
+				return nil, notApart
+			}
 			out.Solution, err = solve(ctx, budget.reserve(), state, problem, a.Search.Options)
 			if err != nil {
 				return nil, a.Set.Locate(err)
@@ -135,6 +144,29 @@ func (c *Controller) AddSet(ctx context.Context, a SetAddition) (out SetOutcome,
 	if out.Repeated {
 		out.Solution = nil
 	}
+	return out, err
+}
+
+func memberID(set string, i int) string { return set + "/" + strconv.Itoa(i) }
+
+// AddGivenSet reserves all of some given lightpaths, or none. They get their ids as those of a [SetAddition] do.
+// For each reservation, resolve gives its primary and any backup.
+func (c *Controller) AddGivenSet(ctx context.Context, id string, rs []ted.Reservation, resolve func(*topology.Topology) ([][]ted.GivenLeg, error)) (out SetOutcome, err error) {
+	if len(rs) > maxReservedSet {
+		return out, invalid("given", "%d lightpaths are more than the %d that can be reserved at once", len(rs), maxReservedSet)
+	}
+	out.ID = cmp.Or(id, ted.NewID())
+	for i := range rs {
+		rs[i].ID = memberID(out.ID, i)
+	}
+	err = c.OnTopology(ctx, func(t *topology.Topology) error {
+		legs, err := resolve(t)
+		if err != nil {
+			return err
+		}
+		out.Lightpaths, out.Repeated, err = c.db.ReserveGiven(ctx, t, rs, legs)
+		return err
+	})
 	return out, err
 }
 
@@ -158,7 +190,7 @@ func (a SetAddition) reservations(id string, p *optimize.Problem) (all []ted.Res
 		if len(all[i].Request) > ted.MaxRequestBytes {
 			return nil, invalid(a.Set.Name(i), "with the set's exclusions it takes more than the %d bytes that are stored", ted.MaxRequestBytes)
 		}
-		all[i].ID = id + "/" + strconv.Itoa(i)
+		all[i].ID, all[i].DiverseFrom = memberID(id, i), a.Set.DiverseFrom(i)
 	}
 	for _, g := range p.Groups {
 		binds := len(g.Members) > 1 && (g.Diverse != 0 || g.Channels != optimize.AnyChannels)

@@ -31,6 +31,10 @@ func canonical(in *rwav1.AddLightpathRequest) ([]byte, error) {
 		for _, rule := range d.GetChannels() {
 			omit(&rule.Direction, rwav1.Direction_DIRECTION_BOTH)
 		}
+		for _, rule := range d.GetDiverseFrom() {
+			slices.Sort(rule.Diverse)
+			rule.Diverse = slices.DeleteFunc(slices.Compact(rule.Diverse), func(kind rwav1.Diversity) bool { return kind == rwav1.Diversity_DIVERSITY_LINK })
+		}
 		if proto.Size(d.GetAdminGroups()) == 0 {
 			d.AdminGroups = nil
 		}

@@ -139,6 +139,9 @@ func legOf(m *rwav1.Path) ted.Leg {
 		}
 		leg.Route = append(leg.Route, stored)
 	}
+	if last := len(leg.Route) - 1; last >= 0 {
+		leg.Route[0].FromGroup, leg.Route[last].ToGroup = m.GetFromGroup(), m.GetToGroup()
+	}
 	return leg
 }
 
@@ -198,6 +201,7 @@ func storedPathMessage(state *rwa.State, leg ted.Leg) *rwav1.Path {
 		Transceiver: leg.Signal.Transceiver, TransceiverMode: leg.Signal.Mode, Carriers: uint32(leg.Signal.Carriers), CarrierGhz: leg.Signal.CarrierGHz,
 		Segments: storedSegmentMessages(state, leg),
 	}
+	m.FromGroup, m.ToGroup = leg.Route.Groups()
 	for i, hop := range leg.Route {
 		m.Hops[i] = &rwav1.Hop{
 			Link: hop.Link, FromNode: hop.From, ToNode: hop.To, Regenerated: hop.Regenerated,

@@ -62,6 +62,9 @@ func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSet
 	if err != nil {
 		return nil, err
 	}
+	if len(in.GetGiven()) > 0 {
+		return s.addGivenSet(ctx, in)
+	}
 	set := &demandSet{message: in.GetSet(), seed: search.Seed}
 	outcome, err := s.control.AddSet(ctx, control.SetAddition{ID: in.GetId(), Set: set, Search: search, Member: set.members(in)})
 	if err != nil {
@@ -74,12 +77,15 @@ func (s *service) AddLightpathSet(ctx context.Context, in *rwav1.AddLightpathSet
 	return out, nil
 }
 
+// digestOf tells one set from another.
+func digestOf(set proto.Message) (string, error) {
+	whole, err := sortedJSON(set)
+	return fmt.Sprintf("%x", sha256.Sum256(whole))[:32], err
+}
+
 // members gives each lightpath of a set the stored form of a demand of its own, with the set's exclusions and hop limit.
 func (s *demandSet) members(in *rwav1.AddLightpathSetRequest) func(int) (ted.Reservation, error) {
-	digest := sync.OnceValues(func() (string, error) {
-		whole, err := sortedJSON(s.message)
-		return fmt.Sprintf("%x", sha256.Sum256(whole))[:32], err
-	})
+	digest := sync.OnceValues(func() (string, error) { return digestOf(s.message) })
 	made := map[int]ted.Reservation{} // the lightpaths of one demand share theirs
 	return func(i int) (ted.Reservation, error) {
 		if r, ok := made[s.origin[i]]; ok {

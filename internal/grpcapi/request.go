@@ -75,6 +75,9 @@ func (r resolver) demand(d *rwav1.Demand, req *rwa.Request) (err error) {
 	if err != nil {
 		return err
 	}
+	if _, err := diverseFromOf(d); err != nil { // package control makes exclusions of it
+		return err
+	}
 	req.Bounds, err = each("bounds", d.GetBounds(), bound)
 	if err != nil {
 		return err

@@ -56,14 +56,17 @@ func reservationOf(in *rwav1.AddLightpathRequest) (r ted.Reservation, err error)
 	if in.GetProtection() != nil && in.GetPath() != nil {
 		return r, invalid("protection", "cannot go with a given path; to fix the primary's route, use a demand with MODE_ASSIGN")
 	}
-	path := in.GetPath()
-	r.Signal = ted.Signal{Transceiver: path.GetTransceiver(), Mode: path.GetTransceiverMode(), Carriers: int(path.GetCarriers()), CarrierGHz: path.GetCarrierGhz()}
+	r.Signal = signalOf(in.GetPath())
 	r.Protection, err = protectionOf(in.GetProtection())
 	if err != nil {
 		return r, err
 	}
 	r.Request, err = canonical(in)
 	return r, err
+}
+
+func signalOf(path *rwav1.GivenPath) ted.Signal {
+	return ted.Signal{Transceiver: path.GetTransceiver(), Mode: path.GetTransceiverMode(), Carriers: int(path.GetCarriers()), CarrierGHz: path.GetCarrierGhz()}
 }
 
 func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpathRequest) (*rwav1.RerouteLightpathResponse, error) {

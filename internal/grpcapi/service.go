@@ -36,6 +36,9 @@ func (s *service) Compute(ctx context.Context, in *rwav1.ComputeRequest) (out *r
 	if err := understood(in); err != nil {
 		return nil, err
 	}
+	if in.GetAlternatives() > 0 {
+		return s.alternatives(ctx, in)
+	}
 	if in.GetProtection() == nil {
 		err = s.control.Compute(ctx, query{in}, in.GetExplain(), func(a control.Answer) { out = response(a, in.GetWantElements()) })
 		return out, err

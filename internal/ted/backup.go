@@ -44,16 +44,20 @@ type Archive struct {
 	// Stale says that the store could not be reached, so that other replicas may know of later changes.
 	Stale bool
 
-	pools   *rwa.State // see [model.poolsAlone]
-	entries []entry
+	fit        fitting
+	contending map[string]bool // the keys of lightpaths that share a channel of an add/drop group
+	entries    []entry
 }
 
 // Archive fails without the store, unless it is allowed to give this replica's copy.
 func (db *DB) Archive(ctx context.Context, allowStale bool) (*Archive, error) {
 	var b *Archive
 	op := &operation{orStale: allowStale, run: func(tx *txn) error {
-		b = &Archive{pools: tx.poolsAlone()}
+		b = &Archive{fit: tx.fitting(), contending: map[string]bool{}}
 		for _, e := range tx.entries {
+			if tx.contention(e) != nil {
+				b.contending[e.key] = true
+			}
 			if e.Offer == nil && e.Lease == nil && (e.Topology == nil || tx.topologyIsState()) {
 				b.entries = append(b.entries, entry{record: e.record, key: e.key})
 			}
@@ -100,7 +104,7 @@ func (b *Archive) Write(w io.Writer) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	fmt.Fprintf(out, `{"rwad_state": %d, "records": [`, format)
 	for i, e := range b.entries {
-		line, err := json.Marshal(exported{record: e.record, Stranded: e.Lightpath != nil && e.Lightpath.Problem(b.pools) != nil})
+		line, err := json.Marshal(exported{record: e.record, Stranded: e.Lightpath != nil && (b.contending[e.key] || b.fit.problem(e.Lightpath) != nil)})
 		if err != nil {
 			return err
 		}
@@ -293,11 +297,14 @@ func (tx *txn) adoptLightpath(r *exported) error {
 	if err := l.checkSecond(); err != nil {
 		return err
 	}
-	if err := l.Problem(tx.idle); err != nil && !r.Stranded {
+	if err := (fitting{pools: tx.idle, allUp: tx.allUp}).problem(l); err != nil && !r.Stranded {
 		return err
 	}
 	tx.put(r.record)
 	e := tx.entries[r.key()]
+	if err := tx.contention(e); err != nil && !r.Stranded {
+		return err
+	}
 	seen := map[rwa.Slot]bool{}
 	for slot := range tx.slots(slices.Concat(e.path, e.second)) {
 		if seen[slot] {

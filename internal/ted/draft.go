@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,13 +57,13 @@ func (d *Draft) Movable(l *Lightpath) (rwa.Path, error) {
 	if l.Next != nil {
 		return nil, errors.New("it is between two paths; settle it first")
 	}
-	if err := l.tied(); err != nil {
+	if err := cmp.Or(l.tied(), d.tx.tiedToOthers(l)); err != nil {
 		return nil, err
 	}
 	if err := l.Problem(d.tx.state); err != nil {
 		return nil, fmt.Errorf("%w; reroute it first", err)
 	}
-	if len(d.tx.ownedBy(path).Slots) < len(path.Usage(d.tx.topology).Slots) {
+	if own, all := d.tx.ownedBy(path), path.Usage(d.tx.topology); len(own.Slots) < len(all.Slots) || len(own.Groups) < len(all.Groups) {
 		return nil, errors.New("something else has some of its channels too")
 	}
 	return path, nil

@@ -68,6 +68,14 @@ func (e Element) links(t *topology.Topology) ([]topology.LinkID, error) {
 	return links, nil
 }
 
+// isDownIn reports whether a topology itself has the element down. The links are the element's.
+func (e Element) isDownIn(t *topology.Topology, links []topology.LinkID) bool {
+	if node, ok := e.node(t); ok {
+		return t.Node(node).Down
+	}
+	return t.Link(links[0]).Down
+}
+
 func fibre(t *topology.Topology, id topology.LinkID) Element {
 	return Element{Link: t.Link(id).Name, From: t.Node(t.Link(id).From).Name}
 }
@@ -78,6 +86,9 @@ func (db *DB) SetDown(ctx context.Context, e Element, down bool) (hit []*Lightpa
 		links, err := e.links(tx.topology)
 		if err != nil {
 			return err
+		}
+		if !down && e.isDownIn(tx.topology, links) {
+			return invalid("down", "the topology has %v down; replace it to set that up", e)
 		}
 		var elements []Element
 		if node, ok := e.node(tx.topology); ok {

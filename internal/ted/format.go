@@ -19,6 +19,7 @@ func (r *record) format() store.Format {
 	routes := r.routes()
 	switch {
 	case routes[0].WidthMHz() != 0, routes[1].WidthMHz() != 0, routes[0].isRegenerated(), routes[1].isRegenerated(),
+		routes[0].namesGroups(), routes[1].namesGroups(),
 		r.Lightpath != nil && r.Lightpath.needsFormat2(),
 		r.Used != nil && len(r.Used.Bands) > 0,
 		r.Topology != nil && r.Topology.needsFormat2():
@@ -30,11 +31,12 @@ func (r *record) format() store.Format {
 // format2Words are what a stored request, which is compact JSON, cannot have in format 1.
 var format2Words = []string{
 	`"ghz":`, `"slices":`, `"transceiver":`, `"transceiver_mode":`, `"carrier_ghz":`, `"algorithm":"last-fit"`, `"policy":"last-fit"`,
+	`"diverse_from":`, `"metric":"METRIC_LATENCY"`, `"from_group":`, `"to_group":`,
 }
 
 func (l *Lightpath) needsFormat2() bool {
 	second, _ := l.second()
-	if l.Pinned || l.SliceMHz != 0 || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
+	if l.Pinned || len(l.DiverseFrom)+len(l.GivenGroups.From)+len(l.GivenGroups.To) > 0 || l.SliceMHz != 0 || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
 		return true
 	}
 	return slices.ContainsFunc(format2Words, func(word string) bool {
@@ -45,10 +47,10 @@ func (l *Lightpath) needsFormat2() bool {
 func (s *storedTopology) needsFormat2() bool {
 	t := s.idle.Topology()
 	spec := t.Spec()
-	return t.Grid().Flexible() || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(spec.Library) != nil ||
-		slices.ContainsFunc(spec.Nodes, func(n topology.NodeSpec) bool { return n.Regenerators > 0 || optics.Open(n.ROADM) != nil }) ||
+	return t.Grid().Flexible() || len(t.Groups()) > 0 || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(spec.Library) != nil ||
+		slices.ContainsFunc(spec.Nodes, func(n topology.NodeSpec) bool { return n.Down || n.Regenerators > 0 || optics.Open(n.ROADM) != nil }) ||
 		slices.ContainsFunc(spec.Links, func(l topology.LinkSpec) bool {
-			return l.GSNRdB != nil || l.GSNRdBReverse != nil || optics.Open(l.Line) != nil
+			return l.Down || l.LatencyUS != nil || l.GSNRdB != nil || l.GSNRdBReverse != nil || optics.Open(l.Line) != nil
 		})
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	// ErrDown is the problem of a lightpath that crosses a link or node that is down.
+	// ErrDown is the problem of a lightpath that takes a link, node or add/drop group that is down.
 	ErrDown = errors.New("down")
 	// ErrStranded is the problem of a lightpath that the topology no longer fits.
 	ErrStranded = errors.New("stranded")
@@ -35,6 +35,11 @@ type Lightpath struct {
 
 	// Pinned keeps plans from moving it.
 	Pinned bool `json:"pinned,omitempty"`
+
+	// DiverseFrom is that of the request by which it is rerouted.
+	DiverseFrom []DiverseFrom `json:"diverse_from,omitempty"`
+	// GivenGroups is set if its paths were given; see [Lightpath.KeepGroups].
+	GivenGroups GivenGroups `json:"given_groups,omitzero"`
 
 	// Set and Grouped are those of its [Reservation].
 	Set     string `json:"set,omitempty"`
@@ -82,6 +87,10 @@ func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrStranded, err)
+	}
+	path = withLikelyGroups(t, path)
+	if err := checkGroupsUp(t, path); err != nil {
+		return err
 	}
 	usage := path.Usage(t)
 	for _, slot := range usage.Slots {

@@ -129,6 +129,9 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 		return nil, errors.New("the path has other ends or directions")
 	}
 	if a.Setup {
+		if err := m.tiedToOthers(l); err != nil {
+			return nil, err
+		}
 		if err := checkStored(state, path, a.Signal, rwa.Usage{}); err != nil {
 			return nil, err
 		}
@@ -191,6 +194,10 @@ func (m *model) digest() []byte {
 			data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(node)), uint64(inUse))
 		}
 	}
+	for _, group := range m.topology.Groups() {
+		added, dropped := m.state.GroupOccupied(group.ID)
+		data = fmt.Appendf(data, "%x %x;", added.Words(), dropped.Words())
+	}
 	sum := sha256.Sum256(data)
 	return sum[:]
 }
@@ -226,6 +233,9 @@ func (l *Leg) fingerprint() string {
 	}
 	if l.Signal.CarrierGHz != 0 {
 		text += fmt.Sprintf(" %v", l.Signal.CarrierGHz)
+	}
+	if from, to := l.Route.Groups(); from != "" || to != "" {
+		text += fmt.Sprintf(" groups %q %q", from, to)
 	}
 	return text
 }

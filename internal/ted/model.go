@@ -29,13 +29,17 @@ type contents struct {
 	base           *rwa.State // is idle, and counts while there is no record of another topology
 	topology       *topology.Topology
 	state          *rwa.State
-	idle           *rwa.State        // with everything up and nothing reserved
+	idle           *rwa.State        // with nothing reserved or set down
+	allUp          func() *rwa.State // the same, and with all that the topology has down up; see fit.go
 	entries        map[string]*entry // by key
 	topologyDigest string            // made on first use
 
 	// A channel is free when the topology does not list it as occupied and it has
 	// no claim, so ending one claim never frees another's.
-	claims [][]claim // by link
+	claims      [][]claim                  // by link
+	groupClaims map[rwa.GroupSlot][]*entry // likewise, on add/drop groups
+	// avoided counts, by id, the lightpaths that are to be diverse from a lightpath.
+	avoided map[string]int
 	// These count the claims on each converter and regenerator; see pools.go.
 	conversions   map[conversion]int
 	regenerations map[regeneration]int
@@ -56,6 +60,8 @@ type entry struct {
 	second rwa.Path
 	// overlaps are the channels outside its paths that its signals reach into.
 	overlaps []rwa.Slot
+	// groupSlots are its claims on add/drop groups.
+	groupSlots []rwa.GroupSlot
 
 	due   time.Time // when the writer must look whether it has run out
 	index int       // in the schedule, if due is set
@@ -77,7 +83,7 @@ func newContents(idle *rwa.State) contents {
 	return contents{
 		base: idle, topology: t, state: idle.Clone(), idle: idle, gridHistory: gridHistory{grid: t.Grid()}, entries: map[string]*entry{},
 		claims: make([][]claim, len(t.Links())), conversions: map[conversion]int{}, regenerations: map[regeneration]int{},
-		reports: map[string]*peerReports{},
+		reports: map[string]*peerReports{}, groupClaims: map[rwa.GroupSlot][]*entry{}, avoided: map[string]int{}, allUp: allUp(idle),
 	}
 }
 
@@ -123,6 +129,9 @@ func (m *model) tally(e *entry, by int) {
 	switch {
 	case e.Lightpath != nil:
 		m.lightpaths += by
+		for _, rule := range e.Lightpath.DiverseFrom {
+			countClaim(m.avoided, rule.ID, by)
+		}
 		if !e.Lightpath.HeldUntil.IsZero() {
 			m.held += by
 		}
@@ -148,6 +157,7 @@ func (m *model) add(e, before *entry) {
 		m.claims[slot.Link] = append(m.claims[slot.Link], claim{channel: slot.Channel, by: e})
 		m.state.SetOccupied(slot.Link, slot.Channel, true)
 	}
+	m.claimGroups(e)
 	m.countPools(e, 1)
 	e.due = e.firstLook()
 	if !e.due.IsZero() {
@@ -200,6 +210,7 @@ func (m *model) remove(e *entry) {
 		m.claims[slot.Link] = claims[:last]
 		m.state.SetOccupied(slot.Link, slot.Channel, m.isClaimed(slot))
 	}
+	m.releaseGroups(e)
 	m.countPools(e, -1)
 	if !e.due.IsZero() {
 		heap.Remove(&m.schedule, e.index)

@@ -14,7 +14,7 @@ import (
 // Owned says of each of some paths of the topology t whether its channels are its
 // own: no other lightpath has any, nor another of the paths. An empty path is its
 // own. The state is the caller's, and has each own path's channels, converters and
-// regenerators in use, whether or not the path was known.
+// regenerators in use, whether or not the path was known. An own path that lacks its add/drop groups is given them.
 func (db *DB) Owned(ctx context.Context, t *topology.Topology, paths []rwa.Path) (state *rwa.State, own []bool, err error) {
 	return db.readOwned(ctx, t, func(m *model) (*rwa.State, []bool) {
 		return m.owned(paths, func(_ int, slots []rwa.Slot) rwa.Usage { return m.reusable(slots) })
@@ -66,9 +66,16 @@ func (m *model) owned(paths []rwa.Path, reusable func(i int, slots []rwa.Slot) r
 		if slices.ContainsFunc(slots, func(s rwa.Slot) bool { return uses[s] > 1 }) || len(reusable(i, slots).Slots) < len(slots) {
 			continue
 		}
+		m.nameGroups(path, nil)
+		groupSlots := slices.Collect(path.GroupSlots(m.topology))
+		if slices.ContainsFunc(groupSlots, func(s rwa.GroupSlot) bool {
+			return m.isClaimedByOther(s, func(e *entry) bool { return e.hasLight(path) })
+		}) {
+			continue
+		}
 		own[i] = true
 		_, unclaimed := m.poolsUsedBy(path)
-		unclaimed.Slots = slots
+		unclaimed.Slots, unclaimed.Groups = slots, groupSlots
 		Assume(state, unclaimed, true)
 	}
 	return state, own
@@ -89,7 +96,7 @@ func (db *DB) OfferAll(ctx context.Context, t *topology.Topology, paths []rwa.Pa
 				continue
 			}
 			claimed, unclaimed := tx.poolsUsedBy(c.Path)
-			claimed.Slots = slices.Collect(tx.slots(c.Path))
+			claimed.Slots, claimed.Groups = slices.Collect(tx.slots(c.Path)), slices.Collect(c.Path.GroupSlots(t))
 			Assume(state, claimed, false)
 			Assume(state, unclaimed, false)
 		}

@@ -138,22 +138,11 @@ func (m *model) poolsUsedBy(path rwa.Path) (claimed, unclaimed rwa.Usage) {
 	return claimed, unclaimed
 }
 
-// withPoolsOf returns some slots together with the converters and regenerators that are claimed for their path.
+// withPoolsOf returns some slots together with the converters, regenerators and channels of groups that are claimed for their path.
 func (m *model) withPoolsOf(path rwa.Path, slots []rwa.Slot) rwa.Usage {
 	usage, _ := m.poolsUsedBy(path)
-	usage.Slots = slots
+	usage.Slots, usage.Groups = slots, m.groupsOwnedByPath(path)
 	return usage
-}
-
-// poolsAlone returns the network with everything up and nothing in use but converters and regenerators.
-// There a lightpath has a problem only if it is stranded.
-func (m *model) poolsAlone() *rwa.State {
-	state := m.idle.Clone()
-	for node := range topology.NodeID(len(m.topology.Nodes())) {
-		state.SetConvertersInUse(node, m.state.ConvertersInUse(node))
-		state.SetRegeneratorsInUse(node, m.state.RegeneratorsInUse(node))
-	}
-	return state
 }
 
 // checkRegenerators says which of some nodes has more regenerators in use than it has, or returns nil.
@@ -166,7 +155,7 @@ func checkRegenerators(state *rwa.State, nodes []topology.NodeID) error {
 	return nil
 }
 
-// Assume makes some channels, converters and regenerators of a state taken, or free.
+// Assume makes all of a usage, in a state, taken, or free.
 func Assume(state *rwa.State, usage rwa.Usage, taken bool) {
 	by := -1
 	if taken {

@@ -205,14 +205,14 @@ func (tx *txn) putTopology(next storedTopology) *StrandedError {
 // the topology before, and the width of its bare channels, it also finds those whose
 // names have changed their meaning.
 func (m *model) misfits(old *topology.Topology, oldBareMHz int64) map[*entry]string {
-	state, misfits := m.poolsAlone(), map[*entry]string{}
+	fit, misfits := m.fitting(), map[*entry]string{}
 	for _, e := range m.entries {
 		l := e.lightpath()
 		if l == nil {
 			continue
 		}
 		stored := e.asStored()
-		switch err := l.Problem(state); {
+		switch err := cmp.Or(fit.problem(l), m.contention(e)); {
 		case err != nil:
 			misfits[e] = strings.TrimPrefix(err.Error(), ErrStranded.Error()+": ")
 		case old == nil:

@@ -138,7 +138,7 @@ func (r *Reporter) before(tx *txn, report Report) []*entry {
 func (r *Reporter) recordOf(tx *txn, report Report) record {
 	next := &reported{
 		Peer: r.peer, Session: r.session, LSP: report.ID.LSP, Instance: report.ID.Instance,
-		Name: report.Name, Route: report.Route, onlyIntended: report.Basis == Intended,
+		Name: report.Name, Route: report.Route.withoutGroups(), onlyIntended: report.Basis == Intended,
 	}
 	if report.Basis == Recorded {
 		return record{Report: next}
@@ -150,12 +150,12 @@ func (r *Reporter) recordOf(tx *txn, report Report) record {
 		}
 		wasRecorded := !old.onlyIntended && old.Instance == next.Instance
 		if report.Basis == Partial || len(report.Route) == 0 || wasRecorded {
-			next.Route, next.onlyIntended = old.Route.union(next.Route), next.onlyIntended && old.onlyIntended
+			next.Route, next.onlyIntended = old.Route.withoutGroups().union(next.Route), next.onlyIntended && old.onlyIntended
 		}
 	}
 	if len(next.Route) == 0 { // make-before-break may share the channels of the instance that it replaces
 		for _, e := range tx.instances(r.peer, r.session, report.ID.LSP) {
-			next.Route = next.Route.union(e.Report.Route)
+			next.Route = next.Route.union(e.Report.Route.withoutGroups())
 		}
 	}
 	next.Route = next.Route.carriedOnto(report.Unlabelled)
@@ -191,6 +191,9 @@ func (r Route) carriedOnto(links Route) Route {
 
 func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 	rec := r.recordOf(tx, report)
+	if report.Basis != Partial && len(tx.topology.Groups()) > 0 {
+		rec.Report.Route = tx.withGroups(rec.Report.Route, slices.Concat(r.before(tx, report), tx.instances(r.peer, r.session, report.ID.LSP)))
+	}
 	if report.Succeeds != nil {
 		tx.delete(r.keyOf(*report.Succeeds))
 	}

@@ -52,6 +52,8 @@ type Reservation struct {
 	Signal Signal
 	// Protection is for a lightpath that gets a backup.
 	Protection Protection
+	// DiverseFrom is checked when the lightpath is committed. The caller's request must exclude what that takes.
+	DiverseFrom []DiverseFrom
 	// Set tells the set that it is reserved with from any other. Grouped says that
 	// it must be kept apart from some of that set.
 	Set     string
@@ -138,7 +140,7 @@ func (r *Reservation) earlier(tx *txn) (*Lightpath, error) {
 // lightpath returns one that has no route yet.
 func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	l := &Lightpath{
-		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped, Pinned: r.Pinned,
+		ID: r.ID, Labels: maps.Clone(r.Labels), Protection: r.Protection, Set: r.Set, Grouped: r.Grouped, Pinned: r.Pinned, DiverseFrom: r.DiverseFrom,
 		Request: slices.Clone(r.Request), Hold: r.Hold, Owner: tx.actor, Created: tx.now.UTC(), SliceMHz: sliceMHz(tx.topology.Grid()),
 	}
 	if r.Hold > 0 {
@@ -147,19 +149,12 @@ func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	return l
 }
 
-func (r *Reservation) keep(tx *txn, req *rwa.Request, result *rwa.Result) *Lightpath {
-	l := r.lightpath(tx)
-	l.setPrimary(LegOf(tx.topology, req, result))
-	tx.put(record{Lightpath: l})
-	return l
-}
-
 // Reservable says why the answer to a request cannot be reserved, or returns nil.
 func Reservable(req *rwa.Request) error {
 	switch {
 	case req.Mode == rwa.ModeRoute:
 		return invalid("mode", "a route without channels cannot be reserved")
-	case len(req.AssumeFree.Slots)+len(req.AssumeFree.Converters)+len(req.AssumeFree.Regenerators) > 0:
+	case len(req.AssumeFree.Slots)+len(req.AssumeFree.Converters)+len(req.AssumeFree.Regenerators)+len(req.AssumeFree.Groups) > 0:
 		return invalid("assume_free", "a reservation takes only what is free")
 	}
 	return nil
@@ -192,63 +187,26 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 		}
 		return req, nil
 	}, func(tx *txn, result *rwa.Result) error {
-		l = r.keep(tx, req, result)
+		if err := tx.checkDiverse(r.DiverseFrom, Choice{Request: req, Result: result}); err != nil {
+			return err
+		}
+		l = r.lightpath(tx)
+		l.setPrimary(LegOf(t, req, result))
+		tx.put(record{Lightpath: l})
 		return nil
 	})
 	return p.outcome(l, p.request == nil, err)
 }
 
-// ReservePath reserves a path of the topology t, as it is.
-func (db *DB) ReservePath(ctx context.Context, t *topology.Topology, r Reservation, path rwa.Path) (out Outcome, err error) {
-	if err := r.prepare(); err != nil {
-		return Outcome{}, err
-	}
-	if err := db.AwaitReports(ctx); err != nil {
-		return Outcome{}, err
-	}
-	signalSet{r.Signal: true}.prepare(ctx, db.Snapshot())
-	err = db.update(ctx, func(tx *txn) (err error) {
-		out.Lightpath, err = r.earlier(tx)
-		if out.Lightpath != nil || err != nil {
-			out.Repeated = true
-			return err
-		}
-		if tx.topology != t {
-			return ErrTopologyChanged
-		}
-		req, result, err := answerOf(tx.state, path, r.Signal)
-		if err == nil {
-			err = rwa.Check(tx.state, &req, &result)
-		}
-		if err != nil {
-			return tx.refusalOf(path, r.Signal, err)
-		}
-		out = Outcome{Lightpath: r.keep(tx, &req, &result)}
-		return nil
-	})
-	return placement{}.outcome(out.Lightpath, out.Repeated, err)
-}
-
-// refusalOf tells a path that is no lightpath from one that only is not free now.
-func (m *model) refusalOf(path rwa.Path, signal Signal, cause error) error {
-	var own rwa.Usage
-	if checkLinks(m.topology, path) == nil {
-		own.Slots = slices.Collect(m.slots(path))
-	}
-	if err := checkPath(m.idle, path, signal, own); err != nil {
-		return invalid("path", "%v", err)
-	}
-	return fmt.Errorf("the path is %w: %w", ErrTaken, cause)
-}
-
 // Reroute gives a lightpath the answer to a request, for which all that it
 // holds counts as free. If that is blocked, or the lightpath is no longer old, it stays as it is.
 func (db *DB) Reroute(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request) (Outcome, error) {
-	return db.Amend(ctx, t, old, req, old.Amended)
+	return db.Amend(ctx, t, old, req, old.Amended, old.DiverseFrom...)
 }
 
-// Amend is [DB.Reroute] for a new request. Unless that is blocked, the lightpath keeps the caller's form of it.
-func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request, form []byte) (Outcome, error) {
+// Amend is [DB.Reroute] for a new request. Unless that is blocked, the lightpath keeps the caller's form of it,
+// and what it is to be diverse from.
+func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, req *rwa.Request, form []byte, diverse ...DiverseFrom) (Outcome, error) {
 	if err := storable(form); err != nil {
 		return Outcome{}, err
 	}
@@ -272,11 +230,15 @@ func (db *DB) Amend(ctx context.Context, t *topology.Topology, old *Lightpath, r
 		}
 		own := *req
 		own.AssumeFree = tx.ownedBy(e.path)
+		own.AssumeFree.Groups = tx.groupsOwnedBy(e)
 		return &own, nil
 	}, func(tx *txn, result *rwa.Result) error {
+		if err := tx.checkDiverse(diverse, Choice{Request: req, Result: result}); err != nil {
+			return err
+		}
 		moved := *current
 		moved.setPrimary(LegOf(t, req, result))
-		moved.Amended, moved.SliceMHz = slices.Clone(form), sliceMHz(t.Grid())
+		moved.Amended, moved.SliceMHz, moved.DiverseFrom = slices.Clone(form), sliceMHz(t.Grid()), diverse
 		l = current
 		unmoved := slices.Equal(moved.Route, current.Route) && moved.Signal == current.Signal
 		if !unmoved || !bytes.Equal(form, current.Amended) || moved.SliceMHz != current.SliceMHz {

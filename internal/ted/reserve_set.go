@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/topology"
@@ -33,7 +34,14 @@ func (c Choice) light(state *rwa.State) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(checkStored(state, path, c.Kept.Signal, rwa.Usage{}), state.Occupy(path))
+	// It has its add/drop groups already, though it may not say which.
+	likely := withLikelyGroups(state.Topology(), path)
+	own := rwa.Usage{Groups: slices.Collect(likely.GroupSlots(state.Topology()))}
+	if err := errors.Join(checkStored(state, likely, c.Kept.Signal, own), state.Occupy(path)); err != nil {
+		return err
+	}
+	Assume(state, rwa.Usage{Groups: c.Kept.Usage(state.Topology()).Groups}, true)
+	return nil
 }
 
 // A Layout is some paths that were found together.
@@ -129,23 +137,19 @@ func (db *DB) ReserveAll(ctx context.Context, t *topology.Topology, rs []Reserva
 		}
 	}
 	if err := db.placeAll(ctx, t, func(tx *txn) (*rwa.State, error) {
-		all = nil
-		for i := range rs {
-			if l, err := rs[i].earlier(tx); err != nil {
-				return nil, err
-			} else if l != nil {
-				all = append(all, l)
-			}
-		}
-		repeated = len(all) > 0
-		if repeated {
-			return nil, nil
+		earlier, err := tx.earlierOf(rs)
+		all, repeated = earlier, len(earlier) > 0
+		if repeated || err != nil {
+			return nil, err
 		}
 		return tx.state.Clone(), nil
 	}, find, func(tx *txn, layout *Layout) error {
 		for i, legs := range layout.Legs {
 			if len(legs) == 0 {
 				continue
+			}
+			if err := tx.checkDiverse(rs[i].DiverseFrom, legs...); err != nil {
+				return err
 			}
 			l := rs[i].lightpath(tx)
 			if err := l.route(t, legs); err != nil {
@@ -161,9 +165,23 @@ func (db *DB) ReserveAll(ctx context.Context, t *topology.Topology, rs []Reserva
 	return all, repeated, nil
 }
 
+// earlierOf returns the lightpaths that an earlier try of some reservations made, and that are still there.
+func (tx *txn) earlierOf(rs []Reservation) (all []*Lightpath, err error) {
+	for i := range rs {
+		l, err := rs[i].earlier(tx)
+		if err != nil {
+			return nil, err
+		}
+		if l != nil {
+			all = append(all, l)
+		}
+	}
+	return all, nil
+}
+
 // AmendPair is [DB.Amend] for a protected lightpath. In the state that find gets,
 // what both legs hold is free. It returns nil if find is blocked.
-func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpath, form []byte, find Finder) (l *Lightpath, err error) {
+func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpath, form []byte, find Finder, diverse ...DiverseFrom) (l *Lightpath, err error) {
 	if err := storable(form); err != nil {
 		return nil, err
 	}
@@ -179,10 +197,14 @@ func (db *DB) AmendPair(ctx context.Context, t *topology.Topology, old *Lightpat
 		for _, path := range e.paths() {
 			Assume(state, tx.ownedBy(path), false)
 		}
+		Assume(state, rwa.Usage{Groups: tx.groupsOwnedBy(e)}, false)
 		return state, nil
 	}, find, func(tx *txn, layout *Layout) error {
+		if err := tx.checkDiverse(diverse, layout.Legs[0]...); err != nil {
+			return err
+		}
 		l = new(*current)
-		l.Amended, l.SliceMHz = form, sliceMHz(t.Grid())
+		l.Amended, l.SliceMHz, l.DiverseFrom = form, sliceMHz(t.Grid()), diverse
 		if err := l.route(t, layout.Legs[0]); err != nil || sameJSON(l, current) {
 			return err
 		}

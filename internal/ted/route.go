@@ -26,6 +26,9 @@ type Hop struct {
 	ReverseWidthMHz int64 `json:"reverse_width_mhz,omitempty"`
 	// Regenerated is set if the signal is received and sent afresh at From.
 	Regenerated bool `json:"regenerated,omitempty"`
+	// The add/drop groups at From on the first hop, and at To on the last; see groups.go.
+	FromGroup string `json:"from_group,omitempty"`
+	ToGroup   string `json:"to_group,omitempty"`
 }
 
 // HopOf names a link with the spectrum that is lit on it, and on the way back. A zero span
@@ -55,7 +58,7 @@ func RouteOf(t *topology.Topology, path rwa.Path) Route {
 	route := make(Route, len(path))
 	for i, hop := range path {
 		route[i] = HopOf(t, hop.Link, span(hop.Channel, hop.Slices), span(hop.ReverseChannel, hop.Slices))
-		route[i].Regenerated = hop.Regenerated
+		route[i].Regenerated, route[i].FromGroup, route[i].ToGroup = hop.Regenerated, groupName(t, hop.FromGroup), groupName(t, hop.ToGroup)
 	}
 	return route
 }
@@ -111,6 +114,12 @@ func (r Route) Path(t *topology.Topology) (path rwa.Path, err error) {
 		}
 		found.Channel = channel(hop.MHz, hop.WidthMHz, link.ID)
 		found.ReverseChannel = channel(hop.ReverseMHz, hop.ReverseWidthMHz, link.Reverse)
+		group := func(node topology.NodeID, name string) topology.GroupID {
+			id, err := servingGroup(t, node, name, link)
+			lacks(err)
+			return id
+		}
+		found.FromGroup, found.ToGroup = group(link.From, hop.FromGroup), group(link.To, hop.ToGroup)
 		path = append(path, found)
 	}
 	return path, err
@@ -130,10 +139,10 @@ func (r Route) isRegenerated() bool {
 }
 
 // sameLight reports whether two paths have the same channels on the same links. They are
-// then of one lightpath, even if only one says where that is regenerated.
+// then of one lightpath, even if only one says where that is regenerated, or which groups it takes.
 func sameLight(a, b rwa.Path) bool {
 	return slices.EqualFunc(a, b, func(x, y rwa.Hop) bool {
-		x.Regenerated = y.Regenerated
+		x.Regenerated, x.FromGroup, x.ToGroup = y.Regenerated, y.FromGroup, y.ToGroup
 		return x == y
 	})
 }

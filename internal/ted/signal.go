@@ -152,7 +152,12 @@ func checkStored(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage)
 func checkUnguarded(state *rwa.State, path rwa.Path, signal Signal, free rwa.Usage) error {
 	t := state.Topology()
 	for segment := range segmentsOf(path) {
-		if err := checkPath(state, segment, Signal{}, free); err != nil {
+		// A segment is checked as if it were a lightpath, but takes no group where it is regenerated.
+		asLightpath, assumed := withLikelyGroups(t, segment), free
+		if len(segment) < len(path) {
+			assumed.Groups = slices.Collect(asLightpath.GroupSlots(t))
+		}
+		if err := checkPath(state, asLightpath, Signal{}, assumed); err != nil {
 			return err
 		}
 	}

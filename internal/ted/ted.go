@@ -26,7 +26,7 @@ import (
 
 var (
 	// ErrTopologyChanged means that a request was made for a topology that has
-	// since been replaced. Nothing was done; make it again.
+	// since been replaced, or to be diverse from a lightpath that has since moved. Nothing was done; make it again.
 	ErrTopologyChanged = errors.New("the topology has changed")
 	// ErrUnavailable means that a change was not confirmed. It may still take
 	// effect, so repeat it with the same id.
