@@ -74,7 +74,7 @@ func wantError(t *testing.T, err, want error) {
 func TestEachStore(t *testing.T) {
 	cases := map[string]func(*testing.T, func() store.Store){
 		"lightpaths": testLightpaths, "network": testNetwork, "topology": testTopology, "callers": testCallers, "fixture": testFixture,
-		"regenerators": testRegenerators,
+		"regenerators": testRegenerators, "groups": testGroups,
 	}
 	t.Run("bbolt", func(t *testing.T) {
 		for name, run := range cases {

@@ -35,6 +35,12 @@ func audit(t *testing.T, db *DB) {
 			t.Fatalf("link %d has %v occupied, but its lightpaths have %v", link, got.Occupied(link), want.Occupied(link))
 		}
 	}
+	for _, group := range got.Topology().Groups() {
+		added, dropped := got.GroupOccupied(group.ID)
+		if wantAdded, wantDropped := want.GroupOccupied(group.ID); !added.Equal(wantAdded) || !dropped.Equal(wantDropped) {
+			t.Fatalf("group %d adds %v and drops %v, but its lightpaths %v and %v", group.ID, added, dropped, wantAdded, wantDropped)
+		}
+	}
 }
 
 // The store fails at each of its calls in turn, before and after the call takes

@@ -149,6 +149,13 @@ func (r *Reservation) lightpath(tx *txn) *Lightpath {
 	return l
 }
 
+func (r *Reservation) keep(tx *txn, req *rwa.Request, result *rwa.Result) *Lightpath {
+	l := r.lightpath(tx)
+	l.setPrimary(LegOf(tx.topology, req, result))
+	tx.put(record{Lightpath: l})
+	return l
+}
+
 // Reservable says why the answer to a request cannot be reserved, or returns nil.
 func Reservable(req *rwa.Request) error {
 	switch {
@@ -190,9 +197,7 @@ func (db *DB) Reserve(ctx context.Context, t *topology.Topology, r Reservation, 
 		if err := tx.checkDiverse(r.DiverseFrom, Choice{Request: req, Result: result}); err != nil {
 			return err
 		}
-		l = r.lightpath(tx)
-		l.setPrimary(LegOf(t, req, result))
-		tx.put(record{Lightpath: l})
+		l = r.keep(tx, req, result)
 		return nil
 	})
 	return p.outcome(l, p.request == nil, err)

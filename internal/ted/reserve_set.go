@@ -34,13 +34,14 @@ func (c Choice) light(state *rwa.State) error {
 	if err != nil {
 		return err
 	}
-	// It has its add/drop groups already, though it may not say which.
-	likely := withLikelyGroups(state.Topology(), path)
-	own := rwa.Usage{Groups: slices.Collect(likely.GroupSlots(state.Topology()))}
-	if err := errors.Join(checkStored(state, likely, c.Kept.Signal, own), state.Occupy(path)); err != nil {
+	// It has its channels already, though the topology may list them as occupied, and it may not say in which groups.
+	t := state.Topology()
+	likely := withLikelyGroups(t, path)
+	own := rwa.Usage{Slots: slices.Collect(likely.Slots(t)), Groups: slices.Collect(likely.GroupSlots(t))}
+	if err := checkStored(state, likely, c.Kept.Signal, own); err != nil {
 		return err
 	}
-	Assume(state, rwa.Usage{Groups: c.Kept.Usage(state.Topology()).Groups}, true)
+	Assume(state, c.Kept.Usage(t), true)
 	return nil
 }
 
@@ -105,6 +106,9 @@ func (l *Layout) fits(state *rwa.State) error {
 		}
 	}
 	for _, legs := range l.Legs {
+		if len(legs) > 1 && legs[Backup].Kept != nil { // what stays goes first, so that the other is checked against it
+			legs = []Choice{legs[Backup], legs[Primary]}
+		}
 		for _, c := range legs {
 			if err := c.light(state); err != nil {
 				return err
