@@ -124,3 +124,23 @@ links: [{name: "@x", from: "<script>", to: "=1+1"}, {from: "=1+1", to: "a\"\\\u2
 		}
 	}
 }
+
+func TestTopologyWithGroupsAndOutages(t *testing.T) {
+	path := savedAs(t, "net.yaml", `nodes:
+- {name: A, add_drop: [{name: g, aliases: [x], occupied: [7], links: [A-B]}]}
+- {name: B}
+- {name: C, add_drop: [{name: h, down: true}]}
+links: [{from: A, to: B, latency_us: 410, barred: [1-3]}, {from: B, to: C}, {from: C, to: A, down: true}]`)
+	for line, wants := range map[string][]string{
+		"topology show --json":  {`"barred":6`, `"links_down":2`, `"add_drop_groups":2`},
+		"topology show":         {"gA77A-Bx", "hCdown", "A-BAB410"},
+		"topology check --json": {`"down":["linkC-A","add/dropgrouphatC"]`, `"cut_nodes":["B"]`, `downorfull:\"C\"`, `"links":6`},
+	} {
+		got := strings.Join(strings.Fields(invoke(t, line, path).stdout), "")
+		for _, want := range wants {
+			if !strings.Contains(got, want) {
+				t.Errorf("%s: without its spaces, it lacks %s: %s", line, want, got)
+			}
+		}
+	}
+}

@@ -31,19 +31,23 @@ func TestEveryField(t *testing.T) {
 		Nodes: []topology.NodeSpec{{
 			Name: "roadm-1", Aliases: []string{"west"}, RouterID: ip("192.0.2.1"), RouterIDv6: ip("2001:db8::1"),
 			Position: &topology.Position{Lat: 52.5, Lon: 13.4}, Tuning: new(wavelength.Range(0, 19)),
+			AddDrop: []topology.GroupSpec{
+				{Name: "bank-1", Aliases: []string{"shelf"}, Occupied: wavelength.Of(19)},
+				{Name: "bank-2", Contentionless: true, Links: []string{"north"}, Down: true},
+			},
 		}, {
 			Name: "roadm-2", RouterID: ip("10.0.0.2"), Converters: &topology.Converters{Count: new(4), Range: new(2)},
 			BannedTurns: []topology.Turn{{From: "north", To: "spur"}}, Regenerators: 4,
 		}, {
-			Name: "roadm-3", RouterID: ip("10.0.0.3"), Converters: &topology.Converters{}, Regenerators: topology.Unlimited,
+			Name: "roadm-3", RouterID: ip("10.0.0.3"), Converters: &topology.Converters{}, Regenerators: topology.Unlimited, Down: true,
 		}},
 		Links: []topology.LinkSpec{{
 			Name: "north", From: "roadm-1", To: "roadm-2", KM: new(80.5), KMReverse: new(81.0), GSNRdB: new(30.5), GSNRdBReverse: new(30.0),
-			TEMetric: new(uint32(10)), IGPMetric: new(uint32(2)), FromInterface: 7, ToInterface: 8,
+			TEMetric: new(uint32(10)), IGPMetric: new(uint32(2)), LatencyUS: new(410.0), FromInterface: 7, ToInterface: 8,
 			FromAddress: ip("198.51.100.0"), ToAddress: ip("198.51.100.1"), SRLGs: []uint32{100, 200}, AdminGroups: 5,
 			Barred: wavelength.Range(36, 39), Occupied: wavelength.Of(0, 3), OccupiedReverse: wavelength.Of(1, 10, 11, 12),
 		}, {
-			Name: "spur", From: "roadm-2", To: "roadm-3", KM: new(12.0), GSNRdB: new(35.0), OneWay: true, FromInterface: 1, ToInterface: 1,
+			Name: "spur", From: "roadm-2", To: "roadm-3", KM: new(12.0), GSNRdB: new(35.0), OneWay: true, Down: true, FromInterface: 1, ToInterface: 1,
 		}},
 	}
 	if diff := cmp.Diff(want, file.Topology.Spec(), byValue); diff != "" {

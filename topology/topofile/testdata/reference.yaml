@@ -18,6 +18,9 @@ nodes:
     lat: 52.5
     lon: 13.4
     tuning: [0-19]
+    add_drop:
+      - {name: bank-1, aliases: [shelf], occupied: [19]}
+      - {name: bank-2, contentionless: true, links: [north], down: true}
   - name: roadm-2
     converters: {count: 4, range: 2}
     regenerators: 4
@@ -26,6 +29,7 @@ nodes:
   - name: roadm-3
     converters: {}
     regenerators: unlimited
+    down: true
 links:
   - name: north
     from: roadm-1
@@ -34,6 +38,7 @@ links:
     km_reverse: 81
     gsnr_db: 30.5
     gsnr_db_reverse: 30
+    latency_us: 410
     te_metric: 10
     igp_metric: 2
     from_interface: 7
@@ -45,4 +50,4 @@ links:
     barred: [36-39]
     occupied: [0, 3]
     occupied_reverse: [1, 10-12]
-  - {name: spur, from: roadm-2, to: roadm-3, km: 12, gsnr_db: 35, one_way: true}
+  - {name: spur, from: roadm-2, to: roadm-3, km: 12, gsnr_db: 35, one_way: true, down: true}
