@@ -222,6 +222,7 @@ var ietfRefusals = []refusal{
 	{"two grids", ietfPair(restrictions(labelRange("dwdm-n", 0, 1, spacing100)), restrictions(labelRange("flexi-n", 0, 1, ""))), []string{"mix of grids", "mix of grids"}},
 	{"no spacing", ietfPair(restrictions(labelRange("dwdm-n", 0, 1, "")), ""), []string{"wson-dwdm-channel-spacing"}},
 	{"backwards", ietfPair(restrictions(labelRange("flexi-n", 1, 0, "")), ""), []string{"below label-start"}},
+	{"an unknown end", ietfPair(restrictions(strings.Replace(labelRange("flexi-n", 0, 9, exclusive), `"9"`, "[null]", 1)), ""), []string{"label-end needs"}},
 	{"too wide", ietfPair(restrictions(labelRange("flexi-n", -30000, 30000, "")), ""), []string{"no grid holds"}},
 	{"not a bitmap", ietfPair(restrictions(labelRange("flexi-n", 0, 9, `, "range-bitmap": "zz"`)), ""), []string{"hexadecimal"}},
 	{"too deep", strings.Repeat("<data>", 100), []string{"nested more than"}},

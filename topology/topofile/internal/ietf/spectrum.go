@@ -114,6 +114,8 @@ func (r *spectrumReader) readRestriction(link string, data yang.Data) (labels re
 	}
 	if last := r.readBound(data.Get("label-end")); last != nil {
 		labels.last = *last
+	} else if data.Get("label-end").Has("te-label") {
+		data.Refuse("its label-end needs a dwdm-n or a flexi-n")
 	} else if labels.bitmap != nil {
 		labels.last += max(labels.bitmap.BitLen()-1, 0) * labels.step
 	}
