@@ -42,8 +42,8 @@ func newOptimizeCommand() *cobra.Command {
 Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C prints the best so far.
 
 A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
-backup_channel, metric, max_hops, max_km, gbps, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs;
-on a flexible grid or with transceivers, also ghz, transceiver and transceiver_mode.
+backup_channel, metric, max_hops, max_km, max_latency_us, gbps, allowed_channels, exclude_nodes, exclude_links
+and exclude_srlgs; on a flexible grid or with transceivers, also ghz, transceiver and transceiver_mode.
 It may instead be one of GNPy's service files: JSON, or a workbook with the sheet Service.
 With neither --demands nor --all-pairs, the demands are those in the topology file.
 Exit status: 0 found, 1 blocked, 2 any error.`,

@@ -74,6 +74,9 @@ func newLightpath(origin traffic.Origin, result *rwav1.SetResult) traffic.Lightp
 	for i, m := range path.GetHops() {
 		p.Hops[i] = traffic.HopOf(m)
 	}
+	if len(p.Hops) > 0 { // the demand may have named add/drop groups
+		p.From, p.To = p.Hops[0].From, p.Hops[len(p.Hops)-1].To
+	}
 	return p
 }
 
@@ -129,14 +132,14 @@ func solutionReport(s *traffic.Solution, network *rwav1.Topology) *report {
 			strconv.Itoa(i + 1), p.ID, p.Role,
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.Channel, h.THz }),
 			channelsAlong(p.Hops, func(h traffic.Hop) (*uint32, float64) { return h.ReverseChannel, h.ReverseTHz }),
-			modeText(p.Signal), leastMargin(p.Segments), sitesOf(p.Hops), cost, route,
+			modeText(p.Signal), leastMargin(p.Segments), sitesOf(p.Hops), p.FromGroup, p.ToGroup, cost, route,
 		}
 	}
 	heading := "CHANNEL"
 	if s.Flexible {
 		heading = "SLICES"
 	}
-	r.filledColumns([]string{"#", "ID", "ROLE", heading, heading + " BACK", "MODE", "MARGIN", "REGENERATED AT", "COST", "ROUTE"}, rows)
+	r.filledColumns([]string{"#", "ID", "ROLE", heading, heading + " BACK", "MODE", "MARGIN", "REGENERATED AT", "FROM GROUP", "TO GROUP", "COST", "ROUTE"}, rows)
 	r.linef("")
 	return addSummary(addEquipment(r, s.Equipment), s)
 }

@@ -44,8 +44,8 @@ func (f *setFlags) register(cmd *cobra.Command) {
 	}
 	column("bidirectional", "add a way back, on a `CHANNEL` that is: same, different or any",
 		[]string{"no", "same", "different", "any"}, setParsed(&f.defaults.Bidirectional, traffic.ParseBidirectional))
-	column("metric", "the `METRIC` that cost adds up: te, igp, hops or km (default te)",
-		[]string{"te", "igp", "hops", "km"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
+	column("metric", "the `METRIC` that cost adds up: te, igp, hops, km or latency (default te)",
+		[]string{"te", "igp", "hops", "km", "latency"}, setParsed(&f.defaults.Metric, traffic.ParseMetric))
 	f.registerSignal(flags)
 	addProtectFlag(cmd, &f.defaults.Protection)
 	column("backup-channel", "put the backup on a `CHANNEL` that is: same, different or any (default any)",

@@ -30,6 +30,7 @@ var demandColumns = []textfile.Column{
 	{Name: "metric"},
 	{Name: "max_hops", Synonyms: []string{"hop limit"}},
 	{Name: "max_km", Synonyms: []string{"max length km", "reach km"}},
+	{Name: "max_latency_us"},
 	{Name: "gbps", Synonyms: []string{"gb/s", "gbit/s", "rate gbps", "rate gb/s", "bandwidth gbps", "bandwidth gb/s"}},
 	{Name: "allowed_channels"},
 	{Name: "exclude_nodes", Synonyms: []string{"exclude node", "excluded nodes"}},
@@ -125,9 +126,9 @@ func (r *demandReader) all() []Demand {
 }
 
 func (r *demandReader) demand(row textfile.Row) Demand {
-	from, err := r.names.node(r.table.Text(row, "from"))
+	from, err := r.names.end(r.table.Text(row, "from"))
 	r.mistakes.Add(row.Line, "from", err)
-	to, err := r.names.node(r.table.Text(row, "to"))
+	to, err := r.names.end(r.table.Text(row, "to"))
 	r.mistakes.Add(row.Line, "to", err)
 	d := r.defaultsFor(row).demand(from, to)
 	d.Line = row.Line
@@ -187,8 +188,11 @@ func (r *demandReader) cell(d *Demand, row textfile.Row, column string) (err err
 	case "max_hops":
 		whole, err = textfile.Whole(text, 1, topology.MaxNodes)
 		request.Bounds = append(request.Bounds, &rwav1.Bound{Metric: rwav1.Metric_METRIC_HOPS, Max: float64(whole)})
-	case "max_km":
+	case "max_km", "max_latency_us":
 		bound := &rwav1.Bound{Metric: rwav1.Metric_METRIC_KM}
+		if column == "max_latency_us" {
+			bound.Metric = rwav1.Metric_METRIC_LATENCY
+		}
 		bound.Max, err = r.amount(row, column)
 		request.Bounds = append(request.Bounds, bound)
 	case "gbps":

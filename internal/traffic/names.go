@@ -3,6 +3,7 @@ package traffic
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
@@ -17,6 +18,8 @@ type Names struct {
 	network          *rwav1.Topology
 	order, linkOrder []string
 	nodes, links     map[string]string // from a name or an alias to the name
+	ends             map[string]string // the same for nodes, and from that of an add/drop group to itself
+	endOrder         []string
 	compared         int
 	// These say whether the network has a flexible grid, and transceivers.
 	flexible, hasModes bool
@@ -32,6 +35,14 @@ func NewNames(t *rwav1.Topology) *Names {
 			n.nodes[alias] = node.GetName()
 		}
 	}
+	n.ends, n.endOrder = maps.Clone(n.nodes), slices.Clone(n.order)
+	for _, node := range t.GetNodes() {
+		for _, group := range node.GetAddDrop() {
+			for _, name := range append([]string{group.GetName()}, group.GetAliases()...) {
+				n.ends[name], n.endOrder = name, append(n.endOrder, name)
+			}
+		}
+	}
 	for _, link := range t.GetLinks() {
 		n.linkOrder, n.links[link.GetName()] = append(n.linkOrder, link.GetName()), link.GetName()
 	}
@@ -39,6 +50,7 @@ func NewNames(t *rwav1.Topology) *Names {
 }
 
 func (n *Names) node(name string) (string, error) { return n.find("node", name, n.nodes, n.order) }
+func (n *Names) end(name string) (string, error)  { return n.find("node", name, n.ends, n.endOrder) }
 func (n *Names) link(name string) (string, error) { return n.find("link", name, n.links, n.linkOrder) }
 
 func (n *Names) find(kind, name string, known map[string]string, order []string) (string, error) {
