@@ -2,6 +2,7 @@ package pce
 
 import (
 	"testing"
+	"time"
 
 	"github.com/rwad/rwad/internal/pce/policy"
 	"github.com/rwad/rwad/internal/ted"
@@ -21,6 +22,30 @@ func squareWith(occupied ...wavelength.Set) *topology.Topology {
 
 func serverOn(network *topology.Topology, s policy.Settings) *Server {
 	return New(ted.New(network), Options{Policy: policy.Policy{Default: s}})
+}
+
+func TestHoldsContendInAnAddDropGroup(t *testing.T) {
+	for _, flags := range []pcep.RPFlags{0, pcep.RPReportOrder} { // the second makes a set of one
+		client := dial(t, serverOn(squareWith(wavelength.Of(0, 1)), policy.Settings{Hold: new(time.Minute)}))
+		wantAnswer(t, client, "A 2 B", rp(1, flags), ends('A', 'B'))
+		wantAnswer(t, client, "A 3 D", rp(2, flags), ends('A', 'D'))
+		wantAnswer(t, client, "no-path vector=0x100", rp(3, 0), ends('A', 'D'))
+	}
+}
+
+func TestReoptimizationReusesOnlyItsOwnAddDropGroup(t *testing.T) {
+	only2 := wavelength.Of(0, 1, 3)
+	tandem := policy.Settings{Assigner: &policy.Assigner{Address: serve(t, newServer(square()).Serve)}}
+	for _, c := range []struct {
+		settings policy.Settings
+		flags    pcep.RPFlags
+	}{{}, {flags: pcep.RPReportOrder}, {flags: pcep.RPReportOrder | pcep.RPDraftMakeBeforeBreak}, {settings: tandem}} {
+		c.settings.Hold = new(time.Minute)
+		owner := dial(t, serverOn(squareWith(only2, only2), c.settings), &pcep.StatefulCapability{})
+		tell(t, owner, lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfD(2)...), lsp(2, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))
+		wantAnswer(t, owner, "no-path vector=0x100", rp(owner.NextID(), 0), ends('A', 'C'))
+		wantAnswer(t, owner, "A 2 B 2 C", rp(owner.NextID(), pcep.RPReoptimize|c.flags), ends('A', 'C'), rro(byWayOfB(2)...), lsp(2, 1, 0))
+	}
 }
 
 // The assigner knows no groups, and first answers with channels that no one group has both of.

@@ -223,14 +223,14 @@ func (c *computation) readState(ctx context.Context) error {
 	// First gather the old lightpaths, and count how many members claim each slot.
 	var paths []ted.Replaced
 	var owners []int // for each of paths, its member
-	claims, byFirstHop := map[rwa.Slot]int{}, map[rwa.Hop]rwa.Path{}
+	claims := map[rwa.Slot]int{}
 	for i := range c.queries {
 		for _, slot := range c.queries[i].request.AssumeFree.Slots {
 			claims[slot]++
 		}
 		if path := c.queries[i].current(); path != nil {
 			paths = append(paths, ted.Replaced{Path: path, By: c.queries[i].requester()})
-			owners, byFirstHop[path[0]] = append(owners, i), path
+			owners = append(owners, i)
 		}
 	}
 	state, own, err := c.session.server.db.OwnedByNodes(ctx, c.topology, paths)
@@ -239,8 +239,19 @@ func (c *computation) readState(ctx context.Context) error {
 	}
 	c.state = state
 
+	// The database has named their add/drop groups, which they claim too.
+	groupClaims, byFirstHop := map[rwa.GroupSlot]int{}, map[rwa.Hop]rwa.Path{}
+	for _, old := range paths {
+		byFirstHop[withoutGroups(old.Path[0])] = old.Path
+		for slot := range old.Path.GroupSlots(c.topology) {
+			groupClaims[slot]++
+		}
+	}
+
 	// The answers to earlier parts are in the way, unless this part replaces them.
-	c.earlier = slices.DeleteFunc(c.earlier, func(p rwa.Path) bool { return slices.Equal(p, byFirstHop[p[0]]) })
+	c.earlier = slices.DeleteFunc(c.earlier, func(p rwa.Path) bool {
+		return slices.EqualFunc(p, byFirstHop[withoutGroups(p[0])], func(a, b rwa.Hop) bool { return withoutGroups(a) == withoutGroups(b) })
+	})
 	for _, path := range c.earlier {
 		known := c.state.Occupy(path) != nil // then it is lit or held, with its converters and regenerators
 		for slot := range path.Slots(c.topology) {
@@ -249,12 +260,19 @@ func (c *computation) readState(ctx context.Context) error {
 				c.state.SetOccupied(slot.Link, slot.Channel, true)
 			}
 		}
+		for slot := range path.GroupSlots(c.topology) {
+			groupClaims[slot]++
+			c.state.SetGroupOccupied(slot, true)
+		}
 	}
 
 	// A member may move its lightpath if that is its own, and nothing else claims a part of it.
 	for n, i := range owners {
 		q, d := &c.queries[i], &c.problem.Demands[i]
 		contested := slices.ContainsFunc(q.request.AssumeFree.Slots, func(s rwa.Slot) bool { return claims[s] > 1 })
+		for slot := range paths[n].Path.GroupSlots(c.topology) {
+			contested = contested || groupClaims[slot] > 1
+		}
 		if own[n] && !contested {
 			d.Current, d.MakeBeforeBreak = paths[n].Path, q.rp.Flags&c.session.dialect.makeFirst != 0
 		}
@@ -269,4 +287,9 @@ func (c *computation) readState(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func withoutGroups(hop rwa.Hop) rwa.Hop {
+	hop.FromGroup, hop.ToGroup = topology.NoGroup, topology.NoGroup
+	return hop
 }
