@@ -39,7 +39,7 @@ func TestReoptimizationReusesOnlyItsOwnAddDropGroup(t *testing.T) {
 	for _, c := range []struct {
 		settings policy.Settings
 		flags    pcep.RPFlags
-	}{{}, {flags: pcep.RPReportOrder}, {flags: pcep.RPReportOrder | pcep.RPDraftMakeBeforeBreak}, {settings: tandem}} {
+	}{{}, {flags: pcep.RPReportOrder}, {flags: pcep.RPReportOrder | pcep.RPMakeBeforeBreak}, {settings: tandem}} {
 		c.settings.Hold = new(time.Minute)
 		owner := dial(t, serverOn(squareWith(only2, only2), c.settings), &pcep.StatefulCapability{})
 		tell(t, owner, lsp(1, 1, pcep.LSPStateUp), eroOf(byWayOfD(2)...), lsp(2, 1, pcep.LSPStateUp), eroOf(byWayOfB(2)...))

@@ -149,7 +149,7 @@ var exchanges = map[string][]exchange{
 		ask("negative bound", "no-path metric2=-1", 0, bound(pcep.MetricTE, -1)),
 		ask("infinite bound", byB, 0, bound(pcep.MetricTE, float32(math.Inf(1)))),
 		ask("NaN bound", "error 10/11", 0, bound(pcep.MetricTE, float32(math.NaN()))),
-		ask("unknown", "error 4/4", 0, bound(12, 1)),
+		ask("unknown", "error 4/4", 0, bound(13, 1)),
 		ask("unknown and optional", byB+" ignored=Metric", 0, optional(bound(12, 1))),
 	},
 	"attributes": {
