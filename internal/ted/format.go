@@ -44,13 +44,14 @@ func (l *Lightpath) needsFormat2() bool {
 	})
 }
 
+// needsFormat2 need not look at lines and ROADMs, which are stored only with a library.
 func (s *storedTopology) needsFormat2() bool {
 	t := s.idle.Topology()
 	spec := t.Spec()
 	return t.Grid().Flexible() || len(t.Groups()) > 0 || len(t.Transceivers()) > 0 || t.MarginDB() != 0 || optics.Open(spec.Library) != nil ||
-		slices.ContainsFunc(spec.Nodes, func(n topology.NodeSpec) bool { return n.Down || n.Regenerators > 0 || optics.Open(n.ROADM) != nil }) ||
+		slices.ContainsFunc(spec.Nodes, func(n topology.NodeSpec) bool { return n.Down || n.Regenerators > 0 }) ||
 		slices.ContainsFunc(spec.Links, func(l topology.LinkSpec) bool {
-			return l.Down || l.LatencyUS != nil || l.GSNRdB != nil || l.GSNRdBReverse != nil || optics.Open(l.Line) != nil
+			return l.Down || l.LatencyUS != nil || l.GSNRdB != nil || l.GSNRdBReverse != nil
 		})
 }
 
