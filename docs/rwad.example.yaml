@@ -24,6 +24,7 @@ grpc:
   listen: 127.0.0.1:50051
 http:
   listen: 127.0.0.1:8189
+  #api: read-write          # lets HTTP change the network; or read-only, or off
 
 access:                     # to gRPC and HTTP
   allow_insecure: false     # true to go beyond loopback without TLS and authentication

@@ -102,7 +102,7 @@ func TestDocsCommandsRun(t *testing.T) {
 	for name, text := range pages {
 		t.Run(filepath.Base(name), func(t *testing.T) {
 			t.Parallel()
-			r := reader{dir: t.TempDir()}
+			r := newReader(t)
 			for file, content := range files {
 				check(t, os.WriteFile(filepath.Join(r.dir, file), []byte(content), 0o600))
 			}
@@ -123,6 +123,14 @@ type reader struct {
 	dir    string
 	server *server // the latest that the page started
 	typed  int
+}
+
+// newReader returns one in an empty directory, but for a copy of the examples.
+func newReader(t *testing.T) *reader {
+	t.Helper()
+	r := &reader{dir: t.TempDir()}
+	check(t, os.CopyFS(filepath.Join(r.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+	return r
 }
 
 func (r *reader) follow(t *testing.T, language, block string) {
