@@ -164,6 +164,18 @@ var tapiReadings = []reading{
 	{"a pair", tapiContext("", ""), "A|X|uA|uX,B|uB: A=B", []string{"other layers", "transponders"}},
 	{"one way", tapiContext("", `, "direction": "UNIDIRECTIONAL"`), "A|X|uA|uX,B|uB: B>A", []string{"other layers", "transponders", "no way back"}},
 	{
+		"rule groups", strings.Replace(tapiContext("", ""), `"uuid": "uB",`, `"uuid": "uB", "node-rule-group": [{"uuid": "r"}],`, 1),
+		"A|X|uA|uX,B|uB: A=B", []string{`to any other, at "B"`, "other layers", "transponders"},
+	},
+	{
+		"a fixed grid", tapiContext(`, "mc-pool": {"available-spectrum": {"frequency-constraint": {"grid-type": "p:GRID_TYPE_DWDM"}}}`, ""),
+		"A|X|uA|uX,B|uB: A=B", []string{"other layers", "transponders", "frequency-constraint"},
+	},
+	{
+		"a flexible grid", tapiContext(`, "mc-pool": {"available-spectrum": {"frequency-constraint": {"grid-type": "FLEX"}}}`, ""),
+		"A|X|uA|uX,B|uB: A=B", []string{"other layers", "transponders"},
+	},
+	{
 		"lengths", tapiContext(`, "cep-list": {"ots-impairments": [{"e": [{"length": 60}, {"length": "70"}]}, {"e": {"length": 9999}}]}`, ""),
 		"A|X|uA|uX,B|uB: A=B 130", []string{"other layers", "transponders"},
 	},
@@ -213,6 +225,11 @@ var ietfReadings = []reading{
 	{"lengths", ietfPair(`"OMS-attributes": {"OMS-elements": {"OMS-element": [{"fiber": {"length": "1.5"}}, {"fiber": {"length": 0}}]}}`,
 		`"oms-attributes": {"oms-elements": {"oms-element": [{"fiber": {"length": 9}}, {"fiber": {"length": [null]}}]}}`), "A,B|2: B=A 1.5", nil},
 	{"another layer", ietfPair(`"interface-switching-capability": {"switching-capability": "t:switching-otn"}`, ""), "A,B|2: A>B", []string{"do not switch", "no way back"}},
+	{"a matrix", strings.Replace(ietfPair("", ""), `"name": "B"`, `"name": "B", "connectivity-matrices": {"is-allowed": false}`, 1), "A,B|2: B=A", []string{`added and dropped, at "B"`}},
+	{
+		"local links", strings.Replace(ietfPair("", ""), `"te-node-attributes"`, `"tunnel-termination-point": [{"local-link-connectivities": {"is-allowed": false}}], "te-node-attributes"`, 1),
+		"A,B|2: B=A", []string{`added and dropped, at "B"`},
+	},
 	{"no end", strings.Replace(ietfPair("", ""), `"dest-node": "A"`, `"dest-node": "Z"`, 1), "A,B|2: A>B", []string{"lack an end", "no way back"}},
 }
 

@@ -3,6 +3,7 @@
 package ietf
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -64,7 +65,7 @@ func isDown(te, attributes yang.Data) bool {
 
 // Read reads a network that has an optical link.
 func Read(d *draft.Draft, network yang.Data) {
-	nodes, portsDown := readNodes(network)
+	nodes, portsDown := readNodes(d, network)
 	g := controller.AddNodes(d, nodes)
 	if g == nil {
 		return
@@ -88,8 +89,9 @@ func Read(d *draft.Draft, network yang.Data) {
 	}
 }
 
-func readNodes(network yang.Data) (nodes []controller.Node, portsDown map[controller.End]bool) {
+func readNodes(d *draft.Draft, network yang.Data) (nodes []controller.Node, portsDown map[controller.End]bool) {
 	portsDown = map[controller.End]bool{}
+	var restricted []string
 	for data := range network.Each("node") {
 		te := data.Get("te")
 		attributes, place := te.Get("te-node-attributes"), te.Get("geolocation")
@@ -103,11 +105,15 @@ func readNodes(network yang.Data) (nodes []controller.Node, portsDown map[contro
 				portsDown[controller.End{Node: node.ID, Port: id}] = true
 			}
 		}
+		if attributes.Has("connectivity-matrices") || te.Get("tunnel-termination-point", "local-link-connectivities").Known() {
+			restricted = append(restricted, cmp.Or(node.Name, node.ID))
+		}
 		nodes = append(nodes, node)
 		if len(nodes) > topology.MaxNodes { // which the draft reports
 			break
 		}
 	}
+	controller.WarnOf(d, restricted, "connectivity matrices and local link connectivities were dropped, so any link can be switched, added and dropped, at")
 	return nodes, portsDown
 }
 

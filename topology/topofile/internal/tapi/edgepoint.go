@@ -3,6 +3,7 @@ package tapi
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/rwad/rwad/topology/topofile/internal/controller"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
@@ -16,13 +17,14 @@ type edgePoint struct {
 	barred, closed                   wavelength.Set // those bands on the grid
 	km                               float64        // 0 if unknown
 	down                             bool
+	fixedGrid                        bool // some band holds its channels to one
 }
 
 // readEdgePoints sets the grid, and gives each link what its two ends say. It reports whether to read on.
 func (r *reader) readEdgePoints(links []*controller.Link) bool {
 	points := map[controller.End]*edgePoint{}
 	var bands []wavelength.Span
-	var unlisted []string
+	var unlisted, fixed []string
 	for _, link := range links {
 		for _, end := range []controller.End{link.Source, link.Dest} {
 			data := r.edgePoints[end]
@@ -33,9 +35,13 @@ func (r *reader) readEdgePoints(links []*controller.Link) bool {
 				p := readEdgePoint(data)
 				points[end], bands = p, append(bands, slices.Concat(p.supportable, p.available, p.occupied)...)
 			}
+			if points[end].fixedGrid {
+				fixed = append(fixed, link.Name)
+			}
 		}
 	}
 	controller.WarnOf(r.Draft, unlisted, "an edge point that its node does not list was taken as free throughout, on")
+	controller.WarnOf(r.Draft, fixed, "a frequency-constraint of a fixed grid was dropped, so slots may lie off that grid, on")
 	if !controller.SetFlexibleGrid(r.Draft, bands) {
 		return false
 	}
@@ -63,6 +69,9 @@ func readEdgePoint(data yang.Data) *edgePoint {
 			p.supportable = append(p.supportable, readBands(pool, "supportable-spectrum")...)
 			p.available = append(p.available, readBands(pool, "available-spectrum")...)
 			p.occupied = append(p.occupied, readBands(pool, "occupied-spectrum")...)
+			for kind := range pool.FindAll("grid-type") {
+				p.fixedGrid = p.fixedGrid || strings.HasSuffix(kind.Word(), "wdm") // DWDM or CWDM
+			}
 		}
 	}
 	for route := range data.FindAll("ots-impairments") {

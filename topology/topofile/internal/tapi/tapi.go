@@ -89,7 +89,7 @@ func Read(d *draft.Draft, network yang.Data) {
 }
 
 func (r *reader) readNodes(network yang.Data) {
-	var dropped []string
+	var dropped, ruled []string
 	for data := range network.Each("node") {
 		photonic, digital := layers(data)
 		photonicPort, digitalPort := layers(data, "owned-node-edge-point")
@@ -108,11 +108,15 @@ func (r *reader) readNodes(network yang.Data) {
 			return
 		}
 		r.nodes, r.byID[n.ID] = append(r.nodes, n), n
+		if data.Has("node-rule-group") || data.Has("inter-rule-group") {
+			ruled = append(ruled, n.Name)
+		}
 		for point := range data.Each("owned-node-edge-point") {
 			r.edgePoints[controller.End{Node: n.ID, Port: point.Get("uuid").Text()}] = point
 		}
 	}
 	controller.WarnOf(r.Draft, dropped, "nodes of other layers were dropped:")
+	controller.WarnOf(r.Draft, ruled, "rule groups were dropped, so any link can be switched to any other, at")
 }
 
 func (r *reader) readLinks(network yang.Data) (links []*controller.Link) {
