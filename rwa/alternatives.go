@@ -11,8 +11,9 @@ import (
 const MaxAlternatives = 64
 
 // Alternatives returns up to count answers on different routes, the best first: each is what
-// [Searcher.Compute] would give if the routes before it did not exist. They are choices, and may
-// share channels. A blocked request has one answer, which says why.
+// [Searcher.Compute] would give if it could not take the routes before it. Those still count among
+// the K routes of [KShortest]. The answers are choices, and may share channels. A blocked request
+// has one answer, which says why.
 //
 // The budget is for the whole list. If it runs out, the last answer is a [SearchLimit].
 func (s *Searcher) Alternatives(ctx context.Context, state *State, req *Request, count int) ([]Result, error) {

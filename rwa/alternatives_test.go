@@ -36,6 +36,17 @@ func TestEachAlternativeIsTheBestOfTheRoutesThatAreLeft(t *testing.T) {
 	}
 }
 
+func TestAlternativesComeFromTheKShortestRoutes(t *testing.T) {
+	loaded, _ := halfFull(t, "nsfnet")
+	idle := rwa.NewState(loaded.Topology())
+	for k, want := range map[int]int{2: 2, 9: 5} {
+		results, err := new(rwa.Searcher).Alternatives(t.Context(), idle, &rwa.Request{To: 12, Search: rwa.KShortest, K: k}, 5)
+		if err != nil || len(results) != want {
+			t.Errorf("k = %d: got %d answers, want %d; %v", k, len(results), want, err)
+		}
+	}
+}
+
 func TestAlternativesSayWhenTheirBudgetRanOut(t *testing.T) {
 	state, _ := halfFull(t, "nsfnet")
 	req := rwa.Request{To: 12, MaxSteps: 2000}
