@@ -57,7 +57,7 @@ func TestARequestIsRefusedByItsLengthAlone(t *testing.T) {
 			}
 		}
 	}
-	for body, want := range map[string]codes.Code{"": codes.InvalidArgument, "\x00\x00": codes.Canceled, "\x01\x00\x00\x00\x00": codes.Unimplemented} {
+	for body, want := range map[string]codes.Code{"": codes.InvalidArgument, "\x00\x00": codes.Canceled, "\x01\x00\x00\x00\x00": codes.InvalidArgument} {
 		if got := postBytes(t, address, "Compute", []byte(body)); got != want {
 			t.Errorf("the body %q: %v, want %v", body, got, want)
 		}

@@ -102,7 +102,7 @@ func TestGetTopology(t *testing.T) {
 	got.Nodes, got.Links = got.Nodes[4:], got.Links[3:4]
 	want := parse(t, &rwav1.Topology{}, `name: "kite" rate_gbps: 100 grid {fixed {spacing_ghz: 50 first_thz: 191.35 channels: 4}}
 		nodes {name: "Island" router_id: "10.0.0.5" converters {count: 2 range: 1}}
-		links {name: "DB" from_node: "B" to_node: "D" km: 10 te_metric: 10 igp_metric: 1 from_interface: 2 to_interface: 1
+		links {name: "DB" from_node: "B" to_node: "D" km: 10 latency_us: 50 te_metric: 10 igp_metric: 1 from_interface: 2 to_interface: 1
 			admin_groups: 1 barred {} occupied {indexes: 1} free_channels: 3}`)
 	if diff := cmp.Diff(want, got, protocmp.Transform()); diff != "" {
 		t.Error(diff)

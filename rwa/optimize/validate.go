@@ -45,7 +45,7 @@ func (p *Problem) validate() error {
 		default:
 			continue
 		}
-		return invalid(fmt.Sprintf("demands[%d].%s", i, field), "a member of a set cannot have one of its own")
+		return invalid(fmt.Sprintf("demands[%d].%s", i, field), "a member of a set, or of a protected pair, cannot have one of its own")
 	}
 	return p.validateGroups()
 }

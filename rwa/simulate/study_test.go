@@ -241,6 +241,9 @@ func warmWorker(ctx context.Context, s *Study) *worker {
 	must(0, w.offer(ctx, 8000))
 	w.start(&w.plan.points[0], 0)
 	must(0, w.offer(ctx, 8000))
+	if s.Algorithms[0].Search == rwa.Layered { // so is a pair's ideal, for each order of the modes
+		must(0, w.offer(ctx, 80_000))
+	}
 	return w
 }
 
