@@ -137,6 +137,12 @@ func (s *scanner) rows() ([]Row, error) {
 	return rows, nil
 }
 
+// Split returns the rows of decoded text that are not empty, whatever their header.
+func Split(text string, separator byte) ([]Row, error) {
+	s := scanner{text: text, line: 1, separator: separator}
+	return s.rows()
+}
+
 // Cell cleans the text of a sheet's cell as that of a file would be.
 func Cell(text string) string { return norm.NFC.String(trim(text)) }
 

@@ -32,9 +32,9 @@ type Table struct {
 	// Warnings says what was assumed or skipped.
 	Warnings []string
 
-	separator byte           // 0 for a sheet
-	position  map[string]int // of each known column that is there
-	groups    map[int]bool   // whether a point may group thousands, for the positions asked about so far
+	separator byte              // 0 for a sheet
+	position  map[string]int    // of each known column that is there
+	marks     map[string]*Marks // of the columns asked about so far
 }
 
 // ReadTable reads a table in any encoding that [Decode] takes, with commas,
@@ -52,7 +52,7 @@ func NewTable(rows []Row, columns []Column) (*Table, error) {
 		if i < 0 {
 			return nil, ErrNoHeader
 		}
-		t := &Table{Header: rows[i], Rows: slices.Clone(rows[i+1:]), groups: map[int]bool{}}
+		t := &Table{Header: rows[i], Rows: slices.Clone(rows[i+1:]), marks: map[string]*Marks{}}
 		if j := slices.IndexFunc(rows[:i], Row.couldBeData); j >= 0 {
 			t.warnOfSkipped(rows[j])
 		}
@@ -145,7 +145,7 @@ func ReadRows(data []byte, isHeader func(Row) bool) (*Table, error) {
 	if trim(text) == "" {
 		return nil, errors.New("the file is empty")
 	}
-	t := &Table{groups: map[int]bool{}}
+	t := &Table{marks: map[string]*Marks{}}
 	if warning != "" {
 		t.Warnings = append(t.Warnings, warning)
 	}

@@ -147,3 +147,31 @@ func TestGroupedNumbers(t *testing.T) {
 		}
 	}
 }
+
+func TestOtherNumbersSettleAComma(t *testing.T) {
+	const refused = 0
+	for others, want := range map[string]float64{
+		"7,5": 12.345, "0,125": 12.345, "1.200,5": 12.345, "7": refused, "7.5": refused, "7,5 7.5": refused, "7,5 1,200,000": refused,
+	} {
+		var marks Marks
+		for text := range strings.FieldsSeq(others) {
+			marks.See(text)
+		}
+		if got, err := marks.Number("12,345"); got != want || (err != nil) != (want == refused) {
+			t.Errorf("beside %s: got %v and %v, want %v", others, got, err, want)
+		}
+	}
+}
+
+func TestDropCommentedRows(t *testing.T) {
+	for rows, want := range map[string]int{"A,B\n#B,C\n// C,D": 1, "#1,A\n#2,A": 2, "#1,A\nB,#1": 2, "A,B\n#N/A,C": 2} {
+		table, err := ReadTable([]byte("from,to\n"+rows), linkColumns)
+		if err != nil {
+			t.Fatal(err)
+		}
+		table.DropCommentedRows()
+		if len(table.Rows) != want {
+			t.Errorf("%q: %d rows are left, want %d", rows, len(table.Rows), want)
+		}
+	}
+}
