@@ -2,7 +2,7 @@
 //
 // It reads rwad's own YAML and JSON, the files of SNDlib, the Topology Zoo (GML
 // and GraphML), NetworkX, GNPy, Net2Plan and Flex Net Sim, edge lists, tables
-// of links, and controllers' exports in OpenROADM, T-API and the IETF's models.
+// of links, matrices, and controllers' exports in OpenROADM, T-API and the IETF's models.
 // It tells them apart by their content. A file may be in UTF-8, UTF-16
 // or Windows-1252. An error lists every mistake in the file, one to a line, each
 // with its place. docs/topology.md describes the formats and the limits.
@@ -56,7 +56,7 @@ type File struct {
 	Topology *topology.Topology
 	// Format is "yaml", "json", "sndlib-native", "sndlib-xml", "gml", "graphml",
 	// "node-link", "gnpy-json", "net2plan", "flexnetsim", "gnpy-workbook", "workbook"
-	// (a sheet of links), "csv", "edge-list", "openroadm", "t-api" or "ietf". More may be added.
+	// (a sheet of links), "csv", "edge-list", "matrix", "openroadm", "t-api" or "ietf". More may be added.
 	Format string
 	// Demands is the file's traffic matrix, if it has one, in the order of the file.
 	// A pair of nodes may be listed more than once.
@@ -75,7 +75,7 @@ type format struct {
 
 const unknownFormat = `not a topology in a known format: expected YAML or JSON with nodes and links, GML, GraphML, ` +
 	`a file of SNDlib, GNPy, Net2Plan or Flex Net Sim, an export in OpenROADM, T-API or the IETF's models, ` +
-	`a table with the header "from,to", or lines of "from to km"`
+	`a table with the header "from,to", a square matrix of lengths, or lines of "from to km"`
 
 // formats is tried in order, and the first that matches reads the file. Each family is a
 // package under internal. A format in JSON goes above "json", and one in XML above "xml",
@@ -96,6 +96,7 @@ var formats = []format{
 	{name: "xml", matches: (*document.Source).IsXML, read: refuseXML},
 	{name: "sndlib-native", matches: sndlib.IsNative, read: sndlib.ReadNative},
 	{name: "gml", matches: graphs.IsGML, read: graphs.ReadGML},
+	{name: "matrix", matches: linktable.IsMatrix, read: linktable.ReadMatrix},
 	{name: "csv", matches: linktable.IsCSV, read: linktable.ReadCSV},
 	{name: "edge-list", matches: linktable.IsEdgeList, read: linktable.ReadEdgeList},
 	{name: "yaml", matches: func(*document.Source) bool { return true }, read: native.Read},

@@ -55,6 +55,11 @@ func (d *Draft) Adapt(links Direction) {
 	if links != Undirected {
 		d.pairLinks()
 	}
+	d.UsePositions()
+}
+
+// UsePositions drops coordinates that are not degrees, and measures the links that have no length.
+func (d *Draft) UsePositions() {
 	d.dropFalsePositions()
 	d.measureLinks()
 }
@@ -101,23 +106,28 @@ func (e Ends) Opposite() Ends { return Ends{From: e.To, To: e.From} }
 
 func (e Ends) String() string { return fmt.Sprintf("%s-%s", e.From, e.To) }
 
-// GuessDirection takes a file that lists every link in both directions as directed.
+// GuessDirection takes a file that lists most links in both directions as directed,
+// so that one forgotten way back does not double all the other fibres.
 func (d *Draft) GuessDirection() Direction {
 	count := map[Ends]int{}
 	for i := range d.Spec.Links {
 		count[EndsOf(&d.Spec.Links[i])]++
 	}
 	var twice []string
-	balanced := len(count) > 0
+	pairs, odd := 0, 0
 	for e, n := range count {
 		back := count[e.Opposite()]
-		balanced = balanced && back == n
+		odd += max(n-back, 0)
 		if back > 0 && e.From < e.To {
-			twice = append(twice, e.String())
+			twice, pairs = append(twice, e.String()), pairs+min(n, back)
 		}
 	}
-	if balanced {
+	switch {
+	case odd == 0 && len(count) > 0:
 		d.Warn("every link is listed in both directions, so each two were taken as one fibre pair")
+		return Directed
+	case pairs > odd:
+		d.Warn("most links are listed in both directions, so each two were taken as one fibre pair")
 		return Directed
 	}
 	slices.Sort(twice)

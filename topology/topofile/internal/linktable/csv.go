@@ -1,5 +1,5 @@
 // Package linktable reads files that list only links, one to a row: CSV, and edge lists
-// such as "A B 120". The nodes are the names at the links' ends.
+// such as "A B 120". The nodes are the names at the links' ends. It also reads matrices of lengths.
 package linktable
 
 import (
@@ -33,8 +33,8 @@ var (
 	isFrom, isTo, IsKM = fromColumn.Matcher(), toColumn.Matcher(), kmColumn.Matcher()
 )
 
-// Columns has each of native.LinkKeys, and some that stand in for one.
-var Columns = []textfile.Column{
+// knownColumns has each of native.LinkKeys, and some that stand in for one.
+var knownColumns = []textfile.Column{
 	fromColumn, toColumn, kmColumn,
 	{Name: "name", Synonyms: []string{"link", "link name"}},
 	{Name: "km_reverse", Synonyms: []string{"reverse km", "km back", "length reverse", "reverse length"}},
@@ -80,14 +80,40 @@ func isBareLink(row textfile.Row) bool {
 	return endsInNumber && !isComment
 }
 
-// IsCSV reports whether the text is a table with a header of links, or one that starts
-// with a row of from, to and km.
+// IsCSV reports whether the text is a table with a header of links, or one whose rows are from, to and km.
 func IsCSV(s *document.Source) bool {
-	return s.JSON == nil && (hasLinkHeader(s) || startsWithBareLink(s))
+	if s.JSON != nil {
+		return false
+	}
+	_, hasHeader := linkHeader(s)
+	return hasHeader || startsWithBareLink(s) || hasUnknownHeader(s)
 }
 
-func hasLinkHeader(s *document.Source) bool {
-	header, next, separator := textfile.Peek(s.Text, IsHeader)
+// linkHeader finds a header in the usual words, or else in looser ones.
+func linkHeader(s *document.Source) (textfile.Row, bool) {
+	if header, next, separator := textfile.Peek(s.Text, IsHeader); separator != 0 {
+		return header, headsTable(s, header, next, separator)
+	}
+	header, next, separator := textfile.Peek(s.Text, isLooseHeader)
+	couldBeEdge := separator == '\t' && len(header.Cells) == 2
+	return header, !couldBeEdge && headsTable(s, header, next, separator) && len(next.Cells) > 1 && !startsWithBareLink(s)
+}
+
+// hasUnknownHeader reports whether the text starts with three words, and then from, to and km.
+func hasUnknownHeader(s *document.Source) bool {
+	for number := range edgeLines(s.Text) {
+		header, next, separator := textfile.Peek(s.Text, isThreeWords)
+		return header.Line == number && separator != '\t' && isBareLink(next) && IsEdgeList(s)
+	}
+	return false
+}
+
+func isThreeWords(row textfile.Row) bool {
+	return len(row.Cells) == 3 && !row.IsComment() && !slices.Contains(row.Cells, "") && !slices.ContainsFunc(row.Cells, isNumber)
+}
+
+// headsTable reports whether what looks like a header is one.
+func headsTable(s *document.Source, header, next textfile.Row, separator byte) bool {
 	if separator == 0 {
 		return false
 	}
@@ -117,8 +143,13 @@ func ReadCSV(d *draft.Draft, src *document.Source) {
 }
 
 func parseCSV(d *draft.Draft, src *document.Source) (*textfile.Table, error) {
-	if hasLinkHeader(src) {
-		return textfile.ReadTable([]byte(src.Text), Columns)
+	if header, ok := linkHeader(src); ok {
+		return Open(header, func(columns []textfile.Column) (*textfile.Table, error) {
+			return textfile.ReadTable([]byte(src.Text), columns)
+		})
+	}
+	if !startsWithBareLink(src) {
+		return readUnderUnknownHeader(d, src)
 	}
 	table, err := textfile.ReadRows([]byte(src.Text), isBareLink)
 	if err != nil {
@@ -129,9 +160,30 @@ func parseCSV(d *draft.Draft, src *document.Source) (*textfile.Table, error) {
 	return table, nil
 }
 
+// readUnderUnknownHeader takes the first two columns as the ends, if the third is of lengths.
+func readUnderUnknownHeader(d *draft.Draft, src *document.Source) (*textfile.Table, error) {
+	header, _, _ := textfile.Peek(src.Text, isThreeWords)
+	unit := lengthColumnOf(header.Cells[2])
+	if unit == "" {
+		return nil, fmt.Errorf("line %d: the header %.200q is not understood; call the columns from, to and km", header.Line, strings.Join(header.Cells, ","))
+	}
+	table, err := textfile.ReadRows([]byte(src.Text), isThreeWords)
+	if err != nil {
+		return nil, err
+	}
+	table.AssumeHeader("from", "to", unit)
+	table.Rows = table.Rows[1:]
+	d.Warn("the columns %.64q and %.64q were taken as from and to", header.Cells[0], header.Cells[1])
+	return table, nil
+}
+
 // Read reads the links of a CSV file or a sheet, and makes nodes of their ends.
 func Read(d *draft.Draft, table *textfile.Table) {
+	table.DropCommentedRows()
 	d.Warnings = append(d.Warnings, table.Warnings...)
+	if HeadsDemands(table.Header) {
+		d.Warn("the table has amounts and no lengths; if it holds demands, it is not the network")
+	}
 	if len(table.Rows) == 0 {
 		d.GiveUp(table.Header.Line, "no link follows the header")
 		return
@@ -153,13 +205,11 @@ func Read(d *draft.Draft, table *textfile.Table) {
 	}
 	readGSNRs(d, table, rows)
 	warnOfStandIns(d, table)
+	reconcileSpellings(d)
 	addEdgeNodes(d)
 	links := draft.Undirected
 	if !table.Has("one_way") && !table.Has("km_reverse") && !table.Has("occupied_reverse") {
-		links = guessTableDirection(d)
-		if links == draft.Directed {
-			joinDirections(d, table, rows)
-		}
+		links = tableDirection(d, table, rows)
 	}
 	d.Adapt(links)
 }
@@ -174,7 +224,7 @@ func hasEnds(d *draft.Draft, table *textfile.Table, row textfile.Row) bool {
 		if name := table.Text(row, end); name == "" {
 			d.Mistake(row.Line, "%s: the cell is empty; a link needs both ends, so remove a row that holds a note or a total", end)
 			return false
-		} else if cellError.MatchString(name) {
+		} else if textfile.IsCellError(name) {
 			d.Mistake(row.Line, "%s: %s is a spreadsheet's error, not a name", end, name)
 			return false
 		}
@@ -216,8 +266,8 @@ func readLinkRow(d *draft.Draft, table *textfile.Table, row textfile.Row) topolo
 	for _, column := range lengthColumns {
 		if table.Has(column.name) {
 			link.KM = CellNumber(d, table, row, column.name)
-			if link.KM != nil && column.km != 1 {
-				*link.KM = draft.RoundKM(*link.KM * column.km)
+			if link.KM != nil {
+				*link.KM = inKM(*link.KM, column.name)
 			}
 			break
 		}
@@ -281,46 +331,4 @@ func warnOfStandIns(d *draft.Draft, table *textfile.Table) {
 	if table.Has("name") && table.Has("id") {
 		d.Warn("links are named by the column name, so id was ignored")
 	}
-}
-
-// guessTableDirection guesses without the self-loops, which are yet to be dropped.
-func guessTableDirection(d *draft.Draft) draft.Direction {
-	probe := draft.Draft{}
-	probe.Spec.Links = slices.DeleteFunc(slices.Clone(d.Spec.Links), func(link topology.LinkSpec) bool { return link.From == link.To })
-	links := probe.GuessDirection()
-	d.Warnings = append(d.Warnings, probe.Warnings...)
-	return links
-}
-
-// sharedColumns pairs a column of one direction with that of the way back which must agree with it.
-var sharedColumns = [][2]string{
-	{"te_metric", "te_metric"}, {"igp_metric", "igp_metric"}, {"srlgs", "srlgs"}, {"admin_groups", "admin_groups"}, {"barred", "barred"}, {"latency_us", "latency_us"}, {"down", "down"},
-	{"from_interface", "to_interface"}, {"to_interface", "from_interface"}, {"from_address", "to_address"}, {"to_address", "from_address"},
-}
-
-// joinDirections sees to it that pairing the rows loses nothing that the way back says.
-func joinDirections(d *draft.Draft, table *textfile.Table, rows []textfile.Row) {
-	waiting := map[draft.Ends][]int{}
-	var renamed []string
-	for i := range d.Spec.Links {
-		back := &d.Spec.Links[i]
-		e := draft.EndsOf(back)
-		queue := waiting[e.Opposite()]
-		if len(queue) == 0 || e.From == e.To {
-			waiting[e] = append(waiting[e], i)
-			continue
-		}
-		there, thereRow := &d.Spec.Links[queue[0]], rows[queue[0]]
-		waiting[e.Opposite()], there.OccupiedReverse = queue[1:], back.Occupied
-		if back.Name != "" && back.Name != there.Name {
-			renamed = append(renamed, back.Name)
-		}
-		for _, columns := range sharedColumns {
-			if text := table.Text(rows[i], columns[1]); text != "" && text != table.Text(thereRow, columns[0]) {
-				d.Mistake(rows[i].Line, "%s: this differs from %s on line %d, the other direction of the link; make them agree, or add a column one_way",
-					columns[1], columns[0], thereRow.Line)
-			}
-		}
-	}
-	d.WarnOf(renamed, "a fibre pair has the name in its first row, so these names were dropped:")
 }

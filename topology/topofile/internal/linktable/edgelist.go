@@ -18,7 +18,6 @@ var (
 	// markup matches a first line of YAML, JSON, XML, GML, DOT or SNDlib.
 	markup      = regexp.MustCompile(`^([-{\[<?&!\x60]|%(YAML|TAG)|Creator\s+"|graph$)|:(\s|$)|^"\w+":|[\[{(]$`)
 	edgeWord    = regexp.MustCompile(`"[^"]*"|[^\s\pZ]+`)
-	cellError   = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])$`) // a spreadsheet's, which is no comment
 	edgeHeading = regexp.MustCompile(`^(?i:(from|source|src|node_?[1a]) (to|target|destination|dest|dst|node_?[2bz])` +
 		`( (km|(length|distance|dist|weight)(_?km| ?\(km\))?))?)$`)
 )
@@ -42,7 +41,8 @@ func edgeLines(text string) iter.Seq2[int, string] {
 // other formats.
 func IsEdgeList(s *document.Source) bool {
 	for _, line := range edgeLines(s.Text) {
-		return !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
+		words, _ := networkXWords(line)
+		return words != nil || !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
 	}
 	return false
 }
@@ -54,7 +54,7 @@ func edgeWords(line string) []string {
 		return nil
 	}
 	words := edgeWord.FindAllString(line, 16)
-	if i := slices.IndexFunc(words, func(word string) bool { return word[0] == '#' && !cellError.MatchString(word) }); i >= 0 {
+	if i := slices.IndexFunc(words, func(word string) bool { return word[0] == '#' && !textfile.IsCellError(word) }); i >= 0 {
 		words = words[:i]
 	} else if columns := strings.Split(line, "\t"); len(words) > 3 && len(columns) == 3 {
 		words = columns
@@ -76,9 +76,24 @@ type declaredCount struct{ line, n int }
 // nodes, a count of links and a heading.
 func ReadEdgeList(d *draft.Draft, src *document.Source) {
 	var counts []declaredCount
-	markLines := map[byte]int{} // the last line with each decimal mark
+	var marks textfile.Marks
+	for _, line := range edgeLines(src.Text) {
+		if !strings.Contains(line, ",") {
+			continue
+		}
+		if words := edgeWords(line); len(words) == 3 {
+			marks.See(words[2])
+		}
+	}
+	markLines := map[byte]int{}      // the last line with each decimal mark
+	heading, hasWeights := "", false // of the lengths
 	for number, line := range edgeLines(src.Text) {
-		words, atTop := edgeWords(line), len(d.Spec.Links) == 0
+		words, key := networkXWords(line)
+		if words == nil {
+			words = edgeWords(line)
+		}
+		atTop := len(d.Spec.Links) == 0
+		hasWeights = hasWeights || key == "weight"
 		n, err := strconv.Atoi(strings.Join(words, " "))
 		switch {
 		case d.ShouldStop():
@@ -87,10 +102,12 @@ func ReadEdgeList(d *draft.Draft, src *document.Source) {
 		case atTop && len(counts) < 2 && err == nil && n >= 0:
 			counts = append(counts, declaredCount{line: number, n: n})
 		case atTop && edgeHeading.MatchString(strings.Join(words, " ")):
+		case atTop && len(words) > 2 && isLooseHeader(textfile.Row{Cells: words[:3]}) && isEdgeLength(strings.Join(words[2:], " ")):
+			heading = strings.Join(words[2:], " ")
 		case len(words) < 2 || len(words) > 3 || strings.HasSuffix(words[0], ",") || strings.HasSuffix(words[0], ";"):
 			d.Mistake(number, "expected \"from to\" or \"from to km\", with spaces or tabs between, but found %.64q", line)
 		default:
-			d.AddLink(number, readEdge(d, number, words))
+			d.AddLink(number, readEdge(d, number, words, &marks, lengthColumnOf(cmp.Or(key, heading))))
 			if i := strings.IndexAny(words[len(words)-1], ".,"); i >= 0 && len(words) == 3 {
 				markLines[words[2][i]] = number
 			}
@@ -104,9 +121,16 @@ func ReadEdgeList(d *draft.Draft, src *document.Source) {
 	if len(markLines) > 1 && !d.HasMistakes() {
 		d.Mistake(markLines['.'], "km: this point may group thousands, since line %d has a decimal comma; use one mark throughout", markLines[','])
 	}
+	if hasWeights {
+		d.Warn("the weights were taken as lengths in km")
+	}
+	if len(counts) == 0 && !d.HasMistakes() {
+		counts = takeInstance(d)
+	}
 	if len(counts) == 0 && !d.HasMistakes() {
 		counts = takeCountsLine(d)
 	}
+	reconcileSpellings(d)
 	addEdgeNodes(d)
 	if !d.HasMistakes() {
 		checkTitle(d)
@@ -116,14 +140,21 @@ func ReadEdgeList(d *draft.Draft, src *document.Source) {
 	d.Adapt(draft.Unstated)
 }
 
-func readEdge(d *draft.Draft, line int, words []string) topology.LinkSpec {
+func isEdgeLength(heading string) bool {
+	return lengthColumnOf(heading) != "" || strings.EqualFold(heading, "weight") || heading == "w"
+}
+
+func readEdge(d *draft.Draft, line int, words []string, marks *textfile.Marks, unit string) topology.LinkSpec {
 	link := topology.LinkSpec{From: words[0], To: words[1]}
 	if len(words) == 3 {
 		km, err := textfile.Number(words[2])
 		if err != nil {
+			km, err = marks.Number(words[2])
+		}
+		if err != nil {
 			d.Mistake(line, "km: %v", err)
 		}
-		link.KM = &km
+		link.KM = new(inKM(km, unit))
 	}
 	return link
 }
@@ -136,11 +167,13 @@ func takeCountsLine(d *draft.Draft) []declaredCount {
 	if first.KM != nil || len(rest) == 0 || nodesErr != nil || linksErr != nil {
 		return nil
 	}
-	if !slices.ContainsFunc(rest, func(link topology.LinkSpec) bool { return link.KM == nil }) {
+	countsFit := links == len(rest) && nodes == len(firstMentions(rest))
+	allHaveLengths := !slices.ContainsFunc(rest, func(link topology.LinkSpec) bool { return link.KM == nil })
+	if allHaveLengths || countsFit && 2*len(opposites(rest)) == len(rest) {
 		d.KeepLinks(func(i int) bool { return i > 0 })
 		return []declaredCount{{line: line, n: nodes}, {line: line, n: links}}
 	}
-	if links == len(rest) && nodes == len(firstMentions(rest)) {
+	if countsFit {
 		d.Mistake(line, "this may be a link, or the counts of nodes and links; move a link down, or put each count on its own line")
 	}
 	return nil
@@ -227,7 +260,7 @@ func checkCounts(d *draft.Draft, counts []declaredCount) {
 	}
 	if len(counts) > 1 && counts[1].n != len(d.Spec.Links) {
 		// The count may be of pairs, where both directions are listed.
-		if probe := (draft.Draft{Spec: d.Spec}); 2*counts[1].n != len(d.Spec.Links) || probe.GuessDirection() != draft.Directed {
+		if 2*counts[1].n != len(d.Spec.Links) || !isDirected(d.Spec.Links) {
 			d.Mistake(counts[1].line, "the count of links is %d, but %d follow", counts[1].n, len(d.Spec.Links))
 		}
 	}

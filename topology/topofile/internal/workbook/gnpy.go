@@ -56,7 +56,8 @@ func isGNPyWorkbook(nodes, links *spreadsheet.Sheet) bool {
 	}
 	hasCities := nodes.Find(hasColumn(cityColumn)) >= 0
 	hasNodeZ := links.Find(hasColumn(spanColumns[1])) >= 0
-	isPlainTable := !hasNodeZ && links.Find(linktable.IsHeader) >= 0
+	_, hasHeader := linktable.HeaderOf(links.Rows)
+	isPlainTable := !hasNodeZ && hasHeader
 	return links.Find(hasTwoDistances) >= 0 || hasCities && !isPlainTable
 }
 

@@ -1,7 +1,7 @@
 // Package workbook reads Excel's .xlsx and .xls files.
 //
 // Package spreadsheet turns either kind into sheets of text cells. Those are read as GNPy's sheets
-// Nodes and Links if they have its columns, and else as a table of links.
+// Nodes and Links if they have its columns, and else as a table of links or a matrix, with any sheet of sites.
 package workbook
 
 import (
@@ -10,9 +10,7 @@ import (
 	"slices"
 
 	"github.com/rwad/rwad/internal/spreadsheet"
-	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
-	"github.com/rwad/rwad/topology/topofile/internal/linktable"
 )
 
 // Matches reports whether data starts as a workbook does.
@@ -33,31 +31,8 @@ func Read(d *draft.Draft, data []byte) string {
 		readGNPyWorkbook(d, book, nodes, links)
 		return "gnpy-workbook"
 	}
-	readLinkSheet(d, book, links)
+	readLinkSheet(d, book)
 	return "workbook"
-}
-
-// readLinkSheet reads links, which may be nil, or else the first sheet that is a table of links.
-func readLinkSheet(d *draft.Draft, book *spreadsheet.Book, links *spreadsheet.Sheet) {
-	chosen := links
-	if links == nil || links.Find(linktable.IsHeader) < 0 {
-		i := slices.IndexFunc(book.Sheets, func(s spreadsheet.Sheet) bool { return s.Find(linktable.IsHeader) >= 0 })
-		if i < 0 {
-			d.GiveUp(0, "the workbook has neither GNPy's sheets Nodes and Links, nor a sheet with the columns from and to")
-			return
-		}
-		chosen = &book.Sheets[i]
-	}
-	table, err := textfile.NewTable(chosen.Rows, linktable.Columns)
-	if err != nil {
-		d.GiveUp(0, "sheet %.64q: %v", chosen.Name, err)
-		return
-	}
-	warnOfOthers(d, book, chosen)
-	linktable.Read(d, table)
-	for i := range d.Spec.Links {
-		refuseDate(d, d.LinkLine(i), d.Spec.Links[i].KM)
-	}
 }
 
 // refuseDate catches a length such as 12.5 that a spreadsheet took for a day,
