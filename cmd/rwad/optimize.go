@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +14,6 @@ import (
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/control"
 	"github.com/rwad/rwad/internal/grpcapi"
-	"github.com/rwad/rwad/internal/textfile"
 	"github.com/rwad/rwad/internal/traffic"
 	"github.com/rwad/rwad/rwa/optimize"
 	"github.com/rwad/rwad/topology/topofile"
@@ -23,17 +23,16 @@ const defaultTimeLimit = 10 * time.Second
 
 type optimizeFlags struct {
 	setFlags
-	network      networkFlags
-	options      rwav1.SolveOptions
-	started      time.Time
-	timeLimit    time.Duration
-	perLightpath float64 // of the traffic in a topology file
-	asCSV        bool
-	asJSON       *bool
+	network   networkFlags
+	options   rwav1.SolveOptions
+	started   time.Time
+	timeLimit time.Duration
+	asCSV     bool
+	asJSON    *bool
 }
 
 func newOptimizeCommand() *cobra.Command {
-	f := &optimizeFlags{started: time.Now(), perLightpath: 1}
+	f := &optimizeFlags{started: time.Now()}
 	f.set.Objective = rwav1.SetObjective_SET_OBJECTIVE_WAVELENGTHS
 	cmd := &cobra.Command{
 		Use:   "optimize",
@@ -41,9 +40,10 @@ func newOptimizeCommand() *cobra.Command {
 		Long: `Find lightpaths for a set of demands together, with a proved bound on how good they are.
 Nothing is reserved. The search ends at the optimum or the time limit; Ctrl-C prints the best so far.
 
-A demands file has the header from,to and may add count, id, bidirectional, priority, protection,
-backup_channel, metric, max_hops, max_km, max_latency_us, gbps, allowed_channels, exclude_nodes, exclude_links
-and exclude_srlgs; on a flexible grid or with transceivers, also ghz, transceiver and transceiver_mode.
+A demands file is text or a workbook. It has a square of traffic, or the header from,to, and may add count,
+weight, gbps, ghz, id, bidirectional, priority, protection, backup_channel, metric, max_hops, max_km,
+max_latency_us, allowed_channels, exclude_nodes, exclude_links and exclude_srlgs; with transceivers, also
+transceiver and transceiver_mode.
 It may instead be one of GNPy's service files: JSON, or a workbook with the sheet Service.
 With neither --demands nor --all-pairs, the demands are those in the topology file.
 Exit status: 0 found, 1 blocked, 2 any error.`,
@@ -57,13 +57,6 @@ Exit status: 0 found, 1 blocked, 2 any error.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.register(cmd)
-	flags.Func("per-lightpath", "let a lightpath carry `X` units of the topology file's demands, which are rounded up (default 1)", func(text string) (err error) {
-		f.perLightpath, err = textfile.Number(text)
-		if err == nil && f.perLightpath <= 0 {
-			return fmt.Errorf("%s is not more than 0", text)
-		}
-		return err
-	})
 	choiceFlag(cmd, "objective", "the `NAME` of what to seek: wavelengths (default), spectrum, link-wavelengths, max-load, max-share, cost or residual",
 		[]string{"wavelengths", "spectrum", "link-wavelengths", "max-load", "max-share", "cost", "residual"},
 		setEnum(&f.set.Objective, optimize.ParseObjective, "SET_OBJECTIVE_", rwav1.SetObjective_value))
@@ -88,8 +81,6 @@ func (f *optimizeFlags) run(cmd *cobra.Command) error {
 	switch {
 	case !f.given() && cmd.Flags().Changed("server"):
 		return errors.New("give --demands FILE or --all-pairs")
-	case f.given() && cmd.Flags().Changed("per-lightpath"):
-		return errors.New("--per-lightpath is for the demands in a topology file, so it cannot go with --demands or --all-pairs")
 	case f.asCSV && *f.asJSON:
 		return errors.New("give either --csv or --json, not both")
 	case f.timeLimit <= 0:
@@ -179,7 +170,8 @@ func (f *optimizeFlags) loadOffered(cmd *cobra.Command, file *topofile.File) err
 	if len(file.Demands) == 0 {
 		return errors.New("give --demands FILE or --all-pairs, since the topology has no demands")
 	}
-	demands, err := traffic.DemandsOf(file, f.perLightpath, f.defaults)
+	perLightpath := cmp.Or(f.defaults.PerLightpath, 1)
+	demands, err := traffic.DemandsOf(file, perLightpath, f.defaults)
 	if err != nil {
 		return fmt.Errorf("%w; raise --per-lightpath", err)
 	}
@@ -187,7 +179,7 @@ func (f *optimizeFlags) loadOffered(cmd *cobra.Command, file *topofile.File) err
 	for _, d := range demands {
 		lightpaths += d.Count
 	}
-	warn(cmd, fmt.Sprintf("the topology's %d demands were rounded up to %d lightpaths, with --per-lightpath %g", len(file.Demands), lightpaths, f.perLightpath))
+	warn(cmd, fmt.Sprintf("the topology's %d demands were rounded up to %d lightpaths, with --per-lightpath %g", len(file.Demands), lightpaths, perLightpath))
 	return f.fill(cmd, demands)
 }
 

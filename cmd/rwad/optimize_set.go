@@ -31,8 +31,15 @@ type setFlags struct {
 
 func (f *setFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Func("demands", "read the demands from this `FILE`, CSV or GNPy's services; - is standard input", setOnce(&f.file))
+	flags.Func("demands", "read the demands from this `FILE`, a table or GNPy's services; - is standard input", setOnce(&f.file))
 	flags.BoolVar(&f.allPairs, "all-pairs", false, "take a demand from each node to each other")
+	flags.Func("per-lightpath", "let a lightpath carry `X` units of the demands' traffic, which is rounded up (default 1)", func(text string) (err error) {
+		f.defaults.PerLightpath, err = textfile.Number(text)
+		if err == nil && f.defaults.PerLightpath <= 0 {
+			return fmt.Errorf("%s is not more than 0", text)
+		}
+		return err
+	})
 	// The parsers also know a spreadsheet's words, such as "yes", which no flag takes.
 	column := func(flag, usage string, names []string, set func(string) error) {
 		choiceFlag(cmd, flag, usage, names, func(text string) error {
@@ -165,6 +172,9 @@ func (f *setFlags) demands(cmd *cobra.Command, names *traffic.Names) ([]traffic.
 	if f.allPairs {
 		if f.file != "" {
 			return nil, errors.New("give either --demands or --all-pairs, not both")
+		}
+		if f.defaults.PerLightpath > 0 {
+			return nil, errors.New("--per-lightpath is for the traffic in a file, so it cannot go with --all-pairs")
 		}
 		demands, err := traffic.AllPairs(names, f.defaults)
 		if err != nil {

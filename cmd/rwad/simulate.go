@@ -103,6 +103,9 @@ func (f *simulateFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 func (f *simulateFlags) plan(cmd *cobra.Command, args []string) (*study.Plan, error) {
+	if len(args) == 0 || args[0] != "-" {
+		f.draft.Input = cmd.InOrStdin()
+	}
 	for _, file := range args {
 		data, err := readInput(cmd, file)
 		if err != nil {

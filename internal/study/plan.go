@@ -42,13 +42,14 @@ func (d *Draft) Plan(version string) (*Plan, error) {
 	if err := d.check(); err != nil {
 		return nil, err
 	}
-	plan := &Plan{Heading: Heading{Version: version, Parameters: d.parameters}, Warnings: d.warnings}
+	plan := &Plan{Heading: Heading{Version: version, Parameters: d.parameters}, Warnings: slices.Concat(d.warnings, d.parameters.doubts)}
+	plan.Parameters.doubts = nil
 	plan.Parameters.fillDefaults()
 	file, err := d.openNetwork(plan)
 	if err != nil {
 		return nil, err
 	}
-	if err := plan.readTraffic(file); err != nil {
+	if err := plan.readTraffic(file, input{standard: d.Input}); err != nil {
 		return nil, err
 	}
 	plan.warnOfModes()

@@ -4,6 +4,7 @@ package study
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"strings"
 
@@ -52,6 +53,8 @@ type Parameters struct {
 	Seed            uint64                `json:"seed"`
 	By              []Breakdown           `json:"by,omitempty"`
 	Estimate        bool                  `json:"estimate,omitempty"`
+
+	doubts []string // warnings about the values, until a plan takes them
 }
 
 // channels returns the counts of channels or of slices that the study sweeps, and the word for them.
@@ -134,9 +137,9 @@ func Settings() []Setting {
 		{Name: "protect", Usage: "add a backup that shares no `KIND,..` with the path: link, node or srlg", List: true, Choices: kinds,
 			set: func(p *Parameters, s string) error { return add(&p.Protect, s, choice[string]("kind", kinds)) }},
 		{Name: "gbps", Usage: "draw each request's rate from `GBPS,..`, with equal chance; FIRST:LAST:STEP is a range", List: true,
-			set: func(p *Parameters, s string) error { return addSizes(&p.Gbps, s) }},
+			set: func(p *Parameters, s string) error { return addSizes(p, &p.Gbps, s) }},
 		{Name: "ghz", Usage: "draw each request's width from `GHZ,..` in the same way (default 50 on a flexible grid)", List: true,
-			set: func(p *Parameters, s string) error { return addSizes(&p.GHz, s) }},
+			set: func(p *Parameters, s string) error { return addSizes(p, &p.GHz, s) }},
 		{Name: "transceiver", Usage: "use only the modes of the transceiver with this `NAME`",
 			set: func(p *Parameters, s string) error { return put(&p.Transceiver, s, name) }},
 		{Name: "transceiver-mode", Usage: "use only the mode with this `NAME`",
@@ -146,7 +149,7 @@ func Settings() []Setting {
 			set: func(p *Parameters, s string) error { return put(&p.TargetBlocking, s, share) }},
 		{Name: "first-block", Usage: "light requests for ever, and count those before the first block", Switch: true,
 			set: func(p *Parameters, s string) error { return put(&p.FirstBlock, s, boolean) }},
-		{Name: "replay", Usage: "take the arrivals from this trace `FILE`", file: true,
+		{Name: "replay", Usage: "take the arrivals from this trace `FILE`; - is standard input", file: true,
 			set: func(p *Parameters, s string) error { return put(&p.Replay, s, name) }},
 		{Name: "holding", Usage: "the `DISTRIBUTION` of holding times: exponential (default), fixed, lognormal or pareto", Choices: holdings,
 			set: func(p *Parameters, s string) error {
@@ -154,7 +157,7 @@ func Settings() []Setting {
 			}},
 		{Name: "shape", Usage: "the sigma `X` of lognormal (default 1), or the tail index of pareto (default 2.5)",
 			set: func(p *Parameters, s string) error { return put(&p.Shape, s, number(1e-6, 1e6)) }},
-		{Name: "matrix", Usage: "share the load among pairs as this CSV `FILE` does, or equally if it is uniform (default: by the topology's demands, if any)", file: true, word: uniform,
+		{Name: "matrix", Usage: "share the load among pairs as the table in this `FILE` does, or equally if it is uniform (default: by the topology's demands, if any)", file: true, word: uniform,
 			set: func(p *Parameters, s string) error { return put(&p.Matrix, s, name) }},
 		{Name: "gravity", Usage: "share the load by the product of node `WEIGHTS`: a CSV file, or degree", file: true, word: byDegree,
 			set: func(p *Parameters, s string) error { return put(&p.Gravity, s, name) }},
@@ -183,6 +186,9 @@ func Settings() []Setting {
 // A Draft gathers settings, and their mistakes. Flags come first, and a file
 // then adds what they left out. The zero Draft is ready for use.
 type Draft struct {
+	// Input is what the file "-" reads, if standard input is free.
+	Input io.Reader
+
 	parameters Parameters
 	source     strictyaml.Source
 	places     map[string]strictyaml.Value // where each setting was given

@@ -98,13 +98,13 @@ func share(text string) (float64, error) {
 
 func addLoads(p *Parameters, text string) error {
 	load := number(simulate.MinLoad, simulate.MaxLoad)
-	return eachInRange(text, "load", load, func(item string) error { return add(&p.Loads, item, load) })
+	return p.eachInRange(text, "load", load, func(item string) error { return add(&p.Loads, item, load) })
 }
 
 // addSizes lets a size be listed again, which makes it more likely.
-func addSizes(sizes *[]float64, text string) error {
+func addSizes(p *Parameters, sizes *[]float64, text string) error {
 	size := number(simulate.MinSize, simulate.MaxSize)
-	return eachInRange(text, "size", size, func(item string) error {
+	return p.eachInRange(text, "size", size, func(item string) error {
 		x, err := size(item)
 		switch {
 		case err != nil:
@@ -118,7 +118,7 @@ func addSizes(sizes *[]float64, text string) error {
 }
 
 // eachInRange passes on one value, or each of FIRST:LAST:STEP, until take fails.
-func eachInRange(text, kind string, read reader[float64], take func(item string) error) error {
+func (p *Parameters) eachInRange(text, kind string, read reader[float64], take func(item string) error) error {
 	parts := strings.Split(text, ":")
 	if len(parts) == 1 {
 		return take(text)
@@ -132,6 +132,13 @@ func eachInRange(text, kind string, read reader[float64], take func(item string)
 	}
 	if last < first {
 		return fmt.Errorf("%q ends before it starts; a range is FIRST:LAST:STEP", text)
+	}
+	if (last-first)/step+1e-9 < 1 {
+		doubt := fmt.Sprintf("%q gives only the %s %s, since a range is FIRST:LAST:STEP", text, kind, decimal(first))
+		if step >= first+last {
+			doubt += fmt.Sprintf("; did you mean %s:%s:%s?", parts[0], parts[2], parts[1])
+		}
+		p.doubts = append(p.doubts, doubt)
 	}
 	for i := 0.0; i <= (last-first)/step+1e-9; i++ {
 		if err := take(tidy(first + i*step)); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/rwad/rwad/internal/textfile"
@@ -19,8 +20,39 @@ const (
 	uniform  = "uniform" // gives all pairs the same load, whatever the topology file says
 )
 
+// An input opens files, and takes "-" for standard input.
+type input struct{ standard io.Reader }
+
+func (in input) open(path string) (io.ReadCloser, error) {
+	switch {
+	case path != "-":
+		return os.Open(path)
+	case in.standard == nil:
+		return nil, errors.New("the study and its traffic cannot both be standard input")
+	}
+	return io.NopCloser(in.standard), nil
+}
+
+func (in input) readAll(path string) ([]byte, error) {
+	if path != "-" {
+		return textfile.ReadFile(path)
+	}
+	file, err := in.open(path)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(io.LimitReader(file, textfile.MaxBytes+1)) // its reader refuses the byte too many
+}
+
+func inputName(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
 // readTraffic reads the matrix, weights or trace, or else takes the topology file's demands.
-func (plan *Plan) readTraffic(network *topofile.File) (err error) {
+func (plan *Plan) readTraffic(network *topofile.File, in input) (err error) {
 	p, net, t := &plan.Parameters, plan.study.Topology, &plan.study.Traffic
 	var (
 		data     []byte
@@ -29,25 +61,25 @@ func (plan *Plan) readTraffic(network *topofile.File) (err error) {
 	switch {
 	case p.Matrix == uniform:
 	case p.Matrix != "":
-		data, err = textfile.ReadFile(p.Matrix)
+		data, err = in.readAll(p.Matrix)
 		if err == nil {
-			t.Matrix, warnings, err = traffic.ReadMatrix(p.Matrix, data, net)
+			t.Matrix, warnings, err = traffic.ReadMatrix(inputName(p.Matrix), data, net)
 		}
 	case p.Gravity == byDegree:
 		for _, node := range net.Nodes() {
 			t.Gravity = append(t.Gravity, float64(len(node.Out)))
 		}
 	case p.Gravity != "":
-		data, err = textfile.ReadFile(p.Gravity)
+		data, err = in.readAll(p.Gravity)
 		if err == nil {
-			t.Gravity, warnings, err = readWeights(p.Gravity, data, net)
+			t.Gravity, warnings, err = readWeights(inputName(p.Gravity), data, net)
 		}
 	case p.Replay != "":
-		var file *os.File
-		file, err = os.Open(p.Replay)
+		var file io.ReadCloser
+		file, err = in.open(p.Replay)
 		if err == nil {
 			defer file.Close()
-			t.Trace, warnings, err = traffic.ReadTrace(p.Replay, file, net)
+			t.Trace, warnings, err = traffic.ReadTrace(inputName(p.Replay), file, net)
 		}
 	case len(network.Demands) > 0:
 		t.Matrix = traffic.MatrixOf(network)

@@ -17,11 +17,7 @@ import (
 )
 
 var demandColumns = []textfile.Column{
-	{Name: "from", Required: true, Synonyms: []string{"source", "src", "origin", "from node", "source node", "a end", "node a", "ingress"}},
-	{Name: "to", Required: true, Synonyms: []string{
-		"target", "destination", "dst", "dest", "to node", "target node", "destination node", "z end", "b end", "node z", "node b", "egress",
-	}},
-	{Name: "count", Synonyms: []string{"lightpaths", "wavelengths", "lambdas", "quantity", "qty"}},
+	fromColumn, toColumn, countColumn, weightColumn, gbpsColumn, ghzColumn,
 	{Name: "id", Synonyms: []string{"name", "demand id", "service", "service id"}},
 	{Name: "bidirectional", Synonyms: []string{"bidir", "duplex"}},
 	{Name: "priority", Synonyms: []string{"prio"}},
@@ -31,7 +27,6 @@ var demandColumns = []textfile.Column{
 	{Name: "max_hops", Synonyms: []string{"hop limit"}},
 	{Name: "max_km", Synonyms: []string{"max length km", "reach km"}},
 	{Name: "max_latency_us"},
-	{Name: "gbps", Synonyms: []string{"gb/s", "gbit/s", "rate gbps", "rate gb/s", "bandwidth gbps", "bandwidth gb/s"}},
 	{Name: "allowed_channels"},
 	{Name: "exclude_nodes", Synonyms: []string{"exclude node", "excluded nodes"}},
 	{Name: "exclude_links", Synonyms: []string{"exclude link", "excluded links"}},
@@ -39,9 +34,8 @@ var demandColumns = []textfile.Column{
 }
 
 // signalColumns are known only on a network that has a flexible grid or transceivers. On
-// any other they are a planner's own notes, such as a frequency or a part number.
+// any other they are a planner's own notes, such as a part number.
 var signalColumns = []textfile.Column{
-	{Name: "ghz", Synonyms: []string{"width ghz", "bandwidth ghz"}},
 	{Name: "transceiver"},
 	{Name: "transceiver_mode"},
 }
@@ -49,27 +43,41 @@ var signalColumns = []textfile.Column{
 // ReadDemands reads one of GNPy's service files, or a table of demands, leaving out those with a count of 0.
 // The error lists every mistake. The warnings come with it too, since they may explain it.
 func ReadDemands(file string, data []byte, names *Names, defaults Defaults) (demands []Demand, warnings []string, err error) {
+	reader := tableReader{names: names, columns: demandColumns}
+	if names.flexible || names.hasModes {
+		reader.columns = slices.Concat(demandColumns, signalColumns)
+	}
+	var table *table
 	switch {
-	case spreadsheet.Matches(data):
-		return readServices(file, names, defaults, func(f *serviceFile) error { return f.readWorkbook(data) })
 	case isJSON(data):
 		return readServices(file, names, defaults, func(f *serviceFile) error { return f.readJSON(data) })
+	case spreadsheet.Matches(data):
+		book, bookErr := spreadsheet.Read(data)
+		if bookErr != nil {
+			return nil, nil, fmt.Errorf("%s: %w", file, bookErr)
+		}
+		if hasServices(book) {
+			return readServices(file, names, defaults, func(f *serviceFile) error { return f.readWorkbook(book) })
+		}
+		table, err = reader.readBook(book)
+	default:
+		table, err = reader.readTable(data)
 	}
-	columns := demandColumns
-	if names.flexible || names.hasModes {
-		columns = slices.Concat(columns, signalColumns)
-	}
-	table, err := textfile.ReadTable(data, columns)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", file, err)
 	}
 	r := demandReader{table: table, names: names, defaults: defaults, mistakes: textfile.Mistakes{File: file}, ids: ids{}}
-	for _, column := range columns[2:] {
-		if table.Has(column.Name) {
+	for _, column := range reader.columns[2:] {
+		if table.Has(column.Name) && column.Name != "weight" && (column.Name != "ghz" || !r.ghzIsFrequency()) {
 			r.optional = append(r.optional, column.Name)
 		}
 	}
-	demands = r.all()
+	if table.isSquare {
+		demands = r.square()
+	} else {
+		demands = r.list()
+	}
+	r.noteRounding(demands)
 	if r.firstUncounted > 0 {
 		table.Warnings = append(table.Warnings, fmt.Sprintf("line %d: an empty count is taken as 1", r.firstUncounted))
 	}
@@ -80,24 +88,44 @@ func ReadDemands(file string, data []byte, names *Names, defaults Defaults) (dem
 		return nil, warnings, err
 	}
 	if len(demands) == 0 {
-		return nil, warnings, fmt.Errorf("%s: there are no demands under the header on line %d", file, table.Header.Line)
+		return nil, warnings, fmt.Errorf("%s: there are no demands under the header on line %d", file, max(table.Header.Line, 1))
 	}
 	return demands, warnings, nil
 }
 
 type demandReader struct {
-	table    *textfile.Table
+	table    *table
 	optional []string // the columns that it has, other than the ends
 	names    *Names
 	defaults Defaults
 
 	mistakes       textfile.Mistakes
 	ids            ids
+	divided        string // the column of traffic that is divided into lightpaths, if any
+	isRounded      bool   // some traffic does not fill its last lightpath
 	firstUncounted int
 	allowed        int // channels, over all rows
 }
 
-func (r *demandReader) all() []Demand {
+// ghzIsFrequency reports, with a warning, a column ghz that notes such as 193100 on a plain fixed grid. No width is so large.
+func (r *demandReader) ghzIsFrequency() bool {
+	const leastFrequency = 150_000
+	t, found := r.table, false
+	for _, row := range t.Rows {
+		ghz, err := t.Number(row, "ghz")
+		if r.names.flexible || r.names.hasModes || t.Text(row, "ghz") != "" && (err != nil || ghz < leastFrequency) {
+			return false
+		}
+		found = found || err == nil
+	}
+	if found {
+		t.warnf("line %d: ignored %.64q, which holds frequencies and not widths", t.Header.Line, t.Text(t.Header, "ghz"))
+	}
+	return found
+}
+
+func (r *demandReader) list() []Demand {
+	r.chooseTraffic()
 	header := r.table.Header
 	if r.names.nodes[r.table.Text(header, "from")] != "" && r.names.nodes[r.table.Text(header, "to")] != "" &&
 		!strings.EqualFold(r.table.Text(header, "from"), "from") {
@@ -138,6 +166,9 @@ func (r *demandReader) demand(row textfile.Row) Demand {
 		} else if column == "count" && r.firstUncounted == 0 {
 			r.firstUncounted = row.Line
 		}
+	}
+	if r.divided != "" {
+		r.mistakes.Add(row.Line, r.divided, r.divide(&d, row))
 	}
 	if from == to && from != "" && d.Count > 0 {
 		r.mistakes.Add(row.Line, "", fmt.Errorf("both ends are %q", from))

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,19 +12,24 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-var matrixColumns = []textfile.Column{
-	demandColumns[0], demandColumns[1],
-	{Name: "weight", Synonyms: []string{"load", "erlang", "erlangs", "traffic", "demand", "value", "volume", "share", "count", "gbps", "mbps"}},
-}
+var matrixColumns = []textfile.Column{fromColumn, toColumn, weightColumn, countColumn, gbpsColumn, ghzColumn}
 
-// ReadMatrix reads a traffic matrix: either rows of from, to and weight, or a
-// square with sources down the side and destinations along the top. It returns
+const loopWarning = "line %d: traffic from a node to itself, as at %q, needs no lightpath and is left out"
+
+// ReadMatrix reads a traffic matrix: a list or a square, as for
+// [ReadDemands], whose amounts are the weights. It returns
 // each pair of positive weight once, ordered by source and then destination, so
 // that the form of the file does not change a study. The error lists every mistake.
 func ReadMatrix(file string, data []byte, t *topology.Topology) (matrix []simulate.Demand, warnings []string, err error) {
 	r := matrixReader{nodes: newNodeIDs(t), mistakes: textfile.Mistakes{File: file}, weights: map[[2]topology.NodeID]float64{}}
-	if err := r.read(data); err != nil {
+	r.table, err = tableReader{names: r.nodes.names, columns: matrixColumns}.readTable(data)
+	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", file, err)
+	}
+	if r.table.isSquare {
+		r.square()
+	} else {
+		r.list()
 	}
 	warnings = inFile(file, r.table.Warnings)
 	if err := r.mistakes.Err(); err != nil {
@@ -35,7 +41,7 @@ func ReadMatrix(file string, data []byte, t *topology.Topology) (matrix []simula
 	}
 	switch {
 	case total == 0:
-		return nil, warnings, fmt.Errorf("%s: no pair of nodes has a weight above 0 under the header on line %d", file, r.table.Header.Line)
+		return nil, warnings, fmt.Errorf("%s: no pair of nodes has a weight above 0", file)
 	case math.IsInf(total, 0):
 		return nil, warnings, fmt.Errorf("%s: the weights are too large to add up; scale them down", file)
 	}
@@ -43,7 +49,7 @@ func ReadMatrix(file string, data []byte, t *topology.Topology) (matrix []simula
 }
 
 type matrixReader struct {
-	table    *textfile.Table
+	table    *table
 	nodes    *nodeIDs
 	mistakes textfile.Mistakes
 	weights  map[[2]topology.NodeID]float64
@@ -51,34 +57,37 @@ type matrixReader struct {
 	warnedOfLoop, warnedOfRepeat bool
 }
 
-func (r *matrixReader) read(data []byte) error {
-	list, listErr := textfile.ReadTable(data, matrixColumns)
-	r.table = list
-	if listErr == nil {
-		r.list()
-		return nil
+func (r *matrixReader) square() {
+	for _, e := range r.table.entries {
+		if e.err != nil {
+			r.mistakes.Add(e.line, "", e.err)
+			continue
+		}
+		from, fromErr := r.nodes.find(e.from)
+		to, toErr := r.nodes.find(e.to)
+		r.mistakes.Add(e.line, "", cmp.Or(fromErr, toErr))
+		r.add(e.line, from, to, e.weight)
 	}
-	// The corner of a square may say "from", which makes it look like a list that lacks a column.
-	square, err := textfile.ReadRows(data, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells[1:], r.nodes.resembles) })
-	r.table = square
-	switch {
-	case err == nil && !r.nodes.has(square.Header.Cells[0]):
-		r.square(data)
-		return nil
-	case err != nil && !errors.Is(err, textfile.ErrNoHeader):
-		return err
-	case errors.Is(listErr, textfile.ErrNoHeader):
-		return fmt.Errorf(`%w: start with "from,to,weight", or for a square with an empty cell and then the network's nodes, such as %.64q`,
-			textfile.ErrNoHeader, r.nodes.names.order[:min(len(r.nodes.names.order), 2)])
+}
+
+// weighedBy returns the first column of amounts that the list has, or "".
+func (r *matrixReader) weighedBy() string {
+	header := r.table.Header
+	amounts := slices.DeleteFunc([]string{"weight", "count", "gbps", "ghz"}, func(column string) bool { return !r.table.Has(column) })
+	if len(amounts) == 0 {
+		if len(header.Cells) > 2 {
+			r.mistakes.Add(header.Line, "", errors.New(`no column is called "weight"`))
+		}
+		return ""
 	}
-	return listErr
+	if len(amounts) > 1 || amounts[0] == "ghz" {
+		r.table.warnf("line %d: pairs share the load by %.64q alone; the sizes of requests come from --gbps or --ghz", header.Line, r.table.Text(header, amounts[0]))
+	}
+	return amounts[0]
 }
 
 func (r *matrixReader) list() {
-	table := r.table
-	if !table.Has("weight") && len(table.Header.Cells) > 2 {
-		r.mistakes.Add(table.Header.Line, "", errors.New(`no column is called "weight"`))
-	}
+	table, column := r.table.Table, r.weighedBy()
 	for _, row := range table.Rows {
 		if r.mistakes.Full() {
 			return
@@ -90,12 +99,12 @@ func (r *matrixReader) list() {
 		from, fromErr := r.nodes.find(table.Text(row, "from"))
 		to, toErr := r.nodes.find(table.Text(row, "to"))
 		weight, err := 1.0, error(nil)
-		if table.Has("weight") {
-			weight, err = notNegative(table, row, "weight")
+		if column != "" {
+			weight, err = notNegative(table, row, column)
 		}
 		r.mistakes.Add(row.Line, "from", fromErr)
 		r.mistakes.Add(row.Line, "to", toErr)
-		r.mistakes.Add(row.Line, "weight", err)
+		r.mistakes.Add(row.Line, column, err)
 		if fromErr == nil && toErr == nil && err == nil {
 			r.add(row.Line, from, to, weight)
 		}
@@ -119,18 +128,14 @@ func (r *matrixReader) add(line int, from, to topology.NodeID, weight float64) {
 	case weight == 0:
 	case from == to:
 		if !r.warnedOfLoop {
-			r.warnf("line %d: traffic from a node to itself, as at %q, needs no lightpath and is left out", line, names[from])
+			r.table.warnf(loopWarning, line, names[from])
 		}
 		r.warnedOfLoop = true
 	default:
 		if r.weights[pair] > 0 && !r.warnedOfRepeat {
-			r.warnf("line %d: the weights of a pair that is listed again, as %q to %q is, are added up", line, names[from], names[to])
+			r.table.warnf("line %d: the weights of a pair that is listed again, as %q to %q is, are added up", line, names[from], names[to])
 			r.warnedOfRepeat = true
 		}
 		r.weights[pair] += weight
 	}
-}
-
-func (r *matrixReader) warnf(format string, args ...any) {
-	r.table.Warnings = append(r.table.Warnings, fmt.Sprintf(format, args...))
 }

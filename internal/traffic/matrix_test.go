@@ -60,7 +60,7 @@ var badMatrices = map[string][]string{
 	";A;B\nA;0;1.200\nB;5;0\n":                   {`line 2: to "B": "1.200" is ambiguous`},
 	",a,b\nA,0,1\n":                              {`unknown node "a"; did you mean "A"`},
 	"from,to,size\nA,B,2\n":                      {`no column is called "weight"`},
-	"A,B,2\nB,A,1\n":                             {"no header"},
+	"A,B,2,7\nB,A,1,7\n":                         {"no header"},
 	"from,to,weight\nA,B,0\n":                    {"no pair"},
 	"from,to,weight\nA,B,1e308\nB,A,1e308\n":     {"too large"},
 	"":                                           {"empty"},
@@ -81,6 +81,9 @@ func FuzzReadMatrix(f *testing.F) {
 		for text := range seeds {
 			f.Add([]byte(text))
 		}
+	}
+	for text := range sameTraffic {
+		f.Add([]byte(text))
 	}
 	network := oddlyNamed(f)
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
 	"github.com/rwad/rwad/internal/suggest"
@@ -20,6 +21,7 @@ type Names struct {
 	nodes, links     map[string]string // from a name or an alias to the name
 	ends             map[string]string // the same for nodes, and from that of an add/drop group to itself
 	endOrder         []string
+	lower            map[string]bool // the keys of ends in lower case, once asked for
 	compared         int
 	// These say whether the network has a flexible grid, and transceivers.
 	flexible, hasModes bool
@@ -47,6 +49,20 @@ func NewNames(t *rwav1.Topology) *Names {
 		n.linkOrder, n.links[link.GetName()] = append(n.linkOrder, link.GetName()), link.GetName()
 	}
 	return n
+}
+
+// resembles reports whether a name is an end's in some case.
+func (n *Names) resembles(name string) bool {
+	if _, ok := n.ends[name]; ok {
+		return true
+	}
+	if n.lower == nil {
+		n.lower = map[string]bool{}
+		for end := range n.ends {
+			n.lower[strings.ToLower(end)] = true
+		}
+	}
+	return n.lower[strings.ToLower(name)]
 }
 
 func (n *Names) node(name string) (string, error) { return n.find("node", name, n.nodes, n.order) }

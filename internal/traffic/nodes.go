@@ -1,44 +1,47 @@
 package traffic
 
 import (
+	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rwad/rwad/topology"
 )
 
-// nodeIDs finds a topology's nodes by name or alias.
+// nodeIDs finds a topology's nodes by name or alias, for a study. Its requests take any
+// add/drop group, so a group's name stands for its node only if that has no other.
 type nodeIDs struct {
-	names Names // only to suggest one
+	names *Names
 	ids   map[string]topology.NodeID
-	lower map[string]bool
 }
 
 func newNodeIDs(t *topology.Topology) *nodeIDs {
-	n := &nodeIDs{ids: map[string]topology.NodeID{}, lower: map[string]bool{}}
+	n := &nodeIDs{names: &Names{ends: map[string]string{}}, ids: map[string]topology.NodeID{}}
 	for id, node := range t.Spec().Nodes {
 		n.names.order = append(n.names.order, node.Name)
 		for _, name := range append(slices.Clip(node.Aliases), node.Name) {
-			n.ids[name], n.lower[strings.ToLower(name)] = topology.NodeID(id), true
+			n.ids[name], n.names.ends[name] = topology.NodeID(id), node.Name
+		}
+		for _, group := range node.AddDrop {
+			for _, name := range append(slices.Clip(group.Aliases), group.Name) {
+				n.names.ends[name] = name
+				if len(node.AddDrop) == 1 {
+					n.ids[name] = topology.NodeID(id)
+				}
+			}
 		}
 	}
+	n.names.endOrder = n.names.order
 	return n
 }
-
-func (n *nodeIDs) has(name string) bool {
-	_, ok := n.ids[name]
-	return ok
-}
-
-// resembles reports whether a name is a node's in some case.
-func (n *nodeIDs) resembles(name string) bool { return n.lower[strings.ToLower(name)] }
 
 func (n *nodeIDs) find(name string) (topology.NodeID, error) {
 	if id, ok := n.ids[name]; ok {
 		return id, nil
 	}
-	_, err := n.names.node(name)
-	return 0, err
+	if _, err := n.names.end(name); err != nil {
+		return 0, err
+	}
+	return 0, fmt.Errorf("%q is an add/drop group, to which a study cannot hold a request; name its node", name)
 }
 
 func inFile(file string, warnings []string) []string {

@@ -2,7 +2,6 @@ package traffic
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	rwav1 "github.com/rwad/rwad/api/proto/rwa/v1"
@@ -58,8 +57,7 @@ func DemandsOf(file *topofile.File, perLightpath float64, defaults Defaults) ([]
 			delete(sums, back)
 		}
 		d := defaults.demand(file.Topology.Node(p[0]).Name, file.Topology.Node(p[1]).Name)
-		// An error in the last bit, as in 2.1 / 0.3, must not cost a lightpath.
-		d.Count = int(min(max(math.Ceil(value/perLightpath*(1-1e-12)), 1), MaxLightpaths+1))
+		d.Count = lightpathsFor(value, perLightpath)
 		if err := total.add(&d); err != nil {
 			return nil, fmt.Errorf("with %g to a lightpath, %w", perLightpath, err)
 		}

@@ -264,6 +264,9 @@ func (f *serviceFile) keepApart(demands []Demand, index map[string]int) {
 
 // readServices reads a file with one of the two readers.
 func readServices(file string, names *Names, defaults Defaults, read func(*serviceFile) error) (demands []Demand, warnings []string, err error) {
+	if defaults.PerLightpath > 0 {
+		return nil, nil, fmt.Errorf("%s: --per-lightpath cannot go with GNPy's services, whose modes say what a carrier takes", file)
+	}
 	f := &serviceFile{mistakes: textfile.Mistakes{File: file}, names: names, defaults: defaults}
 	if err := read(f); err != nil {
 		return nil, inFile(file, f.warnings), fmt.Errorf("%s: %w", file, err)

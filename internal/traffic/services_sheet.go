@@ -2,7 +2,6 @@ package traffic
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,20 +25,21 @@ var serviceColumns = []textfile.Column{
 	{Name: "path bandwidth"},
 }
 
-// readWorkbook reads GNPy's sheet Service.
-func (f *serviceFile) readWorkbook(data []byte) error {
-	book, err := spreadsheet.Read(data)
-	if err != nil {
-		return err
-	}
+// hasServices reports whether a workbook has GNPy's sheet Service, rather than a plain table by that name.
+func hasServices(book *spreadsheet.Book) bool {
 	sheet := book.Sheet("Service")
-	if sheet == nil {
-		return errors.New("the workbook lacks GNPy's sheet Service; save any other table of demands as CSV")
-	}
+	isID, isType := serviceColumns[0].Matcher(), serviceColumns[3].Matcher()
+	return sheet != nil && sheet.Find(func(row textfile.Row) bool {
+		return slices.ContainsFunc(row.Cells, isID) || slices.ContainsFunc(row.Cells, isType)
+	}) >= 0
+}
+
+// readWorkbook reads GNPy's sheet Service.
+func (f *serviceFile) readWorkbook(book *spreadsheet.Book) error {
 	if book.Unsolved {
-		f.warnings = append(f.warnings, "formulas that were saved with no value were read as empty cells; open the workbook in a spreadsheet program and save it")
+		f.warnings = append(f.warnings, unsolvedWarning)
 	}
-	return f.readSheet(sheet)
+	return f.readSheet(book.Sheet("Service"))
 }
 
 func (f *serviceFile) readSheet(sheet *spreadsheet.Sheet) error {

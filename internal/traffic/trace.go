@@ -27,10 +27,10 @@ const (
 )
 
 var traceColumns = []textfile.Column{
-	{Name: "time", Required: true, Synonyms: []string{"arrival", "arrival time", "start", "start time"}},
-	{Name: "holding", Required: true, Synonyms: []string{"holding time", "duration"}},
-	demandColumns[0], demandColumns[1],
-	{Name: "gbps"}, {Name: "ghz"},
+	fromColumn, toColumn,
+	{Name: "time", Required: true, Synonyms: []string{"arrival", "arrival time", "start", "start time", "time s", "arrival time s"}},
+	{Name: "holding", Required: true, Synonyms: []string{"holding time", "duration", "hold time", "holding time s", "duration s"}},
+	gbpsColumn, ghzColumn,
 }
 
 // ownHeaders are the first lines that [WriteTrace] writes, by the unit of the sizes.
@@ -140,7 +140,7 @@ func (r *traceReader) read(in *bufio.Reader) error {
 	if err != nil {
 		return err
 	}
-	table, err := textfile.ReadTable(data, traceColumns)
+	table, err := r.tables().readTable(data)
 	if errors.Is(err, textfile.ErrTooLarge) {
 		return fmt.Errorf("%w; a longer trace must be in UTF-8 and start with the line %q, to which it may add \",gbps\" or \",ghz\"", err, traceHeader)
 	}
@@ -148,7 +148,11 @@ func (r *traceReader) read(in *bufio.Reader) error {
 		return err
 	}
 	r.warnings = table.Warnings
-	return r.rows(table, 0)
+	return r.rows(table.Table, 0)
+}
+
+func (r *traceReader) tables() tableReader {
+	return tableReader{names: r.nodes.names, columns: traceColumns, needsHeader: true}
 }
 
 // stream reads each piece of whole lines as a table of its own.
@@ -167,8 +171,8 @@ func (r *traceReader) stream(in *bufio.Reader, firstLine string) error {
 		case len(piece) == 0:
 			return nil
 		}
-		table, err := textfile.ReadTable(append([]byte(header), piece...), traceColumns)
-		if err != nil || (len(table.Warnings) > 0 && r.warnings == nil) {
+		rows, err := textfile.ReadTable(append([]byte(header), piece...), traceColumns)
+		if err != nil || (len(rows.Warnings) > 0 && r.warnings == nil) {
 			// Empty lines in place of the earlier pieces give the message its true line.
 			placed, err := textfile.ReadTable(slices.Concat([]byte(header), bytes.Repeat([]byte("\n"), skipped), piece), traceColumns)
 			if err != nil {
@@ -176,7 +180,8 @@ func (r *traceReader) stream(in *bufio.Reader, firstLine string) error {
 			}
 			r.warnings = placed.Warnings
 		}
-		if err := r.rows(table, skipped); err != nil {
+		r.tables().dropAsides(&table{Table: rows})
+		if err := r.rows(rows, skipped); err != nil {
 			return err
 		}
 		skipped += bytes.Count(piece, []byte("\n"))

@@ -44,6 +44,9 @@ type Defaults struct {
 
 	GHz, Gbps                    float64
 	Transceiver, TransceiverMode string
+
+	// PerLightpath is how much of a table's traffic one lightpath carries, or 0 if that was not said.
+	PerLightpath float64
 }
 
 func (d Defaults) demand(from, to string) Demand {
