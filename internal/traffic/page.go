@@ -64,12 +64,18 @@ func (p page) loneNumbers(above int) (rows []textfile.Row) {
 }
 
 // withTabs puts a tab for each run of spaces outside quotes. A lone "#" stays with the word after it.
+// A remark such as "# from A to B" is emptied, lest it pass for a header.
 func withTabs(text string) string {
 	var out strings.Builder
+	isFrom, isTo := fromColumn.Matcher(), toColumn.Matcher()
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		if rest, isComment := strings.CutPrefix(line, "#"); isComment {
 			line = "#" + strings.TrimSpace(rest)
+			words := strings.Fields(rest)
+			if from, to := slices.IndexFunc(words, isFrom), slices.IndexFunc(words, isTo); from >= 0 && to > from+1 {
+				line = ""
+			}
 		}
 		isQuoted := false
 		out.WriteString(strings.Join(strings.FieldsFunc(line, func(r rune) bool {

@@ -108,13 +108,11 @@ func (r tableReader) readPage(p page) (*table, error) {
 	return r.listWithoutEnds(p, t)
 }
 
-// hasEnds looks for a header with both ends. The words of a comment, as in "# from A to B", are none.
+// hasEnds looks for a header with both ends.
 func hasEnds(p page, columns []textfile.Column) bool {
 	isFrom, isTo := columns[0].Matcher(), columns[1].Matcher()
 	_, found := p.find(func(row textfile.Row) bool {
-		from, to := slices.IndexFunc(row.Cells, isFrom), slices.IndexFunc(row.Cells, isTo)
-		isRemark := len(row.Cells[0]) > 1 && row.Cells[0][0] == '#' && to != from+1
-		return from >= 0 && to >= 0 && !isRemark
+		return slices.ContainsFunc(row.Cells, isFrom) && slices.ContainsFunc(row.Cells, isTo)
 	})
 	return found
 }
