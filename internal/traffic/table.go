@@ -49,7 +49,9 @@ var looseHeaders = []struct {
 
 var (
 	labelHeader = regexp.MustCompile(`(?i)([ _]id|[ _]no\.?|#|name|index)$`)
-	totalLabel  = regexp.MustCompile(`(?i)^((grand|row|column) )?(totals?|sums?):?$`)
+	// errorCell is what a spreadsheet shows for a formula that failed. It is a mistake, and no comment.
+	errorCell  = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])$`)
+	totalLabel = regexp.MustCompile(`(?i)^((grand|row|column) )?(totals?|sums?):?$`)
 )
 
 // A table is a list of rows under a header, or else a square, which is given by its entries.
@@ -138,7 +140,8 @@ func (r tableReader) isNodesAndNumbers(row textfile.Row) bool {
 }
 
 func (r tableReader) isComment(row textfile.Row) bool {
-	return strings.HasPrefix(row.Cells[0], "#") && !r.names.resembles(row.Cells[0])
+	first := row.Cells[0]
+	return strings.HasPrefix(first, "#") && !r.names.resembles(first) && !errorCell.MatchString(first)
 }
 
 func (r tableReader) isTotal(cell string) bool {

@@ -94,6 +94,7 @@ func TestTrafficIsDividedIntoLightpaths(t *testing.T) {
 		"0 100 0\n250 0 0\n0 0 0\n":               "AB3",
 		"from,to,count\nA,B,2\n":                  "needs a column of traffic",
 		"from,to,gbps\nA,B,\n":                    "line 2: gbps: the number is missing",
+		"from,to,gbps\n#REF!,B,1\nA,B,1\n":        `line 2: from: unknown node "#REF!"`,
 		"Desde,Hasta,Cantidad\nA,B,2\n":           "Cantidad",
 		"0 1 2 3\n1 0 2 3\n":                      "no square of numbers for the network's 3 nodes",
 	} {
