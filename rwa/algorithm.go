@@ -40,5 +40,5 @@ func ParseAlgorithm(name string) (Algorithm, error) {
 	for i, a := range algorithms {
 		names[i] = a.Name
 	}
-	return Algorithm{}, suggest.Unknown("algorithm", name, slices.Values(names))
+	return Algorithm{}, suggest.Choice("algorithm", name, slices.Values(names))
 }

@@ -144,7 +144,7 @@ func (n *network) unknownMode(r *Request) error {
 		}
 	}
 	if len(modes) == 0 {
-		return invalid("transceiver", "%v", suggest.Unknown("transceiver", r.Transceiver, slices.Values(slices.Compact(transceivers))))
+		return invalid("transceiver", "%v", suggest.Choice("transceiver", r.Transceiver, slices.Values(slices.Compact(transceivers))))
 	}
-	return invalid("transceiver_mode", "%v", suggest.Unknown("mode", r.TransceiverMode, slices.Values(modes)))
+	return invalid("transceiver_mode", "%v", suggest.Choice("mode", r.TransceiverMode, slices.Values(modes)))
 }

@@ -153,5 +153,5 @@ func parse[T ~uint8](kind, name string, names []string) (T, error) {
 	if i := slices.Index(names, name); i >= 0 {
 		return T(i), nil
 	}
-	return 0, suggest.Unknown(kind, name, slices.Values(names))
+	return 0, suggest.Choice(kind, name, slices.Values(names))
 }

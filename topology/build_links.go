@@ -213,7 +213,7 @@ func (b *builder) fillLengths() {
 		}
 	}
 	if len(guessed) > 0 {
-		b.warnings = append(b.warnings, fmt.Sprintf("the te metric assumes the median length, %g km, for links that have none: %s", median, suggest.List(guessed)))
+		b.warnings = append(b.warnings, fmt.Sprintf("the te metric assumes the median length, %g km, for links that have none: %s", math.Round(median*1000)/1000, suggest.List(guessed)))
 	}
 }
 

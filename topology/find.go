@@ -7,7 +7,7 @@ import (
 )
 
 // FindNode returns the node with exactly this name or alias. The error suggests
-// the nearest name.
+// a near name.
 func (t *Topology) FindNode(name string) (NodeID, error) {
 	if id, ok := t.nodeByName[name]; ok {
 		return id, nil
@@ -16,10 +16,15 @@ func (t *Topology) FindNode(name string) (NodeID, error) {
 }
 
 // FindLink returns the link with exactly this name, in the direction in which
-// it was described. The error suggests the nearest name.
+// it was described. The error suggests the link with those ends, or a near name.
 func (t *Topology) FindLink(name string) (LinkID, error) {
 	if id, ok := t.linkByName[name]; ok {
 		return id, nil
+	}
+	for i := range t.spec.Links {
+		if link := &t.spec.Links[i]; name == link.From+"-"+link.To || !link.OneWay && name == link.To+"-"+link.From {
+			return NoLink, suggest.Instead("link", name, link.Name)
+		}
 	}
 	return NoLink, suggest.Unknown("link", name, t.linkNames)
 }

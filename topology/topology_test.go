@@ -93,10 +93,14 @@ func TestNamesAreNeverGuessed(t *testing.T) {
 	if id, err := net.FindNode("west"); id != 0 || err != nil {
 		t.Errorf("alias: got %d, %v", id, err)
 	}
-	for _, name := range []string{"R", "r1", ""} {
+	for _, name := range []string{"R", "r1"} {
 		if _, err := net.FindNode(name); err == nil || !strings.Contains(err.Error(), `did you mean "R1"`) {
 			t.Errorf("%q: got %v", name, err)
 		}
+	}
+	named := build(t, Spec{Nodes: []NodeSpec{{Name: "A"}, {Name: "B"}}, Links: []LinkSpec{{Name: "coast", From: "A", To: "B"}}})
+	if _, err := named.FindLink("B-A"); err == nil || !strings.Contains(err.Error(), `did you mean "coast"`) {
+		t.Errorf("by its ends: got %v", err)
 	}
 	if _, err := net.FindLink("west-R10"); err == nil || !strings.Contains(err.Error(), `did you mean "R10-west"`) {
 		t.Errorf("got %v", err)

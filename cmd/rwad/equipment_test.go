@@ -52,7 +52,7 @@ func TestGenericIsAWordAndNotAFile(t *testing.T) {
 		"topology show --equipment generic": false, "serve --check --data d --config sub/word.yaml": false, "simulate sub/study.yaml": false,
 		"topology show --equipment ./generic": true, "serve --check --data d --config file.yaml": true, "simulate study.yaml": true,
 	} {
-		if out := invoke(t, line); (out.status == 0) == isFile || strings.Contains(out.stderr, `unknown key "nodes"`) != isFile {
+		if out := invoke(t, line); (out.status == 0) == isFile || strings.Contains(out.stderr, `the keys "nodes", is not a file of equipment`) != isFile {
 			t.Errorf("%s: %+v", line, out)
 		}
 	}

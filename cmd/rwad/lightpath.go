@@ -110,7 +110,7 @@ func setCondition(field *rwav1.Condition) func(string) error {
 			return errors.New("give it only once")
 		}
 		if !slices.Contains(conditionNames, strings.ToLower(name)) {
-			return suggest.Unknown("condition", name, slices.Values(conditionNames))
+			return suggest.Choice("condition", name, slices.Values(conditionNames))
 		}
 		*field = rwav1.Condition(rwav1.Condition_value["CONDITION_"+strings.ToUpper(name)])
 		return nil

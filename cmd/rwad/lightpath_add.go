@@ -148,6 +148,9 @@ func parsePath(data []byte) (*rwav1.GivenPath, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := textfile.CheckJSONSize(text); err != nil {
+		return nil, err
+	}
 	var a answer
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()

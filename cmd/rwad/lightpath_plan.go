@@ -85,6 +85,9 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 			return nil, err
 		}
 	}
+	if err := textfile.CheckJSONSize(text); err != nil {
+		return nil, err
+	}
 	var p planFile
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()

@@ -50,7 +50,7 @@ func choose(what, word string, names []string) (int, error) {
 	if i := slices.Index(names, strings.ToLower(word)); i >= 0 {
 		return i, nil
 	}
-	return 0, suggest.Unknown(what, word, slices.Values(names))
+	return 0, suggest.Choice(what, word, slices.Values(names))
 }
 
 // message returns nil if no protection is asked for.

@@ -21,13 +21,13 @@ func (f *logFlags) register(cmd *cobra.Command) {
 	choiceFlag(cmd, "log-level", "the least `LEVEL` to log: debug, info, warning or error (default info)", levels, func(name string) (err error) {
 		f.level, err = logrus.ParseLevel(name)
 		if err != nil {
-			return suggest.Unknown("log level", name, slices.Values(levels))
+			return suggest.Choice("log level", name, slices.Values(levels))
 		}
 		return nil
 	})
 	choiceFlag(cmd, "log-format", "the log's `FORMAT`: text or json (default text)", formats, func(name string) error {
 		if !slices.Contains(formats, name) {
-			return suggest.Unknown("log format", name, slices.Values(formats))
+			return suggest.Choice("log format", name, slices.Values(formats))
 		}
 		f.json = name == "json"
 		return nil

@@ -72,7 +72,7 @@ func unknownCommand(group *cobra.Command, name string) error {
 			names = append(names, sub.Name())
 		}
 	}
-	return suggest.Unknown("command", name, slices.Values(names))
+	return suggest.Choice("command", name, slices.Values(names))
 }
 
 func newHelpCommand() *cobra.Command {

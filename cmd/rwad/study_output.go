@@ -23,7 +23,7 @@ type studyOutput struct {
 func (o *studyOutput) register(cmd *cobra.Command) {
 	o.asJSON = addJSONFlag(cmd)
 	cmd.Flags().BoolVar(&o.asCSV, "csv", false, "print CSV instead of a table")
-	cmd.Flags().Func("plot", "also draw blocking against load in this `FILE`: .svg, .png or .pdf", func(path string) (err error) {
+	cmd.Flags().Func("plot", "also draw blocking against load, or one load's against the channel counts, in this `FILE`: .svg, .png or .pdf", func(path string) (err error) {
 		o.format, err = draw.FormatOf(path)
 		if err != nil {
 			return err

@@ -111,6 +111,9 @@ func readAnswer(cmd *cobra.Command, file string) (*answer, error) {
 	var a answer
 	text, _, err := textfile.Decode(data)
 	if err == nil {
+		err = textfile.CheckJSONSize(text)
+	}
+	if err == nil {
 		err = json.Unmarshal([]byte(text), &a)
 	}
 	if err != nil {

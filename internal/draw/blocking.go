@@ -34,6 +34,7 @@ const (
 type BlockingPlot struct {
 	Title    string // may be empty
 	XLabel   string // empty means "Offered load (Erlang)"
+	WholeX   bool   // the points stand at counts, so only whole numbers get ticks
 	PaleName string // what the legend calls the pale lines; empty means "estimate"
 	Series   []Series
 }
@@ -165,7 +166,11 @@ func (b *BlockingPlot) axes() (*plot.Plot, error) {
 	p.X.Label.Text = fit(cmp.Or(b.XLabel, "Offered load (Erlang)"), p.X.Label.TextStyle, figureWidth*0.8)
 	p.Y.Scale = plot.LogScale{}
 	p.Y.Tick.Label.Handler = powers{p.Y.Tick.Label.Handler}
-	p.X.Min, p.X.Max, p.X.Tick.Marker = loadAxis(loads.least, loads.most)
+	low, high, ticks := loadAxis(loads.least, loads.most)
+	if b.WholeX {
+		ticks = slices.DeleteFunc(ticks, func(t plot.Tick) bool { return t.Value != math.Round(t.Value) })
+	}
+	p.X.Min, p.X.Max, p.X.Tick.Marker = low, high, ticks
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = blockingAxis(max(blocking.least, smallest), max(blocking.most, smallest))
 	p.Add(curves(b.Series))
 	return p, nil

@@ -28,7 +28,7 @@ func spiral(i int) Place {
 // coordinates is laid out by its links. The same network gets the same places.
 func Layout(t *topology.Topology) []Place {
 	g := newGraph(t)
-	places, known := project(t.Nodes())
+	places, known, _ := project(t.Nodes())
 	var mapped []int
 	var blocks [][]int
 	for _, part := range g.parts() {
@@ -51,10 +51,23 @@ func Layout(t *topology.Topology) []Place {
 	return places
 }
 
+// Wrapping says, by LinkID, which links leave one side of the [Layout] and come in at
+// the other, since that is their short way round the globe.
+func Wrapping(t *topology.Topology) []bool {
+	const rounding = 1e-9
+	places, known, round := project(t.Nodes())
+	wraps := make([]bool, len(t.Links()))
+	for i, l := range t.Links() {
+		wraps[i] = known[l.From] && known[l.To] && math.Abs(places[l.From].X-places[l.To].X) > round/2+rounding
+	}
+	return wraps
+}
+
 // project maps the nodes that have coordinates, unless all are in one place. It
 // cuts the globe at the widest gap in longitude, and uses an equidistant conic
 // projection for a region and an equirectangular one for the tropics or the world.
-func project(nodes []topology.Node) (places []Place, known []bool) {
+// round is the width of the whole globe, which is infinite on a cone.
+func project(nodes []topology.Node) (places []Place, known []bool, round float64) {
 	const radians = math.Pi / 180
 	places, known = make([]Place, len(nodes)), make([]bool, len(nodes))
 	east := func(from, to float64) float64 { return math.Mod(to-from+720, 360) }
@@ -66,7 +79,7 @@ func project(nodes []topology.Node) (places []Place, known []bool) {
 		}
 	}
 	if len(lons) == 0 {
-		return places, known
+		return places, known, 0
 	}
 	slices.Sort(lons)
 	west, span := lons[0], lons[len(lons)-1]-lons[0]
@@ -76,9 +89,10 @@ func project(nodes []topology.Node) (places []Place, known []bool) {
 		}
 	}
 	if max(span, north-south) < 1e-7 {
-		return places, known
+		return places, known, 0
 	}
 	middle := (south + north) / 2 * radians
+	round = 2 * math.Pi * math.Cos(middle)
 	for i := range nodes {
 		p := nodes[i].Position
 		if p == nil {
@@ -88,10 +102,10 @@ func project(nodes []topology.Node) (places []Place, known []bool) {
 		places[i], known[i] = Place{x * math.Cos(middle), -y}, true
 		if (span < 120 && math.Abs(middle) > 10*radians) || south > 60 || north < -60 {
 			sin, cos := math.Sincos(x * math.Sin(middle))
-			places[i] = Place{sin, cos}.times(1/math.Tan(middle) - y)
+			places[i], round = Place{sin, cos}.times(1/math.Tan(middle)-y), math.Inf(1)
 		}
 	}
-	return places, known
+	return places, known, round
 }
 
 // fillIn places the nodes of mapped that are not known, and parts those that

@@ -116,7 +116,7 @@ func (m *Map) render(format Format, places []Place, side float64) (drawn page, u
 		s.nodes = append(s.nodes, vg.Point{X: width/2 + vg.Length((p.X-size.X/2)*side), Y: top - headRoom - vg.Length(p.Y*side)})
 	}
 	s.partNodes()
-	s.bendLinks()
+	s.bendLinks(edges{west: mapMargin, east: width - mapMargin})
 	s.drawLinks()
 	s.drawNodes()
 	unnamed = s.drawLabels(vg.Rectangle{Min: vg.Point{X: 4, Y: bottom}, Max: vg.Point{X: width - 4, Y: top}})

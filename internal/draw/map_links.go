@@ -40,6 +40,21 @@ var useClasses = []struct {
 type curve struct {
 	from, to vg.Point
 	bend     vg.Length
+	// wrap is zero, unless one end lies past an edge. What does so comes in at the other edge.
+	wrap edges
+}
+
+// edges are the sides of a map, which meet on the globe.
+type edges struct{ west, east vg.Length }
+
+func (e edges) round() vg.Point { return vg.Point{X: e.east - e.west} }
+
+// join returns the straight curve between two points that goes by the edges.
+func (e edges) join(from, to vg.Point) curve {
+	if to.X < from.X {
+		return curve{from: from, to: to.Add(e.round()), wrap: e}
+	}
+	return curve{from: from, to: to.Sub(e.round()), wrap: e}
 }
 
 func norm(p vg.Point) vg.Length { return vg.Length(math.Sqrt(float64(p.Dot(p)))) }
@@ -52,6 +67,17 @@ func (c curve) length() vg.Length { return norm(c.to.Sub(c.from)) }
 
 // at returns the point that is a share of the way along.
 func (c curve) at(share vg.Length) vg.Point {
+	p := c.unwrappedAt(share)
+	switch {
+	case p.X > c.wrap.east:
+		return p.Sub(c.wrap.round())
+	case p.X < c.wrap.west:
+		return p.Add(c.wrap.round())
+	}
+	return p
+}
+
+func (c curve) unwrappedAt(share vg.Length) vg.Point {
 	way := c.to.Sub(c.from)
 	return c.from.Add(way.Scale(share)).Add(leftOf(unit(way)).Scale(4 * c.bend * share * (1 - share)))
 }
@@ -69,7 +95,8 @@ func (c curve) clearance(nodes []vg.Point, enough vg.Length) vg.Length {
 
 // bendLinks fans parallel links out and, on a map small enough to follow, bends
 // links around the nodes that they would seem to stop at.
-func (s *sheet) bendLinks() {
+func (s *sheet) bendLinks(sides edges) {
+	wraps := Wrapping(s.Topology)
 	type ends [2]topology.NodeID
 	bundles := map[ends][]*topology.Link{}
 	for _, l := range s.pairs() {
@@ -79,10 +106,13 @@ func (s *sheet) bendLinks() {
 	s.curves = make([]curve, len(s.Topology.Links()))
 	for e, bundle := range bundles {
 		middle := curve{from: s.nodes[e[0]], to: s.nodes[e[1]]}
+		if wraps[bundle[0].ID] {
+			middle = sides.join(middle.from, middle.to)
+		}
 		if len(s.nodes)*len(bundles) < 200_000 {
 			best := middle.clearance(s.nodes, 9)
 			for _, bend := range []vg.Length{4, -4, 8, -8, 13, -13, 19, -19, 26, -26} {
-				c := curve{from: middle.from, to: middle.to, bend: bend}
+				c := curve{from: middle.from, to: middle.to, bend: bend, wrap: middle.wrap}
 				if room := c.clearance(s.nodes, 9); room > best+1 && max(bend, -bend) < c.length()/6 {
 					middle, best = c, room
 				}
@@ -92,7 +122,7 @@ func (s *sheet) bendLinks() {
 		for i, l := range bundle {
 			c := middle
 			c.bend += (vg.Length(i) - (count-1)/2) * min(13*s.weight, 56/count)
-			back := curve{from: c.to, to: c.from, bend: -c.bend}
+			back := curve{from: c.to, to: c.from, bend: -c.bend, wrap: c.wrap}
 			if l.From != e[0] {
 				c, back = back, c
 			}
@@ -170,22 +200,32 @@ func (s *sheet) drawRoutes(wider vg.Length) {
 }
 
 func (s *sheet) stroke(c curve, line vgdraw.LineStyle) {
-	var path vg.Path
-	path.Move(c.from)
+	points := []vg.Point{c.from}
 	if c.bend != 0 {
 		const pieces = 24
 		for i := 1; i < pieces; i++ {
-			path.Line(c.at(vg.Length(i) / pieces))
+			points = append(points, c.unwrappedAt(vg.Length(i)/pieces))
 		}
 	}
-	path.Line(c.to)
-	s.canvas.SetLineStyle(line)
-	s.canvas.Stroke(path)
+	points = append(points, c.to)
+	if c.wrap == (edges{}) {
+		s.canvas.StrokeLines(line, points)
+		return
+	}
+	between := s.canvas
+	between.Min.X, between.Max.X = c.wrap.west, c.wrap.east
+	for _, turns := range []vg.Length{-1, 0, 1} {
+		shifted := make([]vg.Point, len(points))
+		for i, p := range points {
+			shifted[i] = p.Add(c.wrap.round().Scale(turns))
+		}
+		s.canvas.StrokeLines(line, between.ClipLinesX(shifted)...)
+	}
 }
 
 func (s *sheet) arrowhead(c curve, share vg.Length, line vgdraw.LineStyle) {
 	at, size := c.at(share), 2.2*s.weight+line.Width*0.85
-	ahead := unit(c.at(share + 0.01).Sub(at)).Scale(size)
+	ahead := unit(c.unwrappedAt(share + 0.01).Sub(c.unwrappedAt(share))).Scale(size)
 	base, side := at.Sub(ahead), leftOf(ahead).Scale(0.9)
 	s.canvas.FillPolygon(line.Color, []vg.Point{at.Add(ahead.Scale(1.3)), base.Add(side), base.Sub(side)})
 }

@@ -114,7 +114,7 @@ func TestMapNamesEveryNodeAndExplainsItself(t *testing.T) {
 
 func TestParallelLinksFanOut(t *testing.T) {
 	s := sheet{Map: &Map{Topology: network(t, "nodes: [{name: a}, {name: b}]\nlinks: [{from: a, to: b}, {from: b, to: a}, {from: b, to: a, one_way: true}]")}, weight: 1, nodes: []vg.Point{{}, {X: 100}}}
-	s.bendLinks()
+	s.bendLinks(edges{})
 	for _, a := range s.Topology.Links() {
 		for _, b := range s.Topology.Links() {
 			if gap := norm(s.curves[a.ID].at(0.5).Sub(s.curves[b.ID].at(0.5))); (gap < 8) != (a.Name == b.Name) {
@@ -138,5 +138,20 @@ func BenchmarkLayout(b *testing.B) {
 				Layout(n)
 			}
 		})
+	}
+}
+
+func TestLinksGoTheShortWayRoundTheGlobe(t *testing.T) {
+	const ring = `
+nodes: [{name: a, lat: %[1]d, lon: -110}, {name: b, lat: %[1]d, lon: 0}, {name: c, lat: %[1]d, lon: 110}]
+links: [{from: a, to: b}, {from: b, to: c}, {from: c, to: a, one_way: true}]`
+	for lat, want := range map[int]bool{30: true, 80: false} { // round the pole, the map is a ring itself
+		if got := Wrapping(network(t, fmt.Sprintf(ring, lat))); !slices.Equal(got, []bool{false, false, false, false, want}) {
+			t.Errorf("at %d degrees: got %v", lat, got)
+		}
+	}
+	c := edges{west: 0, east: 100}.join(vg.Point{X: 90}, vg.Point{X: 30, Y: 8})
+	if leaving, back := c.at(0.125), c.at(0.5); leaving != (vg.Point{X: 95, Y: 1}) || back != (vg.Point{X: 10, Y: 4}) {
+		t.Errorf("the link passes %v and %v", leaving, back)
 	}
 }

@@ -31,7 +31,7 @@ func (r resolver) addDropGroup(node topology.NodeID, name string) (topology.Grou
 		}
 		names = append(names, r.t.Group(id).Name)
 	}
-	return topology.NoGroup, fmt.Errorf("at %q: %w", r.t.Node(node).Name, suggest.Unknown("add/drop group", name, slices.Values(names)))
+	return topology.NoGroup, fmt.Errorf("at %q: %w", r.t.Node(node).Name, suggest.Choice("add/drop group", name, slices.Values(names)))
 }
 
 // setGroups gives a path the groups that its message names.

@@ -12,7 +12,7 @@ import (
 func Choice[T any](flag, name string, choices map[string]T) (T, error) {
 	value, ok := choices[name]
 	if !ok {
-		return value, fmt.Errorf("--%s: %w", flag, suggest.Unknown("value", name, slices.Values(slices.Sorted(maps.Keys(choices)))))
+		return value, fmt.Errorf("--%s: %w", flag, suggest.Choice("value", name, slices.Values(slices.Sorted(maps.Keys(choices)))))
 	}
 	return value, nil
 }

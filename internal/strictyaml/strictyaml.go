@@ -60,7 +60,7 @@ func (s *Source) Document(text string) (root Value, ok bool) {
 			if _, err := fmt.Sscanf(message, "line %d:", &line); err == nil {
 				_, message, _ = strings.Cut(message, ": ")
 			}
-			s.mistakes = append(s.mistakes, mistake{line, "not valid YAML: " + message + syntaxHint(text)})
+			s.mistakes = append(s.mistakes, mistake{line, "not valid YAML: " + message + SyntaxHint(text)})
 			return root, false
 		case document.Content[0].Tag == "!!null":
 		case ok:
@@ -72,19 +72,21 @@ func (s *Source) Document(text string) (root Value, ok bool) {
 	}
 }
 
-// syntaxHint names the first line with a common cause of YAML's vaguer errors.
-func syntaxHint(text string) string {
-	for i, line := range strings.Split(text, "\n") {
+// SyntaxHint names the first line with a common cause of YAML's vaguer errors, as a clause to add to one.
+func SyntaxHint(text string) string {
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
 		line, _, _ = strings.Cut(strings.TrimLeft(line, " "), "#")
 		switch {
 		case strings.HasPrefix(line, "\t") && strings.TrimSpace(line) != "":
-			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
+			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", number)
 		case strings.Contains(line, "\u00a0"):
-			return fmt.Sprintf("; line %d has a no-break space, where YAML needs a plain one", i+1)
+			return fmt.Sprintf("; line %d has a no-break space, where YAML needs a plain one", number)
 		case strings.HasPrefix(line, "//"), strings.HasPrefix(line, "/*"):
-			return fmt.Sprintf("; line %d looks like a comment, which must start with #", i+1)
+			return fmt.Sprintf("; line %d looks like a comment, which must start with #", number)
 		case strings.HasPrefix(line, "```"):
-			return fmt.Sprintf("; line %d is a Markdown fence", i+1)
+			return fmt.Sprintf("; line %d is a Markdown fence", number)
 		}
 	}
 	return ""

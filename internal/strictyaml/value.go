@@ -117,7 +117,7 @@ func (v Value) Fields(known Fields, required ...string) {
 			return
 		}
 		item.name = v.name
-		item.Check(suggest.Unknown("key", key, slices.Values(slices.Sorted(maps.Keys(known)))))
+		item.Check(suggest.Key(key, slices.Sorted(maps.Keys(known))))
 	})
 	for _, key := range required {
 		v.Failf("%q is missing", key)

@@ -57,7 +57,7 @@ func choice[T ~string](kind string, names []string) reader[T] {
 		if word := strings.ToLower(text); slices.Contains(names, word) {
 			return T(word), nil
 		}
-		return "", suggest.Unknown(kind, text, slices.Values(names))
+		return "", suggest.Choice(kind, text, slices.Values(names))
 	}
 }
 

@@ -45,6 +45,9 @@ func readSolutionJSON(text string) (*Solution, error) {
 	if strings.Count(text, "{")+strings.Count(text, "null") > textfile.MaxRows {
 		return nil, fmt.Errorf("the solution is past the limit of %d lightpaths and hops", textfile.MaxRows)
 	}
+	if err := textfile.CheckJSONSize(text); err != nil {
+		return nil, err
+	}
 	var s Solution
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()

@@ -54,6 +54,7 @@ type link struct {
 	To      topology.NodeID `json:"to"`
 	Reverse topology.LinkID `json:"reverse"`
 	Barred  []int           `json:"barred,omitempty"`
+	Wraps   bool            `json:"wraps,omitempty"` // it leaves one side of the map and comes in at the other
 }
 
 // A drawing is a topology's [network], as JSON.
@@ -111,8 +112,9 @@ func networkOf(t *topology.Topology) network {
 		}
 		n.Nodes = append(n.Nodes, entry)
 	}
+	wraps := draw.Wrapping(t)
 	for _, l := range t.Links() {
-		n.Links = append(n.Links, link{Name: l.Name, From: l.From, To: l.To, Reverse: l.Reverse, Barred: slices.Collect(l.Barred.All())})
+		n.Links = append(n.Links, link{Name: l.Name, From: l.From, To: l.To, Reverse: l.Reverse, Barred: slices.Collect(l.Barred.All()), Wraps: wraps[l.ID]})
 	}
 	for _, algorithm := range grpcapi.Algorithms().GetAlgorithms() {
 		n.Algorithms = append(n.Algorithms, algorithm.GetName())

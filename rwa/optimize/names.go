@@ -22,5 +22,5 @@ func ParseObjective(name string) (Objective, error) {
 	if i := slices.Index(objectiveNames, name); i >= 0 {
 		return Objective(i), nil
 	}
-	return 0, suggest.Unknown("objective", name, slices.Values(objectiveNames))
+	return 0, suggest.Choice("objective", name, slices.Values(objectiveNames))
 }

@@ -40,7 +40,7 @@ func checkName[T ~string](kind string, name T, known []string) error {
 	if slices.Contains(known, string(name)) {
 		return nil
 	}
-	return suggest.Unknown(kind, string(name), slices.Values(known))
+	return suggest.Choice(kind, string(name), slices.Values(known))
 }
 
 func checkRange[T int | int64 | float64](what string, value, low, high T) error {

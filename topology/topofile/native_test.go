@@ -63,6 +63,8 @@ var yamlReadings = []reading{
 		"NO,1,007,1.10,null|~: 007=null 10", nil},
 	{"hyphens", "nodes: [{name: roadm-1}, {name: roadm}]\nlinks: [{from: roadm-1, to: roadm}]", "roadm-1,roadm: roadm-1=roadm", nil},
 	{"block style", "# c\n---\nnodes:\n- name: A # c\n-\n  name: 'B'\nlinks:\n  - from: A\n    to: B\n    occupied:\n    - 1\n    - 2-3\n", "A,B: A=B", nil},
+	{"plain names", "nodes: [A, 007, {name: C}]\nlinks: [{from: A, to: 007, km: 5}]", "A,007,C: A=007 5", nil},
+	{"rounded median", "nodes: [A, B]\nlinks: [{from: A, to: B, km: 0.1}, {from: A, to: B, km: 0.2}, {from: A, to: B}]", "A,B: A=B 0.1, A=B 0.2, A=B", []string{" 0.15 km"}},
 	{"flow style", "{nodes: [{name: A}]}", "A: ", nil},
 	{"empty values", "name:\ngrid:\nnodes: [{name: A, tuning: [], converters: null}]\nlinks:\n---\n", "A: ", nil},
 	{"merge keys", ab + "links:\n- &l {from: A, to: B, km: 5}\n- {<<: *l, km: 6}\n- *l", "A,B: A=B 5, A=B 6, A=B 5", nil},
@@ -72,6 +74,7 @@ var yamlReadings = []reading{
 }
 
 var jsonReadings = []reading{
+	{"plain names", `{"nodes": ["A", "B"], "links": [{"from": "A", "to": "B"}]}`, "A,B: A=B", nil},
 	{"escapes", "{\n\t" + `"nodes": [{"name": "a\/\"\ud83d\ude00"}, {"name": 7}], "links": [{"from": "7", "to": "a/\"😀", "km": 1e2, "name": null}]}`,
 		`a/"😀,7: 7=a/"😀 100`, nil},
 }
@@ -79,6 +82,10 @@ var jsonReadings = []reading{
 var nativeRefusals = []refusal{
 	{"empty", " \n", []string{"f: the file is empty"}},
 	{"another format", "<graph>\n</graph>", []string{"known format"}},
+	{"foreign JSON", `{"name": "x", "version": "1.2.0", "spans": 4}`, []string{`f: this JSON, with the keys "name", "version", "spans", is not a topology`}},
+	{"foreign YAML", "kind: Pod\nspec: {a: 1}", []string{`f: this YAML, with the keys "kind", "spec", is not a topology`}},
+	{"tab", "nodes:\n\t- name: A\n", []string{"line 2 is indented with a tab"}},
+	{"a name twice", "nodes:\n- A\n- A", []string{"f:3: name"}},
 	{"later version", "version: 2\nfuture: 1", []string{"f:1: version: 2 needs a later rwad"}},
 	{"two mistyped ends", ab + "links:\n- from: A\n  to: b\n- from: a\n  to: B", []string{`f:4: to: unknown node "b"; did you mean "B"`, `f:5: from: unknown node "a"`}},
 	{"lines in JSON", "{\"nodes\": [{\"name\": \"A\"}],\n\"links\": [{\"from\": \"A\",\n\"to\": \"B\"}]}", []string{"f:3: to: unknown node"}},

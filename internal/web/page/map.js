@@ -6,6 +6,8 @@ import { byId, setText } from "./dom.js";
 
 const widths = [1, 2, 3, 4.2, 5.8];
 const margin = 30;
+/** How far the map's edges, which meet on the globe, lie beyond its outermost nodes. */
+const overhang = 50;
 /** With more nodes than this in view, only the ends and regenerators of a highlighted route are named. */
 const maxLabels = 150;
 
@@ -91,12 +93,13 @@ export class MapView {
     const { network } = this, node = this.points.findIndex((p) => Math.hypot(p.x - x, p.y - y) < 7);
     if (node >= 0) return { kind: "node", name: network.nodes[node].name, text: network.describeNode(node) };
     let found, nearest = 6;
-    for (const link of this.bows.keys()) {
-      const [a, bend, b] = this.curve(link), dx = b.x - a.x, dy = b.y - a.y;
-      const t = clamp(((x - a.x) * dx + (y - a.y) * dy) / (dx * dx + dy * dy), 0, 1);
-      const along = (axis) => (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * bend[axis] + t * t * b[axis];
-      const distance = Math.hypot(along("x") - x, along("y") - y);
-      if (distance < nearest) [found, nearest] = [link, distance];
+    for (const link of x < this.west || x > this.east ? [] : this.bows.keys()) {
+      for (const [a, bend, b] of this.curves(link)) {
+        const dx = b.x - a.x, dy = b.y - a.y, t = clamp(((x - a.x) * dx + (y - a.y) * dy) / (dx * dx + dy * dy), 0, 1);
+        const along = (axis) => (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * bend[axis] + t * t * b[axis];
+        const distance = Math.hypot(along("x") - x, along("y") - y);
+        if (distance < nearest) [found, nearest] = [link, distance];
+      }
     }
     if (found === undefined) return undefined;
     return { kind: "link", name: network.links[found].name, text: this.ways(found).map((way) => network.describe(way)).join(" · ") };
@@ -107,12 +110,18 @@ export class MapView {
     return [link, this.network.links[link].reverse].filter((way) => way >= 0);
   }
 
-  /** @param {number} link @returns {Point[]} its start, control point and end */
-  curve(link) {
+  /** A link that wraps round the globe has two curves, each with an end past an edge of the map.
+   * @param {number} link @returns {Point[][]} the start, control point and end of each */
+  curves(link) {
     const drawn = this.bows.has(link) ? link : this.network.links[link].reverse;
-    const { from, to } = this.network.links[drawn], a = this.points[from], b = this.points[to];
-    const bow = this.bows.get(drawn) / (Math.hypot(b.x - a.x, b.y - a.y) || 1);
-    return [a, { x: (a.x + b.x) / 2 - (b.y - a.y) * bow, y: (a.y + b.y) / 2 + (b.x - a.x) * bow }, b];
+    const { from, to, wraps } = this.network.links[drawn], start = this.points[from], end = this.points[to];
+    const bowed = (a, b) => {
+      const bow = this.bows.get(drawn) / (Math.hypot(b.x - a.x, b.y - a.y) || 1);
+      return [a, { x: (a.x + b.x) / 2 - (b.y - a.y) * bow, y: (a.y + b.y) / 2 + (b.x - a.x) * bow }, b];
+    };
+    if (!wraps) return [bowed(start, end)];
+    const round = (this.east - this.west) * Math.sign(start.x - end.x);
+    return [bowed(start, { x: end.x + round, y: end.y }), bowed({ x: start.x - round, y: start.y }, end)];
   }
 
   /** @param {Surface} surface */
@@ -122,12 +131,13 @@ export class MapView {
     this.points = network.nodes.map(({ x, y }) => ({
       x: width / 2 + this.pan.x + (x - extent.x / 2) * scale, y: height / 2 + this.pan.y + (y - extent.y / 2) * scale,
     }));
+    const middle = width / 2 + this.pan.x, half = (extent.x / 2) * scale + overhang;
+    [this.west, this.east] = network.links.some((link) => link.wraps) ? [middle - half, middle + half] : [0, width];
     const size = clamp((12 * this.zoom) / Math.sqrt(network.nodes.length), 0.4, 1);
     const stroke = (links, name, lineWidth, dash = []) => {
       Object.assign(pen, { strokeStyle: colour(name), lineWidth, lineCap: dash.length ? "butt" : "round" });
       pen.setLineDash(dash);
-      for (const link of links) {
-        const [a, bend, b] = this.curve(link);
+      for (const [a, bend, b] of links.flatMap((link) => this.curves(link))) {
         pen.beginPath();
         pen.moveTo(a.x, a.y);
         pen.quadraticCurveTo(bend.x, bend.y, b.x, b.y);
@@ -142,6 +152,10 @@ export class MapView {
       else classes[Math.ceil(4 * Math.max(...ways.map((way) => network.use(way))))].push(link);
     }
     const forward = this.marks.filter((mark) => !mark.back);
+    pen.save();
+    pen.beginPath();
+    pen.rect(this.west, 0, this.east - this.west, height);
+    pen.clip();
     pen.globalAlpha = forward.length ? 0.75 : 1;
     classes.forEach((links, i) => stroke(links, `use${i}`, Math.max(0.7, widths[i] * size)));
     pen.globalAlpha = 1;
@@ -152,6 +166,7 @@ export class MapView {
       stroke(links, "card", 1 + size);
     }
     stroke(down, "ink", 2, [2, 3]);
+    pen.restore();
     const route = forward.filter((mark) => !mark.spare).map((mark) => network.links[mark.link]);
     const regenerators = forward.filter((mark) => mark.regenerated).map((mark) => network.links[mark.link].from);
     this.paintNodes(surface, 4.5 * size, route.length ? [route[0].from, route.at(-1).to, ...regenerators] : [], regenerators);

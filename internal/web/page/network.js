@@ -3,7 +3,7 @@
 /**
  * @typedef {{id: number, name: string, contentionless?: boolean, down?: boolean}} Group an add/drop group
  * @typedef {{name: string, x: number, y: number, regenerators?: number, groups?: Group[]}} Node whose pool is -1 if it is unlimited
- * @typedef {{name: string, from: number, to: number, reverse: number, barred?: number[]}} Link
+ * @typedef {{name: string, from: number, to: number, reverse: number, barred?: number[], wraps?: boolean}} Link
  * @typedef {{index: number, thz: number, slices?: number}} Channel on a flexible grid, a slot
  * @typedef {{link: string, fromNode: string, toNode: string, channel?: Channel, reverseChannel?: Channel, regenerated?: boolean}} Hop
  * @typedef {{gsnrDb?: number, marginDb?: number}} Segment

@@ -19,7 +19,12 @@ func parseJSON(text string) (*Value, *Mistake) {
 		}
 		return nil, &Mistake{Line: line, Message: "not valid JSON: " + err.Error()}
 	}
-	t, line := NewTree(List), 1
+	return Build(List, 1+countMarks(text, ",", ":", "[", "{"), func(t *Tree) (*Value, *Mistake) { return walkJSON(t, text) })
+}
+
+// walkJSON adds the values of valid JSON to a tree.
+func walkJSON(t *Tree, text string) (*Value, *Mistake) {
+	line := 1
 	for i := 0; i < len(text) && t.Failure == nil; i++ {
 		switch text[i] {
 		case '\n':

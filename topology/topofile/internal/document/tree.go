@@ -1,18 +1,38 @@
 package document
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // A Tree builds values from a stream of openings, items and closings, within the
 // limits on a document. It starts with one open value, the root.
 type Tree struct {
-	stack   []Value // open values, each followed by its items so far
-	open    []int   // their places in stack
-	count   int
-	Failure *Mistake
+	stack      []Value // open values, each followed by its items so far
+	open       []int   // their places in stack
+	count      int
+	countsOnly bool // it keeps only the open values and the last item of each
+	Failure    *Mistake
 }
 
-// NewTree returns a tree with only its root, which is open.
-func NewTree(root Kind) *Tree { return &Tree{stack: []Value{{Kind: root, Row: 1}}, open: []int{0}} }
+// Build returns what parse makes of an empty tree, given a bound on the values that it adds.
+// If those may be too many, a first run only counts them, so that a refusal takes little memory.
+func Build(root Kind, bound int, parse func(*Tree) (*Value, *Mistake)) (*Value, *Mistake) {
+	if bound > maxValues {
+		if _, failure := parse(&Tree{stack: []Value{{Kind: root, Row: 1}}, open: []int{0}, countsOnly: true}); failure != nil {
+			return nil, failure
+		}
+	}
+	return parse(&Tree{stack: []Value{{Kind: root, Row: 1}}, open: []int{0}})
+}
+
+// countMarks returns how often any of the marks occurs in a text.
+func countMarks(text string, marks ...string) (count int) {
+	for _, mark := range marks {
+		count += strings.Count(text, mark)
+	}
+	return count
+}
 
 // Add puts an item in the innermost open value. Past a limit it sets Failure.
 func (t *Tree) Add(k Kind, text string, line int) {
@@ -20,6 +40,9 @@ func (t *Tree) Add(k Kind, text string, line int) {
 	if t.count > maxValues {
 		t.Failure = tooMany(line, maxValues)
 		return
+	}
+	if t.countsOnly {
+		t.stack = t.stack[:t.open[len(t.open)-1]+1]
 	}
 	t.stack = append(t.stack, Value{Kind: k, Text: text, Row: int32(line)})
 }

@@ -8,12 +8,14 @@ package document
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/rwad/rwad/internal/textfile"
 )
 
 // Limits on a document of nested values.
 const (
 	MaxDepth  = 64
-	maxValues = 16_000_000
+	maxValues = textfile.MaxValues
 )
 
 func tooDeep(line int) *Mistake {

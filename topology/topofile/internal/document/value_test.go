@@ -3,6 +3,7 @@ package document
 import (
 	"encoding/json"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -18,6 +19,9 @@ func sameValue(a, b Value) bool {
 // checkSimpleYAML holds the short cut to the library's reading, lines included.
 func checkSimpleYAML(t interface{ Fatalf(string, ...any) }, text string) (taken bool) {
 	simple := parseSimpleYAML(text)
+	if isSimpleYAML(text) != (simple != nil) {
+		t.Fatalf("%q: checking and parsing disagree", text)
+	}
 	if simple == nil {
 		return false
 	}
@@ -93,4 +97,26 @@ func FuzzJSONValues(f *testing.F) {
 		}
 		walk(root)
 	})
+}
+
+func TestTooManyValuesAreNotKept(t *testing.T) {
+	for name, c := range map[string]struct {
+		parse func(string) (*Value, *Mistake)
+		text  string
+	}{
+		"JSON":                  {parseJSON, "[" + strings.Repeat("1,", maxValues) + "1]"},
+		"XML":                   {parseXML, "<a" + strings.Repeat(` b=""`, maxValues/2) + "/>"},
+		"YAML, simple at first": {ParseYAML, "a: [" + strings.Repeat("1,", MaxLibraryValues) + "&b 1]"},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, failure := c.parse(c.text)
+		runtime.ReadMemStats(&after)
+		if failure == nil || !strings.Contains(failure.Message, "limit") {
+			t.Errorf("%s: got %v", name, failure)
+		}
+		if used := after.TotalAlloc - before.TotalAlloc; used > 3*uint64(len(c.text)) {
+			t.Errorf("%s: refusing %d bytes took %d", name, len(c.text), used)
+		}
+	}
 }

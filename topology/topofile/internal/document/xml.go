@@ -43,9 +43,22 @@ func FromDeclaredEncoding(data []byte) ([]byte, error) {
 // of its attributes and children, by local name, or a scalar if it has neither.
 // Either way it keeps its text. Entities that a document defines are refused.
 func parseXML(text string) (*Value, *Mistake) {
+	bound := 2 * (countMarks(text, "<", "=") - countMarks(text, "</")) // a name and a value for each element and attribute
+	if bound > maxValues {
+		// The decoder gathers all the attributes of an element before they can be counted.
+		const maxAttributes = 100_000
+		for tag := range strings.SplitSeq(text, "<") {
+			if strings.Count(tag, "=") > maxAttributes {
+				return nil, tooMany(0, maxValues)
+			}
+		}
+	}
+	return Build(Mapping, bound, func(t *Tree) (*Value, *Mistake) { return walkXML(t, text) })
+}
+
+func walkXML(t *Tree, text string) (*Value, *Mistake) {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	t := NewTree(Mapping)
 	var texts [MaxDepth + 2][]byte // of each open element
 	for t.Failure == nil {
 		line, _ := decoder.InputPos()

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/rwad/rwad/internal/strictyaml"
 )
 
 const (
@@ -18,18 +20,15 @@ const (
 
 // ParseYAML returns the values of a YAML document, with aliases and merge keys expanded.
 func ParseYAML(text string) (*Value, *Mistake) {
-	marks := 0 // about one for each value
-	for _, mark := range [...]string{",", ":", "\n", "- ", "? ", "["} {
-		marks += strings.Count(text, mark)
-	}
-	if marks > maxValues {
+	marks := countMarks(text, ",", ":", "\n", "- ", "? ", "[") // about one for each value
+	switch {
+	case marks > maxValues:
 		return nil, tooMany(0, maxValues)
+	case marks > MaxLibraryValues && !isSimpleYAML(text):
+		return nil, tooMany(0, MaxLibraryValues)
 	}
 	if root := parseSimpleYAML(text); root != nil {
 		return root, nil
-	}
-	if marks > MaxLibraryValues {
-		return nil, tooMany(0, MaxLibraryValues)
 	}
 	return parseFullYAML(text)
 }
@@ -42,7 +41,7 @@ func parseFullYAML(text string) (*Value, *Mistake) {
 		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
 			return &root, nil
 		} else if err != nil {
-			return nil, yamlMistake(err)
+			return nil, yamlMistake(err, text)
 		}
 		var c yamlConverter
 		switch v := c.convert(doc.Content[0], 1, false); {
@@ -57,12 +56,12 @@ func parseFullYAML(text string) (*Value, *Mistake) {
 	}
 }
 
-func yamlMistake(err error) *Mistake {
+func yamlMistake(err error, text string) *Mistake {
 	message, line := strings.TrimPrefix(err.Error(), "yaml: "), 0
 	if _, err := fmt.Sscanf(message, "line %d:", &line); err == nil {
 		_, message, _ = strings.Cut(message, ": ")
 	}
-	return &Mistake{Line: line, Message: "not valid YAML: " + message}
+	return &Mistake{Line: line, Message: "not valid YAML: " + message + strictyaml.SyntaxHint(text)}
 }
 
 type yamlConverter struct {

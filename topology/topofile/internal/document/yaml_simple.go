@@ -14,19 +14,17 @@ const maxSimpleScalar = 1000
 // ones that fit on a line, comments, and scalars with no escapes. It returns nil
 // for anything else, valid or not, which is left to the library.
 func parseSimpleYAML(text string) *Value {
-	if strings.ContainsFunc(text, func(r rune) bool { return (r < ' ' || r > '~') && r != '\n' && !unicode.IsGraphic(r) }) {
-		return nil
-	}
 	p := simpleParser{text: text, line: 1}
-	p.skipBlank()
-	if p.column() == 0 && strings.HasPrefix(text[p.at:], "---\n") {
-		p.at += len("---")
-		p.skipBlank()
-	}
-	if !p.block(1) || p.at < len(text) {
+	if !p.document() {
 		return nil
 	}
 	return &p.stack[0]
+}
+
+// isSimpleYAML reports whether parseSimpleYAML would read a text, and keeps none of its values.
+func isSimpleYAML(text string) bool {
+	p := simpleParser{text: text, line: 1, checksOnly: true}
+	return p.document()
 }
 
 // A simpleParser's methods each push one value, or return false to give up.
@@ -34,6 +32,26 @@ type simpleParser struct {
 	text                string
 	at, line, lineStart int
 	stack               []Value // open lists and mappings, each followed by its items so far
+	checksOnly          bool    // the stack has only the last value
+}
+
+func (p *simpleParser) document() bool {
+	if strings.ContainsFunc(p.text, func(r rune) bool { return (r < ' ' || r > '~') && r != '\n' && !unicode.IsGraphic(r) }) {
+		return false
+	}
+	p.skipBlank()
+	if p.column() == 0 && strings.HasPrefix(p.text[p.at:], "---\n") {
+		p.at += len("---")
+		p.skipBlank()
+	}
+	return p.block(1) && p.at >= len(p.text)
+}
+
+func (p *simpleParser) push(v Value) {
+	if p.checksOnly {
+		p.stack = p.stack[:0]
+	}
+	p.stack = append(p.stack, v)
 }
 
 // peek returns a byte ahead, with line ends for ever after the text.
@@ -79,11 +97,14 @@ func (p *simpleParser) skipBlank() bool {
 }
 
 func (p *simpleParser) open(k Kind) int {
-	p.stack = append(p.stack, Value{Kind: k, Row: int32(p.line)})
+	p.push(Value{Kind: k, Row: int32(p.line)})
 	return len(p.stack) - 1
 }
 
 func (p *simpleParser) close(at int) bool {
+	if p.checksOnly {
+		return true
+	}
 	p.stack[at].Items = slices.Clone(p.stack[at+1:])
 	p.stack = p.stack[:at+1]
 	return true
@@ -205,7 +226,8 @@ func (p *simpleParser) scalar() bool {
 	if size == 0 || size > maxSimpleScalar {
 		return false
 	}
-	p.at, p.stack = p.at+size, append(p.stack, v)
+	p.at += size
+	p.push(v)
 	return true
 }
 

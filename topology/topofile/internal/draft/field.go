@@ -67,7 +67,7 @@ func (f Field) Only(known ...string) bool {
 		case item.Kind == document.Null && IsDigits(key.Text):
 			f.Draft.Mistake(key.Line(), "unknown key %.64q; if it follows a decimal comma, write a point", key.Text)
 		default:
-			f.Draft.Mistake(key.Line(), "unknown key %.64q; did you mean %q?", key.Text, suggest.Nearest(key.Text, slices.Values(known)))
+			f.Draft.Mistake(key.Line(), "%v", suggest.Key(key.Text, known))
 		}
 	}
 	return true

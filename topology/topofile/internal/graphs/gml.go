@@ -22,7 +22,9 @@ func IsGML(s *document.Source) bool { return gmlStart.MatchString(s.Head()) }
 // ReadGML reads the Graph Modelling Language, as the Topology Zoo, NetworkX,
 // igraph and yEd write it.
 func ReadGML(d *draft.Draft, src *document.Source) {
-	root, failure := parseGML(src.Text)
+	root, failure := document.Build(document.Mapping, len(src.Text), func(t *document.Tree) (*document.Value, *document.Mistake) {
+		return parseGML(t, src.Text)
+	})
 	if failure != nil {
 		d.GiveUpOn(failure)
 		return
@@ -47,8 +49,8 @@ func ReadGML(d *draft.Draft, src *document.Source) {
 }
 
 // parseGML returns a mapping, whose keys are in lower case and may repeat.
-func parseGML(text string) (*document.Value, *document.Mistake) {
-	s, t := document.Lexer{Text: text, Line: 1, Brackets: "[]", Quotes: true}, document.NewTree(document.Mapping)
+func parseGML(t *document.Tree, text string) (*document.Value, *document.Mistake) {
+	s := document.Lexer{Text: text, Line: 1, Brackets: "[]", Quotes: true}
 	for t.Failure == nil {
 		key, line := s.Next()
 		switch {

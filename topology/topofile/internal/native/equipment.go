@@ -9,11 +9,10 @@ import (
 
 // ReadEquipment reads a file that has only transceivers, their margin and a library.
 func ReadEquipment(d *draft.Draft, src *document.Source) {
-	f, ok := readRoot(d, src)
+	f, ok := readRoot(d, src, []string{"transceivers"}, []string{"version", "transceivers", "margin_db", "library"})
 	if !ok {
 		return
 	}
-	f.Only("version", "transceivers", "margin_db", "library")
 	readTransceivers(f.Get("transceivers"))
 	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
 	d.Spec.Library = gnpy.ReadOwnLibrary(f.Get("library"))

@@ -5,9 +5,11 @@ package native
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rwad/rwad/internal/refit"
+	"github.com/rwad/rwad/internal/suggest"
 	"github.com/rwad/rwad/topology"
 	"github.com/rwad/rwad/topology/topofile/internal/document"
 	"github.com/rwad/rwad/topology/topofile/internal/draft"
@@ -17,8 +19,9 @@ import (
 // version is the latest version of rwad's own format.
 const version = 1
 
-// readRoot returns the mapping that a file is, if it is one of a known version.
-func readRoot(d *draft.Draft, src *document.Source) (f draft.Field, ok bool) {
+// readRoot returns the mapping that a file is, if it is of a known version, and notes the keys that are
+// not among the known. The main keys are those by which such a file is told from another program's.
+func readRoot(d *draft.Draft, src *document.Source, main, known []string) (f draft.Field, ok bool) {
 	root, failure := src.JSON, src.NotJSON
 	switch {
 	case root != nil:
@@ -38,22 +41,58 @@ func readRoot(d *draft.Draft, src *document.Source) (f draft.Field, ok bool) {
 		d.GiveUpOnFormat()
 		return f, false
 	}
+	if keys := keysOf(root); isForeign(keys, main, known) && !isLaterVersion(root) {
+		syntax := "YAML"
+		if src.IsJSON() {
+			syntax = "JSON"
+		}
+		d.GiveUp(0, "this %s, with the keys %.400s, is %s", syntax, suggest.List(keys), d.UnknownFormat)
+		return f, false
+	}
 	d.Root = *root
 	f = d.Field("the file", root)
 	if v := draft.ValueOr(f.Get("version").Count(1, math.MaxInt32), version); v > version {
 		d.GiveUp(root.Get("version").Line(), "version: %d needs a later rwad; this one reads version %d", v, version)
 		return f, false
 	}
+	f.Only(known...)
 	return f, true
+}
+
+func keysOf(mapping *document.Value) (keys []string) {
+	for key := range mapping.Pairs {
+		keys = append(keys, key.Text)
+	}
+	return keys
+}
+
+// isForeign reports whether some keys are unknown, and none is a main one, even mistyped.
+func isForeign(keys, main, known []string) bool {
+	const mostCompared = 100
+	isMain := func(key string) bool { return slices.Contains(main, key) }
+	isNearMain := func(key string) bool { return suggest.Nearest(key, slices.Values(main)) != "" }
+	isUnknown := func(key string) bool { return !slices.Contains(known, key) }
+	return slices.ContainsFunc(keys, isUnknown) && !slices.ContainsFunc(keys, isMain) &&
+		!slices.ContainsFunc(keys[:min(len(keys), mostCompared)], isNearMain)
+}
+
+// isLaterVersion reports whether a file may be one of ours, with keys that are yet to come.
+func isLaterVersion(root *document.Value) bool {
+	given := root.Get("version")
+	if given == nil {
+		return false
+	}
+	n, err := strconv.Atoi(given.Text)
+	return err == nil && n > version
 }
 
 // Read reads rwad's own format, in YAML or JSON.
 func Read(d *draft.Draft, src *document.Source) {
-	f, ok := readRoot(d, src)
+	keys := []string{"version", "name", "grid", "rate_gbps", "transceivers", "margin_db", "library", "nodes", "links"}
+	f, ok := readRoot(d, src, []string{"nodes", "links"}, keys)
 	if !ok {
 		return
 	}
-	f.Only("version", "name", "grid", "rate_gbps", "transceivers", "margin_db", "library", "nodes", "links")
 	d.Spec.Name = f.Get("name").Text()
 	d.Spec.Grid = readGrid(f.Get("grid"))
 	d.Spec.RateGbps = readRate(f)
@@ -61,7 +100,7 @@ func Read(d *draft.Draft, src *document.Source) {
 	d.Spec.MarginDB = draft.ValueOr(f.Get("margin_db").Number(), 0)
 	d.Spec.Library = gnpy.ReadOwnLibrary(f.Get("library"))
 	for entry := range f.Get("nodes").Items {
-		if entry.Only(nodeKeys...) || !entry.Given() {
+		if isName := entry.Value.Kind == document.Scalar; isName || entry.Only(nodeKeys...) || !entry.Given() {
 			d.Spec.Nodes, d.NodeAt = append(d.Spec.Nodes, readNode(entry)), append(d.NodeAt, *entry.Value)
 		}
 		if len(d.Spec.Nodes) > topology.MaxNodes {
@@ -94,7 +133,11 @@ var nodeKeys = []string{
 	"add_drop", "down",
 }
 
+// readNode reads a mapping of nodeKeys, or a plain name.
 func readNode(f draft.Field) topology.NodeSpec {
+	if f.Value.Kind == document.Scalar {
+		return topology.NodeSpec{Name: f.Text()}
+	}
 	node := topology.NodeSpec{
 		Name:         f.Get("name").Text(),
 		Aliases:      readNames(f.Get("aliases")),

@@ -176,7 +176,12 @@ func readSections(d *draft.Draft, text string, line int) map[string][]document.V
 
 // parseParentheses returns a list of words and of lists.
 func parseParentheses(text string, firstLine int) (*document.Value, *document.Mistake) {
-	s, t := document.Lexer{Text: text, Line: firstLine, Brackets: "()"}, document.NewTree(document.List)
+	return document.Build(document.List, len(text), func(t *document.Tree) (*document.Value, *document.Mistake) {
+		return walkParentheses(t, document.Lexer{Text: text, Line: firstLine, Brackets: "()"})
+	})
+}
+
+func walkParentheses(t *document.Tree, s document.Lexer) (*document.Value, *document.Mistake) {
 	for t.Failure == nil {
 		switch word, line := s.Next(); {
 		case word == "" && t.Depth() == 0:
