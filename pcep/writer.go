@@ -29,6 +29,12 @@ const (
 func (s *Session) Reply(m *Message) error {
 	s.mu.Lock()
 	err := s.enqueue(m)
+	s.unlockAfterReply()
+	return err
+}
+
+// unlockAfterReply releases mu. It writes a long queue at once, and leaves a short one to the reader.
+func (s *Session) unlockAfterReply() {
 	full := len(s.queue) >= flushSize
 	s.mu.Unlock()
 	if full {
@@ -36,7 +42,6 @@ func (s *Session) Reply(m *Message) error {
 	} else if !s.replied.Load() {
 		s.replied.Store(true)
 	}
-	return err
 }
 
 // Send queues a message and has it written promptly. It never blocks: if the
@@ -83,11 +88,16 @@ func (s *Session) enqueue(m *Message) error {
 	}
 	err := s.push(m)
 	if err != nil && errors.Is(err, ErrQueueFull) {
-		s.machine.stop(&ClosedError{Err: err})
-		s.windUp(time.Now())
+		s.overflow()
 		return s.machine.end
 	}
 	return err
+}
+
+// overflow ends a session whose queue is full. The caller holds mu.
+func (s *Session) overflow() {
+	s.machine.stop(&ClosedError{Err: ErrQueueFull})
+	s.windUp(time.Now())
 }
 
 // push encodes a message onto the queue. The caller holds mu.

@@ -26,9 +26,7 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 	if set != nil {
 		r.add(set)
 	}
-	points := &q.session.points
-	echoed := pcep.RPPriority | pcep.RPReoptimize | pcep.RPBidirectional | points.RPRoute | points.RPAssign
-	r.rp.Process, r.rp.ID, r.rp.Flags, r.rp.TLVs = true, q.rp.ID, q.rp.Flags&echoed, r.rp.TLVs[:0]
+	r.rp.Process, r.rp.ID, r.rp.Flags, r.rp.TLVs = true, q.rp.ID, q.echoedFlags(), r.rp.TLVs[:0]
 	r.add(&r.rp)
 	if result.Found {
 		r.addRoute(q, result)
@@ -45,6 +43,12 @@ func (r *reply) build(q *query, result *rwa.Result, set *pcep.SVEC) *pcep.Messag
 		r.message.Objects = dropRepeatedMetrics(r.message.Objects)
 	}
 	return &r.message
+}
+
+// echoedFlags are those of the request's RP that every reply repeats.
+func (q *query) echoedFlags() pcep.RPFlags {
+	points := &q.session.points
+	return q.rp.Flags & (pcep.RPPriority | pcep.RPReoptimize | pcep.RPBidirectional | points.RPRoute | points.RPAssign)
 }
 
 // placeInReply is an object's place in a response (RFC 5440 §6.5, RFC 5541 §3.2).
@@ -66,15 +70,17 @@ func placeInReply(o pcep.Object) int {
 
 func (r *reply) add(o pcep.Object) { r.message.Objects = append(r.message.Objects, o) }
 
-// addRoute gives the route at the level of detail that the request calls for.
 func (r *reply) addRoute(q *query, result *rwa.Result) {
-	granularity := q.granularity()
-	r.rp.Flags |= granularity
-	style := ero.Style{
-		NodesOnly: granularity == pcep.RPGranularityNode, NoLabels: q.optical.bare,
+	r.rp.Flags |= q.granularity()
+	r.add(r.route.Write(q.topology, result, q.style()))
+}
+
+// style is the level of detail that the request calls for in a route.
+func (q *query) style() ero.Style {
+	return ero.Style{
+		NodesOnly: q.granularity() == pcep.RPGranularityNode, NoLabels: q.optical.bare,
 		LabelSets: q.request.WantUsable, Bidirectional: q.request.Bidirectional != rwa.OneWay, IPv6: q.ipv6,
 	}
-	r.add(r.route.Write(q.topology, result, style))
 }
 
 func (r *reply) addAttributes(q *query, result *rwa.Result) {

@@ -2,8 +2,9 @@
 //
 // A session's reader turns each request into an [rwa.Request] (query.go, with a
 // file for each kind of object), searches a snapshot and queues the reply
-// (reply.go), without allocating. A search that outlasts a small budget starts
-// again in a [pool.Pool] of workers, so that it delays no other request.
+// (reply.go), without allocating; plain.go is a shorter way for the commonest
+// request. A search that outlasts a small budget starts again in a [pool.Pool]
+// of workers, so that it delays no other request.
 // Requests that SVECs tie together are collected (sets.go) and go to package
 // optimize as one problem, on all cores but one.
 //

@@ -10,6 +10,7 @@ import (
 	"github.com/rwad/rwad/internal/ted"
 	"github.com/rwad/rwad/pcep"
 	"github.com/rwad/rwad/rwa"
+	"github.com/rwad/rwad/topology"
 )
 
 // maxRereads bounds how often a request is read again because the topology was replaced meanwhile.
@@ -29,6 +30,7 @@ type solver struct {
 	searcher rwa.Searcher
 	result   rwa.Result
 	reply    reply
+	plain    plainRequest
 }
 
 // solve reads a request and searches the network as it is now. On less than the
@@ -62,8 +64,7 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 		return err
 	}
 	state, settled := s.server.db.Settled()
-	v.cause, v.putOff, v.awaitsReports, v.failure = nil, false, false, nil
-	v.refusal = v.read(s, state.Topology(), &v.nodes, g, nil)
+	v.start(s, state.Topology(), g)
 	if v.refusal != 0 || v.impossible {
 		v.result.Found, v.result.Reason = false, rwa.NoRoute
 		return nil
@@ -90,6 +91,12 @@ func (v *solver) attempt(ctx context.Context, s *session, g pcep.Group, steps in
 		v.result, err = v.offer(ctx, &v.request)
 	}
 	return err
+}
+
+// start forgets the last request, and reads another.
+func (v *solver) start(s *session, t *topology.Topology, g pcep.Group) {
+	v.cause, v.putOff, v.awaitsReports, v.failure = nil, false, false, nil
+	v.refusal = v.read(s, t, &v.nodes, g, nil)
 }
 
 // waits reports whether the request needs the database's writer, a node's reports
