@@ -27,6 +27,14 @@ type bounder struct {
 	cost       *flow.Cost       // nil unless the objective is a sum, and all demands have one metric
 	scale      float64          // of the integers that cost works in
 
+	// Pairs prove more, but each takes searches of its own. So congestion and shortfall
+	// start with single, and go on to paired when that has no more to give.
+	single, paired            *flow.Problem // paired is nil if there are no pairs
+	congestionOf, shortfallOf *flow.Problem
+
+	shortfall *flow.Cost // nil until a partial problem is proved infeasible
+	leftOut   int        // no solution lacks fewer of the bundles' demands
+
 	// apart is the sum of what each bundle needs by itself, with the first nextBundle solved as groups.
 	apart      float64
 	nextBundle int
@@ -40,12 +48,13 @@ func newBounder(in *instance) *bounder {
 	metric, oneMetric := in.demands[in.bundles[0][0]].search.Metric, true
 	for _, i := range slices.Concat(in.bundles...) {
 		d := &in.demands[i]
-		p.Demands = append(p.Demands, flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay, Width: d.leastWidth})
+		p.Demands = append(p.Demands, d.asFlow())
 		b.value += d.leastSize
 		oneMetric = oneMetric && d.search.Metric == metric
 	}
 	b.apart = b.value
-	b.congestion = flow.NewCongestion(p)
+	b.single, b.paired = p, in.pairUp(p)
+	b.congestion, b.congestionOf = flow.NewCongestion(p), p
 	var groupsNeed int
 	groupsNeed, b.crowded = in.boundByGroups()
 	if !in.isSum() {
@@ -73,6 +82,34 @@ func newBounder(in *instance) *bounder {
 	return b
 }
 
+func (d *demand) asFlow() flow.Demand {
+	return flow.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay, Width: d.leastWidth}
+}
+
+// pairUp returns a flow problem again, with each two like demands that must be
+// diverse as one pair. It returns nil if there are none.
+func (in *instance) pairUp(single *flow.Problem) *flow.Problem {
+	p, taken := &flow.Problem{Nodes: single.Nodes, Links: single.Links}, make([]bool, len(in.demands))
+	for _, i := range slices.Concat(in.bundles...) {
+		if taken[i] {
+			continue
+		}
+		taken[i] = true
+		d := in.demands[i].asFlow()
+		for _, other := range in.demands[i].partners {
+			if other.diverse != 0 && !taken[other.demand] && in.demands[other.demand].asFlow() == d {
+				taken[other.demand], d.Paired = true, true
+				break
+			}
+		}
+		p.Demands = append(p.Demands, d)
+	}
+	if len(p.Demands) == len(single.Demands) {
+		return nil
+	}
+	return p
+}
+
 // raise takes what the work so far proves. Where the demands do not fit in the room
 // that a value leaves on the links, the bound is at least the next level.
 func (b *bounder) raise() {
@@ -91,17 +128,69 @@ func (b *bounder) raise() {
 func (b *bounder) round(ctx context.Context, feasible bool) {
 	switch {
 	case b.infeasible:
+		b.countLeftOut(ctx)
 	case !b.isSum() && !b.settled:
-		b.congestion.Round(ctx, b.room(b.value))
-		b.settled = b.congestion.Settled()
+		b.refute(ctx, b.room(b.value))
 	case b.isSum() && !feasible && !b.settled:
-		b.congestion.Round(ctx, b.room(math.Inf(1)))
-		b.settled = b.congestion.Settled()
+		b.refute(ctx, b.room(math.Inf(1)))
 	case b.isSum() && b.solveGroups(ctx):
 	case b.cost != nil && !b.cost.Settled():
 		b.cost.Round(ctx)
 	}
 	b.raise()
+}
+
+// refute works on a proof that the demands do not fit in some room.
+func (b *bounder) refute(ctx context.Context, room []int) {
+	b.congestion.Round(ctx, room)
+	b.settled = b.congestion.Settled()
+	if b.settled && b.paired != nil && b.congestionOf != b.paired && !b.congestion.Refutes(room) {
+		b.congestion, b.congestionOf, b.settled = flow.NewCongestion(b.paired), b.paired, false
+	}
+}
+
+// countLeftOut works on a proof of how many demands a partial solution must lack.
+func (b *bounder) countLeftOut(ctx context.Context) {
+	switch {
+	case !b.problem.Partial:
+		return
+	case b.shortfall == nil:
+		b.shortfall, b.shortfallOf = flow.NewShortfall(b.single, b.most), b.single
+	case b.shortfall.Settled() && b.paired != nil && b.shortfallOf != b.paired:
+		b.shortfall, b.shortfallOf = flow.NewShortfall(b.paired, b.most), b.paired
+	}
+	b.shortfall.Round(ctx)
+	b.leftOut = max(b.leftOut, int(b.shortfall.Bound()))
+}
+
+// mostPlaced returns a number of demands that no solution places more than.
+func (b *bounder) mostPlaced() int {
+	most := len(b.single.Demands)
+	if b.unproved { // those that are in no bundle may have a path after all
+		most = len(b.demands)
+	}
+	if b.infeasible {
+		most -= max(b.leftOut, 1)
+	}
+	return most
+}
+
+// placesAllItCan reports whether it is proved that no plan places more than the best, or more urgent, demands.
+func (s *search) placesAllItCan() bool {
+	if s.best == nil || slices.ContainsFunc(s.demands, func(d demand) bool { return d.Priority != s.demands[0].Priority }) {
+		return false
+	}
+	// The exact search does not try every order of moves that temporary paths allow.
+	exhausted := s.proved && !s.unproved && !s.problem.Detours
+	return exhausted || s.best.placed() == s.bounder.mostPlaced()
+}
+
+// mostPlaced is that of the bounder, unless the search has proved more.
+func (s *search) mostPlaced() int {
+	if s.placesAllItCan() {
+		return s.best.placed()
+	}
+	return s.bounder.mostPlaced()
 }
 
 // solveGroups raises the bound by what diversity costs some more groups, and reports whether there were any.

@@ -140,6 +140,8 @@ type Solution struct {
 	// Results has one entry for each demand, in order, if Found is set.
 	Results []rwa.Result
 	Placed  int
+	// MostPlaced is set with Found. No solution places more demands, whatever their priorities.
+	MostPlaced int
 
 	// Value is that of the objective. No solution that places the same demands is
 	// better than Bound, which is an upper bound for [MaxResidual] and otherwise a

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,6 +86,7 @@ func (p *Problem) either(strict, loose *Solution) *Solution {
 		return loose
 	}
 	strict.Optimal = strict.Optimal && loose.Optimal
+	strict.MostPlaced = cmp.Or(loose.MostPlaced, len(p.Demands))
 	strict.blame(loose)
 	return strict
 }
@@ -215,6 +217,7 @@ func (in *instance) search(ctx context.Context, o Options) *Solution {
 	solution.Results = in.results(ctx, best.paths, solution.Reason)
 	solution.Placed, solution.Value = best.placed(), in.reported(best.value)
 	s.best = best
+	solution.MostPlaced = s.mostPlaced()
 	// The exact search says nothing of the value that more regenerators would buy.
 	valueIsProved := s.proved && !in.anyMayRegenerate(slices.Concat(in.bundles...))
 	for round := 0; s.proved && !valueIsProved && round < 4 && best.complete() && !best.reaches(s.bounder.value); round++ {

@@ -146,6 +146,7 @@ func compare(t *testing.T, seed uint64, state *rwa.State, p *Problem, want *orac
 	t.Helper()
 	s := solved(t, state, p, Options{Seed: seed, Workers: 1, MaxRounds: 2})
 	outcomes[fmt.Sprint(s.Found, s.Optimal, s.Reason)]++
+	checkMostPlaced(t, seed, state, s, want)
 
 	var got []float64
 	paths := make([]rwa.Path, len(p.Demands))

@@ -50,6 +50,16 @@ func NewCost(p *Problem, cost []int64, perUnit bool, room []int) *Cost {
 	return c
 }
 
+// NewShortfall returns a search for a lower bound on how many routes must be left out
+// for the rest to fit in some room. That is the least cost if hops are free, and
+// leaving a route out costs 1. A pair is left out whole.
+func NewShortfall(p *Problem, room []int) *Cost {
+	c := NewCost(p, make([]int64, len(p.Links)), false, room)
+	c.ascent.worth = 1 << c.shift
+	c.limit = float64(c.ascent.worth) // at that price a link is of no use to anyone
+	return c
+}
+
 func (c *Cost) price(level float64) int64 {
 	if level <= 0 {
 		return 0

@@ -26,6 +26,14 @@ type Demand struct {
 	From, To int32
 	TwoWay   bool // it also loads the reverse fibre of each hop
 	Width    int  // the units; 0 means 1
+	Paired   bool // it takes two routes that share no link
+}
+
+func (d Demand) routes() int {
+	if d.Paired {
+		return 2
+	}
+	return 1
 }
 
 func (d Demand) width() int { return max(d.Width, 1) }
@@ -43,7 +51,7 @@ type Problem struct {
 func (p *Problem) sumWidths() {
 	p.units, p.grain, p.widest = 0, 0, 1
 	for _, d := range p.Demands {
-		p.units, p.widest = p.units+d.width(), max(p.widest, d.width())
+		p.units, p.widest = p.units+d.routes()*d.width(), max(p.widest, d.width())
 		for rest := d.width(); rest != 0; {
 			p.grain, rest = rest, p.grain%rest
 		}

@@ -19,7 +19,8 @@ const (
 type source struct {
 	node    int32
 	twoWay  bool
-	width   int // the units of room that each count of a target takes
+	paired  bool // it has one target, whose count is shared evenly by two routes
+	width   int  // the units of room that each count of a target takes
 	targets []target
 }
 
@@ -47,6 +48,8 @@ type router struct {
 	doubled        bool    // a two-way demand pays that twice
 	weights        []int64 // what each fibre that a hop loads adds to its cost, or closed
 	oneWay, twoWay []int64 // the resulting length of a hop, or closed
+	// worth, unless it is 0, is the price of leaving a route out. None that is longer is taken.
+	worth int64
 
 	next   int  // the source that the pass has come to
 	total  wide // the sum of the demands' distances
@@ -59,6 +62,7 @@ type router struct {
 	below    []int   // the demands that end at or beyond each node
 	heap     []entry
 	scaled   []int64 // the lengths of the hops for a wide source
+	pair     pairScratch
 }
 
 // newRouter returns a router to which a wide demand is that many narrow ones. With
@@ -92,16 +96,18 @@ func newRouter(p *Problem, costOnce bool) *router {
 		return tree
 	}
 	demands := slices.Clone(p.Demands)
-	slices.SortFunc(demands, func(a, b Demand) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.To, b.To)) })
+	slices.SortFunc(demands, func(a, b Demand) int {
+		return cmp.Or(a.routes()-b.routes(), cmp.Compare(key(a), key(b)), cmp.Compare(a.To, b.To))
+	})
 	for i, d := range demands {
-		if i == 0 || key(d) != key(demands[i-1]) {
-			r.sources = append(r.sources, source{node: d.From, twoWay: d.TwoWay, width: width(d)})
+		if i == 0 || key(d) != key(demands[i-1]) || d.Paired && (!demands[i-1].Paired || d.To != demands[i-1].To) {
+			r.sources = append(r.sources, source{node: d.From, twoWay: d.TwoWay, paired: d.Paired, width: width(d)})
 		}
 		s := &r.sources[len(r.sources)-1]
 		if len(s.targets) == 0 || d.To != demands[i-1].To {
 			s.targets = append(s.targets, target{node: d.To})
 		}
-		s.targets[len(s.targets)-1].count += d.width() / s.width
+		s.targets[len(s.targets)-1].count += d.routes() * d.width() / s.width
 	}
 	return r
 }
@@ -161,6 +167,9 @@ func (r *router) run(ctx context.Context) outcome {
 			lengths = r.scale(lengths, s.width)
 		}
 		r.grow(s.node, lengths, r.out)
+		if s.paired && r.carryPair(s, lengths) {
+			continue
+		}
 		if !r.carry(s) {
 			return stranded
 		}
@@ -183,6 +192,10 @@ func (r *router) scale(lengths []int64, times int) []int64 {
 func (r *router) carry(s *source) bool {
 	clear(r.below)
 	for _, t := range s.targets {
+		if r.worth > 0 && r.distance[t.node] > r.worth {
+			r.total.add(r.worth, t.count)
+			continue
+		}
 		if r.distance[t.node] == unreached {
 			return false
 		}
@@ -194,14 +207,17 @@ func (r *router) carry(s *source) bool {
 		if count == 0 {
 			continue
 		}
-		link := &r.Links[id]
-		r.below[link.From] += count
-		r.add(id, count*s.width)
-		if s.twoWay {
-			r.add(link.Reverse, count*s.width)
-		}
+		r.below[r.Links[id].From] += count
+		r.addHop(s, id, count)
 	}
 	return true
+}
+
+func (r *router) addHop(s *source, link int32, count int) {
+	r.add(link, count*s.width)
+	if s.twoWay {
+		r.add(r.Links[link].Reverse, count*s.width)
+	}
 }
 
 func (r *router) add(link int32, count int) {
