@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 
@@ -124,9 +125,15 @@ func applyChanges(tx *bbolt.Tx, after Revision, changes []Change) error {
 	}
 	data := tx.Bucket(dataBucket)
 	// In the order of their keys, since bbolt inserts into an unsplit slice.
+	var next, old []byte // the first stored key that is not before the one in hand, and its value
+	seeks := 0
 	for _, c := range netChanges(changes) {
 		key := []byte(c.Key)
-		if old := data.Get(key); old != nil {
+		if seeks == 0 || next != nil && bytes.Compare(next, key) < 0 {
+			next, old = data.Cursor().Seek(key)
+			seeks++
+		}
+		if bytes.Equal(next, key) {
 			_, sum, err := unseal(key, old)
 			if err != nil {
 				return err
@@ -143,6 +150,11 @@ func applyChanges(tx *bbolt.Tx, after Revision, changes []Change) error {
 		if err != nil {
 			return err
 		}
+	}
+	// Long runs of new keys are ids that rise with time. Few will come between them
+	// later, so their pages need no room to spare, and half as many are written.
+	if inLongRuns := len(changes) >= 8*seeks; inLongRuns {
+		data.FillPercent = 1
 	}
 	s.revision += Revision(len(changes))
 	return writeSummary(tx, s)
