@@ -1,7 +1,6 @@
 package ted
 
 import (
-	"encoding/json"
 	"slices"
 	"time"
 
@@ -65,7 +64,7 @@ func (tx *txn) encode() (err error) {
 	for _, c := range tx.changes[len(tx.encoded):] {
 		out := store.Change{Key: c.key}
 		if c.after != nil {
-			out.Value, err = json.Marshal(c.after)
+			out.Value, err = c.after.marshal()
 			if err != nil {
 				return err
 			}
