@@ -36,6 +36,9 @@ func (s *Searcher) Alternatives(ctx context.Context, state *State, req *Request,
 		if !result.Found {
 			break
 		}
+		if result.Unproved {
+			q.stop() // the budget is spent
+		}
 		q.given = append(q.given, result.Path.appendLinks(nil))
 	}
 	return results, nil

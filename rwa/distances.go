@@ -14,7 +14,7 @@ type distanceTable struct {
 }
 
 const (
-	maxDistanceBytes     = 128 << 20
+	maxDistanceBytes     = 512 << 20 // the tables of 5,000 nodes, by one metric
 	distanceBytesPerNode = 20
 )
 

@@ -80,10 +80,17 @@ func (s *labelSearch) extend(id int32, set mask, regenerated bool) {
 		case len(q.stages) > 0 && !q.stagePermits(stage, link):
 			continue
 		}
+		step := arc.length(q.req.Metric)
+		if q.guess != 0 {
+			if s.hasPassed(id, arc.to) {
+				continue
+			}
+			step.cost = drawnCost(step.cost, link, q.guess)
+		}
 
 		// Can the longer walk still become a route that is within reach, and cheap enough?
 		l := label{
-			length: parent.length.plus(arc.length(q.req.Metric)), critical: parent.critical,
+			length: parent.length.plus(step), critical: parent.critical,
 			node: arc.to, link: link, parent: id, stage: parent.stage, earlier: noLabel, regenerated: regenerated,
 		}
 		if arc.to == stage.node {

@@ -41,6 +41,7 @@ type noiseTable struct {
 const (
 	anyReach     = math.MaxInt64
 	wearPerNoise = 1e12
+	maxWearBytes = 128 << 20 // for the tables of all modes
 	// tolerance, in dB, lets a segment that is exactly at its limit pass.
 	tolerance = 1e-9
 	// beyondPenalties stands for the penalty outside a mode's points, so that such misses can still be compared.
@@ -65,7 +66,7 @@ func (n *network) newGauge(m *mode, spacingGHz float64) (*gauge, error) {
 
 func (n *network) newNoiseTable(signal *plant.Signal) *noiseTable {
 	t := &noiseTable{Signal: signal, wear: make([]int64, len(signal.Links)), leastAdd: leastOf(signal.Add), leastDrop: leastOf(signal.Drop), orderly: true}
-	t.leastWear.keys, t.leastWear.maxBytes = uint64(len(n.out)), maxDistanceBytes/len(n.modes)
+	t.leastWear.keys, t.leastWear.maxBytes = uint64(len(n.out)), maxWearBytes/len(n.modes)
 	for i, link := range signal.Links {
 		t.wear[i] = int64(min(link.Noise*signal.Bandwidth+link.Added, 10) * wearPerNoise)
 		t.hasGivenFigures = t.hasGivenFigures || link.Added > 0

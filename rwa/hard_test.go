@@ -107,3 +107,30 @@ func TestLooseWaypointsWithShortRangeConvertersFitTheBudget(t *testing.T) {
 		}
 	}
 }
+
+func TestGuessesAreValidAndMostlyTheBest(t *testing.T) {
+	possible, best := 0, 0
+	for seed := range uint64(1500) {
+		d := &dice{Rand: rand.New(rand.NewPCG(seed, 11)), slots: seed%4 > 1, noise: seed%4 == 3, groups: seed%3 == 0}
+		state := d.network(t)
+		req := d.request(state.Topology())
+		req.Search = rwa.Layered
+		exact := compute(t, state, req)
+		guess, err := rwa.Guess(t.Context(), state, &req)
+		if err == nil {
+			err = rwa.Check(state, &req, &guess)
+		}
+		if err != nil || guess.Unproved != guess.Found || exact.Unproved || guess.Found && !exact.Lightable {
+			t.Fatalf("seed %d: %+v, %v", seed, guess, err)
+		}
+		if exact.Lightable {
+			possible++
+		}
+		if guess.Found && guess.Cost == exact.Cost {
+			best++
+		}
+	}
+	if possible < 200 || best < possible*95/100 {
+		t.Errorf("%d of %d guesses have the cost of the exact answer", best, possible)
+	}
+}

@@ -26,6 +26,7 @@ type query struct {
 	// regeneratesAnywhere pretends that every node has regenerators.
 	regeneratesAnywhere bool
 	given               [][]topology.LinkID // the routes of earlier alternatives
+	guess               int                 // counts the guesses from 1; 0 in an exact search
 	// cutoff is the price that a path must stay below.
 	cutoff int64
 

@@ -130,6 +130,9 @@ type Result struct {
 	Lightable bool
 	// Unavoided is set if the route uses something that a soft exclusion names.
 	Unavoided bool
+	// Unproved is set if the budget ran out, and the path is valid but may not be the best. Only a
+	// [Layered] search with at least the default budget gives such an answer.
+	Unproved bool
 	// Usable has an entry for each hop, if the request asked.
 	Usable []UsableChannels
 
@@ -160,7 +163,7 @@ type Segment struct {
 // clear keeps the memory.
 func (r *Result) clear() {
 	r.Found, r.Reason, r.Cost, r.Lightable, r.Unavoided = false, NotBlocked, 0, false, false
-	r.Path, r.Usable = r.Path[:0], r.Usable[:0]
+	r.Path, r.Usable, r.Unproved = r.Path[:0], r.Usable[:0], false
 	if r.Carriers != 0 {
 		r.Transceiver, r.TransceiverMode, r.Carriers, r.Segments = "", "", 0, r.Segments[:0]
 	}

@@ -68,6 +68,9 @@ func (s *Searcher) answer(result *Result) error {
 	q, req := &s.query, s.query.req
 	s.begin(result)
 	found := q.hasIdeal() && s.lightIdeal() || s.solve(needLight)
+	if q.stopped && q.mayGuess() {
+		found = s.guess()
+	}
 	result.Lightable = found
 	if !found && req.Mode == ModeRoute && !q.stopped {
 		found = s.solve(needFreeHops)

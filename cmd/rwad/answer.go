@@ -18,6 +18,7 @@ type answer struct {
 	Cost      *float64 `json:"cost,omitzero"`
 	Metric    string   `json:"metric,omitzero"`
 	Lightable *bool    `json:"lightable,omitzero"`
+	Unproved  bool     `json:"unproved,omitzero"`
 	Unavoided bool     `json:"unavoided,omitzero"`
 	Seed      *uint64  `json:"seed,omitzero"`
 	traffic.Signal
@@ -43,7 +44,7 @@ func newAnswer(demand *rwav1.Demand, out *rwav1.ComputeResponse) answer {
 	}
 	a := answer{
 		Found: true, Cost: &path.Cost, Metric: enumWord(max(demand.GetMetric(), rwav1.Metric_METRIC_TE)),
-		Unavoided: path.GetUnavoided(), Seed: out.Seed, Signal: traffic.SignalOf(path),
+		Unavoided: path.GetUnavoided(), Unproved: path.GetUnproved(), Seed: out.Seed, Signal: traffic.SignalOf(path),
 		Hops: newHops(path), Backup: newLegEntry(&rwav1.Leg{Path: out.GetBackup()}),
 	}
 	if demand.GetMode() == rwav1.Mode_MODE_ROUTE {
@@ -164,6 +165,9 @@ func (a answer) notes() []string {
 	}
 	if a.Unavoided {
 		notes = append(notes, "This route uses something that it was asked to avoid: there is no other way.")
+	}
+	if a.Unproved {
+		notes = append(notes, "The search reached its limit. This lightpath is valid, but may not be the best.")
 	}
 	if a.Seed != nil {
 		notes = append(notes, fmt.Sprintf("--seed %d repeats this random choice.", *a.Seed))

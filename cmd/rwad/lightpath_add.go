@@ -207,7 +207,7 @@ func (a addAnswer) report() *report {
 		r.linef("An earlier request added this lightpath; nothing has changed.")
 	}
 	a.addFacts(r)
-	answer{Hops: a.Hops, Unavoided: a.Unavoided, Seed: a.Seed}.addHops(r)
+	answer{Hops: a.Hops, Unavoided: a.Unavoided, Unproved: a.Unproved, Seed: a.Seed}.addHops(r)
 	a.addSecond(r)
 	return r
 }

@@ -28,6 +28,7 @@ type lightpathEntry struct {
 	Cost      *float64          `json:"cost,omitzero"`
 	Metric    string            `json:"metric,omitzero"`
 	Unavoided bool              `json:"unavoided,omitzero"`
+	Unproved  bool              `json:"unproved,omitzero"`
 	traffic.Signal
 	Hops       []answerHop      `json:"hops"`
 	Protection *protectionEntry `json:"protection,omitzero"`
@@ -45,7 +46,7 @@ func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
 		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
 		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
 		Protection: newProtectionEntry(m.GetProtection()), Backup: newLegEntry(m.GetBackup()), Next: newLegEntry(m.GetNext()),
-		Pinned: m.GetPinned(), Stale: m.GetReport().GetStale(), Signal: traffic.SignalOf(m.GetPath()),
+		Pinned: m.GetPinned(), Unproved: m.GetPath().GetUnproved(), Stale: m.GetReport().GetStale(), Signal: traffic.SignalOf(m.GetPath()),
 	}
 	for _, role := range m.GetHit() {
 		e.Hit = append(e.Hit, enumWord(role))
@@ -74,7 +75,7 @@ func newLightpathEntries(messages []*rwav1.Lightpath) []*lightpathEntry {
 func (e *lightpathEntry) report() *report {
 	r := &report{}
 	e.addFacts(r)
-	answer{Hops: e.Hops, Unavoided: e.Unavoided}.addHops(r)
+	answer{Hops: e.Hops, Unavoided: e.Unavoided, Unproved: e.Unproved}.addHops(r)
 	e.addSecond(r)
 	return r
 }

@@ -23,6 +23,7 @@ type Addition struct {
 type Outcome struct {
 	Lightpath *ted.Lightpath
 	Repeated  bool        // the lightpath is from an earlier try
+	Unproved  bool        // as in [rwa.Result]
 	Request   rwa.Request // as the demand was resolved
 	Blocked   Blocked
 }
@@ -76,7 +77,7 @@ func (c *Controller) place(ctx context.Context, explain bool, search func(contex
 		placed, err = search(ctx)
 		return err
 	})
-	out := Outcome{Lightpath: placed.Lightpath, Repeated: placed.Repeated, Blocked: Blocked{Reason: placed.Reason}}
+	out := Outcome{Lightpath: placed.Lightpath, Repeated: placed.Repeated, Unproved: placed.Unproved, Blocked: Blocked{Reason: placed.Reason}}
 	if err != nil || placed.Lightpath != nil || !explain {
 		return out, err
 	}

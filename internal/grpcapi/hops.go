@@ -153,6 +153,7 @@ func pathMessage(t *topology.Topology, req *rwa.Request, result *rwa.Result) *rw
 
 func describePath(m *rwav1.Path, t *topology.Topology, req *rwa.Request, result *rwa.Result) {
 	m.Hops, m.Cost, m.Lightable, m.Unavoided = hopMessages(t, result.Path), result.Cost, result.Lightable, result.Unavoided
+	m.Unproved = result.Unproved
 	if len(result.Path) > 0 && result.Path[0].Slices != 0 {
 		m.Ghz = t.Grid().Span(0, result.Path[0].Slices).GHz()
 	}

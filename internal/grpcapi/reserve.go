@@ -37,7 +37,7 @@ func (s *service) AddLightpath(ctx context.Context, in *rwav1.AddLightpathReques
 		Repeated: outcome.Repeated,
 	}
 	if !outcome.Repeated {
-		out.Seed = seedOf(&outcome.Request)
+		out.Seed, out.GetLightpath().Path.Unproved = seedOf(&outcome.Request), outcome.Unproved
 	}
 	return out, nil
 }
@@ -102,6 +102,7 @@ func (s *service) RerouteLightpath(ctx context.Context, in *rwav1.RerouteLightpa
 		return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Blocked{Blocked: blockedMessage(outcome.Blocked)}}, nil
 	}
 	moved := lightpathMessage(s.db.Snapshot(), outcome.Lightpath)
+	moved.Path.Unproved = outcome.Unproved
 	return &rwav1.RerouteLightpathResponse{Answer: &rwav1.RerouteLightpathResponse_Lightpath{Lightpath: moved}, Seed: seedOf(&outcome.Request)}, nil
 }
 

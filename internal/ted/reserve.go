@@ -64,6 +64,7 @@ type Reservation struct {
 type Outcome struct {
 	Lightpath *Lightpath
 	Repeated  bool // the lightpath is from an earlier try
+	Unproved  bool // as in [rwa.Result]; it is not stored
 
 	Reason rwa.Reason
 	// State and Request are what was searched, if the request is blocked.
@@ -174,7 +175,7 @@ func (p placement) outcome(l *Lightpath, repeated bool, err error) (Outcome, err
 	if l == nil {
 		return Outcome{Reason: p.result.Reason, State: p.state, Request: p.request}, nil
 	}
-	return Outcome{Lightpath: l, Repeated: repeated}, nil
+	return Outcome{Lightpath: l, Repeated: repeated, Unproved: !repeated && p.result.Unproved}, nil
 }
 
 // Reserve finds a lightpath and reserves it, in one step. The request was made for the topology t.

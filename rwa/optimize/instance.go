@@ -193,7 +193,7 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 		d.asked.Mode = rwa.ModeBoth
 	}
 	var result rwa.Result
-	if err := searcher.Compute(ctx, in.base, &d.asked, &result); err != nil {
+	if err := computeProved(ctx, searcher, in.base, &d.asked, &result); err != nil {
 		return err
 	}
 	d.widths = rwa.Widths(in.base, &d.asked)
@@ -211,7 +211,7 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 			return nil
 		}
 		detail, err := searcher.Explain(ctx, in.base, &d.asked)
-		in.blocked = Solution{Reason: result.Reason, Detail: fmt.Sprintf("demand %d: %s", i+1, detail)}
+		in.blocked = Solution{Reason: result.Reason, Detail: fmt.Sprintf("demand %d: %s", i+1, cmp.Or(detail, "its search reached its limit before it proved anything"))}
 		return err
 	}
 
@@ -224,7 +224,7 @@ func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, 
 	d.alone = result.Path
 	if changed {
 		var again rwa.Result
-		if err := searcher.Compute(ctx, in.base, &d.search, &again); err != nil {
+		if err := computeProved(ctx, searcher, in.base, &d.search, &again); err != nil {
 			return err
 		}
 		result = again

@@ -78,7 +78,7 @@ func (in *instance) sizeAtAnyPrice(ctx context.Context, searcher *rwa.Searcher, 
 	req := in.withoutMode(d)
 	req.Mode, req.Via, req.Channels, req.Search, req.K = rwa.ModeRoute, nil, nil, rwa.KShortest, 1
 	var shortest rwa.Result
-	if err := searcher.Compute(ctx, in.base, &req, &shortest); err != nil || !shortest.Found {
+	if err := computeProved(ctx, searcher, in.base, &req, &shortest); err != nil || !shortest.Found {
 		return 0, err
 	}
 	return in.sizeInWidth(d, shortest.Path, d.leastWidth), nil

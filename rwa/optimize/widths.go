@@ -89,7 +89,7 @@ func (in *instance) measure(ctx context.Context, searcher *rwa.Searcher, d *dema
 		var result rwa.Result
 		for _, width := range d.widths {
 			req := in.inWidth(d.search, width)
-			if err := searcher.Compute(ctx, in.base, &req, &result); err != nil {
+			if err := computeProved(ctx, searcher, in.base, &req, &result); err != nil {
 				return err
 			}
 			if result.Found {

@@ -97,6 +97,9 @@ type Path struct {
 	Lightable bool `protobuf:"varint,3,opt,name=lightable,proto3" json:"lightable,omitempty"`
 	// The route uses something that a soft exclusion names.
 	Unavoided bool `protobuf:"varint,4,opt,name=unavoided,proto3" json:"unavoided,omitempty"`
+	// The search ran out of budget: the path is valid, but may not be the best. A reserved
+	// lightpath has this only in the answer that gave it the path.
+	Unproved bool `protobuf:"varint,13,opt,name=unproved,proto3" json:"unproved,omitempty"`
 	// The width of its slot, on a flexible grid.
 	Ghz float64 `protobuf:"fixed64,5,opt,name=ghz,proto3" json:"ghz,omitempty"`
 	// If the demand chooses a mode, these say how the signal is sent.
@@ -167,6 +170,13 @@ func (x *Path) GetLightable() bool {
 func (x *Path) GetUnavoided() bool {
 	if x != nil {
 		return x.Unavoided
+	}
+	return false
+}
+
+func (x *Path) GetUnproved() bool {
+	if x != nil {
+		return x.Unproved
 	}
 	return false
 }
@@ -864,12 +874,13 @@ var File_rwa_v1_path_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_path_proto_rawDesc = "" +
 	"\n" +
-	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\xfa\x02\n" +
+	"\x11rwa/v1/path.proto\x12\x06rwa.v1\x1a\x15rwa/v1/spectrum.proto\"\x96\x03\n" +
 	"\x04Path\x12\x1f\n" +
 	"\x04hops\x18\x01 \x03(\v2\v.rwa.v1.HopR\x04hops\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x1c\n" +
 	"\tlightable\x18\x03 \x01(\bR\tlightable\x12\x1c\n" +
-	"\tunavoided\x18\x04 \x01(\bR\tunavoided\x12\x10\n" +
+	"\tunavoided\x18\x04 \x01(\bR\tunavoided\x12\x1a\n" +
+	"\bunproved\x18\r \x01(\bR\bunproved\x12\x10\n" +
 	"\x03ghz\x18\x05 \x01(\x01R\x03ghz\x12 \n" +
 	"\vtransceiver\x18\x06 \x01(\tR\vtransceiver\x12)\n" +
 	"\x10transceiver_mode\x18\a \x01(\tR\x0ftransceiverMode\x12\x1a\n" +

@@ -42,9 +42,15 @@ func edgeLines(text string) iter.Seq2[int, string] {
 func IsEdgeList(s *document.Source) bool {
 	for _, line := range edgeLines(s.Text) {
 		words, _ := networkXWords(line)
-		return words != nil || !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
+		return words != nil || !startsNativeYAML(line) && !markup.MatchString(line[:min(len(line), 4*topology.MaxNameBytes)])
 	}
 	return false
+}
+
+// startsNativeYAML knows rwad's own keys even before a no-break space, so that the reader of YAML can name that.
+func startsNativeYAML(line string) bool {
+	key, _, found := strings.Cut(line, ":\u00a0")
+	return found && slices.Contains([]string{"name", "version", "grid", "nodes", "links"}, key)
 }
 
 // edgeWords splits a line at spaces, or only at tabs if those give three columns.
