@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"runtime/debug"
 	"sync/atomic"
 
 	"github.com/sirupsen/logrus"
@@ -156,5 +157,6 @@ func (s *Server) serve(ctx context.Context, db *ted.DB) error {
 		"topology": t.Name(), "nodes": len(t.Nodes()), "links": len(t.Links()), "channels": t.Grid().Channels(),
 		"grpc": bound.GRPC, "pcep": bound.PCEP, "http": bound.HTTP, "http_api": string(s.config.APIMode()), "store": s.config.Store.String(),
 	}).Info("serving")
+	debug.FreeOSMemory() // an idle server would keep what it needed only to start
 	return group.Wait()
 }
