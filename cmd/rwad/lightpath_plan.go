@@ -42,6 +42,7 @@ type planFileStep struct {
 type planAction struct {
 	ID        string  `json:"id"`
 	Setup     bool    `json:"setup"`
+	Backup    bool    `json:"backup,omitzero"`
 	Temporary bool    `json:"temporary,omitzero"`
 	Cost      float64 `json:"cost"`
 	Unavoided bool    `json:"unavoided,omitzero"`
@@ -66,7 +67,7 @@ func newPlanFile(out *rwav1.PlanReoptimizationResponse) planFile {
 		for _, a := range s.GetActions() {
 			path := a.GetPath()
 			step.Actions = append(step.Actions, planAction{
-				ID: a.GetId(), Setup: a.GetSetup(), Temporary: a.GetTemporary(), Cost: path.GetCost(),
+				ID: a.GetId(), Setup: a.GetSetup(), Backup: a.GetBackup(), Temporary: a.GetTemporary(), Cost: path.GetCost(),
 				Unavoided: path.GetUnavoided(), Signal: traffic.SignalOf(path), Hops: newHops(path),
 			})
 		}
@@ -110,7 +111,7 @@ func parsePlan(data []byte) (steps []*rwav1.PlanStep, err error) {
 			for _, hop := range a.Hops {
 				path.Hops = append(path.Hops, hop.Message())
 			}
-			step.Actions = append(step.Actions, &rwav1.PlanAction{Id: a.ID, Setup: a.Setup, Temporary: a.Temporary, Path: path})
+			step.Actions = append(step.Actions, &rwav1.PlanAction{Id: a.ID, Setup: a.Setup, Backup: a.Backup, Temporary: a.Temporary, Path: path})
 		}
 		steps = append(steps, step)
 	}
@@ -135,6 +136,9 @@ func (p planFile) report() *report {
 			path, action := &lightpathEntry{Hops: a.Hops}, "take down"
 			if a.Setup {
 				action = "set up"
+			}
+			if a.Backup {
+				action += " backup"
 			}
 			if a.Temporary {
 				action += " (temporary)"

@@ -30,11 +30,12 @@ type lightpathEntry struct {
 	Unavoided bool              `json:"unavoided,omitzero"`
 	Unproved  bool              `json:"unproved,omitzero"`
 	traffic.Signal
-	Hops       []answerHop      `json:"hops"`
-	Protection *protectionEntry `json:"protection,omitzero"`
-	Backup     *legEntry        `json:"backup,omitzero"`
-	Next       *legEntry        `json:"next,omitzero"`
-	Hit        []string         `json:"hit,omitzero"`
+	Hops         []answerHop      `json:"hops"`
+	Protection   *protectionEntry `json:"protection,omitzero"`
+	Backup       *legEntry        `json:"backup,omitzero"`
+	Next         *legEntry        `json:"next,omitzero"`
+	NextIsBackup bool             `json:"next_is_backup,omitzero"`
+	Hit          []string         `json:"hit,omitzero"`
 }
 
 // newLightpathEntry returns nil for an absent lightpath.
@@ -46,7 +47,8 @@ func newLightpathEntry(m *rwav1.Lightpath) *lightpathEntry {
 		ID: m.GetId(), Condition: enumWord(m.GetCondition()), Problem: m.GetProblem(), Labels: m.GetLabels(), Owner: m.GetOwner(),
 		Peer: m.GetReport().GetPeer(), Name: m.GetReport().GetName(), Unavoided: m.GetPath().GetUnavoided(), Hops: newHops(m.GetPath()),
 		Protection: newProtectionEntry(m.GetProtection()), Backup: newLegEntry(m.GetBackup()), Next: newLegEntry(m.GetNext()),
-		Pinned: m.GetPinned(), Unproved: m.GetPath().GetUnproved(), Stale: m.GetReport().GetStale(), Signal: traffic.SignalOf(m.GetPath()),
+		NextIsBackup: m.GetNextIsBackup(),
+		Pinned:       m.GetPinned(), Unproved: m.GetPath().GetUnproved(), Stale: m.GetReport().GetStale(), Signal: traffic.SignalOf(m.GetPath()),
 	}
 	for _, role := range m.GetHit() {
 		e.Hit = append(e.Hit, enumWord(role))
@@ -80,10 +82,14 @@ func (e *lightpathEntry) report() *report {
 	return r
 }
 
-// addSecond adds its backup or its next path, if it has one.
+// addSecond adds its backup and its next path, if it has them.
 func (e *lightpathEntry) addSecond(r *report) {
 	e.Backup.addTo(r, "Backup")
-	e.Next.addTo(r, "Next path")
+	if e.NextIsBackup {
+		e.Next.addTo(r, "Next backup")
+	} else {
+		e.Next.addTo(r, "Next path")
+	}
 }
 
 func (e *lightpathEntry) addFacts(r *report) {
@@ -181,6 +187,10 @@ func addLightpaths(r *report, entries []*lightpathEntry) {
 			return []string{e.ID, role, leg.Condition, e.note(), path.routeText(), there, back, leg.TransceiverMode, marginText(leg.Segments), timeText(e.HeldUntil), e.labelText(), e.Name}
 		}
 		switch first := (&legEntry{Condition: e.Condition, Signal: e.Signal, Hops: e.Hops}); {
+		case e.NextIsBackup:
+			rows = append(rows, row("primary", first), row("backup", e.Backup), row("next", e.Next))
+		case e.Backup != nil && e.Next != nil: // the next path follows the one that it replaces
+			rows = append(rows, row("primary", first), row("next", e.Next), row("backup", e.Backup))
 		case e.Backup != nil:
 			rows = append(rows, row("primary", first), row("backup", e.Backup))
 		case e.Next != nil:

@@ -35,6 +35,9 @@ func newSolution(origins []traffic.Origin, m *rwav1.SetSolution) (*traffic.Solut
 		return s, nil
 	}
 	s.Value, s.LowerBound, s.UpperBound = &m.Value, new(min(m.Value, m.Bound)), new(max(m.Value, m.Bound))
+	if s.Placed < s.Wanted {
+		s.MostPlaced = int(m.GetMostPlaced())
+	}
 	s.Lightpaths = make([]traffic.Lightpath, len(m.GetResults()))
 	for i, result := range m.GetResults() {
 		if int(result.GetDemand()) >= len(origins) {
@@ -237,6 +240,9 @@ func addSummary(r *report, s *traffic.Solution) *report {
 		r.linef("Blocked %s", why)
 	case s.Placed < s.Wanted:
 		r.linef("Placed %d of %s, with %s.", s.Placed, counted(s.Wanted, "lightpath"), quality(s))
+		if 0 < s.MostPlaced && s.MostPlaced < s.Wanted {
+			r.linef("No layout places more than %d.", s.MostPlaced)
+		}
 		r.linef("The rest are blocked %s", why)
 	default:
 		r.linef("Placed %s, with %s.", counted(s.Placed, "lightpath"), quality(s))

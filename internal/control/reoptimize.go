@@ -2,7 +2,9 @@ package control
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rwad/rwad/internal/ted"
@@ -16,6 +18,7 @@ type Reoptimization struct {
 	Objective       optimize.Objective
 	BreakBeforeMake bool
 	Detours         bool // allow temporary paths
+	Protected       bool // protected lightpaths may move too
 	Search          Search
 }
 
@@ -24,7 +27,7 @@ type Plan struct {
 	State             *rwa.State // on which it was made
 	Fixed             []Fixed
 	Considered, Moved int
-	// Solution is nil if no lightpath could be considered. Its steps are the actions of Steps, in the same order.
+	// Solution is nil if no lightpath could be considered.
 	Solution *optimize.Solution
 	Steps    []ted.Step
 }
@@ -35,10 +38,21 @@ type Fixed struct {
 	Why error
 }
 
+// A mover is a lightpath that a plan may move.
+type mover struct {
+	*ted.Lightpath
+	demands []optimize.Demand // by role: that of its primary, and that of any backup
+	// cautious keeps each new path of a pair apart from the other's old one too, so that they can move in any order.
+	cautious bool
+}
+
 // Reoptimize solves the demands of some lightpaths as one set, on a private copy of the network.
 func (c *Controller) Reoptimize(ctx context.Context, r Reoptimization) (*Plan, error) {
-	if r.Detours && r.BreakBeforeMake {
+	switch {
+	case r.Detours && r.BreakBeforeMake:
 		return nil, invalid("detours", "temporary paths are for make-before-break alone")
+	case r.Protected && r.BreakBeforeMake:
+		return nil, invalid("protected", "protected lightpaths move by make-before-break alone")
 	}
 	budget, giveBack, err := c.begin(ctx, c.queries.sets, r.Search.TimeLimit)
 	if err != nil {
@@ -53,37 +67,61 @@ func (c *Controller) Reoptimize(ctx context.Context, r Reoptimization) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
-	state := draft.State()
-	plan, problem := &Plan{State: state}, &optimize.Problem{Objective: r.Objective, Detours: r.Detours}
-	var ids []string // of the problem's demands
+	plan := &Plan{State: draft.State()}
+	var movers []*mover
 	for _, l := range chosen {
-		demand, err := c.movable(draft, state, l)
+		m, err := c.moverOf(draft, plan.State, l, r)
 		if err != nil {
 			plan.Fixed = append(plan.Fixed, Fixed{ID: l.ID, Why: err})
 			continue
 		}
-		demand.MakeBeforeBreak, demand.Request.Seed = !r.BreakBeforeMake, r.Search.Seed
-		problem.Demands, ids = append(problem.Demands, demand), append(ids, l.ID)
+		movers = append(movers, m)
 	}
-	plan.Considered = len(ids)
+	plan.Considered = len(movers)
 	if plan.Considered == 0 {
 		return plan, nil
 	}
-	plan.Solution, err = solve(ctx, budget, state, problem, r.Search.Options)
+	actions, err := plan.search(ctx, budget, movers, r)
 	if err != nil {
 		return nil, err
 	}
-	return plan, plan.addSteps(draft, ids, problem)
+	moved := map[string]bool{}
+	for _, a := range actions {
+		moved[a.ID] = true
+	}
+	plan.Moved = len(moved)
+	plan.Steps, err = draft.Steps(actions)
+	return plan, err
 }
 
-// movable returns a lightpath's demand for a set, or why it must stay. The set's
+// moverOf returns a lightpath's demands for a set, or why it must stay.
+func (c *Controller) moverOf(draft *ted.Draft, state *rwa.State, l *ted.Lightpath, r Reoptimization) (*mover, error) {
+	m, roles := &mover{Lightpath: l}, []ted.Role{ted.Primary}
+	if l.Backup != nil {
+		if !r.Protected {
+			return nil, errors.New("it is protected")
+		}
+		roles = append(roles, ted.Backup)
+	}
+	for _, role := range roles {
+		demand, err := c.movable(draft, state, l, role)
+		if err != nil {
+			return nil, err
+		}
+		demand.MakeBeforeBreak, demand.Request.Seed = !r.BreakBeforeMake, r.Search.Seed
+		m.demands = append(m.demands, demand)
+	}
+	return m, nil
+}
+
+// movable returns the demand of one path of a lightpath, or why it must stay. The set's
 // objective takes the place of the demand's own way to choose a route.
-func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpath) (d optimize.Demand, err error) {
-	d.Current, err = draft.Movable(l)
+func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpath, role ted.Role) (d optimize.Demand, err error) {
+	d.Current, err = draft.Movable(l, role)
 	if err != nil {
 		return d, err
 	}
-	t, req := state.Topology(), &d.Request
+	t, req, leg := state.Topology(), &d.Request, l.Leg(role)
 	demand, err := c.demandOf(t, l)
 	if err == nil {
 		err = demand.Resolve(t, req)
@@ -92,28 +130,70 @@ func (c *Controller) movable(draft *ted.Draft, state *rwa.State, l *ted.Lightpat
 		return d, fmt.Errorf("its demand cannot be used: %s", strings.TrimPrefix(err.Error(), "demand."))
 	}
 	req.Search, req.K, req.Objective = 0, 0, 0
-	keepWidth(t, l, req)
-	l.KeepGroups(t, req)
+	if role == ted.Backup { // what says where to go is for the primary alone
+		req.Via, req.Include, req.Mode = nil, nil, rwa.ModeBoth
+	}
+	onLeg := *l
+	onLeg.Route = leg.Route
+	keepWidth(t, &onLeg, req)
+	onLeg.KeepGroups(t, req)
+	if l.Protection.SameChannel { // one path cannot change its channel while the other stays
+		relateChannels(t, req, l.Protection, d.Current)
+	}
 	own, result := *req, rwa.ResultOf(state, req, d.Current)
-	own.AssumeFree, result.Unavoided = d.Current.Usage(t), l.Unavoided
+	own.AssumeFree, result.Unavoided = d.Current.Usage(t), leg.Unavoided
 	if err := rwa.Check(state, &own, &result); err != nil {
 		return d, fmt.Errorf("it no longer meets its demand: %w; reroute it first", err)
 	}
 	return d, nil
 }
 
-// addSteps turns the solution's steps into those that ted can apply.
-func (p *Plan) addSteps(draft *ted.Draft, ids []string, problem *optimize.Problem) (err error) {
-	actions := make([]ted.Action, len(p.Solution.Steps))
-	for i, step := range p.Solution.Steps {
-		req := &problem.Demands[step.Demand].Request
-		result := new(rwa.ResultOf(p.State, req, step.Path))
-		if step.Setup && !step.Temporary {
-			result = &p.Solution.Results[step.Demand]
-			p.Moved++
+// search sets the plan's solution, and returns the actions that lead there. If some pairs find no
+// way to their new paths it searches again with those cautious, and at last with all of them so.
+func (p *Plan) search(ctx context.Context, budget *timeBudget, movers []*mover, r Reoptimization) ([]ted.Action, error) {
+	var first *optimize.Solution
+	for attempt := 0; ; attempt++ {
+		share := budget
+		if slices.ContainsFunc(movers, (*mover).isBold) {
+			share = budget.half()
+		} else if attempt > 0 {
+			share = &timeBudget{end: budget.end, until: budget.until}
 		}
-		actions[i] = ted.Action{ID: ids[step.Demand], Setup: step.Setup, Leg: ted.LegOf(p.State.Topology(), req, result)}
+		s := newSchedule(p.State, movers, r)
+		solution, err := solve(ctx, share, p.State, s.problem, r.Search.Options)
+		p.Solution = solution
+		if err != nil || !solution.Found {
+			return nil, err
+		}
+		if attempt == 0 {
+			first = solution
+		} else { // what this search has proved holds only for cautious pairs
+			solution.Bound, solution.Optimal = first.Bound, first.Optimal && sameWorth(first, solution)
+		}
+		stuck, err := s.follow(ctx, budget.half(), solution)
+		if err != nil || len(stuck) == 0 {
+			return s.actions, err
+		}
+		if !slices.ContainsFunc(movers, (*mover).isBold) {
+			return nil, fmt.Errorf("a search gave a wrong plan, which was not used: lightpath %q cannot follow it", stuck[0].ID)
+		}
+		if attempt > 0 {
+			stuck = movers
+		}
+		for _, m := range stuck {
+			m.cautious = true
+		}
 	}
-	p.Steps, err = draft.Steps(actions)
-	return err
+}
+
+// isBold reports whether it is a pair that is not cautious.
+func (m *mover) isBold() bool { return m.Backup != nil && !m.cautious }
+
+// sameWorth reports whether two solutions have the same value, and as many regenerators.
+func sameWorth(a, b *optimize.Solution) bool {
+	more := 0
+	for i := range a.Results {
+		more += a.Results[i].Path.Regenerations() - b.Results[i].Path.Regenerations()
+	}
+	return more == 0 && a.Value == b.Value
 }

@@ -126,7 +126,7 @@ func lightpathMessage(state *rwa.State, l *ted.Lightpath) *rwav1.Lightpath {
 	out := &rwav1.Lightpath{
 		Id: l.ID, Labels: maps.Clone(l.Labels), Owner: validText(l.Owner), Created: timeMessage(l.Created), HeldUntil: timeMessage(l.HeldUntil),
 		Path: primary.GetPath(), Condition: primary.GetCondition(), Problem: primary.GetProblem(),
-		Backup: legMessage(state, l, ted.Backup), Next: legMessage(state, l, ted.Next), Pinned: l.Pinned,
+		Backup: legMessage(state, l, ted.Backup), Next: legMessage(state, l, ted.Next), NextIsBackup: l.NextIsBackup, Pinned: l.Pinned,
 	}
 	if l.Backup != nil {
 		out.Protection = protectionMessage(l.Protection)

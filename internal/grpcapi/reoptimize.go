@@ -19,7 +19,8 @@ func (s *service) PlanReoptimization(ctx context.Context, in *rwav1.PlanReoptimi
 		return nil, err
 	}
 	plan, err := s.control.Reoptimize(ctx, control.Reoptimization{
-		IDs: in.GetIds(), Objective: objective, BreakBeforeMake: in.GetBreakBeforeMake(), Detours: in.GetDetours(), Search: search,
+		IDs: in.GetIds(), Objective: objective, BreakBeforeMake: in.GetBreakBeforeMake(), Detours: in.GetDetours(),
+		Protected: in.GetProtected(), Search: search,
 	})
 	if err != nil {
 		return nil, err
@@ -41,15 +42,14 @@ func planMessage(plan *control.Plan) *rwav1.Plan {
 		return m
 	}
 	m.Value, m.Bound, m.Optimal = plan.Solution.Value, plan.Solution.Bound, plan.Solution.Optimal
-	solved := plan.Solution.Steps // one for each action
 	for _, step := range plan.Steps {
 		out := &rwav1.PlanStep{Before: step.Before, After: step.After}
-		for i, a := range step.Actions {
+		for _, a := range step.Actions {
 			out.Actions = append(out.Actions, &rwav1.PlanAction{
-				Id: a.ID, Setup: a.Setup, Path: storedPathMessage(plan.State, a.Leg), Temporary: solved[i].Temporary,
+				Id: a.ID, Setup: a.Setup, Path: storedPathMessage(plan.State, a.Leg), Temporary: a.Temporary, Backup: a.Backup,
 			})
 		}
-		m.Steps, solved = append(m.Steps, out), solved[len(step.Actions):]
+		m.Steps = append(m.Steps, out)
 	}
 	return m
 }
@@ -68,7 +68,7 @@ func (s *service) ApplyReoptimization(ctx context.Context, in *rwav1.ApplyReopti
 		}
 		steps[i] = ted.Step{Before: m.GetBefore(), After: m.GetAfter()}
 		for _, a := range m.GetActions() {
-			steps[i].Actions = append(steps[i].Actions, ted.Action{ID: a.GetId(), Setup: a.GetSetup(), Leg: legOf(a.GetPath())})
+			steps[i].Actions = append(steps[i].Actions, ted.Action{ID: a.GetId(), Setup: a.GetSetup(), Backup: a.GetBackup(), Leg: legOf(a.GetPath())})
 		}
 	}
 	skipped, applied, err := s.db.Apply(ctx, steps)

@@ -191,7 +191,7 @@ func (s *demandSet) Locate(err error) error {
 func (s *demandSet) summaryMessage(solution *optimize.Solution) *rwav1.SetSolution {
 	t := s.t
 	out := &rwav1.SetSolution{
-		Found: solution.Found, Blocked: setBlocked(solution), Placed: uint32(solution.Placed),
+		Found: solution.Found, Blocked: setBlocked(solution), Placed: uint32(solution.Placed), MostPlaced: uint32(solution.MostPlaced),
 		Objective: max(s.message.GetObjective(), rwav1.SetObjective_SET_OBJECTIVE_COST),
 		Value:     solution.Value, Bound: solution.Bound, Optimal: solution.Optimal,
 	}

@@ -294,7 +294,7 @@ func (tx *txn) adoptLightpath(r *exported) error {
 	if l.ID == "" || len(l.Route) == 0 {
 		return errors.New("it needs an id and a route")
 	}
-	if err := l.checkSecond(); err != nil {
+	if err := l.checkLegs(); err != nil {
 		return err
 	}
 	if err := (fitting{pools: tx.idle, allUp: tx.allUp}).problem(l); err != nil && !r.Stranded {
@@ -306,7 +306,7 @@ func (tx *txn) adoptLightpath(r *exported) error {
 		return err
 	}
 	seen := map[rwa.Slot]bool{}
-	for slot := range tx.slots(slices.Concat(e.path, e.second)) {
+	for slot := range tx.slots(slices.Concat(e.path, e.backup, e.next)) {
 		if seen[slot] {
 			return fmt.Errorf("it has channel %d of %v twice", slot.Channel, fibre(tx.topology, slot.Link))
 		}

@@ -31,8 +31,7 @@ func ConditionOf(problem error) Condition {
 
 // conditions says, for each condition, whether the lightpath has a path that is in it.
 func (l *Lightpath) conditions(state *rwa.State) (has [Stranded + 1]bool) {
-	has[ConditionOf(l.LegProblem(state, Primary))] = true
-	if leg, role := l.second(); leg != nil {
+	for role := range l.legs() {
 		has[ConditionOf(l.LegProblem(state, role))] = true
 	}
 	return has

@@ -51,9 +51,9 @@ func (d *Draft) Lightpaths(ids []string) (list []*Lightpath, err error) {
 	return slices.Compact(list), nil
 }
 
-// Movable returns the path of one of the draft's lightpaths, or why a plan must leave it alone.
-func (d *Draft) Movable(l *Lightpath) (rwa.Path, error) {
-	path := d.tx.entries[lightpathKey(l.ID)].path
+// Movable returns the primary or backup path of one of the draft's lightpaths, or why a plan must leave it alone.
+func (d *Draft) Movable(l *Lightpath, role Role) (rwa.Path, error) {
+	path := d.tx.entries[lightpathKey(l.ID)].paths()[role]
 	if l.Next != nil {
 		return nil, errors.New("it is between two paths; settle it first")
 	}

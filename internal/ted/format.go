@@ -16,11 +16,13 @@ import (
 // the format with the commit that writes the record, and an export that of its
 // latest record. Whoever uses nothing new stays at format 1, and can go back.
 func (r *record) format() store.Format {
-	routes := r.routes()
+	for _, route := range r.routes() {
+		if route.WidthMHz() != 0 || route.isRegenerated() || route.namesGroups() {
+			return 2
+		}
+	}
 	switch {
-	case routes[0].WidthMHz() != 0, routes[1].WidthMHz() != 0, routes[0].isRegenerated(), routes[1].isRegenerated(),
-		routes[0].namesGroups(), routes[1].namesGroups(),
-		r.Lightpath != nil && r.Lightpath.needsFormat2(),
+	case r.Lightpath != nil && r.Lightpath.needsFormat2(),
 		r.Used != nil && len(r.Used.Bands) > 0,
 		r.Topology != nil && r.Topology.needsFormat2():
 		return 2
@@ -35,8 +37,13 @@ var format2Words = []string{
 }
 
 func (l *Lightpath) needsFormat2() bool {
-	second, _ := l.second()
-	if l.Pinned || len(l.DiverseFrom)+len(l.GivenGroups.From)+len(l.GivenGroups.To) > 0 || l.SliceMHz != 0 || l.Signal != (Signal{}) || second != nil && second.Signal != (Signal{}) {
+	for _, leg := range l.legs() {
+		if leg.Signal != (Signal{}) {
+			return true
+		}
+	}
+	hasThreeLegs := l.Backup != nil && l.Next != nil
+	if hasThreeLegs || l.Pinned || len(l.DiverseFrom)+len(l.GivenGroups.From)+len(l.GivenGroups.To) > 0 || l.SliceMHz != 0 {
 		return true
 	}
 	return slices.ContainsFunc(format2Words, func(word string) bool {

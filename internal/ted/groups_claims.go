@@ -43,7 +43,7 @@ func (m *model) isListed(slot rwa.GroupSlot) bool {
 
 // hasLight reports whether one of an entry's paths has the same light as a path.
 func (e *entry) hasLight(path rwa.Path) bool {
-	return len(path) > 0 && (sameLight(e.path, path) || sameLight(e.second, path))
+	return len(path) > 0 && (sameLight(e.path, path) || sameLight(e.backup, path) || sameLight(e.next, path))
 }
 
 // isClaimedByOther reports whether a channel of a group is claimed by an entry that is not some lightpath's own.

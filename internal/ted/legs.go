@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
@@ -30,7 +31,7 @@ func LegOf(t *topology.Topology, req *rwa.Request, result *rwa.Result) Leg {
 // A Role says what a leg is for.
 type Role uint8
 
-// A lightpath has a primary leg, and may have one of the others.
+// A lightpath has a primary leg, and may have either or both of the others.
 const (
 	Primary Role = iota
 	Backup
@@ -60,26 +61,56 @@ func (l *Lightpath) setPrimary(leg Leg) {
 	l.Route, l.Cost, l.Unavoided, l.Signal = leg.Route, leg.Cost, leg.Unavoided, leg.Signal
 }
 
-// second returns the leg that a lightpath has besides its primary, if any.
-func (l *Lightpath) second() (*Leg, Role) {
-	switch {
-	case l == nil:
-		return nil, Primary
-	case l.Backup != nil:
-		return l.Backup, Backup
+// legs yields the legs that a lightpath has, if it is not nil.
+func (l *Lightpath) legs() iter.Seq2[Role, Leg] {
+	return func(yield func(Role, Leg) bool) {
+		if l == nil || !yield(Primary, *l.Leg(Primary)) {
+			return
+		}
+		if l.Backup != nil && !yield(Backup, *l.Backup) {
+			return
+		}
+		if l.Next != nil {
+			yield(Next, *l.Next)
+		}
 	}
-	return l.Next, Next
 }
 
-// checkSecond says why a lightpath's legs do not belong together, in any topology.
-func (l *Lightpath) checkSecond() error {
-	switch leg, _ := l.second(); {
-	case l.Backup != nil && l.Next != nil:
-		return errors.New("a protected lightpath has no next path")
+// moving returns the role of the leg that the next path is to replace.
+func (l *Lightpath) moving() Role {
+	if l.NextIsBackup {
+		return Backup
+	}
+	return Primary
+}
+
+// partner returns the backup for the primary, and the primary for the backup.
+func (r Role) partner() Role { return Primary + Backup - r }
+
+// with returns a copy of the lightpath that has another primary or backup, and that leg's next path or none.
+func (l *Lightpath) with(role Role, leg Leg, next *Leg) *Lightpath {
+	changed := *l
+	changed.Next, changed.NextIsBackup = next, next != nil && role == Backup
+	if role == Backup {
+		changed.Backup = &leg
+	} else {
+		changed.setPrimary(leg)
+	}
+	return &changed
+}
+
+// checkLegs says why a lightpath's legs do not belong together, in any topology.
+func (l *Lightpath) checkLegs() error {
+	switch {
+	case l.NextIsBackup && (l.Backup == nil || l.Next == nil):
+		return errors.New("next_is_backup needs a backup and a next path")
 	case l.Backup == nil && l.Protection != (Protection{}):
 		return errors.New("it has protection, but no backup")
-	case leg != nil && !sameService(l.Route, leg.Route):
-		return errors.New("its paths differ in their ends or directions")
+	}
+	for _, leg := range l.legs() {
+		if !sameService(l.Route, leg.Route) {
+			return errors.New("its paths differ in their ends or directions")
+		}
 	}
 	return nil
 }
@@ -88,6 +119,19 @@ func (l *Lightpath) checkSecond() error {
 func sameService(a, b Route) bool {
 	return len(a) > 0 && len(b) > 0 && a[0].From == b[0].From && a[len(a)-1].To == b[len(b)-1].To &&
 		(a[0].ReverseMHz == 0) == (b[0].ReverseMHz == 0)
+}
+
+// Check says why two routes could not be the paths of one protected lightpath, or returns nil.
+func (p Protection) Check(t *topology.Topology, a, b Route) error {
+	first, errA := a.Path(t)
+	second, errB := b.Path(t)
+	if err := cmp.Or(errA, errB); err != nil {
+		return err
+	}
+	if cmp.Or(p.shared(t, a, b), p.checkChannels(first, second)) != nil {
+		return errors.New("it is not kept apart from the path that stays, as the protection asks")
+	}
+	return nil
 }
 
 // shared names something that two routes have in common and may not, or returns nil.
@@ -151,21 +195,20 @@ func risksOf(t *topology.Topology, hop Hop) []uint32 {
 	}
 }
 
-// paths returns an entry's path and its second, which is empty unless it has two.
-func (e *entry) paths() [2]rwa.Path { return [2]rwa.Path{e.path, e.second} }
+// paths returns an entry's paths by [Role]. Those that it lacks are empty.
+func (e *entry) paths() [3]rwa.Path { return [3]rwa.Path{e.path, e.backup, e.next} }
 
 // hitOn returns the lightpaths that claim a channel of some links, as entriesOn
-// finds them. Each that has two legs says which of them do.
+// finds them. Each that has several legs says which of them do.
 func (m *model) hitOn(links []topology.LinkID, test func(channel int) bool) []*Lightpath {
 	hit := lightpathsAmong(m.entriesOn(links, test))
 	for i, l := range hit {
-		second, role := l.second()
-		if second == nil {
+		if l.Backup == nil && l.Next == nil {
 			continue
 		}
 		marked := *l
-		for _, role := range [2]Role{Primary, role} {
-			touched := l.Leg(role).Route.touches(m.topology, cmp.Or(m.lastChannelMHz(), widestChannelMHz))
+		for role, leg := range l.legs() {
+			touched := leg.Route.touches(m.topology, cmp.Or(m.lastChannelMHz(), widestChannelMHz))
 			if slices.ContainsFunc(touched, func(s rwa.Slot) bool {
 				return slices.Contains(links, s.Link) && (test == nil || test(s.Channel))
 			}) {

@@ -32,6 +32,8 @@ type Lightpath struct {
 	Protection Protection `json:"protection,omitzero"`
 	// Next is the path that a plan has set up, until it takes down the one before.
 	Next *Leg `json:"next,omitempty"`
+	// NextIsBackup says that Next is to take the place of the backup, and not of the primary.
+	NextIsBackup bool `json:"next_is_backup,omitempty"`
 
 	// Pinned keeps plans from moving it.
 	Pinned bool `json:"pinned,omitempty"`
@@ -61,29 +63,34 @@ type Lightpath struct {
 	Name string `json:"-"`
 	// Stale is set if the session that reported it has ended.
 	Stale bool `json:"-"`
-	// Hit is set in the list that a change returns, if it has two legs: those that the change bears on.
+	// Hit is set in the list that a change returns, if it has several legs: those that the change bears on.
 	Hit []Role `json:"-"`
 }
 
 // Problem returns nil if every leg of the lightpath can carry light in a state that
 // includes it, or an error that wraps [ErrDown] or [ErrStranded].
 func (l *Lightpath) Problem(state *rwa.State) error {
-	leg, role := l.second()
-	if err := l.LegProblem(state, Primary); err != nil || leg == nil {
-		return err
-	}
-	if err := l.LegProblem(state, role); err != nil {
-		return fmt.Errorf("its %s: %w", [...]string{Backup: "backup", Next: "next path"}[role], err)
+	for role := range l.legs() {
+		switch err := l.LegProblem(state, role); {
+		case err == nil:
+		case role == Primary:
+			return err
+		default:
+			return fmt.Errorf("its %s: %w", [...]string{Backup: "backup", Next: "next path"}[role], err)
+		}
 	}
 	return nil
 }
 
-// LegProblem is [Lightpath.Problem] for one leg that it has. A backup that is no longer diverse is stranded.
+// LegProblem is [Lightpath.Problem] for one leg that it has. A backup or next path that is no longer diverse is stranded.
 func (l *Lightpath) LegProblem(state *rwa.State, role Role) error {
 	t := state.Topology()
 	path, err := l.Leg(role).Route.Path(t)
 	if err == nil && role == Backup {
 		err = l.Protection.shared(t, l.Route, l.Backup.Route)
+	}
+	if err == nil && role == Next && l.Backup != nil {
+		err = l.Protection.Check(t, l.Leg(l.moving().partner()).Route, l.Next.Route)
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrStranded, err)

@@ -19,11 +19,22 @@ var ErrStale = errors.New("the network has changed under the plan")
 type Action struct {
 	ID    string
 	Setup bool
+	// Backup says that the path is a protected lightpath's backup, or is to take its place.
+	Backup bool
+	// Temporary says that the path is only on the way to the result. It is for the plan's reader alone.
+	Temporary bool
 	Leg
 }
 
-// A Step is one commit of a plan. It leaves each lightpath with one path or two,
-// so a plan may stop after any step and nothing is lost.
+func (a *Action) role() Role {
+	if a.Backup {
+		return Backup
+	}
+	return Primary
+}
+
+// A Step is one commit of a plan. It leaves each lightpath with its paths and at most
+// a next one, so a plan may stop after any step and nothing is lost.
 type Step struct {
 	Actions []Action
 	// Before and After are fingerprints of the network, and of the lightpaths that the step changes.
@@ -87,14 +98,21 @@ func (tx *txn) take(step Step) error {
 func (tx *txn) play(step Step) error {
 	state, legs := tx.state.Clone(), map[string][]Leg{}
 	var changed []*Lightpath
+	roles := map[string]Role{} // of the leg that moves
 	for _, a := range step.Actions {
 		e, err := tx.reserved(a.ID)
 		if err != nil {
 			return err
 		}
 		l := e.Lightpath
-		if _, seen := legs[a.ID]; !seen {
-			legs[a.ID], changed = []Leg{*l.Leg(Primary)}, append(changed, l)
+		_, seen := legs[a.ID]
+		switch {
+		case a.Backup && l.Backup == nil:
+			return fmt.Errorf("lightpath %q has no backup", l.ID)
+		case seen && l.Backup != nil, l.Next != nil && l.moving() != a.role():
+			return fmt.Errorf("lightpath %q is protected, and moves one path at a time", l.ID)
+		case !seen:
+			legs[a.ID], roles[a.ID], changed = []Leg{*l.Leg(a.role())}, a.role(), append(changed, l)
 			if l.Next != nil {
 				legs[a.ID] = append(legs[a.ID], *l.Next)
 			}
@@ -105,16 +123,15 @@ func (tx *txn) play(step Step) error {
 		}
 	}
 	for _, l := range changed {
-		moved, now := *l, legs[l.ID]
+		now := legs[l.ID]
 		if len(now) == 0 || len(now) > 2 {
 			return fmt.Errorf("lightpath %q would have %d paths", l.ID, len(now))
 		}
-		moved.setPrimary(now[0])
-		moved.Next = nil
+		var next *Leg
 		if len(now) == 2 {
-			moved.Next = &now[1]
+			next = &now[1]
 		}
-		tx.put(record{Lightpath: &moved})
+		tx.put(record{Lightpath: l.with(roles[l.ID], now[0], next)})
 	}
 	return nil
 }
@@ -131,6 +148,11 @@ func (m *model) act(state *rwa.State, l *Lightpath, legs []Leg, a Action) ([]Leg
 	if a.Setup {
 		if err := m.tiedToOthers(l); err != nil {
 			return nil, err
+		}
+		if l.Backup != nil {
+			if err := l.Protection.Check(m.topology, l.Leg(a.role().partner()).Route, a.Route); err != nil {
+				return nil, err
+			}
 		}
 		if err := checkStored(state, path, a.Signal, rwa.Usage{}); err != nil {
 			return nil, err
@@ -157,8 +179,6 @@ func (l *Lightpath) tied() error {
 	switch {
 	case l.Pinned:
 		return errPinned
-	case l.Backup != nil:
-		return errors.New("it is protected")
 	case l.Grouped:
 		return errors.New("it is kept apart from others of its set")
 	}
@@ -210,6 +230,9 @@ func (m *model) fingerprint(network []byte, step Step) string {
 		if e := m.entries[lightpathKey(a.ID)]; e != nil {
 			l := e.Lightpath
 			fmt.Fprintf(sum, "%q %d %q %s %s\n", l.ID, l.Created.UnixNano(), l.Amended, l.Leg(Primary).fingerprint(), l.Next.fingerprint())
+			if l.Backup != nil {
+				fmt.Fprintf(sum, "%s %t %v\n", l.Backup.fingerprint(), l.NextIsBackup, l.Protection)
+			}
 		}
 	}
 	return fmt.Sprintf("%x", sum.Sum(nil)[:16])
@@ -241,18 +264,18 @@ func (l *Leg) fingerprint() string {
 }
 
 // Settle leaves a lightpath that is between two paths with one of them: its next, or
-// the one that it had. One that has a single path stays as it is.
+// the one that it had. One that has no next path stays as it is.
 func (db *DB) Settle(ctx context.Context, id string, keepNext bool) (*Lightpath, error) {
 	return db.withLightpath(ctx, id, func(tx *txn, l *Lightpath) *Lightpath {
 		if l.Next == nil {
 			return l
 		}
-		settled := *l
-		settled.Next = nil
+		kept := l.Leg(l.moving())
 		if keepNext {
-			settled.setPrimary(*l.Next)
+			kept = l.Next
 		}
-		tx.put(record{Lightpath: &settled})
-		return &settled
+		settled := l.with(l.moving(), *kept, nil)
+		tx.put(record{Lightpath: settled})
+		return settled
 	})
 }

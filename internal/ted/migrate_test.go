@@ -8,8 +8,8 @@ import (
 func TestLightpathsThatSwapChannelsDoSoInOneCommit(t *testing.T) {
 	db := New(read(t, line))
 	a, b := must(reserve(db, Reservation{ID: "a"})).Lightpath, must(reserve(db, Reservation{ID: "b"})).Lightpath
-	downA, downB := Action{"a", false, *a.Leg(Primary)}, Action{"b", false, *b.Leg(Primary)}
-	upA, upB := Action{"a", true, *b.Leg(Primary)}, Action{"b", true, *a.Leg(Primary)}
+	downA, downB := Action{ID: "a", Setup: false, Leg: *a.Leg(Primary)}, Action{ID: "b", Setup: false, Leg: *b.Leg(Primary)}
+	upA, upB := Action{ID: "a", Setup: true, Leg: *b.Leg(Primary)}, Action{ID: "b", Setup: true, Leg: *a.Leg(Primary)}
 	for _, wrong := range [][]Action{{upA}, {downA}, {downA, upA}} {
 		if steps, err := must(db.Draft(t.Context())).Steps(wrong); err == nil {
 			t.Errorf("a lightpath is lost or double-booked by %v", steps)

@@ -56,8 +56,8 @@ type entry struct {
 	model *model // that it was added to
 	key   string
 	path  rwa.Path // as much of its route as the topology has
-	// second is the same for a lightpath's backup, or its next path.
-	second rwa.Path
+	// backup and next are the same for a lightpath's other legs.
+	backup, next rwa.Path
 	// overlaps are the channels outside its paths that its signals reach into.
 	overlaps []rwa.Slot
 	// groupSlots are its claims on add/drop groups.
@@ -171,19 +171,22 @@ func (m *model) add(e, before *entry) {
 // resolve finds an entry's paths in the topology. A route that is off the grid, or was lit
 // on a wider one, also keeps the neighbouring channels that its signal reaches into.
 func (m *model) resolve(e *entry) {
-	e.path, e.second, e.overlaps = nil, nil, nil
+	e.path, e.backup, e.next, e.overlaps = nil, nil, nil, nil
 	if e.Used != nil {
 		e.path = e.Used.path(m.topology)
 		return
 	}
 	routes, stored := e.routes(), e.asStored()
-	var lacking, secondLacking error
-	e.path, lacking = routes[0].Path(m.topology)
-	if routes[1] != nil {
-		e.second, secondLacking = routes[1].Path(m.topology)
+	var lacking, backupLacking, nextLacking error
+	e.path, lacking = routes[Primary].Path(m.topology)
+	if routes[Backup] != nil {
+		e.backup, backupLacking = routes[Backup].Path(m.topology)
+	}
+	if routes[Next] != nil {
+		e.next, nextLacking = routes[Next].Path(m.topology)
 	}
 	bareMHz := m.bareMHz(&stored)
-	if lacking == nil && secondLacking == nil && bareMHz == m.lastChannelMHz() {
+	if cmp.Or(lacking, backupLacking, nextLacking) == nil && bareMHz == m.lastChannelMHz() {
 		return
 	}
 	counted := map[rwa.Slot]bool{}

@@ -41,12 +41,8 @@ func prepareRequest(ctx context.Context, state *rwa.State, req *rwa.Request) {
 type signalSet map[Signal]bool
 
 func (set signalSet) add(l *Lightpath) {
-	if l == nil {
-		return
-	}
-	set[l.Signal] = true
-	if second, _ := l.second(); second != nil {
-		set[second.Signal] = true
+	for _, leg := range l.legs() {
+		set[leg.Signal] = true
 	}
 }
 

@@ -22,7 +22,7 @@ func (r *record) marshal() ([]byte, error) {
 
 // isOrdinary reports whether appendJSON can say all of a lightpath.
 func (l *Lightpath) isOrdinary() bool {
-	return l.Route != nil && len(l.Labels) == 0 && l.Backup == nil && l.Next == nil && len(l.DiverseFrom) == 0 &&
+	return l.Route != nil && len(l.Labels) == 0 && l.Backup == nil && l.Next == nil && !l.NextIsBackup && len(l.DiverseFrom) == 0 &&
 		l.Protection == Protection{} && l.GivenGroups.From == nil && l.GivenGroups.To == nil &&
 		isOrdinaryNumber(l.Cost) && isOrdinaryNumber(l.Signal.CarrierGHz) && isOrdinaryTime(l.Created) && isOrdinaryTime(l.HeldUntil)
 }

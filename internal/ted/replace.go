@@ -219,7 +219,7 @@ func (m *model) misfits(old *topology.Topology, oldBareMHz int64) map[*entry]str
 		case stored.hasWidth(0) && oldBareMHz != m.lastChannelMHz():
 			misfits[e] = "the channels have another width"
 		default:
-			reason := cmp.Or(changedMeaning(old, m.topology, slices.Concat(e.path, e.second)), l.lostRate(old, m.topology))
+			reason := cmp.Or(changedMeaning(old, m.topology, slices.Concat(e.path, e.backup, e.next)), l.lostRate(old, m.topology))
 			if reason != "" {
 				misfits[e] = reason
 			}

@@ -208,7 +208,7 @@ func (r *Reporter) add(tx *txn, report Report, clashes *[]Clash) error {
 		for other := range tx.claimants(slot) {
 			own := other.Report != nil && other.Report.Peer == r.peer
 			earlier := own && other.Report.Session != r.session
-			samePath := sameLight(other.path, e.path) || sameLight(other.second, e.path)
+			samePath := sameLight(other.path, e.path) || sameLight(other.backup, e.path) || sameLight(other.next, e.path)
 			isAllInPath := len(e.overlaps) == 0 && (other.Lightpath != nil || len(other.overlaps) == 0)
 			switch same := samePath && (isAllInPath || slices.Equal(other.overlaps, e.overlaps)); {
 			case same && (earlier || other.Offer != nil):

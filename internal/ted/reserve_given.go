@@ -98,7 +98,7 @@ func (tx *txn) putGiven(r *Reservation, legs []GivenLeg) (*Lightpath, error) {
 			return nil, err
 		}
 		l.Backup = new(backup.leg(t))
-		err = cmp.Or(l.checkSecond(), l.Protection.shared(t, l.Route, l.Backup.Route), l.Protection.checkChannels(primary.Result.Path, backup.Result.Path))
+		err = cmp.Or(l.checkLegs(), l.Protection.shared(t, l.Route, l.Backup.Route), l.Protection.checkChannels(primary.Result.Path, backup.Result.Path))
 		if err != nil {
 			return nil, invalid("backup", "%v", err)
 		}

@@ -125,7 +125,7 @@ func (l *Lightpath) route(t *topology.Topology, legs []Choice) error {
 		return nil
 	}
 	l.Backup = new(legs[1].leg(t))
-	if err := errors.Join(l.checkSecond(), l.Protection.shared(t, l.Route, l.Backup.Route)); err != nil {
+	if err := errors.Join(l.checkLegs(), l.Protection.shared(t, l.Route, l.Backup.Route)); err != nil {
 		return fmt.Errorf("a search gave a wrong backup, which was not used: %w", err)
 	}
 	return nil

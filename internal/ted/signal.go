@@ -70,13 +70,9 @@ func (s Signal) fits(t *topology.Topology, slices int, guardGHz float64) (topolo
 
 // lostRate names a mode of the lightpath that carries less in a new topology than in the old, or returns "".
 func (l *Lightpath) lostRate(old, t *topology.Topology) string {
-	signals := []Signal{l.Signal}
-	if leg, _ := l.second(); leg != nil {
-		signals = append(signals, leg.Signal)
-	}
-	for _, signal := range signals {
-		was, _ := signal.ModeIn(old)
-		if mode, exists := signal.ModeIn(t); exists && mode.Gbps < was.Gbps {
+	for _, leg := range l.legs() {
+		was, _ := leg.Signal.ModeIn(old)
+		if mode, exists := leg.Signal.ModeIn(t); exists && mode.Gbps < was.Gbps {
 			return fmt.Sprintf("mode %q would carry %v Gb/s in place of %v", mode.Name, mode.Gbps, was.Gbps)
 		}
 	}

@@ -63,12 +63,13 @@ func (r *record) asStored() record {
 	return stored
 }
 
-// routes returns a record's route, and that of a lightpath's second leg. Either may be empty.
-func (r *record) routes() [2]Route {
-	if leg, _ := r.Lightpath.second(); leg != nil {
-		return [2]Route{r.route(), leg.Route}
+// routes returns a record's routes by [Role]. Any may be empty.
+func (r *record) routes() [3]Route {
+	routes := [3]Route{Primary: r.route()}
+	for role, leg := range r.Lightpath.legs() {
+		routes[role] = leg.Route
 	}
-	return [2]Route{r.route()}
+	return routes
 }
 
 // hasWidth reports whether any of a record's routes has a signal of some width, 0 being bare.

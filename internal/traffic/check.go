@@ -250,6 +250,8 @@ func (c *checker) claims(placed []int) error {
 		return fmt.Errorf("it says that %d lightpaths are placed, but %d are", s.Placed, len(placed))
 	case s.Wanted != 0 && s.Wanted != len(s.Lightpaths):
 		return fmt.Errorf("it says that %d lightpaths are wanted, but lists %d", s.Wanted, len(s.Lightpaths))
+	case s.MostPlaced != 0 && s.MostPlaced < len(placed):
+		return fmt.Errorf("it says that at most %d lightpaths can be placed, but %d are", s.MostPlaced, len(placed))
 	case s.Value == nil || s.Objective == "":
 		return nil
 	case (s.LowerBound != nil && *s.Value < *s.LowerBound) || (s.UpperBound != nil && *s.Value > *s.UpperBound):

@@ -19,6 +19,7 @@ type Solution struct {
 	Optimal    bool        `json:"optimal"`
 	Wanted     int         `json:"wanted"`
 	Placed     int         `json:"placed"`
+	MostPlaced int         `json:"most_placed,omitzero"` // only if some are not placed
 	Equipment  []Equipment `json:"equipment,omitzero"`
 	Lightpaths []Lightpath `json:"lightpaths,omitzero"`
 	// Flexible gives its CSV the column "slices".

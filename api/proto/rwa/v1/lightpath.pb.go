@@ -237,7 +237,9 @@ type Lightpath struct {
 	Pinned bool `protobuf:"varint,15,opt,name=pinned,proto3" json:"pinned,omitempty"`
 	// What the costs of its paths are in: the metric of the demand that it was last routed
 	// with, which after a reroute need not be the one in demand. Absent if it was reported.
-	Metric        Metric `protobuf:"varint,16,opt,name=metric,proto3,enum=rwa.v1.Metric" json:"metric,omitempty"`
+	Metric Metric `protobuf:"varint,16,opt,name=metric,proto3,enum=rwa.v1.Metric" json:"metric,omitempty"`
+	// The next path is to take the place of the backup, and not of the primary.
+	NextIsBackup  bool `protobuf:"varint,17,opt,name=next_is_backup,json=nextIsBackup,proto3" json:"next_is_backup,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -382,6 +384,13 @@ func (x *Lightpath) GetMetric() Metric {
 		return x.Metric
 	}
 	return Metric_METRIC_UNSPECIFIED
+}
+
+func (x *Lightpath) GetNextIsBackup() bool {
+	if x != nil {
+		return x.NextIsBackup
+	}
+	return false
 }
 
 // A Leg is a lightpath's second path.
@@ -1023,7 +1032,7 @@ var File_rwa_v1_lightpath_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\n" +
-	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xab\x05\n" +
+	"\x16rwa/v1/lightpath.proto\x12\x06rwa.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13rwa/v1/demand.proto\x1a\x11rwa/v1/path.proto\"\xd1\x05\n" +
 	"\tLightpath\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x125\n" +
 	"\x06labels\x18\x02 \x03(\v2\x1d.rwa.v1.Lightpath.LabelsEntryR\x06labels\x12 \n" +
@@ -1044,7 +1053,8 @@ const file_rwa_v1_lightpath_proto_rawDesc = "" +
 	"\x04next\x18\r \x01(\v2\v.rwa.v1.LegR\x04next\x12\x1e\n" +
 	"\x03hit\x18\x0e \x03(\x0e2\f.rwa.v1.RoleR\x03hit\x12\x16\n" +
 	"\x06pinned\x18\x0f \x01(\bR\x06pinned\x12&\n" +
-	"\x06metric\x18\x10 \x01(\x0e2\x0e.rwa.v1.MetricR\x06metric\x1a9\n" +
+	"\x06metric\x18\x10 \x01(\x0e2\x0e.rwa.v1.MetricR\x06metric\x12$\n" +
+	"\x0enext_is_backup\x18\x11 \x01(\bR\fnextIsBackup\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"r\n" +

@@ -254,7 +254,9 @@ type PlanAction struct {
 	Setup bool  `protobuf:"varint,2,opt,name=setup,proto3" json:"setup,omitempty"`
 	Path  *Path `protobuf:"bytes,3,opt,name=path,proto3" json:"path,omitempty"`
 	// The path is only on the way to the result.
-	Temporary     bool `protobuf:"varint,4,opt,name=temporary,proto3" json:"temporary,omitempty"`
+	Temporary bool `protobuf:"varint,4,opt,name=temporary,proto3" json:"temporary,omitempty"`
+	// The path is the backup of a protected lightpath, or is to take its place.
+	Backup        bool `protobuf:"varint,5,opt,name=backup,proto3" json:"backup,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -317,6 +319,13 @@ func (x *PlanAction) GetTemporary() bool {
 	return false
 }
 
+func (x *PlanAction) GetBackup() bool {
+	if x != nil {
+		return x.Backup
+	}
+	return false
+}
+
 var File_rwa_v1_reoptimization_proto protoreflect.FileDescriptor
 
 const file_rwa_v1_reoptimization_proto_rawDesc = "" +
@@ -339,13 +348,14 @@ const file_rwa_v1_reoptimization_proto_rawDesc = "" +
 	"\bPlanStep\x12,\n" +
 	"\aactions\x18\x01 \x03(\v2\x12.rwa.v1.PlanActionR\aactions\x12\x16\n" +
 	"\x06before\x18\x02 \x01(\tR\x06before\x12\x14\n" +
-	"\x05after\x18\x03 \x01(\tR\x05after\"r\n" +
+	"\x05after\x18\x03 \x01(\tR\x05after\"\x8a\x01\n" +
 	"\n" +
 	"PlanAction\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05setup\x18\x02 \x01(\bR\x05setup\x12 \n" +
 	"\x04path\x18\x03 \x01(\v2\f.rwa.v1.PathR\x04path\x12\x1c\n" +
-	"\ttemporary\x18\x04 \x01(\bR\ttemporaryB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
+	"\ttemporary\x18\x04 \x01(\bR\ttemporary\x12\x16\n" +
+	"\x06backup\x18\x05 \x01(\bR\x06backupB6Z4github.com/rwad/rwad/api/proto/rwa/v1;rwav1b\x06proto3"
 
 var (
 	file_rwa_v1_reoptimization_proto_rawDescOnce sync.Once

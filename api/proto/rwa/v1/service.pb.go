@@ -2085,8 +2085,10 @@ type PlanReoptimizationRequest struct {
 	// Lets a lightpath be taken down before its new path is lit, which interrupts it.
 	BreakBeforeMake bool `protobuf:"varint,3,opt,name=break_before_make,json=breakBeforeMake,proto3" json:"break_before_make,omitempty"`
 	// Lets a lightpath move by way of a temporary path. It cannot go with break_before_make.
-	Detours       bool          `protobuf:"varint,4,opt,name=detours,proto3" json:"detours,omitempty"`
-	Options       *SolveOptions `protobuf:"bytes,5,opt,name=options,proto3" json:"options,omitempty"`
+	Detours bool          `protobuf:"varint,4,opt,name=detours,proto3" json:"detours,omitempty"`
+	Options *SolveOptions `protobuf:"bytes,5,opt,name=options,proto3" json:"options,omitempty"`
+	// Lets protected lightpaths move too, one path at a time and always diverse. It cannot go with break_before_make.
+	Protected     bool `protobuf:"varint,6,opt,name=protected,proto3" json:"protected,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2154,6 +2156,13 @@ func (x *PlanReoptimizationRequest) GetOptions() *SolveOptions {
 		return x.Options
 	}
 	return nil
+}
+
+func (x *PlanReoptimizationRequest) GetProtected() bool {
+	if x != nil {
+		return x.Protected
+	}
+	return false
 }
 
 type PlanReoptimizationResponse struct {
@@ -2339,7 +2348,7 @@ func (x *ApplyReoptimizationResponse) GetApplied() uint32 {
 type SettleLightpathRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
-	// Required: ROLE_PRIMARY or ROLE_NEXT.
+	// Required: ROLE_PRIMARY for the paths that it had, or ROLE_NEXT.
 	Keep          Role `protobuf:"varint,2,opt,name=keep,proto3,enum=rwa.v1.Role" json:"keep,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3360,13 +3369,14 @@ const file_rwa_v1_service_proto_rawDesc = "" +
 	"\x06pinned\x18\x02 \x01(\bH\x00R\x06pinned\x88\x01\x01B\t\n" +
 	"\a_pinned\"G\n" +
 	"\x14PinLightpathResponse\x12/\n" +
-	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xd7\x01\n" +
+	"\tlightpath\x18\x01 \x01(\v2\x11.rwa.v1.LightpathR\tlightpath\"\xf5\x01\n" +
 	"\x19PlanReoptimizationRequest\x12\x10\n" +
 	"\x03ids\x18\x01 \x03(\tR\x03ids\x122\n" +
 	"\tobjective\x18\x02 \x01(\x0e2\x14.rwa.v1.SetObjectiveR\tobjective\x12*\n" +
 	"\x11break_before_make\x18\x03 \x01(\bR\x0fbreakBeforeMake\x12\x18\n" +
 	"\adetours\x18\x04 \x01(\bR\adetours\x12.\n" +
-	"\aoptions\x18\x05 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\"w\n" +
+	"\aoptions\x18\x05 \x01(\v2\x14.rwa.v1.SolveOptionsR\aoptions\x12\x1c\n" +
+	"\tprotected\x18\x06 \x01(\bR\tprotected\"w\n" +
 	"\x1aPlanReoptimizationResponse\x12\"\n" +
 	"\x04plan\x18\x01 \x01(\v2\f.rwa.v1.PlanH\x00R\x04plan\x12+\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedH\x00R\ablockedB\b\n" +

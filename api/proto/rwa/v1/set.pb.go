@@ -458,7 +458,9 @@ type SetSolution struct {
 	Optimal bool `protobuf:"varint,9,opt,name=optimal,proto3" json:"optimal,omitempty"`
 	// If any demand has a current path: the way from those to the results. No step
 	// lights a channel that is in use.
-	Steps         []*SetStep `protobuf:"bytes,10,rep,name=steps,proto3" json:"steps,omitempty"`
+	Steps []*SetStep `protobuf:"bytes,10,rep,name=steps,proto3" json:"steps,omitempty"`
+	// If found is set: no layout places more lightpaths, whatever their priorities.
+	MostPlaced    uint32 `protobuf:"varint,11,opt,name=most_placed,json=mostPlaced,proto3" json:"most_placed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -561,6 +563,13 @@ func (x *SetSolution) GetSteps() []*SetStep {
 		return x.Steps
 	}
 	return nil
+}
+
+func (x *SetSolution) GetMostPlaced() uint32 {
+	if x != nil {
+		return x.MostPlaced
+	}
+	return 0
 }
 
 // A SetResult is one lightpath of a SetSolution.
@@ -775,7 +784,7 @@ const file_rwa_v1_set_proto_rawDesc = "" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12\x18\n" +
 	"\aworkers\x18\x03 \x01(\rR\aworkers\x12\x1d\n" +
 	"\n" +
-	"max_rounds\x18\x04 \x01(\rR\tmaxRounds\"\xec\x02\n" +
+	"max_rounds\x18\x04 \x01(\rR\tmaxRounds\"\x8d\x03\n" +
 	"\vSetSolution\x12\x14\n" +
 	"\x05found\x18\x01 \x01(\bR\x05found\x12)\n" +
 	"\ablocked\x18\x02 \x01(\v2\x0f.rwa.v1.BlockedR\ablocked\x126\n" +
@@ -788,7 +797,9 @@ const file_rwa_v1_set_proto_rawDesc = "" +
 	"\x05bound\x18\b \x01(\x01R\x05bound\x12\x18\n" +
 	"\aoptimal\x18\t \x01(\bR\aoptimal\x12%\n" +
 	"\x05steps\x18\n" +
-	" \x03(\v2\x0f.rwa.v1.SetStepR\x05steps\"~\n" +
+	" \x03(\v2\x0f.rwa.v1.SetStepR\x05steps\x12\x1f\n" +
+	"\vmost_placed\x18\v \x01(\rR\n" +
+	"mostPlaced\"~\n" +
 	"\tSetResult\x12\x16\n" +
 	"\x06demand\x18\x01 \x01(\rR\x06demand\x12\"\n" +
 	"\x04path\x18\x02 \x01(\v2\f.rwa.v1.PathH\x00R\x04path\x12+\n" +
