@@ -57,6 +57,8 @@ func NewShortfall(p *Problem, room []int) *Cost {
 	c := NewCost(p, make([]int64, len(p.Links)), false, room)
 	c.ascent.worth = 1 << c.shift
 	c.limit = float64(c.ascent.worth) // at that price a link is of no use to anyone
+	// The prices of a whole route add up to 1 at most, so they must move finely.
+	c.hopCost, c.ascent.step = c.limit/32, firstStep/32
 	return c
 }
 
@@ -103,7 +105,9 @@ func (c *Cost) measured() {
 		}
 	}
 	if a.passes == 0 {
-		c.hopCost = max(a.total.float()/float64(max(hops, 1)), math.Ldexp(1, c.shift), 1)
+		if a.worth == 0 {
+			c.hopCost = max(a.total.float()/float64(max(hops, 1)), math.Ldexp(1, c.shift), 1)
+		}
 		a.ceiling = math.Log1p(c.limit / c.hopCost)
 	}
 	if a.total.above(refund) {
