@@ -13,7 +13,8 @@ const (
 	maxExact = 24
 	// exactBudget is for the first exact search. It starts again with more as the rounds double.
 	exactBudget = 300_000
-	// patience is how many rounds without a gain end a search that has no other limit.
+	// patience is how many rounds without a gain end a search that has no other limit,
+	// or a partial one that can place no more.
 	patience = 200
 	// tidyRounds is how long a search goes on after the best value, for fewer moves.
 	tidyRounds = 3
@@ -63,7 +64,7 @@ func (s *search) run(ctx context.Context, trial bool) {
 				return
 			}
 		}
-		outOfPatience := !limited && idle >= patience
+		outOfPatience := idle >= patience && (!limited || !s.best.complete() && s.placesAllItCan())
 		trialIsOver := trial && (round >= softTries || half.Err() != nil)
 		if round == s.options.MaxRounds || outOfPatience || trialIsOver && !s.best.complete() {
 			return
