@@ -116,6 +116,19 @@ func (c *routeCursor) at(rank int) []topology.LinkID {
 	return nil
 }
 
+// first returns up to so many shared routes at once. Their steps are charged when at gives them.
+func (c *routeCursor) first(count int) routeList {
+	if (c.list == nil || !c.list.reaches(count-1)) && !c.grow(count-1) {
+		return nil
+	}
+	return (*c.list)[:min(len(*c.list), count)]
+}
+
+// reaches reports whether a list has the route of a rank, or shows that there is none.
+func (l routeList) reaches(rank int) bool {
+	return rank < len(l) || len(l) > 0 && l[len(l)-1].links == nil
+}
+
 // rank searches for the route of a rank, after that of the rank before.
 func (s *Searcher) rank(rank int) []topology.LinkID {
 	q := &s.query
@@ -152,7 +165,7 @@ func (c *routeCursor) grow(rank int) bool {
 			break
 		}
 	}
-	if len(list) <= rank {
+	if !list.reaches(rank) {
 		return q.stop()
 	}
 	q.setLeft(left)

@@ -21,7 +21,8 @@ const maxWatched = 16_384
 type watched struct {
 	routes [][]topology.LinkID
 	byLink [][]int32
-	slices []int // by route, on a flexible grid: the width of the slots that are counted
+	twigs  []twig // the same routes as trees; nil unless every node is a source
+	slices []int  // by route, on a flexible grid: the width of the slots that are counted
 }
 
 func (s *State) watchedRoutes(m Metric) *watched {
@@ -40,6 +41,7 @@ func (s *State) watchedRoutes(m Metric) *watched {
 	for i := range targets {
 		to := topology.NodeID(i * nodes / targets)
 		table := net.dijkstra(to, weigh)
+		w.twigs = net.appendTwigs(w.twigs, &table, to, 0)
 		for from := 0; from < nodes; from += 1 + nodes/(maxWatched+1) {
 			var route []topology.LinkID
 			for link := table.next[from]; link != topology.NoLink && hops < 256*maxWatched; link = table.next[net.arcs[link].to] {
@@ -53,6 +55,9 @@ func (s *State) watchedRoutes(m Metric) *watched {
 				w.slices = append(w.slices, net.watchedSlices(route))
 			}
 		}
+	}
+	if nodes > maxWatched || hops >= 256*maxWatched {
+		w.twigs = nil
 	}
 	return s.outage.watched.put(uint64(m), w, 0)
 }
@@ -76,9 +81,14 @@ type losses struct {
 	touched []int32
 	harm    []float64 // by channel
 	one     mask
+
+	sweep sweep
+	swept *[64 * sweptWords]float64 // the harm of the route at hand, if a sweep has weighed it
 }
 
-func (l *losses) start(state *State, m Metric) { l.state, l.metric, l.synced = state, m, false }
+func (l *losses) start(state *State, m Metric) {
+	l.state, l.metric, l.synced, l.swept = state, m, false, nil
+}
 
 func (l *losses) sync() {
 	net := l.state.net
@@ -101,6 +111,10 @@ func (l *losses) sync() {
 
 // weigh leaves in l.harm what lighting each candidate on some fibres would do.
 func (l *losses) weigh(fibres []topology.LinkID, candidates mask, slices int) {
+	if l.swept != nil {
+		l.harm = append(l.harm[:0], l.swept[:l.state.net.channels]...)
+		return
+	}
 	if !l.synced {
 		l.sync()
 	}
@@ -230,7 +244,16 @@ func (s *Searcher) leastHarmful() bool {
 	a.losses.use(policy)
 	best, least := standing{regenerations: math.MaxInt}, math.Inf(1)
 	routes := s.shortestRoutes()
+	a.losses.sweep.count = 0
+	if q.canSweep() {
+		a.losses.sweepRoutes(routes.first(min(q.req.routesToTry(), maxSwept)))
+	}
+	defer func() { a.losses.swept = nil }()
 	for i := range q.req.routesToTry() {
+		a.losses.swept = nil
+		if i < a.losses.sweep.count {
+			a.losses.swept = &a.losses.sweep.harm[i]
+		}
 		route := routes.at(i)
 		if route == nil || !q.spend(len(route)*len(q.net.out)) {
 			break
