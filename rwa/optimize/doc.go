@@ -38,11 +38,14 @@
 // bundle and those in its way, puts them back in another order, and undoes the
 // change if that is worse.
 //
-// A packer takes the local search's place in some rounds, where few channels are
-// wanted or the set is hard to fit. It is much faster, but serves only sets without
-// groups of either kind. One (internal/pack) knows only plain demands on a fixed grid, so a gate
-// (packing.go) keeps all other sets from it. The other (internal/fit) is for slots,
-// modes and the least spectrum, and has package rwa rule on each route (fitting.go).
+// A packer takes the local search's place in most rounds (turns.go). It is much faster, but
+// gives each demand one slot from end to end. One (internal/pack) seeks few channels for plain
+// demands on a fixed grid, and a gate (packing.go) keeps all other sets from it. The other
+// (internal/fit) prices the links, and evicts by weight over the routes that the prices bring up.
+// Package rwa rules on each route (fitting.go), so it serves any constraint on one demand, and
+// slots, modes, diverse pairs, lit lightpaths, the least cost and sets of which not all fit.
+// It leaves to the local search the sets with regenerators, add/drop groups, limits on
+// utilization, tied channels, groups of three or more, or lit members of a group.
 //
 // The bounder (bound.go, internal/flow) works beside either of those on an easier
 // problem, in which a demand may split over routes and change channel anywhere.

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rwad/rwad/rwa"
 	"github.com/rwad/rwad/rwa/optimize/internal/fit"
@@ -22,37 +23,68 @@ type fitting struct {
 	*fit.Fitter
 	ctx      context.Context
 	searcher rwa.Searcher
+	goal     fit.Goal
+	members  []int                    // the demands in bundles, as package fit numbers them
+	linksIn  map[rwa.Resource][]int32 // the links that a route must keep off to avoid each thing
 }
 
-// newFitting returns nil if package fit cannot take the set: it knows nothing that ties
-// demands together but the spectrum, and gives each of them a single slot and no regenerator.
-func newFitting(ctx context.Context, in *instance, o Options) *fitting {
+// fittable reports whether package fit can take a set. It knows nothing that ties demands together but
+// the channels of links, and the diversity of two that are not lit. It gives each a single slot and no regenerator.
+func (in *instance) fittable() bool {
+	for _, bundle := range in.bundles {
+		for _, i := range bundle {
+			d := &in.demands[i]
+			tiesChannels := slices.ContainsFunc(d.partners, func(p partner) bool { return p.channels != AnyChannels })
+			isLitInGroup := len(bundle) > 1 && len(d.Current) > 0
+			if len(bundle) > 2 || tiesChannels || isLitInGroup || d.search.Bidirectional == rwa.DifferentChannels || in.endsInGroups(&d.Request) {
+				return false
+			}
+		}
+	}
+	return len(in.bundles) > 1 && !in.limitsUse() && in.leastOfAll.regenerators == 0
+}
+
+// fitGoal returns what package fit should seek for the objective. Few channels are an even load too.
+func (in *instance) fitGoal() fit.Goal {
+	switch {
+	case in.isSum():
+		return fit.LeastCost
+	case in.flexible || in.objective == MinSpectrum:
+		return fit.LeastSpectrum
+	}
+	return fit.FewestChannels
+}
+
+// newFitting returns nil if package fit cannot take the set. A thorough one may take seconds for its first round.
+func newFitting(ctx context.Context, in *instance, o Options, goal fit.Goal, thorough bool) *fitting {
 	t := in.topology
 	cells := len(t.Links()) * t.Grid().Channels()
-	if !in.isLoose() || cells > maxFitCells {
+	if !in.fittable() || cells > maxFitCells || goal == fit.MostDemands && len(in.holders) > 0 {
 		return nil
 	}
-	f := &fitting{instance: in, ctx: ctx}
-	p := &fit.Problem{Nodes: len(t.Nodes()), Channels: t.Grid().Channels(), Admit: f.admit}
+	f := &fitting{instance: in, ctx: ctx, goal: goal, members: slices.Concat(in.bundles...), linksIn: linksByResource(t)}
+	p := &fit.Problem{Goal: goal, Nodes: len(t.Nodes()), Channels: t.Grid().Channels(), Thorough: thorough, Admit: f.admit, OffLimits: f.linksOffLimits}
 	for _, link := range t.Links() {
 		p.Links = append(p.Links, fit.Link{From: int32(link.From), To: int32(link.To), Reverse: int32(link.Reverse), Free: in.freeSets[link.ID]})
 	}
-	for i := range in.demands {
+	var priorities []int // that are in use, rising
+	for _, i := range f.members {
+		priorities = append(priorities, in.demands[i].Priority)
+	}
+	priorities = slices.Compact(slices.Sorted(slices.Values(priorities)))
+	lengths := map[rwa.Metric][]float64{}
+	for member, i := range f.members {
 		d := &in.demands[i]
-		routes := f.firstRoutes(i)
-		if len(routes) == 0 || d.search.Bidirectional == rwa.DifferentChannels {
+		demand := f.demandOf(member)
+		if len(demand.Routes) == 0 {
 			return nil
 		}
-		demand := fit.Demand{From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay, Routes: routes}
-		if d.canStay {
-			if stay, ok := routeOf(&rwa.Result{Path: d.Current, Usable: onlyChannelsOf(d.Current)}); ok {
-				demand.Stay = &stay
+		demand.Priority = slices.Index(priorities, d.Priority)
+		if metric := d.search.Metric; goal == fit.LeastCost {
+			if lengths[metric] == nil {
+				lengths[metric] = lengthsOf(t, metric)
 			}
-		}
-		for slot := range d.Current.Slots(t) {
-			if in.ordered && d.MakeBeforeBreak {
-				demand.KeptLit = append(demand.KeptLit, fit.Slot{Link: int32(slot.Link), Channel: int32(slot.Channel)})
-			}
+			demand.Lengths = lengths[metric]
 		}
 		p.Demands = append(p.Demands, demand)
 	}
@@ -60,10 +92,64 @@ func newFitting(ctx context.Context, in *instance, o Options) *fitting {
 	return f
 }
 
-// firstRoutes returns a demand's best route, and if not every route serves it alike, the next best too.
-func (f *fitting) firstRoutes(i int) (routes []fit.Route) {
+func (f *fitting) demandOf(member int) fit.Demand {
+	i := f.members[member]
 	d := &f.demands[i]
-	if route, ok := f.admit(i, linksOf(d.alone)); ok {
+	bundle := f.bundles[d.bundle]
+	demand := fit.Demand{
+		From: int32(d.search.From), To: int32(d.search.To), TwoWay: d.search.Bidirectional != rwa.OneWay,
+		Routes: f.firstRoutes(member), Paired: len(bundle) == 2 && bundle[0] == i,
+	}
+	if d.canStay {
+		if stay, ok := f.routeOf(d, &rwa.Result{Path: d.Current, Usable: onlyChannelsOf(d.Current)}); ok {
+			demand.Stay = &stay
+		}
+	}
+	for slot := range d.Current.Slots(f.topology) {
+		if f.ordered && d.MakeBeforeBreak {
+			demand.KeptLit = append(demand.KeptLit, fit.Slot{Link: int32(slot.Link), Channel: int32(slot.Channel)})
+		}
+	}
+	return demand
+}
+
+func lengthsOf(t *topology.Topology, metric rwa.Metric) (lengths []float64) {
+	for _, link := range t.Links() {
+		lengths = append(lengths, rwa.Path{{Link: link.ID}}.Total(t, metric))
+	}
+	return lengths
+}
+
+func linksByResource(t *topology.Topology) map[rwa.Resource][]int32 {
+	links := map[rwa.Resource][]int32{}
+	for _, link := range t.Links() {
+		resources := []rwa.Resource{rwa.Link(link.ID), rwa.Node(link.From), rwa.Node(link.To)}
+		for _, group := range link.SRLGs {
+			resources = append(resources, rwa.SRLG(group))
+		}
+		for _, r := range resources {
+			links[r] = append(links[r], int32(link.ID))
+		}
+	}
+	return links
+}
+
+// linksOffLimits returns the links that the partner of a member must keep off, while that is on a route.
+func (f *fitting) linksOffLimits(member int, route []int32) (links []int32) {
+	for _, p := range f.demands[f.members[member]].partners {
+		for _, thing := range f.offLimits(&f.demands[p.demand], pathOver(route), p.diverse) {
+			for _, r := range thing.resources {
+				links = append(links, f.linksIn[r]...)
+			}
+		}
+	}
+	return links
+}
+
+// firstRoutes returns a demand's best route, and if not every route serves it alike, the next best too.
+func (f *fitting) firstRoutes(member int) (routes []fit.Route) {
+	d := &f.demands[f.members[member]]
+	if route, ok := f.admit(member, linksOf(d.alone)); ok {
 		routes = append(routes, route)
 	}
 	if len(routes) > 0 && !limitsRoute(&d.search) && !f.choosesMode(&d.search) {
@@ -73,7 +159,7 @@ func (f *fitting) firstRoutes(i int) (routes []fit.Route) {
 	req.WantUsable, req.MaxSteps = true, briefSteps
 	listed := 0
 	_, _ = f.searcher.Paths(f.ctx, f.base, &req, func(result *rwa.Result) bool { // any routes will do
-		if route, ok := routeOf(result); ok {
+		if route, ok := f.routeOf(d, result); ok && (len(routes) == 0 || !slices.Equal(route.Links, routes[0].Links)) {
 			routes = append(routes, route)
 		}
 		listed++
@@ -82,12 +168,9 @@ func (f *fitting) firstRoutes(i int) (routes []fit.Route) {
 	return routes
 }
 
-func (f *fitting) admit(i int, links []int32) (fit.Route, bool) {
-	d, route := &f.demands[i], make(rwa.Path, len(links))
-	for k, link := range links {
-		route[k].Link = topology.LinkID(link)
-	}
-	req := onRouteOf(route, d.search)
+func (f *fitting) admit(member int, links []int32) (fit.Route, bool) {
+	d := &f.demands[f.members[member]]
+	req := onRouteOf(pathOver(links), d.search)
 	req.WantUsable = true
 	var result rwa.Result
 	if f.searcher.Compute(f.ctx, f.base, &req, &result) != nil || !result.Found {
@@ -96,11 +179,11 @@ func (f *fitting) admit(i int, links []int32) (fit.Route, bool) {
 	if hasWaypoints := len(d.search.Include)+len(d.search.Via) > 0; hasWaypoints && !f.meets(&d.search, result.Path) {
 		return fit.Route{}, false
 	}
-	return routeOf(&result)
+	return f.routeOf(d, &result)
 }
 
 // routeOf returns a result's route with the slots that serve every hop in both directions, if there are any and it is not regenerated.
-func routeOf(result *rwa.Result) (fit.Route, bool) {
+func (f *fitting) routeOf(d *demand, result *rwa.Result) (fit.Route, bool) {
 	if result.Path.Regenerations() > 0 {
 		return fit.Route{}, false
 	}
@@ -111,7 +194,20 @@ func routeOf(result *rwa.Result) (fit.Route, bool) {
 			starts = starts.Intersect(u.ReverseChannels)
 		}
 	}
-	return fit.Route{Links: linksOf(result.Path), Width: widthOf(result.Path), Starts: starts}, !starts.Empty()
+	route := fit.Route{Links: linksOf(result.Path), Width: widthOf(result.Path), Starts: starts}
+	if f.goal == fit.LeastCost {
+		route.Cost = f.size(d, result.Path)
+	}
+	return route, !starts.Empty()
+}
+
+// pathOver returns a path that has only its links.
+func pathOver(links []int32) rwa.Path {
+	path := make(rwa.Path, len(links))
+	for k, link := range links {
+		path[k].Link = topology.LinkID(link)
+	}
+	return path
 }
 
 func linksOf(path rwa.Path) []int32 {
@@ -124,10 +220,11 @@ func linksOf(path rwa.Path) []int32 {
 
 // plan makes a plan of the fitter's best lightpaths.
 func (f *fitting) plan() *plan {
-	best := f.Best()
-	paths := make([]rwa.Path, len(best))
-	for i, l := range best {
-		paths[i] = f.pathOn(i, l.Links, l.Start, l.Width)
+	paths := make([]rwa.Path, len(f.demands))
+	for member, l := range f.Best() {
+		if i := f.members[member]; l.Route != nil {
+			paths[i] = f.pathOn(i, l.Links, l.Start, l.Width)
+		}
 	}
 	return f.rate(paths)
 }

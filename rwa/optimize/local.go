@@ -49,8 +49,8 @@ func (s *local) round(in *instance, given *plan, bound float64) {
 		target := s.nextTarget(in, bound)
 		if s.layout == nil || target != s.target || s.best == given && s.isBehind() {
 			s.restart(in, target)
-			given = nil
 		}
+		given = nil // it has been weighed against the layout, which takes long
 		// A full layout that reaches a new target is kept as it is; any other is worked on.
 		wasFull := s.isFull()
 		if !wasFull || in.isSum() || s.targetIsMet() {

@@ -1,7 +1,6 @@
 package optimize
 
 import (
-	"context"
 	"slices"
 
 	"github.com/rwad/rwad/rwa"
@@ -9,36 +8,22 @@ import (
 	"github.com/rwad/rwad/topology"
 )
 
-// A packer is a search for a layout on few channels that is much faster than the
-// local one, but cannot take every set. Its plans place every demand.
-type packer interface {
-	Round(ctx context.Context)
-	// Channels is 0 until there is a plan, and then changes whenever that does.
-	Channels() int
-	plan() *plan
-}
-
-// newPacker returns the packer that suits a set, or nil. Package pack is for plain demands
-// on distinct channels, and package fit for slots, modes and the least spectrum.
-func (in *instance) newPacker(ctx context.Context, o Options) packer {
+// newPacking returns nil if package pack cannot take the set.
+func newPacking(in *instance, o Options) *packing {
 	if p := in.packable(); p != nil {
 		return &packing{instance: in, Packer: pack.New(p, o.Seed, o.Workers)}
-	}
-	hasModes := slices.ContainsFunc(in.demands, func(d demand) bool { return in.choosesMode(&d.search) })
-	if in.flexible || hasModes || in.objective == MinSpectrum {
-		if f := newFitting(ctx, in, o); f != nil {
-			return f
-		}
 	}
 	return nil
 }
 
+// limitsUse reports whether the set must leave some free channels unused, or must use some.
+func (in *instance) limitsUse() bool { return in.hasLeast || !slices.Equal(in.most, in.free) }
+
 // isLoose reports whether every demand may be placed, and nothing but the channels of links ties them together.
 func (in *instance) isLoose() bool {
 	tiesOrDropsDemands := len(in.bundles) != len(in.demands)
-	limitsUse := in.hasLeast || !slices.Equal(in.most, in.free)
 	contends := slices.ContainsFunc(in.demands, func(d demand) bool { return in.endsInGroups(&d.Request) })
-	return !tiesOrDropsDemands && !limitsUse && !contends
+	return !tiesOrDropsDemands && !in.limitsUse() && !contends
 }
 
 // packable is the gate of package pack, which is much faster than the general

@@ -16,8 +16,8 @@ const (
 	// patience is how many rounds without a gain end a search that has no other limit,
 	// or a partial one that can place no more.
 	patience = 200
-	// tidyRounds is how long a search goes on after the best value, for fewer moves.
-	tidyRounds = 3
+	// tidyRounds is how long a search goes on after the best value, without finding fewer moves.
+	tidyRounds = 12
 )
 
 // A search runs every method on one instance in rounds. Within a round the
@@ -28,8 +28,7 @@ type search struct {
 	options Options
 
 	bounder *bounder
-	packer  packer
-	packed  int // channels of the packer's last plan
+	packers packers
 	locals  []*local
 
 	best   *plan
@@ -47,13 +46,13 @@ func (s *search) run(ctx context.Context, trial bool) {
 	defer cancel()
 	_, limited := ctx.Deadline()
 	limited = limited || s.options.MaxRounds > 0
-	idle, tidy := 0, 0 // rounds since the last gain, and since the bound was met
+	idle, tidy := 0, 0 // rounds since the last gain, and those of them with the bound met
 	for round := 1; ctx.Err() == nil && !s.decided(); round++ {
 		before := s.best
 		s.round(ctx, round)
 		idle++
 		if s.best != before {
-			idle = 0
+			idle, tidy = 0, 0
 		}
 		if s.options.Progress != nil {
 			s.options.Progress(s.progress(round))
@@ -102,7 +101,7 @@ func (p *plan) placed() (n int) {
 }
 
 // round tries the exact search if it is due. Unless that settles the matter, it
-// runs the bounder beside either the packer or the workers' local searches.
+// runs the bounder beside either a packer or the workers' local searches.
 func (s *search) round(ctx context.Context, round int) {
 	members := slices.Concat(s.bundles...)
 	isPowerOfTwo, isSmall := round&(round-1) == 0, len(members) <= maxExact || len(s.bundles) == 1
@@ -117,13 +116,10 @@ func (s *search) round(ctx context.Context, round int) {
 
 	var tasks sync.WaitGroup
 	feasible, bound := s.best.complete(), s.bounder.value
+	turn := s.turn(round, bound) // before the bounder goes to work, since it asks that too
 	tasks.Go(func() { s.bounder.round(ctx, feasible) })
 	defer tasks.Wait()
-	if s.packs(ctx, round, bound) {
-		s.packer.Round(ctx)
-		if s.packer.Channels() != s.packed {
-			s.packed, s.best = s.packer.Channels(), better(s.best, s.packer.plan())
-		}
+	if s.pack(ctx, turn, round, bound) {
 		return
 	}
 	for len(s.locals) < s.options.Workers {
@@ -140,27 +136,6 @@ func (s *search) round(ctx context.Context, round int) {
 	}
 	workers.Wait()
 	for _, l := range s.locals {
-		s.best = better(s.best, l.best)
+		s.offer(l.best, byLocalSearch)
 	}
-}
-
-// packs reports whether a round is the packer's: for the fewest channels, and
-// by turns for a set that is hard to fit at all. It leaves converters unused, so
-// where there are some it also takes turns.
-func (s *search) packs(ctx context.Context, round int, bound float64) bool {
-	wanted := !s.best.complete() && round%2 == 0
-	if !s.isSum() && round == 1 {
-		wanted = true // few wavelengths are an even load too
-	} else if s.objective == MinWavelengths || s.objective == MinSpectrum {
-		wanted = round%2 == 1 || s.best.complete() && !s.hasConverters
-		if _, isFitting := s.packer.(*fitting); isFitting {
-			// It knows only some routes, counts channels from 0, and does not seek the fewest moves.
-			localTurn := round%8 == 0 || round%2 == 0 && s.objective == MinWavelengths
-			wanted = wanted && !localTurn && !s.best.reaches(bound)
-		}
-	}
-	if wanted && s.packer == nil && round <= 2 {
-		s.packer = s.newPacker(ctx, s.options)
-	}
-	return wanted && s.packer != nil
 }

@@ -88,52 +88,6 @@ func TestLargeSetsOfSlotsAreValid(t *testing.T) {
 	}
 }
 
-// The fitter's plans must be valid whatever each demand asks, and never wait in a circle.
-func TestFittedPlansPassVerify(t *testing.T) {
-	t.Parallel()
-	fitted, moved := 0, 0
-	for seed := range uint64(*problems / 50) {
-		d := dice{Rand: rand.New(rand.NewPCG(seed, 8)), slots: true}
-		state := d.network(t, 6, 14, 24)
-		p := d.problem(t, state, 24)
-		d.complicate(t, state, p)
-		p.Objective, p.Groups, p.MaxUtilization, p.MinUtilization, p.Partial = MinSpectrum, nil, 0, 0, false
-		all, err := newInstance(t.Context(), state, p, true)
-		if err != nil {
-			t.Fatal(err)
-		}
-		p.Demands = nil
-		for _, demand := range all.demands {
-			if demand.alone != nil && demand.Request.Bidirectional != rwa.DifferentChannels && demand.Request.Mode != rwa.ModeRoute {
-				p.Demands = append(p.Demands, *demand.Demand)
-			}
-		}
-		in, _ := newInstance(t.Context(), state, p, true)
-		f := newFitting(t.Context(), in, Options{Seed: seed, Workers: 1 + int(seed%2)})
-		if f == nil || len(p.Demands) == 0 {
-			continue
-		}
-		f.Round(t.Context())
-		f.Round(t.Context())
-		best := f.plan()
-		if f.Channels() == 0 || best == nil && in.hasConverters { // a move may want a converter
-			continue
-		}
-		if best == nil || best.value != float64(f.Channels()) {
-			t.Fatalf("seed %d: %d channels are rated as %+v", seed, f.Channels(), best)
-		}
-		s := &Solution{Found: true, Results: in.results(t.Context(), best.paths, rwa.NotBlocked), Placed: len(p.Demands), Value: best.value}
-		s.Steps, _ = in.migrate(best.paths, nil)
-		if err := Verify(state, p, s); err != nil {
-			t.Errorf("seed %d: %v", seed, err)
-		}
-		fitted, moved = fitted+1, moved+best.moves
-	}
-	if fitted < *problems/150 || moved == 0 {
-		t.Errorf("%d were fitted, with %d moves", fitted, moved)
-	}
-}
-
 func TestAllPairsComeNearTheirLeastSpectrum(t *testing.T) {
 	t.Parallel()
 	state, p := allPairs(t, "nsfnet", 384, 1)

@@ -1,17 +1,19 @@
-// Package fit puts demands of mixed widths into as little spectrum as it can,
-// counted from channel 0. Each takes one slot from end to end.
+// Package fit lays out a set of demands, each in one slot from end to end, for one of
+// several goals: little spectrum, few channels, little cost, or as many demands as fit.
 //
 // It first prices the links (price.go): demands move to their cheapest routes
 // again and again, while links grow dearer as they fill. The routes that come up
-// are the demands' candidates. The caller says whether a demand may take a route,
-// how wide it is there and where its slot may start, so any constraint on one
-// demand holds.
+// are the demands' candidates (candidates.go). The caller says whether a demand may take
+// a route, how wide it is there and where its slot may start, so any constraint on one
+// demand holds. Two demands may be partners, whose routes must be kept apart.
 //
-// Then comes a weighted ejection search over the candidates (search.go). The top
-// channel is closed, and each demand left waiting takes the route and slot that
-// evict the least weight. A demand gains weight whenever it has to be placed
-// again. When none is waiting, the next channel is closed. A lightpath that is lit
+// Then comes a weighted ejection search over the candidates (search.go). Each demand
+// that is waiting takes the route and slot that evict the least weight, with a toll
+// for a route that is dearer at those prices than its cheapest. A demand gains weight
+// whenever it has to be placed again. When none is waiting, a channel is closed, or
+// some demands that might do better are taken out (goals.go). A lightpath that is lit
 // begins where it is, and moves only where some order of moves can take it (order.go).
+// Where not all demands fit, they are swapped by simulated annealing (anneal.go).
 //
 // The search proves nothing and never ends by itself: the caller decides how
 // many rounds to run.
@@ -21,10 +23,29 @@ import (
 	"context"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/rwad/rwad/wavelength"
 )
+
+// A Goal says which layout is best. Of equally good ones, that with the fewest moves is.
+type Goal uint8
+
+const (
+	// LeastSpectrum seeks the fewest channels, counted from channel 0, that hold every demand.
+	LeastSpectrum Goal = iota
+	// FewestChannels seeks the fewest distinct channels. Every route must have a width of 1.
+	FewestChannels
+	// LeastCost seeks the least sum of the routes' costs.
+	LeastCost
+	// MostDemands places as many demands as it can, the highest priorities first, and
+	// partners both or neither. No demand may be lit.
+	MostDemands
+)
+
+// priorities is how many a demand may choose from.
+const priorities = 8
 
 // A Link is one fibre, in one direction.
 type Link struct {
@@ -38,13 +59,18 @@ type Route struct {
 	Links  []int32
 	Width  int
 	Starts wavelength.Set // the first channels of the slots that are free and allowed on it; not empty
+	Cost   float64        // 0 unless the goal is LeastCost
 }
 
 // A Demand asks for one lightpath.
 type Demand struct {
 	From, To int32
-	TwoWay   bool    // it also takes the same slot on the reverse fibres
-	Routes   []Route // to begin with; at least one
+	TwoWay   bool      // it also takes the same slot on the reverse fibres
+	Routes   []Route   // to begin with; at least one
+	Lengths  []float64 // by link, for LeastCost: a route costs about in proportion to their sum
+	Priority int       // from 0 to 7, the highest; the lowest in use should be 0
+	// Paired is set if it and the next demand are partners. Neither may be lit.
+	Paired bool
 
 	// Stay is where it is lit, with one start, if it may stay there. It is inclined to.
 	Stay *Route
@@ -55,14 +81,44 @@ type Demand struct {
 // A Slot is one channel of one link.
 type Slot struct{ Link, Channel int32 }
 
-// A Problem is a network and the demands to place on it.
+// A Problem is a network and the demands to place on it. Its functions are called on
+// the goroutine of [Fitter.Round].
 type Problem struct {
+	Goal            Goal
 	Nodes, Channels int
 	Links           []Link
 	Demands         []Demand
+	// Thorough lets the pricing of a large set take seconds, where the caller has another answer meanwhile.
+	Thorough bool
 	// Admit returns what a demand can do on some links, or false if it cannot take them.
-	// It is called on the goroutine of [Fitter.Round].
 	Admit func(demand int, links []int32) (Route, bool)
+	// OffLimits returns the links that a demand's partner must keep off while it takes some.
+	OffLimits func(demand int, links []int32) []int32
+}
+
+// partnerOf returns a demand's partner, or nobody.
+func (p *Problem) partnerOf(demand int32) int32 {
+	switch {
+	case p.Demands[demand].Paired:
+		return demand + 1
+	case demand > 0 && p.Demands[demand-1].Paired:
+		return demand - 1
+	}
+	return nobody
+}
+
+// fibres returns, by link, the fibre that stands for it. Where every demand is two-way, a
+// link and its reverse carry the same, so one stands for both and halves the work.
+func (p *Problem) fibres() []int32 {
+	allTwoWay := !slices.ContainsFunc(p.Demands, func(d Demand) bool { return !d.TwoWay })
+	fibres := make([]int32, len(p.Links))
+	for id, link := range p.Links {
+		fibres[id] = int32(id)
+		if allTwoWay && link.Reverse >= 0 {
+			fibres[id] = min(int32(id), link.Reverse)
+		}
+	}
+	return fibres
 }
 
 // A Lightpath is a route, and the first channel of its slot.
@@ -80,7 +136,9 @@ type Fitter struct {
 	seed     uint64
 	workers  int
 	searches []*search
-	leader   *search // the one with the best layout, if any has one
+	tidier   *search // seeks fewer moves on the channels of best
+	best     *layout
+	failed   bool
 }
 
 // New prepares a search of p, which must not change while the Fitter is in use.
@@ -88,20 +146,19 @@ func New(p *Problem, seed uint64, workers int) *Fitter {
 	return &Fitter{problem: p, seed: seed, workers: workers}
 }
 
-// Round does a fixed amount of work, some tens of milliseconds' worth, or less if
-// ctx ends. The first round finds the candidates and places each demand once, however
-// long that takes. The same seed, workers and number of whole rounds give the same result.
-func (f *Fitter) Round(ctx context.Context) {
+// Round does a fixed amount of work, some tens of milliseconds' worth, or less if ctx ends, and
+// reports whether Best is better for it. The first round finds the candidates and places each demand
+// once, however long that takes. The same seed, workers and whole rounds give the same result.
+func (f *Fitter) Round(ctx context.Context) bool {
 	if f.searches == nil {
-		f.begin(ctx)
-		return
+		return f.begin(ctx)
 	}
 	for len(f.searches) < f.workers {
 		f.searches = append(f.searches, newSearch(f.problem, f.searches[0].candidates, f.random(len(f.searches))))
 	}
 	for _, s := range f.searches {
-		if f.leader != nil && (s.best == nil || s.top > f.leader.top) && ctx.Err() == nil {
-			s.follow(f.leader)
+		if f.best != nil && (s.best == nil || s.best.channels > f.best.channels) && ctx.Err() == nil {
+			s.follow(f.best)
 		}
 	}
 	var workers sync.WaitGroup
@@ -114,43 +171,61 @@ func (f *Fitter) Round(ctx context.Context) {
 		})
 	}
 	workers.Wait()
-	f.chooseLeader()
+	return f.collect(f.searches...)
 }
 
-func (f *Fitter) begin(ctx context.Context) {
-	candidates := findCandidates(ctx, f.problem, f.random(-1))
-	if ctx.Err() != nil {
-		return
+// Tidy is a round that seeks fewer moves on the channels that Best has, and not fewer channels.
+func (f *Fitter) Tidy(ctx context.Context) bool {
+	if f.best == nil || f.best.channels == 0 || f.best.moves == 0 {
+		return f.Round(ctx)
+	}
+	if f.tidier == nil || f.tidier.best.channels > f.best.channels {
+		f.tidier = newSearch(f.problem, f.searches[0].candidates, f.random(-2))
+		f.tidier.tidies = true
+		f.tidier.follow(f.best)
+	}
+	f.tidier.run(ctx, roundWork)
+	return f.collect(f.tidier)
+}
+
+func (f *Fitter) begin(ctx context.Context) bool {
+	candidates, ok := findCandidates(ctx, f.problem, f.random(-1))
+	f.failed = !ok
+	if f.failed {
+		return false
 	}
 	first := newSearch(f.problem, candidates, f.random(0))
 	first.build(ctx)
 	f.searches = []*search{first}
-	f.chooseLeader()
+	return f.collect(first)
 }
+
+// Failed reports whether the first round ended without routes for every demand, so that more are of no use.
+func (f *Fitter) Failed() bool { return f.failed }
 
 func (f *Fitter) random(worker int) *rand.Rand { return rand.New(rand.NewPCG(f.seed, uint64(worker))) }
 
-func (f *Fitter) chooseLeader() {
-	for _, s := range f.searches {
-		if s.best != nil && (f.leader == nil || s.top < f.leader.top) {
-			f.leader = s
+// collect keeps the best layout of some searches, and reports whether that is a gain.
+func (f *Fitter) collect(searches ...*search) bool {
+	before := f.best
+	for _, s := range searches {
+		if s.best != nil && s.best.beats(f.best) {
+			f.best = s.best
 		}
 	}
+	return f.best != before
 }
 
-// Channels returns how many channels from channel 0 hold Best, or 0 if there is no complete solution yet.
-func (f *Fitter) Channels() int {
-	if f.leader == nil {
-		return 0
+// Best returns the best solution, by demand, or nil. Only for [MostDemands] may a
+// lightpath have no route. The routes must not be changed.
+func (f *Fitter) Best() []Lightpath {
+	if f.best == nil {
+		return nil
 	}
-	return f.leader.top
-}
-
-// Best returns the best complete solution, by demand, or nil. Its routes must not be changed.
-func (f *Fitter) Best() (best []Lightpath) {
-	if f.leader != nil {
-		for _, at := range f.leader.best {
-			best = append(best, Lightpath{Route: &at.Route, Start: at.start})
+	best := make([]Lightpath, len(f.best.places))
+	for i, at := range f.best.places {
+		if at.candidate != nil {
+			best[i] = Lightpath{Route: &at.Route, Start: at.start}
 		}
 	}
 	return best

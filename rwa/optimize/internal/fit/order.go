@@ -8,19 +8,21 @@ import "slices"
 
 // An order keeps track of who waits for whom.
 type order struct {
-	firstHolders [][]int32 // by link and channel: the demand that must make before it breaks that; nil for a link without any
+	firstHolders [][]int32 // by fibre and channel: the demand that must make before it breaks that; nil for a link without any
+	fibre        []int32   // by link: the one that stands for it
 	waits        []bool    // by demand: it is in waiters
 	waiters      []int32
 }
 
 func newOrder(p *Problem) order {
-	o := order{firstHolders: make([][]int32, len(p.Links)), waits: make([]bool, len(p.Demands))}
+	o := order{fibre: p.fibres(), firstHolders: make([][]int32, len(p.Links)), waits: make([]bool, len(p.Demands))}
 	for i, d := range p.Demands {
 		for _, slot := range d.KeptLit {
-			if o.firstHolders[slot.Link] == nil {
-				o.firstHolders[slot.Link] = slices.Repeat([]int32{nobody}, p.Channels)
+			fibre := o.fibre[slot.Link]
+			if o.firstHolders[fibre] == nil {
+				o.firstHolders[fibre] = slices.Repeat([]int32{nobody}, p.Channels)
 			}
-			o.firstHolders[slot.Link][slot.Channel] = int32(i)
+			o.firstHolders[fibre][slot.Channel] = int32(i)
 		}
 	}
 	return o
@@ -42,7 +44,7 @@ func (s *search) findWaiters(demand int32) {
 		lit := s.Demands[s.waiters[next]].KeptLit
 		s.work -= 3 * len(lit)
 		for _, slot := range lit {
-			add(s.holders[slot.Link][slot.Channel])
+			add(s.cells[s.fibre[slot.Link]][slot.Channel].holder)
 		}
 	}
 }

@@ -1,109 +1,112 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 )
 
 const (
-	// pricingWork bounds the links that all passes together look at.
-	pricingWork          = 12_000_000
-	minPasses, maxPasses = 2, 40
+	// These bound the links that all passes together look at.
+	pricingWork, thoroughWork = 12_000_000, 50_000_000
+	minPasses, maxPasses      = 2, 40
 	// The steepness of prices rises from pass to pass. At a steepness of s, a link that
 	// is 1/s less full than the fullest costs 1/e as much.
 	firstSteepness, lastSteepness = 4.0, 40.0
-	// leastPrice is that of an empty link, where the fullest costs 1.
+	// leastPrice is that of an empty link, where the fullest costs 1, or a demand is worth 1.
 	leastPrice = 0.01
-	// noise is how much dearer a link may seem to the search for a new route, as a share of its price.
-	noise         = 0.5
-	maxCandidates = 6
+	// Where links have a capacity, twice that load adds firstSlope times a demand's worth to a
+	// price. The slope falls from pass to pass.
+	firstSlope, lastSlope = 0.5, 0.1
+	// The noise is how much dearer a link may seem to the search for a new route, as a share of its price.
+	muchNoise, littleNoise = 0.5, 0.05
 )
 
-// A candidate is a route that a demand may take.
-type candidate struct {
-	Route
-	fibres []int32 // that it loads
-	price  float64 // of its slot, at the mean prices of the later passes
-	toll   float64 // the weight that it is charged for being dearer than another, or for moving
-	stays  bool
-}
-
 // A market moves demands to their cheapest routes, at prices that follow the links' loads.
+//
+// For few channels, a price rises exponentially towards the load of the fullest link. For the
+// other goals the links have a capacity, and the prices seek its Lagrange multipliers: each
+// rises from pass to pass while its link is overfull, and falls while it is not.
 type market struct {
 	*Problem
 	random *rand.Rand
 	router router
+	fibre  []int32 // by link: the one that stands for it
 
-	known   [][]*candidate // by demand
-	refused [][][]int32    // by demand: routes that it cannot take
-	taken   []*candidate   // by demand
+	// These are by demand. The choices of a pair are with its first.
+	worth   []float64
+	rulings [][]ruling
+	choices [][]choice
+	taken   []choice // zero while it is left out
 
-	load         []int     // by link
-	spans        [][]int32 // by link: how many channels from 0 hold each load that fits; nil if all are free
-	prices, mean []float64 // by link
-	steepness    float64
-	peak         float64 // the height of the fullest link when the pass began
+	// These are by fibre.
+	load, capacity        []int
+	spans                 [][]int32 // how many channels from 0 hold each load that fits; nil if that is the load
+	prices, settled, mean []float64 // now, when the last pass ended, and over the later passes
+
+	steepness, slope float64
+	peak             float64 // the height of the fullest link when the pass began
 }
 
-// findCandidates returns the routes of each demand: first where it is lit, if it may stay,
-// then the one that it has in a routing of even load, and then the cheapest others.
-func findCandidates(ctx context.Context, p *Problem, random *rand.Rand) [][]candidate {
-	m := newMarket(p, random)
-	passes := min(max(pricingWork/(len(p.Demands)*len(p.Links)), minPasses), maxPasses)
+// findCandidates returns the routes of each demand, or false if some pair has none or ctx has ended.
+func findCandidates(ctx context.Context, p *Problem, random *rand.Rand) ([][]candidate, bool) {
+	m, work := newMarket(p, random), pricingWork
+	if p.Thorough {
+		work = thoroughWork
+	}
+	passes := min(max(work/(len(p.Demands)*len(p.Links)), minPasses), maxPasses)
+	unit := p.unitOfPrice()
 	for pass := range passes {
 		rise := min(1.5*float64(pass)/float64(passes), 1)
 		m.steepness = firstSteepness * math.Pow(lastSteepness/firstSteepness, rise)
+		m.slope = unit * firstSlope * math.Pow(lastSlope/firstSlope, rise)
 		m.pass(ctx)
-		for link, price := range m.prices {
+		for fibre, price := range m.prices {
 			if pass >= passes/2 {
-				m.mean[link] += price / float64(passes-passes/2)
+				m.mean[fibre] += price / float64(passes-passes/2)
 			}
 		}
 	}
-	all := make([][]candidate, len(p.Demands))
-	for i := range all {
-		all[i] = m.shortlist(i)
+	all := make([][]candidate, 0, len(p.Demands))
+	for len(all) < len(p.Demands) {
+		if len(m.choices[len(all)]) == 0 || ctx.Err() != nil {
+			return nil, false
+		}
+		own, partners := m.shortlist(len(all))
+		all = append(all, own)
+		if partners != nil {
+			all = append(all, partners)
+		}
 	}
-	return all
+	return all, true
 }
 
-func (m *market) shortlist(demand int) (list []candidate) {
-	known, taken, stay := m.known[demand], m.taken[demand], m.Demands[demand].Stay
-	slices.SortStableFunc(known, func(a, b *candidate) int { return cmp.Compare(a.cost(m.mean), b.cost(m.mean)) })
-	cheapest := known[0].cost(m.mean)
-	if stay != nil {
-		list = append(list, *m.candidate(demand, *stay))
-		list[0].stays = true
+// unitOfPrice is about what one channel of a full link may come to cost.
+func (p *Problem) unitOfPrice() float64 {
+	cost, channels := 0.0, 0
+	for _, d := range p.Demands {
+		cost, channels = cost+d.Routes[0].Cost, channels+d.Routes[0].Width
 	}
-	list = append(list, *taken)
-	for _, c := range known {
-		if c != taken && len(list) < maxCandidates {
-			list = append(list, *c)
-		}
+	switch {
+	case p.Goal == MostDemands:
+		return float64(len(p.Demands)) / float64(channels)
+	case cost > 0:
+		return cost / float64(channels)
 	}
-	for k := range list {
-		c := &list[k]
-		c.price = c.cost(m.mean)
-		c.toll = tollRate * max(c.price-cheapest, 0)
-		if stay != nil && !c.stays {
-			c.toll += moveToll
-		}
-	}
-	return list
+	return 1
 }
 
 func newMarket(p *Problem, random *rand.Rand) *market {
 	demands, links := len(p.Demands), len(p.Links)
 	m := &market{
-		Problem: p, random: random, router: newRouter(p),
-		known: make([][]*candidate, demands), refused: make([][][]int32, demands), taken: make([]*candidate, demands),
-		load: make([]int, links), spans: make([][]int32, links), prices: make([]float64, links), mean: make([]float64, links),
+		Problem: p, random: random, router: newRouter(p), fibre: p.fibres(), worth: p.worths(),
+		rulings: make([][]ruling, demands), choices: make([][]choice, demands), taken: make([]choice, demands),
+		load: make([]int, links), capacity: make([]int, links), spans: make([][]int32, links),
+		prices: make([]float64, links), settled: make([]float64, links), mean: make([]float64, links),
 	}
 	for id, link := range p.Links {
-		if link.Free.Len() == p.Channels {
+		m.capacity[id] = link.Free.Len()
+		if m.capacity[id] == p.Channels {
 			continue
 		}
 		m.spans[id] = []int32{0}
@@ -113,45 +116,30 @@ func newMarket(p *Problem, random *rand.Rand) *market {
 	}
 	for i, d := range p.Demands {
 		for _, route := range d.Routes {
-			m.learn(i, route)
+			m.rulings[i] = append(m.rulings[i], ruling{links: route.Links, candidate: m.candidate(i, route)})
 		}
-		m.taken[i] = m.known[i][0]
-		m.add(m.taken[i], 1)
+	}
+	for i, d := range p.Demands {
+		for _, own := range m.rulings[i] {
+			if d.Paired {
+				for _, other := range m.rulings[i+1] {
+					m.learn(i, choice{first: own.candidate, second: other.candidate})
+				}
+			} else if p.partnerOf(int32(i)) == nobody {
+				m.learn(i, choice{first: own.candidate})
+			}
+		}
+		if len(m.choices[i]) > 0 {
+			m.taken[i] = m.choices[i][0]
+			m.add(m.taken[i], 1)
+		}
 	}
 	return m
 }
 
-func (m *market) learn(demand int, route Route) {
-	if !m.knows(demand, route.Links) {
-		m.known[demand] = append(m.known[demand], m.candidate(demand, route))
-	}
-}
-
-func (m *market) candidate(demand int, route Route) *candidate {
-	c := &candidate{Route: route, fibres: slices.Clip(route.Links)}
-	for _, link := range route.Links {
-		if m.Demands[demand].TwoWay {
-			c.fibres = append(c.fibres, m.Links[link].Reverse)
-		}
-	}
-	return c
-}
-
-func (m *market) knows(demand int, links []int32) bool {
-	return slices.ContainsFunc(m.known[demand], func(c *candidate) bool { return slices.Equal(c.Links, links) }) ||
-		slices.ContainsFunc(m.refused[demand], func(refused []int32) bool { return slices.Equal(refused, links) })
-}
-
-func (c *candidate) cost(prices []float64) (sum float64) {
-	for _, link := range c.fibres {
-		sum += prices[link]
-	}
-	return sum * float64(c.Width)
-}
-
-// height returns how many channels from 0 a link's load needs at least, as if the band went on.
-func (m *market) height(link int32) float64 {
-	load, spans := m.load[link], m.spans[link]
+// height returns how many channels from 0 a fibre's load needs at least, as if the band went on.
+func (m *market) height(fibre int32) float64 {
+	load, spans := m.load[fibre], m.spans[fibre]
 	switch {
 	case spans == nil:
 		return float64(load)
@@ -161,48 +149,93 @@ func (m *market) height(link int32) float64 {
 	return float64(m.Channels + load + 1 - len(spans))
 }
 
-func (m *market) reprice(link int32) {
-	m.prices[link] = leastPrice + math.Exp(min(m.steepness*(m.height(link)/m.peak-1), 50))
+func (m *market) reprice(fibre int32) {
+	if m.countsChannels() {
+		m.prices[fibre] = leastPrice + math.Exp(min(m.steepness*(m.height(fibre)/m.peak-1), 50))
+		return
+	}
+	least, overload := 0.0, float64(m.load[fibre]-m.capacity[fibre])/float64(max(m.capacity[fibre], 1))
+	if m.Goal == MostDemands {
+		least = leastPrice * m.slope / lastSlope
+	}
+	m.prices[fibre] = max(m.settled[fibre]+m.slope*overload, least)
 }
 
-// add loads a route's fibres, or with by = -1 unloads them.
-func (m *market) add(c *candidate, by int) {
-	for _, link := range c.fibres {
-		m.load[link] += by * c.Width
-		if m.peak > 0 {
-			m.reprice(link)
+// add loads the fibres of a choice, or with by = -1 unloads them.
+func (m *market) add(taken choice, by int) {
+	for _, c := range [...]*candidate{taken.first, taken.second} {
+		if c == nil {
+			continue
+		}
+		for _, fibre := range c.fibres {
+			m.load[fibre] += by * c.Width
+			if m.peak > 0 {
+				m.reprice(fibre)
+			}
 		}
 	}
 }
 
-// pass lets each demand look for a new route, and take the cheapest that it knows.
+// pass lets each demand look for a new route, and take the cheapest that it knows, if it is worth that.
 func (m *market) pass(ctx context.Context) {
 	m.peak = 1
-	for link, load := range m.load {
+	for fibre, load := range m.load {
 		if load > 0 {
-			m.peak = max(m.peak, m.height(int32(link)))
+			m.peak = max(m.peak, m.height(int32(fibre)))
 		}
 	}
-	for link := range m.load {
-		m.reprice(int32(link))
+	copy(m.settled, m.prices)
+	for fibre := range m.load {
+		m.reprice(int32(fibre))
 	}
 	for _, i := range m.random.Perm(len(m.Demands)) {
-		if ctx.Err() != nil {
-			return
+		if isSecond := i > 0 && m.Demands[i-1].Paired; isSecond || ctx.Err() != nil {
+			continue
 		}
 		m.add(m.taken[i], -1)
-		if links := m.router.cheapest(&m.Demands[i], m.prices, m.random); links != nil && !m.knows(i, links) {
-			m.offer(i, slices.Clone(links))
+		m.explore(i, [...]float64{littleNoise, muchNoise}[m.random.IntN(2)])
+		least := math.Inf(1)
+		if m.Goal == MostDemands {
+			least = m.worth[i]
+			if m.Demands[i].Paired {
+				least += m.worth[i+1]
+			}
 		}
-		m.taken[i] = slices.MinFunc(m.known[i], func(a, b *candidate) int { return cmp.Compare(a.cost(m.prices), b.cost(m.prices)) })
+		m.taken[i] = choice{}
+		for _, c := range m.choices[i] {
+			if price := c.priceAt(m.prices); price < least {
+				m.taken[i], least = c, price
+			}
+		}
 		m.add(m.taken[i], 1)
 	}
 }
 
-func (m *market) offer(demand int, links []int32) {
-	if route, ok := m.Admit(demand, links); ok {
-		m.learn(demand, route)
-	} else {
-		m.refused[demand] = append(m.refused[demand], links)
+// cheapest returns a demand's route at the present prices, with noise, and off some links
+// as far as it can be. It returns nil if there is none. The next call reuses its memory.
+func (m *market) cheapest(demand int, avoid []int32, noise float64) []int32 {
+	const detour = 1e6 // times its price, for a link to avoid
+	d, costPerLength := &m.Demands[demand], 0.0
+	if d.Lengths != nil {
+		length := 0.0
+		for _, link := range d.Routes[0].Links {
+			length += d.Lengths[link]
+		}
+		if length > 0 {
+			costPerLength = d.Routes[0].Cost / length / float64(d.Routes[0].Width)
+		}
 	}
+	return m.router.cheapest(d, avoid, func(link int32, avoided bool) float64 {
+		price := m.prices[m.fibre[link]]
+		if back := m.Links[link].Reverse; d.TwoWay && m.fibre[back] != m.fibre[link] {
+			price += m.prices[m.fibre[back]]
+		}
+		if d.Lengths != nil {
+			price += costPerLength * d.Lengths[link]
+		}
+		if avoided {
+			price = (price + 1) * detour
+		}
+		return price * (1 + noise*m.random.Float64())
+	})
 }

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -12,6 +11,7 @@ type router struct {
 	out      [][]int32 // by node: the links that have a free channel
 	distance []float64
 	via      []int32 // the link into each node
+	avoided  []bool  // by link
 	heap     []entry
 	route    []int32
 }
@@ -22,7 +22,7 @@ type entry struct {
 }
 
 func newRouter(p *Problem) router {
-	r := router{links: p.Links, out: make([][]int32, p.Nodes), distance: make([]float64, p.Nodes), via: make([]int32, p.Nodes)}
+	r := router{links: p.Links, avoided: make([]bool, len(p.Links)), out: make([][]int32, p.Nodes), distance: make([]float64, p.Nodes), via: make([]int32, p.Nodes)}
 	for id, link := range p.Links {
 		if !link.Free.Empty() {
 			r.out[link.From] = append(r.out[link.From], int32(id))
@@ -31,8 +31,13 @@ func newRouter(p *Problem) router {
 	return r
 }
 
-// cheapest returns a demand's route at some prices, with noise, or nil. The next call reuses its memory.
-func (r *router) cheapest(d *Demand, prices []float64, random *rand.Rand) []int32 {
+// cheapest returns a demand's route, or nil. The price of a link may depend on whether it is
+// among some to avoid. The next call reuses the route's memory.
+func (r *router) cheapest(d *Demand, avoid []int32, price func(link int32, avoided bool) float64) []int32 {
+	clear(r.avoided)
+	for _, link := range avoid {
+		r.avoided[link] = true
+	}
 	for node := range r.distance {
 		r.distance[node] = math.Inf(1)
 	}
@@ -43,14 +48,11 @@ func (r *router) cheapest(d *Demand, prices []float64, random *rand.Rand) []int3
 			continue
 		}
 		for _, id := range r.out[at.node] {
-			link, price := &r.links[id], prices[id]
+			link := &r.links[id]
 			if r.distance[link.To] <= at.distance || d.TwoWay && link.Reverse < 0 {
 				continue
 			}
-			if d.TwoWay {
-				price += prices[link.Reverse]
-			}
-			if distance := at.distance + price*(1+noise*random.Float64()); distance < r.distance[link.To] {
+			if distance := at.distance + price(id, r.avoided[id]); distance < r.distance[link.To] {
 				r.distance[link.To], r.via[link.To] = distance, id
 				r.push(entry{distance: distance, node: link.To})
 			}

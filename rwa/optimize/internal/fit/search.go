@@ -3,23 +3,24 @@ package fit
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
 )
 
-// The weights. A price is about 1 for each channel of a slot on the fullest link.
+// The weights. For few channels, a price is about 1 for each channel of a slot on the fullest link.
 const (
-	// A demand begins with leastWeight, and priceRate more for each unit of its price.
+	// A demand begins with leastWeight, and for few channels priceRate more for each unit of its price.
 	leastWeight, priceRate = 16, 16
 	// gainRate is what it gains for each channel of its width when it is placed again.
 	gainRate = 4
 	// Every halfLife steps for each demand, what the demands have gained is halved.
 	halfLife = 4
-	// A route is charged tollRate for each unit of price above the demand's cheapest,
-	// moveToll if it moves a lightpath that could stay, and up to jitter by chance.
-	tollRate, moveToll, jitter = 32, 32, 16
-	// heaviest keeps the sums of weights along a route within 32 bits.
+	// A route is charged tollRate for each unit of price above the demand's cheapest, or for the least cost
+	// costRate; moveToll if it moves a lightpath that could stay; and up to jitter by chance.
+	tollRate, costRate, moveToll, jitter = 32, 256, 32, 16
+	// heaviest keeps a weight well within 32 bits.
 	heaviest = 1 << 16
 )
 
@@ -31,11 +32,10 @@ type place struct {
 	start int
 }
 
-// A cell is one channel of one fibre. The weight that a slot would evict from a fibre is
-// that which covers its first channel, and that which begins on any of its others.
-type cell struct{ covers, begins int32 }
+// A cell is one channel of one fibre, with the demand that holds it and that demand's weight.
+type cell struct{ holder, weight int32 }
 
-// A search keeps every demand that is placed below a limit, and tries to place the others.
+// A search keeps every demand that is placed on the open channels, and tries to place the others.
 type search struct {
 	*Problem
 	order
@@ -44,126 +44,148 @@ type search struct {
 	work       int // that is left of this round
 	steps      int
 
-	limit   int // the channels that are open
-	places  []place
-	waiting []int32
-	base    []int32   // by demand: the weight that it begins with
-	gained  []int32   // by demand: its weight beyond that
-	cells   [][]cell  // by link and channel
-	holders [][]int32 // by link and channel
-	sums    []cell    // by channel, along one route
+	tidies   bool    // it seeks fewer moves, and closes no channel
+	unit     float64 // of price
+	pressure float64 // see goals.go
+	cooling  int     // the steps in which the temperature falls; see anneal.go
+	changes  []change
 
-	best []place
-	top  int // the channels from 0 that hold best
+	limit    int    // the channels from here on are closed
+	open     []bool // by channel below the limit
+	places   []place
+	waiting  []int32
+	position []int           // by demand: where it is in waiting
+	missing  [priorities]int // counts those waiting, the highest priority first
+	base     []int32         // by demand: the weight that it begins with
+	gained   []int32         // by demand: its weight beyond that
+
+	cells  [][]cell  // by fibre and channel
+	begins [][]int32 // by fibre and channel: the weight of a slot that begins there
+	empty  []cell    // a fibre that nobody holds
+	// These are by channel, along one route. The weight that a slot would evict is that
+	// which covers its first channel, and that which begins on any of its others.
+	covering, beginning []int64
+
+	best *layout
 }
 
 func newSearch(p *Problem, candidates [][]candidate, random *rand.Rand) *search {
 	n := len(p.Demands)
 	s := &search{
-		Problem: p, order: newOrder(p), candidates: candidates, random: random, limit: p.Channels, places: make([]place, n),
-		base: make([]int32, n), gained: make([]int32, n), sums: make([]cell, p.Channels),
+		Problem: p, order: newOrder(p), candidates: candidates, random: random, unit: p.unitOfPrice(), pressure: 1,
+		limit: p.Channels, open: slices.Repeat([]bool{true}, p.Channels),
+		places: make([]place, n), position: make([]int, n), base: make([]int32, n), gained: make([]int32, n),
+		cells: make([][]cell, len(p.Links)), begins: make([][]int32, len(p.Links)), empty: slices.Repeat([]cell{{holder: nobody}}, p.Channels),
+		covering: make([]int64, p.Channels), beginning: make([]int64, p.Channels),
 	}
-	for range p.Links {
-		s.cells = append(s.cells, make([]cell, p.Channels))
-		s.holders = append(s.holders, slices.Repeat([]int32{nobody}, p.Channels))
+	for _, fibre := range p.fibres() {
+		if s.cells[fibre] == nil {
+			s.cells[fibre], s.begins[fibre] = slices.Clone(s.empty), make([]int32, p.Channels)
+		}
 	}
-	for i, routes := range candidates {
-		s.waiting = append(s.waiting, int32(i))
-		s.base[i] = leastWeight + int32(min(priceRate*routes[0].price, heaviest))
+	worths := p.worths()
+	for i := range int32(n) {
+		s.wait(i)
+		switch p.Goal {
+		case MostDemands:
+			s.base[i] = int32(fullWeight * worths[i])
+		case LeastCost:
+			s.base[i] = leastWeight
+		default:
+			s.base[i] = leastWeight + int32(min(priceRate*candidates[i][0].price, heaviest))
+		}
 	}
 	return s
 }
 
-// build puts each demand in the lowest free slot of its first route: first those that stay, and then the dearest.
+// build puts each demand in the lowest free slot of its first route: first those that stay, and
+// then the dearest. Where not all fit, it leaves the choice to the swaps.
 func (s *search) build(ctx context.Context) {
+	if s.Goal == MostDemands {
+		s.run(ctx, roundWork)
+		return
+	}
 	urgency := func(i int32) float64 {
 		if first := &s.candidates[i][0]; !first.stays {
 			return first.price
 		}
 		return math.Inf(1)
 	}
-	queue := s.waiting
+	queue := slices.Clone(s.waiting)
 	slices.SortStableFunc(queue, func(a, b int32) int { return cmp.Compare(urgency(b), urgency(a)) })
-	s.waiting = nil
 	for _, i := range queue {
-		at, evicted := place{}, int64(1)
-		if ctx.Err() == nil {
-			s.findWaiters(i)
-			at, evicted = s.lightest(&s.candidates[i][0], false)
+		if ctx.Err() != nil {
+			return
 		}
-		if evicted == 0 {
+		s.findWaiters(i)
+		if at, evicted := s.lightest(&s.candidates[i][0], false); evicted == 0 {
+			s.stopWaiting(i)
 			s.put(i, at)
-		} else {
-			s.waiting = append(s.waiting, i)
 		}
 	}
-	s.lower()
+	s.advance()
 }
 
-// follow takes up the best layout of another search.
-func (s *search) follow(leader *search) {
-	for i := range s.places {
-		s.take(int32(i))
-	}
-	s.waiting = s.waiting[:0]
-	copy(s.gained, leader.gained)
-	for i, at := range leader.best {
-		s.put(int32(i), at)
-	}
-	s.lower()
-}
-
-func (s *search) run(ctx context.Context, work int) {
-	for s.work = work; s.work > 0 && ctx.Err() == nil; {
-		s.step()
-		s.lower()
-	}
-}
-
-// lower keeps the layout if no demand is waiting, and closes its top channel.
-func (s *search) lower() {
-	if len(s.waiting) > 0 {
-		return
-	}
-	s.work -= 4 * len(s.places)
-	s.best, s.top = slices.Clone(s.places), 0
-	for _, at := range s.places {
-		s.top = max(s.top, at.start+at.Width)
-	}
-	s.limit = s.top - 1
+// follow takes up the layout of another search.
+func (s *search) follow(l *layout) {
 	for i, at := range s.places {
-		if at.start+at.Width > s.limit {
+		if at.candidate != nil {
 			s.evict(int32(i))
 		}
 	}
+	for i, at := range l.places {
+		if at.candidate != nil {
+			s.stopWaiting(int32(i))
+			s.put(int32(i), at)
+		}
+	}
+	s.best = l
+	if s.Goal != MostDemands {
+		s.keep()
+		s.advance()
+	}
 }
 
-// step places one waiting demand where that evicts the least weight.
+func (s *search) run(ctx context.Context, work int) {
+	for s.work = work; s.work > 0 && len(s.waiting) > 0 && ctx.Err() == nil; {
+		if s.Goal == MostDemands {
+			s.swap()
+		} else {
+			s.step()
+			s.advance()
+		}
+	}
+}
+
+// step places one waiting demand where that evicts the least weight. Its partner is evicted if their routes meet.
 func (s *search) step() {
-	index := s.random.IntN(len(s.waiting))
-	i, routes := s.waiting[index], s.candidates[s.waiting[index]]
+	s.work -= 200
+	i := s.waiting[s.random.IntN(len(s.waiting))]
 	s.findWaiters(i)
+	partner := s.partnerOf(i)
 	best, least, fromTop := place{}, int64(math.MaxInt64), s.random.IntN(2) == 0
-	for k := range routes {
-		toll := int64(min(routes[k].toll, heaviest)) + s.random.Int64N(jitter)
+	for k := range s.candidates[i] {
+		c := &s.candidates[i][k]
+		toll := s.toll(i, c) + s.random.Int64N(jitter)
+		if s.meetsPartner(i, c) {
+			toll += int64(s.weight(partner))
+		}
 		if toll >= least {
 			continue
 		}
-		if at, evicted := s.lightest(&routes[k], fromTop); at.candidate != nil && evicted+toll < least {
+		if at, evicted := s.lightest(c, fromTop); at.candidate != nil && evicted+toll < least {
 			best, least = at, evicted+toll
 		}
 	}
 	if best.candidate == nil {
 		return
 	}
-	s.waiting[index] = s.waiting[len(s.waiting)-1]
-	s.waiting = s.waiting[:len(s.waiting)-1]
-	for _, link := range best.fibres {
-		for _, holder := range s.holders[link][best.start : best.start+best.Width] {
-			if holder != nobody {
-				s.evict(holder)
-			}
-		}
+	s.stopWaiting(i)
+	if s.meetsPartner(i, best.candidate) {
+		s.evict(partner)
+	}
+	for holder := range s.holdersOf(best) {
+		s.evict(holder)
 	}
 	s.gained[i] = min(s.gained[i]+int32(gainRate*best.Width), heaviest)
 	s.put(i, best)
@@ -173,8 +195,49 @@ func (s *search) step() {
 	}
 }
 
-// forget halves what the demands have gained.
+// meetsPartner reports whether a route may not go with the one that a demand's partner has.
+func (s *search) meetsPartner(i int32, c *candidate) bool {
+	partner := s.partnerOf(i)
+	return partner != nobody && s.places[partner].candidate != nil && c.apart&s.places[partner].bit == 0
+}
+
+// toll returns the weight that a route is charged for being dearer than another, or for moving.
+func (s *search) toll(i int32, c *candidate) int64 {
+	excess := c.excess
+	if partner := s.partnerOf(i); partner != nobody && s.places[partner].candidate != nil && !s.meetsPartner(i, c) {
+		excess += s.places[partner].price - c.mate
+	}
+	toll := tollRate * excess
+	if s.Goal == LeastCost {
+		toll = s.pressure * costRate * excess / s.unit
+	}
+	if s.candidates[i][0].stays && !c.stays {
+		toll += s.tollForMoving()
+	}
+	return int64(min(toll, heaviest))
+}
+
+func (s *search) tollForMoving() float64 {
+	if s.Goal == LeastCost {
+		return jitter / 2 // moves only break ties
+	}
+	return s.pressure * moveToll
+}
+
+// weight returns that of a demand which is placed.
+func (s *search) weight(i int32) int32 {
+	switch at := s.places[i]; {
+	case s.Goal == MostDemands:
+		return s.weightOn(i, at.candidate)
+	case at.stays:
+		return s.base[i] + s.gained[i] + int32(s.tollForMoving())
+	}
+	return s.base[i] + s.gained[i]
+}
+
+// forget halves what the demands have gained, and eases the pressure.
 func (s *search) forget() {
+	s.pressure = max(s.pressure*pressureFall, leastPressure)
 	for i, at := range s.places {
 		s.gained[i] /= 2
 		if at.candidate != nil {
@@ -183,55 +246,112 @@ func (s *search) forget() {
 	}
 }
 
-// lightest returns the slot of a route that evicts the least weight, and that weight. Of
-// equal ones it takes the lowest, or the highest. The place is zero if it can take no slot below the limit.
+// lightest returns the open slot of a route that evicts the least weight, and that weight. Of equal ones it takes
+// the lowest, or the highest. It leaves out what the waiters have lit (order.go). The place is zero if no slot is left.
 func (s *search) lightest(c *candidate, highest bool) (best place, least int64) {
-	sums := s.sums[:s.limit]
-	s.work -= 200 + (len(c.fibres)+3)*len(sums)
-	clear(sums)
-	for _, link := range c.fibres {
-		for channel, cell := range s.cells[link][:len(sums)] {
-			sums[channel].covers += cell.covers
-			sums[channel].begins += cell.begins
-		}
+	low, high := 0, s.limit
+	if c.stays {
+		low = min(c.Starts.Min(), high)
+		high = min(low+c.Width, high)
 	}
+	covering, beginning := s.weigh(c, low, high)
 	least = math.MaxInt64
 	var within int64 // what begins on the slot's channels after the first
-	for channel := 0; channel < min(c.Width-1, len(sums)); channel++ {
-		within += int64(sums[channel].begins)
+	for k := 0; k < min(c.Width-1, len(covering)); k++ {
+		within += beginning[k]
 	}
-	for start := 0; start+c.Width <= len(sums); start++ {
-		within += int64(sums[start+c.Width-1].begins - sums[start].begins)
-		if weight := within + int64(sums[start].covers); (weight < least || highest && weight == least) && c.Starts.Has(start) && !s.closesCircle(c, start) {
+	for k := 0; k+c.Width <= len(covering); k++ {
+		within += beginning[k+c.Width-1] - beginning[k]
+		weight, start := within+covering[k], low+k
+		isLighter := weight < least || highest && weight == least
+		if isLighter && s.open[start] && c.Starts.Has(start) && !s.closesCircle(c, start) {
 			best, least = place{candidate: c, start: start}, weight
 		}
 	}
 	return best, least
 }
 
+// weigh adds up the weights on some channels along a route. A demand that runs beside it counts once.
+func (s *search) weigh(c *candidate, low, high int) (covering, beginning []int64) {
+	covering, beginning = s.covering[:high-low], s.beginning[:high-low]
+	s.work -= 100 + (min(c.Width, 2)*len(c.fibres)+3)*len(covering)
+	clear(covering)
+	clear(beginning)
+	last := s.empty
+	for _, fibre := range c.fibres {
+		cells, before := s.cells[fibre][low:][:len(covering)], last[low:][:len(covering)]
+		addNew(covering, cells, before)
+		if c.Width > 1 {
+			for k, weight := range s.begins[fibre][low:][:len(covering)] {
+				if cells[k].holder == before[k].holder {
+					weight = 0
+				}
+				beginning[k] += int64(weight)
+			}
+		}
+		last = s.cells[fibre]
+	}
+	return covering, beginning
+}
+
+// addNew adds to some sums the weights of the cells whose holders do not have the cell before.
+func addNew(sums []int64, cells, before []cell) {
+	cells, before = cells[:len(sums)], before[:len(sums)]
+	for k := range sums {
+		weight := int64(cells[k].weight)
+		if cells[k].holder == before[k].holder {
+			weight = 0
+		}
+		sums[k] += weight
+	}
+}
+
+// holdersOf yields the demands that hold some of a place. Each must be taken out before the next is asked for.
+func (s *search) holdersOf(at place) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for _, fibre := range at.fibres {
+			for channel := at.start; channel < at.start+at.Width; channel++ {
+				if holder := s.cells[fibre][channel].holder; holder != nobody && !yield(holder) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (s *search) put(i int32, at place) {
 	s.places[i] = at
-	s.mark(at, i, s.base[i]+s.gained[i])
+	s.mark(at, cell{holder: i, weight: s.weight(i)})
 }
 
 func (s *search) take(i int32) {
-	if s.places[i].candidate != nil {
-		s.mark(s.places[i], nobody, 0)
-		s.places[i] = place{}
-	}
+	s.mark(s.places[i], cell{holder: nobody})
+	s.places[i] = place{}
 }
 
 func (s *search) evict(i int32) {
 	s.take(i)
-	s.waiting = append(s.waiting, i)
+	s.wait(i)
 }
 
-func (s *search) mark(at place, holder, weight int32) {
+func (s *search) wait(i int32) {
+	s.position[i], s.waiting = len(s.waiting), append(s.waiting, i)
+	s.missing[priorities-1-s.Demands[i].Priority]++
+}
+
+func (s *search) stopWaiting(i int32) {
+	last := s.waiting[len(s.waiting)-1]
+	s.waiting[s.position[i]], s.position[last] = last, s.position[i]
+	s.waiting = s.waiting[:len(s.waiting)-1]
+	s.missing[priorities-1-s.Demands[i].Priority]--
+}
+
+func (s *search) mark(at place, with cell) {
 	s.work -= 2 * len(at.fibres) * (at.Width + 4)
-	for _, link := range at.fibres {
+	for _, fibre := range at.fibres {
 		for channel := at.start; channel < at.start+at.Width; channel++ {
-			s.holders[link][channel], s.cells[link][channel].covers = holder, weight
+			s.cells[fibre][channel] = with
 		}
-		s.cells[link][at.start].begins = weight
+		s.begins[fibre][at.start] = with.weight
 	}
 }
