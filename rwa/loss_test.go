@@ -136,3 +136,17 @@ func TestLeastHarmHonoursEveryConstraint(t *testing.T) {
 		}
 	}
 }
+
+// A bound that rules out nothing has the routes weighed one by one.
+func TestASweepAgreesWithWeighingEachRoute(t *testing.T) {
+	state, requests := halfFull(t, "germany50")
+	for i, req := range requests[:300] {
+		req.Search, req.Policy, req.K = rwa.LeastHarm, []rwa.Policy{rwa.CapacityLoss, rwa.WeightedLoss, rwa.FirstFit}[i%3], 1+i%11
+		req.Bidirectional = rwa.Bidirectional(i % 2)
+		swept := compute(t, state, req)
+		req.Bounds = []rwa.Bound{{Metric: rwa.MetricHops, Max: 1000}}
+		if single := compute(t, state, req); !slices.Equal(swept.Path, single.Path) {
+			t.Fatalf("request %d: %v by a sweep, but otherwise %v", i, swept.Path, single.Path)
+		}
+	}
+}

@@ -72,7 +72,8 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 		return 0
 	}
 	channel, back, w := path[0].Channel, path[0].ReverseChannel, net.words
-	slices, width := path[0].Slices, path[0].Width()
+	slices := path[0].Slices
+	width := min(max(slices, 1), net.channels+1)
 	if back != NoChannel && back != channel || channel&63+width > 64 {
 		return 0
 	}
@@ -81,7 +82,8 @@ func (s *State) lightPlainly(path Path, on bool) (done int) {
 		needed, by = occupiedSet*w, -1
 	}
 	pages, arcs, stride, word := s.pages, net.arcs, setsPerLink*w, channel>>6
-	for _, hop := range path {
+	for i := range path {
+		hop := &path[i]
 		if hop.Channel != channel || hop.ReverseChannel != back || hop.Slices != slices || hop.Regenerated || uint(hop.Link) >= uint(len(arcs)) {
 			break
 		}

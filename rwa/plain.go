@@ -85,8 +85,10 @@ func (r *Result) light(links []topology.LinkID, hop Hop, twoWay bool, cost float
 	}
 	r.Path = resized(r.Path, len(links))
 	for i, link := range links {
-		hop.Link = link
-		r.Path[i] = hop
+		// Field by field, since copying a hop that has just been written to stalls the processor.
+		to := &r.Path[i]
+		to.Link, to.FromGroup, to.ToGroup, to.Regenerated = link, topology.NoGroup, topology.NoGroup, false
+		to.Channel, to.ReverseChannel, to.Slices = hop.Channel, hop.ReverseChannel, hop.Slices
 	}
 	r.Found, r.Cost, r.Lightable = true, cost, true
 }

@@ -209,9 +209,10 @@ func (w *worker) addUse(s *slot, until float64) {
 	if from < w.since {
 		from = w.since
 	}
-	held := (until - from) * float64(s.path[0].Width())
-	for i := range s.path {
-		w.busy[s.path[i].Link] += held
+	held := (until - from) * float64(max(s.path[0].Slices, 1))
+	busy, path := w.busy, s.path
+	for i := range path {
+		busy[path[i].Link] += held
 	}
 	if w.pools != nil {
 		w.pools.held(s.path, until-from)
