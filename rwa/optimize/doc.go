@@ -21,6 +21,9 @@
 // regenerated, the fewest regenerators go before the objective (regenerators.go). To the searches
 // an add/drop group is like two more fibres at an end of a path (adddrop.go).
 //
+// A problem that is just one protected pair first has a search of its own
+// (onepair.go, internal/disjoint), which nearly always settles it.
+//
 // The search then goes in rounds (rounds.go). A round is a counted amount of
 // work, not a time, so a run can be repeated. What one round hands to the next is
 // a proved bound and the best plan so far: a path for each placed demand, with a

@@ -177,21 +177,27 @@ func setLit(state *rwa.State, u rwa.Usage, lit bool) {
 	}
 }
 
+// asks returns a demand's request for a route and channels, with the constraints of the set.
+func (p *Problem) asks(i int) rwa.Request {
+	req := p.Demands[i].Request
+	req.WantUsable = false
+	if len(p.Exclude) > 0 {
+		req.Exclude = slices.Concat(req.Exclude, p.Exclude)
+	}
+	if p.MaxHops > 0 {
+		req.Bounds = append(slices.Clip(req.Bounds), rwa.Bound{Metric: rwa.MetricHops, Max: float64(p.MaxHops)})
+	}
+	if req.Mode == rwa.ModeRoute {
+		req.Mode = rwa.ModeBoth
+	}
+	return req
+}
+
 // prepare works out what the searches ask for a demand, and answers that with no
 // other demand in the way. If there is no answer, it notes why.
 func (in *instance) prepare(ctx context.Context, searcher *rwa.Searcher, i int, harden bool) error {
 	d, p := &in.demands[i], in.problem
-	d.asked = d.Request
-	d.asked.WantUsable = false
-	if len(p.Exclude) > 0 {
-		d.asked.Exclude = slices.Concat(d.asked.Exclude, p.Exclude)
-	}
-	if p.MaxHops > 0 {
-		d.asked.Bounds = append(slices.Clip(d.asked.Bounds), rwa.Bound{Metric: rwa.MetricHops, Max: float64(p.MaxHops)})
-	}
-	if d.asked.Mode == rwa.ModeRoute {
-		d.asked.Mode = rwa.ModeBoth
-	}
+	d.asked = p.asks(i)
 	var result rwa.Result
 	if err := computeProved(ctx, searcher, in.base, &d.asked, &result); err != nil {
 		return err

@@ -44,6 +44,14 @@ func Solve(ctx context.Context, state *rwa.State, p *Problem, o Options) (*Solut
 	case o.Workers == 0:
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
+	if p.isOnePair() {
+		return solveOnePair(ctx, state, p, o)
+	}
+	return solveSet(ctx, state, p, o)
+}
+
+// solveSet answers a valid problem by the general methods.
+func solveSet(ctx context.Context, state *rwa.State, p *Problem, o Options) (*Solution, error) {
 	strict, hardened, err := attempt(ctx, state, p, o, true)
 	if err != nil || !hardened || strict.Placed == len(p.Demands) {
 		return strict, err
