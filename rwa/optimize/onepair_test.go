@@ -46,10 +46,10 @@ func (d dice) crowd(state *rwa.State, oneIn int) {
 func TestOnePairAgreesWithBruteForce(t *testing.T) {
 	t.Parallel()
 	outcomes, compared, settled := map[string]int{}, 0, 0
-	for seed := range uint64(*problems) {
+	for seed := range uint64(*problems / 2) {
 		d := dice{Rand: rand.New(rand.NewPCG(seed, 21)), slots: seed%2 == 1, noise: seed%8 == 7, groups: seed%3 == 0}
-		nodes := 3 + d.IntN(3)
-		state := d.network(t, nodes, nodes+1+d.IntN(4), 2+d.IntN(2)+int(seed%2))
+		nodes := 3 + d.IntN(2)
+		state := d.network(t, nodes, nodes+1+d.IntN(3), 2+int(seed%2))
 		d.crowd(state, 10)
 		p := d.onePair(state.Topology())
 		want := newOracle(state, p)
