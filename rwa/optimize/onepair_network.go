@@ -26,6 +26,7 @@ type pairNetwork struct {
 	arriving channelTable // by node: the channels on which the source reaches it
 	leaving  channelTable // by node: the channels on which it reaches the destination
 	along    channelTable // by hop of the route that is being extended
+	visited  []bool       // by node: it is on that route
 	waiting  []topology.NodeID
 	isQueued []bool // by node
 }
@@ -52,7 +53,8 @@ func newPairNetwork(t *topology.Topology, metric rwa.Metric) pairNetwork {
 		topology: t, metric: metric, nodes: t.Nodes(), links: t.Links(), band: band, mayContend: len(t.Groups()) > 0,
 		graph:  disjoint.New(t, func(link topology.LinkID) float64 { return rwa.Path{{Link: link}}.Total(t, metric) }),
 		usable: newChannelTable(len(t.Links()), len(band)), arriving: newChannelTable(nodes, len(band)),
-		leaving: newChannelTable(nodes, len(band)), along: newChannelTable(nodes, len(band)), isQueued: make([]bool, nodes),
+		leaving: newChannelTable(nodes, len(band)), along: newChannelTable(nodes, len(band)),
+		visited: make([]bool, nodes), isQueued: make([]bool, nodes),
 	}
 	for i := range n.nodes {
 		n.mayContend = n.mayContend || n.nodes[i].Regenerators > 0 || n.nodes[i].Converters > 0
@@ -131,6 +133,7 @@ func (n *pairNetwork) changesChannel(node topology.NodeID) bool {
 }
 
 // flood spreads every channel from a node, with the links or against them, as far as each is usable.
+// It keeps off the visited nodes.
 func (n *pairNetwork) flood(reached *channelTable, start topology.NodeID, forwards bool) {
 	clear(reached.bits)
 	copy(reached.of(int(start)), n.band)
@@ -150,6 +153,9 @@ func (n *pairNetwork) flood(reached *channelTable, start topology.NodeID, forwar
 			if forwards {
 				far = n.links[link].To
 			}
+			if n.visited[far] {
+				continue
+			}
 			there, usable := reached.of(int(far)), n.usable.of(int(link))
 			var gained uint64
 			for w, word := range here {
@@ -161,6 +167,22 @@ func (n *pairNetwork) flood(reached *channelTable, start topology.NodeID, forwar
 			}
 		}
 	}
+}
+
+// withoutDeadEnds leaves the links by which a route that has come on some channels can get to its end past no visited node.
+func (n *pairNetwork) withoutDeadEnds(ways []topology.LinkID, channels []uint64, end topology.NodeID) []topology.LinkID {
+	n.flood(&n.leaving, end, false)
+	if n.changesChannel(n.links[ways[0]].From) {
+		channels = n.band
+	}
+	return slices.DeleteFunc(ways, func(link topology.LinkID) bool {
+		usable, after := n.usable.of(int(link)), n.leaving.of(int(n.links[link].To))
+		var through uint64
+		for w, word := range channels {
+			through |= word & usable[w] & after[w]
+		}
+		return through == 0
+	})
 }
 
 // openOnly opens just the links on which a channel is usable.

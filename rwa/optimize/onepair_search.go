@@ -48,9 +48,8 @@ type pairSearch struct {
 	best   pairOutcome
 	budget int // negative once something was left unsearched
 
-	route   []topology.LinkID // the beginning that is being extended
-	visited []bool            // by node: it is on that route
-	via     []rwa.Resource
+	route []topology.LinkID // the beginning that is being extended
+	via   []rwa.Resource
 }
 
 // A pairOutcome is what a [pairSearch] found.
@@ -94,7 +93,6 @@ func searchPair(ctx context.Context, in *instance) pairOutcome {
 		return pairOutcome{}
 	}
 	s.survey(in.base, req, width, oneChannel)
-	s.visited = append(s.visited[:0], make([]bool, len(in.topology.Nodes()))...)
 	if oneChannel {
 		s.best.bound = s.exploreEachChannel(width)
 	} else {
@@ -242,19 +240,23 @@ func (s *pairSearch) extend(at topology.NodeID, cost float64, channels []uint64,
 		return
 	}
 	leastBy := func(link topology.LinkID) float64 { return cost + s.graph.Cost(link) + s.graph.Left[s.links[link].To] }
+	s.visited[at] = true
 	ways := make([]topology.LinkID, 0, 8)
 	for _, link := range s.nodes[at].Out {
-		if s.graph.Open[link] && !s.visited[s.links[link].To] {
+		own := price{regenerators: s.least.regenerators, size: leastBy(link)}
+		if s.graph.Open[link] && !s.visited[s.links[link].To] && s.mayGain(own, backup.price) {
 			ways = append(ways, link)
 		}
 	}
+	if len(ways) > 1 {
+		s.budget -= len(s.links)
+		ways = s.withoutDeadEnds(ways, channels, s.requests[0].To)
+	}
 	slices.SortFunc(ways, func(a, b topology.LinkID) int { return cmp.Compare(leastBy(a), leastBy(b)) })
 	s.budget -= len(ways)
-	s.visited[at] = true
 	for _, link := range ways {
 		own := price{regenerators: s.least.regenerators, size: leastBy(link)}
-		// The backup is the worse of the two, or else the pair is met the other way round.
-		if !s.promising(s.floor) || !s.promising(own.plus(own)) || !s.promising(own.plus(backup.price)) {
+		if !s.mayGain(own, backup.price) {
 			break
 		}
 		onward := s.onward(len(s.route), channels, link)
@@ -272,6 +274,12 @@ func (s *pairSearch) extend(at topology.NodeID, cost float64, channels []uint64,
 		}
 	}
 	s.visited[at] = false
+}
+
+// mayGain reports whether a route and its backup, of at least some prices, may be the best pair.
+// The backup is the worse of the two, or else the pair is met the other way round.
+func (s *pairSearch) mayGain(own, backup price) bool {
+	return s.promising(s.floor) && s.promising(own.plus(own)) && s.promising(own.plus(backup))
 }
 
 // tryWithItsBackup tries a route beside the best that keeps off it.
