@@ -82,7 +82,7 @@ func (in *instance) pairSolution(ctx context.Context, found *pairOutcome) *Solut
 		ctx = later
 	}
 	solution := &Solution{
-		Found: true, Placed: 2, Results: in.results(ctx, found.paths[:], rwa.NotBlocked), Value: found.price.size, Bound: found.bound,
+		Found: true, Placed: 2, MostPlaced: 2, Results: in.results(ctx, found.paths[:], rwa.NotBlocked), Value: found.price.size, Bound: found.bound,
 		Steps: []Step{{Demand: 0, Setup: true, Path: found.paths[0]}, {Demand: 1, Setup: true, Path: found.paths[1]}},
 	}
 	if compareValues(solution.Value, solution.Bound) <= 0 {
