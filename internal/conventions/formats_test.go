@@ -29,6 +29,7 @@ const v1 = "testdata/v1"
 func same[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
 	diff := cmp.Diff(want, got, cmpopts.EquateEmpty(), cmpopts.EquateComparable(netip.Addr{}, netip.Prefix{}, wavelength.Grid{}),
+		cmpopts.IgnoreUnexported(study.Parameters{}),
 		cmp.Transformer("text", wavelength.Set.String), cmp.Transformer("name", func(a rwa.Algorithm) string { return a.Name }))
 	if diff != "" {
 		t.Errorf("%s (-want +got):\n%s", what, diff)
